@@ -1,0 +1,50 @@
+"""Structured Spectrum Allocation and User Association, the paper's method."""
+
+import math
+
+import numpy as np
+
+from hetgame.design.marginals import uncrowded_shares
+from hetgame.design.result import Design, build_design
+from hetgame.design.spectrum import priority_split
+from hetgame.scenario import Scenario
+from hetgame.theory import Network, peak_shares, rate_upper_bound
+
+
+def ssaua(scenario: Scenario) -> Design:
+    """Denser tiers get spectrum first; association depends on the regime.
+
+    Sparse: the optimum. Dense: each tier sits at its peak a_k and the sparsest takes the rest,
+    within √(λ_max C/μ) of the optimum. Both claims need limits that rise with density.
+    """
+    network = Network.of(scenario)
+    # Equal densities are ranked by their limits, which keeps the guarantees wherever that can.
+    rising = np.lexsort((network.spectrum_max, network.spectrum_min, network.densities))
+    spectrum = priority_split(network, rising[::-1])
+    shares = peak_shares(network)
+    dense = shares.sum() < 1
+    if dense:
+        shares[rising[0]] = 1 - shares[rising[1:]].sum()
+    else:
+        shares = uncrowded_shares(network, spectrum)
+
+    for key in ("spectrum_min", "spectrum_max"):
+        falls = np.flatnonzero(np.diff(getattr(network, key)[rising]) < 0)
+        if falls.size:
+            sparser, denser = (scenario.names[k] for k in rising[falls[0] : falls[0] + 2])
+            warning = (
+                f"SSAUA assumes that spectrum limits rise with density, but {sparser} has a higher "
+                f"{key} than {denser}. It claims neither optimality nor a bound here; the method "
+                "'exact' finds the optimum."
+            )
+            return build_design(scenario, "ssaua", spectrum, shares, warnings=(warning,))
+    if not dense or len(shares) == 1:
+        return build_design(scenario, "ssaua", spectrum, shares, gap_bound=0.0)
+    return build_design(
+        scenario,
+        "ssaua",
+        spectrum,
+        shares,
+        gap_bound=math.sqrt(network.c / network.loads.min()),
+        upper_bound_mbps=rate_upper_bound(network, spectrum, shares),
+    )

@@ -1,0 +1,31 @@
+"""The one error for bad input, and the checks that several parts share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the place; the command line exits with 2."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Name the choice nearest to a mistyped word, or all choices where none is near."""
+    choices = list(choices)
+    near = get_close_matches(word.lower(), choices, n=1, cutoff=0.5)
+    return f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(choices)}"
+
+
+def require_choice(name: str, value: str, choices: Iterable[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"{name}: {value!r} is not known; {suggestion(str(value), choices)}")
+    return value
+
+
+def require_count(name: str, value: object, minimum: int = 1) -> int:
+    """Return `value` as a plain int if it is a whole number of at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise InputError(f"{name}: must be a whole number of at least {minimum}, not {value!r}")
+    return int(value)

@@ -1,0 +1,40 @@
+"""What all results share: strict JSON, the default seed and the progress callback."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+DEFAULT_SEED = 1
+
+Progress = Callable[[int, int], None]
+"""Called with (done, total) as long work goes on."""
+
+
+def plain(value: Any) -> Any:
+    """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None."""
+    if is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+@dataclass(frozen=True)
+class Result:
+    """A result whose fields are its JSON keys, except bulky ones marked `field(repr=False)`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in JSON's types, with None for infinite and undefined values."""
+        return dict(plain(self))
+
+    def to_json(self) -> str:
+        """The result as one strict JSON object."""
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)

@@ -1,0 +1,60 @@
+"""Scenario files and the built-in scenarios."""
+
+import os
+import re
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from hetgame.errors import InputError
+from hetgame.files import decode_text
+from hetgame.scenario.network import Scenario
+from hetgame.scenario.overrides import Overrides, apply_overrides
+
+BUILT_IN = ("paper",)
+
+
+def built_in_text(name: str = "paper") -> str:
+    """The commented TOML of a built-in scenario."""
+    return files("hetgame.scenario").joinpath(f"{name}.toml").read_text(encoding="utf-8")
+
+
+def load_scenario(
+    source: str | os.PathLike[str] = "paper", overrides: Overrides | None = None
+) -> Scenario:
+    """Load a built-in scenario or a TOML file, change it by `overrides`, and validate it once.
+
+    Paths in the file are relative to the file; paths in `overrides`, to the working folder.
+    """
+    path = Path(source)
+    try:
+        text = built_in_text(str(source)) if source in BUILT_IN else decode_text(path.read_bytes())
+    except FileNotFoundError:
+        raise InputError(
+            f"{source}: no such scenario file, and no built-in scenario ({', '.join(BUILT_IN)})"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{source}: cannot read the scenario: {error.strerror}") from None
+    try:
+        tables = _anchor_paths(_parse(text), path.parent)
+        return Scenario(**_anchor_paths(apply_overrides(tables, overrides or {}), Path()))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
+        raise InputError(f"not valid TOML: {error}" + (f": {line!r}" if line else "")) from None
+
+
+def _anchor_paths(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
+    sites = tables.get("sites")
+    for key in ("file", "users_file"):
+        if isinstance(sites, dict) and isinstance(sites.get(key), str | Path):
+            sites[key] = str((folder / os.path.expanduser(sites[key])).resolve())
+    return tables

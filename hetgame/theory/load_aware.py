@@ -1,0 +1,48 @@
+"""The load-aware rate, which averages 1/N where the paper takes 1 over the average N."""
+
+import numpy as np
+
+from hetgame.theory.network import Array, Network
+from hetgame.theory.rates import coverage
+
+_NODES = 64  # Gauss–Legendre points on each axis
+
+
+def _union_area(radius: Array, gap: Array) -> Array:
+    """The area under a unit disc and a disc of `radius` ≤ 1 whose centres are `gap` apart."""
+    near = np.arccos(np.clip((gap**2 + radius**2 - 1) / (2 * gap * radius), -1, 1))
+    far = np.arccos(np.clip((gap**2 + 1 - radius**2) / (2 * gap), -1, 1))
+    lens = radius**2 * near + far - gap * np.sin(far)
+    return np.pi * (1 + radius**2) - lens
+
+
+def cell_area_shape(network: Network, shares: Array) -> Array:
+    """q_k = mean²/variance of the area of a tier-k cell; NaN for an unused tier.
+
+    Points x and y both lie in the cell at the origin when no tier-j station is within w_j|x| of x
+    or w_j|y| of y, where w_j² = (A_j/λ_j)/(A_k/λ_k). With t = |y|/|x| ≤ 1 and θ their angle, |x|
+    integrates out: E[area²]/E[area]² = 4π ∫₀^π ∫₀¹ t/g² dt dθ, g = Σ_j A_j · union(t, |x−y|/w_j).
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    unit = (nodes + 1) / 2
+    # Squaring crowds the nodes near x = y, where the integrand changes fastest.
+    ratio, angle, weights = 1 - unit[:, None] ** 2, np.pi * unit**2, weights * unit
+    gap = np.sqrt((1 - ratio) ** 2 + 4 * ratio * np.sin(angle / 2) ** 2)
+    reach = np.sqrt(shares / network.densities)
+    used = np.flatnonzero(shares > 0)
+    shape = np.full(len(shares), np.nan)
+    for k in used:
+        void = sum(shares[j] * _union_area(ratio, gap * reach[k] / reach[j]) for j in used)
+        second_moment = 4 * np.pi**2 * weights @ (ratio / void**2) @ weights
+        shape[k] = 1 / max(second_moment - 1, 1e-9)
+    return shape
+
+
+def load_aware_tier_rates(network: Network, spectrum: Array, shares: Array) -> Array:
+    """η_k S (1 − (1 + n_k/q_k)^−q_k)/(n_k (1 + C A_k)) in Mbit/s, with n_k = r_k A_k.
+
+    Cell areas are taken as gamma-distributed with shape q_k. An unused tier's rate is 0.
+    """
+    shape, users = cell_area_shape(network, shares), network.loads * shares
+    busy = -np.expm1(-shape * np.log1p(users / shape))
+    return np.nan_to_num(spectrum * network.capacity * busy / users * coverage(network, shares))

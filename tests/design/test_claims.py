@@ -1,0 +1,58 @@
+import pytest
+from pytest import approx
+
+from hetgame import InputError, load_scenario, solve
+
+PAPER = load_scenario()
+
+
+@pytest.mark.parametrize("method", ["ssaua", "exact", "fair", "max-power"])
+@pytest.mark.parametrize("users", [50, 900])
+def test_results_keep_the_order_of_the_tiers(method, users):
+    scenario = PAPER.changed({"user_density_per_km2": users})
+    backwards = solve(scenario.changed({"tiers": scenario.tiers[::-1]}), method)
+    assert [tier.name for tier in backwards.tiers] == ["femto", "pico", "macro"]
+    assert backwards.bias[::-1] == approx(solve(scenario, method).bias, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["ssaua", "exact", "fair", "max-power"])
+@pytest.mark.parametrize("users", [1, 900])
+def test_a_single_tier_gets_everything(method, users):
+    only = [{"name": "only", "density_per_km2": 2, "power_w": 10}]
+    (tier,) = solve(PAPER.changed({"tiers": only, "user_density_per_km2": users}), method).tiers
+    assert (tier.spectrum_share, tier.association_share, tier.surcharge) == approx((1, 1, 0))
+
+
+def test_equal_densities_keep_the_guarantee_in_either_order():
+    scenario = PAPER.changed({"tiers.pico.density_per_km2": 10})
+    for tiers in (scenario.tiers, scenario.tiers[::-1]):
+        design = solve(scenario.changed({"tiers": tiers}))
+        assert design.optimal
+        assert design.mean_rate_mbps == approx(solve(scenario, "exact").mean_rate_mbps)
+
+
+def test_unordered_limits_withdraw_the_claims():
+    design = solve(PAPER.changed({"tiers.macro.spectrum_max": 0.9}))
+    assert (design.optimal, design.gap_bound, design.upper_bound_mbps) == (False, None, None)
+    assert "'exact'" in design.warnings[0]
+
+
+@pytest.mark.parametrize("change", [{"noise.figure_db": 9}, {"tiers.macro.layout": "hex"}])
+def test_noise_and_other_layouts_withdraw_the_claims(change):
+    design = solve(PAPER.changed(change), "exact")
+    assert (design.optimal, design.gap_bound) == (False, None)
+    assert "no optimality" in design.warnings[0]
+
+
+def test_fixed_gives_back_a_design_from_its_decibels():
+    design = solve(PAPER)
+    own = {
+        f"tiers.{tier.name}.{key}": getattr(tier, key)
+        for tier in design.tiers
+        for key in ("spectrum_share", "bias_db")
+    }
+    assert solve(PAPER.changed(own), "fixed").surcharge == approx(design.surcharge)
+    with pytest.raises(InputError, match=r"sums to 1\.3"):
+        solve(PAPER.changed({**own, "tiers.macro.spectrum_share": 0.5}), "fixed")
+    with pytest.raises(InputError, match=r"tiers\.macro\.spectrum_share"):
+        solve(PAPER, "fixed")
