@@ -14,7 +14,7 @@ from hetgame.theory import Array, Network, peak_shares, tier_yield
 
 MAX_TIERS = 12
 _GRID = np.linspace(0, 1, 65)
-_ZOOMS = 3
+_ZOOMS = 4
 
 
 def exact(scenario: Scenario) -> Design:
@@ -78,6 +78,6 @@ def _crowded_shares(network: Network, spectrum: Array) -> Array:
         search, point = np.nonzero(~over[:, :-1] & over[:, 1:])
         leader, start, end = leader[search], extra[search, point], extra[search, point + 1]
         extra = start[:, None] + (end - start)[:, None] * _GRID
-    shares = follow(leader, (start + end)[:, None] / 2)[:, 0]
+    shares = follow(leader, start[:, None])[:, 0]  # just short of 1: the leader takes the rest
     shares += leader * (1 - shares.sum(axis=1, keepdims=True))
     return shares[np.argmax(tier_yield(network, shares) @ spectrum)]

@@ -15,7 +15,7 @@ def fair(scenario: Scenario) -> Design:
     """Climb in A from several starts; for any A the best η is the proportional split.
 
     The objective is not concave where η follows A, since dropping a tier can be a local maximum.
-    So the starts cover different sets of tiers, and the result is the best found, not a proof.
+    So the starts cover different sets and mixes of tiers, and the result is the best found.
     """
     network = Network.of(scenario)
     usable = proportional_split(network, np.ones(len(scenario.tiers))) > 0
@@ -42,6 +42,7 @@ def fair(scenario: Scenario) -> Design:
 
     tiers = np.eye(len(usable))[usable]
     densest = np.cumsum(tiers[np.argsort(-network.densities[usable])], axis=0)
-    starts = np.vstack([densest, densest * network.densities, tiers, usable - tiers])
+    scattered = np.random.default_rng(0).dirichlet(np.full(len(tiers), 0.5), 8 * len(tiers)) @ tiers
+    starts = np.vstack([densest, densest * network.densities, tiers, usable - tiers, scattered])
     best = min((climb(start) for start in starts if start.any()), key=lambda a: loss(a)[0])
     return build_design(scenario, "fair", proportional_split(network, best), best)
