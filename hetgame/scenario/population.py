@@ -1,0 +1,46 @@
+"""What only the game reads: kinds of user, and scheduled changes of the world."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from hetgame.scenario.base import Section
+
+
+class Event(Section):
+    """A change at the start of a round: a new user density, or a tier's loss of stations.
+
+    The operator designs again `redesign_delay` rounds later; by default, after the model's delay.
+    """
+
+    round: Annotated[int, Field(ge=1)]
+    user_density_per_km2: Annotated[float, Field(ge=1e-6, le=1e9)] | None = None
+    tier: str | None = None
+    failed_share: Annotated[float, Field(gt=0, lt=1)] | None = None
+    redesign_delay: Annotated[int, Field(ge=0)] | None = None
+
+    @model_validator(mode="after")
+    def _one_change(self) -> Self:
+        given = [v is not None for v in (self.user_density_per_km2, self.tier, self.failed_share)]
+        if given not in ([True, False, False], [False, True, True]):
+            raise ValueError("give either user_density_per_km2, or both tier and failed_share")
+        return self
+
+
+class Group(Section):
+    """A share of the users. Their utility is rate − `price_sensitivity` × surcharge.
+
+    A sensitivity of 0 ignores prices; `behaviour = "fixed"` never changes its starting bias.
+    """
+
+    name: str
+    share: Annotated[float, Field(gt=0, le=1)]
+    price_sensitivity: Annotated[float, Field(ge=0, le=1e6)] = 1.0
+    behaviour: Literal["selfish", "fixed"] = "selfish"
+
+    @field_validator("name")
+    @classmethod
+    def _printable(cls, name: str) -> str:
+        if not name.strip() or not name.isprintable():
+            raise ValueError(f"must be visible text on one line, not {name!r}")
+        return name
