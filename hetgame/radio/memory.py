@@ -1,0 +1,38 @@
+"""The limit on a drop's size, checked before anything is allocated."""
+
+from hetgame.errors import InputError
+from hetgame.scenario import Scenario
+
+MEMORY_LIMIT_BYTES = 4e9
+_BYTES_PER_USER = 100
+_BYTES_PER_LINK = 40
+_BYTES_PER_STATION = 300
+
+
+def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
+    """The bytes that one drop and its link table need; refuses more than `MEMORY_LIMIT_BYTES`."""
+    area_km2, area_key = scenario.area.side_km**2, "area.side_km"
+    users = scenario.user_density_per_km2 * area_km2
+    stations = 0.0
+    if scenario.sites is not None:
+        from hetgame.radio.sites import site_layout
+
+        layout = site_layout(scenario)
+        left, right, bottom, top = layout.extent
+        area_km2, area_key = (right - left) * (top - bottom), "the area of the sites"
+        users = scenario.user_density_per_km2 * layout.area_km2
+        users = users if layout.users is None else len(layout.users)
+        stations = sum(map(len, layout.stations.values()))
+    for tier in scenario.tiers:
+        if tier.layout != "sites":
+            stations += (tier.density_per_km2 or 0) * area_km2
+    users *= with_users
+    need = users * (_BYTES_PER_USER + _BYTES_PER_LINK * len(scenario.tiers))
+    need += stations * _BYTES_PER_STATION
+    if need > MEMORY_LIMIT_BYTES:
+        raise InputError(
+            f"a drop of {users:,.0f} users and {stations:,.0f} stations needs about "
+            f"{need / 1e9:,.1f} GB of memory, and the limit is {MEMORY_LIMIT_BYTES / 1e9:g} GB; "
+            f"lower {area_key}, user_density_per_km2 or a tier's density_per_km2"
+        )
+    return need

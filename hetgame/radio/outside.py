@@ -1,0 +1,33 @@
+"""Interference from the endless plane beyond a periodic drop and its eight neighbouring copies."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval2d, polyvander2d
+
+from hetgame.theory import Array
+
+
+def outside_integral(users: Array, period_km: float, exponent: float) -> Array:
+    """∫ r^−γ dx over the plane outside the 3 × 3 squares, for each user of the middle one.
+
+    Stations of density λ out there multiply coverage by exp(−λ T d₀^γ ∫).
+    """
+    x, y = (users.T / period_km - 0.5) ** 2
+    return np.maximum(polyval2d(x, y, _fit(exponent)), 0) * period_km ** (2 - exponent)
+
+
+@lru_cache(maxsize=64)
+def _fit(exponent: float) -> Array:
+    """The integral for a unit square, which is smooth and even, as a polynomial in x² and y².
+
+    It equals ∮ ρ(θ)^(2−γ) dθ/(γ − 2), where ρ is the distance to the edge in direction θ.
+    """
+    nodes = 0.5 * np.cos(np.linspace(0, np.pi / 2, 7))
+    x, y = (axis.reshape(-1, 1) for axis in np.meshgrid(nodes, nodes))
+    angles = (np.arange(1024) + 0.5) * 2 * np.pi / 1024
+    cos, sin = np.cos(angles), np.sin(angles)
+    edge = np.minimum((1.5 * np.sign(cos) - x) / cos, (1.5 * np.sign(sin) - y) / sin)
+    integral = 2 * np.pi * np.mean(edge ** (2 - exponent), axis=1) / (exponent - 2)
+    terms = polyvander2d(x.ravel() ** 2, y.ravel() ** 2, [2, 2])
+    return np.linalg.lstsq(terms, integral, rcond=None)[0].reshape(3, 3)
