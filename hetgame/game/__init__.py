@@ -1,0 +1,26 @@
+"""The Mesa game, with the payoff, the revision rule and the pricing policy as swappable parts."""
+
+from hetgame.game.agents import OperatorAgent, UserAgent
+from hetgame.game.average import AverageGame
+from hetgame.game.dynamics import DYNAMICS, Dynamics
+from hetgame.game.local import LocalGame
+from hetgame.game.model import GAMES, HetNetModel, play
+from hetgame.game.payoff import Game
+from hetgame.game.pricing import PRICINGS, Pricing
+from hetgame.game.result import GameResult
+
+__all__ = [
+    "DYNAMICS",
+    "GAMES",
+    "PRICINGS",
+    "AverageGame",
+    "Dynamics",
+    "Game",
+    "GameResult",
+    "HetNetModel",
+    "LocalGame",
+    "OperatorAgent",
+    "Pricing",
+    "UserAgent",
+    "play",
+]

@@ -1,0 +1,26 @@
+"""The predicted stability of best response in the game on averages."""
+
+import numpy as np
+
+from hetgame import theory
+from hetgame.theory import Array, Network
+
+
+def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
+    """ρ: the most that a best response at `shares` magnifies a shift in the others' mean shares.
+
+    Simultaneous response is stable if ρ < 1, a damped one if its step is below 2/(1 + ρ), and a
+    population of N only if ρ < N − 1. With g_k = H_k/(1 + C A_k)², the Jacobian is
+    −(diag(w) − wwᵀ/Σw) diag(β), where 1/w_k = 2C g_k/(1 + C A_k) and β_k = r_k g_k/(1 + r_k A_k).
+    """
+    paying = (shares > 0) & (spectrum > 0)
+    if not paying.any():
+        return 0.0
+    coverage = theory.coverage(network, shares)
+    marginal = theory.user_capacity(network, spectrum, shares) * coverage**2
+    weight = 1 / (2 * network.c * marginal * coverage)[paying]
+    crowding = (marginal * network.loads / (1 + network.loads * shares))[paying]
+    response = np.diag(weight)
+    if (paying == (shares > 0)).all():  # else a used tier without spectrum absorbs any shift
+        response -= np.outer(weight, weight / weight.sum())
+    return float(np.abs(np.linalg.eigvals(response * crowding)).max())
