@@ -1,0 +1,115 @@
+"""The figures that the report and the studies share. Each draws on the axes it is given."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+from pandas import DataFrame
+from scipy.spatial import KDTree
+
+from hetgame import radio
+from hetgame.report.style import literal, tier_colour
+from hetgame.scenario import Scenario
+
+_MARKERS = "so^DvPX*"
+_PIXELS = 450
+_STATIONS_IN_VIEW = 200
+_LEAST_GAIN_MBPS = 1e-16
+
+
+def _view(drop: radio.Drop) -> tuple[float, float, float, float]:
+    """The middle of a drop, small enough for its cells to be told apart."""
+    left, right, bottom, top = drop.extent
+    scale = min(1, np.sqrt(_STATIONS_IN_VIEW / max(sum(map(len, drop.stations)), 1)))
+    dx, dy = (1 - scale) * (right - left) / 2, (1 - scale) * (top - bottom) / 2
+    return left + dx, right - dx, bottom + dy, top - dy
+
+
+def _cells(scenario: Scenario, drop: radio.Drop, bias: ArrayLike, points: np.ndarray) -> tuple:
+    """The tier and the station that serve each point."""
+    corner = np.array(drop.extent[::2])
+    found = [
+        KDTree((s - corner) % (drop.period_km or np.inf), boxsize=drop.period_km).query(
+            points - corner
+        )
+        if drop.period_km
+        else KDTree(s).query(points)
+        for s in drop.stations
+    ]
+    distance, station = (np.column_stack(part) for part in zip(*found, strict=True))
+    links = radio.Links(station, np.maximum(distance, 1e-12), np.zeros_like(distance))
+    tier = radio.associate(scenario, links, bias)
+    return tier, station[np.arange(len(tier)), tier]
+
+
+def draw_map(
+    ax: Axes, scenario: Scenario, drop: radio.Drop, bias: ArrayLike, max_users: int = 1500
+) -> None:
+    """The middle of a drop: stations, cells tinted by tier with their boundaries, and users."""
+    left, right, bottom, top = view = _view(drop)
+    x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
+    tier, station = _cells(scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()]))
+    colours = np.array([to_rgb(tier_colour(k)) for k in range(len(scenario.tiers))])
+    cell = (station * len(colours) + tier).reshape(x.shape)
+    image = (0.78 + 0.22 * colours)[tier].reshape(*x.shape, 3)
+    image[:-1, :-1][(cell[:-1, :-1] != cell[1:, :-1]) | (cell[:-1, :-1] != cell[:-1, 1:])] = 0.4
+    ax.imshow(image, extent=view, origin="lower")
+    users = drop.users[((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1)]
+    if len(users := users[:max_users]):
+        ax.scatter(*users.T, s=3, c=colours[_cells(scenario, drop, bias, users)[0]], linewidths=0)
+    for k, (name, stations) in enumerate(zip(scenario.names, drop.stations, strict=True)):
+        ax.scatter(
+            *stations.T,
+            s=22,
+            marker=_MARKERS[k % len(_MARKERS)],
+            color=tier_colour(k),
+            edgecolors="black",
+            linewidths=0.5,
+            label=literal(name),
+        )
+    ax.set(xlim=view[:2], ylim=view[2:], xlabel="x (km)", ylabel="y (km)")
+    ax.legend(loc="upper right", fontsize="small", framealpha=0.95)
+
+
+def _round_axis(ax: Axes) -> None:
+    ax.set_xlabel("Round")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.grid(alpha=0.3)
+
+
+def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
+    """Each tier's share of the users by round, against the operator's target."""
+    for k, name in enumerate(names):
+        rounds, colour = history["round"], tier_colour(k)
+        ax.plot(rounds, history[f"share_{name}"], ".-", color=colour, label=literal(name))
+        ax.plot(rounds, history[f"target_{name}"], "--", color=colour, lw=1, drawstyle="steps-post")
+    ax.plot([], [], "--", color="grey", lw=1, label="target")
+    ax.set(ylabel="Share of users", ylim=(-0.02, 1.02))
+    ax.legend(fontsize="small", ncols=2)
+    _round_axis(ax)
+
+
+def draw_exploitability(ax: Axes, history: DataFrame) -> None:
+    """The most that any user gains by deviating, by round; zero is drawn at the floor."""
+    gains = history["exploitability_mbps"].clip(lower=_LEAST_GAIN_MBPS)
+    ax.semilogy(history["round"], gains, ".-", color="black")
+    ax.set_ylabel("Largest gain from deviating (Mbit/s)")
+    _round_axis(ax)
+
+
+def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
+    """The cumulative distribution of each set of rates, or of evenly spaced quantiles."""
+    levels = np.linspace(0.002, 0.998, 499)
+    for index, (label, values) in enumerate(rates.items()):
+        quantiles = np.quantile(np.asarray(values), levels)
+        served = quantiles > 0
+        style = ("-", "--", ":", "-.")[index % 4]
+        ax.plot(quantiles[served], levels[served], style, color="black", label=literal(label))
+        if served.any():
+            ax.set_xscale("log")
+    ax.set(xlabel="Rate (Mbit/s)", ylabel="Share of users at or below", ylim=(0, 1))
+    ax.legend(fontsize="small")
+    ax.grid(alpha=0.3)

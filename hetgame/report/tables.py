@@ -1,0 +1,30 @@
+"""Sections on the terminal. Text is never read as markup."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hetgame.design import Design
+from hetgame.report.sections import Section, design_section
+
+
+def print_section(console: Console, section: Section) -> None:
+    """Print a section. A narrow terminal folds cells, and cuts none."""
+    console.print(Text(section.title, style="bold"))
+    for part in section.parts:
+        if isinstance(part, str):
+            console.print(Text(part))
+            continue
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for index, header in enumerate(part[0]):
+            table.add_column(Text(header), justify="right" if index else "left", overflow="fold")
+        for row in part[1:]:
+            table.add_row(*map(Text, row))
+        console.print(table)
+    console.print()
+
+
+def print_design(console: Console, design: Design) -> None:
+    """Print the operator's design."""
+    print_section(console, design_section(design))
