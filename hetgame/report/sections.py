@@ -70,8 +70,8 @@ def design_section(design: Design) -> Section:
             f"On {tuning.fresh_drops} fresh drops the {aim} rate differs from SSAUA's by "
             f"{tuning.gain:+.1%} (95% interval {tuning.gain_ci95[0]:+.1%} to "
             f"{tuning.gain_ci95[1]:+.1%}). Mean {number(tuning.mean_rate_mbps)} against "
-            f"{number(tuning.ssaua_mean_rate_mbps)} Mbit/s, median {number(tuning.rate_median_mbps)}"
-            f" against {number(tuning.ssaua_rate_median_mbps)}."
+            f"{number(tuning.ssaua_mean_rate_mbps)} Mbit/s, median "
+            f"{number(tuning.rate_median_mbps)} against {number(tuning.ssaua_rate_median_mbps)}."
         )
     return Section(f"Design: {design.method}", parts)
 
@@ -131,7 +131,7 @@ def simulation_section(simulation: "Simulation") -> Section:
         "Coverage, formula": "predicted_coverage",
         "Rate (Mbit/s)": "rate_mbps",
         "Rate, formula": "predicted_rate_mbps",
-        "Rate, load-aware": "load_aware_rate_mbps",
+        "Rate, load aware": "load_aware_rate_mbps",
     }
     return Section(
         f"Simulation: {simulation.drops} drops, {simulation.users:,} users",
