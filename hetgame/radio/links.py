@@ -37,10 +37,10 @@ class Links:
 
 def link_table(scenario: Scenario, drop: Drop) -> Links:
     """The links of a drop's users. Only stations of the same tier interfere."""
-    from hetgame.radio.kernel import tier_links  # Numba is slow to import
+    from hetgame.radio import kernel, tree  # Numba is slow to import
 
     exponent, threshold = float(scenario.path_loss_exponent), float(scenario.sir_threshold)
-    users, period = np.ascontiguousarray(drop.users, dtype=float), drop.period_km
+    users, period = np.asarray(drop.users, float), drop.period_km
     shape = (len(users), len(drop.stations))
     links = Links(
         np.full(shape, -1, np.int32, order="F"),
@@ -51,11 +51,13 @@ def link_table(scenario: Scenario, drop: Drop) -> Links:
         return links
     shifts = _COPIES[:1] if period is None else _COPIES * period
     outside = None if period is None else outside_integral(users, period, exponent)
+    groups = tree.build_tree(users, kernel.USERS_PER_GROUP)
     for k, stations in enumerate(drop.stations):
         if not len(stations):
             continue
-        stations = np.ascontiguousarray(stations, dtype=float)
-        nearest, distance, coverage = tier_links(users, stations, shifts, exponent, threshold)
+        nearest, distance, coverage = kernel.tier_links(
+            groups, np.asarray(stations, float), shifts, exponent, threshold
+        )
         if outside is not None:
             density = scenario.densities_per_km2[k]
             coverage *= np.exp(-density * threshold * distance**exponent * outside)
