@@ -30,14 +30,9 @@ def _view(drop: radio.Drop) -> tuple[float, float, float, float]:
 
 def _cells(scenario: Scenario, drop: radio.Drop, bias: ArrayLike, points: np.ndarray) -> tuple:
     """The tier and the station that serve each point."""
-    corner = np.array(drop.extent[::2])
+    period = drop.period_km
     found = [
-        KDTree((s - corner) % (drop.period_km or np.inf), boxsize=drop.period_km).query(
-            points - corner
-        )
-        if drop.period_km
-        else KDTree(s).query(points)
-        for s in drop.stations
+        KDTree(s % period if period else s, boxsize=period).query(points) for s in drop.stations
     ]
     distance, station = (np.column_stack(part) for part in zip(*found, strict=True))
     links = radio.Links(station, np.maximum(distance, 1e-12), np.zeros_like(distance))
@@ -59,10 +54,12 @@ def draw_map(
     ax.imshow(image, extent=view, origin="lower")
     users = drop.users[((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1)]
     if len(users := users[:max_users]):
-        ax.scatter(*users.T, s=3, c=colours[_cells(scenario, drop, bias, users)[0]], linewidths=0)
+        chosen = colours[_cells(scenario, drop, bias, users)[0]]
+        ax.scatter(users[:, 0], users[:, 1], s=3, c=chosen, linewidths=0)
     for k, (name, stations) in enumerate(zip(scenario.names, drop.stations, strict=True)):
         ax.scatter(
-            *stations.T,
+            stations[:, 0],
+            stations[:, 1],
             s=22,
             marker=_MARKERS[k % len(_MARKERS)],
             color=tier_colour(k),
