@@ -14,8 +14,8 @@ from hetgame.radio.tree import Tree, build_tree, node_moments
 from hetgame.theory import Array
 
 TOLERANCE = 1e-3
-USERS_PER_GROUP = 48
-_STATIONS_PER_LEAF = 8
+USERS_PER_GROUP = 32
+_STATIONS_PER_LEAF = 4
 _FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a station
 
 # Not all of fastmath: the product may overflow, and must then give a coverage of 0.
