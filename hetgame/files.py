@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -22,8 +23,8 @@ _MARKS = (
 def decode_text(data: bytes) -> str:
     """Decode a text file, with every line ending as "\\n".
 
-    Unicode is recognised with or without a byte-order mark. Anything else is read as Windows-1252:
-    a legacy code page cannot be told from a short file, and all of them agree on keys and numbers.
+    Unicode is recognised with or without a byte-order mark. Anything else is read as Windows-1252,
+    with a warning: code pages agree on keys and numbers, but a short file cannot tell them apart.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:200]:
@@ -32,6 +33,13 @@ def decode_text(data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        line = next((row for row in text.splitlines() if not row.isascii()), "").strip()[:80]
+        warnings.warn(
+            f"The file is not Unicode, so it was read as Windows-1252. If {line!r} looks wrong, "
+            "save the file as UTF-8.",
+            UnicodeWarning,
+            stacklevel=2,
+        )
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -1,6 +1,7 @@
 """The command line. Each command imports its heavy parts only when it runs."""
 
 import sys
+import warnings
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Annotated
@@ -8,7 +9,7 @@ from typing import Annotated
 import typer
 
 from hetgame import __version__
-from hetgame.cli.options import tell
+from hetgame.cli.options import tell, warn
 from hetgame.errors import InputError
 
 COMMANDS = ("run", "solve", "play", "simulate", "compare", "sweep", "init", "sites", "viz")
@@ -41,7 +42,9 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console lacks μ and ρ
     try:
-        app(arguments, prog_name="hetgame")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn([str(message)])
+            app(arguments, prog_name="hetgame")
     except InputError as error:
         tell(f"Error: {error}")
         sys.exit(2)

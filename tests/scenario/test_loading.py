@@ -9,10 +9,12 @@ PAPER = load_scenario()
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
-def test_files_saved_on_windows_load_the_same(tmp_path, encoding, newline):
+def test_files_saved_on_windows_load_the_same(tmp_path, encoding, newline, recwarn):
     text = built_in_text().replace('"pico"', '"Zürich"').replace("\n", newline)
     (tmp_path / "s.toml").write_bytes(text.encode(encoding))
     assert load_scenario(tmp_path / "s.toml") == PAPER.changed({"tiers.pico.name": "Zürich"})
+    guessed = any("Windows-1252" in str(warning.message) for warning in recwarn)
+    assert guessed == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
