@@ -22,7 +22,6 @@ _FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a sta
 _compiled = njit(
     cache=True,
     nogil=True,
-    no_cfunc_wrapper=True,
     error_model="numpy",
     fastmath={"reassoc", "contract", "arcp", "nsz"},
 )

@@ -56,7 +56,7 @@ def hexagonal(rng: Generator, density_per_km2: float, side_km: float, periodic: 
     corners = to_grid @ np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
     ranges = [np.arange(np.floor(row.min()) - 1, row.max() + 1) for row in corners]
     grid = np.stack(np.meshgrid(*ranges)).reshape(2, -1) + rng.random((2, 1))
-    points = np.linalg.solve(to_grid, grid).T
+    points = np.linalg.solve(to_grid, grid).T.astype(float)
     return side_km * points[((points >= 0) & (points < 1)).all(axis=1)]
 
 
