@@ -5,8 +5,11 @@ from abc import ABC, abstractmethod
 from numbers import Real
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hetgame.errors import InputError, require_choice
 from hetgame.game.payoff import Game
+from hetgame.game.stability import resting_shares, spectral_radius
 
 if TYPE_CHECKING:
     from hetgame.game.model import HetNetModel
@@ -65,7 +68,12 @@ class Damped(Simultaneous):
         self._chosen = step
 
     def restart(self, model: "HetNetModel") -> None:
-        self.step = self._chosen or 1 / (1 + model.operator.spectral_radius)
+        # Under other prices than SPS, users head for another point, which has a ρ of its own.
+        network, spectrum = model.game.network, model.game.spectrum
+        kinds = np.unique(model.population.member, return_index=True)[1]
+        ends = (resting_shares(network, spectrum, costs) for costs in model.game.costs[kinds])
+        radius = max(spectral_radius(network, spectrum, shares) for shares in ends)
+        self.step = self._chosen or 1 / (1 + max(radius, model.operator.spectral_radius))
 
     def usual_rounds(self, model: "HetNetModel") -> int:
         return math.ceil(min(200 + 50 / self.step, 10_000))
@@ -77,13 +85,16 @@ class Damped(Simultaneous):
 
 
 class Fictitious(Dynamics):
-    """All users respond to the others' average play since the last change of world or prices."""
+    """All users respond to the others' average play so far."""
 
     name = "fictitious"
     mixes = True
 
     def restart(self, model: "HetNetModel") -> None:
-        self._belief, self._rounds = model.game.profile.copy(), 1
+        # After a change, the past counts for at most ρ rounds: few enough to forget, and enough
+        # to keep the users from swinging between tiers all over again.
+        self._belief = model.game.profile.copy()
+        self._rounds = 1 + min(model.round, model.operator.spectral_radius)
 
     def usual_rounds(self, model: "HetNetModel") -> int:
         return 1000
@@ -107,7 +118,7 @@ class Logit(Sequential):
     def __init__(self, temperature: float = 0.02) -> None:
         if not (isinstance(temperature, Real) and 0 < temperature <= 1e6):
             raise InputError(f"temperature: must be above 0 and at most 1e6, not {temperature!r}")
-        self.temperature = temperature
+        self.temperature: float = float(temperature)
 
     def play_round(self, model: "HetNetModel") -> None:
         costs, scale = model.game.costs, self.temperature * model.design.mean_rate_mbps

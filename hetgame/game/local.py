@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from hetgame import radio
@@ -10,6 +11,46 @@ from hetgame.errors import InputError
 from hetgame.game.payoff import MAX_AGENTS, Game
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
+
+# What a user's step reads lies side by side in `rows` (users, tiers, 3): the nearest station,
+# the rate that the user would get there alone, and the cost.
+_STATION, _ALONE, _COST = range(3)
+Counts = NDArray[np.intp]
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _utility(rows: Array, load: Counts, user: int, tier: int, held: int) -> float:
+    sharing = load[int(rows[user, tier, _STATION])] + (tier != held)
+    return rows[user, tier, _ALONE] / sharing - rows[user, tier, _COST]
+
+
+@njit(cache=True, error_model="numpy")
+def _best_tier(rows: Array, load: Counts, tiers: Counts, user: int) -> int:
+    best = held = tiers[user]
+    most = _utility(rows, load, user, held, held)
+    for tier in range(rows.shape[1]):
+        utility = _utility(rows, load, user, tier, held)
+        if utility > most:  # a tie keeps the user where it is
+            best, most = tier, utility
+    return best
+
+
+@njit(cache=True)
+def _move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int, live: bool) -> bool:
+    if not 0 <= tier < rows.shape[1] or rows[user, tier, _STATION] == len(load) - 1:
+        return False
+    if live:
+        load[int(rows[user, tiers[user], _STATION])] -= 1
+        load[int(rows[user, tier, _STATION])] += 1
+    tiers[user] = tier
+    return True
+
+
+@njit(cache=True, error_model="numpy")
+def _gains(rows: Array, load: Counts, tiers: Counts, out: Array) -> None:
+    for user, held in enumerate(tiers):
+        best = _best_tier(rows, load, tiers, user)
+        out[user] = _utility(rows, load, user, best, held) - _utility(rows, load, user, held, held)
 
 
 class LocalGame(Game):
@@ -59,7 +100,8 @@ class LocalGame(Game):
                 "the local game's drop has no station or no sampled user: "
                 "raise area.side_km or the densities"
             )
-        self.drop, self.sampled, self._links = drop, drop.sampled, None
+        self.drop, self.sampled = drop, drop.sampled
+        self._links: radio.Links | None = None
 
     @property
     def links(self) -> radio.Links:
@@ -74,22 +116,20 @@ class LocalGame(Game):
 
     @property
     def costs(self) -> Array:
-        return self._costs
+        return self._rows[:, :, _COST].copy()
 
     @costs.setter
     def costs(self, costs: Array) -> None:
-        self._costs = self._rows[:, :, 2] = np.where(self.links.station < 0, np.inf, costs)
+        self._rows[:, :, _COST] = np.where(self.links.station < 0, np.inf, costs)
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
         super().configure(world, spectrum)
         first = np.cumsum([0, *map(len, self.drop.stations)])
         self._stations = first[-1] + 1  # the last one stands in for an empty tier
-        self._station = np.where(self.links.station < 0, first[-1], self.links.station + first[:-1])
-        coverage = self.links.coverage_with_noise(world, spectrum)
-        self._alone = spectrum * self.network.capacity * coverage
-        # All that one user's step reads lies side by side: station, rate alone and cost by tier.
-        self._rows = np.stack([self._station, self._alone, np.zeros_like(self._alone)], axis=2)
-        stranded = self._own(self.links.station) < 0
+        station = np.where(self.links.station < 0, first[-1], self.links.station + first[:-1])
+        alone = spectrum * self.network.capacity * self.links.coverage_with_noise(world, spectrum)
+        self._rows = np.ascontiguousarray(np.stack([station, alone, np.zeros_like(alone)], axis=2))
+        stranded = self._own(_STATION) == first[-1]
         if stranded.any():
             self._tier[stranded] = self._selected(np.ones(len(spectrum)))[stranded]
         self.show(None)
@@ -113,8 +153,9 @@ class LocalGame(Game):
         stations[tier] = stations[tier][rng.permutation(count) >= round(share * count)]
         self._take(replace(self.drop, stations=tuple(stations)))
 
-    def _own(self, table: NDArray) -> NDArray:
-        return table.take(np.arange(len(table)) * table.shape[1] + self._tier)
+    def _own(self, column: int) -> Array:
+        users, tiers, columns = self._rows.shape
+        return self._rows.take((np.arange(users) * tiers + self._tier) * columns + column)
 
     def _selected(self, bias: Array, users: slice = slice(None)) -> NDArray[np.intp]:
         columns = ("station", "distance_km", "coverage")
@@ -122,12 +163,16 @@ class LocalGame(Game):
         return radio.associate(self.world, links, bias)
 
     def _loads(self) -> NDArray[np.intp]:
-        return np.bincount(self._own(self._station), minlength=self._stations)
+        return np.bincount(self._own(_STATION).astype(np.intp), minlength=self._stations)
 
     def place(self, bias: Array, users: slice) -> None:
         chosen = self._selected(bias, users).tolist()
         for user, tier in zip(range(len(self._tier))[users], chosen, strict=True):
             self.adopt(user, tier)
+
+    def shares(self) -> Array:
+        tiers = self._tier[self.sampled]
+        return np.bincount(tiers, minlength=len(self.spectrum)) / len(tiers)
 
     def biases(self, users: slice) -> Array:
         return np.eye(len(self.spectrum))[self._tier[users]]
@@ -136,37 +181,23 @@ class LocalGame(Game):
         return np.eye(len(self.spectrum))[self._tier[user]]
 
     def show(self, profile: Array | None) -> None:
-        self._live, self._load = profile is None, self._loads().tolist()
+        self._live, self._load = profile is None, self._loads()
 
     def best_response(self, user: int) -> int:
-        load, row = self._load, self._rows[user].tolist()
-        best = held = self._tier.item(user)
-        station, alone, cost = row[held]
-        most = alone / load[int(station)] - cost
-        for tier, (station, alone, cost) in enumerate(row):
-            utility = alone / (load[int(station)] + 1) - cost
-            if utility > most:  # a tie keeps the user where it is
-                best, most = tier, utility
-        return best
+        return _best_tier(self._rows, self._load, self._tier, user)
 
     def adopt(self, user: int, choice: int) -> None:
-        held = self._tier.item(user)
-        if choice == held:
-            return
-        if choice not in range(len(self.spectrum)) or self.links.station[user, choice] < 0:
+        whole = isinstance(choice, (int, np.integer))
+        if not (whole and _move(self._rows, self._load, self._tier, user, choice, self._live)):
             raise InputError(f"user {user}: give the index of a tier with stations, not {choice!r}")
-        if self._live:
-            self._load[self._station.item(user, held)] -= 1
-            self._load[self._station.item(user, choice)] += 1
-        self._tier[user] = choice
 
     def rates(self) -> Array:
-        return self._own(self._alone) / self._loads()[self._own(self._station)]
+        return self._own(_ALONE) / self._loads()[self._own(_STATION).astype(np.intp)]
 
     def gains(self) -> Array:
-        joining = self._alone / (self._loads()[self._station] + 1) - self.costs
-        held = self.rates() - self._own(self.costs)
-        return np.maximum(np.maximum.reduce(list(joining.T)) - held, 0)
+        gains = np.empty(len(self._tier))
+        _gains(self._rows, self._loads(), self._tier, gains)
+        return gains
 
     def obedient(self, bias: Array) -> tuple[Array, Array]:
         """The sampled users' shares by tier, and their rates, if all users took `bias`."""

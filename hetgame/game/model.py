@@ -75,6 +75,7 @@ class HetNetModel(mesa.Model):
         self.world = _world(scenario, design)
         self.pending_events = sorted(scenario.events, key=lambda event: event.round)
         self.changes: list[Change] = []
+        self.cycle_length: int | None = None
         self._disturbed = 0  # the round from which the default allowance of rounds counts
         future = self.world
         for event in self.pending_events:  # refuse now what could not be played later
@@ -211,19 +212,17 @@ class HetNetModel(mesa.Model):
         self.game.show(None)
         self.dynamics.restart(self)
         self._cycles = CycleDetector(len(self.users))
-        self.cycle_length: int | None = None
+        self.cycle_length = None
 
     def _measure(self) -> None:
         """Check for equilibrium, take the round's readings, and decide whether to go on."""
         self.certificate = certify(self.game, self.population.free, self.tolerance)
         shares = self.game.shares()
-        waiting = bool(self.operator.redesign_rounds)
-        settled = not (self.certificate.restless or waiting) and self.operator.pricing.settled(
-            shares
-        )
+        at_rest = self.operator.pricing.settled(shares) and not self.operator.redesign_rounds
+        settled = at_rest and not self.certificate.restless
         if settled and not self.pending_events:
             self.status = "converged"
-        elif self.cycle_length and not (waiting or self.pending_events):
+        elif self.cycle_length and at_rest and not self.pending_events:
             self.status = "cycling"
         else:
             self.status = "running" if self.round < self.max_rounds else "out of rounds"

@@ -95,7 +95,8 @@ class AdaptivePricing(Pricing):
         excess = 2 * (shares - self._target) / np.where(used, shares + self._target, np.inf)
         if self._excess is not None:
             weighted = self._scale * self._target * self._excess
-            before, removed = weighted @ self._excess, weighted @ (self._excess - excess)
+            before = float(weighted @ self._excess)
+            removed = before - float(weighted @ excess)
             factor = max(before / removed, 0.2) if 2 * removed > before else 2.0
             self._gain = min(self._gain * factor, 1e3)
         self._excess, self._seen = excess, [shares]

@@ -121,7 +121,7 @@ def summarise(model: "HetNetModel") -> GameResult:
     # Users who are all alike must each hold the design; otherwise only their total can.
     alike = game.mixed and len(model.population.groups) == 1
     furthest = float(np.abs(game.profile - target).max()) if alike else distance
-    matches = furthest <= game.share_tolerance
+    matches = distance <= game.share_tolerance and furthest <= 10 * game.share_tolerance
     obedient = None
     if isinstance(game, LocalGame):
         obedient_shares, rates = game.obedient(model.design.bias)

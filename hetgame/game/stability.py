@@ -24,3 +24,26 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
     if (paying == (shares > 0)).all():  # else a used tier without spectrum absorbs any shift
         response -= np.outer(weight, weight / weight.sum())
     return float(np.abs(np.linalg.eigvals(response * crowding)).max())
+
+
+def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:
+    """The equilibrium of a large population with these costs: g_k(A_k) − cost_k = ν where used."""
+
+    def marginal(shares: Array) -> Array:
+        capacity = theory.user_capacity(network, spectrum, shares)
+        return capacity * theory.coverage(network, shares) ** 2 - costs
+
+    def demand(level: float) -> Array:
+        shares = np.zeros(len(costs))
+        for half in 0.5 ** np.arange(1, 31):
+            shares += half * (marginal(shares + half) > level)
+        return shares
+
+    low, high = marginal(np.ones(len(costs))).max(), marginal(np.zeros(len(costs))).max()
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if demand(middle).sum() > 1 else (low, middle)
+    shares = demand(high)
+    # A tier without spectrum is worth the same at any share, so it takes whoever is left.
+    shares[marginal(shares).argmax()] += max(1 - shares.sum(), 0)
+    return shares

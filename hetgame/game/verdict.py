@@ -58,6 +58,8 @@ def _reasons(model: "HetNetModel") -> Iterator[str]:
     rule, radius = model.dynamics, model.operator.spectral_radius
     if isinstance(rule, Logit) and model.certificate.restless:
         yield "Noisy users keep making mistakes, so logit play hovers and does not come to rest."
+    if np.count_nonzero(model.design.association_share[model.game.spectrum == 0]) > 1:
+        yield "Tiers without spectrum are alike to users, so no price divides them as designed."
     if not model.game.mixed:
         if model.status == "cycling":
             yield "Users who move at once crowd the same stations; sequential play avoids that."

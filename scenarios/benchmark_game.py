@@ -1,0 +1,82 @@
+"""Time a round of 100,000 agents, checks included, against Mesa's empty `shuffle_do`.
+
+Times are CPU times after compilation, the least of several rounds. If `popgames` is installed,
+its revisions a second are measured too.
+"""
+
+import time
+from functools import partial
+from importlib.util import find_spec
+
+import mesa
+
+import hetgame
+
+AGENTS = 100_000
+ROUNDS = 5
+
+
+class IdleAgent(mesa.Agent):
+    def step(self):
+        pass
+
+
+def seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def popgames_speeds(agents=10_000):
+    """Revisions a second of popgames on three strategies; each agent revises once a time unit."""
+    if not find_spec("popgames"):
+        return {}
+    import popgames
+
+    def payoff(shares):
+        return -shares
+
+    speeds = {}
+    for path, duration, options in (
+        ("per-agent", 1, {"fast_path": False}),
+        ("compiled", 100, {"backend": "numba"}),
+    ):
+        simulator = popgames.Simulator(
+            popgames.SinglePopulationGame(3, payoff),
+            popgames.PayoffMechanism(payoff, 3),
+            popgames.PoissonRevisionProcess(1.0, popgames.protocol.Softmax(0.1)),
+            agents,
+            seed=1,
+            **options,
+        )
+        run = partial(simulator.run, duration, log_interval=1.0)
+        run()
+        speeds[path] = agents * duration / seconds(run)
+    return speeds
+
+
+def main():
+    peers = popgames_speeds()
+    idle = mesa.Model(rng=1)
+    IdleAgent.create_agents(idle, AGENTS)
+    paper = hetgame.load_scenario("paper")
+    city = paper.changed({"area.side_km": (AGENTS / paper.user_density_per_km2) ** 0.5})
+    for scenario, options in ((paper, {"agents": AGENTS}), (city, {"game": "local"})):
+        model = hetgame.HetNetModel(scenario, **options)
+        pairs = [
+            (seconds(lambda: idle.agents.shuffle_do("step")), seconds(model.step))
+            for _ in range(ROUNDS)
+        ]
+        empty, played = map(min, zip(*pairs, strict=True))
+        empty, played = empty / AGENTS, played / len(model.users)
+        print(
+            f"{model.game.name} game: {played * 1e6:.2f} µs an agent, "
+            f"{played / empty:.1f} times an empty shuffle_do ({empty * 1e6:.2f} µs; target 8), "
+            f"{1 / played:,.0f} revisions a second"
+        )
+        for path, speed in peers.items():
+            print(f"  {1 / played / speed:.3g} times popgames' {path} path ({speed:,.0f} a second)")
+
+
+if __name__ == "__main__":
+    main()

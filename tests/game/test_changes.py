@@ -1,0 +1,64 @@
+"""A changing world: the operator designs again, and the result tells what the wait cost."""
+
+import pytest
+
+import hetgame
+
+
+def shares(result):
+    return [tier.association_share for tier in result.tiers]
+
+
+def test_a_crowd_ends_at_the_dense_design_and_delay_costs_rate(paper):
+    crowd = paper(events=[{"round": 15, "user_density_per_km2": 500}])
+    prompt, late = (hetgame.play(crowd, agents=200, redesign_delay=delay) for delay in (0, 20))
+    dense = hetgame.solve(paper(500))
+    for result in (prompt, late):
+        assert result.converged and result.matches_design
+        assert shares(result) == pytest.approx(dense.association_share, abs=1e-5)
+    (quick,), (slow,) = prompt.events, late.events
+    assert quick.rounds_to_recover < 10 and 20 < slow.rounds_to_recover < 30
+    assert late.history["surcharge_pico"][34] == hetgame.solve(paper()).surcharge[1]
+    assert late.history["surcharge_pico"][35] == dense.surcharge[1]
+    shortfall = dense.mean_rate_mbps - late.history["mean_rate_mbps"][15:]
+    assert slow.rate_lost_mbps_rounds == pytest.approx(shortfall.sum(), rel=0.02)
+    assert slow.rate_lost_mbps_rounds > quick.rate_lost_mbps_rounds
+
+
+def test_a_failure_called_from_python_restarts_a_finished_game(paper, finish):
+    model = finish(paper(), agents=200)
+    bias = model.biases()
+    model.fail_stations("femto", 0.6)
+    assert model.running and model.biases() == pytest.approx(bias)
+    assert model.result().events[0].rounds_to_recover is None
+    while model.running:
+        model.step()
+    expected = hetgame.solve(paper(**{"tiers.femto.density_per_km2": 4}))
+    assert shares(model.result()) == pytest.approx(expected.association_share, abs=1e-5)
+
+
+def test_switching_prices_moves_the_users(paper, finish):
+    model = finish(paper(), agents=200, pricing="none")
+    model.set_pricing("sps")
+    while model.running:
+        model.step()
+    assert model.result().matches_design
+
+
+def test_an_event_beyond_the_last_round_is_reported(paper):
+    scenario = paper(events=[{"round": 50, "user_density_per_km2": 500}])
+    result = hetgame.play(scenario, agents=200, max_rounds=20)
+    assert not result.converged and "event of round 50" in result.warnings[-1]
+
+
+def test_bad_changes_and_groups_are_refused(paper):
+    model = hetgame.HetNetModel(paper(), agents=50)
+    with pytest.raises(hetgame.InputError, match="did you mean 'femto'"):
+        model.fail_stations("fempto", 0.5)
+    with pytest.raises(hetgame.InputError, match="failed_share"):
+        model.fail_stations("femto", 1.5)
+    assert model.world == paper()
+    with pytest.raises(hetgame.InputError, match="either user_density_per_km2"):
+        paper(events=[{"round": 3, "tier": "pico"}])
+    with pytest.raises(hetgame.InputError, match="more than 1"):
+        hetgame.play(paper(groups=[{"name": "a", "share": 0.7}, {"name": "b", "share": 0.7}]))
