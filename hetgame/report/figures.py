@@ -1,11 +1,11 @@
 """The figures that the report and the studies share. Each draws on the axes it is given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 from pandas import DataFrame
 from scipy.spatial import KDTree
@@ -42,8 +42,12 @@ def _cells(scenario: Scenario, drop: radio.Drop, bias: ArrayLike, points: np.nda
 
 def draw_map(
     ax: Axes, scenario: Scenario, drop: radio.Drop, bias: ArrayLike, max_users: int = 1500
-) -> None:
-    """The middle of a drop: stations, cells tinted by tier with their boundaries, and users."""
+) -> Callable[[np.ndarray], None]:
+    """The middle of a drop: stations, cells tinted by tier with their boundaries, and users.
+
+    Returns a function that recolours the users by biases of their own, shape (agents, tiers).
+    Where there are fewer agents than users, the users take the agents' biases in turn.
+    """
     left, right, bottom, top = view = _view(drop)
     x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
     tier, station = _cells(scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()]))
@@ -52,10 +56,15 @@ def draw_map(
     image = (0.78 + 0.22 * colours)[tier].reshape(*x.shape, 3)
     image[:-1, :-1][(cell[:-1, :-1] != cell[1:, :-1]) | (cell[:-1, :-1] != cell[:-1, 1:])] = 0.4
     ax.imshow(image, extent=view, origin="lower")
-    users = drop.users[((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1)]
-    if len(users := users[:max_users]):
-        chosen = colours[_cells(scenario, drop, bias, users)[0]]
-        ax.scatter(users[:, 0], users[:, 1], s=3, c=chosen, linewidths=0)
+    shown = np.flatnonzero(((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1))
+    shown = shown[:max_users]
+    dots = ax.scatter(drop.users[shown, 0], drop.users[shown, 1], s=6, linewidths=0)
+
+    def recolour(biases: np.ndarray) -> None:
+        chosen = _cells(scenario, drop, biases[shown % len(biases)], drop.users[shown])[0]
+        dots.set_facecolor(colours[chosen].tolist())
+
+    recolour(np.atleast_2d(bias))
     for k, (name, stations) in enumerate(zip(scenario.names, drop.stations, strict=True)):
         ax.scatter(
             stations[:, 0],
@@ -69,6 +78,7 @@ def draw_map(
         )
     ax.set(xlim=view[:2], ylim=view[2:], xlabel="x (km)", ylabel="y (km)")
     ax.legend(loc="upper right", fontsize="small", framealpha=0.95)
+    return recolour
 
 
 def _round_axis(ax: Axes) -> None:
@@ -93,6 +103,8 @@ def draw_exploitability(ax: Axes, history: DataFrame) -> None:
     """The most that any user gains by deviating, by round; zero is drawn at the floor."""
     gains = history["exploitability_mbps"].clip(lower=_LEAST_GAIN_MBPS)
     ax.semilogy(history["round"], gains, ".-", color="black")
+    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.minorticks_off()
     ax.set_ylabel("Largest gain from deviating (Mbit/s)")
     _round_axis(ax)
 
@@ -107,6 +119,7 @@ def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
         ax.plot(quantiles[served], levels[served], style, color="black", label=literal(label))
         if served.any():
             ax.set_xscale("log")
+            ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     ax.set(xlabel="Rate (Mbit/s)", ylabel="Share of users at or below", ylim=(0, 1))
-    ax.legend(fontsize="small")
+    ax.legend(fontsize="small", loc="lower right")
     ax.grid(alpha=0.3)

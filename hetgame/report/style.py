@@ -28,11 +28,11 @@ def new_figure(columns: int = 1, size: tuple[float, float] = (6, 4)) -> tuple[Fi
     return figure, figure.subplots(1, columns)
 
 
-def figure_bytes(figure: Figure, kind: str = "png") -> bytes:
+def figure_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     """The figure as a file's content, with no date in it."""
     data = io.BytesIO()
     figure.savefig(
-        data, format=kind, dpi=130, metadata={"CreationDate": None} if kind == "pdf" else {}
+        data, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else {}
     )
     return data.getvalue()
 

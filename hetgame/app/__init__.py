@@ -1,0 +1,1 @@
+"""The browser app. `page` needs the `viz` extra; `session` does not."""

@@ -1,0 +1,50 @@
+"""`hetgame viz`."""
+
+import os
+import socket
+import sys
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from hetgame.cli import options
+from hetgame.errors import InputError
+from hetgame.results import DEFAULT_SEED
+
+
+def command(
+    scenario: options.ScenarioArgument = "paper",
+    settings: options.SetOption = None,
+    seed: options.SeedOption = DEFAULT_SEED,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")] = 8765,
+    host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
+    no_open: Annotated[bool, typer.Option("--no-open", help="Open no browser.")] = False,
+) -> None:
+    """Watch the equilibrium form in a browser."""
+    if find_spec("solara") is None:
+        raise InputError('the app needs the viz extra. In a clone of hetgame: pip install ".[viz]"')
+    from hetgame.scenario import load_scenario
+
+    network = load_scenario(scenario, settings)
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot serve on {host}, port {port}: {error.strerror}. Try another --port or --host"
+        ) from None
+
+    from hetgame.app.session import Session, settings_of
+
+    Session(network, settings_of(network, seed))  # refuse here what the page could not show
+    environment = {
+        **os.environ,
+        "HETGAME_SCENARIO": network.to_toml(),
+        "HETGAME_SEED": str(seed),
+        "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+        "PYTHONWARNINGS": "ignore:Cookies with samesite",  # advice on embedding, which we do not
+    }
+    arguments = [sys.executable, "-m", "solara", "run", "hetgame.app.page", "--production"]
+    arguments += ["--no-check-version", "--host", host, "--port", str(port)]
+    os.execve(sys.executable, [*arguments, "--no-open" if no_open else "--open"], environment)

@@ -1,0 +1,124 @@
+"""The app in real Chromium, with every request beyond the test's own server blocked."""
+
+import os
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+HETGAME = [sys.executable, "-m", "hetgame"]
+FLAGS = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
+)
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def visit(tmp_path_factory):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [*HETGAME, "viz", "--no-open", "--port", str(port)]
+    server = subprocess.Popen(command, cwd=tmp_path_factory.mktemp("server"))
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if server.poll() is not None or not probe.connect_ex(("127.0.0.1", port)):
+                    break
+            time.sleep(0.2)
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS.split())
+
+            def open_page():
+                page = browser.new_page(viewport={"width": 1400, "height": 900})
+                home = f"http://127.0.0.1:{port}/"
+                page.route(lambda url: not url.startswith(home), lambda route: route.abort())
+                page.goto(home)
+                shows(page, "Round 0")
+                return page
+
+            yield open_page
+    finally:
+        server.kill()
+        server.wait()
+
+
+def shows(page, text):
+    expect(page.locator(".status")).to_contain_text(text)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def download(page, name, path):
+    with page.expect_download() as started:
+        press(page, name)
+    started.value.save_as(path)
+    return path
+
+
+def test_the_lecture(visit):
+    page, other = visit(), visit()
+    for name in ("Map", "Convergence"):
+        picture = page.get_by_alt_text(name)
+        box = picture.bounding_box()
+        assert picture.evaluate("image => image.naturalWidth") > 400
+        assert box["y"] + box["height"] <= 900 and box["x"] + box["width"] <= 1400
+    first = page.get_by_alt_text("Map").get_attribute("src")
+    press(page, "Step")
+    shows(page, "Round 1 ")
+    assert page.get_by_alt_text("Map").get_attribute("src") != first
+    press(page, "Play")
+    shows(page, "At equilibrium: the designed one")
+    press(page, "Prices off")
+    shows(page, "At equilibrium: not the designed one")
+    press(page, "Prices on")
+    press(page, "Crowd")
+    shows(page, "dense regime, 300 users/km² · At equilibrium: the designed one")
+    press(other, "Step")
+    shows(other, "Round 1 · sparse")
+
+
+def test_controls_reset_and_downloads(visit, tmp_path):
+    page = visit()
+    page.get_by_label("Path-loss exponent").fill("2")
+    expect(page.get_by_text("press Reset to apply")).to_be_visible()
+    press(page, "Reset")
+    expect(page.get_by_text("must be greater than 2")).to_be_visible()
+    page.get_by_label("Path-loss exponent").fill("3.5")
+    page.get_by_label("Users per km²").fill("40")
+    page.locator(".v-select", has_text="Game").click()
+    page.get_by_role("option", name="local").click()
+    expect(page.locator(".v-select__selection", has_text="local")).to_be_visible()
+    press(page, "Reset")
+    shows(page, "40 users/km²")
+    press(page, "Play")
+    shows(page, "At equilibrium")
+
+    history = pd.read_csv(download(page, "History", tmp_path / "history.csv"))
+    header = download(page, "Scenario", tmp_path / "scenario.toml").read_text().splitlines()[0]
+    assert "--game local" in header
+    command = [*HETGAME, *shlex.split(header)[2:], "--out", "."]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    result = pd.read_json(tmp_path / "result.json", typ="series")
+    assert result["mean_rate_mbps"] == pytest.approx(history["mean_rate_mbps"].iloc[-1])
+    press(page, "Reset")
+    shows(page, "Round 0")
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = str(taken.getsockname()[1])
+        done = subprocess.run([*HETGAME, "viz", "--port", port], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert f"port {port}" in done.stderr and "Traceback" not in done.stderr
