@@ -1,5 +1,7 @@
 """`solve`: from a scenario and a method's name to a design."""
 
+from dataclasses import replace
+
 from hetgame.design.baselines import fixed, max_power
 from hetgame.design.exact import exact
 from hetgame.design.fair import fair
@@ -23,12 +25,15 @@ def solve(
     if method != "tuned" and objective != "mean":
         raise InputError(f"objective: only the method 'tuned' takes one, and this is {method!r}")
     # Site files and tuning need heavy imports, which the analytic methods do not pay for.
+    notes: tuple[str, ...] = ()
     if scenario.sites is not None:
-        from hetgame.radio.sites import measured
+        from hetgame.radio.sites import measured, site_layout
 
-        scenario = measured(scenario)
+        scenario, notes = measured(scenario), site_layout(scenario).notes
     if method == "tuned":
         from hetgame.design.tuned import tuned
 
-        return tuned(scenario, objective, require_count("seed", seed, minimum=0))
-    return _ANALYTIC[method](scenario)
+        design = tuned(scenario, objective, require_count("seed", seed, minimum=0))
+    else:
+        design = _ANALYTIC[method](scenario)
+    return replace(design, warnings=(*notes, *design.warnings))
