@@ -88,7 +88,7 @@ class AdaptivePricing(Pricing):
         seen = self._seen = [*self._seen[-self.patience :], shares]
         if len(seen) < 2 or self.settled(shares):
             return surcharges
-        moving = np.abs(shares - seen[-2]).max() > 0.05 * np.abs(shares - seen[0]).max()
+        moving = np.abs(shares - seen[-2]).max() > 0.01 * np.abs(shares - seen[0]).max()
         if moving and len(seen) <= self.patience:
             return surcharges
         used = self._target > 0
@@ -98,6 +98,8 @@ class AdaptivePricing(Pricing):
             before = float(weighted @ self._excess)
             removed = before - float(weighted @ excess)
             factor = max(before / removed, 0.2) if 2 * removed > before else 2.0
+            if self._scale * self._target @ excess**2 > 1.2 * before:
+                factor = min(factor, 0.5)  # the last step made things worse
             self._gain = min(self._gain * factor, 1e3)
         self._excess, self._seen = excess, [shares]
         raised = surcharges + self._gain * self._scale * excess
