@@ -16,7 +16,6 @@ _EXPORTS = {
     "design": ("Design", "solve"),
     "game": ("GameResult", "HetNetModel", "OperatorAgent", "UserAgent", "play"),
     "evaluate": ("Comparison", "Simulation", "compare", "simulate"),
-    "sweep": ("run_sweep",),
 }
 _HOMES = {name: part for part, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

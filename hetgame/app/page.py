@@ -93,7 +93,7 @@ def Controls(draft: solara.Reactive[dict[str, Any]]) -> None:
             def change(value: Any, key: str = key) -> None:
                 draft.set({**draft.value, key: value})
 
-            look = {"dense": True, "hide_details": True, "on_v_model": change}
+            look: dict[str, Any] = {"dense": True, "hide_details": True, "on_v_model": change}
             if key in _CHOICES:
                 solara.v.Select(
                     label=key.capitalize(), items=_CHOICES[key], v_model=draft.value[key], **look

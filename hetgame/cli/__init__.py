@@ -3,7 +3,6 @@
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -12,12 +11,11 @@ from hetgame import __version__
 from hetgame.cli.options import tell, warn
 from hetgame.errors import InputError
 
-COMMANDS = ("run", "solve", "play", "simulate", "compare", "sweep", "init", "sites", "viz")
+COMMANDS = ("run", "solve", "play", "simulate", "compare", "init", "sites", "viz")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _name in COMMANDS:
-    if find_spec(f"hetgame.cli.{_name}"):
-        app.command(_name)(import_module(f"hetgame.cli.{_name}").command)
+    app.command(_name)(import_module(f"hetgame.cli.{_name}").command)
 
 
 def _show_version(asked: bool) -> None:
