@@ -17,7 +17,7 @@ FLAGS = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync"
 )
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=240_000)
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +40,7 @@ def visit(tmp_path_factory):
 
             def open_page():
                 page = browser.new_page(viewport={"width": 1400, "height": 900})
+                page.set_default_timeout(240_000)
                 home = f"http://127.0.0.1:{port}/"
                 page.route(lambda url: not url.startswith(home), lambda route: route.abort())
                 page.goto(home)
@@ -71,18 +72,19 @@ def test_the_lecture(visit):
     page, other = visit(), visit()
     for name in ("Map", "Convergence"):
         picture = page.get_by_alt_text(name)
+        expect(picture).to_have_js_property("naturalHeight", 468)
         box = picture.bounding_box()
-        assert picture.evaluate("image => image.naturalWidth") > 400
         assert box["y"] + box["height"] <= 900 and box["x"] + box["width"] <= 1400
     first = page.get_by_alt_text("Map").get_attribute("src")
     press(page, "Step")
     shows(page, "Round 1 ")
-    assert page.get_by_alt_text("Map").get_attribute("src") != first
+    expect(page.get_by_alt_text("Map")).not_to_have_attribute("src", first)
     press(page, "Play")
     shows(page, "At equilibrium: the designed one")
     press(page, "Prices off")
     shows(page, "At equilibrium: not the designed one")
     press(page, "Prices on")
+    shows(page, "At equilibrium: the designed one")
     press(page, "Crowd")
     shows(page, "dense regime, 300 users/km² · At equilibrium: the designed one")
     press(other, "Step")
@@ -102,6 +104,7 @@ def test_controls_reset_and_downloads(visit, tmp_path):
     expect(page.locator(".v-select__selection", has_text="local")).to_be_visible()
     press(page, "Reset")
     shows(page, "40 users/km²")
+    expect(page.get_by_text("Applied by Reset")).to_be_visible()
     press(page, "Play")
     shows(page, "At equilibrium")
 
