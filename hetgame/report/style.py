@@ -1,12 +1,9 @@
 """The look that all figures share."""
 
 import io
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
-
-from hetgame.files import write_files
 
 # Okabe and Ito's colour-blind-safe palette.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#666666")
@@ -35,8 +32,3 @@ def figure_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
         data, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else {}
     )
     return data.getvalue()
-
-
-def save_figure(figure: Figure, stem: Path, formats: tuple[str, ...] = ("png", "pdf")) -> None:
-    """Write the figure in each format, all or none."""
-    write_files({Path(f"{stem}.{kind}"): figure_bytes(figure, kind) for kind in formats})
