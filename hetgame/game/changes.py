@@ -38,6 +38,8 @@ class Recovery(Result):
 
 def after(world: Scenario, event: Event) -> Scenario:
     """The world once `event` has happened."""
+    if event.pricing is not None:
+        return world
     if event.tier is None or event.failed_share is None:
         return world.model_copy(update={"user_density_per_km2": event.user_density_per_km2})
     index = world.names.index(require_choice("tier", event.tier, world.names))
@@ -60,7 +62,9 @@ def recovery(change: Change, changes: list[Change], history: pd.DataFrame) -> Re
         rounds = int(max(away.max(initial=-1) + 1, change.redesign_round - event.round)) + 1
         rates = span["mean_rate_mbps"].to_numpy()
         lost = float((rates[-1] - rates[:rounds]).sum())
-    if event.failed_share is None:
+    if event.pricing is not None:
+        description = f"pricing becomes {event.pricing}"
+    elif event.failed_share is None:
         description = f"the user density becomes {event.user_density_per_km2:g} per km²"
     else:
         description = f"{event.tier} loses {100 * event.failed_share:g}% of its stations"

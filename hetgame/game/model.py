@@ -98,7 +98,7 @@ class HetNetModel(mesa.Model):
     def step(self) -> None:
         """Play a round: the world changes, the operator acts, and the users respond."""
         while self.pending_events and self.pending_events[0].round <= self.round + 1:
-            self._apply(self.pending_events.pop(0))
+            self.apply_event(self.pending_events.pop(0))
         self.round += 1
         design, posted = self.design, self.surcharges
         self.operator.step()
@@ -124,13 +124,13 @@ class HetNetModel(mesa.Model):
 
     def set_user_density(self, per_km2: float, redesign_delay: int | None = None) -> None:
         """Change the user density before the next round."""
-        self._apply(
+        self.apply_event(
             Event(round=self.round + 1, user_density_per_km2=per_km2, redesign_delay=redesign_delay)
         )
 
     def fail_stations(self, tier: str, share: float, redesign_delay: int | None = None) -> None:
         """Remove a share of a tier's stations before the next round."""
-        self._apply(
+        self.apply_event(
             Event(
                 round=self.round + 1, tier=tier, failed_share=share, redesign_delay=redesign_delay
             )
@@ -171,10 +171,12 @@ class HetNetModel(mesa.Model):
         """The verdict on the game as it stands."""
         return summarise(self)
 
-    def _delay(self, event: Event) -> int:
-        return self.redesign_delay if event.redesign_delay is None else event.redesign_delay
-
-    def _apply(self, event: Event) -> None:
+    def apply_event(self, event: Event) -> None:
+        """Let an event happen now, and record it in `changes`."""
+        if event.pricing is not None:
+            self.changes.append(Change(event, event.round))
+            self.set_pricing(event.pricing)
+            return
         world = after(self.world, event)
         self.game.check(world, self.world)
         stay = np.arange(len(self.users))
@@ -192,6 +194,9 @@ class HetNetModel(mesa.Model):
         self._disturbed = max(self._disturbed, due)
         self._post()
         self._measure()
+
+    def _delay(self, event: Event) -> int:
+        return self.redesign_delay if event.redesign_delay is None else event.redesign_delay
 
     def _renew_users(self, stay: np.ndarray) -> None:
         size = len(self.game.sampled)

@@ -8,9 +8,10 @@ from hetgame.scenario.base import Section
 
 
 class Event(Section):
-    """A change at the start of a round: a new user density, or a tier's loss of stations.
+    """A change at the start of a round: a new user density, a loss of stations, or new pricing.
 
-    The operator designs again `redesign_delay` rounds later; by default, after the model's delay.
+    After the first two, the operator designs again `redesign_delay` rounds later; by default,
+    after the model's delay.
     """
 
     round: Annotated[int, Field(ge=1)]
@@ -18,12 +19,16 @@ class Event(Section):
     tier: str | None = None
     failed_share: Annotated[float, Field(gt=0, lt=1)] | None = None
     redesign_delay: Annotated[int, Field(ge=0)] | None = None
+    pricing: Literal["sps", "none", "adaptive"] | None = None
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
-        given = [v is not None for v in (self.user_density_per_km2, self.tier, self.failed_share)]
-        if given not in ([True, False, False], [False, True, True]):
-            raise ValueError("give either user_density_per_km2, or both tier and failed_share")
+        given = set(self.model_dump(exclude_none=True)) - {"round"}
+        changes = ({"user_density_per_km2"}, {"tier", "failed_share"})
+        if given != {"pricing"} and given - {"redesign_delay"} not in changes:
+            raise ValueError(
+                "give either user_density_per_km2, or both tier and failed_share, or pricing alone"
+            )
         return self
 
 

@@ -37,6 +37,16 @@ def test_a_failure_called_from_python_restarts_a_finished_game(paper, finish):
     assert shares(model.result()) == pytest.approx(expected.association_share, abs=1e-5)
 
 
+def test_a_pricing_event_ends_where_a_game_without_prices_does(paper):
+    switched = hetgame.play(paper(events=[{"round": 12, "pricing": "none"}]), agents=200)
+    free = hetgame.play(paper(), agents=200, pricing="none")
+    assert switched.history["surcharge_pico"][11] > switched.history["surcharge_pico"][12] == 0
+    assert shares(switched) == pytest.approx(shares(free), abs=1e-5)
+    assert switched.events[0].description == "pricing becomes none"
+    with pytest.raises(hetgame.InputError, match="pricing alone"):
+        paper(events=[{"round": 12, "pricing": "none", "redesign_delay": 3}])
+
+
 def test_switching_prices_moves_the_users(paper, finish):
     model = finish(paper(), agents=200, pricing="none")
     model.set_pricing("sps")
