@@ -1,50 +1,42 @@
-"""The Solara page. `hetgame viz` passes the scenario and the seed in the environment."""
+"""The SolaraViz page. `hetgame viz` passes the scenario and the settings in the environment."""
 
+import json
 import os
-import time
 import tomllib
-from collections.abc import Callable
+from importlib.resources import files
 from typing import Any
 
 import solara
-import solara.lab
+from mesa.visualization import SolaraViz
+from mesa.visualization.utils import update_counter
 
-from hetgame.app.session import CROWD, Session, settings_of
+from hetgame.app.session import CROWD, Session
+from hetgame.app.visit import Driver, Visit
 from hetgame.design import METHODS
-from hetgame.errors import InputError
+from hetgame.game import DYNAMICS, GAMES, PRICINGS
 from hetgame.report.sections import number
 from hetgame.scenario import Scenario
-from hetgame.scenario.overrides import parse_value
 
 BASE = Scenario(**tomllib.loads(os.environ["HETGAME_SCENARIO"]))
-START = settings_of(BASE, int(os.environ["HETGAME_SEED"]))
-_SECONDS_A_ROUND = 0.25  # no faster, so that the eye can follow
+START = json.loads(os.environ["HETGAME_SETTINGS"])
 _CHOICES = {
     "method": list(METHODS),
-    "pricing": ["sps", "none", "adaptive"],
-    "game": ["average", "local"],
-    "dynamics": ["sequential", "simultaneous", "damped", "fictitious", "logit"],
+    "objective": ["mean", "fair"],
+    "pricing": list(PRICINGS),
+    "game": list(GAMES),
+    "dynamics": list(DYNAMICS),
 }
 _LABELS = {
+    "objective": "Objective of tuned",
+    "seed": "Seed",
     "user_density_per_km2": "Users per km²",
     "path_loss_exponent": "Path-loss exponent",
     "sir_threshold": "SIR threshold (linear)",
-    "seed": "Seed",
 }
 for _name in BASE.names:
     _LABELS[f"tiers.{_name}.density_per_km2"] = f"{_name}: per km²"
     _LABELS[f"tiers.{_name}.power_dbm"] = f"{_name}: power (dBm)"
-_STYLE = """
-.hetgame { display: grid; grid-template-columns: 310px 1fr 1.15fr; gap: 4px 18px; padding: 14px; }
-.hetgame img { width: 100%; }
-.hetgame h3 { font-size: 15px; margin: 6px 0 2px; }
-.hetgame table { width: 100%; border-collapse: collapse; font-size: 14px; }
-.hetgame td, .hetgame th { text-align: right; padding: 3px 6px; border-bottom: 1px solid #ddd; }
-.side { grid-row: 1 / span 4; align-self: start; }
-.pairs { display: grid; grid-template-columns: 1fr 1fr; gap: 14px 10px; margin: 12px 0; }
-.wide { grid-column: 2 / span 2; }
-.status { font-size: 20px; padding: 8px 14px; background: #eef5fa; border-left: 5px solid #0072B2; }
-"""
+_STYLE = files("hetgame.app").joinpath("page.css").read_text(encoding="utf-8")
 
 
 def _box(*classes: str) -> Any:
@@ -85,97 +77,84 @@ def _design_panel(session: Session) -> None:
 
 
 @solara.component
-def Controls(draft: solara.Reactive[dict[str, Any]]) -> None:
-    """The settings that Reset applies."""
+def Settings(visit: Visit, applied: dict[str, Any]) -> None:
+    """The settings that Reset applies, with the tiers' in rows of their own."""
+    draft = visit.draft.value
+    if visit.wanted == applied:
+        _text("h3", "Applied by Reset")
+    else:
+        _text("h3", "Changed: press Reset to apply", "changed")
     with _box("pairs"):
-        for key in [*_CHOICES, *_LABELS]:
+        for key in [key for key in _CHOICES | _LABELS if key in draft]:
 
             def change(value: Any, key: str = key) -> None:
-                draft.set({**draft.value, key: value})
+                visit.draft.set({**visit.draft.peek(), key: value})
 
             look: dict[str, Any] = {"dense": True, "hide_details": True, "on_v_model": change}
+            look["label"] = _LABELS.get(key, key.capitalize())
+            if key.startswith("tiers."):
+                look["style_"] = f"grid-column: {2 if key.endswith('dbm') else 1}"
             if key in _CHOICES:
-                solara.v.Select(
-                    label=key.capitalize(), items=_CHOICES[key], v_model=draft.value[key], **look
-                )
+                solara.v.Select(items=_CHOICES[key], v_model=draft[key], **look)
             else:
-                solara.v.TextField(label=_LABELS[key], v_model=str(draft.value[key]), **look)
+                solara.v.TextField(v_model=str(draft[key]), **look)
+
+
+@solara.component
+def Panel(driver: Driver) -> None:
+    """Below Mesa's controls: what acts at once, the settings, and the downloads."""
+    update_counter.get()
+    visit = driver.visit
+    with _box("side"):
+        _text("h3", "Acts at once")
+        with _box("pairs"):
+            solara.Button(
+                "Surcharges off" if visit.session.priced else "Surcharges on",
+                on_click=lambda: visit.click(Session.switch_surcharges),
+            )
+            solara.Button(f"Crowd ×{CROWD}", on_click=lambda: visit.click(Session.send_crowd))
+        Settings(visit, visit.session.settings)
+        Downloads(visit)
+
+
+@solara.component
+def Downloads(visit: Visit) -> None:
+    """Files made when they are asked for, from the session as it is then."""
+    _text("h3", "Download")
+    with _box("downloads"):
+        solara.FileDownload(lambda: visit.session.scenario_file(), "scenario.toml", "Scenario")
+        solara.FileDownload(lambda: visit.session.history_file(), "history.csv", "History")
+
+
+@solara.component
+def Dashboard(driver: Driver) -> None:
+    """The status, the map, the plots and the design."""
+    update_counter.get()
+    session = driver.visit.session
+    with _box("hetgame"):
+        with _box("wide"):
+            _text("div", session.status, "status")
+            if driver.visit.error:
+                solara.v.Alert(type="error", dense=True, children=[driver.visit.error])
+        _picture(session, "Map", "Map: cells as designed, users by their own bias")
+        _picture(session, "Convergence", "Convergence")
+        _design_panel(session)
+        _picture(session, "Rate distribution", "Rate distribution on this drop")
 
 
 @solara.component
 def Page() -> None:
-    """Controls on the left; the status, the map and the plots on the right."""
-    current = solara.use_reactive(solara.use_memo(lambda: Session(BASE, START), []))
-    draft = solara.use_reactive(START)
-    playing, error, frame = (
-        solara.use_reactive(False),
-        solara.use_reactive(""),
-        solara.use_reactive(0),
-    )
-    session, _ = current.value, frame.value
-    wanted = {key: parse_value(str(value)) for key, value in draft.value.items()}
-
-    def act(action: Callable[[Session], None]) -> None:
-        target = current.peek()
-        try:
-            with target.lock:
-                action(target)
-                target.refresh()
-            error.set("")
-        except InputError as problem:
-            error.set(str(problem))
-        frame.set(frame.peek() + 1)
-
-    def reset() -> None:
-        playing.set(False)
-        try:
-            current.set(Session(BASE, {k: parse_value(str(v)) for k, v in draft.peek().items()}))
-            error.set("")
-        except InputError as problem:
-            error.set(str(problem))
-
-    def run() -> None:
-        # Play stays on at an equilibrium, so that a crowd or a change of price sets users moving.
-        while playing.peek() and player.is_current():
-            began = time.monotonic()
-            if current.peek().model.running:
-                act(Session.step)
-            time.sleep(max(0.01, _SECONDS_A_ROUND - (time.monotonic() - began)))
-
-    player = solara.lab.use_task(run, dependencies=[playing.value])
-    solara.use_effect(lambda: lambda: playing.set(False), [])
-
-    solara.Title("hetgame")
+    """Mesa's frame around a model of this visitor's own."""
+    visit = solara.use_memo(lambda: Visit(BASE, START), [])
+    driver = solara.use_reactive(solara.use_memo(lambda: Driver(visit), []))
     solara.Style(_STYLE)
-    with _box("hetgame"):
-        with _box("side"):
-            _text("h2", "hetgame")
-            _text("h3", "Acts at once")
-            with _box("pairs"):
-                solara.Button(
-                    "Pause" if playing.value else "Play",
-                    color="primary",
-                    on_click=lambda: playing.set(not playing.value),
-                )
-                solara.Button("Step", on_click=lambda: act(Session.step), disabled=playing.value)
-                solara.Button(
-                    "Prices off" if session.priced else "Prices on",
-                    on_click=lambda: act(Session.switch_surcharges),
-                )
-                solara.Button(f"Crowd ×{CROWD}", on_click=lambda: act(Session.send_crowd))
-            changed = wanted != session.settings
-            _text("h3", "Changed: press Reset to apply" if changed else "Applied by Reset")
-            Controls(draft)
-            solara.Button("Reset", color="warning" if changed else None, on_click=reset, block=True)
-            _text("h3", "Download")
-            with _box("pairs"):
-                solara.FileDownload(session.scenario_file, "scenario.toml", "Scenario")
-                solara.FileDownload(session.history_file, "history.csv", "History")
-        with _box("wide"):
-            _text("div", session.status, "status")
-            if error.value:
-                solara.v.Alert(type="error", dense=True, children=[error.value])
-        _picture(session, "Map", "Map: cells as designed, users by their own bias")
-        _picture(session, "Convergence", "Convergence")
-        _design_panel(session)
-        _picture(session, "Rate distribution", "Rates of the users on this drop")
+    solara.Title("hetgame")
+    with solara.Sidebar():
+        Panel(driver.value)
+    SolaraViz(
+        driver,
+        components=[(Dashboard, 0)],
+        model_params={"visit": visit},
+        name="hetgame",
+        play_interval=51,
+    )

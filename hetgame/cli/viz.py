@@ -1,5 +1,6 @@
 """`hetgame viz`."""
 
+import json
 import os
 import socket
 import sys
@@ -16,6 +17,8 @@ from hetgame.results import DEFAULT_SEED
 def command(
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
+    method: options.MethodOption = "ssaua",
+    objective: options.ObjectiveOption = "mean",
     seed: options.SeedOption = DEFAULT_SEED,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")] = 8765,
     host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
@@ -37,14 +40,17 @@ def command(
 
     from hetgame.app.session import Session, settings_of
 
-    Session(network, settings_of(network, seed))  # refuse here what the page could not show
+    start = {**settings_of(network, seed), "method": method, "objective": objective}
+    Session(network, start)  # refuse here what the page could not show
     environment = {
         **os.environ,
         "HETGAME_SCENARIO": network.to_toml(),
-        "HETGAME_SEED": str(seed),
+        "HETGAME_SETTINGS": json.dumps(start),
         "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
-        "PYTHONWARNINGS": "ignore:Cookies with samesite",  # advice on embedding, which we do not
+        # Solara's advice on embedding, and on the style of Mesa's code.
+        "PYTHONWARNINGS": "ignore:Cookies with samesite,ignore:::solara.validate_hooks",
     }
     arguments = [sys.executable, "-m", "solara", "run", "hetgame.app.page", "--production"]
     arguments += ["--no-check-version", "--host", host, "--port", str(port)]
+    options.tell(f"Serving on {host}, port {port}. Ctrl+C stops it.")
     os.execve(sys.executable, [*arguments, "--no-open" if no_open else "--open"], environment)

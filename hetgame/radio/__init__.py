@@ -2,7 +2,7 @@
 
 from hetgame.radio.drop import Drop, draw_drop
 from hetgame.radio.links import Links, associate, link_table, user_rates
-from hetgame.radio.memory import MEMORY_LIMIT_BYTES, require_memory
+from hetgame.radio.memory import MEMORY_LIMIT_BYTES, mean_users, require_memory
 
 __all__ = [
     "MEMORY_LIMIT_BYTES",
@@ -11,6 +11,7 @@ __all__ = [
     "associate",
     "draw_drop",
     "link_table",
+    "mean_users",
     "require_memory",
     "user_rates",
 ]

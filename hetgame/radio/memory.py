@@ -9,10 +9,21 @@ _BYTES_PER_LINK = 40
 _BYTES_PER_STATION = 300
 
 
+def mean_users(scenario: Scenario) -> float:
+    """How many users a drop has on average."""
+    if scenario.sites is None:
+        return scenario.user_density_per_km2 * scenario.area.side_km**2
+    from hetgame.radio.sites import site_layout
+
+    layout = site_layout(scenario)
+    listed = layout.users
+    return scenario.user_density_per_km2 * layout.area_km2 if listed is None else len(listed)
+
+
 def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
     """The bytes that one drop and its link table need; refuses more than `MEMORY_LIMIT_BYTES`."""
     area_km2, area_key = scenario.area.side_km**2, "area.side_km"
-    users = scenario.user_density_per_km2 * area_km2
+    users = mean_users(scenario) * with_users
     stations = 0.0
     if scenario.sites is not None:
         from hetgame.radio.sites import site_layout
@@ -20,13 +31,10 @@ def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
         layout = site_layout(scenario)
         left, right, bottom, top = layout.extent
         area_km2, area_key = (right - left) * (top - bottom), "the area of the sites"
-        users = scenario.user_density_per_km2 * layout.area_km2
-        users = users if layout.users is None else len(layout.users)
         stations = sum(map(len, layout.stations.values()))
     for tier in scenario.tiers:
         if tier.layout != "sites":
             stations += (tier.density_per_km2 or 0) * area_km2
-    users *= with_users
     need = users * (_BYTES_PER_USER + _BYTES_PER_LINK * len(scenario.tiers))
     need += stations * _BYTES_PER_STATION
     if need > MEMORY_LIMIT_BYTES:

@@ -17,7 +17,7 @@ from hetgame.scenario import Scenario
 _MARKERS = "so^DvPX*"
 _PIXELS = 450
 _STATIONS_IN_VIEW = 200
-_LEAST_GAIN_MBPS = 1e-16
+LEAST_GAIN_MBPS = 1e-16
 
 
 def _view(drop: radio.Drop) -> tuple[float, float, float, float]:
@@ -101,7 +101,7 @@ def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
 
 def draw_exploitability(ax: Axes, history: DataFrame) -> None:
     """The most that any user gains by deviating, by round; zero is drawn at the floor."""
-    gains = history["exploitability_mbps"].clip(lower=_LEAST_GAIN_MBPS)
+    gains = history["exploitability_mbps"].clip(lower=LEAST_GAIN_MBPS)
     ax.semilogy(history["round"], gains, ".-", color="black")
     ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     ax.minorticks_off()
