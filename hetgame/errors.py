@@ -12,8 +12,9 @@ class InputError(ValueError):
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """Name the choice nearest to a mistyped word, or all choices where none is near."""
     choices = list(choices)
-    near = get_close_matches(word.lower(), choices, n=1, cutoff=0.5)
-    return f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(choices)}"
+    spellings = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word.lower(), spellings, n=1, cutoff=0.5)
+    return f"did you mean '{spellings[near[0]]}'?" if near else f"choose from {', '.join(choices)}"
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> str:

@@ -4,8 +4,9 @@ import codecs
 import csv
 import io
 import os
+import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,29 +19,39 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_GUESSED = (
+    "The file is not Unicode, so it was read as Windows-1252. If {!r} looks wrong, save the file "
+    "as UTF-8."
+)
 
 
-def decode_text(data: bytes) -> str:
-    """Decode a text file, with every line ending as "\\n".
+def text_lines(stream: io.BufferedReader) -> Iterator[str]:
+    """The lines of a text file, one at a time, with every line ending as "\\n".
 
     Unicode is recognised with or without a byte-order mark. Anything else is read as Windows-1252,
     with a warning: code pages agree on keys and numbers, but a short file cannot tell them apart.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:200]:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        line = next((row for row in text.splitlines() if not row.isascii()), "").strip()[:80]
-        warnings.warn(
-            f"The file is not Unicode, so it was read as Windows-1252. If {line!r} looks wrong, "
-            "save the file as UTF-8.",
-            UnicodeWarning,
-            stacklevel=2,
-        )
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    head = stream.peek(200)[:200]
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and head.count(0) > len(head) / 8:
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    errors, warned = "surrogateescape" if encoding == "utf-8" else "replace", False
+    with io.TextIOWrapper(stream, encoding, errors) as lines:
+        for line in lines:
+            if not line.isascii():
+                line = line.lstrip("\ufeff")
+                if _NOT_UTF8.search(line):
+                    line = line.encode("utf-8", errors).decode("cp1252", errors="replace")
+                    if not warned:
+                        warnings.warn(_GUESSED.format(line.strip()[:80]), UnicodeWarning, 2)
+                    warned = True
+            yield line
+
+
+def decode_text(data: bytes) -> str:
+    """A whole text file, decoded as `text_lines` does."""
+    return "".join(text_lines(io.BufferedReader(io.BytesIO(data))))
 
 
 def write_files(contents: Mapping[Path, bytes | str]) -> None:
@@ -61,6 +72,11 @@ def write_files(contents: Mapping[Path, bytes | str]) -> None:
         for draft in staged.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def visible(text: str) -> str:
+    """Text for a terminal, with its control characters spelt out."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 def csv_cell(value: Any) -> Any:

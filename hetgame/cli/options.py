@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from hetgame.files import visible
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="[SCENARIO]", help="A TOML file, or the built-in 'paper'.")
 ]
@@ -27,8 +29,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object,
 
 def tell(message: str) -> None:
     """Write to standard error, with control characters made visible."""
-    shown = (c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in message)
-    print("".join(shown), file=sys.stderr)
+    print(visible(message), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -26,10 +26,9 @@ def command(
     redesign_delay: work.Delay = 0,
 ) -> None:
     """Let selfish users choose their bias, and say where they settle."""
-    from hetgame import load_scenario, solve
     from hetgame.report.sections import game_section
 
     work.check_folder(out)
-    design = solve(load_scenario(scenario, settings), method, objective=objective, seed=seed)
+    design = work.make_design(scenario, settings, method, objective, seed)
     result = work.play_game(design, context.params)
     work.show(result, result.warnings, [game_section(result)], as_json, out)

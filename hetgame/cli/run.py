@@ -31,10 +31,9 @@ def command(
     redesign_delay: work.Delay = 0,
 ) -> None:
     """Design the network, play the game, simulate, and write a report."""
-    from hetgame import load_scenario, solve
 
     work.check_folder(out)
-    design = solve(load_scenario(scenario, settings), method, objective=objective, seed=seed)
+    design = work.make_design(scenario, settings, method, objective, seed)
 
     # Only now, so that a bad scenario is refused without waiting for these imports.
     from hetgame.evaluate import simulate

@@ -1,54 +1,92 @@
 """`hetgame sites`."""
 
-import json
+import shlex
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from hetgame.cli.options import JsonOption, warn
+from hetgame.cli import options, work
 from hetgame.errors import InputError
+from hetgame.files import write_files
+
+Column = str | None
 
 
-def command(
-    file: Annotated[str, typer.Argument(help="A CSV, TSV or GeoJSON file, perhaps gzipped.")],
-    tier_column: Annotated[str | None, typer.Option(help="The column of tier labels.")] = None,
-    where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep these rows. Repeatable.")
-    ] = None,
-    x_column: Annotated[str | None, typer.Option(help="The column of x or longitude.")] = None,
-    y_column: Annotated[str | None, typer.Option(help="The column of y or latitude.")] = None,
-    crs: Annotated[str | None, typer.Option(help="Such as EPSG:27700, or m or km.")] = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Describe a file of base-station sites."""
-    import numpy as np
+def _numbers(option: str, text: str | None) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")] if text else []
+    except ValueError:
+        raise InputError(f"{option} {text}: write numbers with commas between them") from None
 
-    from hetgame.radio.sites.reader import read_sites
-    from hetgame.scenario import Sites
 
+def _conditions(where: list[str]) -> dict[str, list[str]]:
     kept: dict[str, list[str]] = {}
-    for condition in where or []:
+    for condition in where:
         column, equals, value = condition.partition("=")
         if not equals:
             raise InputError(f"--where {condition}: write COLUMN=VALUE")
         kept.setdefault(column, []).append(value)
-    columns = {"tier_column": tier_column, "x_column": x_column, "y_column": y_column}
-    rows = read_sites(Sites.model_validate({"file": file, "where": kept, "crs": crs, **columns}))
-    km = rows.km()
-    labels = {
-        label: len(np.unique(km[rows.labels == label], axis=0))
-        for label in np.unique(rows.labels).tolist()
-    }
-    width, height = np.ptp(km, axis=0).tolist()
-    sites = sum(labels.values())
-    warn(rows.notes)
-    if as_json:
-        found = {"rows": rows.rows, "sites": sites, "labels": labels}
-        print(json.dumps({**found, "width_km": width, "height_km": height}, indent=2))
-        return
-    print(f"Coordinates: {', '.join(map(repr, rows.coordinate_columns))}, as {rows.crs!r}")
-    print(f"Extent: {width:.3g} × {height:.3g} km")
-    print(f"Rows: {rows.rows:,}, after {rows.filtered:,} were filtered out")
-    print(f"Sites: {sites:,}, after {len(km) - sites:,} rows merged by position and label")
-    for label, count in labels.items():
-        print(f"  {label!r}: {count:,}")
+    return kept
+
+
+def command(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(help="A CSV, TSV or GeoJSON file, perhaps gzipped.")],
+    tier_column: Annotated[Column, typer.Option(help="The column that tells tiers apart.")] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep these rows. Repeatable.")
+    ] = None,
+    x_column: Annotated[Column, typer.Option(help="The column of x or longitude.")] = None,
+    y_column: Annotated[Column, typer.Option(help="The column of y or latitude.")] = None,
+    crs: Annotated[str | None, typer.Option(help="Such as EPSG:27700, or m or km.")] = None,
+    as_json: options.JsonOption = False,
+    breaks: Annotated[
+        str | None, typer.Option(metavar="A,B,…", help="Cut the tier column's numbers into ranges.")
+    ] = None,
+    bounds: Annotated[
+        str | None, typer.Option(metavar="W,S,E,N", help="Keep this area, in the file's units.")
+    ] = None,
+    max_gap_km: Annotated[
+        float | None, typer.Option(help="Wider gaps between sites are not covered.")
+    ] = None,
+    map_file: Annotated[
+        Path | None, typer.Option("--map", help="Draw the sites to a .png, .svg or .pdf file.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Write a scenario to start from.")] = None,
+    settings: options.SetOption = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing scenario.")] = False,
+) -> None:
+    """Describe a file of base-station sites, map it, and write a scenario for it."""
+    from hetgame.radio.sites import starter, survey_sites
+    from hetgame.report.style import figure_bytes, figure_kind
+    from hetgame.report.survey import survey_map, survey_section
+    from hetgame.scenario import Sites
+
+    if settings and not out:
+        raise InputError("--set changes the scenario that is written, so it needs --out")
+    if out and (out.resolve() == Path(file).resolve() or out == map_file):
+        raise InputError(f"--out {out}: name a file of its own, such as city.toml")
+    if out and out.exists() and not force:
+        raise InputError(f"{out}: exists already; name another file, or replace it with --force")
+    kind = figure_kind("--map", map_file) if map_file else ""
+    if len(edges := _numbers("--bounds", bounds)) not in (0, 4):
+        raise InputError(f"--bounds {bounds}: write four numbers: west,south,east,north")
+    keys = {key: value for key, value in context.params.items() if key in Sites.model_fields}
+    keys.update(where=_conditions(where or []), bounds=edges or None)
+    survey = survey_sites(Sites(**keys), _numbers("--breaks", breaks))
+
+    files: dict[Path, bytes | str] = {}
+    if out:
+        files[out] = starter.starter_text(
+            starter.starter_scenario(survey, settings or ()), out.parent
+        )
+    if map_file:
+        files[map_file] = figure_bytes(survey_map(survey), kind)
+    write_files(files)
+    work.show(survey, survey.warnings, [survey_section(survey)], as_json)
+    if files:
+        options.tell(f"Wrote {' and '.join(map(str, files))}.")
+    if out:
+        options.warn([starter.ASSUMED])
+        options.tell(f"Then: hetgame solve {shlex.quote(str(out))} --method tuned --objective fair")

@@ -1,36 +1,45 @@
 """`hetgame solve`."""
 
-from hetgame.cli.options import (
-    JsonOption,
-    MethodOption,
-    ObjectiveOption,
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    warn,
-)
+from typing import TYPE_CHECKING
+
+from hetgame.cli import options, work
+from hetgame.errors import InputError
 from hetgame.results import DEFAULT_SEED
+
+if TYPE_CHECKING:
+    from hetgame.design import Design
+
+_CHECK_USERS = 200_000  # over all drops of the check, which then takes about a second
 
 
 def command(
-    scenario: ScenarioArgument = "paper",
-    settings: SetOption = None,
-    method: MethodOption = "ssaua",
-    objective: ObjectiveOption = "mean",
-    seed: SeedOption = DEFAULT_SEED,
-    as_json: JsonOption = False,
+    scenario: options.ScenarioArgument = "paper",
+    settings: options.SetOption = None,
+    method: options.MethodOption = "ssaua",
+    objective: options.ObjectiveOption = "mean",
+    seed: options.SeedOption = DEFAULT_SEED,
+    as_json: options.JsonOption = False,
+    out: work.Out = None,
 ) -> None:
     """Show the operator's design: spectrum, bias and surcharges."""
-    from hetgame.design import solve
-    from hetgame.scenario import load_scenario
+    from hetgame.report.sections import design_section
 
-    design = solve(load_scenario(scenario, settings), method, objective=objective, seed=seed)
-    warn(design.warnings)
-    if as_json:
-        print(design.to_json())
-    else:
-        from rich.console import Console
+    work.check_folder(out)
+    design = work.make_design(scenario, settings, method, objective, seed)
+    warnings = [*design.warnings, *_formula_error(design, seed)]
+    work.show(design, warnings, [design_section(design)], as_json, out)
 
-        from hetgame.report.tables import print_design
 
-        print_design(Console(), design)
+def _formula_error(design: "Design", seed: int) -> list[str]:
+    """On a layout that is not Poisson, how far off a short simulation finds the formulas."""
+    if all(tier.layout == "poisson" for tier in design.scenario.tiers):
+        return []
+    from hetgame import radio
+    from hetgame.evaluate.simulation import formula_error, simulate
+
+    drops = min(30, _CHECK_USERS // (int(radio.mean_users(design.scenario)) + 1))
+    try:
+        checked = simulate(design.scenario, design=design, drops=drops, seed=seed)
+    except InputError:  # too large for a quick check, or without users
+        return []
+    return list(formula_error(design, checked.mean_rate_mbps, drops))

@@ -1,7 +1,7 @@
 """What `run`, `play`, `simulate` and `compare` share: options, progress and output."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -61,6 +61,17 @@ def progress_bar(label: str) -> Iterator[Progress]:
     with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def make_design(
+    scenario: str, settings: list[str] | None, method: str, objective: str, seed: int
+) -> "Design":
+    """Load a scenario and solve it. Only tuning takes long enough to need a sign of life."""
+    from hetgame import load_scenario, solve
+
+    network = load_scenario(scenario, settings)
+    with progress_bar("Tuning") if method == "tuned" else nullcontext():
+        return solve(network, method, objective=objective, seed=seed)
 
 
 def show(

@@ -37,6 +37,7 @@ class Tuning(Result):
     """A tuned design beside SSAUA, both simulated on fresh drops that tuning never saw.
 
     `gain` is relative: of the mean rate, or for "fair" of the geometric mean rate.
+    `association_share` is simulated, where the design's own is the formula's.
     """
 
     objective: str
@@ -48,6 +49,7 @@ class Tuning(Result):
     rate_median_mbps: float
     ssaua_mean_rate_mbps: float
     ssaua_rate_median_mbps: float
+    association_share: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,21 @@ _RANGE_DB = 100  # a tier this far below the favourite is as good as unused
 _LEAST_RATE_MBPS = 1e-12  # stands for no rate under the logarithm
 
 
+def _drop(scenario: Scenario, seed: int, index: int, total: int) -> radio.Drop:
+    """Where files fix all positions, the `total` drops differ in which users count, each once."""
+    drop = radio.draw_drop(scenario, seed, index)
+    if not scenario.fixed_positions:
+        return drop
+    part = np.random.default_rng(seed).permutation(len(drop.users)) % total
+    return replace(drop, sampled=drop.sampled & (part == index - _FIRST_DROP))
+
+
 class _Drops:
     """Link tables of some drops, on which any plan can be scored."""
 
     def __init__(self, scenario: Scenario, objective: str, seed: int, indices: range) -> None:
         self.scenario, self.network, self.fair = scenario, Network.of(scenario), objective == "fair"
-        drops = (radio.draw_drop(scenario, seed, index) for index in indices)
+        drops = (_drop(scenario, seed, index, 2 * len(indices)) for index in indices)
         self.tables = [(radio.link_table(scenario, d), d.sampled) for d in drops if d.sampled.any()]
         if len(self.tables) < 2:
             raise InputError("user_density_per_km2: too few users to tune on; raise it or the area")
@@ -63,7 +72,7 @@ class _Drops:
 def tuned(scenario: Scenario, objective: str, seed: int) -> Design:
     """Pattern search from the biases of SSAUA, `fair` and max power; judged on fresh drops."""
     users = max(len(radio.draw_drop(scenario, seed, _FIRST_DROP).users), 1)
-    count = int(np.clip(_USERS // users, *_DROPS))
+    count = _DROPS[0] if scenario.fixed_positions else int(np.clip(_USERS // users, *_DROPS))
     drops = _Drops(scenario, objective, seed, range(_FIRST_DROP, _FIRST_DROP + count))
     baseline = _plan_of(ssaua(scenario))
 
@@ -82,13 +91,18 @@ def tuned(scenario: Scenario, objective: str, seed: int) -> Design:
 
     fresh = _Drops(scenario, objective, seed, range(_FIRST_DROP + count, _FIRST_DROP + 2 * count))
     tuning = _judge(fresh, plan, baseline, objective, len(drops.tables))
-    doubts = ("On fresh drops, tuning shows no clear gain over SSAUA.",)
+    doubts = ["On fresh drops, tuning shows no clear gain over SSAUA."] * (tuning.gain_ci95[0] <= 0)
+    if scenario.fixed_positions:
+        doubts.append(
+            "Files fix every position, so there are no fresh drops: tuning scored half of the "
+            "users, and the gain is that of the other half."
+        )
     design = build_design(
         scenario,
         "tuned",
         plan[0],
         shares_from_bias(drops.network, 10 ** (plan[1] / 10)),
-        warnings=() if tuning.gain_ci95[0] > 0 else doubts,
+        warnings=tuple(doubts),
     )
     return replace(design, tuning=tuning)
 
@@ -133,6 +147,7 @@ def _climb(
 def _judge(fresh: _Drops, plan: Plan, baseline: Plan, objective: str, tuned_on: int) -> Tuning:
     """Compare two plans drop by drop, since the users of one drop are correlated."""
     ours, theirs = ([rates for _, rates in fresh.outcomes(p)] for p in (plan, baseline))
+    tiers = np.concatenate([tier for tier, _ in fresh.outcomes(plan)])
     sizes = np.array([len(rates) for rates in ours])
     gains = np.array(
         [fresh.utility(a) - fresh.utility(b) for a, b in zip(ours, theirs, strict=True)]
@@ -152,4 +167,5 @@ def _judge(fresh: _Drops, plan: Plan, baseline: Plan, objective: str, tuned_on: 
         rate_median_mbps=float(np.median(rates)),
         ssaua_mean_rate_mbps=float(baseline_rates.mean()),
         ssaua_rate_median_mbps=float(np.median(baseline_rates)),
+        association_share=tuple((np.bincount(tiers, minlength=len(plan[0])) / len(tiers)).tolist()),
     )

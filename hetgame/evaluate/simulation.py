@@ -127,15 +127,19 @@ def summarise(tally: Tally, row: int, design: Design, drops: int, seed: int) -> 
         predicted_mean_rate_mbps=design.mean_rate_mbps,
         load_aware_rate_mbps=design.load_aware_rate_mbps,
         tiers=tiers,
-        warnings=tuple(_warnings(design, mean, interval)),
+        warnings=tuple(_warnings(design, mean, interval, drops)),
         rate_quantiles_mbps=quantiles,
         design=design,
     )
 
 
-def _warnings(design: Design, mean: float, interval: tuple[float, float]) -> Iterator[str]:
+def _warnings(
+    design: Design, mean: float, interval: tuple[float, float], drops: int
+) -> Iterator[str]:
     scenario, half = design.scenario, interval[1] - mean
-    if np.isnan(half):
+    if scenario.fixed_positions:
+        yield "Stations and users all come from files, so every drop is the same."
+    elif np.isnan(half):
         yield "A confidence interval needs at least two drops with users in them."
     elif half > _WIDE_INTERVAL * mean:
         yield f"The mean rate is known only to ±{half / mean:.0%}. More drops would narrow that."
@@ -147,9 +151,18 @@ def _warnings(design: Design, mean: float, interval: tuple[float, float]) -> Ite
                     f"A drop holds only about {count:.2g} stations of {name}, too few to stand "
                     "for a large network. Raise area.side_km."
                 )
-    if any(tier.layout != "poisson" for tier in scenario.tiers) and design.mean_rate_mbps > 0:
+    yield from formula_error(design, mean, drops)
+
+
+def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
+    """On a layout that is not Poisson, how far a simulated mean rate is from the formulas."""
+    if (
+        any(tier.layout != "poisson" for tier in design.scenario.tiers)
+        and design.mean_rate_mbps > 0
+    ):
         yield (
-            "The formulas are an approximation on this layout. The simulated mean rate differs by "
+            f"The formulas are an approximation on this layout. The mean rate of {drops} drop(s) "
+            f"is {mean:.4g} Mbit/s, which differs by "
             f"{mean / design.mean_rate_mbps - 1:+.1%} from the paper's formula, and by "
             f"{mean / design.load_aware_rate_mbps - 1:+.1%} from the load-aware one."
         )

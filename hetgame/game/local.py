@@ -78,17 +78,10 @@ class LocalGame(Game):
 
     @classmethod
     def check(cls, world: Scenario, before: Scenario) -> None:
-        users = world.user_density_per_km2 * world.area.side_km**2
-        if world.sites is not None:
-            from hetgame.radio.sites import site_layout  # slow to import
-
-            layout = site_layout(before)
-            users = world.user_density_per_km2 * layout.area_km2
-            if layout.users is not None:
-                users = len(layout.users)
-                if world.user_density_per_km2 != before.user_density_per_km2:
-                    raise InputError("the user density cannot change: the users come from a file")
-        if users > MAX_AGENTS:
+        listed = world.sites is not None and world.sites.users_file
+        if listed and world.user_density_per_km2 != before.user_density_per_km2:
+            raise InputError("the user density cannot change: the users come from a file")
+        if (users := radio.mean_users(world)) > MAX_AGENTS:
             raise InputError(
                 f"the local game would have about {users:,.0f} agents, above the memory limit of "
                 f"{MAX_AGENTS:,}: lower area.side_km or user_density_per_km2"

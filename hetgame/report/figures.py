@@ -11,21 +11,28 @@ from pandas import DataFrame
 from scipy.spatial import KDTree
 
 from hetgame import radio
-from hetgame.report.style import literal, tier_colour
+from hetgame.report.style import literal, tier_colour, tier_marker
 from hetgame.scenario import Scenario
 
-_MARKERS = "so^DvPX*"
 _PIXELS = 450
 _STATIONS_IN_VIEW = 200
 LEAST_GAIN_MBPS = 1e-16
 
 
-def _view(drop: radio.Drop) -> tuple[float, float, float, float]:
+def _view(scenario: Scenario, drop: radio.Drop) -> tuple[float, float, float, float]:
     """The middle of a drop, small enough for its cells to be told apart."""
     left, right, bottom, top = drop.extent
     scale = min(1, np.sqrt(_STATIONS_IN_VIEW / max(sum(map(len, drop.stations)), 1)))
-    dx, dy = (1 - scale) * (right - left) / 2, (1 - scale) * (top - bottom) / 2
-    return left + dx, right - dx, bottom + dy, top - dy
+    middle = np.array([left + right, bottom + top]) / 2
+    half = scale * np.array([right - left, top - bottom]) / 2
+    if scenario.sites is not None and scale < 1:  # the middle of real sites may be a lake
+        stations = np.concatenate(drop.stations)
+        tree = KDTree(stations)
+        middle = stations[tree.query(np.median(stations, axis=0))[1]]
+        reach = tree.query(middle, [_STATIONS_IN_VIEW], p=np.inf)[0]
+        half = np.full(2, min(reach[0], max(right - left, top - bottom) / 2))
+    (left, bottom), (right, top) = middle - half, middle + half
+    return left, right, bottom, top
 
 
 def _cells(scenario: Scenario, drop: radio.Drop, bias: ArrayLike, points: np.ndarray) -> tuple:
@@ -48,7 +55,7 @@ def draw_map(
     Returns a function that recolours the users by biases of their own, shape (agents, tiers).
     Where there are fewer agents than users, the users take the agents' biases in turn.
     """
-    left, right, bottom, top = view = _view(drop)
+    left, right, bottom, top = view = _view(scenario, drop)
     x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
     tier, station = _cells(scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()]))
     colours = np.array([to_rgb(tier_colour(k)) for k in range(len(scenario.tiers))])
@@ -70,7 +77,7 @@ def draw_map(
             stations[:, 0],
             stations[:, 1],
             s=22,
-            marker=_MARKERS[k % len(_MARKERS)],
+            marker=tier_marker(k),
             color=tier_colour(k),
             edgecolors="black",
             linewidths=0.5,

@@ -71,7 +71,8 @@ def design_section(design: Design) -> Section:
             f"{tuning.gain:+.1%} (95% interval {tuning.gain_ci95[0]:+.1%} to "
             f"{tuning.gain_ci95[1]:+.1%}). Mean {number(tuning.mean_rate_mbps)} against "
             f"{number(tuning.ssaua_mean_rate_mbps)} Mbit/s, median "
-            f"{number(tuning.rate_median_mbps)} against {number(tuning.ssaua_rate_median_mbps)}."
+            f"{number(tuning.rate_median_mbps)} against {number(tuning.ssaua_rate_median_mbps)}. "
+            f"Simulated shares of users: {', '.join(map(number, tuning.association_share))}."
         )
     return Section(f"Design: {design.method}", parts)
 
@@ -127,8 +128,8 @@ def simulation_section(simulation: "Simulation") -> Section:
         "Tier": "name",
         "Share": "association_share",
         "Share, formula": "predicted_association_share",
-        "Coverage": "coverage",
-        "Coverage, formula": "predicted_coverage",
+        "Covered": "coverage",
+        "Covered, formula": "predicted_coverage",
         "Rate (Mbit/s)": "rate_mbps",
         "Rate, formula": "predicted_rate_mbps",
         "Rate, load aware": "load_aware_rate_mbps",

@@ -6,21 +6,22 @@ from rich.table import Table
 from rich.text import Text
 
 from hetgame.design import Design
+from hetgame.files import visible
 from hetgame.report.sections import Section, design_section
 
 
 def print_section(console: Console, section: Section) -> None:
     """Print a section. A narrow terminal folds cells, and cuts none."""
-    console.print(Text(section.title, style="bold"))
+    console.print(Text(visible(section.title), style="bold"))
     for part in section.parts:
         if isinstance(part, str):
-            console.print(Text(part))
+            console.print(Text(visible(part)))
             continue
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
         for index, header in enumerate(part[0]):
             table.add_column(Text(header), justify="right" if index else "left", overflow="fold")
         for row in part[1:]:
-            table.add_row(*map(Text, row))
+            table.add_row(*(Text(visible(cell)) for cell in row))
         console.print(table)
     console.print()
 

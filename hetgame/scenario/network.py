@@ -194,6 +194,12 @@ class Scenario(Section):
         """P by tier."""
         return 10 ** ((np.array([tier.power_dbm for tier in self.tiers]) - 30) / 10)
 
+    @property
+    def fixed_positions(self) -> bool:
+        """Whether files place every station and user, so that all drops are the same."""
+        listed = self.sites is not None and self.sites.users_file is not None
+        return listed and all(tier.layout == "sites" for tier in self.tiers)
+
     def noise_over_power(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
         """Noise in each tier's band over the power received 1 km from one of its stations."""
         if self.noise is None:

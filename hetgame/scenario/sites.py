@@ -1,5 +1,6 @@
 """Where real sites come from, and which of them count."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
@@ -19,6 +20,21 @@ class Sites(Section):
     crs: str | None = None
     margin_km: Annotated[float, Field(ge=0)] | None = None
     users_file: str | None = None
+    max_gap_km: Annotated[float, Field(gt=0)] | None = None
+
+    @field_validator("bounds")
+    @classmethod
+    def _in_order(cls, bounds: Any) -> Any:
+        if bounds and not (bounds[0] < bounds[2] and bounds[1] < bounds[3]):
+            raise ValueError(f"must be west, south, east, north, not {list(bounds)}")
+        return bounds
+
+    @field_validator("crs")
+    @classmethod
+    def _one_spelling(cls, crs: str | None) -> str | None:
+        if code := re.fullmatch(r"(?:epsg:)?(\d+)", crs or "", re.IGNORECASE):
+            return f"EPSG:{code[1]}"
+        return crs
 
     @field_validator("file", "users_file", "crs", mode="before")
     @classmethod

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -72,6 +73,13 @@ def press(page, name):
     page.get_by_role("button", name=name).click()
 
 
+def choose_local_game(page):
+    page.locator(".v-select", has_text="Game").click()
+    page.get_by_role("option", name="local").click()
+    expect(page.locator(".v-select__selection", has_text="local")).to_be_visible()
+    expect(page.get_by_text("press Reset to apply")).to_be_visible()
+
+
 def download(page, name, path):
     with page.expect_download() as started:
         press(page, name)
@@ -112,9 +120,7 @@ def test_controls_reset_and_downloads(serve, tmp_path):
     expect(page.get_by_text("must be greater than 2")).to_be_visible()
     page.get_by_label("Path-loss exponent").fill("3.5")
     page.get_by_label("Users per km²").fill("40")
-    page.locator(".v-select", has_text="Game").click()
-    page.get_by_role("option", name="local").click()
-    expect(page.locator(".v-select__selection", has_text="local")).to_be_visible()
+    choose_local_game(page)
     press(page, "Reset")
     shows(page, "40 users/km²")
     expect(page.get_by_text("Applied by Reset")).to_be_visible()
@@ -135,3 +141,15 @@ def test_controls_reset_and_downloads(serve, tmp_path):
     assert result["mean_rate_mbps"] == pytest.approx(history["mean_rate_mbps"].iloc[-1])
     press(page, "Reset")
     shows(page, "Round 0")
+
+
+def test_a_site_scenario_plays_the_local_game(serve):
+    page = serve(str(Path(__file__).parents[2] / "scenarios/synthetic_town.toml"))()
+    expect(page.get_by_label("planned: per km²")).to_be_visible()
+    expect(page.get_by_label("macro: per km²")).to_have_count(0)
+    choose_local_game(page)
+    press(page, "Reset")
+    expect(page.get_by_text("Applied by Reset")).to_be_visible()
+    press(page, "▶")
+    shows(page, "At equilibrium: not the designed one")
+    expect(page.get_by_text("is not Poisson")).to_be_visible()

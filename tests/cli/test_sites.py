@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -6,15 +7,20 @@ import pytest
 from hetgame import load_scenario, solve
 from hetgame.cli import main
 
-REAL = Path(__file__).parents[3] / "shared" / "sites"
+SYNTHETIC = Path(__file__).parents[2] / "scenarios" / "synthetic_sites.csv"
 TABLE = "lon,lat,kind\n8.0,0.1,Süd\n8.0,0.1,Süd\n8.1,0.1,Nord\n8.0,0.2,Nord\n,,Nord\n"
 
 
-def describe(capsys, *arguments):
+def call(capsys, *arguments, status=0):
     with pytest.raises(SystemExit) as ended:
-        main(["sites", *map(str, arguments), "--json"])
-    assert ended.value.code == 0
-    return json.loads(capsys.readouterr().out)
+        main(list(map(str, arguments)))
+    printed = capsys.readouterr()
+    assert ended.value.code == status, printed.err
+    return printed
+
+
+def describe(capsys, *arguments):
+    return json.loads(call(capsys, "sites", *arguments, "--json").out)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -35,17 +41,51 @@ def test_a_design_measures_density_and_reports_skipped_rows(tmp_path):
     assert any("line 6" in warning for warning in design.warnings)
 
 
-@pytest.mark.skipif(not REAL.is_dir(), reason="the real site registers are not beside the project")
+@pytest.mark.parametrize("tiers", [["class"], ["power_dbm", "--breaks", "50"]])
+def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers):
+    (home := tmp_path / "town").mkdir()
+    file = shutil.copy(SYNTHETIC, home)
+    out = ["--out", home / "plans/town.toml", "--map", home / "map.png"]
+    found = describe(capsys, file, "--tier-column", *tiers, *out, "--set", "bandwidth_mhz=20")
+    assert sorted(found["labels"].values()) == [45, 130]
+    assert (home / "map.png").read_bytes().startswith(b"\x89PNG")
+
+    plan = home.rename(tmp_path / "moved") / "plans/town.toml"
+    scenario = solve(load_scenario(plan)).scenario
+    counts = scenario.densities_per_km2 * found["area_km2"]
+    assert counts == pytest.approx(list(found["labels"].values()))
+    assert scenario.powers_w[counts.argmin()] > scenario.powers_w[counts.argmax()]
+    printed = call(capsys, "solve", plan, "--json")
+    assert sum(t["spectrum_mhz"] for t in json.loads(printed.out)["tiers"]) == pytest.approx(20)
+    assert "% from the paper's formula" in printed.err
+
+
 @pytest.mark.parametrize(
-    ("name", "rows", "sites"),
+    ("arguments", "cause"),
     [
-        ("bakom_5g_zurich.geojson", 786, 786),
-        ("ofcom_sitefinder_cambridgeshire.csv", 1368, 538),
-        ("opencellid_luxembourg_city.csv", 3380, 2884),
-        ("paris_antennes_relais.csv", 2014, 2014),
-        ("eua_optus_melbourne_cbd.csv", 125, 125),
+        (["--out", "old.toml"], "--force"),
+        (["--out", "s.csv", "--force"], "a file of its own"),
+        (["--map", "s.csv"], ".png"),
+        (["--bounds", "1,2,3"], "four numbers"),
+        (["--bounds", "3,2,1,4"], "west, south, east, north"),
+        (["--breaks", "1"], "--tier-column"),
+        (["--tier-column", "site", "--out", "new.toml", "--map", "map.png"], "too many"),
     ],
 )
-def test_real_registers_load_as_they_are(capsys, name, rows, sites):
-    found = describe(capsys, REAL / name)
-    assert (found["rows"], found["sites"]) == (rows, sites)
+def test_bad_options_change_no_file(tmp_path, monkeypatch, capsys, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SYNTHETIC, "s.csv")
+    Path("old.toml").write_text("mine")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert cause in call(capsys, "sites", "s.csv", *arguments, status=2).err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_labels_stay_text(tmp_path, capsys):
+    labels = ["[red]a", "$x^$", "\x1b[2Jb", "=1+1"]
+    rows = (f"{n},{n * n},{label}" for n, label in enumerate(labels))
+    (tmp_path / "s.csv").write_text("\n".join(["x_km,y_km,kind", *rows]))
+    files = ["--map", tmp_path / "m.svg", "--out", tmp_path / "s.toml"]
+    printed = call(capsys, "sites", tmp_path / "s.csv", "--tier-column", "kind", *files).out
+    assert "[red]a" in printed and "\x1b[2J" not in printed
+    assert len(solve(load_scenario(tmp_path / "s.toml")).tiers) == 4

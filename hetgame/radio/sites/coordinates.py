@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,21 +10,40 @@ from numpy.typing import NDArray
 from hetgame.errors import InputError
 
 Points = NDArray[np.float64]
-_LON = r"(site|cell|station|geo)?(lon|lng|long|longitude)(deg|degrees|dd|wgs84)?"
-_LAT = r"(site|cell|station|geo)?(lat|latitude)(deg|degrees|dd|wgs84)?"
+DEGREES = "EPSG:4326"
+_LON = "(lon|lng|long|longitude?|longitudine|langengrad|lengtegraad)"
+_LAT = "(lat|latitude?|latitudine|breitengrad|breedtegraad)"
+_OF, _IN = "(site|cell|station|geo)? ?", " ?(deg|degrees|dd|wgs ?84)?"
+_LON_FIRST = f"{_LON} ?{_LAT}|x ?y"
 _NAMES = (  # in order of preference, each with the CRS that it implies
-    ((_LON, _LAT), "EPSG:4326"),
-    (("xkm", "ykm"), "km"),
-    (("xm", "ym"), "m"),
+    ((_OF + _LON + _IN, _OF + _LAT + _IN), DEGREES),
+    (("x ?km", "y ?km"), "km"),
+    (("(x|easting) ?(m|metres|meters)", "(y|northing) ?(m|metres|meters)"), "m"),
     (("x|eastings?", "y|northings?"), None),
-    (("geopoint(2d)?|lat(itude)?(lon|lng|long|longitude)",), "EPSG:4326"),
-    (("wkt|geom|geometry|thegeom|coordinates|coords|location|position",), None),
+    ((f"geo ?point( ?2 ?d)?|{_LAT} ?{_LON}|{_LON} ?{_LAT}",), DEGREES),
+    ((rf"(?!.*\b{_LAT}\b).*\b{_LON}\b.*", rf"(?!.*\b{_LON}\b).*\b{_LAT}\b.*"), DEGREES),
+    (("(coord|pos) ?x|x ?(coord|pos).*", "(coord|pos) ?y|y ?(coord|pos).*"), None),
+    (
+        ("wkt|geom|geometry|the ?geom|geo ?shape|coordinates|coords|location|position|gps|x ?y",),
+        None,
+    ),
 )
+_WKT = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?POINT\s*Z?M?[\s(]+(\S+)\s+([^\s),]+)[^,]*$", re.I)
+_GEOJSON = re.compile(r'"coordinates"\s*:\s*\[\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)')
+_ANGLE = re.compile(
+    r"""(-?)([\d.]+) ?°? ?(?:(?<=[° ])([\d.]+) ?['′’] ?(?:([\d.]+) ?(?:"|”|′′|'')? ?)?)?([NSEW]?)"""
+)
+
+
+def _words(name: str) -> str:
+    """A column's name as plain lower-case words: "SiteLat (°)" is "site lat"."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
 
 def find_columns(header: list[str]) -> tuple[list[list[int]], str | None] | None:
     """The candidate columns for x and y (or for both in one), and the CRS their names imply."""
-    names = [re.sub(r"[\W_]", "", name.lower()) for name in header]
+    names = [_words(name) for name in header]
     for patterns, crs in _NAMES:
         found = [[i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in patterns]
         if all(found):
@@ -31,33 +51,65 @@ def find_columns(header: list[str]) -> tuple[list[list[int]], str | None] | None
     return None
 
 
+def x_comes_first(name: str) -> bool:
+    """Whether the name of a column of pairs says "lon, lat", against the custom."""
+    return bool(re.search(_LON_FIRST, _words(name)))
+
+
 def number(text: str) -> float:
-    """A number with a decimal point or comma; NaN for anything else."""
+    """A number as spreadsheets write it, or an angle such as 47°22'30"N; NaN for anything else."""
     try:
-        return float(text.replace(",", ".").replace("−", "-"))
+        return float(text.replace(",", "."))
+    except ValueError:
+        text = unicodedata.normalize("NFKC", text).strip().lstrip("'").replace("−", "-")
+    text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)  # negative, as accountants write it
+    # Thousands are grouped by one mark, and decimals follow another. A lone , or . is decimal.
+    grouped = re.fullmatch(r"-?\d{1,3}([ '’,.])\d{3}((?:\1\d{3})*(?!\1)(?:[.,]\d+)?)", text)
+    if grouped and (grouped[2] or grouped[1] not in ",."):
+        text = text.replace(grouped[1], "")
+    try:
+        if angle := _ANGLE.fullmatch(text := text.replace(",", ".")):
+            size = sum(float(part or 0) / 60**n for n, part in enumerate(angle.group(2, 3, 4)))
+            return -size if angle[1] or angle[5] in ("S", "W") else size
+        return float(text)
     except ValueError:
         return math.nan
 
 
-def point(text: str) -> tuple[float, float]:
-    """(x, y) from one cell: "POINT (x y)" or "lat, lon"."""
-    if wkt := re.match(r"\s*POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)", text, re.IGNORECASE):
-        return number(wkt[1]), number(wkt[2])
-    parts = re.split(r",\s+|;" if text.count(",") > 1 else r"[,;]", text.strip("() "))
-    return (number(parts[1]), number(parts[0])) if len(parts) == 2 else (math.nan, math.nan)
+def geometry(text: str) -> tuple[float, float] | None:
+    """(x, y) of a cell that holds a point as WKT or GeoJSON."""
+    found = _WKT.match(text) or _GEOJSON.search(text)
+    return (number(found[1]), number(found[2])) if found else None
 
 
-def to_km(points: Points, crs: str, centre: Points) -> Points:
+def point(text: str, x_first: bool = False) -> tuple[float, float]:
+    """(x, y) from one cell: a geometry, or "lat, lon"."""
+    if found := geometry(text):
+        return found
+    text = text.strip("()[] ")
+    parts = re.split(r",\s+|;" if text.count(",") > 1 else r"[,;]", text)
+    if len(parts := parts if len(parts) > 1 else text.split()) != 2:
+        return math.nan, math.nan
+    first, second = map(number, parts)
+    return (first, second) if x_first else (second, first)
+
+
+def to_km(points: Points, crs: str, centre: Points, centre_crs: str | None = None) -> Points:
     """(n, 2) points as km east and north of `centre`, in an azimuthal equidistant projection."""
-    if crs in ("m", "km"):
-        return (points - centre) / (1000 if crs == "m" else 1)
+    centre_crs, per_km = centre_crs or crs, {"m": 1000, "km": 1}
+    if crs in per_km and centre_crs in per_km:
+        return points / per_km[crs] - centre / per_km[centre_crs]
     import pyproj
 
+    def in_degrees(source: str, xy: Points) -> tuple:
+        transformer = pyproj.Transformer.from_crs(source, DEGREES, always_xy=True)
+        x, y = xy.T.tolist()
+        return transformer.transform(x, y, errcheck=True)
+
     try:
-        to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-        lon, lat = to_degrees(*centre)
+        lon, lat = in_degrees(centre_crs, centre)
         local = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84", units="km")
-        lons, lats = to_degrees(points[:, 0].tolist(), points[:, 1].tolist())
+        lons, lats = in_degrees(crs, points)
         return np.column_stack(local(lons, lats, errcheck=True))
     except pyproj.exceptions.ProjError:
         raise InputError(

@@ -1,32 +1,34 @@
 """A scenario's real stations, the area that they cover and their densities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
-from hetgame.errors import InputError, suggestion
-from hetgame.radio.sites.coordinates import Points, number, to_km
-from hetgame.radio.sites.reader import read_sites
-from hetgame.radio.sites.table import clean
+from hetgame.errors import InputError
+from hetgame.radio.sites.area import Coverage, find_coverage
+from hetgame.radio.sites.coordinates import DEGREES, Points, to_km
+from hetgame.radio.sites.reader import SiteRows, read_sites
+from hetgame.radio.sites.tiers import left_out, select
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
 
-HULL_RATIO = 0.5  # 1 is the convex hull; less follows bays in the outline
-MARGIN_SHARE = 0.1  # of the square root of the covered area
+MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
 
 
 @dataclass(frozen=True)
 class SiteLayout:
-    """Stations by tier name, (n, 2) in km, inside `covered`; users in `core` enter statistics."""
+    """Stations by tier name, (n, 2) in km. Users fill `covered`; those in `core` count."""
 
     stations: dict[str, Points]
     covered: shapely.Geometry
     core: shapely.Geometry
     users: Points | None
     notes: tuple[str, ...]
+    coverage: Coverage
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -49,18 +51,12 @@ class SiteLayout:
 
     def uniform_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
         """A Poisson process on the covered area."""
-        x0, x1, y0, y1 = self.extent
-        count = rng.poisson(density_per_km2 * (x1 - x0) * (y1 - y0))
-        points = rng.uniform((x0, y0), (x1, y1), (count, 2))
-        return points[self.contains(points)]
+        return self.coverage.uniform_points(rng, density_per_km2)
 
 
 def covered_area(points: Points) -> shapely.Geometry:
-    """The concave hull of sites given in km."""
-    hull = shapely.concave_hull(shapely.multipoints(points), ratio=HULL_RATIO)
-    if hull.area < 1e-6:
-        raise InputError("sites: they cover no area; that takes three that are not on one line")
-    return hull
+    """The area that sites given in km cover."""
+    return find_coverage(points).shape
 
 
 def input_files(scenario: Scenario) -> dict[str, Path]:
@@ -85,7 +81,8 @@ def measured(scenario: Scenario) -> Scenario:
     if scenario.sites is None:
         return scenario
     layout = site_layout(scenario)
-    density = {name: len(points) / layout.area_km2 for name, points in layout.stations.items()}
+    counts = {name: int(layout.contains(points).sum()) for name, points in layout.stations.items()}
+    density = {name: count / layout.area_km2 for name, count in counts.items()}
     tiers = tuple(
         tier.model_copy(update={"density_per_km2": density.get(tier.name, tier.density_per_km2)})
         for tier in scenario.tiers
@@ -94,20 +91,6 @@ def measured(scenario: Scenario) -> Scenario:
     if layout.users is not None:
         users = len(layout.users) / layout.area_km2
     return scenario.model_copy(update={"tiers": tiers, "user_density_per_km2": users})
-
-
-def _select(labels: np.ndarray, name: str, wanted: tuple | None, span: tuple | None) -> np.ndarray:
-    if span is not None:
-        values = np.array([number(label) for label in labels])
-        return (span[0] <= values) & (values < span[1])
-    if wanted is None:
-        return np.ones(len(labels), dtype=bool)
-    known = np.unique(labels).tolist()
-    for label in map(clean, wanted):
-        if label not in known:
-            hint = suggestion(label, known[:50])
-            raise InputError(f"tiers.{name}.site_labels: no site is labelled {label!r}; {hint}")
-    return np.isin(labels, [clean(label) for label in wanted])
 
 
 @lru_cache(maxsize=8)
@@ -119,38 +102,57 @@ def _layout(table: str, tiers: tuple, sample_side_km: float | None, _stamps: tup
     for name, wanted, span in tiers:
         if (wanted or span) and not sites.tier_column:
             raise InputError(f"tiers.{name}: site_labels and site_range need sites.tier_column")
-        chosen = _select(rows.labels, name, wanted, span)
+        chosen = select(rows.labels, name, wanted, span)
         if not chosen.any() or (chosen & taken).any():
             cause = "shares rows with another tier" if chosen.any() else "has no site"
             raise InputError(f"tiers.{name}: {cause}; check site_labels or site_range")
         taken |= chosen
         stations[name] = np.unique(km[chosen], axis=0)
-    if not taken.all():
-        left = ", ".join(np.unique(rows.labels[~taken])[:5])
-        notes.append(f"{(~taken).sum()} row(s) belong to no tier and are left out, such as {left}.")
-    covered = covered_area(km)
-    margin = MARGIN_SHARE * covered.area**0.5 if sites.margin_km is None else sites.margin_km
-    core = covered.buffer(-margin)
-    if sample_side_km and sites.margin_km is None:
-        half = sample_side_km / 2
-        core = covered & shapely.box(-half, -half, half, half)
+    notes += left_out(rows.labels, taken)
+    if merged := taken.sum() - sum(map(len, stations.values())):
+        notes.append(f"{merged:,} row(s) are merged with another of their tier at one position.")
+    coverage = find_coverage(km, sites.max_gap_km)
+    core = _core(coverage.shape, sites.margin_km, sample_side_km)
+    layout = SiteLayout(stations, coverage.shape, core, None, (*notes, *coverage.notes), coverage)
+    for name, points in stations.items():
+        if not layout.contains(points).any():
+            raise InputError(
+                f"tiers.{name}: no site is in the covered area; raise sites.max_gap_km"
+            )
+    return _with_users(layout, sites, rows) if sites.users_file else layout
+
+
+def _core(covered: shapely.Geometry, margin_km: float | None, side_km: float | None) -> Any:
+    """The covered area less its margin, or else its central square of a given side."""
+    if side_km and margin_km is None:
+        middle = shapely.envelope(covered).centroid
+        core = covered & middle.buffer(side_km / 2, cap_style="square")
+        cause = "area.sample_side_km: the central square holds no covered area; use sites.margin_km"
+    else:
+        usual = 4 * MARGIN_SHARE * covered.area / covered.length
+        core = covered.buffer(-(usual if margin_km is None else margin_km))
+        cause = "sites.margin_km: the margin leaves no area; set a smaller one"
     if core.is_empty:
-        raise InputError(f"sites.margin_km: {margin:.3g} km leaves no area; set a smaller margin")
-    shapely.prepare([covered, core])
-    users = None
-    if sites.users_file:
-        listed = read_sites(Sites(file=sites.users_file))
-        crs = listed.crs if listed.crs == "EPSG:4326" else rows.crs
-        plain = {listed.crs, rows.crs} <= {"m", "km"}
-        scale = {("m", "km"): 1e-3, ("km", "m"): 1e3}.get((listed.crs, rows.crs), 1)
-        if crs != rows.crs and not plain:
-            raise InputError("sites.users_file: give positions in the site file's coordinates")
-        users = to_km(listed.points * scale, crs, rows.centre)
-        if not shapely.intersects_xy(core, *users.T).any():
-            raise InputError("sites.users_file: no user is in the covered area less its margin")
-        inside = shapely.intersects_xy(covered, *users.T)
-        notes += [f"Users: {note}" for note in listed.notes]
-        if not inside.all():
-            notes.append(f"{(~inside).sum()} user(s) outside the covered area are left out.")
-        users = users[inside]
-    return SiteLayout(stations, covered, core, users, tuple(notes))
+        raise InputError(cause)
+    shapely.prepare(core)
+    return core
+
+
+def _with_users(layout: SiteLayout, sites: Sites, rows: SiteRows) -> SiteLayout:
+    plain = sites.model_copy(
+        update={"file": sites.users_file, "tier_column": None, "where": {}, "bounds": None}
+    )
+    try:
+        listed = read_sites(Sites(file=plain.file), rows.crs)
+    except InputError:
+        listed = read_sites(plain, rows.crs)  # its columns may be named like the site file's
+    crs = rows.crs if listed.crs == "m" and rows.crs not in ("km", DEGREES) else listed.crs
+    if (crs in ("m", "km")) != (rows.crs in ("m", "km")):
+        raise InputError("sites.users_file: give positions in the site file's coordinates")
+    users = to_km(listed.points, crs, rows.centre, rows.crs).round(6)
+    if not layout.sampled(users).any():
+        raise InputError("sites.users_file: no user is in the covered area less its margin")
+    inside, notes = layout.contains(users), [f"Users: {note}" for note in listed.notes]
+    if not inside.all():
+        notes.append(f"{(~inside).sum():,} user(s) outside the covered area are left out.")
+    return replace(layout, users=users[inside], notes=(*layout.notes, *notes))

@@ -1,0 +1,64 @@
+"""A scenario to start from, for a surveyed site file."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+
+from hetgame.errors import InputError
+from hetgame.radio.sites.layout import site_layout
+from hetgame.radio.sites.survey import Survey
+from hetgame.scenario import Scenario, load_scenario
+from hetgame.scenario.overrides import Overrides
+
+ASSUMED = (
+    "A site file does not say what the network does with its sites. Check each tier's power_dbm "
+    "and spectrum limits, the user density, the bandwidth and the channel: they are placeholders."
+)
+_MOST_TIERS = 12
+_POWERS_DBM = {"macro": 56, "micro": 46, "pico": 40, "femto|small": 36}
+_OTHER_POWER_DBM = 46
+
+
+def starter_scenario(survey: Survey, overrides: Overrides = ()) -> Scenario:
+    """The paper's channel and users, on one tier for each label or range of the survey."""
+    names = list(survey.labels)
+    if len(names) > _MOST_TIERS:
+        raise InputError(
+            f"--tier-column: {len(names):,} labels are too many for a tier each (at most "
+            f"{_MOST_TIERS}); cut numbers into ranges with --breaks, or keep some with --where"
+        )
+    tiers = []
+    for name, rising in zip(names, np.linspace(36, 56, len(names)).round(), strict=True):
+        known = (dbm for word, dbm in _POWERS_DBM.items() if re.search(word, name, re.IGNORECASE))
+        tier = {
+            "name": "".join(c if c.isprintable() else "?" for c in name),
+            "layout": "sites",
+            "power_dbm": rising if survey.ranges else next(known, _OTHER_POWER_DBM),
+            "spectrum_min": round(0.4 / len(names), 2),  # so that no tier is starved
+        }
+        if survey.ranges:
+            tier["site_range"] = survey.ranges[name]
+        elif survey.source.tier_column:
+            tier["site_labels"] = [name]
+        tiers.append(tier)
+    sites = {
+        **survey.source.model_dump(exclude_none=True),
+        "file": Path(survey.source.file).resolve(),
+    }
+    scenario = load_scenario("paper", {"tiers": tiers, "sites": sites}).changed(overrides)
+    site_layout(scenario)  # refuse now what could not be run
+    return scenario
+
+
+def starter_text(scenario: Scenario, folder: Path) -> str:
+    """The scenario as a file in `folder`, which can move together with its site files."""
+    paths = {key: getattr(scenario.sites, key) for key in ("file", "users_file")}
+    relative = {
+        f"sites.{key}": Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
+        for key, path in paths.items()
+        if path
+    }
+    comment = ASSUMED.replace(". ", ".\n# ").replace("limits, ", "limits,\n# ")
+    return f"# {comment}\n{scenario.changed(relative).to_toml()}"

@@ -1,0 +1,49 @@
+"""Which rows of a site file belong to a tier."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from hetgame.errors import InputError, suggestion
+from hetgame.radio.sites.coordinates import number
+from hetgame.radio.sites.reader import same_value
+
+
+def select(labels: np.ndarray, name: str, wanted: tuple | None, span: tuple | None) -> np.ndarray:
+    """The rows with a `wanted` label, or with a number in [low, high); with neither, all."""
+    codes, known = pd.factorize(labels, sort=True)
+    if span is not None:
+        return np.array([span[0] <= number(label) < span[1] for label in known])[codes]
+    chosen = np.full(len(known), wanted is None)
+    for label in wanted or ():
+        found = known == label
+        if not found.any():
+            found = np.array([same_value(cell, label) for cell in known])
+        if not found.any():
+            hint = suggestion(label, known[:50].tolist())
+            raise InputError(f"tiers.{name}.site_labels: no site is labelled {label!r}; {hint}")
+        chosen |= found
+    return chosen[codes]
+
+
+def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:
+    """A note on the rows that no tier takes."""
+    if not taken.all():
+        some = ", ".join(map(repr, sorted(set(labels[~taken]))[:5]))
+        yield f"{(~taken).sum():,} row(s) belong to no tier and are left out, such as {some}."
+
+
+def lookalikes(labels: Iterable[str]) -> Iterator[str]:
+    """A note on each set of labels that differ only in case, width or punctuation."""
+    groups: dict[str, list[str]] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold()
+        key = "".join(c for c in plain if c.isalnum()) if plain[:1].isalpha() else plain
+        groups.setdefault(key, []).append(label)
+    for group in [group for group in groups.values() if len(group) > 1][:5]:
+        yield (
+            f"The labels {', '.join(map(repr, group))} look alike and are kept apart; list them in "
+            "one tier's site_labels to join them."
+        )

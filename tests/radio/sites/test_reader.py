@@ -1,0 +1,131 @@
+"""Site files as registers and spreadsheets write them."""
+
+import gzip
+import json
+import math
+import tracemalloc
+
+import pytest
+
+from hetgame import InputError, Sites, survey_sites
+from hetgame.radio.sites.coordinates import number
+
+CELLS = "".join(f"LTE,1,1,1,1,0,{at},1,1,1,1,1,0\n" for at in ("10,60", "10.1,60.1"))
+TWO_SITES = {
+    "gzip": gzip.compress(b"lon,lat\n10,60\n10.1,60.1\n10,60\n"),
+    "tabs": "LATITUDE\tLONGITUDE\r\n60\t10\r\n60.1\t10.1\r\n",
+    "old mac": "lng,lat\r10,60\r10.1,60.1\r",
+    "title": "Location\nSites by lat, lon\n\nLat;Lon\n60;10\n;\n60,1;10,1\n".encode("utf-16"),
+    "units": "Tower Latitude (°N),towerLon\n60,10\n60.1,10.1\n",
+    "german": "Längengrad;Breitengrad\n10;60\n10,1;60,1\n",
+    "angles": "lat;lon\n60°N;10°E\n60°06'00\"N;10° 6' E\n",
+    "wkt": "id,WKT\n1,POINT (10 60)\n2,SRID=4326;POINT Z(10.1 60.1 7)\n",
+    "pair": 'geo_point\n"60, 10"\n"60.1,10.1"\n',
+    "pair, lon first": 'lon_lat\n"10, 60"\n"10.1, 60.1"\n',
+    "pair by its look": 'location,at\nHigh St,"60.0000, 10.0000"\nQuay,"60.1000, 10.1000"\n',
+    "unnamed wkt": "id;shape\n1;POINT(10 60)\n2;POINT(10.1 60.1)\n",
+    "dump": CELLS,
+    "gzipped dump": gzip.compress(CELLS.encode()),
+    "date line": "lon,lat\n179.95,60\n-179.95,60.1\n",
+    "geojson": json.dumps(
+        {
+            "features": [
+                {"geometry": {"type": "Point", "coordinates": [10, 60, 5]}},
+                {"geometry": {"type": "MultiPoint", "coordinates": [[10.1, 60.1]]}},
+                {"geometry": None},
+            ]
+        }
+    ),
+}
+
+
+@pytest.fixture
+def survey(tmp_path):
+    def read(content, breaks=(), **keys):
+        file = tmp_path / "sites"
+        file.write_bytes(content.encode() if isinstance(content, str) else content)
+        return survey_sites(Sites(file=file, **keys), breaks)
+
+    return read
+
+
+@pytest.mark.parametrize("form", TWO_SITES)
+def test_every_form_gives_the_known_length_of_a_degree(survey, form):
+    found = survey(TWO_SITES[form])
+    # At 60° north, a degree is 55.8 km of longitude and 111.4 km of latitude.
+    assert (found.sites, found.width_km, found.height_km) == pytest.approx((2, 5.57, 11.14), 2e-3)
+
+
+@pytest.mark.parametrize(
+    "text", ["2'681'892.5", "2 681 892,5", "2.681.892,5", "2,681,892.5", "２６８１８９２．５"]
+)
+def test_grouped_digits(text):
+    assert number(text) == 2681892.5
+
+
+def test_south_and_west_are_negative_and_words_are_no_numbers():
+    assert [number(text) for text in ("33°30'S", "0.5 W", "−1,5", "(2)")] == [-33.5, -0.5, -1.5, -2]
+    assert all(math.isnan(number(text)) for text in ("", "n/a", "1.2.3", "N"))
+
+
+def test_a_stated_crs_gives_ground_distance_and_a_guess_is_announced(survey):
+    mercator = "x,y\n0,8399738\n2000,8399738\n"  # 60° north, where its scale is 2
+    assert survey(mercator, crs=3857).width_km == pytest.approx(1, abs=0.003)
+    assert not survey(mercator, crs="m").warnings
+    guessed = survey(mercator)
+    assert guessed.width_km == 2 and "--crs" in guessed.warnings[0]
+
+
+def test_every_row_is_accounted_for(survey):
+    rows = ["1,1,01,a", "1,1,1,a", "1,1,1,b", "2,1,1,A", "9,9,1,a", "1,2,2,a", "?,1,1,a", "0,0,1,a"]
+    keys = {"where": {"net": [1, 7]}, "bounds": (0, 0, 3, 3), "tier_column": "kind"}
+    found = survey("\n".join(["lon,lat,net,kind", *rows]), **keys)
+    assert (found.filtered, found.rows, found.skipped, found.merged) == (2, 6, 2, 1)
+    assert found.labels == {"A": 1, "a": 1, "b": 1}
+    for part in ("line 8", "line 9", "net = '7'", "'A', 'a' look alike"):
+        assert any(part in warning for warning in found.warnings), part
+
+
+def test_ranges_include_their_lower_end(survey):
+    rows = (f"{x};0;{power}" for x, power in enumerate(["-3", "9,9", "10", "25", "40", ""]))
+    found = survey("\n".join(["x_km;y_km;dbw", *rows]), [10, 25], tier_column="dbw")
+    assert found.labels == {"below 10": 2, "10 to 25": 1, "from 25": 2}
+    assert "1 row(s) belong to no tier" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "cause"),
+    [
+        ("", {}, "empty"),
+        ("lon,lat\n", {}, "no rows"),
+        ("a,b\n1,2", {}, "--x-column"),
+        ("lon,lat,lng\n1,2,3", {}, "among lon, lng, lat with --x-column"),
+        ("x,y\n1,2\n1,5,2,5", {}, "line 3"),
+        ('x,y,name\n1,2,a\n3,4,"b\n5,6,c\n', {}, "line 3: a quotation mark"),
+        ("lon,lat\n545025,258665", {}, "--crs"),
+        ("x,y\n1,2", {"crs": "EPSG:1"}, "--crs"),
+        ("x,y,net\n1,2,O2", {"where": {"net": "o2"}}, "net = 'o2'; did you mean 'O2'"),
+        ("x,y\n1,2", {"bounds": (5, 5, 6, 6)}, "--bounds"),
+        ("x,y,kind\n1,2,a", {"tier_column": "knd"}, "did you mean 'kind'"),
+        (b"PK\x03\x04", {}, "save the table as CSV"),
+        (TWO_SITES["gzip"][:-9], {}, "ended before"),
+        ('{"features": 3}', {}, "GeoJSON"),
+    ],
+)
+def test_a_refusal_names_the_cause_or_the_option(survey, content, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        survey(content, **keys)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_rows_that_are_cut_away_are_not_kept(survey, encoding):
+    def peak(rows):
+        far = "".join(f"LTE,1,1,1,{n},0,5,50,1,1,1,1,1,0\n" for n in range(rows))
+        content = gzip.compress((CELLS + far).encode(encoding))
+        tracemalloc.start()
+        assert survey(content, bounds=(9, 59, 11, 61)).filtered == rows
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(40_000) < 1.5 * peak(4_000)
