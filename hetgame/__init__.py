@@ -17,6 +17,8 @@ _EXPORTS = {
     "design": ("Design", "solve"),
     "game": ("GameResult", "HetNetModel", "OperatorAgent", "UserAgent", "play"),
     "evaluate": ("Comparison", "Simulation", "compare", "simulate"),
+    "sweeps": ("sweep",),
+    "report.sweeps": ("plot_sweep",),
 }
 _HOMES = {name: part for part, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -11,7 +11,7 @@ from hetgame import __version__
 from hetgame.cli.options import tell, warn
 from hetgame.errors import InputError
 
-COMMANDS = ("run", "solve", "play", "simulate", "compare", "init", "sites", "viz")
+COMMANDS = ("run", "solve", "play", "simulate", "compare", "sweep", "init", "sites", "viz")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _name in COMMANDS:

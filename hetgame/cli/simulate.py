@@ -15,11 +15,11 @@ def command(
     drops: work.Drops = 100,
 ) -> None:
     """Check a design by Monte Carlo."""
-    from hetgame import load_scenario, simulate, solve
+    from hetgame import simulate
     from hetgame.report.sections import simulation_section
 
     work.check_folder(out)
-    design = solve(load_scenario(scenario, settings), method, objective=objective, seed=seed)
+    design = work.make_design(scenario, settings, method, objective, seed)
     with work.progress_bar("Simulating") as progress:
         result = simulate(design.scenario, design=design, drops=drops, seed=seed, progress=progress)
     warnings = (*design.warnings, *result.warnings)

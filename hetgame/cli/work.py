@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hetgame.cli.options import warn
+from hetgame.cli.options import tell, warn
 from hetgame.errors import InputError
 from hetgame.files import write_files
 from hetgame.results import Progress, Result
@@ -52,12 +52,22 @@ def check_folder(folder: Path | None) -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress]:
-    """A bar on standard error, shown only on a terminal."""
+def progress_bar(label: str, logged: bool = False) -> Iterator[Progress]:
+    """A bar on a terminal's standard error. Elsewhere, `logged` work gets a line a tenth."""
     from rich.console import Console
     from rich.progress import Progress as Bar
 
     console = Console(stderr=True)
+    if logged and not console.is_terminal:
+        tenths = set()
+
+        def log(done: int, total: int) -> None:
+            if 10 * done // total not in tenths:
+                tenths.add(10 * done // total)
+                tell(f"{label}: {done:,} of {total:,}")
+
+        yield log
+        return
     with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,55 @@
+"""`sweep`: from a grid to its table."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing, nullcontext
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from loky import cpu_count
+
+from hetgame.errors import InputError, require_count
+from hetgame.results import Progress
+from hetgame.scenario import Scenario
+from hetgame.sweeps.cluster import on_cluster
+from hetgame.sweeps.grid import Grid
+from hetgame.sweeps.processes import on_processes
+from hetgame.sweeps.table import Table
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    task: str = "solve",
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Run `task` at every combination of the values in `vary`, and give one row for each.
+
+    The keys of `vary` are a scenario's dotted keys, or the task's options, such as `method`,
+    `seed` or `drops`; `options` fixes others. A point that fails has its `error` in its row.
+    With `out`, rows go to that CSV file as they finish, and the same call resumes from it.
+    Points run on `workers` local processes, by default one a core, or on a Dask `scheduler`.
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("workers: counts local processes, so it cannot go with a scheduler")
+    processes = cpu_count() if workers is None else require_count("workers", workers)
+    table = Table(grid := Grid(scenario, vary, task, options))
+    with nullcontext() if out is None else table.kept_in(Path(out)):
+        report = progress or (lambda done, total: None)
+        report(len(table.lines), grid.size)
+        if points := [point for point in range(1, grid.size + 1) if point not in table.lines]:
+            with closing(
+                on_processes(grid, points, processes)
+                if scheduler is None
+                else on_cluster(grid, points, scheduler)
+            ) as rows:
+                for point, row in rows:
+                    table.add(point, row)
+                    report(len(table.lines), grid.size)
+    return table.frame()

@@ -1,0 +1,49 @@
+"""The flags of `hetgame sweep`."""
+
+import json
+
+import pytest
+
+from hetgame.cli import main
+
+
+@pytest.fixture
+def sweep(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, status=0):
+        with pytest.raises(SystemExit, match=str(status)):
+            main(["sweep", "--workers", "1", *arguments])
+        return capsys.readouterr()
+
+    return call
+
+
+def test_words_ranges_and_lists_are_values(sweep):
+    grid = ["max-rounds=1..2,4", "pricing=sps, none", "start=[1,1,1],[1,10,100]"]
+    printed = sweep("--task", "play", "--agents", "50", "--json", *(f"--vary={v}" for v in grid))
+    rows = json.loads(printed.out)["rows"]
+    assert [row["rounds"] for row in rows] == [1] * 4 + [2] * 4 + [4] * 4
+    assert [row["surcharge.pico"] > 0 for row in rows[:4]] == [True, True, False, False]
+    assert rows[1]["start"] == "[1, 10, 100]" and rows[1]["error"] is None
+
+
+def test_a_sweep_whose_points_all_fail_still_has_its_table(sweep, tmp_path):
+    assert "2 of 2 points failed" in sweep("--vary", "bandwidth_mhz=0,-1").err
+    assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--vary", "seed"], "KEY=V1,V2"),
+        (["--vary", "seed=1", "--vary", "seed=2"], "twice"),
+        (["--vary", "seed=5..1"], "a range rises"),
+        (["--vary", "seed=1", "--drops", "3"], "--task simulate"),
+        (["--vary", "seed=1", "--out", "t.png"], ".csv"),
+        (["--vary", "seed=1", "--plot", "bias_db.pic"], "did you mean 'bias_db.pico'"),
+    ],
+)
+def test_bad_flags_write_nothing(sweep, tmp_path, arguments, cause):
+    assert cause in sweep(*arguments, status=2).err
+    assert not list(tmp_path.iterdir())
