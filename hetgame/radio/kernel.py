@@ -17,6 +17,7 @@ TOLERANCE = 1e-3
 USERS_PER_GROUP = 32
 _STATIONS_PER_LEAF = 4
 _FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a station
+_ROOT_2, _LOG_2 = 2**0.5, float(np.log(2))
 
 # Not all of fastmath: the product may overflow, and must then give a coverage of 0.
 _compiled = njit(
@@ -204,7 +205,7 @@ def _split(
 def _product(
     x: float, y: float, squared: float, at_x: Array, at_y: Array, exponent: float, threshold: float
 ) -> float:
-    """Π (1 + T (d₀/d)^γ), where `squared` is d₀². The first two loops compile to vector code."""
+    """Π (1 + T (d₀/d)^γ), where `squared` is d₀². Each loop compiles to vector code."""
     product = 1.0
     if exponent == 4:
         for j in range(len(at_x)):
@@ -217,7 +218,7 @@ def _product(
     else:
         for j in range(len(at_x)):
             ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            product *= 1 + threshold * ratio ** (exponent / 2)
+            product *= 1 + threshold * _power(ratio, exponent / 2)
     return product
 
 
@@ -227,6 +228,22 @@ def _half_power(value: float, exponent: float) -> float:
     if exponent == 4:
         return value * value
     return _by_roots(value, exponent) if _has_roots(exponent) else value ** (exponent / 2)
+
+
+@_compiled
+def _power(value: float, power: float) -> float:
+    """value^power to 1e-8, for 0 < value ≤ 1. Unlike the library's, it compiles to vector code."""
+    bits = np.float64(value).view(np.int64)
+    mantissa = np.int64((bits & (1 << 52) - 1) | 1023 << 52).view(np.float64)  # in [1, 2)
+    t = (mantissa - _ROOT_2) / (mantissa + _ROOT_2)
+    u = t * t
+    log = 2 * t * (1 + u * (1 / 3 + u * (1 / 5 + u * (1 / 7 + u / 9))))  # of mantissa/√2
+    log2 = max(power * (np.int32(bits >> 52) - 1022.5 + log / _LOG_2), -1000.0)
+    whole = np.rint(log2)
+    x = (log2 - whole) * _LOG_2
+    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x / 40320))
+    exp = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * tail))))
+    return exp * np.int64(np.int64(np.int32(whole) + 1023) << 52).view(np.float64)
 
 
 @_compiled

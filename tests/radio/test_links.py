@@ -55,6 +55,14 @@ def test_every_user_is_within_the_tolerance_of_all_pairs(layout, exponent, thres
     assert np.abs(links.coverage[::8, 0] - all_pairs(scenario, distance)).max() < 1e-3
 
 
+@pytest.mark.parametrize("power", [1.01, 1.88, 10])
+def test_the_kernels_power_matches_numpys(power):
+    from hetgame.radio.kernel import _power
+
+    values = np.append(10 ** np.random.default_rng(1).uniform(-25, 0, 2000), [0.5, 1])
+    assert [_power(v, power) for v in values] == pytest.approx(values**power, rel=1e-8, abs=0)
+
+
 def test_a_periodic_drop_equals_its_copies_laid_out():
     scenario = one_tier(3, 1, area={"side_km": 8})
     drop = radio.draw_drop(scenario, 1)

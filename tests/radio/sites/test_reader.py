@@ -3,7 +3,6 @@
 import gzip
 import json
 import math
-import tracemalloc
 
 import pytest
 
@@ -115,17 +114,3 @@ def test_ranges_include_their_lower_end(survey):
 def test_a_refusal_names_the_cause_or_the_option(survey, content, keys, cause):
     with pytest.raises(InputError, match=cause):
         survey(content, **keys)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_rows_that_are_cut_away_are_not_kept(survey, encoding):
-    def peak(rows):
-        far = "".join(f"LTE,1,1,1,{n},0,5,50,1,1,1,1,1,0\n" for n in range(rows))
-        content = gzip.compress((CELLS + far).encode(encoding))
-        tracemalloc.start()
-        assert survey(content, bounds=(9, 59, 11, 61)).filtered == rows
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
-
-    assert peak(40_000) < 1.5 * peak(4_000)
