@@ -70,16 +70,18 @@ def against_peer(side_km: float) -> None:
         )
         drop = radio.draw_drop(scenario, seed=1)
         own, other = cpu_seconds(ours, scenario, repeats=5), cpu_seconds(peer, drop, exponent)
+        endless = cpu_seconds(ours, scenario.changed({"area.edge": "infinite"}), repeats=5)
         print(
             f"{len(drop.users):,} users, exponent {exponent}: {own * 1e3:.1f} ms; "
-            f"crrm {other:.2f} s; {other / own:.0f} times faster"
+            f"crrm {other:.2f} s; {other / own:.0f} times faster, "
+            f"or {other / endless:.0f} with an infinite edge"
         )
 
 
 def against_tree(side_km: float) -> None:
     drop = radio.draw_drop(paper(side_km), seed=1)
-    tree = cpu_seconds(nearest_only, drop, repeats=1)
-    times = [cpu_seconds(ours, paper(side_km, exponent), repeats=1) for exponent in EXPONENTS]
+    tree = cpu_seconds(nearest_only, drop)
+    times = [cpu_seconds(ours, paper(side_km, exponent)) for exponent in EXPONENTS]
     for exponent, own in zip(EXPONENTS, times, strict=True):
         print(
             f"{len(drop.users):,} users, exponent {exponent}: {own:.2f} s; "

@@ -4,6 +4,7 @@ Times are CPU times after compilation, the least of several rounds. If `popgames
 its revisions a second are measured too.
 """
 
+import argparse
 import time
 from functools import partial
 from importlib.util import find_spec
@@ -12,7 +13,6 @@ import mesa
 
 import hetgame
 
-AGENTS = 100_000
 ROUNDS = 5
 
 
@@ -27,7 +27,7 @@ def seconds(work):
     return time.process_time() - start
 
 
-def popgames_speeds(agents=10_000):
+def popgames_speeds(agents):
     """Revisions a second of popgames on three strategies; each agent revises once a time unit."""
     if not find_spec("popgames"):
         return {}
@@ -56,19 +56,22 @@ def popgames_speeds(agents=10_000):
 
 
 def main():
-    peers = popgames_speeds()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="few agents, to try the script")
+    agents = 1000 if parser.parse_args().quick else 100_000
+    peers = popgames_speeds(agents // 10)
     idle = mesa.Model(rng=1)
-    IdleAgent.create_agents(idle, AGENTS)
+    IdleAgent.create_agents(idle, agents)
     paper = hetgame.load_scenario("paper")
-    city = paper.changed({"area.side_km": (AGENTS / paper.user_density_per_km2) ** 0.5})
-    for scenario, options in ((paper, {"agents": AGENTS}), (city, {"game": "local"})):
+    city = paper.changed({"area.side_km": (agents / paper.user_density_per_km2) ** 0.5})
+    for scenario, options in ((paper, {"agents": agents}), (city, {"game": "local"})):
         model = hetgame.HetNetModel(scenario, **options)
         pairs = [
             (seconds(lambda: idle.agents.shuffle_do("step")), seconds(model.step))
             for _ in range(ROUNDS)
         ]
         empty, played = map(min, zip(*pairs, strict=True))
-        empty, played = empty / AGENTS, played / len(model.users)
+        empty, played = empty / agents, played / len(model.users)
         print(
             f"{model.game.name} game: {played * 1e6:.2f} µs an agent, "
             f"{played / empty:.1f} times an empty shuffle_do ({empty * 1e6:.2f} µs; target 8), "

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, NullFormatter
 from pandas.api.types import is_numeric_dtype
@@ -39,6 +40,14 @@ def _text(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
+def _spans_decades(values: pd.Series) -> bool:
+    return is_numeric_dtype(values) and bool(0 < 20 * values.min() <= values.max() < np.inf)
+
+
+def _plain_ticks(axis: Axis) -> None:
+    axis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
+
+
 def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Figure:
     """One panel for each of `columns`, by default the task's main figures.
 
@@ -70,11 +79,14 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
             xlabel=literal(_LABELS.get(across, across)), ylabel=literal(_LABELS.get(column, column))
         )
         ax.grid(alpha=0.3)
+        if column.endswith("_mbps") and _spans_decades(table[column]):
+            ax.set_yscale("log")
+            _plain_ticks(ax.yaxis)
         if not ordered:
             ax.set_xticks(range(len(names)), map(literal, names), rotation=20, ha="right")
-        elif 0 < 20 * table["_x"].min() <= table["_x"].max() and across != "seed":
+        elif _spans_decades(table["_x"]) and across != "seed":
             ax.set_xscale("log")
-            ax.xaxis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
+            _plain_ticks(ax.xaxis)
     if others:
         handles = [line for line in ax.lines if not line.get_label().startswith("_")]
         wide = 4 if len(others) == 1 else 2

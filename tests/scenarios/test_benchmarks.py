@@ -1,0 +1,16 @@
+"""The benchmarks still run. Their figures are not judged here."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("name", "last"),
+    [("drop", "Ten times the area"), ("game", "local game"), ("scale", "5,000 sites kept")],
+)
+def test_a_quick_run_reaches_its_last_job(name, last):
+    script = Path(__file__).parents[2] / "scenarios" / f"benchmark_{name}.py"
+    assert last in subprocess.check_output([sys.executable, script, "--quick"], encoding="utf-8")
