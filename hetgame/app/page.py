@@ -54,7 +54,7 @@ def _picture(session: Session, name: str, title: str) -> None:
 
 
 def _design_panel(session: Session) -> None:
-    design, result = session.model.design, session.result
+    design, result = session.design, session.result
     header = ["Tier", "Spectrum (MHz)", "Bias (dB)", "Target", "Share", "Surcharge (Mbit/s)"]
     with _box():
         _text("h3", "The design and the posted surcharges")
@@ -147,6 +147,7 @@ def Page() -> None:
     """Mesa's frame around a model of this visitor's own."""
     visit = solara.use_memo(lambda: Visit(BASE, START), [])
     driver = solara.use_reactive(solara.use_memo(lambda: Driver(visit), []))
+    solara.use_effect(lambda: visit.leave, [])
     solara.Style(_STYLE)
     solara.Title("hetgame")
     with solara.Sidebar():

@@ -6,10 +6,10 @@ from typing import Any
 
 from hetgame import radio
 from hetgame.app.pictures import Gallery
-from hetgame.design import solve
+from hetgame.design import Design, solve
 from hetgame.errors import InputError, require_count
 from hetgame.files import csv_text
-from hetgame.game import HetNetModel
+from hetgame.game import GameResult, HetNetModel
 from hetgame.scenario import Event, Scenario
 
 OPTIONS = {
@@ -57,6 +57,12 @@ def _require_small(users: float) -> None:
 class Session:
     """A model made from the controls' settings. Bad settings raise `InputError`."""
 
+    # What the page shows, as of the last `refresh`.
+    result: GameResult
+    design: Design
+    pictures: dict[str, str]
+    status: str
+
     def __init__(self, base: Scenario, settings: dict[str, Any]) -> None:
         self.settings = settings
         self.options = {key: settings[key] for key in (*OPTIONS, "seed")}
@@ -95,14 +101,13 @@ class Session:
         self.model.set_user_density(CROWD * self.model.world.user_density_per_km2)
 
     def refresh(self) -> None:
-        """Take the verdict and draw the pictures."""
-        self.result = self.model.result()
-        self.pictures = self._gallery.draw(self.model, self.result.history)
+        """Take the verdict and draw the pictures. The page never sees one without the other."""
+        result = self.model.result()
+        pictures, status = self._gallery.draw(self.model, result.history), self._status(result)
+        vars(self).update(result=result, pictures=pictures, status=status, design=self.model.design)
 
-    @property
-    def status(self) -> str:
+    def _status(self, result: GameResult) -> str:
         """The regime, the round and the verdict, in one line."""
-        result = self.result
         which = "the designed one" if result.matches_design else "not the designed one"
         state = _UNSETTLED.get(result.status, f"At equilibrium: {which}")
         return (

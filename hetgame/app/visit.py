@@ -1,6 +1,7 @@
 """One visitor's state, and the handle by which Mesa's controls drive it."""
 
 from collections.abc import Callable
+from threading import Event
 from typing import Any
 
 import solara
@@ -11,6 +12,8 @@ from hetgame.errors import InputError
 from hetgame.scenario import Scenario
 from hetgame.scenario.overrides import parse_value
 
+_IDLE_SECONDS = 0.5  # between frames at an equilibrium, unless a button is pressed
+
 
 class Visit:
     """The running `session`, the `draft` of the settings in the controls, and the last `error`."""
@@ -19,6 +22,7 @@ class Visit:
 
     def __init__(self, base: Scenario, settings: dict[str, Any]) -> None:
         self.base, self.draft, self.error = base, solara.Reactive(settings), ""
+        self.present, self.clicked = True, Event()
 
     @property
     def wanted(self) -> dict[str, Any]:
@@ -39,14 +43,19 @@ class Visit:
             with session.lock:
                 action(session)
                 session.refresh()
-            self.error = ""
         except InputError as problem:
             self.error = str(problem)
 
     def click(self, action: Callable[[Session], None]) -> None:
         """Act for a button of our own, which Mesa does not follow with a new frame."""
+        self.error = ""
         self.act(action)
         force_update()
+        self.clicked.set()
+
+    def leave(self) -> None:
+        """The page is closed, so play stops."""
+        self.present = False
 
 
 class Driver:
@@ -56,11 +65,14 @@ class Driver:
     that a crowd or a change of price can set the users moving again.
     """
 
-    running = True
-
     def __init__(self, visit: Visit) -> None:
         self.visit = visit
         visit.reset()
+
+    @property
+    def running(self) -> bool:
+        """Whether Play goes on."""
+        return self.visit.present
 
     @property
     def steps(self) -> int:
@@ -73,3 +85,6 @@ class Driver:
         """Play a round, if there is one to play."""
         if self.visit.session.model.running:
             self.visit.act(Session.step)
+        else:
+            self.visit.clicked.wait(_IDLE_SECONDS)
+            self.visit.clicked.clear()

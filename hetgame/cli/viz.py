@@ -47,6 +47,7 @@ def command(
         "HETGAME_SCENARIO": network.to_toml(),
         "HETGAME_SETTINGS": json.dumps(start),
         "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+        "SOLARA_KERNEL_CULL_TIMEOUT": "1h",  # frees the model of a visitor who has gone
         # Solara's advice on embedding, and on the style of Mesa's code.
         "PYTHONWARNINGS": "ignore:Cookies with samesite,ignore:::solara.validate_hooks",
     }
