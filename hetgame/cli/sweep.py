@@ -1,7 +1,10 @@
 """`hetgame sweep`."""
 
+import logging
 import re
+import signal
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -56,6 +59,8 @@ def command(
 ) -> None:
     """Run a grid of settings to one CSV and a plot. Run it again to resume."""
     from hetgame import load_scenario
+    from hetgame.report.style import figure_bytes
+    from hetgame.report.sweeps import plot_sweep, plottable, sweep_section
     from hetgame.sweeps import sweep
     from hetgame.sweeps.grid import Grid
     from hetgame.sweeps.tasks import OPTIONS
@@ -63,26 +68,34 @@ def command(
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the name must end in .csv")
     values = {**context.params, "start": work.parse_start(start)}
-    defaults = {parameter.name: parameter.default for parameter in context.command.params}
-    given = {k: v for k, v in values.items() if k in OPTIONS and v != defaults[k]}
+    sources = {name: context.get_parameter_source(name) for name in OPTIONS & values.keys()}
+    given = {name: values[name] for name, by in sources.items() if by and by.name != "DEFAULT"}
     network, grid = load_scenario(scenario, settings), _parse_grid(vary or [])
     for column in plot or ():
-        require_choice("--plot", column, Grid(network, grid, task, given).columns)
-    with work.progress_bar("Points", logged=True) as progress:
+        require_choice("--plot", column, plottable(Grid(network, grid, task, given).columns))
+    with work.progress_bar("Points", logged=True) as progress, _quiet_stops():
         places: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
-        try:
-            table = sweep(network, grid, task=task, progress=progress, **places, **given)
-        except KeyboardInterrupt:
-            options.tell("Stopped. The same command resumes the sweep.")
-            raise
-
-    from hetgame.report.style import figure_bytes
-    from hetgame.report.sweeps import plot_sweep, sweep_section
+        table = sweep(network, grid, task=task, progress=progress, **places, **given)
 
     rows = _Rows(table.to_dict("records") if as_json else [])
     work.show(rows, _remarks(table), [sweep_section(table)], as_json)
     write_files({out.with_suffix(".png"): figure_bytes(plot_sweep(table, plot))})
     options.tell(f"Wrote {out} and {out.with_suffix('.png')}.")
+
+
+@contextmanager
+def _quiet_stops() -> Iterator[None]:
+    """End on SIGTERM as on Ctrl+C, and keep Dask's tracebacks of a lost connection to itself."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    except KeyboardInterrupt:
+        options.tell("Stopped. The same command resumes the sweep.")
+        raise
+    finally:
+        logging.disable(logging.NOTSET)
+        signal.signal(signal.SIGTERM, before)
 
 
 def _remarks(table: "DataFrame") -> Iterator[str]:
@@ -106,15 +119,27 @@ def _parse_grid(texts: list[str]) -> dict[str, list[Any]]:
             raise InputError(f"--vary {text}: write KEY=V1,V2, such as user_density_per_km2=10,100")
         if key in grid:
             raise InputError(f"--vary {key}: is given twice; list all its values in one")
-        if isinstance(values := parse_value(f"[{listed}]"), list):
-            grid[key] = values
-            continue
         grid[key] = []
-        for word in filter(str.strip, listed.split(",")):
-            if not (span := re.fullmatch(r"\s*(-?\d+)\.\.(-?\d+)\s*", word)):
+        for word in filter(str.strip, _split(listed)):
+            span = re.fullmatch(r"\s*(-?\d[\d.]*?)\.\.(-?[\d.]+)\s*", word)
+            if not span:
                 grid[key].append(parse_value(word))
-            elif 0 <= int(span[2]) - int(span[1]) < MOST_POINTS:
+            elif "." not in span[1] + span[2] and 0 <= int(span[2]) - int(span[1]) < MOST_POINTS:
                 grid[key] += range(int(span[1]), int(span[2]) + 1)
             else:
-                raise InputError(f"--vary {text}: a range rises, by under {MOST_POINTS:,}")
+                raise InputError(
+                    f"--vary {text}: a range rises in whole numbers, by under {MOST_POINTS:,}"
+                )
     return grid
+
+
+def _split(listed: str) -> list[str]:
+    """Split at the commas that are outside brackets and quotation marks."""
+    words, depth = [""], 0
+    for token in re.findall(r"\"[^\"]*\"|'[^']*'|.", listed):
+        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if token == "," and depth <= 0:
+            words.append("")
+        else:
+            words[-1] += token
+    return words

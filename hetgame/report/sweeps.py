@@ -1,16 +1,19 @@
 """A sweep's table as a figure and as a short table."""
 
-from collections.abc import Sequence
+import math
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, NullFormatter
+from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 from pandas.api.types import is_numeric_dtype
 
-from hetgame.errors import require_choice
+from hetgame.errors import InputError, require_choice
 from hetgame.report.sections import Section, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 
@@ -28,12 +31,29 @@ _LABELS = {
     "design_distance": "Shares' distance from the design",
     "rounds": "Rounds",
 }
+_WORDS: tuple[str, ...] = (
+    "task",
+    "method",
+    "objective",
+    "pricing",
+    "game",
+    "dynamics",
+    "start",
+    "regime",
+    "status",
+)
+_WORDS += ("warnings", "error", "sweep")
 _MOST_LINES = 24
 _MOST_ROWS = 24
 
 
+def plottable(columns: Iterable[str]) -> list[str]:
+    """The columns of a sweep that hold numbers."""
+    return [name for name in columns if name not in _WORDS]
+
+
 def _varied(table: pd.DataFrame) -> list[str]:
-    return list(table.columns[1 : table.columns.get_loc("task")])
+    return list(table.columns[table.columns.get_loc("point") + 1 : table.columns.get_loc("task")])
 
 
 def _text(value: object) -> str:
@@ -54,7 +74,9 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
     The first varied key of numbers is the x axis, and the other keys make the lines. Seeds give a
     mean and their range. Failed points leave gaps; games that did not converge are crossed.
     """
-    columns = [require_choice("plot", c, table.columns) for c in columns or ()]
+    table = _checked(table)
+    columns = [columns] if isinstance(columns, str) else columns
+    columns = [require_choice("plot", name, plottable(table.columns)) for name in columns or ()]
     columns = columns or list(_HEADLINES[table["task"].iloc[0]])
     keys = [key for key in _varied(table) if key != "seed"] or ["seed"]
     keys = [key for key in keys if table[key].nunique() > 1] or keys[:1]
@@ -65,66 +87,100 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
     table = table.assign(_x=table[across] if ordered else places)
     lines = list(table.groupby(others, sort=False, dropna=False)) if others else [((), table)]
 
-    figure, axes = new_figure(
-        len(columns), size=(1 + 3.8 * len(columns), 4 + 0.07 * min(len(lines), _MOST_LINES))
-    )
+    labels = [", ".join(map(_text, values)) for values, _ in lines[:_MOST_LINES]]
+
+    width = 1.5 + 3.7 * len(columns)
+    wide = max(1, min(len(labels), int(width / (0.8 + 0.08 * max(map(len, labels))))))
+    title = textwrap.fill(", ".join(others), int(11 * width))
+    height = 3.8 + 0.2 * (math.ceil(len(labels) / wide) + title.count("\n") + 1)
+    figure, axes = new_figure(len(columns), size=(width, height))
     for ax, column in zip(np.atleast_1d(axes), columns, strict=True):
-        for index, (values, rows) in enumerate(lines[:_MOST_LINES]):
-            label = ", ".join(f"{k} = {_text(v)}" for k, v in zip(others, values, strict=True))
-            dodge = 0 if ordered else 0.5 * ((index + 0.5) / len(lines[:_MOST_LINES]) - 0.5)
-            _draw_line(
-                ax, rows.assign(_x=rows["_x"] + dodge), column, index, literal(label), ordered
-            )
-        ax.set(
-            xlabel=literal(_LABELS.get(across, across)), ylabel=literal(_LABELS.get(column, column))
-        )
-        ax.grid(alpha=0.3)
-        if column.endswith("_mbps") and _spans_decades(table[column]):
-            ax.set_yscale("log")
-            _plain_ticks(ax.yaxis)
+        for index, (label, (_, rows)) in enumerate(zip(labels, lines, strict=False)):
+            dodge = 0 if ordered else 0.5 * ((index + 0.5) / len(labels) - 0.5)
+            rows = rows.assign(_x=rows["_x"] + dodge)
+            _draw_line(ax, rows, column, index, literal(label), ordered)
+        _dress_y(ax, _numbers(table[column]), column)
+        ax.set_xlabel(literal(_LABELS.get(across, across)))
         if not ordered:
             ax.set_xticks(range(len(names)), map(literal, names), rotation=20, ha="right")
         elif _spans_decades(table["_x"]) and across != "seed":
             ax.set_xscale("log")
             _plain_ticks(ax.xaxis)
+        elif (table["_x"] % 1 == 0).all():
+            ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if others:
         handles = [line for line in ax.lines if not line.get_label().startswith("_")]
-        wide = 4 if len(others) == 1 else 2
-        figure.legend(handles=handles, loc="outside lower center", ncols=wide, fontsize="small")
-    figure.suptitle(_caption(table, across, len(lines)), fontsize="small")
+        look: dict[str, Any] = {"ncols": wide, "fontsize": "small", "title_fontsize": "small"}
+        figure.legend(handles=handles, loc="outside lower center", title=literal(title), **look)
+    caption = "; ".join(_caption(table, columns, across, len(lines)))
+    figure.suptitle(textwrap.fill(caption, int(13 * width)), fontsize="small")
     return figure
+
+
+def _checked(table: pd.DataFrame) -> pd.DataFrame:
+    if isinstance(table, pd.DataFrame) and table.index.name == "point":
+        table = table.reset_index()
+    needed = {"point", "task", "seed", "error"}
+    if not isinstance(table, pd.DataFrame) or table.empty or not needed <= set(table.columns):
+        raise InputError("table: give rows of a sweep's DataFrame, with all their columns")
+    return table
+
+
+def _numbers(values: pd.Series) -> pd.Series:
+    """Finite numbers, with NaN for the rest."""
+    numbers = pd.to_numeric(values, errors="coerce").astype(float)
+    return numbers.where(np.isfinite(numbers))
+
+
+def _dress_y(ax: Axes, values: pd.Series, column: str) -> None:
+    """A scale on which rounding noise does not look like a finding."""
+    ax.set_ylabel(literal(_LABELS.get(column, column)))
+    ax.grid(alpha=0.3)
+    if column.endswith("_mbps") and _spans_decades(values):
+        ax.set_yscale("log")
+        _plain_ticks(ax.yaxis)
+        return
+    ax.ticklabel_format(axis="y", useOffset=False)
+    low, high = values.min(), values.max()
+    if (whole := (values.dropna() % 1 == 0).all()) and values.notna().any():
+        ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    least = 1 if whole else 0.01 if column == "design_distance" else 0.01 * abs(high)
+    bottom, top = ax.get_ylim()
+    if high - low < least:
+        ax.set_ylim(min(bottom, max(low - least, min(low, -0.05 * least))), max(top, high + least))
 
 
 def _draw_line(
     ax: Axes, rows: pd.DataFrame, column: str, index: int, label: str, joined: bool
 ) -> None:
     def by_x(name: str) -> "pd.api.typing.SeriesGroupBy":
-        values = pd.to_numeric(rows[name], errors="coerce").astype(float)
-        return values.where(np.isfinite(values)).groupby(rows["_x"])
+        return _numbers(rows[name]).groupby(rows["_x"])
 
     mean, low, high = by_x(column).mean(), by_x(column).min(), by_x(column).max()
     if column == "mean_rate_mbps" and "mean_rate_ci95_low_mbps" in rows and len(mean) == len(rows):
         low, high = by_x("mean_rate_ci95_low_mbps").min(), by_x("mean_rate_ci95_high_mbps").max()
     colour, style = tier_colour(index), ("-", "--", ":")[index // 8] if joined else ""
+    ax.update_datalim([(x, 0) for x in mean.index], updatey=False)
     ax.plot(mean, ls=style, marker=tier_marker(index), ms=4, color=colour, label=label or None)
     ax.vlines(mean.index, low, high, color=colour, lw=1)
     if "converged" in rows:
         ax.plot(mean[by_x("converged").min() == 0], "x", ms=9, color="black", mew=1)
 
 
-def _caption(table: pd.DataFrame, across: str, lines: int) -> str:
-    notes = [f"{table['task'].iloc[0]}, {len(table):,} points"]
+def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -> Iterator[str]:
+    yield f"{table['task'].iloc[0]}, {len(table):,} point(s)"
     if across != "seed" and table["seed"].nunique() > 1:
-        notes.append(f"mean and range of {table['seed'].nunique()} seeds")
-    elif "mean_rate_ci95_low_mbps" in table:
-        notes.append("bars: the mean rate's 95% interval")
+        yield f"mean and range of {table['seed'].nunique()} seeds"
+    elif "mean_rate_ci95_low_mbps" in table and "mean_rate_mbps" in columns:
+        yield "bars: the mean rate's 95% interval"
     if "converged" in table and table["converged"].eq(False).any():
-        notes.append("×: a game did not converge")
+        yield "×: a game did not converge"
     if failed := table["error"].notna().sum():
-        notes.append(f"{failed:,} failed")
+        yield f"{failed:,} failed"
+    if absent := table[table["error"].isna()][columns].apply(_numbers).isna().sum().sum():
+        yield f"{absent:,} infinite or undefined value(s) are not drawn"
     if lines > _MOST_LINES:
-        notes.append(f"the first {_MOST_LINES} of {lines:,} lines")
-    return "; ".join(notes)
+        yield f"the first {_MOST_LINES} of {lines:,} lines"
 
 
 def sweep_section(table: pd.DataFrame) -> Section:
@@ -137,4 +193,4 @@ def sweep_section(table: pd.DataFrame) -> Section:
     ]
     header = [*varied, *(_LABELS.get(name, name.capitalize()) for name in figures)]
     shown = f", the first {_MOST_ROWS}" * (len(table) > _MOST_ROWS)
-    return Section(f"Sweep: {task} at {len(table):,} points{shown}", [[header, *rows]])
+    return Section(f"Sweep: {task} at {len(table):,} point(s){shown}", [[header, *rows]])

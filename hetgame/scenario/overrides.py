@@ -37,6 +37,12 @@ def apply_overrides(tables: dict[str, Any], overrides: Overrides) -> dict[str, A
     return tables
 
 
+def quantity(tables: dict[str, Any], key: str) -> tuple[int, str]:
+    """A mark that keys share if they set one quantity, in any unit and by name or position."""
+    table, last = _locate(tables, key)
+    return id(table), next((pair[0] for pair in _UNIT_PAIRS if last in pair), last)
+
+
 def _split(setting: str) -> tuple[str, Any]:
     # The search starts past a leading "=" in a tier's name.
     at = next((i for i, c in enumerate(setting) if c == "=" and setting[i - 1 : i] != "."), 0)

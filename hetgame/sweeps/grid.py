@@ -13,7 +13,8 @@ from hetgame import __version__
 from hetgame.design.methods import METHODS, OBJECTIVES
 from hetgame.errors import InputError, require_choice, require_count, suggestion
 from hetgame.scenario import Scenario
-from hetgame.sweeps.tasks import DESIGN_DEFAULTS, OPTIONS, TASKS
+from hetgame.scenario.overrides import quantity
+from hetgame.sweeps.tasks import OPTIONS, TASKS
 
 MOST_POINTS = 1_000_000
 FILE_KEYS = ("sites.file", "sites.users_file")
@@ -24,7 +25,7 @@ _ONLY_WITH = {
     "step": ("dynamics", "damped"),
     "temperature": ("dynamics", "logit"),
 }
-_NO_SUCH_KEY = ("unknown key", "has no entry", ".NAME.KEY", "not a table")
+_LEAST = {"seed": 0, "redesign_delay": 0, "agents": 1, "max_rounds": 1, "drops": 1}
 
 
 class Grid:
@@ -53,32 +54,43 @@ class Grid:
                 raise InputError(f"{name}: is no option of the task {task}; {hint}")
             if name in given and name in self.vary:
                 raise InputError(f"{name}: is both given and varied; choose one")
-        self.options = {k: v for k, v in (DESIGN_DEFAULTS | given).items() if k not in self.vary}
+        chosen = TASKS[task].options | given
+        self.options = {k: v for k, v in chosen.items() if v is not None and k not in self.vary}
         self._check_options()
         self.tier_names = self._check_keys()
         self.files = self._read_files()
 
+    def _all_values(self, name: str) -> list[Any]:
+        return self.vary.get(name, [self.options[name]] if name in self.options else [])
+
     def _check_options(self) -> None:
-        """An option that every point shares, and that is wrong, would fail them all."""
+        """Refuse a mistyped option now: putting it right later makes it another sweep."""
         choices: dict[str, Iterable[str]] = {"method": METHODS, "objective": OBJECTIVES}
-        if self.options.keys() & {"game", "dynamics", "pricing"}:
+        if self.task == "play":
             from hetgame.game import DYNAMICS, GAMES, PRICINGS  # slow to import
 
             choices |= {"game": GAMES, "dynamics": DYNAMICS, "pricing": PRICINGS}
-        for name, value in self.options.items():
-            if name in choices and isinstance(value, str):
-                require_choice(name, value, choices[name])
-            if name in ("seed", "redesign_delay", "agents", "max_rounds", "drops"):
-                require_count(name, value, minimum=0 if name in ("seed", "redesign_delay") else 1)
-        methods = self.vary.get("method", [self.options.get("method")])
-        if self.options.get("objective") != "mean" and "tuned" not in methods:
-            raise InputError("objective: only the method 'tuned' takes one, and no point has it")
+        for name, usual in TASKS[self.task].options.items():
+            for value in self._all_values(name):
+                if name in choices and not isinstance(value, list):
+                    require_choice(name, value, choices[name])
+                if name in _LEAST:
+                    require_count(name, value, _LEAST[name])
+                if name in _ONLY_WITH and value != usual:
+                    other, needed = _ONLY_WITH[name]
+                    if needed not in self._all_values(other):
+                        raise InputError(f"{name}: needs {other} {needed!r}, and no point has it")
 
     def _check_keys(self) -> list[str]:
         """Refuse a key that does not exist; a bad value only fails its points. Gives tier names."""
         names = dict.fromkeys(self.scenario.names)
         known = (*Scenario.model_fields, *Scenario.other_units, *TASKS[self.task].options)
+        tables = self.scenario.model_dump(exclude_none=True)
+        quantities: dict[tuple[int, str], str] = {}
         for key in (key for key in self.vary if key not in OPTIONS):
+            first = quantities.setdefault(quantity(tables, key), key)
+            if first != key:
+                raise InputError(f"vary: {first} and {key} set the same quantity; choose one")
             if "." not in key and key not in known:
                 raise InputError(f"vary {key}: unknown key; {suggestion(key, known)}")
             renames = key == "tiers" or key.endswith(".name")
@@ -86,7 +98,7 @@ class Grid:
                 try:
                     names |= dict.fromkeys(self.scenario.changed({key: value}).names)
                 except InputError as error:
-                    if any(sign in str(error) for sign in _NO_SUCH_KEY):
+                    if "unknown key" in str(error):
                         raise InputError(f"vary {key}: {error}") from None
         return list(names)
 
@@ -102,18 +114,13 @@ class Grid:
         return files
 
     def values(self, point: int) -> dict[str, Any]:
-        """The varied values at a point, which counts from 1."""
+        """The varied values and the options that apply at a point, which counts from 1."""
         places = np.unravel_index(point - 1, [len(values) for values in self.vary.values()])
-        return {key: self.vary[key][place] for key, place in zip(self.vary, places, strict=True)}
-
-    def settings(self, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
-        """A point's changes to the scenario, and its options."""
-        values = self.values(point)
-        options = self.options | {key: value for key, value in values.items() if key in OPTIONS}
+        values = self.options | {k: self.vary[k][i] for k, i in zip(self.vary, places, strict=True)}
         for name, (other, needed) in _ONLY_WITH.items():
-            if values.get(other, needed) != needed:
-                options.pop(name, None)
-        return {key: value for key, value in values.items() if key not in OPTIONS}, options
+            if values.get(other) != needed:
+                values.pop(name, None)
+        return values
 
     @property
     def columns(self) -> list[str]:
@@ -152,7 +159,11 @@ def _plain(value: Any) -> Any:
             return str(other)
         raise InputError(f"a sweep takes names, numbers, lists and tables, not {other!r}")
 
-    return json.loads(json.dumps(value, default=convert))
+    def number(text: str) -> float:
+        value = float(text)
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value  # 10.0 is 10
+
+    return json.loads(json.dumps(value, default=convert), parse_float=number)
 
 
 def _values(key: str, values: Any) -> list[Any]:

@@ -36,6 +36,8 @@ def sweep(
     With `out`, rows go to that CSV file as they finish, and the same call resumes from it.
     Points run on `workers` local processes, by default one a core, or on a Dask `scheduler`.
     """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario: give what load_scenario returns, not {scenario!r}")
     if workers is not None and scheduler is not None:
         raise InputError("workers: counts local processes, so it cannot go with a scheduler")
     processes = cpu_count() if workers is None else require_count("workers", workers)

@@ -8,9 +8,10 @@ import csv
 import io
 import json
 import math
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -35,7 +36,7 @@ def _value(cell: str) -> Any:
     for kind in (int, float):
         with suppress(ValueError):
             return kind(cell)
-    return {"": math.nan, "True": True, "False": False}.get(cell, cell)
+    return {"": math.nan, "true": True, "false": False}.get(cell.lower(), cell)
 
 
 def _line(cells: list[str]) -> str:
@@ -52,15 +53,20 @@ class Table:
         self.lines: dict[int, str] = {}
         self._header = csv_text([_cell(name) for name in self.columns], [])
         self._file: IO[bytes] | None = None
+        self._open_files = ExitStack()
 
     def add(self, point: int, row: Row) -> None:
         """Keep a finished point, on disk too if the table has a file."""
         grid = self.grid
         known = {"point": point, "task": grid.task, "sweep": self.fingerprint}
-        row = {**grid.settings(point)[1], **row, **grid.values(point), **known}
+        row = {**row, **grid.values(point), **known}
         self.lines[point] = _line([_cell(row.get(column)) for column in self.columns])
         if self._file is not None:
-            self._file.write(self.lines[point].encode())
+            path = Path(self._file.name)
+            if path.exists() and os.path.samestat(path.stat(), os.fstat(self._file.fileno())):
+                self._file.write(self.lines[point].encode())
+            else:  # an editor has saved over it
+                self._rewrite(path)
 
     def text(self) -> str:
         """The CSV, in the order of the points."""
@@ -74,30 +80,38 @@ class Table:
             for key, value in self.grid.values(point).items():  # without the guard on text
                 row[key] = _cell(value) if isinstance(value, list | dict) else value
             rows.append(row)
-        return pd.DataFrame(rows).astype({"warnings": object, "error": object})
+        table = pd.DataFrame(rows)
+        # With a failed point's gaps, truth values would be objects that ~ and mean() refuse.
+        flags = [c for c in table if pd.api.types.infer_dtype(table[c]) == "boolean"]
+        gapped = {c: "boolean" for c in flags if table[c].hasnans}
+        return table.astype({**gapped, "warnings": object, "error": object})
 
     @contextmanager
     def kept_in(self, path: Path) -> Iterator[None]:
         """Take up the rows that `path` has, append new ones to it, and sort it at the end."""
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with _locked(path) as file:
-                self._take_up(path, decode_text(file.read()))
-                write_files({path: self.text()})  # without a row cut short
-                with _locked(path) as self._file:
-                    try:
-                        yield
-                    finally:
-                        self._file = None
-                        if self.lines:
-                            write_files({path: self.text()})
-                        else:
-                            path.unlink()
+            with self._open_files:
+                found = self._open_files.enter_context(_locked(path)).read()
+                self._take_up(path, decode_text(found))
+                self._rewrite(path)  # without a row cut short
+                try:
+                    yield
+                finally:
+                    self._file = None
+                    if self.lines:
+                        write_files({path: self.text()})
+                    else:
+                        path.unlink(missing_ok=True)
         except OSError as error:
             raise InputError(f"{path}: cannot keep the table there: {error.strerror}") from None
 
+    def _rewrite(self, path: Path) -> None:
+        write_files({path: self.text()})
+        self._file = self._open_files.enter_context(_locked(path))
+
     def _take_up(self, path: Path, text: str) -> None:
-        advice = "It is left as it is; give the same settings to resume it, or another --out"
+        advice = "It is left as it is; name another --out, or delete it to start afresh"
         *lines, last = text.split("\n")
         cells = _cells(last)
         unmarked = len(cells) == len(self.columns) and self.fingerprint[:-1].startswith(cells[-1])
@@ -105,7 +119,10 @@ class Table:
             lines.append(last)  # it lacks only its line end, and was not cut short
         filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(", ")]
         if filled and _cells(filled[0][1]) != _cells(self._header):
-            raise InputError(f"{path}: holds a different sweep, or another table. {advice}")
+            raise InputError(
+                f"{path}: holds a different sweep, or its columns or separator were changed: its "
+                f"header is not {self._header[:60]}…. {advice}"
+            )
         for number, line in filled[1:]:
             row = _cells(line)
             if row[-1] != self.fingerprint:
@@ -114,10 +131,24 @@ class Table:
                     f"the grid, an option or the version differs. {advice}"
                 )
             point = int(row[0]) if row[0].isdecimal() else 0
-            if len(row) != len(self.columns) or not 1 <= point <= self.grid.size:
-                raise InputError(f"{path}: line {number} is damaged; delete it to run it again")
+            if len(row) != len(self.columns) or not self._is_point(point, row):
+                raise InputError(f"{path}: line {number} was changed; delete it to run it again")
             if row[-2] != LOST:
                 self.lines[point] = _line(row)
+
+    def _is_point(self, point: int, row: list[str]) -> bool:
+        """Whether a row has its point's values, to the digits that a spreadsheet keeps."""
+        if not 1 <= point <= self.grid.size:
+            return False
+        cells = dict(zip(self.columns, map(_value, row), strict=True))
+        for key, value in self.grid.values(point).items():
+            found, wanted = cells[key], _value(_cell(value))
+            if isinstance(found, str) or isinstance(wanted, str):
+                if str(found).lstrip("'") != str(wanted).lstrip("'"):
+                    return False
+            elif not (math.isclose(found, wanted, rel_tol=1e-6) or math.isnan(wanted)):
+                return False
+        return True
 
 
 def _cells(line: str) -> list[str]:

@@ -10,36 +10,36 @@ from hetgame.scenario import Scenario
 
 @dataclass(frozen=True)
 class Task:
-    """Option names, and the attributes of the result and of its tiers that become columns."""
+    """Options with their defaults, and the attributes of the result and its tiers to report."""
 
-    options: tuple[str, ...]
+    options: dict[str, Any]
     figures: tuple[str, ...]
     tier_figures: tuple[str, ...]
 
 
-DESIGN_DEFAULTS = {"method": "ssaua", "objective": "mean", "seed": DEFAULT_SEED}
+_DESIGN = {"method": "ssaua", "objective": "mean", "seed": DEFAULT_SEED}
 _SPREAD = ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps", "jain_index")
 _INTERVAL = ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps")
 # fmt: off
 TASKS = {
     "solve": Task(
-        (*DESIGN_DEFAULTS,),
+        _DESIGN,
         ("mean_rate_mbps", "load_aware_rate_mbps", "regime", "threshold_density_per_km2",
-         "optimal", "gap_bound", "upper_bound_mbps"),
+         "optimal", "gap_bound", "upper_bound_mbps", "tuning_gain"),
         ("spectrum_share", "association_share", "bias", "bias_db", "surcharge", "coverage",
          "rate_mbps"),
     ),
     "play": Task(
-        (*DESIGN_DEFAULTS, "agents", "max_rounds", "pricing", "game", "dynamics", "start", "step",
-         "temperature", "redesign_delay", "tolerance"),
+        {**_DESIGN, "pricing": "sps", "game": "average", "dynamics": "sequential",
+         "start": "max-power", "redesign_delay": 0,
+         **dict.fromkeys(("agents", "max_rounds", "step", "temperature", "tolerance"))},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
          "design_distance", *_SPREAD, "revenue_mbps"),
         ("association_share", "target_share", "surcharge"),
     ),
     "simulate": Task(
-        (*DESIGN_DEFAULTS, "drops"),
-        (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "drops",
-         "users"),
+        {**_DESIGN, "drops": 100},
+        (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "users"),
         ("association_share", "coverage", "rate_mbps"),
     ),
 }
@@ -52,10 +52,10 @@ def perform(
 ) -> dict[str, Any]:
     """The task's figures by column, with its warnings."""
     rest = dict(options)
-    method, objective, seed = (rest.pop(name, usual) for name, usual in DESIGN_DEFAULTS.items())
-    design = solve(scenario, method, objective=objective, seed=seed)
+    method, seed = rest.pop("method"), rest.pop("seed")
+    design = solve(scenario, method, objective=rest.pop("objective", "mean"), seed=seed)
     result: Any = design
-    row = {}
+    row = {"tuning_gain": design.tuning and design.tuning.gain}
     if task == "play":
         from hetgame.game import play
 

@@ -10,7 +10,7 @@ from typing import Any
 from hetgame import __version__
 from hetgame.errors import InputError
 from hetgame.sweeps.grid import FILE_KEYS, Grid
-from hetgame.sweeps.tasks import perform
+from hetgame.sweeps.tasks import OPTIONS, perform
 
 Row = dict[str, Any]
 LOST = "The worker died each time it ran this point, perhaps for lack of memory."
@@ -35,7 +35,8 @@ def run_point(grid: Grid, point: int, threads: int | None = 1) -> Row:
     """A point's figures, or its `error`."""
     if grid.version != __version__:
         raise InputError(f"a worker has hetgame {__version__}, and the sweep has {grid.version}")
-    changes, options = grid.settings(point)
+    changes = grid.values(point)
+    options = {name: changes.pop(name) for name in OPTIONS & changes.keys()}
     copies = {}
     for key in FILE_KEYS:
         own = getattr(grid.scenario.sites, key.removeprefix("sites."), None)

@@ -20,7 +20,7 @@ def sweep(capsys, tmp_path, monkeypatch):
 
 
 def test_words_ranges_and_lists_are_values(sweep):
-    grid = ["max-rounds=1..2,4", "pricing=sps, none", "start=[1,1,1],[1,10,100]"]
+    grid = ["max-rounds=1..2,4", "pricing=sps, none", "start=random,[1,10,100]"]
     printed = sweep("--task", "play", "--agents", "50", "--json", *(f"--vary={v}" for v in grid))
     rows = json.loads(printed.out)["rows"]
     assert [row["rounds"] for row in rows] == [1] * 4 + [2] * 4 + [4] * 4
@@ -39,6 +39,8 @@ def test_a_sweep_whose_points_all_fail_still_has_its_table(sweep, tmp_path):
         (["--vary", "seed"], "KEY=V1,V2"),
         (["--vary", "seed=1", "--vary", "seed=2"], "twice"),
         (["--vary", "seed=5..1"], "a range rises"),
+        (["--vary", "path_loss_exponent=3..4.5"], "whole numbers"),
+        (["--vary", "seed=2,3", "--seed", "1"], "both given and varied"),
         (["--vary", "seed=1", "--drops", "3"], "--task simulate"),
         (["--vary", "seed=1", "--out", "t.png"], ".csv"),
         (["--vary", "seed=1", "--plot", "bias_db.pic"], "did you mean 'bias_db.pico'"),

@@ -35,7 +35,7 @@ def test_a_point_that_fails_has_its_error_and_the_rest_go_on(monkeypatch):
 
 def test_an_option_reaches_only_the_points_that_take_it():
     vary = {"dynamics": ["sequential", "damped"]}
-    table = sweep(PAPER, vary, task="play", step=0.05, agents=100, workers=1)
+    table = sweep(PAPER, {**vary, "step": [0.05]}, task="play", agents=100, workers=1)
     assert table["converged"].all() and table["step"].notna().tolist() == [False, True]
 
 
@@ -51,6 +51,10 @@ def test_an_option_reaches_only_the_points_that_take_it():
         ({"pricing": ["none"]}, {}, "--task play"),
         ({"seed": [1]}, {"seed": 2}, "both given and varied"),
         ({"seed": [1]}, {"task": "play", "game": "locl"}, "did you mean 'local'"),
+        ({"method": ["fiar"]}, {}, "did you mean 'fair'"),
+        ({"seed": [1]}, {"task": "play", "step": 0.1}, "damped"),
+        ({"sir_threshold": [1], "sir_threshold_db": [3]}, {}, "same quantity"),
+        ({"tiers.macro.power_w": [1], "tiers.1.power_dbm": [3]}, {}, "same quantity"),
         ({"seed": [1]}, {"objective": "fair"}, "tuned"),
         ({"sites.file": ["absent.csv"]}, {}, "cannot read absent.csv"),
         ({"seed": range(2000), "bandwidth_mhz": range(2000)}, {}, "4,000,000 points"),
@@ -104,6 +108,44 @@ def test_rows_of_another_sweep_are_refused_and_kept(other, tmp_path):
     assert same["out"].read_bytes() == before
 
 
+def test_equal_settings_are_one_sweep_however_they_are_spelt(tmp_path):
+    same = {"task": "play", "out": tmp_path / "t.csv", "workers": 1}
+    first = sweep(PAPER, {"agents": [50, 1]}, **same)
+    same["out"].write_text(same["out"].read_text().replace("True", "TRUE"))
+    again = sweep(PAPER, {"agents": np.array([50.0, 1.0])}, pricing="sps", **same)
+    assert again.equals(first) and (~again["converged"]).sum() == 0
+
+
+def test_renumbered_rows_are_refused(tmp_path):
+    out = tmp_path / "t.csv"
+    sweep(PAPER, GRID, out=out, workers=1).drop(1).assign(point=[1, 2, 3]).to_csv(out, index=False)
+    with pytest.raises(InputError, match="line 3 was changed"):
+        sweep(PAPER, GRID, out=out)
+
+
+def test_rows_still_reach_a_file_that_an_editor_replaces(tmp_path):
+    out, seen = tmp_path / "t.csv", []
+
+    def save(done, total):
+        seen.append(out.read_text().count("\n") - 1)
+        (tmp_path / "copy").write_text(out.read_text())
+        (tmp_path / "copy").replace(out)
+
+    sweep(PAPER, GRID, out=out, workers=1, progress=save)
+    assert seen == [0, 1, 2, 3, 4]
+
+
+def test_the_plot_does_not_magnify_rounding_or_hide_infinity():
+    games = sweep(PAPER, {"seed": [1, 2, 3]}, task="play", agents=200, workers=1)
+    low, high = hetgame.plot_sweep(games.set_index("point")).axes[0].get_ylim()
+    assert low < 2.66 and high > 2.68
+    designs = sweep(PAPER, {"user_density_per_km2": [1, 100]}, workers=1)
+    assert "1 infinite" in hetgame.plot_sweep(designs, "surcharge.macro").get_suptitle()
+    for table, columns in ((designs[:0], None), (designs, ["regime"])):
+        with pytest.raises(InputError):
+            hetgame.plot_sweep(table, columns)
+
+
 def test_a_site_file_counts_by_its_content(tmp_path):
     def run(name, last):
         (tmp_path / name).write_text(f"x_km,y_km\n0,0\n0,4\n4,0\n{last}\n")
@@ -136,6 +178,6 @@ def test_the_plot_shows_the_mean_and_range_over_seeds():
     table = sweep(PAPER, {**GRID, "seed": [1, 2]}, task="simulate", drops=2, workers=1)
     ax = hetgame.plot_sweep(table).axes[0]
     rates = table["mean_rate_mbps"].to_numpy().reshape(2, 2, 2)[:, 1]
-    assert ax.lines[1].get_label() == "method = max-power"
+    assert ax.lines[1].get_label() == "max-power"
     assert ax.lines[1].get_xydata() == pytest.approx(np.column_stack([[10, 500], rates.mean(1)]))
     assert np.array(ax.collections[1].get_segments())[..., 1] == pytest.approx(np.sort(rates))
