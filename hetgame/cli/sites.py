@@ -50,6 +50,8 @@ def command(
     max_gap_km: Annotated[
         float | None, typer.Option(help="Wider gaps between sites are not covered.")
     ] = None,
+    merge_m: Annotated[float, typer.Option(help="Merge a tier's rows this close, in metres.")] = 0,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")] = None,
     map_file: Annotated[
         Path | None, typer.Option("--map", help="Draw the sites to a .png, .svg or .pdf file.")
     ] = None,
@@ -69,6 +71,9 @@ def command(
         raise InputError(f"--out {out}: name a file of its own, such as city.toml")
     if out and out.exists() and not force:
         raise InputError(f"{out}: exists already; name another file, or replace it with --force")
+    for key in (setting.partition("=")[0].strip() for setting in settings or ()):
+        if key.startswith("sites.") and (name := key.split(".")[1]) in context.params:
+            raise InputError(f"--set {key}: use this command's own {name.replace('_', '-')} option")
     kind = figure_kind("--map", map_file) if map_file else ""
     if len(edges := _numbers("--bounds", bounds)) not in (0, 4):
         raise InputError(f"--bounds {bounds}: write four numbers: west,south,east,north")
@@ -78,9 +83,8 @@ def command(
 
     files: dict[Path, bytes | str] = {}
     if out:
-        files[out] = starter.starter_text(
-            starter.starter_scenario(survey, settings or ()), out.parent
-        )
+        scenario = starter.starter_scenario(survey, settings or ())
+        files[out] = starter.starter_text(scenario, out.parent)
     if map_file:
         files[map_file] = figure_bytes(survey_map(survey), kind)
     write_files(files)
@@ -88,5 +92,6 @@ def command(
     if files:
         options.tell(f"Wrote {' and '.join(map(str, files))}.")
     if out:
-        options.warn([starter.ASSUMED])
+        powers = ", ".join(f"{tier.name} {tier.power_dbm:g}" for tier in scenario.tiers)
+        options.warn([f"{starter.ASSUMED} The powers in dBm: {powers}."])
         options.tell(f"Then: hetgame solve {shlex.quote(str(out))} --method tuned --objective fair")

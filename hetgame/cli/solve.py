@@ -1,5 +1,6 @@
 """`hetgame solve`."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from hetgame.cli import options, work
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from hetgame.design import Design
 
 _CHECK_USERS = 200_000  # over all drops of the check, which then takes about a second
+_MOST_USERS = 1_000_000  # in its one drop, where drops are large
 
 
 def command(
@@ -32,14 +34,15 @@ def command(
 
 def _formula_error(design: "Design", seed: int) -> list[str]:
     """On a layout that is not Poisson, how far off a short simulation finds the formulas."""
-    if all(tier.layout == "poisson" for tier in design.scenario.tiers):
+    if design.scenario.is_poisson:
         return []
     from hetgame import radio
     from hetgame.evaluate.simulation import formula_error, simulate
 
-    drops = min(30, _CHECK_USERS // (int(radio.mean_users(design.scenario)) + 1))
-    try:
-        checked = simulate(design.scenario, design=design, drops=drops, seed=seed)
-    except InputError:  # too large for a quick check, or without users
-        return []
-    return list(formula_error(design, checked.mean_rate_mbps, drops))
+    users = radio.mean_users(design.scenario)
+    drops = max(1, min(30, int(_CHECK_USERS / (users + 1))))
+    if users <= _MOST_USERS:
+        with suppress(InputError):  # too many stations, or no users
+            checked = simulate(design.scenario, design=design, drops=drops, seed=seed)
+            return list(formula_error(design, checked.mean_rate_mbps, drops))
+    return ["No quick check of the formulas is possible at this size; try hetgame simulate."]

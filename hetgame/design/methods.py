@@ -28,8 +28,10 @@ def solve(
     notes: tuple[str, ...] = ()
     if scenario.sites is not None:
         from hetgame.radio.sites import measured, site_layout
+        from hetgame.radio.sites.layout import unused_keys
 
-        scenario, notes = measured(scenario), site_layout(scenario).notes
+        notes = (*site_layout(scenario).notes, *unused_keys(scenario))
+        scenario = measured(scenario)
     if method == "tuned":
         from hetgame.design.tuned import tuned
 

@@ -37,7 +37,7 @@ class Tuning(Result):
     """A tuned design beside SSAUA, both simulated on fresh drops that tuning never saw.
 
     `gain` is relative: of the mean rate, or for "fair" of the geometric mean rate.
-    `association_share` is simulated, where the design's own is the formula's.
+    `association_share` and `rate_mbps` by tier are simulated, where the design's are formulas.
     """
 
     objective: str
@@ -50,6 +50,7 @@ class Tuning(Result):
     ssaua_mean_rate_mbps: float
     ssaua_rate_median_mbps: float
     association_share: tuple[float, ...] = ()
+    rate_mbps: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ def build_design(
     ).tolist()
     tiers = tuple(TierDesign(name, *row) for name, row in zip(scenario.names, rows, strict=True))
     mean_rate = float(shares @ rates)
-    if scenario.noise is not None or any(tier.layout != "poisson" for tier in scenario.tiers):
+    if scenario.noise is not None or not scenario.is_poisson:
         gap_bound = upper_bound_mbps = None
     threshold = theory.threshold_density(network)
     return Design(
@@ -157,7 +158,8 @@ def _model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
     if other := [tier.name for tier in scenario.tiers if tier.layout != "poisson"]:
         yield (
             f"The layout of {', '.join(other)} is not Poisson, so the formulas are an "
-            "approximation and no optimality is claimed. Simulation shows how far off they are."
+            "approximation and no optimality is claimed. That includes the surcharges: the local "
+            "game with adaptive pricing finds ones that hold on the layout."
         )
 
 

@@ -44,7 +44,9 @@ class _Drops:
         drops = (_drop(scenario, seed, index, 2 * len(indices)) for index in indices)
         self.tables = [(radio.link_table(scenario, d), d.sampled) for d in drops if d.sampled.any()]
         if len(self.tables) < 2:
-            raise InputError("user_density_per_km2: too few users to tune on; raise it or the area")
+            raise InputError(
+                "too few users to tune on; raise user_density_per_km2, or list more users"
+            )
 
     def outcomes(self, plan: Plan) -> Iterator[tuple[np.ndarray, Array]]:
         """The tier and the rate of each drop's counted users."""
@@ -91,7 +93,7 @@ def tuned(scenario: Scenario, objective: str, seed: int) -> Design:
 
     fresh = _Drops(scenario, objective, seed, range(_FIRST_DROP + count, _FIRST_DROP + 2 * count))
     tuning = _judge(fresh, plan, baseline, objective, len(drops.tables))
-    doubts = ["On fresh drops, tuning shows no clear gain over SSAUA."] * (tuning.gain_ci95[0] <= 0)
+    doubts = ["Tuning shows no clear gain over SSAUA."] * (tuning.gain_ci95[0] <= 0)
     if scenario.fixed_positions:
         doubts.append(
             "Files fix every position, so there are no fresh drops: tuning scored half of the "
@@ -148,6 +150,7 @@ def _judge(fresh: _Drops, plan: Plan, baseline: Plan, objective: str, tuned_on: 
     """Compare two plans drop by drop, since the users of one drop are correlated."""
     ours, theirs = ([rates for _, rates in fresh.outcomes(p)] for p in (plan, baseline))
     tiers = np.concatenate([tier for tier, _ in fresh.outcomes(plan)])
+    users = np.bincount(tiers, minlength=len(plan[0]))
     sizes = np.array([len(rates) for rates in ours])
     gains = np.array(
         [fresh.utility(a) - fresh.utility(b) for a, b in zip(ours, theirs, strict=True)]
@@ -167,5 +170,8 @@ def _judge(fresh: _Drops, plan: Plan, baseline: Plan, objective: str, tuned_on: 
         rate_median_mbps=float(np.median(rates)),
         ssaua_mean_rate_mbps=float(baseline_rates.mean()),
         ssaua_rate_median_mbps=float(np.median(baseline_rates)),
-        association_share=tuple((np.bincount(tiers, minlength=len(plan[0])) / len(tiers)).tolist()),
+        association_share=tuple((users / len(tiers)).tolist()),
+        rate_mbps=tuple(
+            (np.bincount(tiers, rates, len(users)) / np.where(users, users, np.nan)).tolist()
+        ),
     )

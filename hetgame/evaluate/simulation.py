@@ -37,7 +37,7 @@ class Simulation(Result):
     """Statistics over the sampled `users` of all drops. Quantiles are resolved to 0.1%.
 
     `predicted_mean_rate_mbps` is the paper's formula. `rate_quantiles_mbps` holds the rate at the
-    probabilities 0, 0.001, …, 1. With one drop the confidence interval is NaN.
+    probabilities 0, 0.001, …, 1. Without two different drops the interval is NaN.
     """
 
     method: str
@@ -97,6 +97,8 @@ def summarise(tally: Tally, row: int, design: Design, drops: int, seed: int) -> 
     """The statistics of the design in one `row` of a tally."""
     users, coverage, rates = tally.by_tier[row]
     mean, interval = tally.mean_rate(row)
+    if design.scenario.fixed_positions:
+        interval = (np.nan, np.nan)
     quantiles = tally.quantiles(row, Network.of(design.scenario).capacity)
     with np.errstate(invalid="ignore", divide="ignore"):
         means = np.column_stack([users / tally.users, coverage / users, rates / users])
@@ -138,7 +140,7 @@ def _warnings(
 ) -> Iterator[str]:
     scenario, half = design.scenario, interval[1] - mean
     if scenario.fixed_positions:
-        yield "Stations and users all come from files, so every drop is the same."
+        yield "Stations and users all come from files, so every drop is the same: no interval."
     elif np.isnan(half):
         yield "A confidence interval needs at least two drops with users in them."
     elif half > _WIDE_INTERVAL * mean:
@@ -156,10 +158,7 @@ def _warnings(
 
 def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
     """On a layout that is not Poisson, how far a simulated mean rate is from the formulas."""
-    if (
-        any(tier.layout != "poisson" for tier in design.scenario.tiers)
-        and design.mean_rate_mbps > 0
-    ):
+    if not design.scenario.is_poisson and design.mean_rate_mbps > 0:
         yield (
             f"The formulas are an approximation on this layout. The mean rate of {drops} drop(s) "
             f"is {mean:.4g} Mbit/s, which differs by "

@@ -1,5 +1,6 @@
 """The players: users who each choose a bias, and the operator who designs and sets prices."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import mesa
@@ -66,9 +67,9 @@ class OperatorAgent(mesa.Agent):
 
     def take(self, design: Design) -> None:
         """Work to `design` from now on, starting from the pricing policy's opening prices."""
-        self.design = design
+        self.design, self.aim = design, self.model.game.aim(design)
         self.spectral_radius = design_radius(design)
-        self.surcharges = self.pricing.open(design, self.model.game.precision)
+        self.surcharges = self.pricing.open(self.aim, self.model.game.precision)
 
     def step(self) -> None:
         """Design again if that is due; otherwise let the pricing policy see the users' shares."""
@@ -81,14 +82,18 @@ class OperatorAgent(mesa.Agent):
 
     def redesign(self, world: Scenario) -> Design:
         """The design for a changed world, by the method that made the last one."""
-        if world.sites is not None:
+        method = self.design.method if self.design.method in METHODS else "ssaua"
+        objective = self.design.tuning.objective if self.design.tuning else "mean"
+        failed = {change.event.tier for change in self.model.changes}
+        notes = []
+        if any(tier.layout == "sites" and tier.name in failed for tier in world.tiers):
             # Measuring the site file again would bring failed stations back.
             plain = {"layout": "poisson", "site_labels": None, "site_range": None}
             tiers = tuple(tier.model_copy(update=plain) for tier in world.tiers)
             world = world.model_copy(update={"sites": None, "tiers": tiers})
-        method = self.design.method if self.design.method in METHODS else "ssaua"
-        objective = self.design.tuning.objective if self.design.tuning else "mean"
-        return solve(world, method, objective=objective, seed=self.model.game_seed)
+            notes = ["Real sites failed, so the new design is for Poisson tiers of their density."]
+        design = solve(world, method, objective=objective, seed=self.model.game_seed)
+        return replace(design, warnings=(*notes, *design.warnings))
 
 
 def design_radius(design: Design) -> float:

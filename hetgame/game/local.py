@@ -7,6 +7,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from hetgame import radio
+from hetgame.design import Design
 from hetgame.errors import InputError
 from hetgame.game.payoff import MAX_AGENTS, Game
 from hetgame.scenario import Scenario
@@ -69,7 +70,7 @@ class LocalGame(Game):
         if agents is not None:
             raise InputError(
                 "agents: has no meaning in the local game, which has one agent for each user of "
-                "the drop; change area.side_km or user_density_per_km2 instead"
+                "the drop; change user_density_per_km2 or the area instead"
             )
         self.check(world, world)
         self._seed, self._draws = seed, 0
@@ -84,14 +85,14 @@ class LocalGame(Game):
         if (users := radio.mean_users(world)) > MAX_AGENTS:
             raise InputError(
                 f"the local game would have about {users:,.0f} agents, above the memory limit of "
-                f"{MAX_AGENTS:,}: lower area.side_km or user_density_per_km2"
+                f"{MAX_AGENTS:,}: lower user_density_per_km2, or area.side_km or sites.bounds"
             )
 
     def _take(self, drop: radio.Drop) -> None:
         if not drop.sampled.any() or not any(map(len, drop.stations)):
             raise InputError(
                 "the local game's drop has no station or no sampled user: "
-                "raise area.side_km or the densities"
+                "raise the densities or the area"
             )
         self.drop, self.sampled = drop, drop.sampled
         self._links: radio.Links | None = None
@@ -191,6 +192,20 @@ class LocalGame(Game):
         gains = np.empty(len(self._tier))
         _gains(self._rows, self._loads(), self._tier, gains)
         return gains
+
+    def aim(self, design: Design) -> Design:
+        """Where the formulas do not hold, what the design's bias gives on this drop."""
+        if self.world.is_poisson:
+            return design
+        tier = self._selected(design.bias)
+        rates = radio.user_rates(self.world, self.links, design.spectrum_share, tier)
+        tiers = []
+        for k, plan in enumerate(design.tiers):
+            own = rates[self.sampled & (tier == k)]
+            rate = float(own.mean()) if own.size else plan.rate_mbps
+            share = own.size / int(self.sampled.sum())
+            tiers.append(replace(plan, association_share=share, rate_mbps=rate))
+        return replace(design, tiers=tuple(tiers))
 
     def obedient(self, bias: Array) -> tuple[Array, Array]:
         """The sampled users' shares by tier, and their rates, if all users took `bias`."""

@@ -237,7 +237,7 @@ class HetNetModel(mesa.Model):
             "share": shares,
             "bias": theory.bias_from_shares(self.game.network, shares),
             "surcharge": self.surcharges,
-            "target": self.design.association_share,
+            "target": self.operator.aim.association_share,
         }
         self.readings: dict[str, Any] = {"round": self.round}
         for figure, values in by_tier.items():

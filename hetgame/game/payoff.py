@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from hetgame.design import Design
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, Network
 
@@ -53,6 +54,10 @@ class Game(ABC):
 
     def fail(self, tier: int, share: float, rng: np.random.Generator) -> None:  # noqa: B027
         """Prepare for the loss of a share of a tier's stations."""
+
+    def aim(self, design: Design) -> Design:
+        """The design with the shares and rates that the operator should expect of it here."""
+        return design
 
     def shares(self) -> Array:
         """The share of the sampled users on each tier."""

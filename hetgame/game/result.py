@@ -116,7 +116,7 @@ def _groups(model: "HetNetModel") -> Iterator[GroupOutcome]:
 def summarise(model: "HetNetModel") -> GameResult:
     """The result of `model` as it stands."""
     game, history = model.game, model.history()
-    shares, target = game.shares(), model.design.association_share
+    shares, target = game.shares(), model.operator.aim.association_share
     distance = float(np.abs(shares - target).max())
     # Users who are all alike must each hold the design; otherwise only their total can.
     alike = game.mixed and len(model.population.groups) == 1

@@ -85,15 +85,14 @@ def cautions(model: "HetNetModel") -> Iterator[str]:
     """What a reader of the result should know about its limits."""
     if model.game.mixed and model.world.noise is not None:
         yield "The game on averages leaves noise out of its rates; the local game includes it."
-    if any(tier.layout != "poisson" for tier in model.world.tiers):
+    if not model.world.is_poisson:
         yield (
             "The game on averages plays the formulas, not this layout; the local game plays it."
             if model.game.mixed
-            else "The targets are the formula's shares. The obedient users' shares are what the "
-            "design's bias gives on this layout."
+            else "The targets are the shares that the design's bias gives on this drop."
         )
     if not model.game.mixed and (users := int(model.game.sampled.sum())) < 100:
-        yield f"Only {users} users count in this drop, so shares are coarse: raise area.side_km."
+        yield f"Only {users} users count in this drop, so shares are coarse: raise the area."
     if not model.running and model.pending_events:
         yield f"The game ended before the event of round {model.pending_events[0].round}."
     if model.game.shares()[np.isinf(model.surcharges)].sum() > 1e-6:

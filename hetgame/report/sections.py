@@ -59,21 +59,28 @@ def design_section(design: Design) -> Section:
     }
     parts: list[str | Table] = [
         f"At {design.scenario.user_density_per_km2:g} users/km² the network is {design.regime}: "
-        f"the threshold is {number(design.threshold_density_per_km2)} users/km².",
+        f"the threshold is {number(design.threshold_density_per_km2)} users/km²."
+        + " Shares, surcharges, coverage and rates are by formula."
+        * (not design.optimal),
         _table(design.tiers, columns),
         f"Mean rate: {number(design.mean_rate_mbps)} Mbit/s by the paper's formula, "
         f"{number(design.load_aware_rate_mbps)} load-aware. {claim}",
     ]
     if tuning := design.tuning:
         aim = "geometric mean" if tuning.objective == "fair" else "mean"
+        unseen = f"{tuning.fresh_drops} fresh drops"
+        if design.scenario.fixed_positions:
+            unseen = "the half of the users that tuning did not score,"
         parts.append(
-            f"On {tuning.fresh_drops} fresh drops the {aim} rate differs from SSAUA's by "
+            f"On {unseen} the {aim} rate differs from SSAUA's by "
             f"{tuning.gain:+.1%} (95% interval {tuning.gain_ci95[0]:+.1%} to "
             f"{tuning.gain_ci95[1]:+.1%}). Mean {number(tuning.mean_rate_mbps)} against "
             f"{number(tuning.ssaua_mean_rate_mbps)} Mbit/s, median "
-            f"{number(tuning.rate_median_mbps)} against {number(tuning.ssaua_rate_median_mbps)}. "
-            f"Simulated shares of users: {', '.join(map(number, tuning.association_share))}."
+            f"{number(tuning.rate_median_mbps)} against {number(tuning.ssaua_rate_median_mbps)}."
         )
+        rows = zip(design.scenario.names, tuning.association_share, tuning.rate_mbps, strict=False)
+        header = ["Tier", "Share, simulated", "Rate, simulated (Mbit/s)"]
+        parts.append([header, *([number(cell) for cell in row] for row in rows)])
     return Section(f"Design: {design.method}", parts)
 
 

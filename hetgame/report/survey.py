@@ -19,21 +19,18 @@ def _largest(survey: Survey) -> list[str]:
 
 def survey_section(survey: Survey) -> Section:
     """What was found, with every row accounted for."""
-    one_column = ' (a pair is "lat, lon" unless named otherwise)' * (
-        len(survey.coordinate_columns) == 1
-    )
     covered = f", of which sites cover {number(survey.area_km2)} km²" if survey.area_km2 else ""
     shown = _largest(survey)
     parts: list[str | Table] = [
         f"Columns: {', '.join(survey.columns)}",
-        f"Coordinates: {' and '.join(survey.coordinate_columns)}{one_column}, in "
+        f"Coordinates: {' and '.join(survey.coordinate_columns)}, in "
         f"{_PLAIN.get(survey.crs, survey.crs)}"
         + ("" if survey.crs in ("m", "km") else ", projected to km about the median site"),
         f"Bounds: {','.join(f'{edge:.9g}' for edge in survey.bounds)}",
         f"Extent: {number(survey.width_km)} × {number(survey.height_km)} km{covered}",
         f"Rows: {survey.rows:,}, after {survey.filtered:,} were filtered out",
         f"Sites: {survey.sites:,}, after {survey.skipped:,} rows were skipped and "
-        f"{survey.merged:,} merged with one of the same position and label",
+        f"{survey.merged:,} merged with one of their label at that position",
         [["Label", "Sites"], *([label, f"{survey.labels[label]:,}"] for label in shown)],
     ]
     if more := len(survey.labels) - len(shown):

@@ -195,6 +195,11 @@ class Scenario(Section):
         return 10 ** ((np.array([tier.power_dbm for tier in self.tiers]) - 30) / 10)
 
     @property
+    def is_poisson(self) -> bool:
+        """Whether every tier is laid out as the formulas assume."""
+        return all(tier.layout == "poisson" for tier in self.tiers)
+
+    @property
     def fixed_positions(self) -> bool:
         """Whether files place every station and user, so that all drops are the same."""
         listed = self.sites is not None and self.sites.users_file is not None

@@ -1,7 +1,7 @@
 """Where real sites come from, and which of them count."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -21,6 +21,8 @@ class Sites(Section):
     margin_km: Annotated[float, Field(ge=0)] | None = None
     users_file: str | None = None
     max_gap_km: Annotated[float, Field(gt=0)] | None = None
+    merge_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    decimal: Literal["point", "comma"] | None = None
 
     @field_validator("bounds")
     @classmethod

@@ -68,6 +68,7 @@ def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers):
         (["--map", "s.csv"], ".png"),
         (["--bounds", "1,2,3"], "four numbers"),
         (["--bounds", "3,2,1,4"], "west, south, east, north"),
+        (["--out", "new.toml", "--set", "sites.max_gap_km=1"], "own max-gap-km option"),
         (["--breaks", "1"], "--tier-column"),
         (["--tier-column", "site", "--out", "new.toml", "--map", "map.png"], "too many"),
     ],
@@ -79,6 +80,13 @@ def test_bad_options_change_no_file(tmp_path, monkeypatch, capsys, arguments, ca
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert cause in call(capsys, "sites", "s.csv", *arguments, status=2).err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_column_of_decibels_gives_the_powers(tmp_path, capsys):
+    (tmp_path / "s.csv").write_text("x_km,y_km,eirp_dbw\n0,0,16\n0,1,-6\n1,0,16\n")
+    out = ["--out", tmp_path / "s.toml"]
+    call(capsys, "sites", tmp_path / "s.csv", "--tier-column", "eirp_dbw", *out)
+    assert [tier.power_dbm for tier in load_scenario(out[1]).tiers] == [24, 46]
 
 
 def test_labels_stay_text(tmp_path, capsys):

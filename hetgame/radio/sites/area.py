@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.spatial import Delaunay, QhullError
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hetgame.errors import InputError
 from hetgame.radio.sites.coordinates import Points
@@ -17,6 +17,8 @@ _GAP_IN_SIDES = 3
 _GAP_IN_WIDTHS = 0.4
 # And against what any one macro site covers.
 _LEAST_GAP_KM = 1.0
+_THIN_IN_SPACINGS = 10  # median distances to the nearest site
+_OPTION = "--max-gap-km (sites.max_gap_km)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Coverage:
     gap_km: float
     strays: int
     hull_km2: float
+    spacing_km: float
 
     @cached_property
     def areas(self) -> np.ndarray:
@@ -42,15 +45,21 @@ class Coverage:
 
     @property
     def notes(self) -> list[str]:
-        """What was left out, if that matters."""
-        share = 1 - self.areas.sum() / self.hull_km2
-        if share < 0.1 and not self.strays:
-            return []
-        strays = f", and {self.strays:,} lone site(s), which still transmit," * bool(self.strays)
-        return [
-            f"Gaps of over {self.gap_km:.3g} km between sites ({share:.0%} of their convex hull)"
-            f"{strays} are left out of the covered area; --max-gap-km (sites.max_gap_km) sets that."
-        ]
+        """What was left out, and what was counted though sites are few there, if that matters."""
+        notes, area = [], self.areas.sum()
+        if (share := 1 - area / self.hull_km2) >= 0.1 or self.strays:
+            lone = f", and {self.strays:,} lone site(s), which still transmit," * bool(self.strays)
+            notes.append(
+                f"Gaps of over {self.gap_km:.3g} km between sites ({share:.0%} of their convex "
+                f"hull){lone} are left out of the covered area; {_OPTION} sets that."
+            )
+        wide = max(_THIN_IN_SPACINGS * self.spacing_km, _LEAST_GAP_KM)
+        if (thin := self.areas[_longest(self.triangles) > wide].sum() / area) > 0.5:
+            notes.append(
+                f"{thin:.0%} of the covered area, and so of random users, lies in gaps of over "
+                f"{wide:.3g} km between sites; {_OPTION} leaves gaps out."
+            )
+        return notes
 
     def uniform_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
         """A Poisson process on the covered area."""
@@ -64,6 +73,10 @@ def _areas(triangles: np.ndarray) -> np.ndarray:
     return np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
 
 
+def _longest(triangles: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(triangles - np.roll(triangles, 1, axis=1), axis=2).max(axis=1)
+
+
 def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
     """The coverage of sites given in km."""
     points = np.unique(points, axis=0)
@@ -74,12 +87,12 @@ def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
     areas = _areas(points[corners])
     if areas.sum() < 1e-6:
         raise InputError("sites: they cover no area; that takes three that are not on one line")
-    sides = np.linalg.norm(points[corners] - points[np.roll(corners, 1, axis=1)], axis=2)
-    longest = sides.max(axis=1)
+    longest = _longest(points[corners])
     usual = max(_GAP_IN_SIDES * float(np.quantile(longest, 0.8, method="lower")), _LEAST_GAP_KM)
     gap = max_gap_km or max(usual, _GAP_IN_WIDTHS * float(areas[longest <= usual].sum()) ** 0.5)
     kept = corners[(longest <= gap) & (areas > 0)]
     if not len(kept):
         raise InputError(f"sites.max_gap_km: no three sites are within {gap:g} km of each other")
     strays = len(np.unique(corners)) - len(np.unique(kept))
-    return Coverage(points[kept], gap, strays, float(areas.sum()))
+    spacing = float(np.median(KDTree(points).query(points, [2])[0]))
+    return Coverage(points[kept], gap, strays, float(areas.sum()), spacing)

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,8 +31,9 @@ _NAMES = (  # in order of preference, each with the CRS that it implies
 )
 _WKT = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?POINT\s*Z?M?[\s(]+(\S+)\s+([^\s),]+)[^,]*$", re.I)
 _GEOJSON = re.compile(r'"coordinates"\s*:\s*\[\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)')
-_ANGLE = re.compile(
-    r"""(-?)([\d.]+) ?°? ?(?:(?<=[° ])([\d.]+) ?['′’] ?(?:([\d.]+) ?(?:"|”|′′|'')? ?)?)?([NSEW]?)"""
+_ANGLE = re.compile(  # sign or side, degrees, minutes, seconds, side
+    r"""([-NSEW]?) ?([\d.]+)[° :]*(?:(?<=[° :])([\d.]+)['′’ :]*"""
+    r"""(?:(?<=['′’ :])([\d.]+)["”′' ]*)?)?([NSEW]?)"""
 )
 
 
@@ -41,10 +43,15 @@ def _words(name: str) -> str:
     return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
 
-def find_columns(header: list[str]) -> tuple[list[list[int]], str | None] | None:
-    """The candidate columns for x and y (or for both in one), and the CRS their names imply."""
+def find_columns(
+    header: list[str], degrees: bool = True
+) -> tuple[list[list[int]], str | None] | None:
+    """The candidate columns for x and y (or for both in one), and the CRS their names imply.
+
+    Without `degrees`, names of longitude and latitude come last.
+    """
     names = [_words(name) for name in header]
-    for patterns, crs in _NAMES:
+    for patterns, crs in sorted(_NAMES, key=lambda kind: not degrees and kind[1] == DEGREES):
         found = [[i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in patterns]
         if all(found):
             return found, crs
@@ -56,24 +63,44 @@ def x_comes_first(name: str) -> bool:
     return bool(re.search(_LON_FIRST, _words(name)))
 
 
-def number(text: str) -> float:
-    """A number as spreadsheets write it, or an angle such as 47°22'30"N; NaN for anything else."""
+def number(text: str, decimal: str | None = None) -> float:
+    """A number as spreadsheets write it, or an angle such as 47°22'30"N; NaN for anything else.
+
+    `decimal` is the decimal mark, "point" or "comma". By default a lone one of either is.
+    """
+    if decimal:
+        text = text.replace("," if decimal == "point" else ".", "")
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        text = unicodedata.normalize("NFKC", text).strip().lstrip("'").replace("−", "-")
+        text = (
+            unicodedata.normalize("NFKC", text.replace("º", "°"))
+            .strip()
+            .lstrip("'")
+            .replace("−", "-")
+        )
     text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)  # negative, as accountants write it
-    # Thousands are grouped by one mark, and decimals follow another. A lone , or . is decimal.
+    # Thousands are grouped by one mark, and decimals follow another.
     grouped = re.fullmatch(r"-?\d{1,3}([ '’,.])\d{3}((?:\1\d{3})*(?!\1)(?:[.,]\d+)?)", text)
     if grouped and (grouped[2] or grouped[1] not in ",."):
         text = text.replace(grouped[1], "")
     try:
         if angle := _ANGLE.fullmatch(text := text.replace(",", ".")):
             size = sum(float(part or 0) / 60**n for n, part in enumerate(angle.group(2, 3, 4)))
-            return -size if angle[1] or angle[5] in ("S", "W") else size
+            return -size if {angle[1], angle[5]} & {"-", "S", "W"} else size
         return float(text)
     except ValueError:
         return math.nan
+
+
+def comma_doubt(cells: Iterable[str], column: str) -> Iterator[str]:
+    """A note if a column's commas could as well group thousands."""
+    commas = [cell.strip() for cell in cells if "," in cell]
+    if commas and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
+        yield (
+            f"{commas[0]!r} in {column} was read as {number(commas[0]):g}. If commas group "
+            "thousands, give --decimal point (sites.decimal); --decimal comma confirms it."
+        )
 
 
 def geometry(text: str) -> tuple[float, float] | None:
@@ -94,6 +121,18 @@ def point(text: str, x_first: bool = False) -> tuple[float, float]:
     return (first, second) if x_first else (second, first)
 
 
+def in_degrees(crs: str) -> bool:
+    """Whether a CRS counts in degrees."""
+    if crs in (DEGREES, "m", "km"):
+        return crs == DEGREES
+    import pyproj
+
+    try:
+        return pyproj.CRS(crs).is_geographic
+    except pyproj.exceptions.ProjError:
+        return False  # `to_km` says what is wrong with it
+
+
 def to_km(points: Points, crs: str, centre: Points, centre_crs: str | None = None) -> Points:
     """(n, 2) points as km east and north of `centre`, in an azimuthal equidistant projection."""
     centre_crs, per_km = centre_crs or crs, {"m": 1000, "km": 1}
@@ -101,15 +140,15 @@ def to_km(points: Points, crs: str, centre: Points, centre_crs: str | None = Non
         return points / per_km[crs] - centre / per_km[centre_crs]
     import pyproj
 
-    def in_degrees(source: str, xy: Points) -> tuple:
+    def to_degrees(source: str, xy: Points) -> tuple:
         transformer = pyproj.Transformer.from_crs(source, DEGREES, always_xy=True)
         x, y = xy.T.tolist()
         return transformer.transform(x, y, errcheck=True)
 
     try:
-        lon, lat = in_degrees(centre_crs, centre)
+        lon, lat = to_degrees(centre_crs, centre)
         local = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84", units="km")
-        lons, lats = in_degrees(crs, points)
+        lons, lats = to_degrees(crs, points)
         return np.column_stack(local(lons, lats, errcheck=True))
     except pyproj.exceptions.ProjError:
         raise InputError(

@@ -10,10 +10,10 @@ import shapely
 
 from hetgame.errors import InputError
 from hetgame.radio.sites.area import Coverage, find_coverage
-from hetgame.radio.sites.coordinates import DEGREES, Points, to_km
+from hetgame.radio.sites.coordinates import DEGREES, Points, comma_doubt, to_km
 from hetgame.radio.sites.reader import SiteRows, read_sites
-from hetgame.radio.sites.tiers import left_out, select
-from hetgame.scenario import Scenario
+from hetgame.radio.sites.tiers import close_sites, left_out, merged, select
+from hetgame.scenario import Area, Scenario
 from hetgame.scenario.sites import Sites
 
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
@@ -93,6 +93,20 @@ def measured(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"tiers": tiers, "user_density_per_km2": users})
 
 
+def unused_keys(scenario: Scenario) -> list[str]:
+    """A note on what a scenario with sites sets to no effect."""
+    pairs = zip(scenario.tiers, measured(scenario).tiers, strict=True)
+    keys = [
+        f"tiers.{given.name}.density_per_km2"
+        for given, found in pairs
+        if given.density_per_km2 not in (None, found.density_per_km2)
+    ]
+    keys += ["area.side_km"] * (scenario.area.side_km != Area().side_km)
+    return [f"The site file decides {' and '.join(keys)}, so the value given is not used."] * bool(
+        keys
+    )
+
+
 @lru_cache(maxsize=8)
 def _layout(table: str, tiers: tuple, sample_side_km: float | None, _stamps: tuple) -> SiteLayout:
     sites = Sites.model_validate_json(table)
@@ -102,23 +116,32 @@ def _layout(table: str, tiers: tuple, sample_side_km: float | None, _stamps: tup
     for name, wanted, span in tiers:
         if (wanted or span) and not sites.tier_column:
             raise InputError(f"tiers.{name}: site_labels and site_range need sites.tier_column")
-        chosen = select(rows.labels, name, wanted, span)
+        chosen = select(rows.labels, name, wanted, span, sites.decimal)
         if not chosen.any() or (chosen & taken).any():
             cause = "shares rows with another tier" if chosen.any() else "has no site"
             raise InputError(f"tiers.{name}: {cause}; check site_labels or site_range")
         taken |= chosen
-        stations[name] = np.unique(km[chosen], axis=0)
+        stations[name] = merged(km[chosen], sites.merge_m)
     notes += left_out(rows.labels, taken)
-    if merged := taken.sum() - sum(map(len, stations.values())):
-        notes.append(f"{merged:,} row(s) are merged with another of their tier at one position.")
+    if fewer := taken.sum() - sum(map(len, stations.values())):
+        notes.append(f"{fewer:,} row(s) are merged with another of their tier at one position.")
+    notes += close_sites(stations.values(), sites.merge_m)
+    if any(span for *_, span in tiers) and not sites.decimal:
+        notes += comma_doubt(rows.labels, str(sites.tier_column))
     coverage = find_coverage(km, sites.max_gap_km)
     core = _core(coverage.shape, sites.margin_km, sample_side_km)
-    layout = SiteLayout(stations, coverage.shape, core, None, (*notes, *coverage.notes), coverage)
+    notes += coverage.notes
     for name, points in stations.items():
-        if not layout.contains(points).any():
+        inside = int(shapely.intersects_xy(coverage.shape, *points.T).sum())
+        if not inside:
             raise InputError(
                 f"tiers.{name}: no site is in the covered area; raise sites.max_gap_km"
             )
+        if 2 * inside < len(points):
+            notes.append(
+                f"Only {inside} of the {len(points)} sites of {name} are in the covered area."
+            )
+    layout = SiteLayout(stations, coverage.shape, core, None, tuple(notes), coverage)
     return _with_users(layout, sites, rows) if sites.users_file else layout
 
 
@@ -155,4 +178,5 @@ def _with_users(layout: SiteLayout, sites: Sites, rows: SiteRows) -> SiteLayout:
     inside, notes = layout.contains(users), [f"Users: {note}" for note in listed.notes]
     if not inside.all():
         notes.append(f"{(~inside).sum():,} user(s) outside the covered area are left out.")
+    notes.append("Users come from a file, so user_density_per_km2 is measured, not taken as given.")
     return replace(layout, users=users[inside], notes=(*layout.notes, *notes))

@@ -18,6 +18,11 @@ from hetgame.radio.sites.coordinates import DEGREES, Points, find_columns, numbe
 from hetgame.radio.sites.table import clean, holds_position, open_table
 from hetgame.scenario.sites import Sites
 
+_UNKNOWN = "0, 0 stands for an unknown position"
+_NOT_DEGREES = (
+    "out of range for longitude and latitude. Metres need their own --crs (sites.crs), and swapped "
+    "columns --x-column and --y-column"
+)
 _VALUES_KEPT = 2000  # of a filtered column, which may be a million identifiers
 
 
@@ -103,7 +108,8 @@ def _coordinates(
         known = find_columns(names)
         return [_column(header, name) for name in names], known[1] if known else None
     by_look = {i for row in sample for i, c in enumerate(row[: len(header)]) if holds_position(c)}
-    found, crs = find_columns(header) or ([[]], None)
+    degrees = sites.crs is None or coordinates.in_degrees(sites.crs)
+    found, crs = find_columns(header, degrees) or ([[]], None)
     if len(found) == 1 and by_look:  # a column called "location" may be an address
         found = [[i for i in found[0] if i in by_look] or sorted(by_look)]
     if sites.y_column or any(len(candidates) != 1 for candidates in found):
@@ -118,8 +124,12 @@ def _coordinates(
 def _guess_crs(points: Points, one_column: bool) -> tuple[str, str]:
     if (np.abs(points) > (180, 90)).any():
         return "m", "metres"
-    if one_column or np.ptp(points, axis=0).max() < 1:
-        return DEGREES, "degrees"
+    # A plain grid starts near its origin, and a town in degrees is small and far from it.
+    placed = points[points.any(axis=1)]
+    if len(placed):
+        span = np.ptp(placed, axis=0).max()
+        if one_column or span < 1 or span < np.abs(placed).min(axis=0).max() / 2:
+            return DEGREES, "degrees"
     return "km", "kilometres"
 
 
@@ -130,7 +140,7 @@ def _read(sites: Sites, usual_crs: str | None) -> SiteRows:
     columns, crs = (
         ([0, 1], stated) if in_geometry else _coordinates(header, [r for _, r in sample], sites)
     )
-    crs = sites.crs or crs or usual_crs
+    named, crs, decimal = crs, sites.crs or crs or usual_crs, sites.decimal
     tier = _column(header, sites.tier_column) if sites.tier_column else None
     where = [_Condition(header, name, values) for name, values in sites.where.items()]
     west, south, east, north = sites.bounds or (-math.inf, -math.inf, math.inf, math.inf)
@@ -153,13 +163,17 @@ def _read(sites: Sites, usual_crs: str | None) -> SiteRows:
             filtered += 1
             continue
         cell = row[first]
-        x, y = point(cell, x_first) if len(columns) == 1 else (number(cell), number(row[second]))
+        x, y = (
+            point(cell, x_first)
+            if len(columns) == 1
+            else (number(cell, decimal), number(row[second], decimal))
+        )
         if not abs(x) + abs(y) < 1e12:
             reason = "no readable position"
         elif crs == DEGREES and (abs(x) > 360 or abs(y) > 90):
-            reason = "not longitude and latitude; metres need --crs (sites.crs)"
+            reason = _NOT_DEGREES
         elif crs == DEGREES and x == y == 0:
-            reason = "0, 0 stands for an unknown position"
+            reason = _UNKNOWN
         elif west <= x <= east and south <= y <= north:
             kept.extend((x, y))
             label = "all" if tier is None else row[tier]
@@ -186,13 +200,25 @@ def _read(sites: Sites, usual_crs: str | None) -> SiteRows:
         elif filtered:
             notes.append(f"--where (sites.where) removed {filtered:,} row(s).")
         raise InputError(" ".join([cause, *notes]))
-    points = np.array(kept).reshape(-1, 2)
+    points, named_labels = np.array(kept).reshape(-1, 2), np.array(labels, object)
+    names, count = [header[i] for i in columns], len(labels) + skipped.total()
     if crs is None:
         crs, word = _guess_crs(points, len(columns) == 1)
         notes.append(
             f"No unit is stated, so positions were read as {word}. --crs (sites.crs) settles it: "
             f"m, km, {DEGREES} for degrees, or another EPSG code."
         )
-    names = [header[i] for i in columns]
-    count = len(points) + skipped.total()
-    return SiteRows(points, np.array(labels, object), crs, header, names, count, filtered, notes)
+        if crs == DEGREES and not (known := points.any(axis=1)).all():
+            notes.append(f"Skipped {(~known).sum():,} row(s): {_UNKNOWN}.")
+            points, named_labels = points[known], named_labels[known]
+    elif named == DEGREES and not coordinates.in_degrees(crs) and np.abs(points).max() <= 360:
+        notes.append(f"{names[0]} looks like degrees, but --crs (sites.crs) has it read as {crs}.")
+    cells = [row[i] for _, row in sample for i in columns if i < len(row)]
+    if len(columns) == 1 and not named and not any(map(coordinates.geometry, cells)):
+        notes.append(
+            f"Pairs in {names[0]} were read as {'lon, lat' if x_first else 'lat, lon'}; the "
+            "column's name settles it, if you make it lat_lon or lon_lat."
+        )
+    if len(columns) == 2 and crs != DEGREES and not decimal:
+        notes += coordinates.comma_doubt(cells, " and ".join(names))
+    return SiteRows(points, named_labels, crs, header, names, count, filtered, notes)

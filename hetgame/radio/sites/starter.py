@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from hetgame.errors import InputError
+from hetgame.radio.sites.coordinates import number
 from hetgame.radio.sites.layout import site_layout
 from hetgame.radio.sites.survey import Survey
-from hetgame.scenario import Scenario, load_scenario
+from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides
 
 ASSUMED = (
@@ -19,6 +20,15 @@ ASSUMED = (
 _MOST_TIERS = 12
 _POWERS_DBM = {"macro": 56, "micro": 46, "pico": 40, "femto|small": 36}
 _OTHER_POWER_DBM = 46
+
+
+def _power_dbm(label: str, source: Sites) -> float:
+    """The label itself, if its column is named for decibels; else what its words suggest."""
+    unit = re.search("db[mw]", (source.tier_column or "").lower())
+    if unit and abs(value := number(label, source.decimal)) < 200:
+        return value + 30 * (unit[0] == "dbw")
+    known = (dbm for word, dbm in _POWERS_DBM.items() if re.search(word, label, re.IGNORECASE))
+    return next(known, _OTHER_POWER_DBM)
 
 
 def starter_scenario(survey: Survey, overrides: Overrides = ()) -> Scenario:
@@ -31,11 +41,10 @@ def starter_scenario(survey: Survey, overrides: Overrides = ()) -> Scenario:
         )
     tiers = []
     for name, rising in zip(names, np.linspace(36, 56, len(names)).round(), strict=True):
-        known = (dbm for word, dbm in _POWERS_DBM.items() if re.search(word, name, re.IGNORECASE))
         tier = {
             "name": "".join(c if c.isprintable() else "?" for c in name),
             "layout": "sites",
-            "power_dbm": rising if survey.ranges else next(known, _OTHER_POWER_DBM),
+            "power_dbm": rising if survey.ranges else _power_dbm(name, survey.source),
             "spectrum_min": round(0.4 / len(names), 2),  # so that no tier is starved
         }
         if survey.ranges:

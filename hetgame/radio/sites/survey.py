@@ -11,9 +11,9 @@ import pandas as pd
 
 from hetgame.errors import InputError
 from hetgame.radio.sites.area import Coverage, find_coverage
-from hetgame.radio.sites.coordinates import Points
+from hetgame.radio.sites.coordinates import Points, comma_doubt
 from hetgame.radio.sites.reader import read_sites
-from hetgame.radio.sites.tiers import left_out, lookalikes, select
+from hetgame.radio.sites.tiers import close_sites, left_out, lookalikes, merged, select
 from hetgame.results import Result
 from hetgame.scenario import Sites
 
@@ -66,9 +66,10 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     if ranges:
         labels = np.full(len(km), None)
         for name, span in ranges.items():
-            labels[chosen := select(rows.labels, name, None, span)] = name
+            labels[chosen := select(rows.labels, name, None, span, sites.decimal)] = name
             if not chosen.any():
                 notes.append(f"No site has {sites.tier_column} {name}.")
+        notes += () if sites.decimal else comma_doubt(rows.labels, str(sites.tier_column))
         notes += left_out(rows.labels, pd.notna(labels))
     table = pd.DataFrame({"label": labels, "x": km[:, 0], "y": km[:, 1]}).dropna()
     if table.empty:
@@ -77,10 +78,15 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     points = distinct[["x", "y"]].to_numpy()
     groups = distinct.groupby("label").indices
     stations = {name: points[groups[name]] for name in ranges or sorted(groups) if name in groups}
+    if sites.merge_m:
+        stations = {name: merged(found, sites.merge_m) for name, found in stations.items()}
+    count = sum(map(len, stations.values()))
     notes += lookalikes(stations)
+    if count <= _MOST_MEASURED and len(stations) <= 100:
+        notes += close_sites(stations.values(), sites.merge_m)
 
     coverage = None
-    if len(points) > _MOST_MEASURED:
+    if count > _MOST_MEASURED:
         notes.append("The area of so many sites is not measured here; --bounds cuts out a city.")
     elif sites.max_gap_km:
         coverage = find_coverage(km, sites.max_gap_km)
@@ -90,14 +96,14 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     width, height = np.ptp(km, axis=0).tolist()
     return Survey(
         rows=rows.rows,
-        sites=len(points),
+        sites=count,
         labels={label: len(found) for label, found in stations.items()},
         width_km=width,
         height_km=height,
         area_km2=float(coverage.areas.sum()) if coverage else None,
         filtered=rows.filtered,
         skipped=rows.rows - len(table),
-        merged=len(table) - len(points),
+        merged=len(table) - count,
         crs=rows.crs,
         bounds=(*rows.points.min(axis=0).tolist(), *rows.points.max(axis=0).tolist()),
         coordinate_columns=rows.coordinate_columns,

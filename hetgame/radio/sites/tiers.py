@@ -1,21 +1,28 @@
-"""Which rows of a site file belong to a tier."""
+"""Which rows of a site file belong to a tier, and which of them are one site."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, suggestion
-from hetgame.radio.sites.coordinates import number
+from hetgame.radio.sites.coordinates import Points, number
 from hetgame.radio.sites.reader import same_value
 
+_CLOSE_M = 15  # about the scatter of the antennas on one roof
 
-def select(labels: np.ndarray, name: str, wanted: tuple | None, span: tuple | None) -> np.ndarray:
+
+def select(
+    labels: np.ndarray, name: str, wanted: tuple | None, span: tuple | None, decimal: str | None
+) -> np.ndarray:
     """The rows with a `wanted` label, or with a number in [low, high); with neither, all."""
     codes, known = pd.factorize(labels, sort=True)
     if span is not None:
-        return np.array([span[0] <= number(label) < span[1] for label in known])[codes]
+        return np.array([span[0] <= number(label, decimal) < span[1] for label in known])[codes]
     chosen = np.full(len(known), wanted is None)
     for label in wanted or ():
         found = known == label
@@ -26,6 +33,26 @@ def select(labels: np.ndarray, name: str, wanted: tuple | None, span: tuple | No
             raise InputError(f"tiers.{name}.site_labels: no site is labelled {label!r}; {hint}")
         chosen |= found
     return chosen[codes]
+
+
+def merged(points: Points, within_m: float) -> Points:
+    """One position for each set of rows that a chain of steps `within_m` joins: their mean."""
+    points = np.unique(points, axis=0)
+    if not within_m:
+        return points
+    pairs = KDTree(points).query_pairs(within_m / 1000, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
+    site = connected_components(links, directed=False)[1]
+    return pd.DataFrame(points).groupby(site).mean().to_numpy(copy=True)
+
+
+def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
+    """A note on sites of one tier that may be sectors of one, unless a distance was chosen."""
+    if not merge_m and (extra := sum(len(p) - len(merged(p, _CLOSE_M)) for p in stations)):
+        yield (
+            f"{extra:,} site(s) are within {_CLOSE_M} m of another of their tier, and interfere "
+            f"with it. If they are its sectors, merge them: --merge-m {_CLOSE_M} (sites.merge_m)."
+        )
 
 
 def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:

@@ -89,7 +89,7 @@ def test_users_on_stations_and_an_empty_tier_give_numbers(town):
     ]
     users = [(2000, 2000), (1000, 3000), (9000, 0)]
     scenario = town(GRID, users, users_header="x_m,y_m", tiers=tiers)
-    assert "1 user(s) outside" in site_layout(scenario).notes[-1]
+    assert "1 user(s) outside" in " ".join(site_layout(scenario).notes)
     alone = 100 * np.log2(1.2)  # half the band, sure coverage, nobody to share with
     assert hetgame.simulate(scenario, drops=2).mean_rate_mbps == pytest.approx(alone)
     assert hetgame.play(scenario, game="local").mean_rate_mbps == pytest.approx(alone)
@@ -102,3 +102,44 @@ def test_with_every_position_fixed_tuning_is_judged_on_other_users(town, monkeyp
     assert "no fresh drops" in " ".join(hetgame.solve(scenario, "tuned").warnings)
     assert np.array_equal(np.sum(counted, axis=0), radio.draw_drop(scenario, 1).sampled)
     assert "every drop is the same" in hetgame.simulate(scenario, drops=2).warnings[0]
+
+
+def test_doubtful_areas_and_unused_keys_are_announced(town):
+    angles = np.linspace(0, np.pi / 2, 20)
+    road = town(20 * np.column_stack([np.cos(angles), np.sin(angles)]))
+    assert "lies in gaps" in site_layout(road).notes[-1]
+    design = hetgame.solve(town(GRID, **{"tiers.all.density_per_km2": 50}))
+    assert "decides tiers.all.density_per_km2" in design.warnings[0]
+    assert not any("decides" in warning for warning in hetgame.solve(design.scenario).warnings)
+
+
+@pytest.fixture
+def hotspot(town):
+    """Users crowd where the planned cells are as thin as anywhere, so the formulas are far off."""
+    tiers = [
+        {"name": "all", "layout": "sites", "power_dbm": 46, "spectrum_min": 0.4},
+        {"name": "small", "density_per_km2": 4, "power_dbm": 30, "spectrum_min": 0.4},
+    ]
+    return lambda users=None, **changes: town(GRID, users, tiers=tiers, **changes)
+
+
+def test_adaptive_prices_steer_to_what_the_bias_gives_on_the_layout(hotspot):
+    scenario = hotspot(np.random.default_rng(1).normal(2, 0.2, (1000, 2)))
+    design = hetgame.solve(scenario, "fair")
+    game = hetgame.play(scenario, design=design, game="local", pricing="adaptive")
+    obedient = [
+        t.association_share for t in hetgame.simulate(scenario, design=design, drops=1).tiers
+    ]
+    assert [t.association_share for t in game.tiers] == pytest.approx(obedient, abs=0.005)
+    assert game.matches_design and abs(obedient[0] - design.association_share[0]) > 0.05
+
+
+def test_the_operator_redesigns_on_the_sites_until_some_fail(hotspot):
+    model = hetgame.HetNetModel(hotspot(), agents=100)
+    model.set_user_density(400)
+    model.step()
+    assert model.design == hetgame.solve(hotspot(user_density_per_km2=400))
+    model.fail_stations("all", 0.5)
+    model.step()
+    assert model.design.scenario.densities_per_km2[0] == pytest.approx(12.5 / 16)
+    assert "Poisson tiers" in model.design.warnings[0]

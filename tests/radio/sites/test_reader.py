@@ -18,6 +18,8 @@ TWO_SITES = {
     "units": "Tower Latitude (°N),towerLon\n60,10\n60.1,10.1\n",
     "german": "Längengrad;Breitengrad\n10;60\n10,1;60,1\n",
     "angles": "lat;lon\n60°N;10°E\n60°06'00\"N;10° 6' E\n",
+    "sides first": "lat;lon\nN60;E 10\n60º06'00''N;10 06 00 E\n",
+    "degrees as x, y": "X,Y\n0,0\n10,60\n10.1,60.1\n",
     "wkt": "id,WKT\n1,POINT (10 60)\n2,SRID=4326;POINT Z(10.1 60.1 7)\n",
     "pair": 'geo_point\n"60, 10"\n"60.1,10.1"\n',
     "pair, lon first": 'lon_lat\n"10, 60"\n"10.1, 60.1"\n',
@@ -73,6 +75,28 @@ def test_a_stated_crs_gives_ground_distance_and_a_guess_is_announced(survey):
     assert not survey(mercator, crs="m").warnings
     guessed = survey(mercator)
     assert guessed.width_km == 2 and "--crs" in guessed.warnings[0]
+
+
+def test_a_projected_crs_takes_the_projected_columns(survey):
+    both = "X,Y,lat,lon\n545000,258000,1,1\n548000,258000,2,2\n"
+    assert survey(both, crs="EPSG:27700").width_km == pytest.approx(3, abs=0.01)
+    assert "looks like degrees" in survey("lon,lat\n1,52\n", crs="EPSG:27700").warnings[0]
+
+
+def test_a_comma_that_may_group_thousands_is_announced_and_can_be_settled(survey):
+    table = 'x_m,y_m,watts\n"545,000","258,000",40\n"548,000","258,000","1,200"\n'
+    guessed = survey(table, [100], tier_column="watts")
+    assert sum("--decimal point" in warning for warning in guessed.warnings) == 2
+    settled = survey(table, [100], tier_column="watts", decimal="point")
+    assert (settled.width_km, settled.labels["from 100"], settled.warnings) == (3, 1, [])
+
+
+def test_sectors_a_few_metres_apart_are_announced_and_can_be_merged(survey):
+    table = "x_m,y_m\n0,0\n4,0\n8,0\n500,0\n"
+    assert "2 site(s) are within 15 m" in survey(table).warnings[0]
+    joined = survey(table, merge_m=5)
+    assert (joined.sites, joined.merged, joined.warnings) == (2, 2, [])
+    assert joined.stations["all"][1, 0] - joined.stations["all"][0, 0] == pytest.approx(0.496)
 
 
 def test_every_row_is_accounted_for(survey):
