@@ -141,14 +141,17 @@ def simulation_section(simulation: "Simulation") -> Section:
         "Rate, formula": "predicted_rate_mbps",
         "Rate, load aware": "load_aware_rate_mbps",
     }
+    ends = simulation.mean_rate_ci95_mbps
+    interval = (
+        "" if math.isnan(ends[0]) else f"The mean's 95% interval is {_interval(ends)} Mbit/s. "
+    )
     return Section(
         f"Simulation: {simulation.drops} drops, {simulation.users:,} users",
         [
             _table(simulation.tiers, columns),
             f"Rates: {_spread(simulation)}",
-            f"The mean's 95% interval is {_interval(simulation.mean_rate_ci95_mbps)} Mbit/s. The "
-            f"paper's formula gives {number(simulation.predicted_mean_rate_mbps)}, and the "
-            f"load-aware one {number(simulation.load_aware_rate_mbps)}.",
+            f"{interval}The paper's formula gives {number(simulation.predicted_mean_rate_mbps)}, "
+            f"and the load-aware one {number(simulation.load_aware_rate_mbps)}.",
         ],
     )
 

@@ -17,7 +17,7 @@ _GAP_IN_SIDES = 3
 _GAP_IN_WIDTHS = 0.4
 # And against what any one macro site covers.
 _LEAST_GAP_KM = 1.0
-_THIN_IN_SPACINGS = 10  # median distances to the nearest site
+_THIN_IN_SPACINGS = 5  # median distances to the third nearest site, since operators share roofs
 _OPTION = "--max-gap-km (sites.max_gap_km)"
 
 
@@ -94,5 +94,5 @@ def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
     if not len(kept):
         raise InputError(f"sites.max_gap_km: no three sites are within {gap:g} km of each other")
     strays = len(np.unique(corners)) - len(np.unique(kept))
-    spacing = float(np.median(KDTree(points).query(points, [2])[0]))
+    spacing = float(np.median(KDTree(points).query(points, [min(4, len(points))])[0]))
     return Coverage(points[kept], gap, strays, float(areas.sum()), spacing)
