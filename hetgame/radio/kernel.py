@@ -19,13 +19,8 @@ _STATIONS_PER_LEAF = 4
 _FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a station
 _ROOT_2, _LOG_2 = 2**0.5, float(np.log(2))
 
-# Not all of fastmath: the product may overflow, and must then give a coverage of 0.
-_compiled = njit(
-    cache=True,
-    nogil=True,
-    error_model="numpy",
-    fastmath={"reassoc", "contract", "arcp", "nsz"},
-)
+# No fastmath: with it, freshly compiled and cached code differ in their last digits.
+_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 Disc = tuple[float, float, float]  # x, y and radius
 Point = tuple[float, float]
@@ -36,7 +31,7 @@ def tier_links(
 ) -> tuple[np.ndarray, Array, Array]:
     """Nearest station, its distance in km, and coverage. Stations repeat at each of `shifts`."""
     stations = build_tree(positions, _STATIONS_PER_LEAF)
-    count, near = len(users.x), np.empty((2, len(shifts) * len(positions)))
+    count, near = len(users.x), np.empty((3, len(shifts) * len(positions)))
     links = np.zeros(count, np.int32), np.full(count, np.inf), np.empty(count)
     _fill(users, stations, node_moments(stations), shifts, exponent, threshold, near, links)
     serving, squared, coverage = links
@@ -73,15 +68,15 @@ def _fill(
             size, field, (remainder, curvature) = _split(
                 disc, reach, stations, moments, shifts, exponent, threshold, allowance, near
             )
-            near_x, near_y, worst = near[0, :size], near[1, :size], 0.0
+            near_x, near_y, terms, worst = near[0, :size], near[1, :size], near[2, :size], 0.0
             for i in range(len(x)):
                 s = threshold * _half_power(squared[i], exponent)
                 u, v = x[i] - disc[0], y[i] - disc[1]
                 far = field[0] + u * (field[1] + u * field[3] + v * field[4])
                 far += v * (field[2] + v * field[5])
-                product = _product(x[i], y[i], squared[i], near_x, near_y, exponent, threshold)
+                _terms(x[i], y[i], squared[i], near_x, near_y, exponent, threshold, terms)
                 # The product includes the serving station, as a factor of 1 + T.
-                covered = min((1 + threshold) / product * np.exp(-s * max(far, 0.0)), 1.0)
+                covered = min((1 + threshold) / _product(terms) * np.exp(-s * max(far, 0.0)), 1.0)
                 doubt = s * (remainder + s * curvature)  # in log coverage
                 growth = doubt * (1 + doubt) if doubt < 1 else np.exp(doubt)  # ≥ e^doubt − 1
                 worst = max(worst, max(covered, 1e-300) * growth)
@@ -202,24 +197,41 @@ def _split(
 
 
 @_compiled
-def _product(
-    x: float, y: float, squared: float, at_x: Array, at_y: Array, exponent: float, threshold: float
-) -> float:
-    """Π (1 + T (d₀/d)^γ), where `squared` is d₀². Each loop compiles to vector code."""
-    product = 1.0
+def _terms(
+    x: float,
+    y: float,
+    squared: float,
+    at_x: Array,
+    at_y: Array,
+    exponent: float,
+    threshold: float,
+    out: Array,
+) -> None:
+    """Each station's 1 + T (d₀/d)^γ, where `squared` is d₀². Each loop compiles to vector code."""
     if exponent == 4:
-        for j in range(len(at_x)):
+        for j in range(len(out)):
             ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            product *= 1 + threshold * ratio * ratio
+            out[j] = 1 + threshold * ratio * ratio
     elif _has_roots(exponent):
-        for j in range(len(at_x)):
+        for j in range(len(out)):
             ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            product *= 1 + threshold * _by_roots(ratio, exponent)
+            out[j] = 1 + threshold * _by_roots(ratio, exponent)
     else:
-        for j in range(len(at_x)):
+        for j in range(len(out)):
             ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            product *= 1 + threshold * _power(ratio, exponent / 2)
-    return product
+            out[j] = 1 + threshold * _power(ratio, exponent / 2)
+
+
+@_compiled
+def _product(terms: Array) -> float:
+    """In four chains, which the processor runs at once. An overflow gives a coverage of 0."""
+    a = b = c = d = 1.0
+    rest = len(terms) % 4
+    for j in range(rest):
+        a *= terms[j]
+    for j in range(rest, len(terms), 4):
+        a, b, c, d = a * terms[j], b * terms[j + 1], c * terms[j + 2], d * terms[j + 3]
+    return a * b * c * d
 
 
 @_compiled
@@ -237,11 +249,11 @@ def _power(value: float, power: float) -> float:
     mantissa = np.int64((bits & (1 << 52) - 1) | 1023 << 52).view(np.float64)  # in [1, 2)
     t = (mantissa - _ROOT_2) / (mantissa + _ROOT_2)
     u = t * t
-    log = 2 * t * (1 + u * (1 / 3 + u * (1 / 5 + u * (1 / 7 + u / 9))))  # of mantissa/√2
-    log2 = max(power * (np.int32(bits >> 52) - 1022.5 + log / _LOG_2), -1000.0)
+    log = 2 * t * (1 + u * (1 / 3 + u * (1 / 5 + u * (1 / 7 + u * (1 / 9)))))  # of mantissa/√2
+    log2 = max(power * (np.int32(bits >> 52) - 1022.5 + log * (1 / _LOG_2)), -1000.0)
     whole = np.rint(log2)
     x = (log2 - whole) * _LOG_2
-    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x / 40320))
+    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x * (1 / 40320)))
     exp = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * tail))))
     return exp * np.int64(np.int64(np.int32(whole) + 1023) << 52).view(np.float64)
 
