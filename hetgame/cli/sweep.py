@@ -71,8 +71,10 @@ def command(
     sources = {name: context.get_parameter_source(name) for name in OPTIONS & values.keys()}
     given = {name: values[name] for name, by in sources.items() if by and by.name != "DEFAULT"}
     network, grid = load_scenario(scenario, settings), _parse_grid(vary or [])
-    for column in plot or ():
-        require_choice("--plot", column, plottable(Grid(network, grid, task, given).columns))
+    if plot:
+        columns = plottable(Grid(network, grid, task, given).columns)
+        for column in plot:
+            require_choice("--plot", column, columns)
     with work.progress_bar("Points", logged=True) as progress, _quiet_stops():
         places: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
         table = sweep(network, grid, task=task, progress=progress, **places, **given)

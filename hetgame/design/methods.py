@@ -30,8 +30,8 @@ def solve(
         from hetgame.radio.sites import measured, site_layout
         from hetgame.radio.sites.layout import unused_keys
 
-        notes = (*site_layout(scenario).notes, *unused_keys(scenario))
-        scenario = measured(scenario)
+        given, scenario = scenario, measured(scenario)
+        notes = (*site_layout(scenario).notes, *unused_keys(given, scenario))
     if method == "tuned":
         from hetgame.design.tuned import tuned
 

@@ -148,8 +148,9 @@ def _climb(
 
 def _judge(fresh: _Drops, plan: Plan, baseline: Plan, objective: str, tuned_on: int) -> Tuning:
     """Compare two plans drop by drop, since the users of one drop are correlated."""
-    ours, theirs = ([rates for _, rates in fresh.outcomes(p)] for p in (plan, baseline))
-    tiers = np.concatenate([tier for tier, _ in fresh.outcomes(plan)])
+    chosen, ours = zip(*fresh.outcomes(plan), strict=True)
+    theirs = [rates for _, rates in fresh.outcomes(baseline)]
+    tiers = np.concatenate(chosen)
     users = np.bincount(tiers, minlength=len(plan[0]))
     sizes = np.array([len(rates) for rates in ours])
     gains = np.array(

@@ -197,18 +197,22 @@ class LocalGame(Game):
         """Where the formulas do not hold, what the design's bias gives on this drop."""
         if self.world.is_poisson:
             return design
-        tier = self._selected(design.bias)
-        rates = radio.user_rates(self.world, self.links, design.spectrum_share, tier)
+        tier, rates = self._following(design.bias, design.spectrum_share)
         tiers = []
         for k, plan in enumerate(design.tiers):
-            own = rates[self.sampled & (tier == k)]
+            own = rates[tier == k]
             rate = float(own.mean()) if own.size else plan.rate_mbps
-            share = own.size / int(self.sampled.sum())
+            share = own.size / len(rates)
             tiers.append(replace(plan, association_share=share, rate_mbps=rate))
         return replace(design, tiers=tuple(tiers))
 
     def obedient(self, bias: Array) -> tuple[Array, Array]:
         """The sampled users' shares by tier, and their rates, if all users took `bias`."""
+        tier, rates = self._following(bias, self.spectrum)
+        return np.bincount(tier, minlength=len(bias)) / len(rates), rates
+
+    def _following(self, bias: Array, spectrum: Array) -> tuple[NDArray[np.intp], Array]:
+        """Each sampled user's tier and rate, if all users took `bias`."""
         tier = self._selected(bias)
-        rates = radio.user_rates(self.world, self.links, self.spectrum, tier)[self.sampled]
-        return np.bincount(tier[self.sampled], minlength=len(bias)) / len(rates), rates
+        rates = radio.user_rates(self.world, self.links, spectrum, tier)
+        return tier[self.sampled], rates[self.sampled]

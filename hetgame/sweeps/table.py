@@ -18,7 +18,7 @@ from typing import IO, Any
 import pandas as pd
 
 from hetgame.errors import InputError
-from hetgame.files import csv_cell, csv_text, decode_text, write_files
+from hetgame.files import csv_cell, decode_text, write_files
 from hetgame.sweeps.grid import Grid
 from hetgame.sweeps.worker import LOST, Row
 
@@ -51,7 +51,7 @@ class Table:
     def __init__(self, grid: Grid) -> None:
         self.grid, self.columns, self.fingerprint = grid, grid.columns, grid.fingerprint()
         self.lines: dict[int, str] = {}
-        self._header = csv_text([_cell(name) for name in self.columns], [])
+        self._header = _line([_cell(name) for name in self.columns])
         self._file: IO[bytes] | None = None
         self._open_files = ExitStack()
 

@@ -93,18 +93,19 @@ def measured(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"tiers": tiers, "user_density_per_km2": users})
 
 
-def unused_keys(scenario: Scenario) -> list[str]:
+def unused_keys(scenario: Scenario, as_measured: Scenario) -> list[str]:
     """A note on what a scenario with sites sets to no effect."""
-    pairs = zip(scenario.tiers, measured(scenario).tiers, strict=True)
+    pairs = zip(scenario.tiers, as_measured.tiers, strict=True)
     keys = [
         f"tiers.{given.name}.density_per_km2"
         for given, found in pairs
         if given.density_per_km2 not in (None, found.density_per_km2)
     ]
-    keys += ["area.side_km"] * (scenario.area.side_km != Area().side_km)
-    return [f"The site file decides {' and '.join(keys)}, so the value given is not used."] * bool(
-        keys
-    )
+    if scenario.area.side_km != Area().side_km:
+        keys.append("area.side_km")
+    if not keys:
+        return []
+    return [f"The site file decides {' and '.join(keys)}, so the value given is not used."]
 
 
 @lru_cache(maxsize=8)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hetgame.errors import InputError
 from hetgame.radio.sites.coordinates import number
-from hetgame.radio.sites.layout import site_layout
+from hetgame.radio.sites.layout import input_files, site_layout
 from hetgame.radio.sites.survey import Survey
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides
@@ -63,11 +63,9 @@ def starter_scenario(survey: Survey, overrides: Overrides = ()) -> Scenario:
 
 def starter_text(scenario: Scenario, folder: Path) -> str:
     """The scenario as a file in `folder`, which can move together with its site files."""
-    paths = {key: getattr(scenario.sites, key) for key in ("file", "users_file")}
     relative = {
-        f"sites.{key}": Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
-        for key, path in paths.items()
-        if path
+        key: Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+        for key, path in input_files(scenario).items()
     }
     comment = ASSUMED.replace(". ", ".\n# ").replace("limits, ", "limits,\n# ")
     return f"# {comment}\n{scenario.changed(relative).to_toml()}"
