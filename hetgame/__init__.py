@@ -13,7 +13,7 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "errors": ("InputError",),
     "scenario": ("Area", "Event", "Group", "Noise", "Scenario", "Sites", "Tier", "load_scenario"),
-    "radio.sites": ("Survey", "starter_scenario", "survey_sites"),
+    "sites": ("Survey", "starter_scenario", "survey_sites"),
     "design": ("Design", "solve"),
     "game": ("GameResult", "HetNetModel", "OperatorAgent", "UserAgent", "play"),
     "evaluate": ("Comparison", "Simulation", "compare", "simulate"),

@@ -60,10 +60,10 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace an existing scenario.")] = False,
 ) -> None:
     """Describe a file of base-station sites, map it, and write a scenario for it."""
-    from hetgame.radio.sites import starter, survey_sites
     from hetgame.report.style import figure_bytes, figure_kind
     from hetgame.report.survey import survey_map, survey_section
     from hetgame.scenario import Sites
+    from hetgame.sites import starter, survey_sites
 
     if settings and not out:
         raise InputError("--set changes the scenario that is written, so it needs --out")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hetgame import theory
+from hetgame.radio import Placement, place
 from hetgame.results import Result
 from hetgame.scenario import Scenario
 from hetgame.scenario.network import SUM_TOLERANCE
@@ -71,7 +72,7 @@ class Design(Result):
     upper_bound_mbps: float | None
     tiers: tuple[TierDesign, ...]
     warnings: tuple[str, ...]
-    scenario: Scenario = field(repr=False)
+    scenario: Placement = field(repr=False)
     tuning: Tuning | None = None
 
     @property
@@ -109,7 +110,7 @@ def build_design(
 
     Claims hold for Poisson tiers without noise only, and are withdrawn for any other scenario.
     """
-    network = Network.of(scenario)
+    network = Network.of(scenario := place(scenario))
     heard = theory.noise_factor(network, shares, scenario.noise_over_power(spectrum))
     rates = theory.tier_rates(network, spectrum, shares) * heard
     load_aware = theory.load_aware_tier_rates(network, spectrum, shares) * heard

@@ -7,8 +7,9 @@ from hetgame.design import METHODS, solve
 from hetgame.errors import InputError, require_choice
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
+from hetgame.radio import place
 from hetgame.results import DEFAULT_SEED, Progress, Result
-from hetgame.scenario import Scenario
+from hetgame.scenario import ScenarioSource
 
 _BASELINE = "max-power"
 
@@ -32,7 +33,7 @@ class Comparison(Result):
 
 
 def compare(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     *,
     methods: Sequence[str] | None = None,
     objective: str = "mean",
@@ -46,6 +47,7 @@ def compare(
     By default the methods are "ssaua", "exact" and "fair", and "fixed" if the scenario sets it
     out. A default method that refuses the scenario is left out with a warning.
     """
+    scenario = place(scenario)
     threads = thread_count(scenario, drops, workers)
     if methods is None:
         own = any(t.spectrum_share is not None or t.bias_db is not None for t in scenario.tiers)

@@ -9,8 +9,9 @@ from hetgame.design import Design, build_design, solve
 from hetgame.errors import InputError
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.tally import Tally
+from hetgame.radio import Placement, place
 from hetgame.results import DEFAULT_SEED, Progress, Result
-from hetgame.scenario import Scenario
+from hetgame.scenario import ScenarioSource
 from hetgame.theory import Array, Network, shares_from_bias
 
 DEFAULT_DROPS = 100
@@ -58,7 +59,7 @@ class Simulation(Result):
 
 
 def simulate(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     *,
     method: str = "ssaua",
     design: Design | None = None,
@@ -71,23 +72,20 @@ def simulate(
 
     `workers` threads share the drops, by default one for each core. They do not change the result.
     """
+    scenario = place(scenario, like=design.scenario if design else None)
     threads = thread_count(scenario, drops, workers)
     design = solve(scenario, method, seed=seed) if design is None else _moved(design, scenario)
     tally = run_drops(design.scenario, [design], drops, seed, threads, progress)
     return summarise(tally, 0, design, drops, seed)
 
 
-def _moved(design: Design, scenario: Scenario) -> Design:
+def _moved(design: Design, scenario: Placement) -> Design:
     """The same spectrum and bias, with the predictions of the scenario they are tried on."""
     if scenario.names != design.scenario.names:
         raise InputError(
             f"design: its tiers {design.scenario.names} are not the scenario's {scenario.names}"
         )
-    if scenario.sites is not None:
-        from hetgame.radio.sites import measured
-
-        scenario = measured(scenario)
-    if scenario == design.scenario:
+    if scenario == design.scenario and scenario.layout is design.scenario.layout:
         return design
     shares = shares_from_bias(Network.of(scenario), design.bias)
     return build_design(scenario, design.method, design.spectrum_share, shares)

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from hetgame import theory
+from hetgame.compiled import compiled
 from hetgame.errors import InputError, require_count
 from hetgame.game.payoff import MAX_AGENTS, Game
 from hetgame.scenario import Scenario
@@ -16,7 +16,7 @@ from hetgame.theory import Array
 _TOTAL, _PEAK, _CROWDING, _CAPACITY = range(4)
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _water_fill(seen: Array, costs: Array, board: Array, c: float, user: int, out: Array) -> float:
     """Fill `out` with A_k = max(0, (√(H_k/(c_k+ν)) − 1)/C) summing to 1, and return ν."""
     tiers, lead, level = len(out), 0, -math.inf
@@ -57,7 +57,7 @@ def _water_fill(seen: Array, costs: Array, board: Array, c: float, user: int, ou
     return level - cost[lead]
 
 
-@njit(cache=True)
+@compiled
 def _adopt(profile: Array, board: Array, user: int, choice: Array, live: bool) -> bool:
     total = 0.0
     for share in choice:
@@ -71,7 +71,7 @@ def _adopt(profile: Array, board: Array, user: int, choice: Array, live: bool) -
     return True
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _gains(profile: Array, costs: Array, board: Array, c: float, best: Array, out: Array) -> None:
     for user in range(len(profile)):
         level, gain = _water_fill(profile, costs, board, c, user, best), 0.0

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from hetgame import radio
+from hetgame.compiled import compiled, inlined
 from hetgame.design import Design
 from hetgame.errors import InputError
 from hetgame.game.payoff import MAX_AGENTS, Game
@@ -19,13 +19,13 @@ _STATION, _ALONE, _COST = range(3)
 Counts = NDArray[np.intp]
 
 
-@njit(cache=True, inline="always", error_model="numpy")
+@inlined
 def _utility(rows: Array, load: Counts, user: int, tier: int, held: int) -> float:
     sharing = load[int(rows[user, tier, _STATION])] + (tier != held)
     return rows[user, tier, _ALONE] / sharing - rows[user, tier, _COST]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _best_tier(rows: Array, load: Counts, tiers: Counts, user: int) -> int:
     best = held = tiers[user]
     most = _utility(rows, load, user, held, held)
@@ -36,7 +36,7 @@ def _best_tier(rows: Array, load: Counts, tiers: Counts, user: int) -> int:
     return best
 
 
-@njit(cache=True)
+@compiled
 def _move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int, live: bool) -> bool:
     if not 0 <= tier < rows.shape[1] or rows[user, tier, _STATION] == len(load) - 1:
         return False
@@ -47,7 +47,7 @@ def _move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int, live: 
     return True
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _gains(rows: Array, load: Counts, tiers: Counts, out: Array) -> None:
     for user, held in enumerate(tiers):
         best = _best_tier(rows, load, tiers, user)

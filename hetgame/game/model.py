@@ -24,7 +24,7 @@ from hetgame.game.payoff import Game
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.game.result import GameResult, summarise
-from hetgame.radio import Drop
+from hetgame.radio import Drop, place
 from hetgame.results import DEFAULT_SEED, Progress
 from hetgame.scenario import Event, Scenario
 from hetgame.theory import Array
@@ -259,11 +259,7 @@ def _world(scenario: Scenario, design: Design) -> Scenario:
     """The scenario to play in, which a design made for other conditions does not replace."""
     if design.scenario.names != scenario.names:
         raise InputError(f"design: its tiers {design.scenario.names} are not {scenario.names}")
-    if scenario.sites is None:
-        return scenario
-    from hetgame.radio.sites import measured  # slow to import, so only when there are sites
-
-    return measured(scenario)
+    return place(scenario, like=design.scenario)
 
 
 def play(

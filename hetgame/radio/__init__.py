@@ -1,17 +1,20 @@
-"""Stations and users on the ground: layouts, site files and the users × tiers link table."""
+"""Stations and users on the ground: the placement, drops and the users × tiers link table."""
 
 from hetgame.radio.drop import Drop, draw_drop
 from hetgame.radio.links import Links, associate, link_table, user_rates
-from hetgame.radio.memory import MEMORY_LIMIT_BYTES, mean_users, require_memory
+from hetgame.radio.memory import MEMORY_LIMIT_BYTES, require_memory
+from hetgame.radio.placement import Placement, mean_users, place
 
 __all__ = [
     "MEMORY_LIMIT_BYTES",
     "Drop",
     "Links",
+    "Placement",
     "associate",
     "draw_drop",
     "link_table",
     "mean_users",
+    "place",
     "require_memory",
     "user_rates",
 ]

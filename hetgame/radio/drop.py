@@ -1,6 +1,6 @@
 """One random placement of a scenario's stations and users."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hetgame.errors import require_count
 from hetgame.radio.layouts import poisson, tier_points
 from hetgame.radio.memory import require_memory
+from hetgame.radio.placement import Placement, place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
@@ -27,6 +28,27 @@ class Drop:
     extent: tuple[float, float, float, float]
     period_km: float | None
 
+    def keeping_users(self, stay: NDArray[np.intp]) -> "Drop":
+        """The drop with only the users at these positions of `users`."""
+        return replace(self, users=self.users[stay], sampled=self.sampled[stay])
+
+    def joined_by(self, crowd: "Drop") -> "Drop":
+        """The drop with the users of another drop added after its own."""
+        users = np.vstack([self.users, crowd.users])
+        return replace(self, users=users, sampled=np.append(self.sampled, crowd.sampled))
+
+    def keeping_stations(self, tier: int, kept: NDArray[np.bool_]) -> "Drop":
+        """The drop with only the `kept` stations of a tier."""
+        stations = list(self.stations)
+        stations[tier] = stations[tier][kept]
+        return replace(self, stations=tuple(stations))
+
+    def on(self, placement: Placement) -> "Drop":
+        """The drop with the real sites of another placement, such as one after a failure."""
+        real = placement.layout.stations if placement.layout else {}
+        pairs = zip(placement.names, self.stations, strict=True)
+        return replace(self, stations=tuple(real.get(name, own) for name, own in pairs))
+
 
 def draw_drop(scenario: Scenario, seed: int, index: int = 0, *, with_users: bool = True) -> Drop:
     """Drop number `index` of a seed.
@@ -34,14 +56,14 @@ def draw_drop(scenario: Scenario, seed: int, index: int = 0, *, with_users: bool
     The users and each tier have a random stream of their own, so changing one moves no other.
     """
     seed, index = require_count("seed", seed, minimum=0), require_count("index", index, minimum=0)
-    require_memory(scenario, with_users=with_users)
+    require_memory(scenario := place(scenario), with_users=with_users)
     streams = np.random.SeedSequence(seed, spawn_key=(index,)).spawn(1 + len(scenario.tiers))
     user_rng, *tier_rngs = map(np.random.default_rng, streams)
     draw = _in_square if scenario.sites is None else _among_sites
     return draw(scenario, tier_rngs, user_rng if with_users else None)
 
 
-def _in_square(scenario: Scenario, tier_rngs: list[Generator], user_rng: Generator | None) -> Drop:
+def _in_square(scenario: Placement, tier_rngs: list[Generator], user_rng: Generator | None) -> Drop:
     side, periodic = scenario.area.side_km, scenario.area.edge == "infinite"
     stations = tuple(
         tier_points(rng, tier, side, periodic)
@@ -54,11 +76,10 @@ def _in_square(scenario: Scenario, tier_rngs: list[Generator], user_rng: Generat
 
 
 def _among_sites(
-    scenario: Scenario, tier_rngs: list[Generator], user_rng: Generator | None
+    scenario: Placement, tier_rngs: list[Generator], user_rng: Generator | None
 ) -> Drop:
-    from hetgame.radio.sites import site_layout
-
-    layout = site_layout(scenario)
+    layout = scenario.layout
+    assert layout is not None
     left, right, bottom, top = layout.extent
     stations = []
     for rng, tier in zip(tier_rngs, scenario.tiers, strict=True):

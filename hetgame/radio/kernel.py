@@ -8,8 +8,8 @@ until the bound is within `TOLERANCE` for each of its users.
 """
 
 import numpy as np
-from numba import njit
 
+from hetgame.compiled import compiled
 from hetgame.radio.tree import Tree, build_tree, node_moments
 from hetgame.theory import Array
 
@@ -18,9 +18,6 @@ USERS_PER_GROUP = 32
 _STATIONS_PER_LEAF = 4
 _FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a station
 _ROOT_2, _LOG_2 = 2**0.5, float(np.log(2))
-
-# No fastmath: with it, freshly compiled and cached code differ in their last digits.
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 Disc = tuple[float, float, float]  # x, y and radius
 Point = tuple[float, float]
@@ -40,7 +37,7 @@ def tier_links(
     return stations.order[serving][back], np.sqrt(squared[back]), coverage[back]
 
 
-@_compiled
+@compiled
 def _fill(
     users: Tree,
     stations: Tree,
@@ -86,7 +83,7 @@ def _fill(
             allowance = min(allowance * factor, 1.0)
 
 
-@_compiled
+@compiled
 def _disc_around(x: Array, y: Array) -> Disc:
     left, right, bottom, top, squared = x[0], x[0], y[0], y[0], 0.0
     for i in range(len(x)):
@@ -102,7 +99,7 @@ def _disc_around(x: Array, y: Array) -> Disc:
     return centre_x, centre_y, np.sqrt(squared)
 
 
-@_compiled
+@compiled
 def _nearest(
     x: Array,
     y: Array,
@@ -143,7 +140,7 @@ def _nearest(
     return hint
 
 
-@_compiled
+@compiled
 def _split(
     disc: Disc,
     reach: float,
@@ -196,7 +193,7 @@ def _split(
     return size, (level, by_u, by_v, by_uu, by_uv, by_vv), (remainder, curvature)
 
 
-@_compiled
+@compiled
 def _terms(
     x: float,
     y: float,
@@ -222,7 +219,7 @@ def _terms(
             out[j] = 1 + threshold * _power(ratio, exponent / 2)
 
 
-@_compiled
+@compiled
 def _product(terms: Array) -> float:
     """In four chains, which the processor runs at once. An overflow gives a coverage of 0."""
     a = b = c = d = 1.0
@@ -234,7 +231,7 @@ def _product(terms: Array) -> float:
     return a * b * c * d
 
 
-@_compiled
+@compiled
 def _half_power(value: float, exponent: float) -> float:
     """value^(γ/2)."""
     if exponent == 4:
@@ -242,7 +239,7 @@ def _half_power(value: float, exponent: float) -> float:
     return _by_roots(value, exponent) if _has_roots(exponent) else value ** (exponent / 2)
 
 
-@_compiled
+@compiled
 def _power(value: float, power: float) -> float:
     """value^power to 1e-8, for 0 < value ≤ 1. Unlike the library's, it compiles to vector code."""
     bits = np.float64(value).view(np.int64)
@@ -258,13 +255,13 @@ def _power(value: float, power: float) -> float:
     return exp * np.int64(np.int64(np.int32(whole) + 1023) << 52).view(np.float64)
 
 
-@_compiled
+@compiled
 def _has_roots(exponent: float) -> bool:
     """Whether γ is one of 2.5, 3, …, 5.5, for which square roots replace the slow power."""
     return exponent < 6 and 2 * exponent == int(2 * exponent)
 
 
-@_compiled
+@compiled
 def _by_roots(value: float, exponent: float) -> float:
     quarters, root = int(2 * exponent), np.sqrt(value)
     whole = value * value if quarters & 8 else value

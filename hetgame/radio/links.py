@@ -1,5 +1,6 @@
 """The users × tiers link table, and the association and rates that follow from it."""
 
+import math
 from dataclasses import dataclass
 from itertools import product
 
@@ -25,6 +26,16 @@ class Links:
     station: NDArray[np.int32]
     distance_km: Array
     coverage: Array
+
+    def of_users(self, users: slice | NDArray[np.intp]) -> "Links":
+        """The rows of some users."""
+        return Links(self.station[users], self.distance_km[users], self.coverage[users])
+
+    def rates_alone(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
+        """What each user would get on each tier with the station to itself, in Mbit/s."""
+        capacity = scenario.bandwidth_mhz * math.log2(1 + scenario.sir_threshold)
+        coverage = self.coverage_with_noise(scenario, spectrum_share)
+        return np.asarray(spectrum_share) * capacity * coverage
 
     def coverage_with_noise(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         """P(SINR ≥ T): `coverage` times exp(−T/SNR), with the noise of each tier's own band."""
@@ -80,11 +91,9 @@ def user_rates(
     scenario: Scenario, links: Links, spectrum_share: ArrayLike, tier: NDArray[np.intp]
 ) -> Array:
     """Each user's rate in Mbit/s, averaged over fading: η W log₂(1 + T) · coverage / load."""
-    capacity = scenario.bandwidth_mhz * np.log2(1 + scenario.sir_threshold)
-    coverage = links.coverage_with_noise(scenario, spectrum_share)
-    rates = np.zeros(len(tier))
-    for k, share in enumerate(np.asarray(spectrum_share)):
+    alone, rates = links.rates_alone(scenario, spectrum_share), np.zeros(len(tier))
+    for k in range(alone.shape[1]):
         members = np.flatnonzero(tier == k)
         station = links.station[:, k][members] + 1  # an empty tier's −1 must be counted too
-        rates[members] = share * capacity * coverage[:, k][members] / np.bincount(station)[station]
+        rates[members] = alone[:, k][members] / np.bincount(station)[station]
     return rates

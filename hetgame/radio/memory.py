@@ -1,6 +1,7 @@
 """The limit on a drop's size, checked before anything is allocated."""
 
 from hetgame.errors import InputError
+from hetgame.radio.placement import place
 from hetgame.scenario import Scenario
 
 MEMORY_LIMIT_BYTES = 4e9
@@ -9,26 +10,13 @@ _BYTES_PER_LINK = 40
 _BYTES_PER_STATION = 300
 
 
-def mean_users(scenario: Scenario) -> float:
-    """How many users a drop has on average."""
-    if scenario.sites is None:
-        return scenario.user_density_per_km2 * scenario.area.side_km**2
-    from hetgame.radio.sites import site_layout
-
-    layout = site_layout(scenario)
-    listed = layout.users
-    return scenario.user_density_per_km2 * layout.area_km2 if listed is None else len(listed)
-
-
 def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
     """The bytes that one drop and its link table need; refuses more than `MEMORY_LIMIT_BYTES`."""
+    scenario = place(scenario)
     area_km2, area_key = scenario.area.side_km**2, "area.side_km"
-    users = mean_users(scenario) * with_users
+    users = scenario.mean_users * with_users
     stations = 0.0
-    if scenario.sites is not None:
-        from hetgame.radio.sites import site_layout
-
-        layout = site_layout(scenario)
+    if (layout := scenario.layout) is not None:
         left, right, bottom, top = layout.extent
         area_km2, area_key = (right - left) * (top - bottom), "the area of the sites"
         stations = sum(map(len, layout.stations.values()))

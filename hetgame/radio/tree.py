@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from hetgame.compiled import compiled
 from hetgame.theory import Array
 
 
@@ -36,7 +36,7 @@ def node_moments(tree: Tree) -> Array:
     return moments
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _grow(
     order: np.ndarray,
     x: Array,
@@ -81,7 +81,7 @@ def _grow(
     return nodes
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _add_moments(tree: Tree, moments: Array) -> None:
     for node in range(len(tree.after)):
         low, high, row = tree.start[node], tree.end[node], moments[node]

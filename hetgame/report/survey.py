@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
-from hetgame.radio.sites import Survey
 from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
+from hetgame.sites import Survey
 
 _MOST_LABELS = 20
 _PLAIN = {"m": "plain metres", "km": "plain kilometres", "EPSG:4326": "degrees (EPSG:4326)"}

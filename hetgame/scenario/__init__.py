@@ -1,6 +1,6 @@
 """What the user describes: frozen, validated once, with units in the names."""
 
-from hetgame.scenario.loading import built_in_text, load_scenario
+from hetgame.scenario.loading import ScenarioSource, as_scenario, built_in_text, load_scenario
 from hetgame.scenario.network import Area, Noise, Scenario, Tier
 from hetgame.scenario.population import Event, Group
 from hetgame.scenario.sites import Sites
@@ -11,8 +11,10 @@ __all__ = [
     "Group",
     "Noise",
     "Scenario",
+    "ScenarioSource",
     "Sites",
     "Tier",
+    "as_scenario",
     "built_in_text",
     "load_scenario",
 ]

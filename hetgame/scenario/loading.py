@@ -13,6 +13,8 @@ from hetgame.scenario.network import Scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 
 BUILT_IN = ("paper",)
+ScenarioSource = Scenario | str | os.PathLike[str]
+"""A scenario, the name of a built-in one, or the path of a file."""
 
 
 def built_in_text(name: str = "paper") -> str:
@@ -27,6 +29,10 @@ def load_scenario(
 
     Paths in the file are relative to the file; paths in `overrides`, to the working folder.
     """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"scenario: give a Scenario, a built-in name or a file's path, not {source!r:.80}"
+        )
     path = Path(source)
     try:
         text = built_in_text(str(source)) if source in BUILT_IN else decode_text(path.read_bytes())
@@ -41,6 +47,11 @@ def load_scenario(
         return Scenario(**_anchor_paths(apply_overrides(tables, overrides or {}), Path()))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def as_scenario(source: ScenarioSource) -> Scenario:
+    """A scenario as it is, or else the one that a name or a path stands for."""
+    return source if isinstance(source, Scenario) else load_scenario(source)
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -6,8 +6,9 @@ from pyproj import Transformer
 
 import hetgame
 from hetgame import radio
-from hetgame.radio.sites import measured, site_layout
-from hetgame.radio.sites.layout import covered_area
+from hetgame.radio.sites import measured
+from hetgame.sites import site_layout
+from hetgame.sites.layout import covered_area
 
 GRID = [(x, y) for x in range(5) for y in range(5)]
 SHAPES = {  # within a 10 km square: which points are kept, and their area
@@ -110,7 +111,8 @@ def test_doubtful_areas_and_unused_keys_are_announced(town):
     assert "lies in gaps" in site_layout(road).notes[-1]
     design = hetgame.solve(town(GRID, **{"tiers.all.density_per_km2": 50}))
     assert "decides tiers.all.density_per_km2" in design.warnings[0]
-    assert not any("decides" in warning for warning in hetgame.solve(design.scenario).warnings)
+    saved = design.scenario.changed({})  # with the measured densities written in
+    assert not any("decides" in warning for warning in hetgame.solve(saved).warnings)
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """A scenario's real stations, the area that they cover and their densities."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +8,12 @@ import numpy as np
 import shapely
 
 from hetgame.errors import InputError
-from hetgame.radio.sites.area import Coverage, find_coverage
-from hetgame.radio.sites.coordinates import DEGREES, Points, comma_doubt, to_km
-from hetgame.radio.sites.reader import SiteRows, read_sites
-from hetgame.radio.sites.tiers import close_sites, left_out, merged, select
-from hetgame.scenario import Area, Scenario
+from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
+from hetgame.sites.area import Coverage, find_coverage
+from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, to_km
+from hetgame.sites.reader import SiteRows, read_sites
+from hetgame.sites.tiers import close_sites, left_out, merged, select
 
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
 
@@ -29,6 +28,7 @@ class SiteLayout:
     users: Points | None
     notes: tuple[str, ...]
     coverage: Coverage
+    recipe: tuple | None = None  # what it was read from, unless it has changed since
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -40,6 +40,19 @@ class SiteLayout:
     def area_km2(self) -> float:
         """The covered area."""
         return float(self.covered.area)
+
+    def fits(self, scenario: Scenario) -> bool:
+        """Whether reading this scenario's files would give the same layout."""
+        return self.recipe == _recipe(scenario)
+
+    def density_per_km2(self, tier: str) -> float:
+        """A tier's sites in the covered area, over that area."""
+        return int(self.contains(self.stations[tier]).sum()) / self.area_km2
+
+    def keeping(self, tier: str, kept: np.ndarray) -> "SiteLayout":
+        """The same area and users, with only the `kept` sites of a tier."""
+        stations = self.stations | {tier: self.stations[tier][kept]}
+        return replace(self, stations=stations, recipe=None)
 
     def contains(self, points: Points) -> np.ndarray:
         """Which points lie in the covered area."""
@@ -65,52 +78,17 @@ def input_files(scenario: Scenario) -> dict[str, Path]:
     return {f"sites.{key}": Path(path) for key, path in paths.items() if path}
 
 
-def site_layout(scenario: Scenario) -> SiteLayout:
-    """The layout of a scenario with `[sites]`, read again only when its files change."""
-    if scenario.sites is None:
-        raise InputError("sites: the scenario has no [sites] table")
+def _recipe(scenario: Scenario) -> tuple:
+    """All of a scenario that decides its layout."""
     tiers = [(t.name, t.site_labels, t.site_range) for t in scenario.tiers if t.layout == "sites"]
-    stats = [path.stat() for path in input_files(scenario).values() if path.exists()]
-    stamps = tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
-    area = scenario.area
-    return _layout(scenario.sites.model_dump_json(), tuple(tiers), area.sample_side_km, stamps)
+    return scenario.sites, tiers, scenario.area.sample_side_km
 
 
-def measured(scenario: Scenario) -> Scenario:
-    """The scenario with the densities of its real tiers, and of users from a file, filled in."""
-    if scenario.sites is None:
-        return scenario
-    layout = site_layout(scenario)
-    counts = {name: int(layout.contains(points).sum()) for name, points in layout.stations.items()}
-    density = {name: count / layout.area_km2 for name, count in counts.items()}
-    tiers = tuple(
-        tier.model_copy(update={"density_per_km2": density.get(tier.name, tier.density_per_km2)})
-        for tier in scenario.tiers
-    )
-    users = scenario.user_density_per_km2
-    if layout.users is not None:
-        users = len(layout.users) / layout.area_km2
-    return scenario.model_copy(update={"tiers": tiers, "user_density_per_km2": users})
-
-
-def unused_keys(scenario: Scenario, as_measured: Scenario) -> list[str]:
-    """A note on what a scenario with sites sets to no effect."""
-    pairs = zip(scenario.tiers, as_measured.tiers, strict=True)
-    keys = [
-        f"tiers.{given.name}.density_per_km2"
-        for given, found in pairs
-        if given.density_per_km2 not in (None, found.density_per_km2)
-    ]
-    if scenario.area.side_km != Area().side_km:
-        keys.append("area.side_km")
-    if not keys:
-        return []
-    return [f"The site file decides {' and '.join(keys)}, so the value given is not used."]
-
-
-@lru_cache(maxsize=8)
-def _layout(table: str, tiers: tuple, sample_side_km: float | None, _stamps: tuple) -> SiteLayout:
-    sites = Sites.model_validate_json(table)
+def site_layout(scenario: Scenario) -> SiteLayout:
+    """Read the files of a scenario with `[sites]`."""
+    sites, tiers, sample_side_km = recipe = _recipe(scenario)
+    if sites is None:
+        raise InputError("sites: the scenario has no [sites] table")
     rows = read_sites(sites)
     km, notes = rows.km(), list(rows.notes)
     stations, taken = {}, np.zeros(len(km), dtype=bool)
@@ -142,7 +120,7 @@ def _layout(table: str, tiers: tuple, sample_side_km: float | None, _stamps: tup
             notes.append(
                 f"Only {inside} of the {len(points)} sites of {name} are in the covered area."
             )
-    layout = SiteLayout(stations, coverage.shape, core, None, tuple(notes), coverage)
+    layout = SiteLayout(stations, coverage.shape, core, None, tuple(notes), coverage, recipe)
     return _with_users(layout, sites, rows) if sites.users_file else layout
 
 

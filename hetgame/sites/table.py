@@ -13,7 +13,7 @@ from typing import Any
 
 from hetgame.errors import InputError
 from hetgame.files import text_lines
-from hetgame.radio.sites.coordinates import DEGREES, find_columns, geometry, number, point
+from hetgame.sites.coordinates import DEGREES, find_columns, geometry, number, point
 
 Rows = Iterator[tuple[int, list[str]]]
 OPENCELLID = (

@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, suggestion
-from hetgame.radio.sites.coordinates import Points, number
-from hetgame.radio.sites.reader import same_value
+from hetgame.sites.coordinates import Points, number
+from hetgame.sites.reader import same_value
 
 _CLOSE_M = 15  # about the scatter of the antennas on one roof
 

@@ -8,7 +8,7 @@ import pytest
 import hetgame
 from hetgame import radio
 
-REAL = Path(__file__).parents[4] / "shared" / "sites"
+REAL = Path(__file__).parents[3] / "shared" / "sites"
 pytestmark = pytest.mark.skipif(
     not REAL.is_dir(), reason="the registers are not beside the project"
 )

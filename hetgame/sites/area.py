@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hetgame.errors import InputError
-from hetgame.radio.sites.coordinates import Points
+from hetgame.sites.coordinates import Points
 
 # By default a gap is wide by three measures. Against the longest side that four triangles in five
 # stay within: this is about six mean spacings, which a Poisson layout all but never leaves empty.

@@ -7,7 +7,7 @@ import math
 import pytest
 
 from hetgame import InputError, Sites, survey_sites
-from hetgame.radio.sites.coordinates import number
+from hetgame.sites.coordinates import number
 
 CELLS = "".join(f"LTE,1,1,1,1,0,{at},1,1,1,1,1,0\n" for at in ("10,60", "10.1,60.1"))
 TWO_SITES = {

@@ -5,7 +5,7 @@ import pytest
 
 import hetgame
 from hetgame import radio
-from hetgame.radio.sites import site_layout
+from hetgame.sites import site_layout
 
 
 @pytest.mark.parametrize("planned", ["poisson", "hex", "cluster"])

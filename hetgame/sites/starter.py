@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from hetgame.errors import InputError
-from hetgame.radio.sites.coordinates import number
-from hetgame.radio.sites.layout import input_files, site_layout
-from hetgame.radio.sites.survey import Survey
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides
+from hetgame.sites.coordinates import number
+from hetgame.sites.layout import input_files, site_layout
+from hetgame.sites.survey import Survey
 
 ASSUMED = (
     "A site file does not say what the network does with its sites. Check each tier's power_dbm "

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from hetgame.errors import InputError
-from hetgame.radio.sites.area import Coverage, find_coverage
-from hetgame.radio.sites.coordinates import Points, comma_doubt
-from hetgame.radio.sites.reader import read_sites
-from hetgame.radio.sites.tiers import close_sites, left_out, lookalikes, merged, select
 from hetgame.results import Result
 from hetgame.scenario import Sites
+from hetgame.sites.area import Coverage, find_coverage
+from hetgame.sites.coordinates import Points, comma_doubt
+from hetgame.sites.reader import read_sites
+from hetgame.sites.tiers import close_sites, left_out, lookalikes, merged, select
 
 _MOST_MEASURED = 50_000  # sites; the area of more takes longer than reading them
 

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from hetgame.errors import InputError, suggestion
-from hetgame.radio.sites import coordinates
-from hetgame.radio.sites.coordinates import DEGREES, Points, find_columns, number, point, to_km
-from hetgame.radio.sites.table import clean, holds_position, open_table
 from hetgame.scenario.sites import Sites
+from hetgame.sites import coordinates
+from hetgame.sites.coordinates import DEGREES, Points, find_columns, number, point, to_km
+from hetgame.sites.table import clean, holds_position, open_table
 
 _UNKNOWN = "0, 0 stands for an unknown position"
 _NOT_DEGREES = (

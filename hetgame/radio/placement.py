@@ -1,0 +1,122 @@
+"""A scenario placed on the ground: its real stations, where its users fall, and its densities."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pydantic import PrivateAttr
+
+from hetgame.errors import InputError, require_choice
+from hetgame.scenario import Area, Scenario, ScenarioSource, as_scenario
+
+if TYPE_CHECKING:
+    from hetgame.sites import SiteLayout
+
+
+class Placement(Scenario):
+    """A scenario with nothing left to measure. `place` makes one, and every part is handed it.
+
+    It has a scenario's keys, with the densities that are really there. `written` is the scenario
+    as the user gave it, `layout` the ground of a site file, and `notes` what placing it found.
+    """
+
+    _written: Scenario = PrivateAttr()
+    _layout: Any = PrivateAttr(None)
+    _notes: tuple[str, ...] = PrivateAttr(())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    @property
+    def written(self) -> Scenario:
+        """The scenario before anything was measured, and before any event."""
+        return self._written
+
+    @property
+    def layout(self) -> "SiteLayout | None":
+        """The real stations and the area that users fill; None in the simulated square."""
+        return self._layout
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of any result should know about the files."""
+        return self._notes
+
+    @property
+    def mean_users(self) -> float:
+        """How many users a drop has on average."""
+        if self.layout is None:
+            return self.user_density_per_km2 * self.area.side_km**2
+        if self.layout.users is not None:
+            return len(self.layout.users)
+        return self.user_density_per_km2 * self.layout.area_km2
+
+    def with_user_density(self, per_km2: float) -> "Placement":
+        """The same stations, with more or fewer users."""
+        return self._after({"user_density_per_km2": per_km2}, self.layout)
+
+    def with_failure(self, tier: str, share: float, seed: int) -> "Placement":
+        """The network once a `share` of a tier's stations has failed.
+
+        Of real sites, the `seed` picks the ones that fail, and `layout` has those that are left.
+        """
+        index = self.names.index(require_choice("tier", tier, self.names))
+        layout, density = self.layout, float(self.densities_per_km2[index]) * (1 - share)
+        if layout is not None and tier in layout.stations:
+            count = len(layout.stations[tier])
+            order = np.random.default_rng([seed, index, count]).permutation(count)
+            layout = layout.keeping(tier, order >= round(share * count))
+            if not (density := layout.density_per_km2(tier)):
+                raise InputError(
+                    f"failed_share: {share:g} leaves {tier} no site in the covered area"
+                )
+        tiers = [each.model_dump(exclude_none=True) for each in self.tiers]
+        tiers[index]["density_per_km2"] = density
+        return self._after({"tiers": tiers}, layout)
+
+    def _after(self, changes: dict[str, Any], layout: "SiteLayout | None") -> "Placement":
+        return _placed(vars(self) | changes, self.written, layout, self.notes)
+
+
+def _placed(
+    keys: dict[str, Any], written: Scenario, layout: "SiteLayout | None", notes: tuple[str, ...]
+) -> Placement:
+    placement = Placement(**keys)
+    placement._written, placement._layout, placement._notes = written, layout, notes
+    return placement
+
+
+def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placement:
+    """Read a scenario's files and measure its densities. A placement is returned as it is.
+
+    The files are not read again if `like` was placed from the same files in the same way.
+    """
+    if isinstance(scenario := as_scenario(scenario), Placement):
+        return scenario
+    if scenario.sites is None:
+        return _placed(vars(scenario), scenario, None, ())
+    from hetgame import sites  # its libraries are slow to import
+
+    layout = like.layout if like is not None else None
+    if layout is None or not layout.fits(scenario):
+        layout = sites.site_layout(scenario)
+    tiers = [tier.model_dump(exclude_none=True) for tier in scenario.tiers]
+    unused = []
+    for tier in (tier for tier in tiers if tier["name"] in layout.stations):
+        density = layout.density_per_km2(tier["name"])
+        if tier.get("density_per_km2", density) != density:
+            unused.append(f"tiers.{tier['name']}.density_per_km2")
+        tier["density_per_km2"] = density
+    keys, notes = vars(scenario) | {"tiers": tiers}, layout.notes
+    if layout.users is not None:
+        keys["user_density_per_km2"] = len(layout.users) / layout.area_km2
+    if unused := unused + ["area.side_km"] * (scenario.area.side_km != Area().side_km):
+        notes += (f"The site file decides {' and '.join(unused)}, so the value given is not used.",)
+    return _placed(keys, scenario, layout, notes)
+
+
+def mean_users(scenario: Scenario) -> float:
+    """How many users a drop has on average."""
+    return place(scenario).mean_users
