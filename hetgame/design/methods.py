@@ -5,7 +5,7 @@ from dataclasses import replace
 from hetgame.design.baselines import fixed, max_power
 from hetgame.design.exact import exact
 from hetgame.design.fair import fair
-from hetgame.design.result import Design
+from hetgame.design.result import Design, design_from_bias
 from hetgame.design.ssaua import ssaua
 from hetgame.design.tuned import tuned
 from hetgame.errors import InputError, require_choice, require_count
@@ -36,3 +36,19 @@ def solve(
     else:
         design = _ANALYTIC[method](scenario)
     return replace(design, warnings=(*scenario.notes, *design.warnings))
+
+
+def design_on(scenario: ScenarioSource, method: str, design: Design | None, seed: int) -> Design:
+    """`method`'s design; or a given one's spectrum and bias, with this scenario's predictions."""
+    if design is None:
+        return solve(scenario, method, seed=seed)
+    if not isinstance(design, Design):
+        raise InputError(f"design: give what solve returns, not {design!r:.80}")
+    scenario = place(scenario, like=design.scenario)
+    if scenario.names != design.scenario.names:
+        raise InputError(
+            f"design: its tiers {design.scenario.names} are not the scenario's {scenario.names}"
+        )
+    if scenario == design.scenario and scenario.layout is design.scenario.layout:
+        return design
+    return design_from_bias(scenario, design.method, design.spectrum_share, design.bias)

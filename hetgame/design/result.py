@@ -1,11 +1,15 @@
 """The design that every method returns, with its predictions and warnings."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
 import numpy as np
 
 from hetgame import theory
+from hetgame.design.spectrum import split_around
+from hetgame.errors import InputError, require_choice
 from hetgame.radio import Placement, place
 from hetgame.results import Result
 from hetgame.scenario import Scenario
@@ -95,6 +99,43 @@ class Design(Result):
         """SPS's c by tier, in Mbit/s."""
         return np.array([tier.surcharge for tier in self.tiers])
 
+    def changed(
+        self,
+        *,
+        bias_db: Mapping[str, float] | None = None,
+        spectrum_share: Mapping[str, float] | None = None,
+        name: str = "changed",
+    ) -> "Design":
+        """A copy with some tiers' bias or spectrum changed, and its predictions worked out anew.
+
+        `bias_db` is on the scale of the tiers' present `bias_db`. Tiers that `spectrum_share`
+        leaves out divide the rest of the spectrum in their present proportions. The copy claims no
+        optimality, and its `method` is `name`.
+        """
+        decibels = np.array([tier.bias_db for tier in self.tiers])
+        given = _by_tier("bias_db", bias_db, self.scenario.names, -math.inf, 300)
+        decibels = np.where(np.isnan(given), decibels, given)
+        if np.isinf(decibels).all():
+            raise InputError("bias_db: some tier must keep a finite bias")
+        given = _by_tier("spectrum_share", spectrum_share, self.scenario.names, 0, 1)
+        spectrum = split_around(self.scenario, given, self.spectrum_share)
+        bias = 10 ** ((decibels - decibels.max()) / 10)
+        return design_from_bias(self.scenario, name, spectrum, bias, self.scenario.notes)
+
+
+def _by_tier(
+    option: str, values: Mapping[str, float] | None, names: tuple[str, ...], low: float, high: float
+) -> Array:
+    """Values given by tier name as an array, with NaN for the other tiers."""
+    if not isinstance(values, Mapping | None):
+        raise InputError(f"{option}: give values by tier name, as in {{{names[0]!r}: 0.5}}")
+    found = np.full(len(names), np.nan)
+    for name, value in (values or {}).items():
+        if not (isinstance(value, Real) and low <= float(value) <= high):
+            raise InputError(f"{option}: {name} needs a number from {low} to {high}, not {value!r}")
+        found[names.index(require_choice(option, name, names))] = value
+    return found
+
 
 def build_design(
     scenario: Scenario,
@@ -116,7 +157,7 @@ def build_design(
     load_aware = theory.load_aware_tier_rates(network, spectrum, shares) * heard
     bias = theory.bias_from_shares(network, shares)
     with np.errstate(divide="ignore"):
-        bias_db = 10 * np.log10(bias / bias[bias > 0].min())
+        bias_db = 10 * np.log10(bias / bias[bias > 0].min()).round(12)  # 0 dB, not 1e-15
     rows = np.column_stack(
         [
             spectrum,
@@ -148,6 +189,14 @@ def build_design(
         warnings=(*warnings, *_model_warnings(scenario, method), *_tier_warnings(scenario, tiers)),
         scenario=scenario,
     )
+
+
+def design_from_bias(
+    scenario: Placement, method: str, spectrum: Array, bias: Array, warnings: tuple[str, ...] = ()
+) -> Design:
+    """Complete a choice of η and of a linear bias."""
+    shares = theory.shares_from_bias(Network.of(scenario), bias)
+    return build_design(scenario, method, spectrum, shares, warnings=warnings)
 
 
 def _model_warnings(scenario: Scenario, method: str) -> Iterator[str]:

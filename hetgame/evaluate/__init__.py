@@ -2,6 +2,7 @@
 
 from hetgame.evaluate.comparison import Comparison, MethodComparison, compare
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, TierSimulation, simulate
+from hetgame.evaluate.snapshots import snapshot
 
 __all__ = [
     "DEFAULT_DROPS",
@@ -11,4 +12,5 @@ __all__ = [
     "TierSimulation",
     "compare",
     "simulate",
+    "snapshot",
 ]

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hetgame.design import Design, build_design, solve
-from hetgame.errors import InputError
+from hetgame.design import Design, design_on
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.tally import Tally
-from hetgame.radio import Placement, place
+from hetgame.radio import place
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.scenario import ScenarioSource
-from hetgame.theory import Array, Network, shares_from_bias
+from hetgame.theory import Array, Network
 
 DEFAULT_DROPS = 100
 _FEW_STATIONS = 20
@@ -74,21 +73,9 @@ def simulate(
     """
     scenario = place(scenario, like=design.scenario if design else None)
     threads = thread_count(scenario, drops, workers)
-    design = solve(scenario, method, seed=seed) if design is None else _moved(design, scenario)
+    design = design_on(scenario, method, design, seed)
     tally = run_drops(design.scenario, [design], drops, seed, threads, progress)
     return summarise(tally, 0, design, drops, seed)
-
-
-def _moved(design: Design, scenario: Placement) -> Design:
-    """The same spectrum and bias, with the predictions of the scenario they are tried on."""
-    if scenario.names != design.scenario.names:
-        raise InputError(
-            f"design: its tiers {design.scenario.names} are not the scenario's {scenario.names}"
-        )
-    if scenario == design.scenario and scenario.layout is design.scenario.layout:
-        return design
-    shares = shares_from_bias(Network.of(scenario), design.bias)
-    return build_design(scenario, design.method, design.spectrum_share, shares)
 
 
 def summarise(tally: Tally, row: int, design: Design, drops: int, seed: int) -> Simulation:

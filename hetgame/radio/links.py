@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
 
 from hetgame.radio.drop import Drop
 from hetgame.radio.outside import outside_integral
@@ -97,3 +98,17 @@ def user_rates(
         station = links.station[:, k][members] + 1  # an empty tier's −1 must be counted too
         rates[members] = alone[:, k][members] / np.bincount(station)[station]
     return rates
+
+
+def serving_cells(
+    scenario: Scenario, drop: Drop, bias: ArrayLike, points: Array
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The tier and its cell that serve each of the (n, 2) `points`, for drawing a map."""
+    period = drop.period_km
+    found = [
+        KDTree(s % period if period else s, boxsize=period).query(points) for s in drop.stations
+    ]
+    distance, station = (np.column_stack(part) for part in zip(*found, strict=True))
+    links = Links(station, np.maximum(distance, 1e-12), np.zeros_like(distance))
+    tier = associate(scenario, links, bias)
+    return tier, station[np.arange(len(tier)), tier]
