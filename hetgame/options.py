@@ -1,0 +1,115 @@
+"""Each option of a design, a game and a simulation, with its default and its help, written once.
+
+The Python API, the commands, the sweeps and the app all read this table. It imports nothing heavy.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from hetgame.errors import InputError, require_choice, require_count
+from hetgame.results import DEFAULT_SEED
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Option(Generic[T]):
+    """An option. `kind` is its type on the command line; a `default` of None lets the run decide.
+
+    `choices` are the names that it knows, and `minimum` is the least of a whole number.
+    `only_with` names another option and the value that it must have for this one to count.
+    """
+
+    name: str
+    kind: type
+    default: T
+    help: str
+    choices: tuple[str, ...] = ()
+    minimum: int | None = None
+    only_with: tuple[str, str] | None = None
+
+    @property
+    def flag(self) -> str:
+        """The option as it is spelled on the command line."""
+        return f"--{self.name.replace('_', '-')}"
+
+    def check(self, value: Any) -> Any:
+        """Refuse an unknown name or a bad count. Lists and parts of a user's own pass."""
+        if value is None and self.default is None:
+            return None
+        if self.choices and isinstance(value, str):
+            return require_choice(self.name, value, self.choices)
+        return value if self.minimum is None else require_count(self.name, value, self.minimum)
+
+
+def _named(
+    name: str, meaning: str, *choices: str, only_with: tuple[str, str] | None = None
+) -> Option[str]:
+    """An option that takes one of some names, by default the first."""
+    listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+    return Option(name, str, choices[0], meaning.format(listed), choices, only_with=only_with)
+
+
+def _table(*options: Option[Any]) -> dict[str, Option[Any]]:
+    return {option.name: option for option in options}
+
+
+# fmt: off
+METHOD = _named(
+    "method", "How the operator designs: {}.",
+    "ssaua", "exact", "fair", "max-power", "fixed", "tuned")
+OBJECTIVE = _named(
+    "objective", "What 'tuned' maximises: {} (the mean log rate).",
+    "mean", "fair", only_with=("method", "tuned"))
+SEED = Option("seed", int, DEFAULT_SEED, "The same seed gives the same result.", minimum=0)
+DROPS = Option("drops", int, 100, "How many random drops to simulate.", minimum=1)
+
+GAME = _named(
+    "game", "The payoff: {}. The first is the paper's; in the second, users have positions.",
+    "average", "local")
+DYNAMICS = _named(
+    "dynamics", "Who moves when: {}.",
+    "sequential", "simultaneous", "damped", "fictitious", "logit")
+PRICING = _named("pricing", "The operator's surcharges: {}.", "sps", "none", "adaptive")
+START = _named(
+    "start", "The users' first bias: {}, or a linear bias for each tier, such as 1,10,100.",
+    "max-power", "random")
+AGENTS: Option[int | None] = Option(
+    "agents", int, None, "How many users play; by default enough for stability.",
+    minimum=2, only_with=("game", "average"))
+MAX_ROUNDS: Option[int | None] = Option(
+    "max_rounds", int, None, "Stop after this many rounds.", minimum=1)
+TOLERANCE: Option[float | None] = Option(
+    "tolerance", float, None, "The gain, relative to its rate, that a user at rest may forgo.")
+STEP: Option[float | None] = Option(
+    "step", float, None, "The share of the way to their best response that damped users go.",
+    only_with=("dynamics", "damped"))
+TEMPERATURE: Option[float | None] = Option(
+    "temperature", float, None, "The noise of logit users, relative to the design's mean rate.",
+    only_with=("dynamics", "logit"))
+REDESIGN_DELAY = Option(
+    "redesign_delay", int, 0, "Rounds from an event to the operator's new design.", minimum=0)
+
+DESIGN_OPTIONS = _table(METHOD, OBJECTIVE, SEED)
+GAME_OPTIONS = _table(
+    GAME, DYNAMICS, PRICING, START, AGENTS, MAX_ROUNDS, TOLERANCE, STEP, TEMPERATURE,
+    REDESIGN_DELAY)
+SIMULATION_OPTIONS = _table(DROPS)
+OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
+# fmt: on
+
+
+def defaults(options: Mapping[str, Option[Any]]) -> dict[str, Any]:
+    """The default of each option of a table, by name."""
+    return {name: option.default for name, option in options.items()}
+
+
+def require_meaning(given: Mapping[str, Any]) -> None:
+    """Refuse an option that was changed although the other options leave it without effect."""
+    for name, value in given.items():
+        option = OPTIONS[name]
+        if option.only_with and value != option.default:
+            other, needed = option.only_with
+            if given.get(other, OPTIONS[other].default) != needed:
+                raise InputError(f"{name}: has a meaning only with the {other} {needed!r}")
