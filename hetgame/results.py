@@ -1,4 +1,4 @@
-"""What all results share: strict JSON, the default seed and the progress callback."""
+"""What all results share: strict JSON, notebook tables, the default seed and progress reports."""
 
 import json
 import math
@@ -38,3 +38,9 @@ class Result:
     def to_json(self) -> str:
         """The result as one strict JSON object."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def _repr_html_(self) -> str | None:
+        """What Jupyter shows."""
+        from hetgame.report.markup import notebook_html  # the report imports this module
+
+        return notebook_html(self)

@@ -1,1 +1,1 @@
-"""Tables, figures and the HTML page. Only the figure modules import matplotlib."""
+"""Tables, figures and HTML. Only the figure modules import matplotlib."""

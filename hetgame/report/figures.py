@@ -11,7 +11,7 @@ from pandas import DataFrame
 from scipy.spatial import KDTree
 
 from hetgame import radio
-from hetgame.report.style import literal, tier_colour, tier_marker
+from hetgame.report.style import curve_colour, literal, tier_colour, tier_marker
 from hetgame.scenario import Scenario
 
 _PIXELS = 450
@@ -35,18 +35,6 @@ def _view(scenario: Scenario, drop: radio.Drop) -> tuple[float, float, float, fl
     return left, right, bottom, top
 
 
-def _cells(scenario: Scenario, drop: radio.Drop, bias: ArrayLike, points: np.ndarray) -> tuple:
-    """The tier and the station that serve each point."""
-    period = drop.period_km
-    found = [
-        KDTree(s % period if period else s, boxsize=period).query(points) for s in drop.stations
-    ]
-    distance, station = (np.column_stack(part) for part in zip(*found, strict=True))
-    links = radio.Links(station, np.maximum(distance, 1e-12), np.zeros_like(distance))
-    tier = radio.associate(scenario, links, bias)
-    return tier, station[np.arange(len(tier)), tier]
-
-
 def draw_map(
     ax: Axes, scenario: Scenario, drop: radio.Drop, bias: ArrayLike, max_users: int = 1500
 ) -> Callable[[np.ndarray], None]:
@@ -55,9 +43,11 @@ def draw_map(
     Returns a function that recolours the users by biases of their own, shape (agents, tiers).
     Where there are fewer agents than users, the users take the agents' biases in turn.
     """
+    scenario = radio.place(scenario)
     left, right, bottom, top = view = _view(scenario, drop)
     x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
-    tier, station = _cells(scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()]))
+    pixels = np.column_stack([x.ravel(), y.ravel()])
+    tier, station = radio.serving_cells(scenario, drop, bias, pixels)
     colours = np.array([to_rgb(tier_colour(k)) for k in range(len(scenario.tiers))])
     cell = (station * len(colours) + tier).reshape(x.shape)
     image = (0.78 + 0.22 * colours)[tier].reshape(*x.shape, 3)
@@ -68,7 +58,8 @@ def draw_map(
     dots = ax.scatter(drop.users[shown, 0], drop.users[shown, 1], s=6, linewidths=0)
 
     def recolour(biases: np.ndarray) -> None:
-        chosen = _cells(scenario, drop, biases[shown % len(biases)], drop.users[shown])[0]
+        own = biases[shown % len(biases)]
+        chosen, _ = radio.serving_cells(scenario, drop, own, drop.users[shown])
         dots.set_facecolor(colours[chosen].tolist())
 
     recolour(np.atleast_2d(bias))
@@ -123,8 +114,13 @@ def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
         quantiles = np.quantile(np.asarray(values), levels)
         served = quantiles > 0
         style = ("-", "--", ":", "-.")[index % 4]
-        ax.plot(quantiles[served], levels[served], style, color="black", label=literal(label))
+        colour = curve_colour(index) if len(rates) > 2 else "black"
+        ax.plot(quantiles[served], levels[served], style, color=colour, label=literal(label))
         if served.any():
+            if (top := quantiles[-1]) < 100 * (low := quantiles[served][0]):
+                # Two decades at least, or rates that are all alike would show their rounding.
+                middle = np.sqrt(low * top)
+                ax.update_datalim([(middle / 10, 0), (middle * 10, 1)])
             ax.set_xscale("log")
             ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     ax.set(xlabel="Rate (Mbit/s)", ylabel="Share of users at or below", ylim=(0, 1))

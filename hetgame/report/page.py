@@ -8,13 +8,15 @@ from pathlib import Path
 from jinja2 import Template
 from matplotlib.figure import Figure
 
-from hetgame import __version__, radio
+from hetgame import __version__
 from hetgame.design import Design
 from hetgame.evaluate import Simulation
 from hetgame.files import csv_text, write_files
 from hetgame.game import GameResult
-from hetgame.report import figures, sections
-from hetgame.report.style import figure_bytes, new_figure
+from hetgame.report import sections
+from hetgame.report.markup import parts_html
+from hetgame.report.plots import plot_convergence, plot_map, plot_rates
+from hetgame.report.style import figure_bytes
 from hetgame.results import Result
 
 _TITLES = {
@@ -51,18 +53,11 @@ class Run(Result):
 
 
 def _figures(run: Run) -> dict[str, Figure]:
-    scenario = run.design.scenario
-    cells, ax = new_figure(size=(6, 6))
-    figures.draw_map(ax, scenario, radio.draw_drop(scenario, run.simulation.seed), run.design.bias)
-    convergence, (left, right) = new_figure(2, size=(9, 3.6))
-    figures.draw_shares(left, run.game.history, scenario.names)
-    figures.draw_exploitability(right, run.game.history)
-    rates = {"Obedient users, all drops": run.simulation.rate_quantiles_mbps}
+    rates: dict[str, Simulation | GameResult] = {"Obedient users, all drops": run.simulation}
     if run.game.obedient:
-        rates["Selfish users, one drop"] = run.game.rates_mbps
-    distribution, ax = new_figure()
-    figures.draw_rate_distribution(ax, rates)
-    return dict(zip(_TITLES, (cells, convergence, distribution), strict=True))
+        rates["Selfish users, one drop"] = run.game
+    drawn = (plot_map(run.simulation), plot_convergence(run.game), plot_rates(rates))
+    return dict(zip(_TITLES, drawn, strict=True))
 
 
 def write_report(run: Run, folder: Path) -> None:
@@ -73,10 +68,11 @@ def write_report(run: Run, folder: Path) -> None:
         verdict=run.game.verdict,
         warnings=run.warnings,
         sections=run.sections,
+        parts_html=parts_html,
         figures={_TITLES[name]: b64encode(data).decode() for name, data in images.items()},
         version=run.version,
         command=run.command,
-        scenario=run.design.scenario.to_toml(),
+        scenario=run.design.scenario.written.to_toml(),
     )
     history = run.game.history
     contents: dict[str, bytes | str] = {

@@ -12,6 +12,8 @@ from hetgame.files import visible
 
 # Okabe and Ito's colour-blind-safe palette.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#666666")
+# From Paul Tol's muted scheme, for curves that must not be taken for tiers.
+_CURVE_COLOURS = ("#332288", "#AA4499", "#999933", "#44AA99", "#882255")
 _MARKERS = "so^DvPX*"
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
@@ -19,6 +21,11 @@ _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 def tier_colour(index: int) -> str:
     """The colour of the tier at this position in the scenario."""
     return _COLOURS[index % len(_COLOURS)]
+
+
+def curve_colour(index: int) -> str:
+    """The colour of a curve that stands for something other than a tier."""
+    return _CURVE_COLOURS[index % len(_CURVE_COLOURS)]
 
 
 def tier_marker(index: int) -> str:
@@ -31,9 +38,16 @@ def literal(text: str) -> str:
     return ("\u200b" if text.startswith("_") else "") + visible(text).replace("$", r"\$")
 
 
+class _NotebookFigure(Figure):
+    """Jupyter shows a plain Figure only once pyplot has drawn one; this one it always shows."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, dpi=100)
+
+
 def new_figure(columns: int = 1, size: tuple[float, float] = (6, 4)) -> tuple[Figure, Any]:
     """A figure outside pyplot's global state, and its row of axes."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = _NotebookFigure(figsize=size, layout="constrained")
     return figure, figure.subplots(1, columns)
 
 

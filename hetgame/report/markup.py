@@ -1,0 +1,58 @@
+"""Results as HTML, for the report and for notebooks. All text is escaped."""
+
+from collections.abc import Iterable
+from html import escape
+from importlib import import_module
+
+from hetgame.files import visible
+from hetgame.report.sections import Section, Table
+
+# By name, since importing every kind of result would load Mesa just to show a design.
+_SECTIONS = {
+    "Design": ("sections", "design_section"),
+    "GameResult": ("sections", "game_section"),
+    "Simulation": ("sections", "simulation_section"),
+    "Comparison": ("sections", "comparison_section"),
+    "Survey": ("survey", "survey_section"),
+}
+_WARNING_STYLE = "border-left: 4px solid #E69F00; padding-left: .6em"
+
+
+def _element(tag: str, text: str, attributes: str = "") -> str:
+    return f"<{tag}{attributes}>{escape(visible(text), quote=False)}</{tag}>"
+
+
+def _rows(tag: str, rows: Table) -> str:
+    return "".join(f"<tr>{''.join(_element(tag, cell) for cell in row)}</tr>\n" for row in rows)
+
+
+def parts_html(parts: Iterable[str | Table]) -> str:
+    """A section's sentences and tables."""
+    return "\n".join(
+        _element("p", part)
+        if isinstance(part, str)
+        else f"<table>\n<thead>{_rows('th', part[:1])}</thead>\n"
+        f"<tbody>{_rows('td', part[1:])}</tbody>\n</table>"
+        for part in parts
+    )
+
+
+def _section_of(result: object) -> Section | None:
+    for kind in type(result).__mro__:
+        if kind.__name__ in _SECTIONS:
+            module, function = _SECTIONS[kind.__name__]
+            return getattr(import_module(f"hetgame.report.{module}"), function)(result)
+    return None
+
+
+def notebook_html(result: object) -> str | None:
+    """What the terminal shows of a result, with its warnings. None for a part of a result."""
+    if (section := _section_of(result)) is None:
+        return None
+    warnings = (
+        _element("p", f"Warning: {warning}", f' style="{_WARNING_STYLE}"')
+        for warning in getattr(result, "warnings", ())
+    )
+    body = "\n".join([_element("h4", section.title), parts_html(section.parts), *warnings])
+    # These classes stop Jupyter from setting the text between two dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'

@@ -1,0 +1,100 @@
+"""The public plots of results. Each draws on the axes given, or on a new figure, and returns it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from hetgame import radio
+from hetgame.design import Design
+from hetgame.errors import InputError
+from hetgame.evaluate import Comparison, Simulation
+from hetgame.game import GameResult
+from hetgame.report import figures
+from hetgame.report.style import new_figure
+from hetgame.results import DEFAULT_SEED
+
+
+def plot_map(
+    result: Design | Simulation, ax: Axes | None = None, *, seed: int | None = None, drop: int = 0
+) -> Figure:
+    """The stations, cells and users in the middle of one drop, under a design's bias.
+
+    The drop is number `drop` of `seed`, which by default is the simulation's own.
+    """
+    _require("plot_map", result, Design, Simulation)
+    if isinstance(result, Simulation):
+        design, usual_seed = result.design, result.seed
+    else:
+        design, usual_seed = result, DEFAULT_SEED
+    drawn = radio.draw_drop(design.scenario, usual_seed if seed is None else seed, drop)
+    ax = _axes(ax, size=(6, 6))
+    figures.draw_map(ax, design.scenario, drawn, design.bias)
+    return _figure_of(ax)
+
+
+def plot_convergence(
+    result: GameResult, ax: Axes | None = None, gain_ax: Axes | None = None
+) -> Figure:
+    """A game by round: the tiers' shares of the users, and the most that one gains by deviating.
+
+    The shares go on `ax` and the gain on `gain_ax`. With neither given, a new figure has both.
+    """
+    _require("plot_convergence", result, GameResult)
+    if ax is None and gain_ax is None:
+        ax, gain_ax = new_figure(2, size=(9, 3.6))[1]
+    if gain_ax is not None:
+        figures.draw_exploitability(_axes(gain_ax), result.history)
+    if ax is not None:
+        figures.draw_shares(_axes(ax), result.history, [tier.name for tier in result.tiers])
+    return _figure_of(ax or gain_ax)
+
+
+def plot_rates(
+    result: Simulation | Comparison | GameResult | Mapping[str, Simulation | GameResult],
+    ax: Axes | None = None,
+) -> Figure:
+    """The distribution of the users' rates. A mapping gives several results and their labels.
+
+    A comparison has a curve for each method, and a local game has selfish and obedient users.
+    """
+    _require("plot_rates", result, Simulation, Comparison, GameResult, Mapping)
+    curves: Mapping[str, ArrayLike]
+    if isinstance(result, Mapping):
+        if not result:
+            raise InputError("plot_rates needs at least one result")
+        curves = {str(label): _rates(each) for label, each in result.items()}
+    elif isinstance(result, Comparison):
+        curves = {row.method: _rates(row) for row in result.methods}
+    elif isinstance(result, Simulation):
+        curves = {result.method: _rates(result)}
+    elif result.obedient:
+        curves = {"Selfish users": _rates(result), "Obedient users": result.obedient.rates_mbps}
+    else:
+        curves = {"Agents' mean rates, by formula": _rates(result)}
+    figures.draw_rate_distribution(ax := _axes(ax), curves)
+    return _figure_of(ax)
+
+
+def _rates(result: Simulation | GameResult) -> ArrayLike:
+    _require("each curve of plot_rates", result, Simulation, GameResult)
+    return result.rate_quantiles_mbps if isinstance(result, Simulation) else result.rates_mbps
+
+
+def _require(what: str, value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"{what} takes one {wanted}, not {type(value).__name__}")
+
+
+def _axes(ax: Axes | None, size: tuple[float, float] = (6, 4)) -> Axes:
+    if ax is None:
+        return new_figure(size=size)[1]
+    _require("ax", ax, Axes)
+    return ax
+
+
+def _figure_of(ax: Any) -> Figure:
+    return ax.figure.figure  # the whole figure, also from axes in a subfigure
