@@ -1,4 +1,4 @@
-"""The package as users install it, away from the checkout."""
+"""How the tests share the cores, and the package as users install it, away from the checkout."""
 
 import os
 import shutil
@@ -8,18 +8,66 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
+
+import hetgame
 
 ROOT = Path(__file__).parents[1]
 
+# Each worker has one core, so threads of the linear algebra library would only compete.
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
 
-def call(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+# Tests that start processes take longest. They go first, so that no core ends up working alone.
+SLOW = ("test_packaging.py", "test_browser.py", "test_workers.py", "test_docs.py", "scenarios")
+
+
+def group(item):
+    """Tests that share a costly fixture go to one worker, which builds it once."""
+    if "installed" in item.fixturenames:
+        return "installed"
+    return "workers" if item.path.name == "test_workers.py" else None
+
+
+def rank(item):
+    names = (item.path.name, item.path.parent.name)
+    return next((place for place, name in enumerate(SLOW) if name in names), len(SLOW))
+
+
+@pytest.hookimpl(tryfirst=True)  # pytest-xdist reads the marks in its own hook
+def pytest_collection_modifyitems(items):
+    items.sort(key=rank)
+    for item in items:
+        if name := group(item):
+            item.add_marker(pytest.mark.xdist_group(name))
+
+
+@cache
+def warm_up(lock):
+    with FileLock(lock):
+        small = hetgame.load_scenario("paper", {"area.side_km": 2})
+        hetgame.play(small, agents=20, max_rounds=1)
+        hetgame.play(small, game="local", max_rounds=1)
+
+
+@pytest.fixture(autouse=True)
+def compiled_once(request, tmp_path_factory):
+    """One worker compiles the checkout, and the others find the code in the cache."""
+    if "PYTEST_XDIST_WORKER" in os.environ and group(request.node) != "installed":
+        warm_up(tmp_path_factory.getbasetemp().parent / "compiling.lock")
+
+
+def call(*command):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
-    """Install by "wheel" or "git": gives the folder, and an environment that prefers it."""
+    """Install by "wheel" or "git": gives the folder, and an environment that prefers it.
+
+    The environment has a cache of compiled code of its own.
+    """
 
     @cache
     def install(route):
@@ -40,6 +88,9 @@ def installed(tmp_path_factory):
                 call(*git, *step)
             requirement = f"git+{source.as_uri()}"
         call(*pip, "install", "--no-deps", "--target", target, requirement)
-        return target, {**os.environ, "PYTHONPATH": str(target)}
+        environment = {**os.environ, "PYTHONPATH": str(target)}
+        environment["XDG_CACHE_HOME"] = str(tmp_path / "cache")
+        environment.pop("NUMBA_CACHE_DIR", None)
+        return target, environment
 
     return install
