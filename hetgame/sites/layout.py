@@ -74,7 +74,7 @@ def covered_area(points: Points) -> shapely.Geometry:
 
 def input_files(scenario: Scenario) -> dict[str, Path]:
     """The files that a scenario reads, by dotted key."""
-    paths = {key: getattr(scenario.sites, key, None) for key in ("file", "users_file")}
+    paths = {key: getattr(scenario.sites, key, None) for key in Sites.file_keys}
     return {f"sites.{key}": Path(path) for key, path in paths.items() if path}
 
 

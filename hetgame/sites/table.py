@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from hetgame.errors import InputError
-from hetgame.files import text_lines
+from hetgame.files import LARGEST_TEXT_MB, decode_text, read_whole, text_lines
 from hetgame.sites.coordinates import DEGREES, find_columns, geometry, number, point
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -34,12 +34,12 @@ def clean(text: str) -> str:
 def open_table(path: Path, x_column: str | None) -> tuple[list[str], Rows, str | None]:
     """The header, the rows with their line (or feature) numbers, and the CRS the file states."""
     lines = _lines(path)
+    if whole := next(lines):
+        return _geojson(whole)
     head = list(islice(lines, _HEAD_LINES))
     text = "".join(head).strip()
     if not text:
         raise InputError("the file is empty")
-    if text.startswith("{"):
-        return _geojson("".join(chain(head, lines)))
     if dump := re.match(r'"?(?:GSM|UMTS|LTE|NR|CDMA|NBIOT)"?([,;\t])(?:.*?\1){12}', text):
         return OPENCELLID.split(","), _rows(chain(head, lines), dump[1], 0), None
     at, separator = _find_header(head, x_column)
@@ -56,6 +56,8 @@ def _lines(path: Path) -> Iterator[str]:
         stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
         if stream.peek(4)[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
             raise InputError("this is a workbook or a zip archive; save the table as CSV")
+        is_json = stream.peek(99).translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()[:1] == b"{"
+        yield decode_text(read_whole(stream), LARGEST_TEXT_MB) if is_json else ""
         yield from text_lines(stream)
 
 

@@ -138,3 +138,9 @@ def test_ranges_include_their_lower_end(survey):
 def test_a_refusal_names_the_cause_or_the_option(survey, content, keys, cause):
     with pytest.raises(InputError, match=cause):
         survey(content, **keys)
+
+
+@pytest.mark.parametrize(("start", "limit"), [(b"lon,lat\n", "16 MB"), (b'{"a": "', "256 MB")])
+def test_four_gigabytes_on_one_line_are_refused(survey, start, limit):
+    with pytest.raises(InputError, match=limit):
+        survey(gzip.compress(start) + gzip.compress(b"1" * 10**7) * 400)
