@@ -63,7 +63,7 @@ def command(
     from hetgame.report.sweeps import plot_sweep, plottable, sweep_section
     from hetgame.sweeps import sweep
     from hetgame.sweeps.grid import Grid
-    from hetgame.sweeps.tasks import OPTIONS
+    from hetgame.sweeps.tasks import TASK_OPTIONS as OPTIONS
 
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the name must end in .csv")

@@ -7,17 +7,25 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from itertools import islice
 from typing import Any
+from uuid import uuid4
 
 from hetgame.errors import InputError
 from hetgame.sweeps.grid import Grid
-from hetgame.sweeps.worker import LOST, Row, run_point
+from hetgame.sweeps.worker import LOST, Notices, Parcel, Row, parcel_of, run_sent
 
 _CONNECT_SECONDS = 5
 _IN_FLIGHT = 2000
 
 
-def _same(grid: Grid) -> Grid:
-    return grid
+def _same(parcel: Parcel) -> Parcel:
+    return parcel
+
+
+def _run(parcel: Parcel, point: int, topic: str) -> Row:
+    from distributed import get_worker
+
+    worker = get_worker()
+    return run_sent(parcel, point, lambda message: worker.log_event(topic, message))
 
 
 async def _greet(address: str) -> None:
@@ -51,21 +59,23 @@ def on_cluster(
     grid: Grid, points: Sequence[int], address: str
 ) -> Generator[tuple[int, Row], None, None]:
     """Each point with its row, as they finish."""
+    parcel, notices, topic = parcel_of(grid), Notices(), f"hetgame-{uuid4()}"
     with _connect(address) as client:
         from distributed import KilledWorker, as_completed
 
+        client.subscribe_topic(topic, lambda event: notices.pass_on(event[1]))
         if not client.nthreads():
             warnings.warn(f"Waiting for a worker: dask worker {address}", stacklevel=2)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # A task, not scattered data: the scheduler can make it again when its holders die.
-            shared = client.submit(_same, grid, pure=False)
+            shared = client.submit(_same, parcel, pure=False)
         waiting, sent = iter(points), {}
         finished = as_completed(loop=client.loop)
 
         def send(count: int) -> None:
             for point in islice(waiting, count):
-                future = client.submit(run_point, shared, point, pure=False, priority=-point)
+                future = client.submit(_run, shared, point, topic, pure=False, priority=-point)
                 sent[future] = point
                 finished.add(future)
 

@@ -1,93 +1,90 @@
 """The points of a sweep, checked before any is run."""
 
-import hashlib
-import json
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hetgame import __version__
-from hetgame.design.methods import METHODS, OBJECTIVES
 from hetgame.errors import InputError, require_choice, require_count, suggestion
+from hetgame.options import OPTIONS
+from hetgame.radio import Placement
 from hetgame.scenario import Scenario
+from hetgame.scenario.base import Section
 from hetgame.scenario.overrides import quantity
-from hetgame.sweeps.tasks import OPTIONS, TASKS
+from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
+from hetgame.sweeps.inputs import Inputs
+from hetgame.sweeps.parts import Part, fresh, parts_in
+from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part, takes_effect
 
 MOST_POINTS = 1_000_000
-FILE_KEYS = ("sites.file", "sites.users_file")
-# An option that has a meaning with one value of another is left out at that one's other values.
-_ONLY_WITH = {
-    "objective": ("method", "tuned"),
-    "agents": ("game", "average"),
-    "step": ("dynamics", "damped"),
-    "temperature": ("dynamics", "logit"),
-}
-_LEAST = {"seed": 0, "redesign_delay": 0, "agents": 1, "max_rounds": 1, "drops": 1}
 
 
 class Grid:
     """All combinations of the values in `vary`, the last key changing fastest.
 
-    A grid holds the content of its site files, so a worker needs nothing else.
+    A grid holds the content of its files, so a worker needs nothing else.
     """
 
     def __init__(
         self, scenario: Scenario, vary: Mapping[str, Any], task: str, options: Mapping[str, Any]
     ) -> None:
-        self.scenario, self.task = scenario, require_choice("task", task, TASKS)
-        self.version = __version__
-        given = {name: _plain(value) for name, value in options.items() if value is not None}
+        self.scenario, self.task = _unplaced(scenario), require_choice("task", task, TASKS)
+        self.given = {name: _plain(value) for name, value in options.items() if value is not None}
+        if not isinstance(vary, Mapping) or not vary:
+            raise InputError("vary: name a key and its values, as in --vary seed=1,2,3")
         self.vary = {_spelt(key): _values(key, values) for key, values in vary.items()}
         self.size = math.prod(map(len, self.vary.values()))
-        if not self.vary:
-            raise InputError("vary: name a key and its values, as in --vary seed=1,2,3")
         if self.size > MOST_POINTS:
             raise InputError(f"vary: that is {self.size:,} points; the limit is {MOST_POINTS:,}")
-        for name in (*given, *(key for key in self.vary if key in OPTIONS)):
+        for name in (*self.given, *(key for key in self.vary if key in TASK_OPTIONS)):
             if name not in TASKS[task].options:
                 hint = suggestion(name, TASKS[task].options)
                 if takers := [other for other in TASKS if name in TASKS[other].options]:
                     hint = f"it needs --task {takers[0]}"
                 raise InputError(f"{name}: is no option of the task {task}; {hint}")
-            if name in given and name in self.vary:
+            if name in self.given and name in self.vary:
                 raise InputError(f"{name}: is both given and varied; choose one")
-        chosen = TASKS[task].options | given
+        chosen = TASKS[task].options | self.given
         self.options = {k: v for k, v in chosen.items() if v is not None and k not in self.vary}
         self._check_options()
         self.tier_names = self._check_keys()
-        self.files = self._read_files()
+        self.inputs = Inputs(self.scenario, self.vary)
+        self.fingerprint = fingerprint(task, scenario, self.vary, self.options, self.inputs)
+
+    @property
+    def parts(self) -> list[Part]:
+        """All that the user wrote in Python."""
+        return list(parts_in([_plain(self.scenario), self.vary, self.options]))
 
     def _all_values(self, name: str) -> list[Any]:
         return self.vary.get(name, [self.options[name]] if name in self.options else [])
 
     def _check_options(self) -> None:
         """Refuse a mistyped option now: putting it right later makes it another sweep."""
-        choices: dict[str, Iterable[str]] = {"method": METHODS, "objective": OBJECTIVES}
-        if self.task == "play":
-            from hetgame.game import DYNAMICS, GAMES, PRICINGS  # slow to import
-
-            choices |= {"game": GAMES, "dynamics": DYNAMICS, "pricing": PRICINGS}
-        for name, usual in TASKS[self.task].options.items():
+        for name in TASKS[self.task].options:
+            option = OPTIONS.get(name)
             for value in self._all_values(name):
-                if name in choices and not isinstance(value, list):
-                    require_choice(name, value, choices[name])
-                if name in _LEAST:
-                    require_count(name, value, _LEAST[name])
-                if name in _ONLY_WITH and value != usual:
-                    other, needed = _ONLY_WITH[name]
-                    if needed not in self._all_values(other):
+                if isinstance(value, Part) or option is None:
+                    check_own_part(name, fresh(value))
+                elif option.minimum is not None and value != option.default:
+                    require_count(name, value, min(option.minimum, 1))  # too few fail one point
+                elif option.choices and not isinstance(value, list):
+                    require_choice(name, value, option.choices)
+                if option and option.only_with and value != option.default:
+                    other, needed = option.only_with
+                    if not any(takes_effect(needed, each) for each in self._all_values(other)):
                         raise InputError(f"{name}: needs {other} {needed!r}, and no point has it")
 
     def _check_keys(self) -> list[str]:
         """Refuse a key that does not exist; a bad value only fails its points. Gives tier names."""
         names = dict.fromkeys(self.scenario.names)
         known = (*Scenario.model_fields, *Scenario.other_units, *TASKS[self.task].options)
-        tables = self.scenario.model_dump(exclude_none=True)
+        tables = _plain(self.scenario)
         quantities: dict[tuple[int, str], str] = {}
-        for key in (key for key in self.vary if key not in OPTIONS):
+        for key in (key for key in self.vary if key not in TASK_OPTIONS):
             first = quantities.setdefault(quantity(tables, key), key)
             if first != key:
                 raise InputError(f"vary: {first} and {key} set the same quantity; choose one")
@@ -96,85 +93,87 @@ class Grid:
             renames = key == "tiers" or key.endswith(".name")
             for value in self.vary[key][: None if renames else 1]:
                 try:
-                    names |= dict.fromkeys(self.scenario.changed({key: value}).names)
+                    names |= dict.fromkeys(self.scenario.changed({key: fresh(value)}).names)
                 except InputError as error:
                     if "unknown key" in str(error):
                         raise InputError(f"vary {key}: {error}") from None
         return list(names)
 
-    def _read_files(self) -> dict[str, bytes]:
-        files = {}
-        for key in FILE_KEYS:
-            own = getattr(self.scenario.sites, key.removeprefix("sites."), None)
-            for path in filter(None, self.vary.get(key, [own])):
-                try:
-                    files[str(path)] = Path(str(path)).expanduser().read_bytes()
-                except OSError as error:
-                    raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
-        return files
-
     def values(self, point: int) -> dict[str, Any]:
         """The varied values and the options that apply at a point, which counts from 1."""
         places = np.unravel_index(point - 1, [len(values) for values in self.vary.values()])
         values = self.options | {k: self.vary[k][i] for k, i in zip(self.vary, places, strict=True)}
-        for name, (other, needed) in _ONLY_WITH.items():
-            if values.get(other) != needed:
-                values.pop(name, None)
+        for name, option in OPTIONS.items():
+            if option.only_with:
+                other, needed = option.only_with
+                if not takes_effect(needed, values.get(other)):
+                    values.pop(name, None)
         return values
+
+    def settings(self, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
+        """A point's changes to the scenario, and its options, with its own copy of each part."""
+        changes = fresh(self.values(point))
+        return changes, {name: changes.pop(name) for name in TASK_OPTIONS & changes.keys()}
 
     @property
     def columns(self) -> list[str]:
         """The table's header. What is varied stands between `point` and `task`."""
         task = TASKS[self.task]
         tiers = (f"{figure}.{name}" for figure in task.tier_figures for name in self.tier_names)
-        fixed = (name for name in task.options if name in self.options)
+        fixed = (name for name in (*FIRST_OPTIONS, *task.options) if name in self.options)
         names = ("point", *self.vary, "task", *fixed, *task.figures, *tiers)
         return [*dict.fromkeys(names), "warnings", "error", "sweep"]
 
-    def fingerprint(self) -> str:
-        """A short name for all that decides the table. Files count by content, not by place."""
-        scenario = self.scenario.model_dump()
-        for key in FILE_KEYS if scenario["sites"] else ():
-            del scenario["sites"][key.removeprefix("sites.")]
-        digests = [hashlib.sha256(content).hexdigest() for content in self.files.values()]
-        whole = (self.version, self.task, scenario, [*self.vary.items()], self.options, digests)
-        text = json.dumps(whole, sort_keys=True)
-        return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # a letter: no number in Excel
+
+def _unplaced(scenario: Scenario) -> Scenario:
+    """A placement's keys without what its files decide, since each point is placed anew."""
+    if not isinstance(scenario, Placement) or scenario.layout is None:
+        return scenario
+    if not scenario.layout.fits(scenario.written):
+        raise InputError("scenario: a sweep cannot keep failed real sites out; use an event")
+    if scenario.layout.users is not None:
+        return scenario.written
+    return scenario.written.changed({"user_density_per_km2": scenario.user_density_per_km2})
 
 
 def _spelt(key: str) -> str:
     """An option may be spelt as its flag is."""
-    return key.replace("-", "_") if key.replace("-", "_") in OPTIONS else key
+    return key.replace("-", "_") if key.replace("-", "_") in TASK_OPTIONS else key
 
 
 def _plain(value: Any) -> Any:
-    """A value in JSON's types, which any worker can read and a table can show."""
-
-    def convert(other: Any) -> Any:
-        if hasattr(other, "tolist"):
-            return other.tolist()
-        if hasattr(other, "model_dump"):
-            return other.model_dump(exclude_none=True)
-        if isinstance(other, Path):
-            return str(other)
-        raise InputError(f"a sweep takes names, numbers, lists and tables, not {other!r}")
-
-    def number(text: str) -> float:
-        value = float(text)
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value  # 10.0 is 10
-
-    return json.loads(json.dumps(value, default=convert), parse_float=number)
+    """A value in JSON's types, which a table can show. Anything else becomes a `Part`."""
+    if isinstance(value, Section):
+        value = {key: item for key, item in lasting_keys(value).items() if item is not None}
+    elif hasattr(value, "tolist") and not isinstance(value, type):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)  # 10.0 is 10
+    if isinstance(value, Path):
+        return str(value)
+    return value if isinstance(value, str | int | float | None) else Part.of(value)
 
 
 def _values(key: str, values: Any) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"vary {key}: give a list of values, not {values!r}")
-    listed = _plain(sorted(values) if isinstance(values, set) else list(values))
+    listed = _plain(list(values))
     if not listed:
         raise InputError(f"vary {key}: there are no values")
-    seen = set()
-    for value in listed:
-        if (mark := repr(value) if isinstance(value, list | dict) else value) in seen:
+    if isinstance(values, set):
+        listed.sort()
+    seen, names = set(), Counter[str]()
+    for place, value in enumerate(listed):
+        shown = repr(value) if isinstance(value, list | dict) else value
+        if (mark := (shown, *(part.digest for part in parts_in(value)))) in seen:
             raise InputError(f"vary {key}: {value!r} is listed twice")
         seen.add(mark)
+        if isinstance(value, Part):
+            names[value] += 1
+            if names[value] > 1:
+                listed[place] = Part.of(value.value, f"{value} #{names[value]}")
     return listed

@@ -7,19 +7,23 @@ import time
 from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from multiprocessing.connection import Connection, Pipe
 
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from hetgame.sweeps.grid import Grid
-from hetgame.sweeps.worker import LOST, Row, run_point
+from hetgame.sweeps.worker import LOST, Notices, Parcel, Row, Worker, parcel_of, run_sent
 
 _ATTEMPTS = 3
-_grid: Grid  # in a worker
+_NOTICE_SECONDS = 0.5
+_parcel: Parcel  # these two in a worker
+_notices: Connection
 
 
-def _start(grid: Grid, parent: int) -> None:
-    global _grid
-    _grid = grid
+def _start(parcel: Parcel, notices: Connection, parent: int) -> None:
+    global _parcel, _notices
+    _parcel, _notices = parcel, notices
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl+C
 
     def leave_with_parent() -> None:
@@ -31,7 +35,7 @@ def _start(grid: Grid, parent: int) -> None:
 
 
 def _run(point: int) -> Row:
-    return run_point(_grid, point)
+    return run_sent(_parcel, point, _notices.send)
 
 
 def on_processes(
@@ -39,8 +43,11 @@ def on_processes(
 ) -> Generator[tuple[int, Row], None, None]:
     """Each point with its row, as they finish. One worker is this process, with all its cores."""
     if min(workers, len(points)) == 1:
-        yield from ((point, run_point(grid, point, threads=None)) for point in points)
+        with closing(Worker(grid)) as worker:
+            yield from ((point, worker.run(point, threads=None)) for point in points)
         return
+    parcel, notices = parcel_of(grid), Notices()
+    inbox, outbox = Pipe(duplex=False)
     waiting = deque((point, 1) for point in points)
     pools: dict[int, ProcessPoolExecutor] = {}
     running: dict[Future, tuple[int, int, int]] = {}
@@ -49,7 +56,7 @@ def on_processes(
         if waiting:
             if slot not in pools:
                 pools[slot] = ProcessPoolExecutor(
-                    1, initializer=_start, initargs=(grid, os.getpid())
+                    1, initializer=_start, initargs=(parcel, outbox, os.getpid())
                 )
             point, attempt = waiting.popleft()
             try:
@@ -63,7 +70,10 @@ def on_processes(
         for slot in range(min(workers, len(points))):
             feed(slot)
         while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            done = wait(running, _NOTICE_SECONDS, FIRST_COMPLETED).done
+            while inbox.poll():
+                notices.pass_on(inbox.recv())
+            for future in done:
                 slot, point, attempt = running.pop(future)
                 if not isinstance(future.exception(), BrokenProcessPool):
                     yield point, future.result()
@@ -77,3 +87,5 @@ def on_processes(
     finally:
         for pool in pools.values():
             pool.shutdown(kill_workers=bool(running))
+        inbox.close()
+        outbox.close()

@@ -11,7 +11,7 @@ from loky import cpu_count
 
 from hetgame.errors import InputError, require_count
 from hetgame.results import Progress
-from hetgame.scenario import Scenario
+from hetgame.scenario import ScenarioSource, as_scenario
 from hetgame.sweeps.cluster import on_cluster
 from hetgame.sweeps.grid import Grid
 from hetgame.sweeps.processes import on_processes
@@ -19,7 +19,7 @@ from hetgame.sweeps.table import Table
 
 
 def sweep(
-    scenario: Scenario,
+    scenario: ScenarioSource,
     vary: Mapping[str, Iterable[Any]],
     *,
     task: str = "solve",
@@ -32,16 +32,15 @@ def sweep(
     """Run `task` at every combination of the values in `vary`, and give one row for each.
 
     The keys of `vary` are a scenario's dotted keys, or the task's options, such as `method`,
-    `seed` or `drops`; `options` fixes others. A point that fails has its `error` in its row.
+    `seed` or `drops`; `options` fixes others. `game`, `dynamics`, `pricing` and `user_class` may
+    be parts of your own. A point that fails has its `error` in its row.
     With `out`, rows go to that CSV file as they finish, and the same call resumes from it.
     Points run on `workers` local processes, by default one a core, or on a Dask `scheduler`.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: give what load_scenario returns, not {scenario!r}")
     if workers is not None and scheduler is not None:
         raise InputError("workers: counts local processes, so it cannot go with a scheduler")
     processes = cpu_count() if workers is None else require_count("workers", workers)
-    table = Table(grid := Grid(scenario, vary, task, options))
+    table = Table(grid := Grid(as_scenario(scenario), vary, task, options))
     with nullcontext() if out is None else table.kept_in(Path(out)):
         report = progress or (lambda done, total: None)
         report(len(table.lines), grid.size)

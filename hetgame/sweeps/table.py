@@ -8,18 +8,18 @@ import csv
 import io
 import json
 import math
-import os
-import sys
+import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import pandas as pd
 
 from hetgame.errors import InputError
-from hetgame.files import csv_cell, decode_text, write_files
+from hetgame.files import csv_cell
 from hetgame.sweeps.grid import Grid
+from hetgame.sweeps.journal import Journal
 from hetgame.sweeps.worker import LOST, Row
 
 
@@ -49,11 +49,10 @@ class Table:
     """The finished rows of a grid, as lines of CSV by point."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid, self.columns, self.fingerprint = grid, grid.columns, grid.fingerprint()
+        self.grid, self.columns, self.fingerprint = grid, grid.columns, grid.fingerprint
         self.lines: dict[int, str] = {}
         self._header = _line([_cell(name) for name in self.columns])
-        self._file: IO[bytes] | None = None
-        self._open_files = ExitStack()
+        self._journal: Journal | None = None
 
     def add(self, point: int, row: Row) -> None:
         """Keep a finished point, on disk too if the table has a file."""
@@ -61,12 +60,8 @@ class Table:
         known = {"point": point, "task": grid.task, "sweep": self.fingerprint}
         row = {**row, **grid.values(point), **known}
         self.lines[point] = _line([_cell(row.get(column)) for column in self.columns])
-        if self._file is not None:
-            path = Path(self._file.name)
-            if path.exists() and os.path.samestat(path.stat(), os.fstat(self._file.fileno())):
-                self._file.write(self.lines[point].encode())
-            else:  # an editor has saved over it
-                self._rewrite(path)
+        if self._journal is not None:
+            self._journal.append(self.lines[point])
 
     def text(self) -> str:
         """The CSV, in the order of the points."""
@@ -78,7 +73,8 @@ class Table:
         for point, line in sorted(self.lines.items()):
             row = dict(zip(self.columns, map(_value, _cells(line)), strict=True))
             for key, value in self.grid.values(point).items():  # without the guard on text
-                row[key] = _cell(value) if isinstance(value, list | dict) else value
+                value = _cell(value) if isinstance(value, list | dict) else value
+                row[key] = str(value) if isinstance(value, str) else value  # a part's name alone
             rows.append(row)
         table = pd.DataFrame(rows)
         # With a failed point's gaps, truth values would be objects that ~ and mean() refuse.
@@ -89,36 +85,27 @@ class Table:
     @contextmanager
     def kept_in(self, path: Path) -> Iterator[None]:
         """Take up the rows that `path` has, append new ones to it, and sort it at the end."""
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with self._open_files:
-                found = self._open_files.enter_context(_locked(path)).read()
-                self._take_up(path, decode_text(found))
-                self._rewrite(path)  # without a row cut short
-                try:
-                    yield
-                finally:
-                    self._file = None
-                    if self.lines:
-                        write_files({path: self.text()})
-                    else:
-                        path.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"{path}: cannot keep the table there: {error.strerror}") from None
-
-    def _rewrite(self, path: Path) -> None:
-        write_files({path: self.text()})
-        self._file = self._open_files.enter_context(_locked(path))
+        with (journal := Journal(path, self.text)).claimed() as found:
+            self._take_up(path, found)
+            journal.rewrite()  # without a row cut short
+            self._journal = journal
+            try:
+                yield
+            finally:
+                self._journal = None
+                journal.finish(keep=bool(self.lines))
 
     def _take_up(self, path: Path, text: str) -> None:
         advice = "It is left as it is; name another --out, or delete it to start afresh"
         *lines, last = text.split("\n")
+        header = _cells(next((line for line in (*lines, last) if line.strip(", ")), ""))
         cells = _cells(last)
-        unmarked = len(cells) == len(self.columns) and self.fingerprint[:-1].startswith(cells[-1])
-        if not lines or not (unmarked or len(cells) < len(self.columns)):
+        unmarked = len(cells) == len(header) > 0 and self.fingerprint[:-1].startswith(cells[-1])
+        if not lines or not (unmarked or len(cells) < len(header)):
             lines.append(last)  # it lacks only its line end, and was not cut short
-        filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(", ")]
-        if filled and _cells(filled[0][1]) != _cells(self._header):
+        if not (filled := [(n, line) for n, line in enumerate(lines, 1) if line.strip(", ")]):
+            return
+        if not self._is_header(header):
             raise InputError(
                 f"{path}: holds a different sweep, or its columns or separator were changed: its "
                 f"header is not {self._header[:60]}…. {advice}"
@@ -128,21 +115,38 @@ class Table:
             if row[-1] != self.fingerprint:
                 raise InputError(
                     f"{path}: line {number} is from a different sweep: the scenario, its files, "
-                    f"the grid, an option or the version differs. {advice}"
+                    f"the grid, an option or a part of your own differs. {advice}"
                 )
             point = int(row[0]) if row[0].isdecimal() else 0
-            if len(row) != len(self.columns) or not self._is_point(point, row):
+            stored = dict(zip(header, row, strict=False))
+            if len(row) != len(header) or not self._is_point(point, stored):
                 raise InputError(f"{path}: line {number} was changed; delete it to run it again")
-            if row[-2] != LOST:
-                self.lines[point] = _line(row)
+            if stored["error"] != LOST:
+                known = self.grid.values(point)
+                self.lines[point] = _line(
+                    [stored.get(_cell(name), _cell(known.get(name))) for name in self.columns]
+                )
+        new = [c for c in self.columns if _cell(c) not in header and c not in self.grid.options]
+        if new and self.lines:
+            warnings.warn(
+                f"{path}: its {len(self.lines):,} stored row(s) have no {', '.join(new)}, so "
+                "those cells stay empty. Delete a row to run it again.",
+                stacklevel=5,
+            )
 
-    def _is_point(self, point: int, row: list[str]) -> bool:
+    def _is_header(self, header: list[str]) -> bool:
+        """Whether a header is this table's, but for options and figures that were added since."""
+        ours = [_cell(name) for name in self.columns]
+        keys = ours.index("task") + 1
+        ends_agree = header[:keys] == ours[:keys] and header[-3:] == ours[-3:]
+        return ends_agree and len(set(header) & set(ours)) == len(header)
+
+    def _is_point(self, point: int, stored: dict[str, str]) -> bool:
         """Whether a row has its point's values, to the digits that a spreadsheet keeps."""
         if not 1 <= point <= self.grid.size:
             return False
-        cells = dict(zip(self.columns, map(_value, row), strict=True))
         for key, value in self.grid.values(point).items():
-            found, wanted = cells[key], _value(_cell(value))
+            found, wanted = _value(stored.get(_cell(key), _cell(value))), _value(_cell(value))
             if isinstance(found, str) or isinstance(wanted, str):
                 if str(found).lstrip("'") != str(wanted).lstrip("'"):
                     return False
@@ -156,20 +160,3 @@ def _cells(line: str) -> list[str]:
         return next(csv.reader([line]))
     except csv.Error:
         return [line]
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[IO[bytes]]:
-    """The file, unbuffered and open for appending, unless another sweep has it."""
-    with path.open("a+b", buffering=0) as file:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{path}: another sweep is writing to it now") from None
-            except OSError:  # some network file systems have no locks
-                pass
-        file.seek(0)
-        yield file

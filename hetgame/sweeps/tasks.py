@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+import hetgame
 from hetgame.design import solve
-from hetgame.results import DEFAULT_SEED
+from hetgame.errors import InputError
+from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS, defaults
 from hetgame.scenario import Scenario
+from hetgame.sweeps.parts import Part
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Task:
     tier_figures: tuple[str, ...]
 
 
-_DESIGN = {"method": "ssaua", "objective": "mean", "seed": DEFAULT_SEED}
+_DESIGN = defaults(DESIGN_OPTIONS)
 _SPREAD = ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps", "jain_index")
 _INTERVAL = ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps")
 # fmt: off
@@ -30,40 +33,63 @@ TASKS = {
          "rate_mbps"),
     ),
     "play": Task(
-        {**_DESIGN, "pricing": "sps", "game": "average", "dynamics": "sequential",
-         "start": "max-power", "redesign_delay": 0,
-         **dict.fromkeys(("agents", "max_rounds", "step", "temperature", "tolerance"))},
+        {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
          "design_distance", *_SPREAD, "revenue_mbps"),
         ("association_share", "target_share", "surcharge"),
     ),
     "simulate": Task(
-        {**_DESIGN, "drops": 100},
+        {**_DESIGN, **defaults(SIMULATION_OPTIONS)},
         (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "users"),
         ("association_share", "coverage", "rate_mbps"),
     ),
 }
 # fmt: on
-OPTIONS = {name for task in TASKS.values() for name in task.options}
+TASK_OPTIONS = {name for task in TASKS.values() for name in task.options}
+_MADE_PER_POINT = ("dynamics", "pricing")  # the game takes an instance; a sweep, its class too
+
+
+def _game_parts() -> dict[str, type]:
+    """By option, the class that a user's own part derives from."""
+    from hetgame import game  # Mesa is slow to import
+
+    kinds = (game.Game, game.Dynamics, game.Pricing, game.UserAgent)
+    return dict(zip(("game", "dynamics", "pricing", "user_class"), kinds, strict=True))
+
+
+def check_own_part(name: str, value: Any) -> None:
+    """Refuse an object that the option `name` cannot take."""
+    if (base := _game_parts().get(name)) is None:
+        raise InputError(f"{name}: takes a name, a number or a list, not {value!r:.80}")
+    derived = isinstance(value, type) and issubclass(value, base)
+    if not (derived or (name in _MADE_PER_POINT and isinstance(value, base))):
+        raise InputError(f"{name}: give a subclass of {base.__name__}, not {value!r:.80}")
+
+
+def takes_effect(needed: str, value: Any) -> bool:
+    """Whether an option's `value` is the `needed` name, or a game class derived from that one."""
+    if isinstance(value, Part) and isinstance(value.value, type):
+        if issubclass(value.value, _game_parts()["game"]):
+            names = {getattr(kind, "name", None) for kind in value.value.__mro__}
+            return needed in names or "local" not in names
+        return False
+    return bool(value == needed)
 
 
 def perform(
     task: str, scenario: Scenario, options: dict[str, Any], threads: int | None
 ) -> dict[str, Any]:
     """The task's figures by column, with its warnings."""
-    rest = dict(options)
-    method, seed = rest.pop("method"), rest.pop("seed")
-    design = solve(scenario, method, objective=rest.pop("objective", "mean"), seed=seed)
+    rest = {name: value for name, value in options.items() if name not in DESIGN_OPTIONS}
+    rest |= {name: rest[name]() for name in _MADE_PER_POINT if isinstance(rest.get(name), type)}
+    design = solve(scenario, **{name: options[name] for name in _DESIGN.keys() & options.keys()})
+    rest |= {"design": design, "seed": options["seed"]}
     result: Any = design
     row = {"tuning_gain": design.tuning and design.tuning.gain}
     if task == "play":
-        from hetgame.game import play
-
-        result = play(design.scenario, design=design, seed=seed, **rest)
+        result = hetgame.play(design.scenario, **rest)
     elif task == "simulate":
-        from hetgame.evaluate import simulate
-
-        result = simulate(design.scenario, design=design, seed=seed, workers=threads, **rest)
+        result = hetgame.simulate(design.scenario, workers=threads, **rest)
         row = dict(zip(_INTERVAL, result.mean_rate_ci95_mbps, strict=True))
     row |= {name: getattr(result, name) for name in TASKS[task].figures if name not in row}
     for name in TASKS[task].tier_figures:

@@ -1,0 +1,94 @@
+"""The files that a sweep reads. They travel with it, so that workers need no shared disk."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hetgame.errors import InputError
+from hetgame.scenario import Scenario, Sites
+from hetgame.scenario.overrides import apply_overrides
+
+_RASTER = (".prj", ".tfw", ".wld", ".hdr", ".aux.xml")
+# By suffix: the files of the same stem that a reader opens along with it.
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id", ".ind"),
+    ".mif": (".mid",),
+    ".gml": (".xsd", ".gfs"),
+    **dict.fromkeys((".tif", ".tiff", ".asc", ".bil"), _RASTER),
+}
+
+
+def named_files(scenario: Scenario) -> dict[str, Path]:
+    """The files that a scenario names, by dotted key."""
+    if scenario.sites is None:
+        return {}
+    from hetgame.sites import input_files  # its libraries are slow to import
+
+    return input_files(scenario)
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """A file with its sidecar files, or a folder such as a geodatabase: contents by name."""
+
+    name: str
+    contents: dict[str, bytes]
+
+    @classmethod
+    def read(cls, path: Path) -> "Bundle":
+        """Read a file, and what belongs with it."""
+        members = [path]
+        if path.is_dir() and path.suffix.lower() == ".gdb":
+            members = sorted(member for member in path.rglob("*") if member.is_file())
+        elif endings := _SIDECARS.get(path.suffix.lower()):
+            names = {f"{stem}{end}".lower() for stem in (path.stem, path.name) for end in endings}
+            members += sorted(near for near in path.parent.iterdir() if near.name.lower() in names)
+        return cls(
+            path.name, {m.relative_to(path.parent).as_posix(): m.read_bytes() for m in members}
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the contents, whatever their names."""
+        first, *rest = [hashlib.sha256(data).hexdigest() for data in self.contents.values()] or [""]
+        return "".join([first, *rest])
+
+    def write(self, folder: Path) -> Path:
+        """Write a copy under the same names, and give the main file's path."""
+        for name, content in self.contents.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+        return folder / self.name
+
+
+class Inputs:
+    """The `paths` that each key takes in a grid, and the `files` by path."""
+
+    def __init__(self, scenario: Scenario, vary: Mapping[str, list[Any]]) -> None:
+        self.paths: dict[str, list[str]] = {}
+        self.files: dict[str, Bundle] = {}
+        for key, path in dict.fromkeys(_named_anywhere(scenario, vary)):
+            self.paths.setdefault(key, []).append(str(path))
+            try:
+                self.files[str(path)] = Bundle.read(path.expanduser())
+            except OSError as error:
+                raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
+
+
+def _named_anywhere(
+    scenario: Scenario, vary: Mapping[str, list[Any]]
+) -> Iterator[tuple[str, Path]]:
+    yield from (pair for pair in named_files(scenario).items() if pair[0] not in vary)
+    tables = {"sites": dict(scenario.sites or {"file": None})}
+    for varied in (key for key in vary if key.partition(".")[0] == "sites"):
+        for value in vary[varied]:
+            # Not validated, since a value may be valid only along with another varied one.
+            with suppress(TypeError, KeyError):  # no path or no table: its points will say so
+                sites = Sites.model_construct(**apply_overrides(tables, {varied: value})["sites"])
+                named = named_files(scenario.model_copy(update={"sites": sites}))
+                yield from (pair for pair in named.items() if varied in ("sites", pair[0]))
