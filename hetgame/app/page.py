@@ -10,22 +10,14 @@ import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from hetgame.app.session import CROWD, Session
+from hetgame.app.session import CHOICES, CROWD, Session
 from hetgame.app.visit import Driver, Visit
-from hetgame.design import METHODS
-from hetgame.game import DYNAMICS, GAMES, PRICINGS
 from hetgame.report.sections import number
 from hetgame.scenario import Scenario
 
 BASE = Scenario(**tomllib.loads(os.environ["HETGAME_SCENARIO"]))
 START = json.loads(os.environ["HETGAME_SETTINGS"])
-_CHOICES = {
-    "method": list(METHODS),
-    "objective": ["mean", "fair"],
-    "pricing": list(PRICINGS),
-    "game": list(GAMES),
-    "dynamics": list(DYNAMICS),
-}
+_CHOICES = {name: list(option.choices) for name, option in CHOICES.items()}
 _LABELS = {
     "objective": "Objective of tuned",
     "seed": "Seed",

@@ -4,21 +4,26 @@ import shlex
 from threading import Lock
 from typing import Any
 
-from hetgame import radio
+from hetgame import options, radio
 from hetgame.app.pictures import Gallery
 from hetgame.design import Design, solve
-from hetgame.errors import InputError, require_count
+from hetgame.errors import InputError
 from hetgame.files import csv_text
 from hetgame.game import GameResult, HetNetModel
 from hetgame.scenario import Event, Scenario
 
-OPTIONS = {
-    "method": "ssaua",
-    "objective": "mean",
-    "pricing": "sps",
-    "game": "average",
-    "dynamics": "sequential",
+CHOICES = {
+    option.name: option
+    for option in (
+        options.METHOD,
+        options.OBJECTIVE,
+        options.PRICING,
+        options.GAME,
+        options.DYNAMICS,
+    )
 }
+"""The options that have a menu."""
+OPTIONS = options.defaults(CHOICES)
 CROWD = 3
 """A crowd multiplies the user density by this."""
 
@@ -67,14 +72,15 @@ class Session:
         self.settings = settings
         self.options = {key: settings[key] for key in (*OPTIONS, "seed")}
         self.scenario = base.changed({k: v for k, v in settings.items() if k not in self.options})
-        _require_small(radio.mean_users(self.scenario))
+        world = radio.place(self.scenario)
+        _require_small(world.mean_users)
         method, objective, seed = (settings[key] for key in ("method", "objective", "seed"))
-        require_count("seed", seed, minimum=0)
+        options.SEED.check(seed)
         self.model = HetNetModel(
-            self.scenario,
+            world,
             rng=seed,
-            design=solve(self.scenario, method, objective=objective, seed=seed),
-            **{key: settings[key] for key in ("pricing", "game", "dynamics")},
+            design=solve(world, method, objective=objective, seed=seed),
+            **{key: settings[key] for key in CHOICES if key in options.GAME_OPTIONS},
         )
         self.lock = Lock()  # a click can arrive in the middle of a round
         self._gallery = Gallery()
@@ -97,7 +103,7 @@ class Session:
 
     def send_crowd(self) -> None:
         """Multiply the user density."""
-        _require_small(CROWD * radio.mean_users(self.model.world))
+        _require_small(CROWD * self.model.world.mean_users)
         self.model.set_user_density(CROWD * self.model.world.user_density_per_km2)
 
     def refresh(self) -> None:

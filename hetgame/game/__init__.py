@@ -4,8 +4,9 @@ from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
 from hetgame.game.dynamics import DYNAMICS, Dynamics
 from hetgame.game.local import LocalGame
-from hetgame.game.model import GAMES, HetNetModel, play
+from hetgame.game.model import GAMES, HetNetModel
 from hetgame.game.payoff import Game
+from hetgame.game.playing import play
 from hetgame.game.pricing import PRICINGS, Pricing
 from hetgame.game.result import GameResult
 

@@ -1,29 +1,35 @@
 """The paper's game: a user's choice is its vector of association shares, paid on averages."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hetgame import theory
 from hetgame.compiled import compiled
-from hetgame.errors import InputError, require_count
-from hetgame.game.payoff import MAX_AGENTS, Game
+from hetgame.errors import InputError
+from hetgame.game.payoff import Game, require_room
+from hetgame.game.stability import RestingPoint, resting_shares, spectral_radius
+from hetgame.options import AGENTS
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
-# Rows of the board, one array that keeps the cost of a call into compiled code low.
+# Rows of `by_tier`, one array that keeps the cost of a call into compiled code low: the sum of the
+# shares that users see, η_k S, the load that one user adds, and room for H_k.
 _TOTAL, _PEAK, _CROWDING, _CAPACITY = range(4)
 
 
 @compiled
-def _water_fill(seen: Array, costs: Array, board: Array, c: float, user: int, out: Array) -> float:
+def _water_fill(
+    seen: Array, costs: Array, by_tier: Array, c: float, user: int, out: Array
+) -> float:
     """Fill `out` with A_k = max(0, (√(H_k/(c_k+ν)) − 1)/C) summing to 1, and return ν."""
     tiers, lead, level = len(out), 0, -math.inf
-    capacity, cost, full = board[_CAPACITY], costs[user], 1 / (1 + c) ** 2
+    capacity, cost, full = by_tier[_CAPACITY], costs[user], 1 / (1 + c) ** 2
     for k in range(tiers):
-        others = max(board[_TOTAL, k] - seen[user, k], 0.0)
-        capacity[k] = board[_PEAK, k] / (1 + board[_CROWDING, k] * others)
+        others = max(by_tier[_TOTAL, k] - seen[user, k], 0.0)
+        capacity[k] = by_tier[_PEAK, k] / (1 + by_tier[_CROWDING, k] * others)
         if capacity[k] * full - cost[k] > level:
             lead, level = k, capacity[k] * full - cost[k]
     # At this level the leading tier alone takes the whole user. The sum of shares is convex and
@@ -58,7 +64,7 @@ def _water_fill(seen: Array, costs: Array, board: Array, c: float, user: int, ou
 
 
 @compiled
-def _adopt(profile: Array, board: Array, user: int, choice: Array, live: bool) -> bool:
+def _adopt(profile: Array, by_tier: Array, user: int, choice: Array, live: bool) -> bool:
     total = 0.0
     for share in choice:
         total += share if share >= 0 else math.inf
@@ -66,18 +72,18 @@ def _adopt(profile: Array, board: Array, user: int, choice: Array, live: bool) -
         return False
     for k in range(len(choice)):
         if live:
-            board[_TOTAL, k] += choice[k] / total - profile[user, k]
+            by_tier[_TOTAL, k] += choice[k] / total - profile[user, k]
         profile[user, k] = choice[k] / total
     return True
 
 
 @compiled
-def _gains(profile: Array, costs: Array, board: Array, c: float, best: Array, out: Array) -> None:
+def _gains(profile: Array, costs: Array, by_tier: Array, c: float, best: Array, out: Array) -> None:
     for user in range(len(profile)):
-        level, gain = _water_fill(profile, costs, board, c, user, best), 0.0
+        level, gain = _water_fill(profile, costs, by_tier, c, user, best), 0.0
         for k in range(len(best)):
             # The difference of two utilities, factored so that tiny gains survive rounding.
-            slope = board[_CAPACITY, k] / ((1 + c * best[k]) * (1 + c * profile[user, k]))
+            slope = by_tier[_CAPACITY, k] / ((1 + c * best[k]) * (1 + c * profile[user, k]))
             gain += (best[k] - profile[user, k]) * (slope - costs[user, k] - level)
         out[user] = max(gain, 0.0)
 
@@ -90,14 +96,14 @@ class AverageGame(Game):
     share_tolerance = 1e-4
     precision = 1e-6
     mixed = True
+    repeats = True
 
     def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
-        agents = require_count("agents", usual_agents if agents is None else agents, minimum=2)
-        if agents > MAX_AGENTS:
-            raise InputError(f"agents: {agents:,} is above the memory limit of {MAX_AGENTS:,}")
+        agents = AGENTS.check(usual_agents if agents is None else agents)
+        require_room(agents, len(world.tiers), "agents")
         self.profile = np.zeros((agents, len(world.tiers)))
         self.sampled = np.ones(agents, dtype=bool)
-        self._board = np.zeros((4, len(world.tiers)))
+        self._by_tier = np.zeros((4, len(world.tiers)))
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
         # Users keep their bias, so their shares shift when a tier loses stations.
@@ -106,41 +112,55 @@ class AverageGame(Game):
         if old is not None and (old.densities != self.network.densities).any():
             self.profile *= self.network.densities / old.densities
             self.profile /= self.profile.sum(axis=1, keepdims=True)
-        self._c = self.network.c
-        self._board[_PEAK] = spectrum * self.network.capacity
-        self._board[_CROWDING] = self.network.loads / (len(self.profile) - 1)
+        self._interference = self.network.c
+        self._by_tier[_PEAK] = spectrum * self.network.capacity
+        self._by_tier[_CROWDING] = self.network.loads / (len(self.profile) - 1)
         self.show(None)
 
     def place(self, bias: Array, users: slice) -> None:
         before = self.profile[users].sum(axis=0)
         self.profile[users] = theory.shares_from_bias(self.network, bias)
-        if self._live:
-            self._board[_TOTAL] += self.profile[users].sum(axis=0) - before
+        if self._loads_are_live:
+            self._by_tier[_TOTAL] += self.profile[users].sum(axis=0) - before
 
     def biases(self, users: slice) -> Array:
         return theory.bias_from_shares(self.network, self.profile[users])
 
     def show(self, profile: Array | None) -> None:
-        self._live = profile is None
-        self._seen = self.profile if profile is None else profile.copy()
-        self._board[_TOTAL] = [column.sum() for column in self._seen.T]
+        self._loads_are_live = profile is None
+        self._seen_profile = self.profile if profile is None else profile.copy()
+        self._by_tier[_TOTAL] = [column.sum() for column in self._seen_profile.T]
 
     def best_response(self, user: int) -> Array:
-        best = np.empty(self._board.shape[1])
-        _water_fill(self._seen, self.costs, self._board, self._c, user, best)
+        best = np.empty(self._by_tier.shape[1])
+        _water_fill(self._seen_profile, self.costs, self._by_tier, self._interference, user, best)
         return best
 
     def adopt(self, user: int, choice: ArrayLike) -> None:
-        if not _adopt(self.profile, self._board, user, np.asarray(choice, float), self._live):
+        if not _adopt(
+            self.profile, self._by_tier, user, np.asarray(choice, float), self._loads_are_live
+        ):
             raise InputError(f"user {user}: give one share a tier, summing to 1, not {choice!r}")
 
     def rates(self) -> Array:
-        others = np.maximum(self._board[_TOTAL] - self.profile, 0) / (len(self.profile) - 1)
+        others = np.maximum(self._by_tier[_TOTAL] - self.profile, 0) / (len(self.profile) - 1)
         capacity = theory.user_capacity(self.network, self.spectrum, others)
         covered = self.profile * theory.coverage(self.network, self.profile)
         return np.einsum("uk,uk->u", capacity, covered)
 
     def gains(self) -> Array:
         best, gains = np.empty(self.profile.shape[1]), np.empty(len(self.profile))
-        _gains(self.profile, self.costs, self._board, self._c, best, gains)
+        _gains(self.profile, self.costs, self._by_tier, self._interference, best, gains)
         return gains
+
+    def resting_point(self, costs: Array) -> RestingPoint:
+        shares = resting_shares(self.network, self.spectrum, costs)
+        return RestingPoint(shares, spectral_radius(self.network, self.spectrum, shares))
+
+    def cautions(self) -> Iterator[str]:
+        if self.world.noise is not None:
+            yield "The game on averages leaves noise out of its rates; the local game includes it."
+        if not self.world.is_poisson:
+            yield (
+                "The game on averages plays the formulas, not this layout; the local game plays it."
+            )

@@ -1,13 +1,21 @@
 """A changing world: what an event does to the scenario, and how the game recovers from it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from hetgame.errors import require_choice
+from hetgame.errors import InputError
+from hetgame.game.payoff import Game
+from hetgame.options import REDESIGN_DELAY
+from hetgame.radio import Placement
 from hetgame.results import Result
-from hetgame.scenario import Event, Scenario
+from hetgame.scenario import Event
+
+LATEST_ROUND = 1_000_000
+"""The last round that a game waits for, unless `max_rounds` is given."""
 
 RECOVERED_WITHIN = 0.005
 """How near to where they settle the shares must stay, for the game to have recovered."""
@@ -36,17 +44,77 @@ class Recovery(Result):
     rate_lost_mbps_rounds: float | None
 
 
-def after(world: Scenario, event: Event) -> Scenario:
-    """The world once `event` has happened."""
-    if event.pricing is not None:
-        return world
-    if event.tier is None or event.failed_share is None:
-        return world.model_copy(update={"user_density_per_km2": event.user_density_per_km2})
-    index = world.names.index(require_choice("tier", event.tier, world.names))
-    left = float(world.densities_per_km2[index]) * (1 - event.failed_share)
-    tiers = list(world.tiers)
-    tiers[index] = tiers[index].model_copy(update={"density_per_km2": left})
-    return world.model_copy(update={"tiers": tuple(tiers)})
+class Timeline:
+    """The events that are `pending`, and the `changes` that have happened."""
+
+    def __init__(self, events: Iterable[Event], redesign_delay: int) -> None:
+        self.pending = sorted(events, key=lambda event: event.round)
+        self.changes: list[Change] = []
+        self.redesign_delay: int = REDESIGN_DELAY.check(redesign_delay)
+        self.last_change = 0
+        """The round of the last disturbance, or of the new design that answers it."""
+
+    @property
+    def horizon(self) -> int:
+        """The round after which nothing more is known to change."""
+        return max([self.last_change, *map(self._redesign_round, self.pending)])
+
+    def rehearse(self, world: Placement, game: type[Game], seed: int, limit: int | None) -> None:
+        """Refuse now what could not be played, at the start or later."""
+        if limit is None and self.horizon > LATEST_ROUND:
+            raise InputError(
+                f"events: the game would wait for round {self.horizon:,}, and the limit is "
+                f"{LATEST_ROUND:,}; lower the event's round or redesign_delay, or give max_rounds"
+            )
+        game.check(future := world, world)
+        for event in self.pending:
+            game.check(future := after(future, event, seed), world)
+
+    def take_due(self, round: int) -> Iterator[Event]:
+        """Hand over the events that happen by `round`."""
+        while self.pending and self.pending[0].round <= round:
+            yield self.pending.pop(0)
+
+    def record(self, event: Event) -> Change:
+        """Note that an event has happened. New pricing needs no new design."""
+        if event.pricing is not None:
+            self.changes.append(Change(event, event.round))
+        else:
+            self.changes.append(Change(event, self._redesign_round(event)))
+            self.disturb(self.changes[-1].redesign_round)
+        return self.changes[-1]
+
+    def disturb(self, round: int) -> None:
+        """Note that the users have to settle anew from `round`."""
+        self.last_change = max(self.last_change, round)
+
+    def _redesign_round(self, event: Event) -> int:
+        own = event.redesign_delay
+        return event.round + (self.redesign_delay if own is None else own)
+
+
+def after(world: Placement, event: Event, seed: int) -> Placement:
+    """The world once `event` has happened. The `seed` picks the real sites that fail."""
+    if event.user_density_per_km2 is not None:
+        return world.with_user_density(event.user_density_per_km2)
+    if event.tier is not None and event.failed_share is not None:
+        return world.with_failure(event.tier, event.failed_share, seed)
+    return world
+
+
+def change_world(
+    world: Placement, event: Event, game: Game, seed: int, rng: np.random.Generator
+) -> tuple[Placement, NDArray[np.intp]]:
+    """Let a crowd or a failure happen in `game`. Gives the new world, and the users who stay."""
+    changed = after(world, event, seed)
+    game.check(changed, world)
+    stay = np.arange(len(game.sampled))
+    if event.tier is not None and event.failed_share is not None:
+        game.fail(changed.names.index(event.tier), event.failed_share, rng)
+    else:
+        stay = game.resize(changed, rng)
+    game.configure(changed, game.spectrum)
+    return changed, stay
 
 
 def recovery(change: Change, changes: list[Change], history: pd.DataFrame) -> Recovery:

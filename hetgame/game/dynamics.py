@@ -2,17 +2,38 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hetgame.errors import InputError, require_choice
 from hetgame.game.payoff import Game
-from hetgame.game.stability import resting_shares, spectral_radius
+from hetgame.game.stability import RestingPoint, resting_shares, spectral_radius
+from hetgame.options import require_meaning
+from hetgame.theory import Array
 
 if TYPE_CHECKING:
     from hetgame.game.model import HetNetModel
+
+
+@dataclass(frozen=True, eq=False)
+class Unrest:
+    """The evidence on users who could still gain."""
+
+    status: str
+    swinging: bool  # whether the choices come back to earlier ones, exactly or nearly
+    gains: Array  # the exploitability in each round since anything else changed
+    rest: RestingPoint | None  # where the prices lead, if users are alike and that is known
+
+    @property
+    def fall(self) -> float:
+        """How many times the gains shrank in their latter half; 1 unless they did so steadily."""
+        late = self.gains[max(len(self.gains) // 2 - 1, 0) :]
+        steady = len(late) > 2 and late[-1] > 0 and (late[2:] < late[:-2]).all()
+        return float(late[0] / late[-1]) if steady and self.status == "out of rounds" else 1.0
 
 
 class Dynamics(ABC):
@@ -22,7 +43,10 @@ class Dynamics(ABC):
     mixes = False
     """Whether the rule averages choices, which needs a game with divisible users."""
     repeats = False
-    """Whether a state always has the same successor, so that a repeated state is a cycle."""
+    """Whether the rule uses neither memory nor chance, so that repeated choices are a cycle.
+
+    A subclass that changes how a round is played must say so anew.
+    """
 
     def restart(self, model: "HetNetModel") -> None:  # noqa: B027
         """Called before the first round, and whenever the world or the prices have changed."""
@@ -34,6 +58,11 @@ class Dynamics(ABC):
     @abstractmethod
     def play_round(self, model: "HetNetModel") -> None:
         """Let the users revise their choices once."""
+
+    def why_restless(self, unrest: Unrest) -> Iterator[str]:
+        """Why best-responding users have not come to rest under this rule, if that is known."""
+        if unrest.fall > 2:
+            yield "Play was still closing in: raise max_rounds."
 
 
 class Sequential(Dynamics):
@@ -50,10 +79,31 @@ class Simultaneous(Dynamics):
 
     name = "simultaneous"
     repeats = True
+    step = 1.0
 
     def play_round(self, model: "HetNetModel") -> None:
         model.game.show(model.game.profile)
         model.movers.do("step")
+
+    def why_restless(self, unrest: Unrest) -> Iterator[str]:
+        rest = unrest.rest
+        if rest and self.step >= (limit := 2 / (1 + rest.radius)):
+            yield (
+                f"The equilibrium is predicted to be unstable: best response magnifies a "
+                f"disturbance ρ = {rest.radius:.3g} times, so users who move at once need a damped "
+                f"step below 2/(1+ρ) = {limit:.3g}, and theirs is {self.step:.3g}."
+            )
+        elif unrest.swinging:
+            yield "Users who move at once overshoot together; sequential play avoids that."
+            if rest:
+                yield (
+                    f"ρ = {rest.radius:.3g} speaks only of small disturbances, "
+                    "and this one is large."
+                )
+        elif rest and unrest.fall > 1 and self.step * len(unrest.gains) < 1:
+            yield f"A step of {self.step:.3g} closes in slowly: raise it, or max_rounds."
+        else:
+            yield from super().why_restless(unrest)
 
 
 class Damped(Simultaneous):
@@ -61,11 +111,12 @@ class Damped(Simultaneous):
 
     name = "damped"
     mixes = True
+    repeats = True
 
     def __init__(self, step: float | None = None) -> None:
         if step is not None and not (isinstance(step, Real) and 0 < step <= 1):
             raise InputError(f"step: must be above 0 and at most 1, not {step!r}")
-        self._chosen = step
+        self._given_step = step
 
     def restart(self, model: "HetNetModel") -> None:
         # Under other prices than SPS, users head for another point, which has a ρ of its own.
@@ -73,7 +124,7 @@ class Damped(Simultaneous):
         kinds = np.unique(model.population.member, return_index=True)[1]
         ends = (resting_shares(network, spectrum, costs) for costs in model.game.costs[kinds])
         radius = max(spectral_radius(network, spectrum, shares) for shares in ends)
-        self.step = self._chosen or 1 / (1 + max(radius, model.operator.spectral_radius))
+        self.step = self._given_step or 1 / (1 + max(radius, model.operator.spectral_radius))
 
     def usual_rounds(self, model: "HetNetModel") -> int:
         return math.ceil(min(200 + 50 / self.step, 10_000))
@@ -94,7 +145,7 @@ class Fictitious(Dynamics):
         # After a change, the past counts for at most ρ rounds: few enough to forget, and enough
         # to keep the users from swinging between tiers all over again.
         self._belief = model.game.profile.copy()
-        self._rounds = 1 + min(model.round, model.operator.spectral_radius)
+        self._rounds_remembered = 1 + min(model.round, model.operator.spectral_radius)
 
     def usual_rounds(self, model: "HetNetModel") -> int:
         return 1000
@@ -102,8 +153,16 @@ class Fictitious(Dynamics):
     def play_round(self, model: "HetNetModel") -> None:
         model.game.show(self._belief)
         model.movers.do("step")
-        self._rounds += 1
-        self._belief += (model.game.profile - self._belief) / self._rounds
+        self._rounds_remembered += 1
+        self._belief += (model.game.profile - self._belief) / self._rounds_remembered
+
+    def why_restless(self, unrest: Unrest) -> Iterator[str]:
+        if unrest.fall > 1.5:
+            yield (
+                "Fictitious play closes in slowly, since each round counts for less than the last: "
+                f"the largest gain fell {unrest.fall:.2g} times in the latter half of the rounds. "
+                "Raise tolerance or max_rounds."
+            )
 
 
 class Logit(Sequential):
@@ -126,27 +185,26 @@ class Logit(Sequential):
         super().play_round(model)
         model.game.costs = costs
 
+    def why_restless(self, unrest: Unrest) -> Iterator[str]:
+        if unrest.fall > 2:
+            yield from super().why_restless(unrest)
+        elif len(unrest.gains) > 2:
+            yield "Noisy users keep making mistakes, so logit play hovers and never comes to rest."
+
 
 DYNAMICS: dict[str, type[Dynamics]] = {
     rule.name: rule for rule in (Sequential, Simultaneous, Damped, Fictitious, Logit)
 }
 
 
-def revision_rule(
-    dynamics: str | Dynamics, game: type[Game], step: float | None, temperature: float | None
-) -> Dynamics:
-    """The rule for a name and its option, if it has a meaning in `game`."""
-    options = {}
-    for option, value, owner in (("step", step, "damped"), ("temperature", temperature, "logit")):
-        if value is not None:
-            if dynamics != owner:
-                raise InputError(f"{option}: has a meaning only with the dynamics {owner!r}")
-            options[option] = value
+def revision_rule(dynamics: str | Dynamics, game: type[Game], **options: Any) -> Dynamics:
+    """The rule for a name and the options that are not None, if it has a meaning in `game`."""
     if not isinstance(dynamics, Dynamics):
-        dynamics = DYNAMICS[require_choice("dynamics", dynamics, DYNAMICS)](**options)
-    if dynamics.mixes and not game.mixed:
-        raise InputError(
-            f"dynamics: {dynamics.name!r} averages choices, which has no meaning in the "
-            f"{game.name} game, where a user is on one tier; use sequential, simultaneous or logit"
-        )
+        require_choice("dynamics", dynamics, DYNAMICS)
+    require_meaning({"dynamics": dynamics, **options})
+    if not isinstance(dynamics, Dynamics):
+        given = {name: value for name, value in options.items() if value is not None}
+        dynamics = DYNAMICS[dynamics](**given)
+    if dynamics.mixes:
+        game.check_averaging(dynamics.name)
     return dynamics

@@ -1,5 +1,6 @@
-"""The local game: a user of a drop picks the tier whose nearest station pays it best."""
+"""The local game: a user of a drop picks the tier whose cell pays it best."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,19 +10,20 @@ from hetgame import radio
 from hetgame.compiled import compiled, inlined
 from hetgame.design import Design
 from hetgame.errors import InputError
-from hetgame.game.payoff import MAX_AGENTS, Game
+from hetgame.game.payoff import FEW_USERS, Game, require_room
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
-# What a user's step reads lies side by side in `rows` (users, tiers, 3): the nearest station,
+# What a user's step reads lies side by side in `rows` (users, tiers, 3): the cell that serves it,
 # the rate that the user would get there alone, and the cost.
-_STATION, _ALONE, _COST = range(3)
+_CELL, _ALONE, _COST = range(3)
+_LEAST_DENSITY = 1e-6  # of users per km², that a scenario can have
 Counts = NDArray[np.intp]
 
 
 @inlined
 def _utility(rows: Array, load: Counts, user: int, tier: int, held: int) -> float:
-    sharing = load[int(rows[user, tier, _STATION])] + (tier != held)
+    sharing = load[int(rows[user, tier, _CELL])] + (tier != held)
     return rows[user, tier, _ALONE] / sharing - rows[user, tier, _COST]
 
 
@@ -38,11 +40,11 @@ def _best_tier(rows: Array, load: Counts, tiers: Counts, user: int) -> int:
 
 @compiled
 def _move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int, live: bool) -> bool:
-    if not 0 <= tier < rows.shape[1] or rows[user, tier, _STATION] == len(load) - 1:
+    if not 0 <= tier < rows.shape[1] or rows[user, tier, _CELL] == len(load) - 1:
         return False
     if live:
-        load[int(rows[user, tiers[user], _STATION])] -= 1
-        load[int(rows[user, tier, _STATION])] += 1
+        load[int(rows[user, tiers[user], _CELL])] -= 1
+        load[int(rows[user, tier, _CELL])] += 1
     tiers[user] = tier
     return True
 
@@ -55,7 +57,7 @@ def _gains(rows: Array, load: Counts, tiers: Counts, out: Array) -> None:
 
 
 class LocalGame(Game):
-    """Utility η_k S · coverage/(users on the station, itself included) − cost_k.
+    """Utility (the rate that it would get alone)/(users in the cell, itself included) − cost_k.
 
     A choice is a tier's index. The bias that selects it is 1 for that tier and 0 for the rest.
     """
@@ -65,6 +67,9 @@ class LocalGame(Game):
     share_tolerance = 0.01
     precision = 0.005
     mixed = False
+    repeats = True
+
+    world: radio.Placement
 
     def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
         if agents is not None:
@@ -72,9 +77,10 @@ class LocalGame(Game):
                 "agents: has no meaning in the local game, which has one agent for each user of "
                 "the drop; change user_density_per_km2 or the area instead"
             )
+        self.world = world = radio.place(world)
         self.check(world, world)
-        self._seed, self._draws = seed, 0
-        self._take(radio.draw_drop(world, seed))
+        self._seed, self._crowds_drawn = seed, 0
+        self._use_drop(radio.draw_drop(world, seed))
         self._tier = np.zeros(len(self.drop.users), dtype=np.intp)
 
     @classmethod
@@ -82,13 +88,11 @@ class LocalGame(Game):
         listed = world.sites is not None and world.sites.users_file
         if listed and world.user_density_per_km2 != before.user_density_per_km2:
             raise InputError("the user density cannot change: the users come from a file")
-        if (users := radio.mean_users(world)) > MAX_AGENTS:
-            raise InputError(
-                f"the local game would have about {users:,.0f} agents, above the memory limit of "
-                f"{MAX_AGENTS:,}: lower user_density_per_km2, or area.side_km or sites.bounds"
-            )
+        setting = "user_density_per_km2, or area.side_km or sites.bounds"
+        require_room(radio.mean_users(world), len(world.tiers), setting)
+        radio.require_memory(world)
 
-    def _take(self, drop: radio.Drop) -> None:
+    def _use_drop(self, drop: radio.Drop) -> None:
         if not drop.sampled.any() or not any(map(len, drop.stations)):
             raise InputError(
                 "the local game's drop has no station or no sampled user: "
@@ -117,50 +121,58 @@ class LocalGame(Game):
         self._rows[:, :, _COST] = np.where(self.links.station < 0, np.inf, costs)
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
+        world = radio.place(world, like=self.world)
+        if world.layout is not self.world.layout:
+            self._use_drop(self.drop.on(world))
         super().configure(world, spectrum)
-        first = np.cumsum([0, *map(len, self.drop.stations)])
-        self._stations = first[-1] + 1  # the last one stands in for an empty tier
+        # Cells are numbered through all tiers, and one more stands in for an empty tier.
+        first = np.cumsum([0, *(self.links.station.max(axis=0) + 1)])
+        self._cell_count = first[-1] + 1
         station = np.where(self.links.station < 0, first[-1], self.links.station + first[:-1])
-        alone = spectrum * self.network.capacity * self.links.coverage_with_noise(world, spectrum)
+        alone = self.links.rates_alone(world, spectrum)
+        self._best_rate = float(alone.max())
         self._rows = np.ascontiguousarray(np.stack([station, alone, np.zeros_like(alone)], axis=2))
-        stranded = self._own(_STATION) == first[-1]
+        stranded = self._on_own_tier(_CELL) == first[-1]
         if stranded.any():
-            self._tier[stranded] = self._selected(np.ones(len(spectrum)))[stranded]
+            self._tier[stranded] = self._tiers_under(np.ones(len(spectrum)))[stranded]
         self.show(None)
+
+    @property
+    def rate_ceiling(self) -> float:
+        usual = super().rate_ceiling
+        return usual if self._best_rate <= usual else 2 * self._best_rate
 
     def resize(self, world: Scenario, rng: np.random.Generator) -> NDArray[np.intp]:
         old, new = self.world.user_density_per_km2, world.user_density_per_km2
         stay = np.flatnonzero(rng.random(len(self._tier)) < new / old)
-        users, sampled = self.drop.users[stay], self.sampled[stay]
-        if new > old:
-            self._draws += 1
-            extra = world.model_copy(update={"user_density_per_km2": new - old})
-            crowd = radio.draw_drop(extra, self._seed, self._draws)
-            users, sampled = np.vstack([users, crowd.users]), np.append(sampled, crowd.sampled)
-        self._take(replace(self.drop, users=users, sampled=sampled))
-        self._tier = np.pad(self._tier[stay], (0, len(users) - len(stay)))
+        drop = self.drop.keeping_users(stay)
+        if new - old >= _LEAST_DENSITY:
+            self._crowds_drawn += 1
+            crowd = self.world.with_user_density(new - old)
+            drop = drop.joined_by(radio.draw_drop(crowd, self._seed, self._crowds_drawn))
+        self._use_drop(drop)
+        self._tier = np.pad(self._tier[stay], (0, len(drop.users) - len(stay)))
         return stay
 
     def fail(self, tier: int, share: float, rng: np.random.Generator) -> None:
-        stations = list(self.drop.stations)
-        count = len(stations[tier])
-        stations[tier] = stations[tier][rng.permutation(count) >= round(share * count)]
-        self._take(replace(self.drop, stations=tuple(stations)))
+        """Remove stations at random. Of real sites, `configure` takes those that the world has."""
+        if self.world.tiers[tier].layout != "sites":
+            count = len(self.drop.stations[tier])
+            kept = rng.permutation(count) >= round(share * count)
+            self._use_drop(self.drop.keeping_stations(tier, kept))
 
-    def _own(self, column: int) -> Array:
+    def _on_own_tier(self, column: int) -> Array:
         users, tiers, columns = self._rows.shape
         return self._rows.take((np.arange(users) * tiers + self._tier) * columns + column)
 
-    def _selected(self, bias: Array, users: slice = slice(None)) -> NDArray[np.intp]:
-        columns = ("station", "distance_km", "coverage")
-        links = replace(self.links, **{name: getattr(self.links, name)[users] for name in columns})
-        return radio.associate(self.world, links, bias)
+    def _tiers_under(self, bias: Array, users: slice = slice(None)) -> NDArray[np.intp]:
+        return radio.associate(self.world, self.links.of_users(users), bias)
 
-    def _loads(self) -> NDArray[np.intp]:
-        return np.bincount(self._own(_STATION).astype(np.intp), minlength=self._stations)
+    def _count_loads(self) -> NDArray[np.intp]:
+        return np.bincount(self._on_own_tier(_CELL).astype(np.intp), minlength=self._cell_count)
 
     def place(self, bias: Array, users: slice) -> None:
-        chosen = self._selected(bias, users).tolist()
+        chosen = self._tiers_under(bias, users).tolist()
         for user, tier in zip(range(len(self._tier))[users], chosen, strict=True):
             self.adopt(user, tier)
 
@@ -175,29 +187,55 @@ class LocalGame(Game):
         return np.eye(len(self.spectrum))[self._tier[user]]
 
     def show(self, profile: Array | None) -> None:
-        self._live, self._load = profile is None, self._loads()
+        self._loads_are_live, self._seen_loads = profile is None, self._count_loads()
 
     def best_response(self, user: int) -> int:
-        return _best_tier(self._rows, self._load, self._tier, user)
+        return _best_tier(self._rows, self._seen_loads, self._tier, user)
 
     def adopt(self, user: int, choice: int) -> None:
         whole = isinstance(choice, (int, np.integer))
-        if not (whole and _move(self._rows, self._load, self._tier, user, choice, self._live)):
+        if not (
+            whole
+            and _move(self._rows, self._seen_loads, self._tier, user, choice, self._loads_are_live)
+        ):
             raise InputError(f"user {user}: give the index of a tier with stations, not {choice!r}")
 
     def rates(self) -> Array:
-        return self._own(_ALONE) / self._loads()[self._own(_STATION).astype(np.intp)]
+        return (
+            self._on_own_tier(_ALONE)
+            / self._count_loads()[self._on_own_tier(_CELL).astype(np.intp)]
+        )
 
     def gains(self) -> Array:
         gains = np.empty(len(self._tier))
-        _gains(self._rows, self._loads(), self._tier, gains)
+        _gains(self._rows, self._count_loads(), self._tier, gains)
         return gains
+
+    def utilities(self, rates: Array) -> Array:
+        return rates - self._on_own_tier(_COST)
+
+    def position(self, user: int) -> tuple[float, float]:
+        x, y = self.drop.users[user].tolist()
+        return x, y
+
+    def snapshot(self, seed: int) -> radio.Snapshot:
+        """The game's own drop, with each user on the tier that it chose."""
+        return radio.Snapshot.of(self.world, self.drop, self.links, self.spectrum, self._tier)
+
+    def empty_tiers(self) -> NDArray[np.bool_]:
+        return np.all(self.links.station < 0, axis=0)
+
+    def cautions(self) -> Iterator[str]:
+        if not self.world.is_poisson:
+            yield "The targets are the shares that the design's bias gives on this drop."
+        if (users := int(self.sampled.sum())) < FEW_USERS:
+            yield f"Only {users} users count in this drop, so shares are coarse: raise the area."
 
     def aim(self, design: Design) -> Design:
         """Where the formulas do not hold, what the design's bias gives on this drop."""
         if self.world.is_poisson:
             return design
-        tier, rates = self._following(design.bias, design.spectrum_share)
+        tier, rates = self._outcome_under(design.bias, design.spectrum_share)
         tiers = []
         for k, plan in enumerate(design.tiers):
             own = rates[tier == k]
@@ -208,11 +246,11 @@ class LocalGame(Game):
 
     def obedient(self, bias: Array) -> tuple[Array, Array]:
         """The sampled users' shares by tier, and their rates, if all users took `bias`."""
-        tier, rates = self._following(bias, self.spectrum)
+        tier, rates = self._outcome_under(bias, self.spectrum)
         return np.bincount(tier, minlength=len(bias)) / len(rates), rates
 
-    def _following(self, bias: Array, spectrum: Array) -> tuple[NDArray[np.intp], Array]:
+    def _outcome_under(self, bias: Array, spectrum: Array) -> tuple[NDArray[np.intp], Array]:
         """Each sampled user's tier and rate, if all users took `bias`."""
-        tier = self._selected(bias)
+        tier = self._tiers_under(bias)
         rates = radio.user_rates(self.world, self.links, spectrum, tier)
         return tier[self.sampled], rates[self.sampled]

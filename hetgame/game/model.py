@@ -1,115 +1,119 @@
-"""The Mesa model: one operator and its users, playing round by round."""
+"""The Mesa model: it wires the parts together, and plays them round by round."""
 
-import math
-from functools import partial
-from numbers import Real
+from functools import cached_property, partial
 from typing import Any
 
 import mesa
 import numpy as np
 import pandas as pd
 from mesa.agent import AgentSet
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from hetgame import theory
+from hetgame import options
 from hetgame.design import Design, solve
-from hetgame.errors import InputError, require_choice, require_count
-from hetgame.game.agents import OperatorAgent, UserAgent, design_radius
+from hetgame.errors import InputError, require_choice
+from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
-from hetgame.game.changes import Change, after
+from hetgame.game.changes import Change, Timeline, change_world
+from hetgame.game.cycles import CycleDetector, Recurrence
 from hetgame.game.dynamics import Dynamics, revision_rule
-from hetgame.game.equilibrium import CycleDetector, certify
+from hetgame.game.equilibrium import Certificate, certify, checked_tolerance
 from hetgame.game.local import LocalGame
-from hetgame.game.payoff import Game
+from hetgame.game.mesa_base import Randomness, SeededModel
+from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
+from hetgame.game.readings import take_readings
 from hetgame.game.result import GameResult, summarise
-from hetgame.radio import Drop, place
-from hetgame.results import DEFAULT_SEED, Progress
-from hetgame.scenario import Event, Scenario
+from hetgame.game.stability import usual_agents
+from hetgame.game.standing import Standing
+from hetgame.game.trust import is_built_in, known_to_repeat
+from hetgame.radio import Drop, Placement, Snapshot, place
+from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array
 
 GAMES: dict[str, type[Game]] = {game.name: game for game in (AverageGame, LocalGame)}
 
 
-class HetNetModel(mesa.Model):
+class HetNetModel(SeededModel):
     """An `OperatorAgent` and its `UserAgent`s. Each `step` is one round.
 
     `game` (the payoff), `dynamics` and `pricing` take a name or a part of your own; `pricing` also
-    takes surcharges, and `start` a bias. `step` serves "damped" and `temperature` "logit".
-    `tolerance` is the gain, relative to its rate, that a user may forgo at an equilibrium.
+    takes surcharges, and `start` a bias. `hetgame.options` describes each option. `rng` is a seed,
+    a NumPy generator, or None for fresh randomness; `game_seed` is then the seed that was used.
     """
+
+    _recurrence: Recurrence | None
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: ScenarioSource,
         *,
-        agents: int | None = None,
-        rng: int | None = DEFAULT_SEED,
-        method: str = "ssaua",
+        agents: int | None = options.AGENTS.default,
+        rng: Randomness = options.SEED.default,
+        method: str = options.METHOD.default,
         design: Design | None = None,
-        game: str | type[Game] = "average",
-        dynamics: str | Dynamics = "sequential",
-        pricing: str | Pricing | ArrayLike = "sps",
-        start: str | ArrayLike = "max-power",
-        max_rounds: int | None = None,
-        tolerance: float | None = None,
-        step: float | None = None,
-        temperature: float | None = None,
-        redesign_delay: int = 0,
+        game: str | type[Game] = options.GAME.default,
+        dynamics: str | Dynamics = options.DYNAMICS.default,
+        pricing: str | Pricing | ArrayLike = options.PRICING.default,
+        start: str | ArrayLike = options.START.default,
+        max_rounds: int | None = options.MAX_ROUNDS.default,
+        tolerance: float | None = options.TOLERANCE.default,
+        step: float | None = options.STEP.default,
+        temperature: float | None = options.TEMPERATURE.default,
+        redesign_delay: int = options.REDESIGN_DELAY.default,
         user_class: type[UserAgent] = UserAgent,
     ) -> None:
-        seed = require_count("seed", DEFAULT_SEED if rng is None else rng, minimum=0)
-        super().__init__(rng=seed)
-        kind = game if isinstance(game, type) else GAMES[require_choice("game", game, GAMES)]
-        if tolerance is not None and not (isinstance(tolerance, Real) and 0 <= tolerance < 1):
-            raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance!r}")
-        self.tolerance = kind.tolerance if tolerance is None else tolerance
-        self.dynamics = revision_rule(dynamics, kind, step, temperature)
-        self.redesign_delay = require_count("redesign_delay", redesign_delay, minimum=0)
-        self._limit = None if max_rounds is None else require_count("max_rounds", max_rounds)
-        self.game_seed, self.round, self._user_class = seed, 0, user_class
-        self.population, policy = Population(scenario), pricing_policy(pricing)
-
-        design = design or solve(scenario, method, seed=seed)
+        super().__init__(rng)
+        kind = _game_class(game)
+        self.tolerance = checked_tolerance(tolerance, kind)
+        self.dynamics = revision_rule(dynamics, kind, step=step, temperature=temperature)
+        self._user_class, policy = _checked_user_class(user_class), pricing_policy(pricing)
+        self._round_limit: int | None = options.MAX_ROUNDS.check(max_rounds)
         self.world = _world(scenario, design)
-        self.pending_events = sorted(scenario.events, key=lambda event: event.round)
-        self.changes: list[Change] = []
-        self.cycle_length: int | None = None
-        self._disturbed = 0  # the round from which the default allowance of rounds counts
-        future = self.world
-        for event in self.pending_events:  # refuse now what could not be played later
-            kind.check(future := after(future, event), self.world)
+        require_room(options.AGENTS.check(agents) or 0, len(self.world.tiers), "agents")
+        self.population = Population(self.world)
+        self.timeline = Timeline(self.world.events, redesign_delay)
+        self.timeline.rehearse(self.world, kind, self.game_seed, self._round_limit)
 
-        usual = min(max(1000, math.ceil(10 * design_radius(design))), 100_000)
-        self.game = kind(self.world, agents, usual, seed)
+        design = design or solve(self.world, method, seed=self.game_seed)
+        self.round, self.in_round = 0, False
+        self.game = kind(self.world, agents, usual_agents(design), self.game_seed)
         self.game.configure(self.world, design.spectrum_share)
         self.operator = OperatorAgent(self, design, policy)
         self.users: list[UserAgent] = []
         self._renew_users(np.empty(0, dtype=np.intp))
         bias = starting_bias(start, self.game.network, len(self.users), self.rng)
         self.game.place(bias, slice(None))
-        self._post()
-        self._measure()
+        self._post_prices()
+        self._take_stock()
         reporters = {column: partial(_reading, column) for column in self.readings}
         self.datacollector = mesa.DataCollector(model_reporters=reporters)
         self.datacollector.collect(self)
 
     def step(self) -> None:
         """Play a round: the world changes, the operator acts, and the users respond."""
-        while self.pending_events and self.pending_events[0].round <= self.round + 1:
-            self.apply_event(self.pending_events.pop(0))
+        if not self.users:
+            raise InputError("the model's agents were removed, so it cannot play another round")
+        for event in self.timeline.take_due(self.round + 1):
+            self.apply_event(event)
         self.round += 1
         design, posted = self.design, self.surcharges
         self.operator.step()
         if self.design is not design:
             self.game.configure(self.world, self.design.spectrum_share)
         if self.design is not design or not np.array_equal(posted, self.operator.surcharges):
-            self._post()
-        self.dynamics.play_round(self)
-        if self.dynamics.repeats:
-            self.cycle_length = self._cycles.period(self.game.profile)
-        self._measure()
+            self._post_prices()
+        self.in_round = True
+        try:
+            self.dynamics.play_round(self)
+        finally:
+            self.in_round = False
+        if self.dynamics.repeats and self.operator.at_rest:
+            self._recurrence = self._cycles.note(self.game.profile)
+        else:
+            self._forget_cycles()
+        self._take_stock()
         self.datacollector.collect(self)
 
     def set_pricing(self, pricing: str | Pricing | ArrayLike) -> None:
@@ -118,9 +122,9 @@ class HetNetModel(mesa.Model):
         checked_surcharges(policy.open(self.design, self.game.precision), len(self.world.tiers))
         self.operator.pricing = policy
         self.operator.take(self.design)
-        self._disturbed = self.round
-        self._post()
-        self._measure()
+        self.timeline.disturb(self.round)
+        self._post_prices()
+        self._take_stock()
 
     def set_user_density(self, per_km2: float, redesign_delay: int | None = None) -> None:
         """Change the user density before the next round."""
@@ -136,6 +140,27 @@ class HetNetModel(mesa.Model):
             )
         )
 
+    def apply_event(self, event: Event) -> None:
+        """Let an event happen now, and record it in `changes`."""
+        if event.pricing is not None:
+            self.timeline.record(event)
+            self.set_pricing(event.pricing)
+            return
+        self.world, stay = change_world(self.world, event, self.game, self.game_seed, self.rng)
+        self._renew_users(stay)
+        self.game.place(np.ones(len(self.world.tiers)), slice(len(stay), None))
+        self.operator.redesign_rounds.append(self.timeline.record(event).redesign_round)
+        self._post_prices()
+        self._take_stock()
+
+    def note_edit(self) -> None:
+        """A user's choice was changed between rounds, so the last verdict no longer holds."""
+        self.__dict__.pop("certificate", None)
+        self.timeline.disturb(self.round)
+        self._forget_cycles()
+        self.running, self._edited = self.round < self.max_rounds, True
+        self.status = "running" if self.running else "out of rounds"
+
     @property
     def design(self) -> Design:
         """The design that the operator works to now."""
@@ -147,16 +172,49 @@ class HetNetModel(mesa.Model):
         return getattr(self.game, "drop", None)
 
     @property
+    def changes(self) -> list[Change]:
+        """The events that have happened."""
+        return self.timeline.changes
+
+    @property
+    def pending_events(self) -> list[Event]:
+        """The events still to come, in order."""
+        return self.timeline.pending
+
+    @property
+    def redesign_delay(self) -> int:
+        """The rounds from an event to the new design, unless the event gives its own."""
+        return self.timeline.redesign_delay
+
+    @redesign_delay.setter
+    def redesign_delay(self, rounds: int) -> None:
+        self.timeline.redesign_delay = options.REDESIGN_DELAY.check(rounds)
+
+    @property
     def max_rounds(self) -> int:
         """The limit given, or else the rule's usual allowance after the last known change."""
-        if self._limit is not None:
-            return self._limit
-        due = [event.round + self._delay(event) for event in self.pending_events]
+        if self._round_limit is not None:
+            return self._round_limit
         allowance = self.dynamics.usual_rounds(self) * self.operator.pricing.slowdown
-        return max([self._disturbed, *due]) + allowance
+        return self.timeline.horizon + allowance
+
+    @property
+    def cycle_length(self) -> int | None:
+        """The rounds in a cycle, once the whole state is known to repeat."""
+        recurrence = self._recurrence
+        if recurrence is None or not recurrence.exact or self.pending_events:
+            return None
+        parts = (self.dynamics, self.game, self.operator.pricing, *self._user_of_each_class())
+        known = type(self).step is HetNetModel.step and all(map(known_to_repeat, parts))
+        return recurrence.period if known else None
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        """Each user's rate, utility and best gain, as of the last round or change."""
+        return certify(self.game, self.population.free, self.tolerance)
 
     def biases(self) -> Array:
-        """Every user's bias, (agents, tiers)."""
+        """A copy of every user's bias, (agents, tiers)."""
         return self.game.biases(slice(None))
 
     def rates_mbps(self) -> Array:
@@ -165,118 +223,118 @@ class HetNetModel(mesa.Model):
 
     def history(self) -> pd.DataFrame:
         """One row a round, from the start (round 0)."""
-        return self.datacollector.get_model_vars_dataframe()
+        return self.datacollector.get_model_vars_dataframe().drop(columns="seed", errors="ignore")
+
+    def snapshot(self) -> Snapshot:
+        """The users and stations as DataFrames. In the local game, row i is `users[i]`.
+
+        Agents on averages have no position, so the users of drop 0 take their biases in turn.
+        """
+        return self.game.snapshot(self.game_seed)
 
     def result(self) -> GameResult:
         """The verdict on the game as it stands."""
-        return summarise(self)
+        if self._edited:
+            self._take_stock()
+        standing = Standing(
+            game=self.game,
+            population=self.population,
+            dynamics=self.dynamics,
+            pricing=self.operator.pricing,
+            timeline=self.timeline,
+            design=self.design,
+            target=self.operator.aim.association_share,
+            surcharges=self.surcharges,
+            certificate=self.certificate,
+            recurrence=self._recurrence,
+            history=self.history(),
+            status=self.status,
+            round=self.round,
+            seed=self.game_seed,
+            tolerance=self.tolerance,
+            redesign_due=bool(self.operator.redesign_rounds),
+            users_best_respond=all(map(is_built_in, self._user_of_each_class())),
+        )
+        return summarise(standing)
 
-    def apply_event(self, event: Event) -> None:
-        """Let an event happen now, and record it in `changes`."""
-        if event.pricing is not None:
-            self.changes.append(Change(event, event.round))
-            self.set_pricing(event.pricing)
-            return
-        world = after(self.world, event)
-        self.game.check(world, self.world)
-        stay = np.arange(len(self.users))
-        if event.tier is not None and event.failed_share is not None:
-            self.game.fail(world.names.index(event.tier), event.failed_share, self.rng)
-        else:
-            stay = self.game.resize(world, self.rng)
-        self.world = world
-        self.game.configure(world, self.design.spectrum_share)
-        self._renew_users(stay)
-        self.game.place(np.ones(len(world.tiers)), slice(len(stay), None))
-        due = event.round + self._delay(event)
-        self.operator.redesign_rounds.append(due)
-        self.changes.append(Change(event, due))
-        self._disturbed = max(self._disturbed, due)
-        self._post()
-        self._measure()
+    def remove_all_agents(self) -> None:
+        """End the game for good. Its result can still be read."""
+        self._forget_cycles()
+        self.users, self.running = [], False
+        super().remove_all_agents()
 
-    def _delay(self, event: Event) -> int:
-        return self.redesign_delay if event.redesign_delay is None else event.redesign_delay
+    def _user_of_each_class(self) -> list[UserAgent]:
+        kinds = self.agents_by_type.items()
+        return [next(iter(them)) for kind, them in kinds if issubclass(kind, UserAgent) and them]
 
-    def _renew_users(self, stay: np.ndarray) -> None:
-        size = len(self.game.sampled)
-        for index in np.setdiff1d(np.arange(len(self.users)), stay):
-            self.users[index].remove()
-        self.users = [self.users[index] for index in stay]
+    def _renew_users(self, stay: NDArray[np.intp]) -> None:
+        """Keep the agents `stay`, and make one for each user that the game has after them."""
+        before, size = self.users, len(self.game.sampled)
+        self.users = [before[index] for index in stay]
         for index, user in enumerate(self.users):
             user.index = index
+        for index in np.setdiff1d(np.arange(len(before)), stay):
+            before[index].remove()
         self.users += [self._user_class(self, index) for index in range(len(stay), size)]
         self.population.renew(stay, size, self.rng)
         free = np.flatnonzero(self.population.free)
         self.movers = AgentSet([self.users[index] for index in free], random=self.random)
+        self._cycles = CycleDetector(size)
 
-    def _post(self) -> None:
-        """Show the operator's prices to the users."""
+    def _post_prices(self) -> None:
         self.surcharges = checked_surcharges(self.operator.surcharges, len(self.world.tiers))
-        self.game.costs = self.population.costs(self.surcharges, self.game.network.capacity)
+        self.game.costs = self.population.costs(self.surcharges, self.game.rate_ceiling)
         self.game.show(None)
         self.dynamics.restart(self)
-        self._cycles = CycleDetector(len(self.users))
-        self.cycle_length = None
+        self._forget_cycles()
 
-    def _measure(self) -> None:
-        """Check for equilibrium, take the round's readings, and decide whether to go on."""
-        self.certificate = certify(self.game, self.population.free, self.tolerance)
-        shares = self.game.shares()
-        at_rest = self.operator.pricing.settled(shares) and not self.operator.redesign_rounds
-        settled = at_rest and not self.certificate.restless
+    def _forget_cycles(self) -> None:
+        self._cycles.forget()
+        self._recurrence = None
+
+    def _take_stock(self) -> None:
+        """Check for equilibrium, take the readings, and decide whether to go on."""
+        self.__dict__.pop("certificate", None)
+        settled = not self.certificate.restless and self.operator.at_rest
         if settled and not self.pending_events:
             self.status = "converged"
-        elif self.cycle_length and at_rest and not self.pending_events:
+        elif self.cycle_length:
             self.status = "cycling"
         else:
             self.status = "running" if self.round < self.max_rounds else "out of rounds"
-        self.running = self.status == "running"
-
-        by_tier = {
-            "share": shares,
-            "bias": theory.bias_from_shares(self.game.network, shares),
-            "surcharge": self.surcharges,
-            "target": self.operator.aim.association_share,
+        self.running, self._edited = self.status == "running", False
+        target = self.operator.aim.association_share
+        self.readings: dict[str, Any] = {
+            "round": self.round,
+            **take_readings(self.game, self.certificate, self.surcharges, target),
+            "settled": settled,
+            "seed": self.game_seed,  # so that a row of Mesa's batch_run can be played again
         }
-        self.readings: dict[str, Any] = {"round": self.round}
-        for figure, values in by_tier.items():
-            columns = (f"{figure}_{name}" for name in self.world.names)
-            self.readings.update(zip(columns, values.tolist(), strict=True))
-        self.readings.update(
-            mean_rate_mbps=float(self.certificate.rates[self.game.sampled].mean()),
-            revenue_mbps=float(shares @ np.nan_to_num(self.surcharges, posinf=0)),
-            exploitability_mbps=self.certificate.exploitability,
-            settled=settled,
-        )
 
 
 def _reading(column: str, model: HetNetModel) -> Any:
     return model.readings[column]
 
 
-def _world(scenario: Scenario, design: Design) -> Scenario:
-    """The scenario to play in, which a design made for other conditions does not replace."""
-    if design.scenario.names != scenario.names:
-        raise InputError(f"design: its tiers {design.scenario.names} are not {scenario.names}")
-    return place(scenario, like=design.scenario)
+def _game_class(game: str | type[Game]) -> type[Game]:
+    if isinstance(game, type) and issubclass(game, Game):
+        return game
+    return GAMES[require_choice("game", str(game), GAMES)]
 
 
-def play(
-    scenario: Scenario,
-    *,
-    seed: int = DEFAULT_SEED,
-    progress: Progress | None = None,
-    **options: Any,
-) -> GameResult:
-    """Play until the game converges, cycles or is out of rounds. Options are `HetNetModel`'s."""
-    model = HetNetModel(scenario, rng=seed, **options)
-    try:
-        while model.running:
-            model.step()
-            if progress:
-                progress(model.round, model.max_rounds if model.running else model.round)
-        return model.result()
-    finally:
-        # Mesa 3.3 would keep the model alive for ever through its table of agent counters.
-        getattr(mesa.Agent, "_ids", {}).pop(model, None)
+def _checked_user_class(user_class: type[UserAgent]) -> type[UserAgent]:
+    if not callable(user_class):
+        raise InputError(f"user_class: give a subclass of UserAgent, not {user_class!r:.80}")
+    return user_class
+
+
+def _world(scenario: ScenarioSource, design: Design | None) -> Placement:
+    """The network to play in, which a design made for other conditions does not replace."""
+    if design is None:
+        return place(scenario)
+    if not isinstance(design, Design):
+        raise InputError(f"design: give what solve returns, not {design!r:.80}")
+    world = place(scenario, like=design.scenario)
+    if design.scenario.names != world.names:
+        raise InputError(f"design: its tiers {design.scenario.names} are not {world.names}")
+    return world

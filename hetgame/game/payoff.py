@@ -1,17 +1,34 @@
 """What every game offers the agents, the revision rules and the equilibrium check."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hetgame import radio
 from hetgame.design import Design
+from hetgame.errors import InputError
+from hetgame.game.stability import RestingPoint, design_radius
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, Network
 
 MAX_AGENTS = 3_000_000
 """The most users in a game: each is a Mesa agent and takes about a kilobyte."""
+MAX_CHOICES = 30_000_000
+"""The most users × tiers: a round holds about ten arrays of that size."""
+FEW_USERS = 100
+"""With fewer users on whole tiers, one of them is more than 1% of all."""
+
+
+def require_room(agents: float, tiers: int, setting: str) -> None:
+    """Refuse a game that would not fit in memory, and name the `setting` to lower."""
+    if agents > MAX_AGENTS or agents * tiers > MAX_CHOICES:
+        raise InputError(
+            f"a game of {agents:,.0f} agents on {tiers:,} tiers is above the memory limit of "
+            f"{MAX_AGENTS:,} agents and {MAX_CHOICES:,} agents × tiers: lower {setting}"
+        )
 
 
 class Game(ABC):
@@ -30,6 +47,8 @@ class Game(ABC):
     """How near to the design a reacting operator steers the shares."""
     mixed: ClassVar[bool]
     """Whether a user can divide itself among tiers."""
+    repeats: ClassVar[bool] = False
+    """Whether responses depend on `profile` and `costs` alone, with neither memory nor chance."""
 
     profile: Array
     costs: Array
@@ -44,9 +63,23 @@ class Game(ABC):
     def check(cls, world: Scenario, before: Scenario) -> None:
         """Refuse a change from `before` to `world` that could not be played."""
 
+    @classmethod
+    def check_averaging(cls, rule: str) -> None:
+        """Refuse a revision rule that averages choices, unless users can divide themselves."""
+        if not cls.mixed:
+            raise InputError(
+                f"dynamics: {rule!r} averages choices, which has no meaning in the {cls.name} "
+                "game, where a user is on one tier; use sequential, simultaneous or logit"
+            )
+
     def configure(self, world: Scenario, spectrum: Array) -> None:
         """Take the network as it really is, and the spectrum split in force."""
         self.world, self.network, self.spectrum = world, Network.of(world), spectrum
+
+    @property
+    def rate_ceiling(self) -> float:
+        """A rate that no user can exceed."""
+        return self.network.capacity
 
     def resize(self, world: Scenario, rng: np.random.Generator) -> NDArray[np.intp]:
         """Prepare for a new user density. Return the users who stay; newcomers follow them."""
@@ -94,3 +127,45 @@ class Game(ABC):
     @abstractmethod
     def gains(self) -> Array:
         """The most utility that each user could gain by deviating alone."""
+
+    def utilities(self, rates: Array) -> Array:
+        """Each user's utility, given the `rates` that it has now."""
+        return rates - np.einsum("uk,uk->u", self.profile, self.costs)
+
+    # What follows only describes the game, for agents' reporters, results and verdicts.
+
+    def position(self, user: int) -> tuple[float, float] | None:
+        """A user's (x, y) in km, if it has a place."""
+        return None
+
+    def snapshot(self, seed: int) -> radio.Snapshot:
+        """Drop 0 of the `seed`, whose users take the agents' biases in turn."""
+        world, biases = radio.place(self.world), self.biases(slice(None))
+        drop = radio.draw_drop(world, seed)
+        links = radio.link_table(world, drop)
+        tier = radio.associate(world, links, biases[np.arange(len(drop.users)) % len(biases)])
+        return radio.Snapshot.of(world, drop, links, self.spectrum, tier)
+
+    def obedient(self, bias: Array) -> tuple[Array, Array] | None:
+        """The shares by tier and the users' rates if all took `bias`, where users have places."""
+        return None
+
+    def furthest_user(self, target: Array) -> float:
+        """How far a single user's shares are from `target`; 0 if users cannot hold shares."""
+        return float(np.abs(self.profile - target).max()) if self.mixed else 0.0
+
+    def spectral_radius(self, design: Design) -> float | None:
+        """ρ at a design, if it says anything about this game."""
+        return design_radius(design) if self.mixed else None
+
+    def resting_point(self, costs: Array) -> RestingPoint | None:
+        """Where many users with these costs by tier would rest, if a formula tells."""
+        return None
+
+    def empty_tiers(self) -> NDArray[np.bool_]:
+        """The tiers that have no station."""
+        return np.zeros(len(self.spectrum), dtype=bool)
+
+    def cautions(self) -> Iterator[str]:
+        """What a reader of the result should know about this game's limits."""
+        yield from ()

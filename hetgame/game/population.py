@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame import theory
-from hetgame.errors import InputError, require_choice
+from hetgame.errors import InputError
+from hetgame.options import START
 from hetgame.scenario import Group, Scenario
 from hetgame.theory import Array, Network
-
-STARTS = ("max-power", "random")
 
 
 class Population:
@@ -38,15 +37,20 @@ class Population:
         self.free = np.array([g.behaviour != "fixed" for g in self.groups])[self.member]
 
     def costs(self, surcharges: Array, capacity: float) -> Array:
-        """Sensitivity × surcharge, (users, tiers), in Mbit/s.
+        """What the surcharges cost each user, (users, tiers). No rate is above `capacity`."""
+        return surcharge_costs(self.sensitivity, surcharges, capacity)
 
-        An infinite surcharge costs more than any rate repays, except to users who ignore prices.
-        """
-        closed = np.isinf(surcharges)
-        costs = np.outer(self.sensitivity, np.where(closed, 0, surcharges))
-        deterrent = (capacity + costs.max(axis=1)) * (self.sensitivity > 0)
-        costs[:, closed] = deterrent[:, None]
-        return costs
+
+def surcharge_costs(sensitivity: Array, surcharges: Array, rate_ceiling: float) -> Array:
+    """Sensitivity × surcharge, (users, tiers), in Mbit/s.
+
+    An infinite surcharge costs more than any rate repays, except to users who ignore prices.
+    """
+    closed = np.isinf(surcharges)
+    costs = np.outer(sensitivity, np.where(closed, 0, surcharges))
+    deterrent = (rate_ceiling + costs.max(axis=1)) * (sensitivity > 0)
+    costs[:, closed] = deterrent[:, None]
+    return costs
 
 
 def checked_bias(name: str, bias: ArrayLike, users: int, tiers: int) -> Array:
@@ -71,6 +75,6 @@ def starting_bias(
     tiers = len(network.densities)
     if not isinstance(start, str):
         return checked_bias("start", start, users, tiers)
-    if require_choice("start", start, STARTS) == "random":
+    if START.check(start) == "random":
         return theory.bias_from_shares(network, rng.dirichlet(np.ones(tiers), users))
     return np.ones(tiers)

@@ -16,6 +16,8 @@ class Pricing(ABC):
     name = "custom"
     slowdown = 1
     """How many times the usual number of rounds to allow."""
+    repeats = True
+    """Whether prices never change while `settled` holds. A subclass that revises says so anew."""
 
     @abstractmethod
     def open(self, design: Design, precision: float) -> Array:
@@ -69,6 +71,7 @@ class AdaptivePricing(Pricing):
 
     name = "adaptive"
     slowdown = 3
+    repeats = True
     patience = 30
     """The most rounds to wait for the users to come to rest."""
 
@@ -78,14 +81,14 @@ class AdaptivePricing(Pricing):
         self._tolerance = precision
         self._gain = 0.5
         self._excess: Array | None = None
-        self._seen: list[Array] = []
+        self._recent_shares: list[Array] = []
         return np.where(self._target > 0, 0.0, np.inf)
 
     def settled(self, shares: Array) -> bool:
         return bool(np.abs(shares - self._target).max() <= self._tolerance)
 
     def revise(self, surcharges: Array, shares: Array) -> Array:
-        seen = self._seen = [*self._seen[-self.patience :], shares]
+        seen = self._recent_shares = [*self._recent_shares[-self.patience :], shares]
         if len(seen) < 2 or self.settled(shares):
             return surcharges
         moving = np.abs(shares - seen[-2]).max() > 0.01 * np.abs(shares - seen[0]).max()
@@ -101,7 +104,7 @@ class AdaptivePricing(Pricing):
             if self._scale * self._target @ excess**2 > 1.2 * before:
                 factor = min(factor, 0.5)  # the last step made things worse
             self._gain = min(self._gain * factor, 1e3)
-        self._excess, self._seen = excess, [shares]
+        self._excess, self._recent_shares = excess, [shares]
         raised = surcharges + self._gain * self._scale * excess
         return raised - raised.min()
 

@@ -2,19 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from hetgame.game.changes import Recovery, recovery
-from hetgame.game.local import LocalGame
+from hetgame.game.readings import billed
+from hetgame.game.standing import Standing
 from hetgame.game.verdict import cautions, verdict
 from hetgame.results import Result
 from hetgame.theory import Array
-
-if TYPE_CHECKING:
-    from hetgame.game.model import HetNetModel
 
 
 @dataclass(frozen=True)
@@ -59,6 +56,7 @@ class GameResult(Result):
     `converged` certifies that no user who is free to move gains more than `tolerance` × its rate
     by deviating, and that the operator has nothing left to change. `matches_design` is a separate
     verdict on the shares; `design_distance` is the largest gap between a tier's and its target.
+    `seed` plays the same game again.
     """
 
     converged: bool
@@ -88,6 +86,7 @@ class GameResult(Result):
     warnings: tuple[str, ...]
     history: pd.DataFrame = field(repr=False, compare=False)
     rates_mbps: Array = field(repr=False, compare=False)
+    seed: int | None = None
 
 
 def _spread(rates: Array) -> tuple[float, float, float, float]:
@@ -97,69 +96,66 @@ def _spread(rates: Array) -> tuple[float, float, float, float]:
     return mean, low, median, mean**2 / square if square else np.nan
 
 
-def _groups(model: "HetNetModel") -> Iterator[GroupOutcome]:
-    payments = model.game.profile @ np.nan_to_num(model.surcharges, posinf=0)
-    for index, group in enumerate(model.population.groups):
-        members = model.population.member == index
-        counted = members & model.game.sampled
+def _groups(now: Standing) -> Iterator[GroupOutcome]:
+    rates, payments = now.certificate.rates, now.game.profile @ billed(now.surcharges)
+    for index, group in enumerate(now.population.groups):
+        members = now.population.member == index
+        counted = members & now.game.sampled
         yield GroupOutcome(
             name=group.name,
             agents=int(members.sum()),
             price_sensitivity=group.price_sensitivity,
             free_to_move=group.behaviour != "fixed",
-            mean_rate_mbps=float(model.rates_mbps()[counted].mean()) if counted.any() else np.nan,
+            mean_rate_mbps=float(rates[counted].mean()) if counted.any() else np.nan,
             mean_payment_mbps=float(payments[counted].mean()) if counted.any() else np.nan,
-            exploitability_mbps=float(model.certificate.gains[members].max(initial=0)),
+            exploitability_mbps=float(now.certificate.gains[members].max(initial=0)),
         )
 
 
-def summarise(model: "HetNetModel") -> GameResult:
-    """The result of `model` as it stands."""
-    game, history = model.game, model.history()
-    shares, target = game.shares(), model.operator.aim.association_share
-    distance = float(np.abs(shares - target).max())
-    # Users who are all alike must each hold the design; otherwise only their total can.
-    alike = game.mixed and len(model.population.groups) == 1
-    furthest = float(np.abs(game.profile - target).max()) if alike else distance
-    matches = distance <= game.share_tolerance and furthest <= 10 * game.share_tolerance
-    obedient = None
-    if isinstance(game, LocalGame):
-        obedient_shares, rates = game.obedient(model.design.bias)
-        obedient = Obedient(tuple(obedient_shares.tolist()), *_spread(rates), rates)
-    rates = model.rates_mbps()[game.sampled]
+def _obedient(now: Standing) -> Obedient | None:
+    if (outcome := now.game.obedient(now.design.bias)) is None:
+        return None
+    shares, rates = outcome
+    return Obedient(tuple(shares.tolist()), *_spread(rates), rates)
+
+
+def summarise(now: Standing) -> GameResult:
+    """The result of a game as it stands."""
+    game, changes, groups = now.game, now.timeline.changes, tuple(_groups(now))
+    rates = now.certificate.rates[game.sampled]
     mean, low, median, jain = _spread(rates)
-    rows = np.column_stack([shares, target, model.surcharges]).tolist()
-    groups = tuple(_groups(model))
+    rows = np.column_stack([now.shares, now.target, now.surcharges]).tolist()
     return GameResult(
-        converged=model.status == "converged",
-        matches_design=matches,
-        status=model.status,
-        verdict=verdict(model, matches, distance, furthest),
+        converged=now.status == "converged",
+        matches_design=now.matches_design,
+        status=now.status,
+        verdict=verdict(now),
         game=game.name,
-        dynamics=model.dynamics.name,
-        pricing=model.operator.pricing.name,
-        rounds=model.round,
-        agents=len(model.users),
-        fixed_agents=len(model.users) - len(model.movers),
-        exploitability_mbps=model.certificate.exploitability,
-        tolerance=model.tolerance,
-        design_distance=distance,
-        spectral_radius=model.operator.spectral_radius if game.mixed else None,
-        cycle_length=model.cycle_length,
+        dynamics=now.dynamics.name,
+        pricing=now.pricing.name,
+        rounds=now.round,
+        agents=len(now.population.free),
+        fixed_agents=int(np.count_nonzero(~now.population.free)),
+        exploitability_mbps=now.certificate.exploitability,
+        tolerance=now.tolerance,
+        design_distance=now.distance,
+        spectral_radius=game.spectral_radius(now.design),
+        cycle_length=now.cycle_length,
         mean_rate_mbps=mean,
         rate_p5_mbps=low,
         rate_median_mbps=median,
         jain_index=jain,
-        revenue_mbps=model.readings["revenue_mbps"],
-        tiers=tuple(TierOutcome(n, *row) for n, row in zip(model.world.names, rows, strict=True)),
+        revenue_mbps=float(now.shares @ billed(now.surcharges)),
+        tiers=tuple(TierOutcome(n, *row) for n, row in zip(game.world.names, rows, strict=True)),
         groups=groups,
-        events=tuple(recovery(change, model.changes, history) for change in model.changes),
-        obedient=obedient,
+        events=tuple(recovery(change, changes, now.history) for change in changes),
+        obedient=_obedient(now),
         warnings=(
-            *model.design.warnings,
-            *cautions(model),
+            *now.design.warnings,
+            *cautions(now),
             *(f"The group {g.name} is too small to have an agent." for g in groups if not g.agents),
         ),
-        history=history,
+        history=now.history,
         rates_mbps=rates,
+        seed=now.seed,
     )

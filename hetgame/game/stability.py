@@ -1,16 +1,29 @@
 """The predicted stability of best response in the game on averages."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from hetgame import theory
+from hetgame.design import Design
 from hetgame.theory import Array, Network
+
+
+@dataclass(frozen=True, eq=False)
+class RestingPoint:
+    """The shares at which a large population of like users comes to rest, and ρ there."""
+
+    shares: Array
+    radius: float
 
 
 def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
     """ρ: the most that a best response at `shares` magnifies a shift in the others' mean shares.
 
-    Simultaneous response is stable if ρ < 1, a damped one if its step is below 2/(1 + ρ), and a
-    population of N only if ρ < N − 1. With g_k = H_k/(1 + C A_k)², the Jacobian is
+    A small disturbance dies away under simultaneous response if ρ < 1, under a damped one if its
+    step is below 2/(1 + ρ), and in a population of N only if ρ < N − 1. Of large disturbances, ρ
+    says nothing. With g_k = H_k/(1 + C A_k)², the Jacobian is
     −(diag(w) − wwᵀ/Σw) diag(β), where 1/w_k = 2C g_k/(1 + C A_k) and β_k = r_k g_k/(1 + r_k A_k).
     """
     paying = (shares > 0) & (spectrum > 0)
@@ -24,6 +37,17 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
     if (paying == (shares > 0)).all():  # else a used tier without spectrum absorbs any shift
         response -= np.outer(weight, weight / weight.sum())
     return float(np.abs(np.linalg.eigvals(response * crowding)).max())
+
+
+def design_radius(design: Design) -> float:
+    """The spectral radius ρ of the best response at a design."""
+    network = Network.of(design.scenario)
+    return spectral_radius(network, design.spectrum_share, design.association_share)
+
+
+def usual_agents(design: Design) -> int:
+    """A population that is well above the least at which the design is stable."""
+    return min(max(1000, math.ceil(10 * design_radius(design))), 100_000)
 
 
 def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:

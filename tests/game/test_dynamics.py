@@ -8,7 +8,7 @@ import pytest
 import hetgame
 from hetgame import theory
 from hetgame.game import Dynamics, Pricing
-from hetgame.game.agents import design_radius
+from hetgame.game.stability import design_radius
 
 
 def near_design(design, agents, alike):

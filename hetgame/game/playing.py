@@ -1,0 +1,47 @@
+"""`play`: a whole game in one call."""
+
+from numpy.typing import ArrayLike
+
+from hetgame import options
+from hetgame.design import Design
+from hetgame.game.agents import UserAgent
+from hetgame.game.dynamics import Dynamics
+from hetgame.game.mesa_base import Randomness
+from hetgame.game.model import HetNetModel
+from hetgame.game.payoff import Game
+from hetgame.game.pricing import Pricing
+from hetgame.game.result import GameResult
+from hetgame.results import Progress
+from hetgame.scenario import ScenarioSource
+
+
+def play(
+    scenario: ScenarioSource,
+    *,
+    seed: Randomness = options.SEED.default,
+    progress: Progress | None = None,
+    agents: int | None = options.AGENTS.default,
+    method: str = options.METHOD.default,
+    design: Design | None = None,
+    game: str | type[Game] = options.GAME.default,
+    dynamics: str | Dynamics = options.DYNAMICS.default,
+    pricing: str | Pricing | ArrayLike = options.PRICING.default,
+    start: str | ArrayLike = options.START.default,
+    max_rounds: int | None = options.MAX_ROUNDS.default,
+    tolerance: float | None = options.TOLERANCE.default,
+    step: float | None = options.STEP.default,
+    temperature: float | None = options.TEMPERATURE.default,
+    redesign_delay: int = options.REDESIGN_DELAY.default,
+    user_class: type[UserAgent] = UserAgent,
+) -> GameResult:
+    """Play until the game converges, cycles or is out of rounds.
+
+    The options are `HetNetModel`'s, with `seed` for its `rng`.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("seed", "progress")}
+    model = HetNetModel(rng=seed, **given)
+    while model.running:
+        model.step()
+        if progress:
+            progress(model.round, model.max_rounds if model.running else model.round)
+    return model.result()

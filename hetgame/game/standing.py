@@ -1,0 +1,68 @@
+"""A game as it stands: all that its result and its verdict are made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hetgame.design import Design
+from hetgame.game.changes import Timeline
+from hetgame.game.cycles import Recurrence
+from hetgame.game.dynamics import Dynamics
+from hetgame.game.equilibrium import Certificate
+from hetgame.game.payoff import Game
+from hetgame.game.population import Population
+from hetgame.game.pricing import Pricing
+from hetgame.theory import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """The parts of a game after `round`. `target` holds the shares that the operator aims at."""
+
+    game: Game
+    population: Population
+    dynamics: Dynamics
+    pricing: Pricing
+    timeline: Timeline
+    design: Design
+    target: Array
+    surcharges: Array
+    certificate: Certificate
+    recurrence: Recurrence | None
+    history: pd.DataFrame
+    status: str
+    round: int
+    seed: int
+    tolerance: float
+    redesign_due: bool
+    users_best_respond: bool
+    """False if the users follow a rule of their own."""
+
+    @cached_property
+    def shares(self) -> Array:
+        """The share of the users on each tier."""
+        return self.game.shares()
+
+    @cached_property
+    def distance(self) -> float:
+        """The largest gap between a tier's share and its target."""
+        return float(np.abs(self.shares - self.target).max())
+
+    @cached_property
+    def furthest(self) -> float:
+        """The same for single users, where all are alike; otherwise only their total can match."""
+        alike = len(self.population.groups) == 1
+        return self.game.furthest_user(self.target) if alike else self.distance
+
+    @property
+    def matches_design(self) -> bool:
+        """Whether the tiers, and single users, are near enough to the target."""
+        allowed = self.game.share_tolerance
+        return self.distance <= allowed and self.furthest <= 10 * allowed
+
+    @property
+    def cycle_length(self) -> int | None:
+        """The rounds in a cycle that is known to go on for ever."""
+        return self.recurrence.period if self.recurrence and self.status == "cycling" else None

@@ -1,0 +1,37 @@
+"""What may be assumed of a part that a user has subclassed."""
+
+from collections.abc import Collection
+
+_SETS_UP = ("__init__", "open", "usual_rounds")  # these cannot change how a round is played
+
+
+def _overrides(cls: type, base: type) -> bool:
+    """Whether `cls` itself replaces a method or a property of `base` that acts in a round."""
+    return any(
+        hasattr(base, name) and (callable(member) or hasattr(member, "__get__"))
+        for name, member in vars(cls).items()
+        if name not in (*_SETS_UP, "__dict__", "__weakref__")
+    )
+
+
+def _inherits_whole(cls: type, sources: Collection[type]) -> bool:
+    """Whether `cls` plays as the nearest of `sources` among its bases does."""
+    nearest = next(index for index, base in enumerate(cls.__mro__) if base in sources)
+    return not any(_overrides(each, cls.__mro__[nearest]) for each in cls.__mro__[:nearest])
+
+
+def is_built_in(part: object) -> bool:
+    """Whether a part plays as one of this package does, so that its theory applies."""
+    own = [base for base in type(part).__mro__ if base.__module__.startswith("hetgame.")]
+    return _inherits_whole(type(part), own)
+
+
+def known_to_repeat(part: object) -> bool:
+    """Whether a part has said, by `repeats`, that it uses neither memory nor chance.
+
+    A class speaks for its own methods only, so a subclass that overrides one must say it again.
+    """
+    if "repeats" in vars(part):
+        return bool(vars(part)["repeats"])
+    speakers = [base for base in type(part).__mro__ if "repeats" in vars(base)]
+    return bool(vars(speakers[0])["repeats"]) and _inherits_whole(type(part), speakers)
