@@ -4,30 +4,31 @@ from typing import Annotated
 
 import typer
 
+import hetgame
 from hetgame.cli import options, work
-from hetgame.results import DEFAULT_SEED
+from hetgame.options import DESIGN_OPTIONS, SIMULATION_OPTIONS
+
+_SHARED = {name: option for name, option in DESIGN_OPTIONS.items() if name != "method"}
 
 
+@options.taking(_SHARED, SIMULATION_OPTIONS)
 def command(
+    given: options.Given,
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
+    as_json: options.JsonOption = False,
+    out: options.OutOption = None,
     method: Annotated[
         list[str] | None, typer.Option(help="Set this method beside max power. Repeatable.")
     ] = None,
-    objective: options.ObjectiveOption = "mean",
-    seed: options.SeedOption = DEFAULT_SEED,
-    as_json: options.JsonOption = False,
-    out: work.Out = None,
-    drops: work.Drops = 100,
 ) -> None:
     """Put the methods side by side, on the same drops."""
-    from hetgame import compare, load_scenario
-    from hetgame.report.sections import comparison_section
+    from hetgame.cli.job import Job, sections
 
     work.check_folder(out)
-    network = load_scenario(scenario, settings)
+    job = Job(scenario, settings, given)
+    job.will(simulates=True, methods=method or ("ssaua", "fixed"))  # "fixed" joins if it is set out
+    chosen = job.chosen(_SHARED, SIMULATION_OPTIONS)
     with work.progress_bar("Simulating") as progress:
-        result = compare(
-            network, methods=method, objective=objective, drops=drops, seed=seed, progress=progress
-        )
-    work.show(result, result.warnings, [comparison_section(result)], as_json, out)
+        result = hetgame.compare(job.scenario, methods=method, progress=progress, **chosen)
+    job.show(result, sections.comparison_section(result), as_json, out)

@@ -1,45 +1,40 @@
 """`hetgame solve`."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
+import hetgame
 from hetgame.cli import options, work
 from hetgame.errors import InputError
-from hetgame.results import DEFAULT_SEED
-
-if TYPE_CHECKING:
-    from hetgame.design import Design
+from hetgame.options import DESIGN_OPTIONS
 
 _CHECK_USERS = 200_000  # over all drops of the check, which then takes about a second
 _MOST_USERS = 1_000_000  # in its one drop, where drops are large
 
 
+@options.taking(DESIGN_OPTIONS)
 def command(
+    given: options.Given,
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
-    method: options.MethodOption = "ssaua",
-    objective: options.ObjectiveOption = "mean",
-    seed: options.SeedOption = DEFAULT_SEED,
     as_json: options.JsonOption = False,
-    out: work.Out = None,
+    out: options.OutOption = None,
 ) -> None:
     """Show the operator's design: spectrum, bias and surcharges."""
-    from hetgame.report.sections import design_section
+    from hetgame.cli.job import Job, sections
 
     work.check_folder(out)
-    design = work.make_design(scenario, settings, method, objective, seed)
-    warnings = [*design.warnings, *_formula_error(design, seed)]
-    work.show(design, warnings, [design_section(design)], as_json, out)
+    job = Job(scenario, settings, given)
+    job.will(simulates=(checks := not job.scenario.is_poisson))
+    design = job.design()
+    doubts = _formula_error(design, job.options["seed"]) if checks else []
+    job.show(design, sections.design_section(design), as_json, out, doubts)
 
 
-def _formula_error(design: "Design", seed: int) -> list[str]:
+def _formula_error(design: "hetgame.Design", seed: int) -> list[str]:
     """On a layout that is not Poisson, how far off a short simulation finds the formulas."""
-    if design.scenario.is_poisson:
-        return []
-    from hetgame import radio
-    from hetgame.evaluate.simulation import formula_error, simulate
+    from hetgame.evaluate.simulation import formula_error, simulate  # it brings in Numba
 
-    users = radio.mean_users(design.scenario)
+    users = design.scenario.mean_users
     drops = max(1, min(30, int(_CHECK_USERS / (users + 1))))
     if users <= _MOST_USERS:
         with suppress(InputError):  # too many stations, or no users

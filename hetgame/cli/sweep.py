@@ -14,19 +14,25 @@ import typer
 from hetgame.cli import options, work
 from hetgame.errors import InputError, require_choice
 from hetgame.files import write_files
-from hetgame.results import DEFAULT_SEED, Result
+from hetgame.options import OPTIONS
+from hetgame.results import Result
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_DASK_LOGGERS = ("distributed", "tornado", "asyncio")
 
 
 @dataclass(frozen=True)
 class _Rows(Result):
     rows: list[dict[str, Any]]
+    seeds: list[dict[str, Any]]
+    warnings: list[str]
 
 
+@options.taking(OPTIONS)
 def command(
-    context: typer.Context,
+    given: options.Given,
     scenario: options.ScenarioArgument = "paper",
     vary: Annotated[
         list[str] | None,
@@ -42,61 +48,62 @@ def command(
     ] = None,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     settings: options.SetOption = None,
-    method: options.MethodOption = "ssaua",
-    objective: options.ObjectiveOption = "mean",
-    seed: options.SeedOption = DEFAULT_SEED,
     as_json: options.JsonOption = False,
-    drops: work.Drops = 100,
-    agents: work.Agents = None,
-    max_rounds: work.MaxRounds = None,
-    pricing: work.Pricing = "sps",
-    game: work.Game = "average",
-    dynamics: work.Dynamics = "sequential",
-    start: work.Start = "max-power",
-    step: work.Step = None,
-    temperature: work.Temperature = None,
-    redesign_delay: work.Delay = 0,
 ) -> None:
     """Run a grid of settings to one CSV and a plot. Run it again to resume."""
-    from hetgame import load_scenario
-    from hetgame.report.style import figure_bytes
-    from hetgame.report.sweeps import plot_sweep, plottable, sweep_section
-    from hetgame.sweeps import sweep
-    from hetgame.sweeps.grid import Grid
-    from hetgame.sweeps.tasks import TASK_OPTIONS as OPTIONS
-
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the name must end in .csv")
-    values = {**context.params, "start": work.parse_start(start)}
-    sources = {name: context.get_parameter_source(name) for name in OPTIONS & values.keys()}
-    given = {name: values[name] for name, by in sources.items() if by and by.name != "DEFAULT"}
-    network, grid = load_scenario(scenario, settings), _parse_grid(vary or [])
-    if plot:
-        columns = plottable(Grid(network, grid, task, given).columns)
-        for column in plot:
-            require_choice("--plot", column, columns)
-    with work.progress_bar("Points", logged=True) as progress, _quiet_stops():
-        places: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
-        table = sweep(network, grid, task=task, progress=progress, **places, **given)
+    for path in (out, picture := out.with_suffix(".png")):
+        work.check_writable(path)
 
-    rows = _Rows(table.to_dict("records") if as_json else [])
-    work.show(rows, _remarks(table), [sweep_section(table)], as_json)
-    write_files({out.with_suffix(".png"): figure_bytes(plot_sweep(table, plot))})
-    options.tell(f"Wrote {out} and {out.with_suffix('.png')}.")
+    from hetgame.cli.job import Job
+    from hetgame.report.style import figure_bytes
+    from hetgame.report.sweeps import plot_sweep, plottable, seed_intervals, sweep_section
+    from hetgame.sweeps.grid import Grid
+    from hetgame.sweeps.run import run_grid
+
+    job = Job(scenario, settings, given)
+    grid = Grid(job.scenario, _parse_grid(vary or []), task, given)
+    for column in plot or ():
+        require_choice("--plot", column, plottable(grid.columns))
+    overruled = [key for key in job.keys if job.sets_again(key, grid.vary)]
+    job.notice(f"--set {key} has no effect, because --vary replaces it." for key in overruled)
+    job.notice(grid.ignored(job.keys))
+    with work.progress_bar("Points", logged=True) as progress, _quiet_stops():
+        table = run_grid(grid, out, workers, scheduler, progress)
+
+    remarks = list(_remarks(table))
+    frames = (table, seed_intervals(table)) if as_json else (table[:0], table[:0])
+    rows, seeds = (frame.to_dict("records") for frame in frames)
+    work.show(_Rows(rows, seeds, job.ignored + remarks), remarks, [sweep_section(table)], as_json)
+    write_files({picture: figure_bytes(plot_sweep(table, plot))})
+    options.tell(f"Wrote {out} and {picture}.")
+    if table["error"].notna().all():
+        options.tell("Error: every point failed.")
+        raise typer.Exit(1)
 
 
 @contextmanager
 def _quiet_stops() -> Iterator[None]:
     """End on SIGTERM as on Ctrl+C, and keep Dask's tracebacks of a lost connection to itself."""
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    logging.disable(logging.ERROR)
+    usual = logging.getLogRecordFactory()
+
+    def muted(name: str, *details: Any, **more: Any) -> logging.LogRecord:
+        # Dask sets its loggers' levels and handlers when it is imported, which is later.
+        record = usual(name, *details, **more)
+        if name and name.partition(".")[0] in _DASK_LOGGERS:
+            record.levelno = logging.NOTSET - 1  # below every handler's level
+        return record
+
+    logging.setLogRecordFactory(muted)
     try:
         yield
     except KeyboardInterrupt:
         options.tell("Stopped. The same command resumes the sweep.")
         raise
     finally:
-        logging.disable(logging.NOTSET)
+        logging.setLogRecordFactory(usual)
         signal.signal(signal.SIGTERM, before)
 
 

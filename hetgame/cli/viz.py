@@ -11,15 +11,14 @@ import typer
 
 from hetgame.cli import options
 from hetgame.errors import InputError
-from hetgame.results import DEFAULT_SEED
+from hetgame.options import DESIGN_OPTIONS, METHOD
 
 
+@options.taking(DESIGN_OPTIONS)
 def command(
+    given: options.Given,
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
-    method: options.MethodOption = "ssaua",
-    objective: options.ObjectiveOption = "mean",
-    seed: options.SeedOption = DEFAULT_SEED,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")] = 8765,
     host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
     no_open: Annotated[bool, typer.Option("--no-open", help="Open no browser.")] = False,
@@ -27,9 +26,10 @@ def command(
     """Watch the equilibrium form in a browser."""
     if find_spec("solara") is None:
         raise InputError('the app needs the viz extra. In a clone of hetgame: pip install ".[viz]"')
-    from hetgame.scenario import load_scenario
+    from hetgame.cli.job import Job
 
-    network = load_scenario(scenario, settings)
+    network = (job := Job(scenario, settings, given)).scenario
+    job.will(plays=True, simulates=True, methods=METHOD.choices)  # the page's controls choose
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port), family=family).close()
@@ -40,7 +40,7 @@ def command(
 
     from hetgame.app.session import Session, settings_of
 
-    start = {**settings_of(network, seed), "method": method, "objective": objective}
+    start = settings_of(network, job.options["seed"]) | job.chosen(DESIGN_OPTIONS)
     Session(network, start)  # refuse here what the page could not show
     environment = {
         **os.environ,

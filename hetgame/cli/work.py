@@ -1,11 +1,13 @@
-"""What `run`, `play`, `simulate` and `compare` share: options, progress and output."""
+"""What the commands share around their work: checks before it, progress, and output."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from tempfile import TemporaryFile
+from typing import TYPE_CHECKING
 
-import typer
+from rich.console import Console
+from rich.progress import Progress as Bar
 
 from hetgame.cli.options import tell, warn
 from hetgame.errors import InputError
@@ -13,50 +15,37 @@ from hetgame.files import write_files
 from hetgame.results import Progress, Result
 
 if TYPE_CHECKING:
-    from hetgame.design import Design
-    from hetgame.game import GameResult
     from hetgame.report.sections import Section
 
-
-def _game(help_text: str, *names: str) -> typer.models.OptionInfo:
-    return typer.Option(*names, help=help_text, rich_help_panel="The game")
+RESULT_FILE = "result.json"
 
 
-Drops = Annotated[int, typer.Option(min=1, help="How many random drops to simulate.")]
-Out = Annotated[Path | None, typer.Option(help="A folder to write result.json to.")]
-Agents = Annotated[int | None, _game("How many users; by default enough for stability.")]
-MaxRounds = Annotated[int | None, _game("Stop after this many rounds.")]
-Pricing = Annotated[str, _game("sps, none or adaptive.")]
-Game = Annotated[str, _game("average (the paper's) or local (real positions).")]
-Dynamics = Annotated[str, _game("sequential, simultaneous, damped, fictitious or logit.")]
-Start = Annotated[str, _game("max-power, random, or a linear bias for each tier: 1,10,100.")]
-Step = Annotated[float | None, _game("The step of damped dynamics.")]
-Temperature = Annotated[float | None, _game("The noise of logit dynamics.")]
-Delay = Annotated[int, _game("Rounds from an event to the operator's new design.")]
-
-
-def parse_start(start: str) -> str | list[float]:
-    """A list of numbers is a bias; anything else is a name."""
+def check_writable(path: Path, option: str = "--out") -> None:
+    """Refuse, before any work and leaving no trace, a file that could not be written."""
     try:
-        return [float(value) for value in start.split(",")]
-    except ValueError:
-        return start
+        nearest = next(p for p in path.absolute().parents if p.exists() or p.is_symlink())
+        if path.is_dir():
+            cause = "a folder has that name"
+        elif not nearest.is_dir():
+            cause = f"{nearest} is a file, not a folder"
+        else:
+            TemporaryFile(dir=nearest).close()
+            return
+    except OSError as error:
+        cause = f"its folder takes no new file ({error.strerror})"
+    raise InputError(f"{option}: cannot write {path}: {cause}")
 
 
-def check_folder(folder: Path | None) -> None:
-    """Refuse, before any work, a folder that a file stands in the way of."""
+def check_folder(folder: Path | None, names: Iterable[str] = (RESULT_FILE,)) -> None:
+    """As `check_writable`, for the files that a command writes to a folder."""
     if folder is not None:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        if not nearest.is_dir():
-            raise InputError(f"--out {folder}: {nearest} is a file, not a folder")
+        for name in names:
+            check_writable(folder / name)
 
 
 @contextmanager
 def progress_bar(label: str, logged: bool = False) -> Iterator[Progress]:
     """A bar on a terminal's standard error. Elsewhere, `logged` work gets a line a tenth."""
-    from rich.console import Console
-    from rich.progress import Progress as Bar
-
     console = Console(stderr=True)
     if logged and not console.is_terminal:
         tenths = set()
@@ -73,17 +62,6 @@ def progress_bar(label: str, logged: bool = False) -> Iterator[Progress]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def make_design(
-    scenario: str, settings: list[str] | None, method: str, objective: str, seed: int
-) -> "Design":
-    """Load a scenario and solve it. Only tuning takes long enough to need a sign of life."""
-    from hetgame import load_scenario, solve
-
-    network = load_scenario(scenario, settings)
-    with progress_bar("Tuning") if method == "tuned" else nullcontext():
-        return solve(network, method, objective=objective, seed=seed)
-
-
 def show(
     result: Result,
     warnings: Iterable[str],
@@ -92,9 +70,7 @@ def show(
     out: Path | None = None,
 ) -> None:
     """Warn, print the result as JSON or tables, and save it if asked."""
-    from rich.console import Console
-
-    from hetgame.report.tables import print_section
+    from hetgame.report.tables import print_section  # it brings in SciPy
 
     warn(warnings)
     if as_json:
@@ -103,17 +79,4 @@ def show(
         for section in sections:
             print_section(Console(), section)
     if out is not None:
-        write_files({out / "result.json": result.to_json()})
-
-
-_GAME_OPTIONS = ("agents", "max_rounds", "pricing", "game", "dynamics", "step", "temperature")
-
-
-def play_game(design: "Design", given: dict[str, Any]) -> "GameResult":
-    """Play a design with the game options among a command's parameters."""
-    from hetgame.game import play
-
-    chosen = {name: given[name] for name in (*_GAME_OPTIONS, "redesign_delay", "seed")}
-    with progress_bar("Playing") as progress:
-        start = parse_start(given["start"])
-        return play(design.scenario, design=design, start=start, progress=progress, **chosen)
+        write_files({out / RESULT_FILE: result.to_json()})

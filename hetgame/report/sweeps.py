@@ -12,8 +12,10 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 from pandas.api.types import is_numeric_dtype
+from scipy.special import stdtrit
 
 from hetgame.errors import InputError, require_choice
+from hetgame.options import OPTIONS
 from hetgame.report.sections import Section, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 
@@ -31,18 +33,8 @@ _LABELS = {
     "design_distance": "Shares' distance from the design",
     "rounds": "Rounds",
 }
-_WORDS: tuple[str, ...] = (
-    "task",
-    "method",
-    "objective",
-    "pricing",
-    "game",
-    "dynamics",
-    "start",
-    "regime",
-    "status",
-)
-_WORDS += ("warnings", "error", "sweep")
+_WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
+_WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
 _MOST_LINES = 24
 _MOST_ROWS = 24
 
@@ -54,6 +46,49 @@ def plottable(columns: Iterable[str]) -> list[str]:
 
 def _varied(table: pd.DataFrame) -> list[str]:
     return list(table.columns[table.columns.get_loc("point") + 1 : table.columns.get_loc("task")])
+
+
+def _chosen(table: pd.DataFrame, option: str, columns: Sequence[str] | None) -> list[str]:
+    columns = [columns] if isinstance(columns, str) else columns
+    columns = [require_choice(option, name, plottable(table.columns)) for name in columns or ()]
+    return columns or list(_HEADLINES[table["task"].iloc[0]])
+
+
+def _replicated(table: pd.DataFrame) -> bool:
+    return "seed" in _varied(table) and table["seed"].nunique() > 1
+
+
+def _over_seeds(
+    rows: pd.DataFrame, keys: list[str], column: str, confidence: float = 0.95
+) -> pd.DataFrame:
+    """By `keys`: the count, mean and Student's interval of a column's finite values."""
+    rows = rows.drop_duplicates([*keys, "seed"])  # an option that a point ignores repeats it
+    groups = [rows[key] for key in keys] or np.zeros(len(rows))
+    values = _numbers(rows[column]).groupby(groups, sort=False, dropna=False)
+    count, mean = values.count(), values.mean()
+    half = stdtrit(count - 1, (1 + confidence) / 2) * values.sem()
+    return pd.DataFrame({"seeds": count, "mean": mean, "low": mean - half, "high": mean + half})
+
+
+def seed_intervals(
+    table: pd.DataFrame, columns: Sequence[str] | None = None, confidence: float = 0.95
+) -> pd.DataFrame:
+    """Each figure's `mean` over a sweep's seeds, with Student's interval from `low` to `high`.
+
+    There is a row for each combination of the other varied keys and each `figure` of `columns`, by
+    default the task's main ones. `seeds` counts the finite values, so it leaves out failed points.
+    With fewer than two there is no interval.
+    """
+    if not (isinstance(confidence, float) and 0 < confidence < 1):
+        raise InputError(f"confidence: must lie between 0 and 1, as 0.95 does, not {confidence!r}")
+    table = _checked(table)
+    keys = [key for key in _varied(table) if key != "seed"]
+    figures = [
+        _over_seeds(table, keys, name, confidence).assign(figure=name).reset_index(drop=not keys)
+        for name in _chosen(table, "columns", columns)
+    ]
+    found = pd.concat(figures).sort_index(kind="stable").reset_index(drop=True)
+    return found[[*keys, "figure", "seeds", "mean", "low", "high"]]
 
 
 def _text(value: object) -> str:
@@ -72,12 +107,10 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
     """One panel for each of `columns`, by default the task's main figures.
 
     The first varied key of numbers is the x axis, and the other keys make the lines. Seeds give a
-    mean and their range. Failed points leave gaps; games that did not converge are crossed.
+    mean and its 95% interval. Failed points leave gaps; games that did not converge are crossed.
     """
     table = _checked(table)
-    columns = [columns] if isinstance(columns, str) else columns
-    columns = [require_choice("plot", name, plottable(table.columns)) for name in columns or ()]
-    columns = columns or list(_HEADLINES[table["task"].iloc[0]])
+    columns = _chosen(table, "plot", columns)
     keys = [key for key in _varied(table) if key != "seed"] or ["seed"]
     keys = [key for key in keys if table[key].nunique() > 1] or keys[:1]
     across = next((key for key in keys if is_numeric_dtype(table[key])), keys[0])
@@ -156,7 +189,8 @@ def _draw_line(
     def by_x(name: str) -> "pd.api.typing.SeriesGroupBy":
         return _numbers(rows[name]).groupby(rows["_x"])
 
-    mean, low, high = by_x(column).mean(), by_x(column).min(), by_x(column).max()
+    spread = _over_seeds(rows, ["_x"], column).sort_index()
+    mean, low, high = spread["mean"], spread["low"], spread["high"]
     if column == "mean_rate_mbps" and "mean_rate_ci95_low_mbps" in rows and len(mean) == len(rows):
         low, high = by_x("mean_rate_ci95_low_mbps").min(), by_x("mean_rate_ci95_high_mbps").max()
     colour, style = tier_colour(index), ("-", "--", ":")[index // 8] if joined else ""
@@ -170,7 +204,7 @@ def _draw_line(
 def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -> Iterator[str]:
     yield f"{table['task'].iloc[0]}, {len(table):,} point(s)"
     if across != "seed" and table["seed"].nunique() > 1:
-        yield f"mean and range of {table['seed'].nunique()} seeds"
+        yield f"mean of {table['seed'].nunique()} seeds, with its 95% interval (Student's)"
     elif "mean_rate_ci95_low_mbps" in table and "mean_rate_mbps" in columns:
         yield "bars: the mean rate's 95% interval"
     if "converged" in table and table["converged"].eq(False).any():
@@ -184,7 +218,7 @@ def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -
 
 
 def sweep_section(table: pd.DataFrame) -> Section:
-    """The first rows, with what is varied and the main figures."""
+    """The first rows, with what is varied and the main figures; then the intervals over seeds."""
     task, varied = table["task"].iloc[0], _varied(table)
     figures = [*_HEADLINES[task], *["status"] * (task == "play")]
     rows = [
@@ -193,4 +227,19 @@ def sweep_section(table: pd.DataFrame) -> Section:
     ]
     header = [*varied, *(_LABELS.get(name, name.capitalize()) for name in figures)]
     shown = f", the first {_MOST_ROWS}" * (len(table) > _MOST_ROWS)
-    return Section(f"Sweep: {task} at {len(table):,} point(s){shown}", [[header, *rows]])
+    section = Section(f"Sweep: {task} at {len(table):,} point(s){shown}", [[header, *rows]])
+    if _replicated(table):
+        section.parts.extend(_interval_parts(seed_intervals(table), len(_HEADLINES[task])))
+    return section
+
+
+def _interval_parts(intervals: pd.DataFrame, figures: int) -> list[Any]:
+    keys = list(intervals.columns[: intervals.columns.get_loc("figure")])
+    records = intervals.head(_MOST_ROWS * figures).to_dict("records")
+    rows = [[*keys, "Seeds", *(_LABELS[record["figure"]] for record in records[:figures])]]
+    for start in range(0, len(records), figures):
+        same = records[start : start + figures]
+        cells = (f"{number(r['mean'])} ± {number(r['high'] - r['mean'])}" for r in same)
+        rows.append([*(_text(same[0][key]) for key in keys), str(same[0]["seeds"]), *cells])
+    shown = f", the first {_MOST_ROWS}" * (len(records) < len(intervals))
+    return [f"Means over the seeds, with their 95% intervals (Student's){shown}:", rows]

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from hetgame.options import OPTIONS
 from hetgame.radio import Placement
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section
+from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity
 from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
 from hetgame.sweeps.inputs import Inputs
@@ -20,6 +23,7 @@ from hetgame.sweeps.parts import Part, fresh, parts_in
 from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part, takes_effect
 
 MOST_POINTS = 1_000_000
+_MOST_KINDS = 10_000  # of point, to search for one at which a setting counts
 
 
 class Grid:
@@ -102,7 +106,10 @@ class Grid:
     def values(self, point: int) -> dict[str, Any]:
         """The varied values and the options that apply at a point, which counts from 1."""
         places = np.unravel_index(point - 1, [len(values) for values in self.vary.values()])
-        values = self.options | {k: self.vary[k][i] for k, i in zip(self.vary, places, strict=True)}
+        return self._applying({k: self.vary[k][i] for k, i in zip(self.vary, places, strict=True)})
+
+    def _applying(self, varied: dict[str, Any]) -> dict[str, Any]:
+        values = self.options | varied
         for name, option in OPTIONS.items():
             if option.only_with:
                 other, needed = option.only_with
@@ -112,8 +119,20 @@ class Grid:
 
     def settings(self, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
         """A point's changes to the scenario, and its options, with its own copy of each part."""
-        changes = fresh(self.values(point))
-        return changes, {name: changes.pop(name) for name in TASK_OPTIONS & changes.keys()}
+        return _apart(self.values(point))
+
+    def ignored(self, set_keys: Iterable[str] = ()) -> list[str]:
+        """Warnings for what is varied, given or in `set_keys`, and counts at no point."""
+        kinds = [_kinds(values) for values in self.vary.values()]
+        if math.prod(map(len, kinds)) > _MOST_KINDS:
+            return []
+        runs = []
+        for values in product(*kinds):
+            changes, options = _apart(self._applying(dict(zip(self.vary, values, strict=True))))
+            with suppress(InputError):  # that point will have its error
+                scenario = self.scenario.changed(changes)
+                runs.append(Run(scenario, options, self.task == "play", self.task == "simulate"))
+        return ignored_settings(runs, [*set_keys, *self.given], self.vary)
 
     @property
     def columns(self) -> list[str]:
@@ -123,6 +142,19 @@ class Grid:
         fixed = (name for name in (*FIRST_OPTIONS, *task.options) if name in self.options)
         names = ("point", *self.vary, "task", *fixed, *task.figures, *tiers)
         return [*dict.fromkeys(names), "warnings", "error", "sweep"]
+
+
+def _apart(values: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    changes = fresh(values)
+    return changes, {name: changes.pop(name) for name in TASK_OPTIONS & changes.keys()}
+
+
+def _kinds(values: list[Any]) -> list[Any]:
+    """The values that may decide what counts. Of numbers, the ends and the middle stand for all."""
+    if not all(isinstance(value, int | float) for value in values):
+        return values
+    ordered = sorted(values)
+    return [*dict.fromkeys(ordered[place] for place in (0, len(ordered) // 2, -1))]
 
 
 def _unplaced(scenario: Scenario) -> Scenario:

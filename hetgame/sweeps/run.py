@@ -1,6 +1,7 @@
 """`sweep`: from a grid to its table."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
@@ -37,10 +38,24 @@ def sweep(
     With `out`, rows go to that CSV file as they finish, and the same call resumes from it.
     Points run on `workers` local processes, by default one a core, or on a Dask `scheduler`.
     """
+    grid = Grid(as_scenario(scenario), vary, task, options)
+    for warning in grid.ignored():
+        warnings.warn(warning, stacklevel=2)
+    return run_grid(grid, out, workers, scheduler, progress)
+
+
+def run_grid(
+    grid: Grid,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> pd.DataFrame:
+    """Run the points that `out` does not hold yet, and give the whole table."""
     if workers is not None and scheduler is not None:
         raise InputError("workers: counts local processes, so it cannot go with a scheduler")
     processes = cpu_count() if workers is None else require_count("workers", workers)
-    table = Table(grid := Grid(as_scenario(scenario), vary, task, options))
+    table = Table(grid)
     with nullcontext() if out is None else table.kept_in(Path(out)):
         report = progress or (lambda done, total: None)
         report(len(table.lines), grid.size)

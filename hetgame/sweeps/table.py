@@ -131,7 +131,7 @@ class Table:
             warnings.warn(
                 f"{path}: its {len(self.lines):,} stored row(s) have no {', '.join(new)}, so "
                 "those cells stay empty. Delete a row to run it again.",
-                stacklevel=5,
+                stacklevel=6,
             )
 
     def _is_header(self, header: list[str]) -> bool:

@@ -28,8 +28,9 @@ def test_words_ranges_and_lists_are_values(sweep):
     assert rows[1]["start"] == "[1, 10, 100]" and rows[1]["error"] is None
 
 
-def test_a_sweep_whose_points_all_fail_still_has_its_table(sweep, tmp_path):
-    assert "2 of 2 points failed" in sweep("--vary", "bandwidth_mhz=0,-1").err
+def test_a_sweep_whose_points_all_fail_exits_with_1_and_has_its_table(sweep, tmp_path):
+    assert "1 of 2 points failed" in sweep("--vary", "bandwidth_mhz=0,1", "--out", "a.csv").err
+    assert "2 of 2 points failed" in sweep("--vary", "bandwidth_mhz=0,-1", status=1).err
     assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 3
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import hetgame
 from hetgame import InputError, sweep
@@ -174,10 +175,11 @@ def test_text_stays_text_in_the_file_and_the_plot(tmp_path):
     hetgame.plot_sweep(table).draw_without_rendering()
 
 
-def test_the_plot_shows_the_mean_and_range_over_seeds():
+def test_the_plot_shows_the_mean_and_interval_over_seeds():
     table = sweep(PAPER, {**GRID, "seed": [1, 2]}, task="simulate", drops=2, workers=1)
     ax = hetgame.plot_sweep(table).axes[0]
     rates = table["mean_rate_mbps"].to_numpy().reshape(2, 2, 2)[:, 1]
     assert ax.lines[1].get_label() == "max-power"
     assert ax.lines[1].get_xydata() == pytest.approx(np.column_stack([[10, 500], rates.mean(1)]))
-    assert np.array(ax.collections[1].get_segments())[..., 1] == pytest.approx(np.sort(rates))
+    ends = np.transpose(stats.t.interval(0.95, 1, rates.mean(1), stats.sem(rates, axis=1)))
+    assert np.array(ax.collections[1].get_segments())[..., 1] == pytest.approx(ends)

@@ -1,0 +1,119 @@
+"""A command's scenario and options, and what is done with them.
+
+This module brings in SciPy, so a command imports it when it runs and `--help` does not.
+"""
+
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import hetgame
+from hetgame.cli import work
+from hetgame.cli.options import warn
+from hetgame.design import Design, solve
+from hetgame.errors import InputError
+from hetgame.options import (
+    DESIGN_OPTIONS,
+    GAME_OPTIONS,
+    OPTIONS,
+    SIMULATION_OPTIONS,
+    Option,
+    defaults,
+)
+from hetgame.report import sections
+from hetgame.scenario import load_scenario
+from hetgame.scenario.ignored import Run, ignored_settings
+from hetgame.scenario.overrides import quantity
+
+__all__ = ["Job", "sections"]
+
+Warned = TypeVar("Warned", bound=Any)
+
+
+class Job:
+    """A loaded scenario, the `keys` that `--set` changed, and the options that were `given`."""
+
+    def __init__(self, source: str, settings: list[str] | None, given: Mapping[str, Any]) -> None:
+        self.scenario, self.given = load_scenario(source, settings), dict(given)
+        self.options = defaults(OPTIONS) | self.given
+        self.keys = [_key_of(setting) for setting in settings or ()]
+        self.ignored: list[str] = []
+        self._run = Run(self.scenario, self.given)
+        self.notice(
+            f"--set {key} has no effect, because a later --set replaces it."
+            for place, key in enumerate(self.keys, 1)
+            if self.sets_again(key, self.keys[place:])
+        )
+
+    def sets_again(self, key: str, others: Iterable[str]) -> bool:
+        """Whether one of the `others` sets the quantity that `key` sets."""
+        tables = self.scenario.model_dump(exclude_none=True)
+
+        def mark(key: str) -> object:
+            with suppress(InputError):  # its tier has been renamed since
+                return quantity(tables, key)
+            return key
+
+        return mark(key) in map(mark, others)
+
+    def notice(self, warnings: Iterable[str]) -> None:
+        """Say now that some settings are ignored, and keep that for the result."""
+        self.ignored += (new := list(warnings))
+        warn(new)
+
+    def will(self, **doing: Any) -> None:
+        """Say what the command does, as `Run` takes it, and warn now of what that ignores."""
+        self._run = Run(self.scenario, self.given, **doing)
+        self.notice(ignored_settings([self._run], [*self.keys, *self.given]))
+
+    def counting_options(self) -> dict[str, Any]:
+        """The options that have a value and an effect, with defaults filled in."""
+        return {
+            name: value
+            for name, value in self.options.items()
+            if value is not None and self._run.reads(name)
+        }
+
+    def chosen(self, *tables: Mapping[str, Option[Any]]) -> dict[str, Any]:
+        """The values of the options of some tables."""
+        return {name: self.options[name] for table in tables for name in table}
+
+    def design(self) -> Design:
+        """Read the files and solve. Only tuning takes long enough to need a sign of life."""
+        with work.progress_bar("Tuning") if self.options["method"] == "tuned" else nullcontext():
+            return solve(self.scenario, **self.chosen(DESIGN_OPTIONS))
+
+    def play(self, design: Design) -> "hetgame.GameResult":
+        """Play a design."""
+        chosen = {"seed": self.options["seed"], **self.chosen(GAME_OPTIONS)}
+        with work.progress_bar("Playing") as progress:
+            return hetgame.play(design.scenario, design=design, progress=progress, **chosen)
+
+    def simulate(self, design: Design) -> "hetgame.Simulation":
+        """Simulate a design."""
+        chosen = {"seed": self.options["seed"], **self.chosen(SIMULATION_OPTIONS)}
+        with work.progress_bar("Simulating") as progress:
+            return hetgame.simulate(design.scenario, design=design, progress=progress, **chosen)
+
+    def noted(self, result: Warned) -> Warned:
+        """The result with the warnings about ignored settings among its own."""
+        return replace(result, warnings=(*self.ignored, *result.warnings))
+
+    def show(
+        self,
+        result: Any,
+        section: sections.Section,
+        as_json: bool,
+        out: Path | None,
+        more_warnings: Iterable[str] = (),
+    ) -> None:
+        """Print a result and save it. What was ignored has been said, but stays in the JSON."""
+        work.show(self.noted(result), [*result.warnings, *more_warnings], [section], as_json, out)
+
+
+def _key_of(setting: str) -> str:
+    """The key of "KEY=VALUE", in which a tier's name may start with "="."""
+    at = next(i for i, c in enumerate(setting) if c == "=" and setting[i - 1 : i] != ".")
+    return setting[:at].strip()
