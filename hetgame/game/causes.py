@@ -26,8 +26,9 @@ def causes(now: Standing) -> list[str]:
         return list(now.dynamics.why_restless(_unrest(now))) if known else []
     if now.matches_design or now.redesign_due:
         return []
-    beyond_prices = list(_beyond_prices(now))
-    return beyond_prices or (_at_these_prices(now) if now.pricing.settled(now.shares) else [])
+    if in_the_network := list(_in_the_network(now)):
+        return in_the_network
+    return _at_these_prices(now) if now.pricing.settled(now.shares) else _beyond_prices(now)
 
 
 def _unrest(now: Standing) -> Unrest:
@@ -52,21 +53,27 @@ def _pooled_miss(now: Standing, shares: Array) -> float:
     return float(max(np.abs(gaps[~idle]).max(), abs(gaps[idle].sum())))
 
 
-def _beyond_prices(now: Standing) -> Iterator[str]:
-    """Causes that other prices would not remove."""
+def _in_the_network(now: Standing) -> Iterator[str]:
+    """Causes that lie in the tiers, whatever the prices and the users."""
     game, allowed = now.game, now.game.share_tolerance
     names = np.array(game.world.names)
     if (empty := game.empty_tiers() & (now.target > allowed)).any():
         yield f"This drop has no station of {', '.join(names[empty])}: raise the area."
     if _pooled_miss(now, now.shares) <= allowed < now.distance and _several_idle_tiers(now):
         yield "Tiers without spectrum are alike to users, so no price divides them as designed."
-    deaf = (~now.population.free | (now.population.sensitivity == 0)) & game.sampled
-    held = deaf @ game.profile / game.sampled.sum()
-    if not _is_free(now) and (overfull := held > now.target + allowed).any():
-        yield (
-            f"Users who ignore prices or cannot move ({_group_names(now, deaf)}) by themselves "
-            f"fill {', '.join(names[overfull])} beyond the design."
-        )
+
+
+def _beyond_prices(now: Standing) -> list[str]:
+    """Users whom no price moves, if they alone overfill a tier."""
+    game = now.game
+    unmoved = (~now.population.free | (now.population.sensitivity == 0)) & game.sampled
+    overfull = unmoved @ game.profile / game.sampled.sum() > now.target + game.share_tolerance
+    if not overfull.any():
+        return []
+    return [
+        f"Users who ignore prices or cannot move ({_group_names(now, unmoved)}) by themselves "
+        f"fill {', '.join(np.array(game.world.names)[overfull])} beyond the design."
+    ]
 
 
 def _at_these_prices(now: Standing) -> list[str]:
@@ -75,6 +82,8 @@ def _at_these_prices(now: Standing) -> list[str]:
     ordinary = surcharge_costs(np.ones(1), now.surcharges, game.rate_ceiling)[0]
     rest = game.resting_point(ordinary)
     if rest is None:
+        if not _is_free(now) and (beyond := _beyond_prices(now)):
+            return beyond
         return [_prices_among_stations(now)] if game.sampled.sum() >= FEW_USERS else []
     others = list(_in_the_population(now))
     miss = _pooled_miss(now, rest.shares)
@@ -91,7 +100,7 @@ def _at_these_prices(now: Standing) -> list[str]:
     found = [f"{blame}: a large population of ordinary users would rest {miss:.2g} away."]
     if 2 * miss < now.distance:
         return found + others
-    if others or _several_idle_tiers(now):
+    if others or _several_idle_tiers(now) or (now.population.sensitivity != 1).any():
         found.append("The design's own prices may not close the whole gap.")
     return found
 

@@ -1,5 +1,6 @@
 """A changing world: the operator designs again, and the result tells what the wait cost."""
 
+import numpy as np
 import pytest
 
 import hetgame
@@ -72,3 +73,44 @@ def test_bad_changes_and_groups_are_refused(paper):
         paper(events=[{"round": 3, "tier": "pico"}])
     with pytest.raises(hetgame.InputError, match="more than 1"):
         hetgame.play(paper(groups=[{"name": "a", "share": 0.7}, {"name": "b", "share": 0.7}]))
+
+
+@pytest.mark.parametrize("game", [{"agents": 100}, {"game": "local"}])
+def test_the_operator_redesigns_on_the_real_sites_that_are_left(tmp_path, game):
+    points = np.random.default_rng(0).uniform(0, 0.05, (60, 2)) + np.array([10, 50])
+    np.savetxt(tmp_path / "sites.csv", points, delimiter=",", header="lon,lat", comments="")
+    tiers = [
+        {"name": "real", "layout": "sites", "power_dbm": 46, "spectrum_min": 0.3},
+        {"name": "small", "density_per_km2": 8, "power_dbm": 30, "spectrum_min": 0.3},
+    ]
+    keys = {"user_density_per_km2": 30, "bandwidth_mhz": 20, "sir_threshold": 0.5}
+    sites = {"file": str(tmp_path / "sites.csv")}
+    town = hetgame.Scenario(**keys, path_loss_exponent=4, tiers=tiers, sites=sites)
+    model = hetgame.HetNetModel(town, **game)
+    before = model.snapshot().stations
+    model.fail_stations("real", 0.25)
+    model.fail_stations("real", 0.2)
+    model.step()
+    planned = model.design.scenario
+    left = planned.layout.stations["real"]
+    assert len(left) == 36 and planned.tiers[0].layout == "sites"
+    assert planned.densities_per_km2[0] == planned.layout.density_per_km2("real")
+    after = model.snapshot().stations
+    assert np.array_equal(after.query("tier == 'real'")[["x_km", "y_km"]], left)
+    assert set(after.x_km) < set(before.x_km) and len(after) == len(before) - 24
+
+
+@pytest.mark.parametrize(
+    ("keys", "options", "message"),
+    [
+        ({}, {"agents": 3_000_000}, "3,000,000 agents on 100 tiers .* lower agents"),
+        ({"density": 4000}, {"game": "local"}, "400,000 agents on 100 tiers"),
+        ({"events": [{"round": 9, "user_density_per_km2": 4000}]}, {"game": "local"}, "400,000"),
+        ({"events": [{"round": 10**9, "pricing": "none"}]}, {}, "limit is 1,000,000"),
+    ],
+)
+def test_a_game_too_large_is_refused_before_the_design(paper, monkeypatch, keys, options, message):
+    monkeypatch.delattr("hetgame.game.model.solve")
+    tiers = [{"name": f"t{k}", "density_per_km2": 1, "power_dbm": 30} for k in range(100)]
+    with pytest.raises(hetgame.InputError, match=message):
+        hetgame.play(paper(tiers=tiers, **keys), **options)
