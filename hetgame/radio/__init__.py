@@ -1,21 +1,29 @@
 """Stations and users on the ground: the placement, drops and the users × tiers link table."""
 
+from hetgame.radio.cells import Cells, cells_of
 from hetgame.radio.drop import Drop, draw_drop
-from hetgame.radio.links import Links, associate, link_table, serving_cells, user_rates
+from hetgame.radio.links import Links, associate, cell_loads, on_own_tier, user_rates
 from hetgame.radio.memory import MEMORY_LIMIT_BYTES, require_memory
 from hetgame.radio.placement import Placement, mean_users, place
+from hetgame.radio.propagation import PathLoss
 from hetgame.radio.snapshot import Snapshot
+from hetgame.radio.table import link_table, serving_cells
 
 __all__ = [
     "MEMORY_LIMIT_BYTES",
+    "Cells",
     "Drop",
     "Links",
+    "PathLoss",
     "Placement",
     "Snapshot",
     "associate",
+    "cell_loads",
+    "cells_of",
     "draw_drop",
     "link_table",
     "mean_users",
+    "on_own_tier",
     "place",
     "require_memory",
     "serving_cells",

@@ -1,14 +1,19 @@
 """One random placement of a scenario's stations and users."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from hetgame.errors import require_count
+from hetgame.radio.buildings import whereabouts
+from hetgame.radio.draws import user_keys
 from hetgame.radio.layouts import poisson, tier_points
 from hetgame.radio.memory import require_memory
+from hetgame.radio.models import path_loss_of
 from hetgame.radio.placement import Placement, place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
@@ -20,6 +25,7 @@ class Drop:
 
     All users load their stations, but only the `sampled` ones enter statistics. `extent` is
     (left, right, bottom, top). With a `period_km` the square wraps around and has no edge.
+    The `salt` keys the channel's draws, and `facing_deg` turns the sectors of a tier on a grid.
     """
 
     stations: tuple[Array, ...]
@@ -27,6 +33,8 @@ class Drop:
     sampled: NDArray[np.bool_]
     extent: tuple[float, float, float, float]
     period_km: float | None
+    salt: int = 0
+    facing_deg: Mapping[int, float] = field(default_factory=dict)
 
     def keeping_users(self, stay: NDArray[np.intp]) -> "Drop":
         """The drop with only the users at these positions of `users`."""
@@ -57,10 +65,37 @@ def draw_drop(scenario: Scenario, seed: int, index: int = 0, *, with_users: bool
     """
     seed, index = require_count("seed", seed, minimum=0), require_count("index", index, minimum=0)
     require_memory(scenario := place(scenario), with_users=with_users)
-    streams = np.random.SeedSequence(seed, spawn_key=(index,)).spawn(1 + len(scenario.tiers))
-    user_rng, *tier_rngs = map(np.random.default_rng, streams)
+    source = np.random.SeedSequence(seed, spawn_key=(index,))
+    user_rng, *tier_rngs = map(np.random.default_rng, source.spawn(1 + len(scenario.tiers)))
     draw = _in_square if scenario.sites is None else _among_sites
-    return draw(scenario, tier_rngs, user_rng if with_users else None)
+    drop = draw(scenario, tier_rngs, user_rng if with_users else None)
+    grids = (k for k, t in enumerate(scenario.tiers) if t.layout == "hex" and t.sectors > 1)
+    facing = {k: _towards_a_neighbour(drop.stations[k]) for k in grids}
+    drop = replace(drop, salt=int(source.generate_state(1, np.uint64)[0]) >> 1, facing_deg=facing)
+    return replace(drop, sampled=drop.sampled & _clear_of_sites(scenario, drop))
+
+
+def _towards_a_neighbour(sites: Array) -> float:
+    """The bearing from a grid's middle site to its nearest neighbour."""
+    if len(sites) < 2:
+        return 0.0
+    offsets = sites - sites[np.linalg.norm(sites - sites.mean(axis=0), axis=1).argmin()]
+    east, north = offsets[np.linalg.norm(offsets, axis=1).argsort()[1]]
+    return float(np.degrees(np.arctan2(east, north)))
+
+
+def _clear_of_sites(scenario: Placement, drop: Drop) -> NDArray[np.bool_]:
+    """Which users have at least each tier's `min_distance_m` outdoors between them and its sites."""
+    clear, period = np.ones(len(drop.users), bool), drop.period_km
+    for k, (tier, sites) in enumerate(zip(scenario.tiers, drop.stations, strict=True)):
+        if tier.min_distance_m and len(sites):
+            away_km = KDTree(sites % period if period else sites, boxsize=period).query(drop.users)[
+                0
+            ]
+            keys, rural = user_keys(drop.users, drop.salt), path_loss_of(scenario, k).rural
+            where = whereabouts(keys, scenario.radio.indoor_share, scenario.carriers_ghz[k], rural)
+            clear &= 1000 * away_km - where.depth_m >= tier.min_distance_m
+    return clear
 
 
 def _in_square(scenario: Placement, tier_rngs: list[Generator], user_rng: Generator | None) -> Drop:

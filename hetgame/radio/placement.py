@@ -1,15 +1,19 @@
 """A scenario placed on the ground: its real stations, where its users fall, and its densities."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from pydantic import PrivateAttr
 
 from hetgame.errors import InputError, require_choice
+from hetgame.radio.models import range_notes
 from hetgame.scenario import Area, Scenario, ScenarioSource, as_scenario
 
 if TYPE_CHECKING:
     from hetgame.sites import SiteLayout
+
+Built = TypeVar("Built")
 
 
 class Placement(Scenario):
@@ -22,6 +26,7 @@ class Placement(Scenario):
     _written: Scenario = PrivateAttr()
     _layout: Any = PrivateAttr(None)
     _notes: tuple[str, ...] = PrivateAttr(())
+    _built: dict[Any, Any] = PrivateAttr(default_factory=dict)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and vars(self) == vars(other)
@@ -41,7 +46,7 @@ class Placement(Scenario):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What a reader of any result should know about the files."""
+        """What a reader of any result should know about the files and the radio."""
         return self._notes
 
     @property
@@ -52,6 +57,12 @@ class Placement(Scenario):
         if self.layout.users is not None:
             return len(self.layout.users)
         return self.user_density_per_km2 * self.layout.area_km2
+
+    def once(self, build: Callable[..., Built], *arguments: Hashable) -> Built:
+        """`build(self, *arguments)`, kept so that all drops can share it."""
+        if (key := (build, *arguments)) not in self._built:
+            self._built[key] = build(self, *arguments)
+        return self._built[key]
 
     def with_user_density(self, per_km2: float) -> "Placement":
         """The same stations, with more or fewer users."""
@@ -72,7 +83,7 @@ class Placement(Scenario):
                 raise InputError(
                     f"failed_share: {share:g} leaves {tier} no site in the covered area"
                 )
-        tiers = [each.model_dump(exclude_none=True) for each in self.tiers]
+        tiers = [each.tables() for each in self.tiers]
         tiers[index]["density_per_km2"] = density
         return self._after({"tiers": tiers}, layout)
 
@@ -84,7 +95,8 @@ def _placed(
     keys: dict[str, Any], written: Scenario, layout: "SiteLayout | None", notes: tuple[str, ...]
 ) -> Placement:
     placement = Placement(**keys)
-    placement._written, placement._layout, placement._notes = written, layout, notes
+    placement._written, placement._layout = written, layout
+    placement._notes = tuple(dict.fromkeys((*notes, *range_notes(placement))))
     return placement
 
 
@@ -102,7 +114,7 @@ def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placeme
     layout = like.layout if like is not None else None
     if layout is None or not layout.fits(scenario):
         layout = sites.site_layout(scenario)
-    tiers = [tier.model_dump(exclude_none=True) for tier in scenario.tiers]
+    tiers = [tier.tables() for tier in scenario.tiers]
     unused = []
     for tier in (tier for tier in tiers if tier["name"] in layout.stations):
         density = layout.density_per_km2(tier["name"])

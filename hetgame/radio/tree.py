@@ -19,13 +19,16 @@ class Tree(NamedTuple):
     after: np.ndarray  # the first node that does not descend from it
 
 
-def build_tree(points: Array, leaf_size: int) -> Tree:
-    """Halve the longer side of each box until it has at most `leaf_size` points, or one place."""
+def build_tree(points: Array, leaf_size: int, leaf_side: float = np.inf) -> Tree:
+    """Halve the longer side of each box until it has at most `leaf_size` points, or one place.
+
+    No leaf is wider than `leaf_side`.
+    """
     count = len(points)
     order, x, y = np.arange(count), points[:, 0].copy(), points[:, 1].copy()
     start, end = np.empty(2 * count, np.int64), np.empty(2 * count, np.int64)
     after = np.empty(2 * count, np.int64)
-    nodes = _grow(order, x, y, start, end, after, leaf_size)
+    nodes = _grow(order, x, y, start, end, after, leaf_size, leaf_side)
     return Tree(order, x, y, start[:nodes].copy(), end[:nodes].copy(), after[:nodes].copy())
 
 
@@ -45,6 +48,7 @@ def _grow(
     end: np.ndarray,
     after: np.ndarray,
     leaf_size: int,
+    leaf_side: float,
 ) -> int:
     """Sort the points and fill in the nodes; returns how many there are."""
     ends = after  # until it is filled, `after` is the stack of the ends of the nodes to come
@@ -54,13 +58,13 @@ def _grow(
         high = ends[pending - 1]
         start[nodes], end[nodes] = low, high
         nodes += 1
-        if high - low <= leaf_size:
-            low, pending = high, pending - 1
-            continue
         left, right, bottom, top = x[low], x[low], y[low], y[low]
         for i in range(low, high):
             left, right = min(left, x[i]), max(right, x[i])
             bottom, top = min(bottom, y[i]), max(top, y[i])
+        if high - low <= leaf_size and max(right - left, top - bottom) <= leaf_side:
+            low, pending = high, pending - 1
+            continue
         wide = right - left > top - bottom
         axis, middle = (x, (left + right) / 2) if wide else (y, (bottom + top) / 2)
         split = low

@@ -1,12 +1,35 @@
 """The base of every scenario table: frozen, strict about keys, with errors in plain words."""
 
+import math
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from numbers import Real
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from hetgame.errors import InputError, suggestion
+
+SUM_TOLERANCE = 1e-9
+
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Decibels = Annotated[float, Field(ge=-300, le=300)]
+# The limits are far outside any real network, and keep every formula inside floating point.
+Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
+
+
+def take_other_unit(values: Any, key: str, field: str) -> tuple[Any, float | None]:
+    """Remove `key`, which gives `field` in another unit, and return its number."""
+    if not isinstance(values, Mapping) or key not in values:
+        return values, None
+    if field in values:
+        raise ValueError(f"give {field} or {key}, not both")
+    values = dict(values)
+    number = values.pop(key)
+    if isinstance(number, bool) or not isinstance(number, Real) or not math.isfinite(number):
+        raise ValueError(f"{key} must be a finite number, not {number!r}")
+    return values, float(number)
 
 
 class Section(BaseModel):
@@ -26,6 +49,10 @@ class Section(BaseModel):
     # Pydantic then validates nested tables itself, which keeps the whole path of a bad key.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
+    def tables(self) -> dict[str, Any]:
+        """The keys that are set, as plain tables. A user's own objects stay as they are."""
+        return {key: _plain(value) for key, value in vars(self).items() if value is not None}
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, values: Any) -> Any:
@@ -43,6 +70,12 @@ class Section(BaseModel):
         if isinstance(value, bool) and not isinstance(checked, bool):
             raise ValueError("must be a number, not true or false")
         return checked
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Section):
+        return value.tables()
+    return tuple(map(_plain, value)) if isinstance(value, tuple) else value
 
 
 def _describe(error: Mapping[str, Any], values: Any) -> str:

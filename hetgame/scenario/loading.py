@@ -7,18 +7,19 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, require_choice
 from hetgame.files import decode_text
 from hetgame.scenario.network import Scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 
-BUILT_IN = ("paper",)
+BUILT_IN = ("paper", "urban", "3gpp-uma", "3gpp-umi")
 ScenarioSource = Scenario | str | os.PathLike[str]
 """A scenario, the name of a built-in one, or the path of a file."""
 
 
 def built_in_text(name: str = "paper") -> str:
     """The commented TOML of a built-in scenario."""
+    require_choice("built-in scenario", name, BUILT_IN)
     return files("hetgame.scenario").joinpath(f"{name}.toml").read_text(encoding="utf-8")
 
 

@@ -1,102 +1,29 @@
 """The network: its tiers, its users' density, the channel and the simulated area."""
 
-import math
-import unicodedata
-from collections.abc import Mapping
-from numbers import Real
-from typing import Annotated, Any, ClassVar, Literal, Self
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 import tomli_w
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, field_validator, model_validator
 
-from hetgame.errors import suggestion
-from hetgame.scenario.base import Section
+from hetgame.errors import InputError, suggestion
+from hetgame.scenario.bands import Bands, bands_of
+from hetgame.scenario.base import SUM_TOLERANCE as SUM_TOLERANCE
+from hetgame.scenario.base import Positive, Section, take_other_unit
+from hetgame.scenario.defaults import Defaults
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.population import Event, Group
+from hetgame.scenario.radio import Noise, Radio
 from hetgame.scenario.sites import Sites
+from hetgame.scenario.tier import Exponent, Tier
 
 THERMAL_NOISE_DBM_PER_HZ = -174.0
-SUM_TOLERANCE = 1e-9
-
-Share = Annotated[float, Field(ge=0, le=1)]
-Decibels = Annotated[float, Field(ge=-300, le=300)]
-# The limits are far outside any real network, and keep every formula inside floating point.
-Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
-
-
-def _take_other_unit(values: Any, key: str, field: str) -> tuple[Any, float | None]:
-    """Remove `key`, which gives `field` in another unit, and return its number."""
-    if not isinstance(values, Mapping) or key not in values:
-        return values, None
-    if field in values:
-        raise ValueError(f"give {field} or {key}, not both")
-    values = dict(values)
-    number = values.pop(key)
-    if isinstance(number, bool) or not isinstance(number, Real) or not math.isfinite(number):
-        raise ValueError(f"{key} must be a finite number, not {number!r}")
-    return values, float(number)
-
-
-class Tier(Section):
-    """One class of base station. `power_w` may stand for `power_dbm`."""
-
-    other_units: ClassVar[Mapping[str, str]] = {"power_w": "power_dbm"}
-
-    name: str
-    density_per_km2: Positive | None = None
-    power_dbm: Decibels
-    spectrum_min: Share = 0.0
-    spectrum_max: Share = 1.0
-    layout: Literal["poisson", "hex", "cluster", "sites"] = "poisson"
-    spectrum_share: Share | None = None
-    bias_db: Decibels | None = None
-    cluster_size: Annotated[float, Field(gt=0, le=1e4)] = 5.0
-    cluster_radius_km: Positive = 0.2
-    site_labels: tuple[str, ...] | None = None
-    site_range: tuple[Annotated[float, Field(allow_inf_nan=True)], ...] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _watts(cls, values: Any) -> Any:
-        values, watts = _take_other_unit(values, "power_w", "power_dbm")
-        if watts is not None:
-            if watts <= 0:
-                raise ValueError(f"power_w must be greater than 0, not {watts:g}")
-            values["power_dbm"] = 30 + 10 * math.log10(watts)
-        return values
-
-    @field_validator("name")
-    @classmethod
-    def _printable(cls, name: str) -> str:
-        if not name.strip() or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
-            raise ValueError(f"must be visible text on one line, not {name!r}")
-        return unicodedata.normalize("NFC", name)
-
-    @field_validator("site_labels", mode="before")
-    @classmethod
-    def _labels_as_text(cls, labels: Any) -> Any:
-        return [str(label) for label in labels] if isinstance(labels, list | tuple) else labels
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.spectrum_min > self.spectrum_max:
-            raise ValueError(
-                f"spectrum_min ({self.spectrum_min:g}) is above "
-                f"spectrum_max ({self.spectrum_max:g})"
-            )
-        if self.layout != "sites" and self.density_per_km2 is None:
-            raise ValueError("density_per_km2 is missing")
-        selectors = (self.site_labels is not None) + (self.site_range is not None)
-        if selectors and self.layout != "sites":
-            raise ValueError('site_labels and site_range need layout = "sites"')
-        if selectors > 1:
-            raise ValueError("give site_labels or site_range, not both")
-        span = self.site_range
-        if span is not None and not (len(span) == 2 and span[0] < span[1]):
-            raise ValueError(f"site_range must be [low, high] with low < high, not {list(span)}")
-        return self
+MAX_TIERS = 200
+"""The load-aware rate takes a time that grows with the square of the number of tiers."""
+_PAPERS_CHANNEL = {"sir_threshold": 0.2, "path_loss_exponent": 4.0}
 
 
 class Area(Section):
@@ -122,13 +49,6 @@ class Area(Section):
         return self
 
 
-class Noise(Section):
-    """Thermal noise over each tier's own band, raised by the receiver's noise figure."""
-
-    figure_db: Decibels = 9.0
-    path_loss_at_1km_db: Decibels = 128.1
-
-
 class Scenario(Section):
     """A whole network. `sir_threshold_db` may stand for the linear `sir_threshold`."""
 
@@ -136,38 +56,57 @@ class Scenario(Section):
 
     user_density_per_km2: Positive
     bandwidth_mhz: Positive
-    sir_threshold: Annotated[float, Field(ge=1e-6, le=1e6)]
-    path_loss_exponent: Annotated[float, Field(gt=2, le=20)]
-    tiers: tuple[Tier, ...]
+    if TYPE_CHECKING:  # the channel's keys are needed only by a radio that uses them
+        sir_threshold: float = ...  # type: ignore[assignment]
+        sir_threshold_db: float = ...  # type: ignore[assignment]
+        path_loss_exponent: float = ...  # type: ignore[assignment]
+        tiers: Sequence[Tier]
+    else:
+        sir_threshold: Annotated[float, Field(ge=1e-6, le=1e6)]
+        sir_threshold_db = property(lambda self: 10 * float(np.log10(self.sir_threshold)))
+        path_loss_exponent: Exponent
+        tiers: tuple[Tier, ...]
     area: Area = Area()
     noise: Noise | None = None
     sites: Sites | None = None
-    events: tuple[Event, ...] = ()
-    groups: tuple[Group, ...] = ()
+    if TYPE_CHECKING:  # lists will do
+        events: Sequence[Event] = ()
+        groups: Sequence[Group] = ()
+    else:
+        events: tuple[Event, ...] = ()
+        groups: tuple[Group, ...] = ()
+    radio: Radio = Radio()
+    defaults: Defaults = Defaults()
 
     @model_validator(mode="before")
     @classmethod
     def _decibels(cls, values: Any) -> Any:
-        values, decibels = _take_other_unit(values, "sir_threshold_db", "sir_threshold")
+        values, decibels = take_other_unit(values, "sir_threshold_db", "sir_threshold")
         if decibels is not None:
             if abs(decibels) > 60:
                 raise ValueError(f"sir_threshold_db must be within ±60 dB, not {decibels:g}")
             values["sir_threshold"] = 10 ** (decibels / 10)
+        if isinstance(values, Mapping):
+            return {key: _PAPERS_CHANNEL[key] for key in _needless(values)} | dict(values)
         return values
+
+    @field_validator("tiers", mode="before")
+    @classmethod
+    def _not_too_many(cls, tiers: Any) -> Any:
+        if isinstance(tiers, list | tuple) and len(tiers) > MAX_TIERS:
+            raise ValueError(f"there are {len(tiers):,}, and the limit is {MAX_TIERS}")
+        return tiers
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.tiers:
             raise ValueError("tiers: there must be at least one")
-        for name in self.names:
-            if self.names.count(name) > 1:
-                raise ValueError(f"tiers: duplicate name {name!r}; each tier needs its own")
-        low = sum(tier.spectrum_min for tier in self.tiers)
-        high = sum(tier.spectrum_max for tier in self.tiers)
-        if low > 1 + SUM_TOLERANCE:
-            raise ValueError(f"tiers: spectrum_min sums to {low:g}, so the shares cannot sum to 1")
-        if high < 1 - SUM_TOLERANCE:
-            raise ValueError(f"tiers: spectrum_max sums to {high:g}, so the shares cannot sum to 1")
+        name, count = Counter(self.names).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"tiers: duplicate name {name!r}; each tier needs its own")
+        for tier, carrier in zip(self.tiers, self.carriers_ghz, strict=True):
+            if tier.is_3gpp and tier.carrier_ghz is None:  # it may have its band's
+                Tier(**tier.tables() | {"carrier_ghz": carrier})
         from_file = [tier.name for tier in self.tiers if tier.layout == "sites"]
         if from_file and self.sites is None:
             raise ValueError(f'tiers.{from_file[0]}.layout: "sites" needs a [sites] table')
@@ -195,32 +134,122 @@ class Scenario(Section):
         return 10 ** ((np.array([tier.power_dbm for tier in self.tiers]) - 30) / 10)
 
     @property
+    def bands(self) -> Bands:
+        """Which tiers share a band, and the limits on each band."""
+        return bands_of(self.tiers, self.bandwidth_mhz)
+
+    @property
+    def carriers_ghz(self) -> NDArray[np.float64]:
+        """The carrier of each tier's band."""
+        return (bands := self.bands).carrier_ghz[bands.of_tier]
+
+    @property
+    def exponents(self) -> NDArray[np.float64]:
+        """γ by tier, which only the power law uses."""
+        return np.array([tier.path_loss_exponent or self.path_loss_exponent for tier in self.tiers])
+
+    @property
+    def losses_at_1km_db(self) -> NDArray[np.float64]:
+        """The power law's intercept by tier."""
+        usual = (self.noise or Noise()).path_loss_at_1km_db
+        own = [tier.path_loss_at_1km_db if tier.is_power_law else None for tier in self.tiers]
+        return np.array([usual if loss is None else loss for loss in own])
+
+    @property
+    def max_bias_db(self) -> NDArray[np.float64]:
+        """The most bias that each tier may have over the least favoured one."""
+        return np.array([np.inf if t.max_bias_db is None else t.max_bias_db for t in self.tiers])
+
+    @property
     def is_poisson(self) -> bool:
         """Whether every tier is laid out as the formulas assume."""
         return all(tier.layout == "poisson" for tier in self.tiers)
 
     @property
+    def has_noise(self) -> bool:
+        """Whether there is a `[noise]` table, or a 3GPP path loss, which brings noise with it."""
+        return self.noise is not None or any(tier.is_3gpp for tier in self.tiers)
+
+    @property
+    def beyond_formulas(self) -> tuple[str, ...]:
+        """The parts of the radio that no closed form describes, in words; empty if none."""
+        tiers, sites = self.tiers, self.sites
+        parts = {
+            "3GPP path loss": any(tier.is_3gpp for tier in tiers),
+            "a path loss of your own": any(callable(tier.path_loss) for tier in tiers),
+            "unequal path-loss exponents": all(tier.is_power_law for tier in tiers)
+            and len(set(self.exponents)) > 1,
+            "sectors": any(tier.sectors > 1 for tier in tiers),
+            "antenna heights": any(tier.height_m and tier.is_power_law for tier in tiers),
+            "users indoors": self.radio.indoor_share > 0,
+            "a least distance": any(tier.min_distance_m for tier in tiers),
+            "sites' own powers, heights or azimuths": getattr(sites, "describes_cells", False),
+            "a channel without fading": self.radio.fading == "none",
+        }
+        return tuple(part for part, present in parts.items() if present)
+
+    @property
+    def is_papers_radio(self) -> bool:
+        """Whether the radio is the paper's, with or without noise."""
+        return not (
+            self.radio.rate != "threshold"
+            or any(tier.shadowing_db for tier in self.tiers)
+            or any(t.path_loss_exponent or t.path_loss_at_1km_db is not None for t in self.tiers)
+            or self.beyond_formulas
+            or self.bands.shared
+        )
+
+    @property
     def fixed_positions(self) -> bool:
-        """Whether files place every station and user, so that all drops are the same."""
+        """Whether files place every station and user."""
         listed = self.sites is not None and self.sites.users_file is not None
         return listed and all(tier.layout == "sites" for tier in self.tiers)
 
-    def noise_over_power(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
-        """Noise in each tier's band over the power received 1 km from one of its stations."""
-        if self.noise is None:
-            return np.zeros(len(self.tiers))
-        level_db = THERMAL_NOISE_DBM_PER_HZ + self.noise.figure_db + self.noise.path_loss_at_1km_db
+    @property
+    def identical_drops(self) -> bool:
+        """Whether all drops are the same: files fix the positions, and the channel draws nothing."""
+        steady = all(
+            not tier.shadowing_db and isinstance(tier.path_loss, str) for tier in self.tiers
+        )
+        by_chance = self.radio.indoor_share > 0 or any(tier.is_3gpp for tier in self.tiers)
+        return self.fixed_positions and steady and not by_chance
+
+    def noise_w(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
+        """The noise in each tier's band."""
+        level_dbm = THERMAL_NOISE_DBM_PER_HZ + (self.noise or Noise()).figure_db
         band_hz = np.asarray(spectrum_share, dtype=float) * self.bandwidth_mhz * 1e6
-        return 10 ** ((level_db - 30) / 10) * band_hz / self.powers_w
+        return self.has_noise * 10 ** ((level_dbm - 30) / 10) * band_hz
+
+    def noise_over_power(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
+        """Noise in each tier's band over the power that the power law gives 1 km from a station."""
+        return self.noise_w(spectrum_share) * 10 ** (self.losses_at_1km_db / 10) / self.powers_w
 
     def changed(self, overrides: Overrides) -> "Scenario":
         """A validated copy with dotted keys changed: `{"tiers.macro.power_dbm": 49}`."""
-        return Scenario(**apply_overrides(self.model_dump(exclude_none=True), overrides))
+        return Scenario(**apply_overrides(self.tables(), overrides))
 
     def to_toml(self) -> str:
         """A scenario file that loads as this scenario."""
+        for tier in self.tiers:
+            if callable(tier.path_loss):
+                raise InputError(f"tiers.{tier.name}.path_loss: a file cannot hold Python code")
         tables = self.model_dump(exclude_defaults=True, exclude_none=True)
         return tomli_w.dumps(_paths_as_text(tables))
+
+
+def _needless(values: Mapping[str, Any]) -> list[str]:
+    """The keys of the paper's channel that these raw tables can do without."""
+
+    def read(table: Any, key: str) -> Any:
+        return table.get(key) if isinstance(table, Mapping) else getattr(table, key, None)
+
+    tiers = values.get("tiers")
+    own_loss = isinstance(tiers, list | tuple) and all(
+        read(tier, "path_loss") not in (None, "power-law") or read(tier, "path_loss_exponent")
+        for tier in tiers
+    )
+    adaptive = read(values.get("radio"), "rate") not in (None, "threshold")
+    return ["sir_threshold"] * adaptive + ["path_loss_exponent"] * own_loss
 
 
 def _paths_as_text(value: Any) -> Any:

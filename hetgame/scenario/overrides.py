@@ -1,6 +1,5 @@
 """Dotted keys such as `tiers.macro.power_dbm`, applied to a scenario's raw tables."""
 
-import copy
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -22,7 +21,7 @@ def parse_value(text: str) -> Any:
 
 def apply_overrides(tables: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
     """A copy of `tables` changed by a mapping or by "KEY=VALUE" texts. None removes a key."""
-    tables = copy.deepcopy(tables)
+    tables = _copied(tables)
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_split, overrides)
     for key, value in pairs:
         table, last = _locate(tables, key)
@@ -33,7 +32,7 @@ def apply_overrides(tables: dict[str, Any], overrides: Overrides) -> dict[str, A
         if value is None:
             table.pop(last, None)
         else:
-            table[last] = value
+            table[last] = _copied(value)
     return tables
 
 
@@ -72,3 +71,10 @@ def _locate(tables: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
         if not isinstance(table, dict):
             raise InputError(f"{key}: {step} is a value, not a table")
     return table, rest
+
+
+def _copied(value: Any) -> Any:
+    """A copy of the tables and lists, which shares a user's own objects."""
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return type(value)(map(_copied, value)) if type(value) in (list, tuple) else value

@@ -3,12 +3,16 @@
 from hetgame.theory.association import bias_from_shares, shares_from_bias
 from hetgame.theory.load_aware import cell_area_shape, load_aware_tier_rates
 from hetgame.theory.network import Array, Network, interference_constant
-from hetgame.theory.noise import noise_factor
+from hetgame.theory.noise import noise_factor, noise_factor_of_rates
+from hetgame.theory.rate_rules import RateRule, rate_rule
 from hetgame.theory.rates import (
     coverage,
+    delivered,
+    marginal_rates,
     mean_rate,
     peak_shares,
     rate_upper_bound,
+    step_coverage,
     threshold_density,
     tier_rates,
     tier_yield,
@@ -19,17 +23,23 @@ from hetgame.theory.surcharges import sps_surcharges
 __all__ = [
     "Array",
     "Network",
+    "RateRule",
     "bias_from_shares",
     "cell_area_shape",
     "coverage",
+    "delivered",
     "interference_constant",
     "load_aware_tier_rates",
+    "marginal_rates",
     "mean_rate",
     "noise_factor",
+    "noise_factor_of_rates",
     "peak_shares",
+    "rate_rule",
     "rate_upper_bound",
     "shares_from_bias",
     "sps_surcharges",
+    "step_coverage",
     "threshold_density",
     "tier_rates",
     "tier_yield",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hetgame.theory.network import Array, Network
-from hetgame.theory.rates import coverage
+from hetgame.theory.rates import delivered
 
 _NODES = 64  # Gauss–Legendre points on each axis
 
@@ -39,10 +39,10 @@ def cell_area_shape(network: Network, shares: Array) -> Array:
 
 
 def load_aware_tier_rates(network: Network, spectrum: Array, shares: Array) -> Array:
-    """η_k S (1 − (1 + n_k/q_k)^−q_k)/(n_k (1 + C A_k)) in Mbit/s, with n_k = r_k A_k.
+    """η_k S (1 − (1 + n_k/q_k)^−q_k) G_k/n_k in Mbit/s, with n_k = r_k A_k.
 
     Cell areas are taken as gamma-distributed with shape q_k. An unused tier's rate is 0.
     """
     shape, users = cell_area_shape(network, shares), network.loads * shares
     busy = -np.expm1(-shape * np.log1p(users / shape))
-    return np.nan_to_num(spectrum * network.capacity * busy / users * coverage(network, shares))
+    return np.nan_to_num(spectrum * network.capacity * busy / users * delivered(network, shares))

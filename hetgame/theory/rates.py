@@ -1,13 +1,42 @@
-"""The paper's coverage and rates. `spectrum` is η, `shares` is A, and rates are in Mbit/s."""
+"""Coverage and rates. `spectrum` is η, `shares` is A, and rates are in Mbit/s."""
 
 import numpy as np
 
-from hetgame.theory.network import Array, Network
+from hetgame.theory.association import bias_from_shares
+from hetgame.theory.network import Array, Network, interference_constants
+
+_LEAST_SHARE = 1e-14  # an unused tier of a shared band still interferes, as in this limit
 
 
 def coverage(network: Network, shares: Array) -> Array:
-    """P(SIR ≥ T) for a user of each tier: 1/(1 + C A_k)."""
-    return 1 / (1 + network.c * shares)
+    """P(SIR ≥ T) for a user of each tier: 1/(1 + C A_k) on a band of its own."""
+    if network.bands is None:
+        return 1 / (1 + network.c * shares)
+    return _shared_coverage(network, shares, np.array([network.threshold]))[..., 0]
+
+
+def step_coverage(network: Network, shares: Array) -> Array:
+    """P(SIR ≥ T_i) at each step of the rate rule, along a new last axis."""
+    thresholds, constants, _ = network.steps
+    if network.bands is None:
+        return 1 / (1 + constants * shares[..., None])
+    return _shared_coverage(network, shares, thresholds)
+
+
+def _shared_coverage(network: Network, shares: Array, thresholds: Array) -> Array:
+    """1/(1 + Σ_j A_j C(T B_k/B_j)) over the tiers j of k's band (Jo, Sang, Xia and Andrews)."""
+    shares, bands = np.maximum(shares, _LEAST_SHARE), network.band_of_tier
+    bias, total = bias_from_shares(network, shares), np.ones((*shares.shape, len(thresholds)))
+    for k, j in np.argwhere(bands[:, None] == bands):
+        ratio = (bias[..., k] / bias[..., j])[..., None]
+        constants = interference_constants(thresholds * ratio, network.exponent)
+        total[..., k, :] += shares[..., j, None] * constants
+    return 1 / total
+
+
+def delivered(network: Network, shares: Array) -> Array:
+    """G_k = Σ_i w_i P(SIR ≥ T_i): the mean efficiency over log₂(1 + T). In the paper, coverage."""
+    return step_coverage(network, shares) @ network.steps[2]
 
 
 def user_capacity(network: Network, spectrum: Array, shares: Array) -> Array:
@@ -16,13 +45,19 @@ def user_capacity(network: Network, spectrum: Array, shares: Array) -> Array:
 
 
 def tier_rates(network: Network, spectrum: Array, shares: Array) -> Array:
-    """R̄_k = H_k/(1 + C A_k): the mean rate of each tier's users."""
-    return user_capacity(network, spectrum, shares) * coverage(network, shares)
+    """R̄_k = H_k G_k, in the paper H_k/(1 + C A_k): the mean rate of each tier's users."""
+    return user_capacity(network, spectrum, shares) * delivered(network, shares)
+
+
+def marginal_rates(network: Network, spectrum: Array, shares: Array) -> Array:
+    """g_k = H_k Σ_i w_i/(1 + C_i A_k)²: what more of tier k earns a user, on separate bands."""
+    slope = step_coverage(network, shares) ** 2 @ network.steps[2]
+    return user_capacity(network, spectrum, shares) * slope
 
 
 def tier_yield(network: Network, shares: Array) -> Array:
-    """M_k = A_k/((1 + r_k A_k)(1 + C A_k)): the mean rate that a unit of η_k S buys."""
-    return shares * coverage(network, shares) / (1 + network.loads * shares)
+    """M_k = A_k G_k/(1 + r_k A_k): the mean rate that a unit of η_k S buys."""
+    return shares * delivered(network, shares) / (1 + network.loads * shares)
 
 
 def mean_rate(network: Network, spectrum: Array, shares: Array) -> float:

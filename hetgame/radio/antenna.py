@@ -1,0 +1,27 @@
+"""The sector antenna of TR 38.901's calibration: a column of ten elements, tilted electrically.
+
+Its linear gain is `column_gain` × max(`FLOOR`, `element_gain`(elevation) × `element_gain`(bearing)).
+An omnidirectional antenna has a gain of 1 in every direction.
+"""
+
+import numpy as np
+
+from hetgame.theory import Array
+
+FLOOR = 1e-3  # an element's back lobe, 30 dB down
+_ELEMENTS = 10
+_PEAK_DBI = 8.0
+_BEAM_DEG = 65.0
+SECTOR_GAIN_DB = _PEAK_DBI + 10 * np.log10(_ELEMENTS)
+"""On the axis of an untilted beam."""
+
+
+def element_gain(angle_deg: Array) -> Array:
+    """An element's gain at an angle from its axis, in either plane, over that on the axis."""
+    return 10 ** (-1.2 * (angle_deg / _BEAM_DEG) ** 2)
+
+
+def column_gain(below_horizon_deg: Array, tilt_deg: float) -> Array:
+    """The column's array gain, times an element's gain on its axis."""
+    u = (np.sin(np.radians(below_horizon_deg)) - np.sin(np.radians(tilt_deg))) / 2
+    return 10 ** (SECTOR_GAIN_DB / 10) * (np.sinc(_ELEMENTS * u) / np.sinc(u)) ** 2

@@ -1,0 +1,140 @@
+"""One class of base station: where they stand, how they radiate, and what a design may do."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from hetgame.errors import suggestion
+from hetgame.scenario.base import Decibels, Positive, Section, Share, take_other_unit
+
+POWER_LAW = "power-law"
+# By TR 38.901 model: its usual station height in metres, and the carriers in GHz that it covers.
+TR_38901 = {"uma": (25.0, 0.5, 100.0), "umi": (10.0, 0.5, 100.0), "rma": (35.0, 0.5, 30.0)}
+
+Exponent = Annotated[float, Field(gt=2, le=20)]
+
+
+class Tier(Section):
+    """One class of base station. `power_w` may stand for `power_dbm`."""
+
+    other_units: ClassVar[Mapping[str, str]] = {"power_w": "power_dbm"}
+
+    name: str
+    density_per_km2: Positive | None = None
+    if TYPE_CHECKING:  # one of the two is needed
+        power_dbm: float = ...  # type: ignore[assignment]
+        power_w: float = ...  # type: ignore[assignment]
+    else:
+        power_dbm: Decibels
+        power_w = property(lambda self: 10 ** ((self.power_dbm - 30) / 10))
+    spectrum_min: Share = 0.0
+    spectrum_max: Share = 1.0
+    layout: Literal["poisson", "hex", "cluster", "sites"] = "poisson"
+    spectrum_share: Share | None = None
+    bias_db: Decibels | None = None
+    cluster_size: Annotated[float, Field(gt=0, le=1e4)] = 5.0
+    cluster_radius_km: Positive = 0.2
+    if TYPE_CHECKING:  # lists will do
+        site_labels: Sequence[str] | None = None
+        site_range: Sequence[float] | None = None
+    else:
+        site_labels: tuple[str, ...] | None = None
+        site_range: tuple[Annotated[float, Field(allow_inf_nan=True)], ...] | None = None
+    band: str | None = None
+    spectrum_mhz: Positive | None = None
+    max_bias_db: Annotated[float, Field(ge=0, le=300)] | None = None
+    path_loss: Any = POWER_LAW
+    path_loss_exponent: Exponent | None = None
+    path_loss_at_1km_db: Decibels | None = None
+    shadowing_db: Annotated[float, Field(ge=0, le=16)] | None = None
+    carrier_ghz: Annotated[float, Field(ge=0.01, le=300)] | None = None
+    height_m: Annotated[float, Field(gt=1, le=1000)] | None = None
+    sectors: int = 1
+    tilt_deg: Annotated[float, Field(ge=-30, le=45)] = 12.0
+    min_distance_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
+
+    @property
+    def is_3gpp(self) -> bool:
+        """Whether the path loss is one of TR 38.901's."""
+        return isinstance(self.path_loss, str) and self.path_loss in TR_38901
+
+    @property
+    def is_power_law(self) -> bool:
+        """Whether the path loss is the power law."""
+        return isinstance(self.path_loss, str) and self.path_loss == POWER_LAW
+
+    @model_validator(mode="before")
+    @classmethod
+    def _watts(cls, values: Any) -> Any:
+        values, watts = take_other_unit(values, "power_w", "power_dbm")
+        if watts is not None:
+            if watts <= 0:
+                raise ValueError(f"power_w must be greater than 0, not {watts:g}")
+            values["power_dbm"] = 30 + 10 * math.log10(watts)
+        return values
+
+    @field_validator("path_loss")
+    @classmethod
+    def _a_model(cls, model: Any) -> Any:
+        if callable(model) and not isinstance(model, type):
+            return model
+        if not isinstance(model, str):
+            raise ValueError(f"give a model's name, a function or a PathLoss object, not {model!r}")
+        if model.lower() not in (known := (POWER_LAW, *TR_38901)):
+            raise ValueError(f"{model!r} is not known; {suggestion(model, known)}")
+        return model.lower()
+
+    @field_validator("sectors")
+    @classmethod
+    def _one_or_three(cls, sectors: int) -> int:
+        if sectors not in (1, 3):
+            raise ValueError(f"must be 1 (omnidirectional) or 3, not {sectors}")
+        return sectors
+
+    @field_validator("band", mode="before")
+    @classmethod
+    def _band_as_text(cls, band: Any) -> Any:
+        return str(band) if type(band) in (int, float) else band
+
+    @field_validator("name", "band")
+    @classmethod
+    def _printable(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        if not name.strip() or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+            raise ValueError(f"must be visible text on one line, not {name!r}")
+        return unicodedata.normalize("NFC", name)
+
+    @field_validator("site_labels", mode="before")
+    @classmethod
+    def _labels_as_text(cls, labels: Any) -> Any:
+        return [str(label) for label in labels] if isinstance(labels, list | tuple) else labels
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.spectrum_min > self.spectrum_max:
+            raise ValueError(
+                f"spectrum_min ({self.spectrum_min:g}) is above "
+                f"spectrum_max ({self.spectrum_max:g})"
+            )
+        if self.layout != "sites" and self.density_per_km2 is None:
+            raise ValueError("density_per_km2 is missing")
+        selectors = (self.site_labels is not None) + (self.site_range is not None)
+        if selectors and self.layout != "sites":
+            raise ValueError('site_labels and site_range need layout = "sites"')
+        if selectors > 1:
+            raise ValueError("give site_labels or site_range, not both")
+        span = self.site_range
+        if span is not None and not (len(span) == 2 and span[0] < span[1]):
+            raise ValueError(f"site_range must be [low, high] with low < high, not {list(span)}")
+        if self.is_3gpp and self.carrier_ghz is not None:
+            _, low, high = TR_38901[self.path_loss]
+            if not low <= self.carrier_ghz <= high:
+                raise ValueError(
+                    f"carrier_ghz is {self.carrier_ghz:g}, and {self.path_loss} covers only "
+                    f"{low:g} to {high:g} GHz"
+                )
+        return self
