@@ -5,11 +5,12 @@ from itertools import product
 import numpy as np
 
 from hetgame.design.marginals import shares_at_slope, uncrowded_shares, yield_slope
-from hetgame.design.result import Design, build_design
+from hetgame.design.paper_plan import design_from_plan, papers_network
+from hetgame.design.result import Design
 from hetgame.design.spectrum import ROUNDING
 from hetgame.errors import InputError
 from hetgame.scenario import Scenario
-from hetgame.scenario.network import SUM_TOLERANCE
+from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.theory import Array, Network, peak_shares, tier_yield
 
 MAX_TIERS = 12
@@ -24,7 +25,7 @@ def exact(scenario: Scenario) -> Design:
             f"tiers: the method 'exact' takes at most {MAX_TIERS}, since its work doubles with "
             f"each one, and there are {len(scenario.tiers)}. Use 'ssaua' or 'fair'"
         )
-    network = Network.of(scenario)
+    network = papers_network(scenario)
     corners, peaks = _corners(network), peak_shares(network)
     bounds = corners @ tier_yield(network, np.minimum(peaks, 1))
     best = (-1.0, corners[0], peaks)
@@ -37,7 +38,7 @@ def exact(scenario: Scenario) -> Design:
         value = float(spectrum @ tier_yield(network, shares))
         if value > best[0]:
             best = (value, spectrum, shares)
-    return build_design(scenario, "exact", best[1], best[2], gap_bound=0.0)
+    return design_from_plan(scenario, "exact", best[1], best[2], gap_bound=0.0)
 
 
 def _corners(network: Network) -> Array:

@@ -1,6 +1,6 @@
 """`solve`: from a scenario and a method's name to a design."""
 
-from dataclasses import replace
+import numpy as np
 
 from hetgame.design.baselines import fixed, max_power
 from hetgame.design.exact import exact
@@ -8,37 +8,50 @@ from hetgame.design.fair import fair
 from hetgame.design.result import Design, design_from_bias
 from hetgame.design.ssaua import ssaua
 from hetgame.design.tuned import tuned
-from hetgame.errors import InputError, require_choice, require_count
+from hetgame.errors import InputError, require_choice
+from hetgame.options import METHOD, OBJECTIVE, SEED
 from hetgame.radio import place
-from hetgame.results import DEFAULT_SEED
+from hetgame.results import DEFAULT_SEED, Progress
 from hetgame.scenario import ScenarioSource
 
 _ANALYTIC = {"ssaua": ssaua, "exact": exact, "fair": fair, "max-power": max_power, "fixed": fixed}
-METHODS = (*_ANALYTIC, "tuned")
-OBJECTIVES = ("mean", "fair")
+_MOST_TIERS = {"fair": 64, "tuned": 32}  # the searches would take many minutes with more
+METHODS, OBJECTIVES = METHOD.choices, OBJECTIVE.choices
 
 
 def solve(
     scenario: ScenarioSource,
-    method: str = "ssaua",
+    method: str | None = None,
     *,
-    objective: str = "mean",
+    objective: str | None = None,
     seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
 ) -> Design:
-    """The operator's spectrum split, bias and surcharges. `objective` and `seed` serve "tuned"."""
-    require_choice("method", method, METHODS)
-    require_choice("objective", objective, OBJECTIVES)
-    if method != "tuned" and objective != "mean":
-        raise InputError(f"objective: only the method 'tuned' takes one, and this is {method!r}")
+    """The operator's spectrum split, bias and surcharges. The keywords serve "tuned".
+
+    The `method` and `objective` are by default the scenario's own, or else "ssaua" and "mean".
+    """
     scenario = place(scenario)
+    method = require_choice("method", scenario.choice("method", method), METHODS)
+    if objective is not None:
+        require_choice("objective", objective, OBJECTIVES)
+        if method != "tuned" and objective != OBJECTIVE.default:
+            raise InputError(
+                f"objective: only the method 'tuned' takes one, and this is {method!r}"
+            )
+    if len(scenario.tiers) > _MOST_TIERS.get(method, len(scenario.tiers)):
+        raise InputError(
+            f"tiers: the method {method!r} takes at most {_MOST_TIERS[method]}, and there are "
+            f"{len(scenario.tiers)}. Use 'ssaua'"
+        )
     if method == "tuned":
-        design = tuned(scenario, objective, require_count("seed", seed, minimum=0))
-    else:
-        design = _ANALYTIC[method](scenario)
-    return replace(design, warnings=(*scenario.notes, *design.warnings))
+        return tuned(scenario, scenario.choice("objective", objective), SEED.check(seed), progress)
+    return _ANALYTIC[method](scenario)
 
 
-def design_on(scenario: ScenarioSource, method: str, design: Design | None, seed: int) -> Design:
+def design_on(
+    scenario: ScenarioSource, method: str | None, design: Design | None, seed: int
+) -> Design:
     """`method`'s design; or a given one's spectrum and bias, with this scenario's predictions."""
     if design is None:
         return solve(scenario, method, seed=seed)
@@ -51,4 +64,9 @@ def design_on(scenario: ScenarioSource, method: str, design: Design | None, seed
         )
     if scenario == design.scenario and scenario.layout is design.scenario.layout:
         return design
+    if not np.array_equal(scenario.bands.of_tier, design.scenario.bands.of_tier):
+        raise InputError(
+            "design: its tiers share bands differently from the scenario's, so its split does not "
+            "fit; give its bias as each tier's bias_db, and use the method 'fixed'"
+        )
     return design_from_bias(scenario, design.method, design.spectrum_share, design.bias)

@@ -1,19 +1,20 @@
 """The design that every method returns, with its predictions and warnings."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
 
 from hetgame import theory
+from hetgame.design.caps import decibels
+from hetgame.design.predictions import limit_warnings, model_warnings, predict
 from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError, require_choice
 from hetgame.radio import Placement, place
 from hetgame.results import Result
 from hetgame.scenario import Scenario
-from hetgame.scenario.network import SUM_TOLERANCE
 from hetgame.theory import Array, Network
 
 
@@ -22,7 +23,7 @@ class TierDesign(Result):
     """One tier's part of a design. `bias_db` is relative to the least favoured used tier.
 
     An unused tier has bias 0 (−∞ dB) and an infinite surcharge; its coverage and rate are those
-    of a first user next to a station.
+    of a first user next to a station. What no formula predicts for the radio is NaN.
     """
 
     name: str
@@ -35,6 +36,18 @@ class TierDesign(Result):
     coverage: float
     rate_mbps: float
     load_aware_rate_mbps: float
+    spectral_efficiency: float = math.nan
+
+
+@dataclass(frozen=True)
+class Rival(Result):
+    """Another design's rates on tuning's fresh drops, and the tuned design's `gain` over it."""
+
+    method: str
+    gain: float
+    gain_ci95: tuple[float, float]
+    mean_rate_mbps: float
+    rate_median_mbps: float
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,7 @@ class Tuning(Result):
 
     `gain` is relative: of the mean rate, or for "fair" of the geometric mean rate.
     `association_share` and `rate_mbps` by tier are simulated, where the design's are formulas.
+    The stronger rivals are `no_bias`, with the split that suits it, and the `best_analytic` design.
     """
 
     objective: str
@@ -56,6 +70,13 @@ class Tuning(Result):
     ssaua_rate_median_mbps: float
     association_share: tuple[float, ...] = ()
     rate_mbps: tuple[float, ...] = ()
+    no_bias: Rival | None = None
+    best_analytic: Rival | None = None
+
+    @property
+    def rivals(self) -> list[Rival]:
+        """`no_bias` and `best_analytic`."""
+        return [rival for rival in (self.no_bias, self.best_analytic) if rival]
 
 
 @dataclass(frozen=True)
@@ -64,10 +85,11 @@ class Design(Result):
 
     `optimal` says that no design within the spectrum limits has a higher `mean_rate_mbps`.
     `gap_bound` and `upper_bound_mbps` limit how much higher one could be; None where none holds.
+    The `regime` belongs to the paper's radio, and is None on any other.
     """
 
     method: str
-    regime: str
+    regime: str | None
     threshold_density_per_km2: float
     mean_rate_mbps: float
     load_aware_rate_mbps: float
@@ -112,15 +134,15 @@ class Design(Result):
         leaves out divide the rest of the spectrum in their present proportions. The copy claims no
         optimality, and its `method` is `name`.
         """
-        decibels = np.array([tier.bias_db for tier in self.tiers])
+        levels = np.array([tier.bias_db for tier in self.tiers])
         given = _by_tier("bias_db", bias_db, self.scenario.names, -math.inf, 300)
-        decibels = np.where(np.isnan(given), decibels, given)
-        if np.isinf(decibels).all():
+        levels = np.where(np.isnan(given), levels, given)
+        if np.isinf(levels).all():
             raise InputError("bias_db: some tier must keep a finite bias")
         given = _by_tier("spectrum_share", spectrum_share, self.scenario.names, 0, 1)
         spectrum = split_around(self.scenario, given, self.spectrum_share)
-        bias = 10 ** ((decibels - decibels.max()) / 10)
-        return design_from_bias(self.scenario, name, spectrum, bias, self.scenario.notes)
+        bias = 10 ** ((levels - levels.max()) / 10)
+        return design_from_bias(self.scenario, name, spectrum, bias)
 
 
 def _by_tier(
@@ -149,80 +171,45 @@ def build_design(
 ) -> Design:
     """Complete a choice of η and A. A `gap_bound` of 0 claims that it is optimal.
 
-    Claims hold for Poisson tiers without noise only, and are withdrawn for any other scenario.
+    Claims hold for Poisson tiers on the paper's radio without noise, and are withdrawn elsewhere.
     """
-    network = Network.of(scenario := place(scenario))
-    heard = theory.noise_factor(network, shares, scenario.noise_over_power(spectrum))
-    rates = theory.tier_rates(network, spectrum, shares) * heard
-    load_aware = theory.load_aware_tier_rates(network, spectrum, shares) * heard
+    network, papers = Network.of(scenario := place(scenario)), scenario.is_papers_radio
     bias = theory.bias_from_shares(network, shares)
-    with np.errstate(divide="ignore"):
-        bias_db = 10 * np.log10(bias / bias[bias > 0].min()).round(12)  # 0 dB, not 1e-15
-    rows = np.column_stack(
-        [
-            spectrum,
-            spectrum * scenario.bandwidth_mhz,
-            shares,
-            bias,
-            bias_db,
-            theory.sps_surcharges(network, spectrum, shares),
-            theory.coverage(network, shares) * heard,
-            rates,
-            load_aware,
-        ]
-    ).tolist()
-    tiers = tuple(TierDesign(name, *row) for name, row in zip(scenario.names, rows, strict=True))
-    mean_rate = float(shares @ rates)
-    if scenario.noise is not None or not scenario.is_poisson:
+    columns = {
+        "spectrum_share": spectrum,
+        "spectrum_mhz": spectrum * scenario.bandwidth_mhz,
+        "bias": bias,
+        "bias_db": decibels(bias / bias[bias > 0].min()).round(10),  # 0 dB, not 1e-15
+        "surcharge": theory.sps_surcharges(network, spectrum, shares),
+        **predict(scenario, network, spectrum, shares),
+    }
+    tiers = tuple(
+        TierDesign(name, **{key: float(column[k]) for key, column in columns.items()})
+        for k, name in enumerate(scenario.names)
+    )
+    mean_rate = float(shares @ columns["rate_mbps"])
+    if scenario.noise is not None or not scenario.is_poisson or not papers:
         gap_bound = upper_bound_mbps = None
-    threshold = theory.threshold_density(network)
+    threshold = theory.threshold_density(network) if papers else math.nan
+    limits = limit_warnings(scenario, spectrum, columns["association_share"], bias)
     return Design(
         method=method,
-        regime="dense" if network.user_density > threshold else "sparse",
+        regime=("dense" if network.user_density > threshold else "sparse") if papers else None,
         threshold_density_per_km2=threshold,
         mean_rate_mbps=mean_rate,
-        load_aware_rate_mbps=float(shares @ load_aware),
+        load_aware_rate_mbps=float(shares @ columns["load_aware_rate_mbps"]),
         optimal=gap_bound == 0,
         gap_bound=gap_bound,
         upper_bound_mbps=mean_rate if gap_bound == 0 else upper_bound_mbps,
         tiers=tiers,
-        warnings=(*warnings, *_model_warnings(scenario, method), *_tier_warnings(scenario, tiers)),
+        warnings=(*scenario.notes, *warnings, *model_warnings(scenario, method), *limits),
         scenario=scenario,
     )
 
 
 def design_from_bias(
-    scenario: Placement, method: str, spectrum: Array, bias: Array, warnings: tuple[str, ...] = ()
+    scenario: Scenario, method: str, spectrum: Array, bias: Array, warnings: tuple[str, ...] = ()
 ) -> Design:
     """Complete a choice of η and of a linear bias."""
     shares = theory.shares_from_bias(Network.of(scenario), bias)
     return build_design(scenario, method, spectrum, shares, warnings=warnings)
-
-
-def _model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
-    if scenario.noise is not None and method in ("ssaua", "exact", "fair"):
-        yield (
-            f"The method {method} and its surcharges plan without noise, so no optimality is "
-            "claimed. The predicted coverage and rates include noise, and 'tuned' plans with it."
-        )
-    if other := [tier.name for tier in scenario.tiers if tier.layout != "poisson"]:
-        yield (
-            f"The layout of {', '.join(other)} is not Poisson, so the formulas are an "
-            "approximation and no optimality is claimed. That includes the surcharges: the local "
-            "game with adaptive pricing finds ones that hold on the layout."
-        )
-
-
-def _tier_warnings(scenario: Scenario, tiers: tuple[TierDesign, ...]) -> Iterator[str]:
-    for limits, tier in zip(scenario.tiers, tiers, strict=True):
-        if tier.spectrum_share == 0 and tier.association_share > 0:
-            yield (
-                f"{tier.association_share:.1%} of users are on {tier.name}, which has no spectrum, "
-                "so they get no rate. Give it a spectrum_min, or use the method 'fair'."
-            )
-        low, high = limits.spectrum_min, limits.spectrum_max
-        if not low - SUM_TOLERANCE <= tier.spectrum_share <= high + SUM_TOLERANCE:
-            yield (
-                f"{tier.name} has {tier.spectrum_share:.1%} of the spectrum, outside its limits "
-                f"of {low:.1%} to {high:.1%}."
-            )

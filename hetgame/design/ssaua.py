@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from hetgame.design.marginals import uncrowded_shares
-from hetgame.design.result import Design, build_design
+from hetgame.design.paper_plan import design_from_plan, papers_network
+from hetgame.design.result import Design
 from hetgame.design.spectrum import priority_split
 from hetgame.scenario import Scenario
-from hetgame.theory import Network, peak_shares, rate_upper_bound
+from hetgame.theory import peak_shares, rate_upper_bound
 
 
 def ssaua(scenario: Scenario) -> Design:
@@ -17,7 +18,7 @@ def ssaua(scenario: Scenario) -> Design:
     Sparse: the optimum. Dense: each tier sits at its peak a_k and the sparsest takes the rest,
     within √(λ_max C/μ) of the optimum. Both claims need limits that rise with density.
     """
-    network = Network.of(scenario)
+    network = papers_network(scenario)
     # Equal densities are ranked by their limits, which keeps the guarantees wherever that can.
     rising = np.lexsort((network.spectrum_max, network.spectrum_min, network.densities))
     spectrum = priority_split(network, rising[::-1])
@@ -37,10 +38,10 @@ def ssaua(scenario: Scenario) -> Design:
                 f"{key} than {denser}. It claims neither optimality nor a bound here; the method "
                 "'exact' finds the optimum."
             )
-            return build_design(scenario, "ssaua", spectrum, shares, warnings=(warning,))
+            return design_from_plan(scenario, "ssaua", spectrum, shares, warnings=(warning,))
     if not dense or len(shares) == 1:
-        return build_design(scenario, "ssaua", spectrum, shares, gap_bound=0.0)
-    return build_design(
+        return design_from_plan(scenario, "ssaua", spectrum, shares, gap_bound=0.0)
+    return design_from_plan(
         scenario,
         "ssaua",
         spectrum,

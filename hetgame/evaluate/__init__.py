@@ -1,13 +1,20 @@
 """Designs put to the test on random drops."""
 
 from hetgame.evaluate.comparison import Comparison, MethodComparison, compare
-from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, TierSimulation, simulate
+from hetgame.evaluate.simulation import (
+    DEFAULT_DROPS,
+    Percentiles,
+    Simulation,
+    TierSimulation,
+    simulate,
+)
 from hetgame.evaluate.snapshots import snapshot
 
 __all__ = [
     "DEFAULT_DROPS",
     "Comparison",
     "MethodComparison",
+    "Percentiles",
     "Simulation",
     "TierSimulation",
     "compare",

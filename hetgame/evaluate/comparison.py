@@ -1,30 +1,42 @@
-"""`compare`: several methods on the same drops."""
+"""`compare`: several designs, and perhaps several scenarios, on the same users."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from hetgame.design import METHODS, solve
+import numpy as np
+
+from hetgame import radio
+from hetgame.design import METHODS, Design, design_on, solve
+from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import InputError, require_choice
+from hetgame.evaluate.changes import BATCHES, Change, change
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
-from hetgame.radio import place
+from hetgame.options import OBJECTIVE
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.scenario import ScenarioSource
 
 _BASELINE = "max-power"
+Scenarios = ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource]
 
 
 @dataclass(frozen=True)
 class MethodComparison(Simulation):
-    """One method's simulation, and its mean rate minus max power's, paired drop by drop."""
+    """One method's simulation, and its mean rate minus the first row's, paired drop by drop.
+
+    In a later `scenario`, `change` sets it against the same method in the first scenario.
+    """
 
     difference_mbps: float
     difference_ci95_mbps: tuple[float, float]
+    scenario: str = field(default="scenario 1", kw_only=True)
+    change: Change | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
 class Comparison(Result):
-    """The methods side by side, max power first."""
+    """The methods side by side, scenario by scenario, with max power first in each."""
 
     drops: int
     seed: int
@@ -33,61 +45,130 @@ class Comparison(Result):
 
 
 def compare(
-    scenario: ScenarioSource,
+    scenario: Scenarios,
     *,
-    methods: Sequence[str] | None = None,
-    objective: str = "mean",
+    methods: Sequence[str | Design] | None = None,
+    objective: str | None = None,
     drops: int = DEFAULT_DROPS,
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Simulate max power and `methods` on the same drops. `objective` serves "tuned".
+    """Simulate max power and `methods`, which are names or designs, on the same users.
 
-    By default the methods are "ssaua", "exact" and "fair", and "fixed" if the scenario sets it
-    out. A default method that refuses the scenario is left out with a warning.
+    `scenario` may be several, in a list or by name. By default the methods are "ssaua", "exact" and
+    "fair", "fixed" if a scenario sets it out, and a scenario's own default. One of those that
+    refuses a scenario is left out with a warning. `objective` serves "tuned".
     """
-    scenario = place(scenario)
-    threads = thread_count(scenario, drops, workers)
-    if methods is None:
-        own = any(t.spectrum_share is not None or t.bias_db is not None for t in scenario.tiers)
-        names = ["ssaua", "exact", "fair", *["fixed"] * own]
-    else:
-        given = [methods] if isinstance(methods, str) else methods
-        names = [require_choice("methods", name, METHODS) for name in given]
-    if objective != "mean" and "tuned" not in names:
+    placements = _placed(scenario, seed)
+    threads = min(thread_count(placement, drops, workers) for placement in placements.values())
+    wanted = _usual_methods(placements) if methods is None else _checked(methods)
+    if objective not in (None, OBJECTIVE.default) and "tuned" not in wanted.values():
         raise InputError("objective: only the method 'tuned' takes one, and it is not compared")
+    stated = (placement.defaults.objective for placement in placements.values())
+    objective = objective or next(filter(None, stated), None)
 
-    designs, left_out = [], []
-    for name in dict.fromkeys([_BASELINE, *names]):
-        try:
-            aim = objective if name == "tuned" else "mean"
-            designs.append(solve(scenario, name, objective=aim, seed=seed))
-        except InputError as error:
-            if methods is not None or name == _BASELINE:
-                raise
-            left_out.append(f"The method {name} is left out: {error}")
+    designs: dict[tuple[str, str], Design] = {}
+    left_out = []
+    for name, placement in placements.items():
+        where = f"{name}: " * (len(placements) > 1)
+        for label, method in wanted.items():
+            try:
+                if isinstance(method, Design):
+                    design = design_on(placement, None, method, seed)
+                    designs[name, label] = replace(design, method=label, scenario=placement)
+                else:
+                    aim = objective if method == "tuned" else None
+                    designs[name, label] = solve(placement, method, objective=aim, seed=seed)
+            except InputError as error:
+                if methods is not None or label == _BASELINE:
+                    raise InputError(f"{where}{error}") from None
+                left_out.append(f"{where}The method {label} is left out: {error}")
 
-    tally = run_drops(designs[0].scenario, designs, drops, seed, threads, progress)
-    rows = []
-    for row, design in enumerate(designs):
-        simulation = vars(summarise(tally, row, design, drops, seed))
+    keys, tried, first = list(designs), list(designs.values()), next(iter(placements))
+    batches = run_drops(
+        tried, drops, seed, threads, progress, BATCHES if len(placements) > 1 else 1
+    )
+    tally, rows = sum(batches[1:], batches[0]), []
+    for row, (name, label) in enumerate(keys):
+        simulation = vars(summarise(tally, row, tried[row], drops, seed))
         difference, interval = tally.mean_rate(row, minus=0)
+        paired = name != first and (first, label) in designs
         rows.append(
             MethodComparison(
-                **simulation, difference_mbps=difference, difference_ci95_mbps=interval
+                **simulation,
+                difference_mbps=difference,
+                difference_ci95_mbps=interval,
+                scenario=name,
+                change=change(batches, tried, row, keys.index((first, label))) if paired else None,
             )
         )
     return Comparison(int(drops), int(seed), tuple(rows), (*left_out, *_merged_warnings(rows)))
 
 
+def _placed(scenarios: Scenarios, seed: int) -> dict[str, radio.Placement]:
+    """Each scenario by name, once it is sure that all have the same users."""
+    if not isinstance(scenarios, Mapping):
+        listed = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+        names = [
+            os.fspath(source) if isinstance(source, str | os.PathLike) else f"scenario {number}"
+            for number, source in enumerate(listed, 1)
+        ]
+        if len(set(names)) < len(names):
+            raise InputError(f"scenario: {max(names, key=names.count)} is listed twice")
+        scenarios = dict(zip(names, listed, strict=True))
+    if not scenarios:
+        raise InputError("scenario: give at least one")
+    placements: dict[str, radio.Placement] = {}
+    for name, source in scenarios.items():
+        first = next(iter(placements.values()), None)
+        placements[str(name)] = placement = radio.place(source, like=first)
+        users = (radio.draw_drop(each, seed).users for each in (first, placement) if each)
+        if first is not None and not np.array_equal(*users):
+            raise InputError(
+                f"{name}: its users are not those of {next(iter(placements))}, so the two cannot "
+                "be compared user by user. Give both the same user_density_per_km2 and area. On "
+                "real sites, give both the same files, and change sites with sites.add and "
+                "sites.remove"
+            )
+    return placements
+
+
+def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str | Design]:
+    names = [_BASELINE, "ssaua", "exact", "fair"]
+    for placement in placements.values():
+        names += ["fixed"] * sets_out_a_design(placement) + [placement.choice("method")]
+    return {name: name for name in names}
+
+
+def _checked(methods: Sequence[str | Design]) -> dict[str, str | Design]:
+    """Max power and the methods by label. A design goes by its method, numbered if that is taken."""
+    listed = [methods] if isinstance(methods, str | Design) else list(methods)
+    names = {require_choice("methods", m, METHODS) for m in listed if not isinstance(m, Design)}
+    found: dict[str, str | Design] = {_BASELINE: _BASELINE}
+    for method in listed:
+        label, number = getattr(method, "method", method), 1
+        while isinstance(method, Design) and (label in found or label in names):
+            label = f"{method.method} {(number := number + 1)}"
+        found[str(label)] = method
+    return found
+
+
 def _merged_warnings(rows: list[MethodComparison]) -> list[str]:
-    """Each warning once, with the methods it concerns unless that is all of them."""
-    concerned: dict[str, list[str]] = {}
+    """Each warning once, with the scenarios and methods it concerns unless that is all of them."""
+    concerned: dict[str, dict[str, list[str]]] = {}
+    every: dict[str, list[str]] = {}
     for row in rows:
+        every.setdefault(row.scenario, []).append(row.method)
         for warning in (*row.design.warnings, *row.warnings):
-            concerned.setdefault(warning, []).append(row.method)
+            concerned.setdefault(warning, {}).setdefault(row.scenario, []).append(row.method)
+
+    def subject(name: str, methods: list[str]) -> str:
+        if len(every) == 1:
+            return ", ".join(methods)
+        return name if methods == every[name] else f"{name} ({', '.join(methods)})"
+
     return [
-        warning if len(names) == len(rows) else f"{', '.join(names)}: {warning}"
-        for warning, names in concerned.items()
+        text if where == every else f"{', '.join(map(subject, where, where.values()))}: {text}"
+        for text, where in concerned.items()
     ]

@@ -2,12 +2,15 @@
 
 import os
 from collections import deque
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError, require_count
-from hetgame.evaluate.tally import Tally
+from hetgame.evaluate.tally import Outcome, Tally
 from hetgame.results import Progress
 from hetgame.scenario import Scenario
 
@@ -23,33 +26,49 @@ def thread_count(scenario: Scenario, drops: int, workers: int | None) -> int:
 
 
 def run_drops(
-    scenario: Scenario,
-    designs: list[Design],
+    designs: Sequence[Design],
     drops: int,
     seed: int,
     threads: int,
     progress: Progress | None,
-) -> Tally:
-    """The totals of drops 0 to `drops` − 1. Only a few are queued at any time."""
+    batches: int = 1,
+) -> list[Tally]:
+    """The totals of drops 0 to `drops` − 1, dealt in turn into `batches` that each have a user.
 
-    def one(index: int) -> Tally:
-        return Tally.of_drop(scenario, designs, radio.draw_drop(scenario, seed, index))
-
-    pool, ahead, total = ThreadPoolExecutor(threads), min(2 * threads, drops), None
+    Only a few drops are queued at any time.
+    """
+    pool, ahead = ThreadPoolExecutor(threads), min(2 * threads, drops)
+    totals: dict[int, Tally] = {}
     try:
-        queue = deque(pool.submit(one, index) for index in range(ahead))
+        queue = deque(pool.submit(_one_drop, designs, seed, index) for index in range(ahead))
         for done in range(drops):
-            tally = queue.popleft().result()
-            total = tally if total is None else total + tally
+            tally, batch = queue.popleft().result(), done % batches
+            totals[batch] = totals[batch] + tally if batch in totals else tally
             if done + ahead < drops:
-                queue.append(pool.submit(one, done + ahead))
+                queue.append(pool.submit(_one_drop, designs, seed, done + ahead))
             if progress is not None:
                 progress(done + 1, drops)
     finally:
         pool.shutdown(cancel_futures=True)
-    if total is None or not total.users:
+    if not (filled := [tally for tally in totals.values() if tally.users]):
         raise InputError(
-            f"no user fell in the sampled area in {drops} drop(s); "
+            f"no user fell in the sampled area in {drops} drop{'s' * (drops > 1)}; "
             "raise user_density_per_km2, the area or the number of drops"
         )
-    return total
+    return filled
+
+
+def _one_drop(designs: Sequence[Design], seed: int, index: int) -> Tally:
+    """Designs of one scenario share its links. A user counts if every scenario samples it."""
+    scenarios = {id(design.scenario): design.scenario for design in designs}
+    drawn = {key: radio.draw_drop(scenario, seed, index) for key, scenario in scenarios.items()}
+    counted = np.flatnonzero(np.logical_and.reduce([drop.sampled for drop in drawn.values()]))
+    outcomes: dict[int, Outcome] = {}
+    for key, scenario in scenarios.items():
+        links = radio.link_table(scenario, drawn[key])
+        for row, design in enumerate(designs):
+            if design.scenario is scenario:
+                tier = radio.associate(scenario, links, design.bias)
+                service = radio.service(scenario, links, design.spectrum_share, tier)
+                outcomes[row] = tier[counted], {k: v[counted] for k, v in service.items()}
+    return Tally.of_drop(designs, [outcomes[row] for row in range(len(designs))])

@@ -9,7 +9,7 @@ from hetgame.scenario import ScenarioSource
 def snapshot(
     scenario: ScenarioSource,
     *,
-    method: str = "ssaua",
+    method: str | None = None,
     design: Design | None = None,
     seed: int = DEFAULT_SEED,
     drop: int = 0,

@@ -6,6 +6,7 @@ from hetgame.radio.links import Links, associate, cell_loads, on_own_tier, user_
 from hetgame.radio.memory import MEMORY_LIMIT_BYTES, require_memory
 from hetgame.radio.placement import Placement, mean_users, place
 from hetgame.radio.propagation import PathLoss
+from hetgame.radio.service import service
 from hetgame.radio.snapshot import Snapshot
 from hetgame.radio.table import link_table, serving_cells
 
@@ -26,6 +27,7 @@ __all__ = [
     "on_own_tier",
     "place",
     "require_memory",
+    "service",
     "serving_cells",
     "user_rates",
 ]

@@ -28,13 +28,18 @@ def user_height_m(floor: int) -> float:
     return OUTDOOR_HEIGHT_M + 3 * max(floor - 1, 0)
 
 
+def is_indoors(keys: Keys, indoor_share: float) -> NDArray[np.bool_]:
+    """Which users are indoors."""
+    return uniform(keys, _INSIDE) < indoor_share
+
+
 def whereabouts(keys: Keys, indoor_share: float, carrier_ghz: float, rural: bool) -> Whereabouts:
     """The same users are indoors, in the same kind of building, on every tier.
 
     Urban buildings have 4 to 8 floors, and half of them have coated glass and thick walls.
     """
     where = Whereabouts(np.zeros(len(keys), np.intp), np.zeros(len(keys)), np.zeros(len(keys)))
-    inside = uniform(keys, _INSIDE) < indoor_share
+    inside = is_indoors(keys, indoor_share)
     keys = keys[inside]
     storeys = 4 + np.floor((FLOORS - 3) * uniform(keys, _STOREYS))
     where.floor[inside] = 1 if rural else 1 + np.floor(storeys * uniform(keys, _FLOOR))

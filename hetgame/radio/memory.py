@@ -7,6 +7,7 @@ from hetgame.scenario import Scenario
 MEMORY_LIMIT_BYTES = 4e9
 _BYTES_PER_USER = 100
 _BYTES_PER_LINK = 40
+_BYTES_PER_REAL_LINK = 200  # on any radio but the paper's
 _BYTES_PER_STATION = 300
 
 
@@ -23,7 +24,8 @@ def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
     for tier in scenario.tiers:
         if tier.layout != "sites":
             stations += (tier.density_per_km2 or 0) * area_km2
-    need = users * (_BYTES_PER_USER + _BYTES_PER_LINK * len(scenario.tiers))
+    per_link = _BYTES_PER_LINK if scenario.is_papers_radio else _BYTES_PER_REAL_LINK
+    need = users * (_BYTES_PER_USER + per_link * len(scenario.tiers))
     need += stations * _BYTES_PER_STATION
     if need > MEMORY_LIMIT_BYTES:
         raise InputError(

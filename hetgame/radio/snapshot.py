@@ -6,9 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hetgame.radio.buildings import is_indoors
+from hetgame.radio.cells import cells_of
+from hetgame.radio.draws import user_keys
 from hetgame.radio.drop import Drop
-from hetgame.radio.links import Links, user_rates
+from hetgame.radio.links import Links, on_own_tier
 from hetgame.radio.placement import Placement
+from hetgame.radio.service import service
+from hetgame.theory import Array
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -18,7 +23,8 @@ if TYPE_CHECKING:
 class Snapshot:
     """A drop's `users` and `stations` as DataFrames, which join on the column `station`.
 
-    A user's `station` is −1 if its tier has none. `sampled` users are those that statistics count.
+    Each sector is a station of its own. A user's `station` is −1 if its tier has none, and the
+    `sampled` users are those that statistics count.
     """
 
     users: "DataFrame"
@@ -36,28 +42,38 @@ class Snapshot:
         """The tables when each user is on the tier of that index."""
         from pandas import DataFrame  # slow to import
 
-        names, own = np.array(placement.names, object), (np.arange(len(tier)), tier)
-        counts = [len(stations) for stations in drop.stations]
-        first = np.cumsum([0, *counts])
-        station = np.where(links.station[own] < 0, -1, links.station[own] + first[tier])
-        rates = user_rates(placement, links, spectrum_share, tier)
+        cells = [cells_of(placement, drop, k) for k in range(len(drop.stations))]
+        names, counts = np.array(placement.names, object), [len(each.site) for each in cells]
+        first, own = np.cumsum([0, *counts]), on_own_tier(links.station, tier)
+        station = np.where(own < 0, -1, own + first[tier])
+        served = service(placement, links, spectrum_share, tier)
         users = {
-            "x_km": drop.users[:, 0],
-            "y_km": drop.users[:, 1],
+            **_position(placement, drop.users),
             "tier": names[tier],
             "station": station,
-            "rate_mbps": rates,
-            "distance_km": links.distance_km[own],
-            "coverage": links.coverage_with_noise(placement, spectrum_share)[own],
+            **served,
+            "distance_km": on_own_tier(links.distance_km, tier),
             "sampled": drop.sampled,
         }
-        x, y = np.concatenate(drop.stations).T
+        if share := placement.radio.indoor_share:
+            users["indoors"] = is_indoors(user_keys(drop.users, drop.salt), share)
+        places = [sites[each.site] for sites, each in zip(drop.stations, cells, strict=True)]
         stations = {
             "station": np.arange(first[-1]),
             "tier": np.repeat(names, counts),
-            "x_km": x,
-            "y_km": y,
+            **_position(placement, np.concatenate(places)),
             "users": np.bincount(station + 1, minlength=first[-1] + 1)[1:],
-            "throughput_mbps": np.bincount(station + 1, rates, first[-1] + 1)[1:],
+            "throughput_mbps": np.bincount(station + 1, served["rate_mbps"], first[-1] + 1)[1:],
         }
+        columns = ["power_dbm", *["height_m", "azimuth_deg"] * (not placement.is_papers_radio)]
+        for name in columns + ["id"] * any((each.id != "").any() for each in cells):
+            stations[name] = np.concatenate([getattr(each, name) for each in cells])
         return cls(DataFrame(users), DataFrame(stations))
+
+
+def _position(placement: Placement, points_km: Array) -> dict[str, Array]:
+    columns = {"x_km": points_km[:, 0], "y_km": points_km[:, 1]}
+    layout = placement.layout
+    if hasattr(layout, "to_degrees") and (degrees := layout.to_degrees(points_km)) is not None:
+        columns |= {"lon": degrees[:, 0], "lat": degrees[:, 1]}
+    return columns

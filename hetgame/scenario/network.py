@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, field_validator, model_validator
 
 from hetgame.errors import InputError, suggestion
+from hetgame.options import OPTIONS
 from hetgame.scenario.bands import Bands, bands_of
-from hetgame.scenario.base import SUM_TOLERANCE as SUM_TOLERANCE
 from hetgame.scenario.base import Positive, Section, take_other_unit
 from hetgame.scenario.defaults import Defaults
 from hetgame.scenario.overrides import Overrides, apply_overrides
@@ -23,6 +23,7 @@ from hetgame.scenario.tier import Exponent, Tier
 THERMAL_NOISE_DBM_PER_HZ = -174.0
 MAX_TIERS = 200
 """The load-aware rate takes a time that grows with the square of the number of tiers."""
+_WITHOUT_AVERAGES = {"game": "local", "pricing": "adaptive"}
 _PAPERS_CHANNEL = {"sir_threshold": 0.2, "path_loss_exponent": 4.0}
 
 
@@ -207,12 +208,24 @@ class Scenario(Section):
 
     @property
     def identical_drops(self) -> bool:
-        """Whether all drops are the same: files fix the positions, and the channel draws nothing."""
+        """Whether files fix the positions and the channel draws nothing, so all drops are one."""
         steady = all(
             not tier.shadowing_db and isinstance(tier.path_loss, str) for tier in self.tiers
         )
         by_chance = self.radio.indoor_share > 0 or any(tier.is_3gpp for tier in self.tiers)
         return self.fixed_positions and steady and not by_chance
+
+    @property
+    def has_game_on_averages(self) -> bool:
+        """Whether the formulas give a payoff: they describe the radio, and no band is shared."""
+        return not (self.beyond_formulas or self.bands.shared)
+
+    def choice(self, option: str, given: Any = None) -> Any:
+        """An option's value: that `given`, or that in `defaults`, or the usual one for the radio."""
+        own = getattr(self.defaults, option, None) if given is None else given
+        if own is None and not self.has_game_on_averages:
+            own = _WITHOUT_AVERAGES.get(option)
+        return OPTIONS[option].default if own is None else own
 
     def noise_w(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
         """The noise in each tier's band."""
