@@ -101,7 +101,7 @@ class Trials:
         totals = np.bincount(tier[served], None if self.fair else rates[served], len(equal))
         if self.fair:
             return proportional_split(self.network, totals / len(tier)), bias_db
-        return richest_split(self.network, totals), bias_db
+        return richest_split(self.network, totals.astype(float)), bias_db
 
     def judge(self, plan: Plan, rivals: Mapping[str, Plan], tuned_on: int) -> Tuning:
         """A plan beside SSAUA, no bias, and the best of the other `rivals` on these drops."""

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -109,7 +110,7 @@ def compare(
 def _placed(scenarios: Scenarios, seed: int) -> dict[str, radio.Placement]:
     """Each scenario by name, once it is sure that all have the same users."""
     if not isinstance(scenarios, Mapping):
-        listed = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+        listed: Any = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
         names = [
             os.fspath(source) if isinstance(source, str | os.PathLike) else f"scenario {number}"
             for number, source in enumerate(listed, 1)
@@ -123,8 +124,9 @@ def _placed(scenarios: Scenarios, seed: int) -> dict[str, radio.Placement]:
     for name, source in scenarios.items():
         first = next(iter(placements.values()), None)
         placements[str(name)] = placement = radio.place(source, like=first)
-        users = (radio.draw_drop(each, seed).users for each in (first, placement) if each)
-        if first is not None and not np.array_equal(*users):
+        if first is not None and not np.array_equal(
+            radio.draw_drop(first, seed).users, radio.draw_drop(placement, seed).users
+        ):
             raise InputError(
                 f"{name}: its users are not those of {next(iter(placements))}, so the two cannot "
                 "be compared user by user. Give both the same user_density_per_km2 and area. On "
@@ -142,7 +144,7 @@ def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str |
 
 
 def _checked(methods: Sequence[str | Design]) -> dict[str, str | Design]:
-    """Max power and the methods by label. A design goes by its method, numbered if that is taken."""
+    """Max power and the methods by label. A design's is its method, numbered if need be."""
     listed = [methods] if isinstance(methods, str | Design) else list(methods)
     names = {require_choice("methods", m, METHODS) for m in listed if not isinstance(m, Design)}
     found: dict[str, str | Design] = {_BASELINE: _BASELINE}

@@ -1,7 +1,7 @@
 """The sector antenna of TR 38.901's calibration: a column of ten elements, tilted electrically.
 
-Its linear gain is `column_gain` × max(`FLOOR`, `element_gain`(elevation) × `element_gain`(bearing)).
-An omnidirectional antenna has a gain of 1 in every direction.
+Its linear gain is `column_gain` times the product of `element_gain` in elevation and in bearing,
+or times `FLOOR` if that is more. An omnidirectional antenna has a gain of 1 everywhere.
 """
 
 import numpy as np

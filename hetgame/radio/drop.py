@@ -85,7 +85,7 @@ def _towards_a_neighbour(sites: Array) -> float:
 
 
 def _clear_of_sites(scenario: Placement, drop: Drop) -> NDArray[np.bool_]:
-    """Which users have at least each tier's `min_distance_m` outdoors between them and its sites."""
+    """Which users have each tier's `min_distance_m` of open ground between them and its sites."""
     clear, period = np.ones(len(drop.users), bool), drop.period_km
     for k, (tier, sites) in enumerate(zip(scenario.tiers, drop.stations, strict=True)):
         if tier.min_distance_m and len(sites):

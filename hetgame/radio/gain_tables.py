@@ -103,7 +103,9 @@ def build_tables(
     deviations, rows = np.unique(spread_db.round(2), return_inverse=True)
     links[..., :2], links[..., 2:4] = 10 ** (-loss_db / 10), rows.reshape(spread_db.shape)
     shadows = 10 ** (np.outer(deviations, HALF_NORMALS) / 10)
-    bearings = antenna.element_gain(np.fft.fftfreq(BEARINGS) * 360 + 180 / BEARINGS)
+    bearings = antenna.element_gain(
+        ((np.arange(BEARINGS) + 0.5) * 360 / BEARINGS + 180) % 360 - 180
+    )
 
     omni = links[..., :2] * shadows.mean(axis=1)[links[..., 2:4].astype(int)] ** 2
     around = np.maximum(links[..., 4:5] * bearings.mean(), antenna.FLOOR) * links[..., 5:]

@@ -68,7 +68,7 @@ def associate(scenario: Scenario, links: Links, bias: ArrayLike) -> NDArray[np.i
 def user_rates(
     scenario: Scenario, links: Links, spectrum_share: ArrayLike, tier: NDArray[np.intp]
 ) -> Array:
-    """Each user's rate in Mbit/s, averaged over fading: η W × efficiency / the users in its cell."""
+    """Each user's rate in Mbit/s, averaged over fading: η W × efficiency / its cell's users."""
     return on_own_tier(links.rates_alone(scenario, spectrum_share), tier) / cell_loads(links, tier)
 
 

@@ -49,7 +49,7 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
         if usual:
             yield (
                 f"The power law of {', '.join(usual)} loses "
-                f"{scenario.losses_at_1km_db[scenario.names.index(usual[0])]:g} dB at 1 km, whatever "
-                "the carrier, which decides how it ranks beside the 3GPP tiers; the tier's "
-                "path_loss_at_1km_db sets that."
+                f"{scenario.losses_at_1km_db[scenario.names.index(usual[0])]:g} dB at 1 km, "
+                "whatever the carrier. That decides how it ranks beside the 3GPP tiers; the tier's "
+                "path_loss_at_1km_db sets it."
             )

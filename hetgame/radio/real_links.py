@@ -30,7 +30,9 @@ class RealLinks(Links):
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         # The floor keeps a tier of bias 0 above one that has no station.
-        return np.maximum(self.signal_mw * bias, np.finfo(float).tiny * (self.station >= 0))
+        return np.maximum(
+            self.signal_mw * np.asarray(bias, float), np.finfo(float).tiny * (self.station >= 0)
+        )
 
     def sinr(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         """Of the mean powers, linear. With no spectrum there is no noise, and this is the SIR."""

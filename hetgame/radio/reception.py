@@ -106,10 +106,8 @@ def receive(
             for rank in range(STRONGEST + 2):
                 top[rank + 1] = heard.others[user, rank] * top[0]
             top[STRONGEST + 2] *= top[STRONGEST + 1]
-            place = users.x[i], users.y[i]
-            _listen(
-                place, user, people, sites, masts, gains, reach.skipped, near[:size], top, heard
-            )
+            place, drawn = (users.x[i], users.y[i]), near[:size]
+            _listen(place, user, people, sites, masts, gains, reach.skipped, drawn, top, heard)
             signal = max(top[0], 1e-300)
             rest, squares = top[STRONGEST + 1] + far[people.floor[user]], top[STRONGEST + 2]
             for rank in range(STRONGEST):
@@ -203,7 +201,7 @@ def _listen(
 
 @compiled
 def _gather(x: float, y: float, radius: float, sites: Tree, nodes: Array, near: np.ndarray) -> int:
-    """List the sites within a radius. The closest go first, so that the rest seldom outrank them."""
+    """List the sites within a radius. The closest go first, which spares the ranking work."""
     size = close = node = 0
     inner = min(radius * radius / 16, 1e6)
     while node < len(nodes):

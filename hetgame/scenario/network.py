@@ -221,7 +221,7 @@ class Scenario(Section):
         return not (self.beyond_formulas or self.bands.shared)
 
     def choice(self, option: str, given: Any = None) -> Any:
-        """An option's value: that `given`, or that in `defaults`, or the usual one for the radio."""
+        """An option's value: that `given`, that in `defaults`, or the usual one for the radio."""
         own = getattr(self.defaults, option, None) if given is None else given
         if own is None and not self.has_game_on_averages:
             own = _WITHOUT_AVERAGES.get(option)

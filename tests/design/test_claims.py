@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from pytest import approx
 
@@ -56,3 +58,27 @@ def test_fixed_gives_back_a_design_from_its_decibels():
         solve(PAPER.changed({**own, "tiers.macro.spectrum_share": 0.5}), "fixed")
     with pytest.raises(InputError, match=r"tiers\.macro\.spectrum_share"):
         solve(PAPER, "fixed")
+
+
+def test_the_gap_bound_is_the_papers():
+    design = solve(PAPER.changed({"user_density_per_km2": 500}))
+    c = 0.2**0.5 * math.atan(0.2**0.5)  # C in closed form at γ = 4
+    assert design.gap_bound == approx(math.sqrt(10 * c / 500))  # of the densest tier
+
+
+def test_max_power_shows_no_bias_at_all():
+    assert [tier.bias_db for tier in solve("paper", "max-power").tiers] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("count", "method", "cause"),
+    [
+        (5000, "ssaua", "5,000, and the limit is 200"),
+        (65, "fair", "most 64"),
+        (33, "tuned", "most 32"),
+    ],
+)
+def test_too_many_tiers_are_refused(count, method, cause):
+    tiers = [{"name": f"t{k}", "density_per_km2": 1, "power_dbm": 30} for k in range(count)]
+    with pytest.raises(InputError, match=cause):
+        solve(PAPER.changed({"tiers": tiers}), method)

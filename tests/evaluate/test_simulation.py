@@ -121,3 +121,20 @@ def test_other_layouts_say_how_far_off_the_formulas_are(layout, sign):
 def test_bad_input_is_named(users, options, message):
     with pytest.raises(hetgame.InputError, match=message):
         hetgame.compare(paper(users), **options)
+
+
+def test_a_load_aware_rate_that_is_off_is_said_to_be():
+    tiers = [(3.3, 52.6, 0.23, 0.43), (3.3, 53.0, 0.21, 0.34), (89, 35.2, 0.26, 0.46)]
+    keys = ("density_per_km2", "power_dbm", "spectrum_min", "spectrum_max")
+    tables = [dict(zip(keys, tier, strict=True), name=f"t{k}") for k, tier in enumerate(tiers)]
+    scenario = paper(190, 7).changed({"tiers": tables, "sir_threshold_db": 15})
+    result = hetgame.simulate(scenario, drops=12)
+    error = 1 - result.load_aware_rate_mbps / result.mean_rate_mbps
+    assert error > 0.03 and f"load-aware rate is {error:.1%} below" in result.warnings[0]
+    assert not hetgame.simulate(paper(), drops=12).warnings
+
+
+def test_a_design_that_starves_many_is_named_with_the_remedy():
+    _, ssaua, fair = hetgame.compare(paper(3000, 5), methods=["ssaua", "fair"], drops=1).methods
+    assert "under 1/50 of the mean rate. The method 'fair'" in ssaua.warnings[-1]
+    assert not any("1/50" in warning for warning in fair.warnings)
