@@ -20,7 +20,7 @@ _PERCENT = tuple(range(5, 100, 5))
 _FEW_STATIONS = 20
 _WIDE_INTERVAL = 0.05
 _NOTABLE_ERROR = 0.03  # of the load-aware rate
-_STARVED = (0.25, 0.02)  # so many users, below so much of the mean rate
+_STARVED = (0.25, 0.1)  # so many users, below so much of the mean rate
 
 
 @dataclass(frozen=True)
@@ -202,7 +202,7 @@ def _starvation(design: Design, quantiles: Array, mean: float, unserved: float) 
             if fair
             else "The method 'fair', or 'tuned' with the objective 'fair', weighs them too."
         )
-        yield f"{starved:.0%} of users are served with under 1/50 of the mean rate. {step}"
+        yield f"{starved:.0%} of users are served with under a tenth of the mean rate. {step}"
 
 
 def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:

@@ -79,7 +79,7 @@ def receive(
     work: Array,
     heard: Heard,
 ) -> None:
-    """Add to `heard`. `nodes` has each node's centroid and radius; `near` and `work` are scratch."""
+    """Add to `heard`. `nodes` has their centroids and radii; `near` and `work` are scratch."""
     top, far, radius = work[0], work[1], reach.radius
     for group in range(len(users.after)):
         if users.after[group] != group + 1:

@@ -18,7 +18,8 @@ CQI_EFFICIENCY = (0.1523, 0.2344, 0.377, 0.6016, 0.877, 1.1758, 1.4766, 1.9141, 
                   3.3223, 3.9023, 4.5234, 5.1152, 5.5547)
 # fmt: on
 _ATTENUATED = (0.6, 0.1, 4.4)  # TR 36.942's factor, least SINR and most bit/s/Hz, at second hand
-_SHANNON_LOGS = np.arange(-12.0, 40.0)  # ln SINR; the rate grows no further past 172 dB
+_SHANNON_STEP = 0.8
+_SHANNON_LOGS = np.arange(-12, 40, _SHANNON_STEP)  # ln SINR; the rate grows no further past 172 dB
 _RARELY = 1e-3
 
 
@@ -66,8 +67,8 @@ def rate_rule(scenario: Scenario) -> RateRule:
     if radio.rate == "shannon":
         # The trapezoid rule in ln T for ∫ P(SINR ≥ T)/(1 + T) dT; the first node takes all below.
         levels = np.exp(_SHANNON_LOGS)
-        weights = levels / (1 + levels)
-        weights[0] /= 1 - 1 / math.e
+        weights = _SHANNON_STEP * levels / (1 + levels)
+        weights[0] /= -math.expm1(-_SHANNON_STEP)
         return RateRule(levels, weights / math.log(2), 1.0)
     factor, least, most = _ATTENUATED
     low, high = math.log(least), math.log(2 ** (most / factor) - 1)

@@ -135,6 +135,6 @@ def test_a_load_aware_rate_that_is_off_is_said_to_be():
 
 
 def test_a_design_that_starves_many_is_named_with_the_remedy():
-    _, ssaua, fair = hetgame.compare(paper(3000, 5), methods=["ssaua", "fair"], drops=1).methods
-    assert "under 1/50 of the mean rate. The method 'fair'" in ssaua.warnings[-1]
-    assert not any("1/50" in warning for warning in fair.warnings)
+    _, ssaua, fair = hetgame.compare(paper(1000, 6), methods=["ssaua", "fair"], drops=1).methods
+    assert "under a tenth of the mean rate. The method 'fair'" in ssaua.warnings[-1]
+    assert not any("a tenth" in warning for warning in fair.warnings)
