@@ -11,6 +11,7 @@ from hetgame.errors import InputError, require_choice
 from hetgame.files import decode_text
 from hetgame.scenario.network import Scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
+from hetgame.scenario.sites import Sites
 
 BUILT_IN = ("paper", "urban", "3gpp-uma", "3gpp-umi")
 ScenarioSource = Scenario | str | os.PathLike[str]
@@ -66,7 +67,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _anchor_paths(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
     sites = tables.get("sites")
-    for key in ("file", "users_file"):
+    for key in Sites.file_keys:
         if isinstance(sites, dict) and isinstance(sites.get(key), str | Path):
             sites[key] = str((folder / os.path.expanduser(sites[key])).resolve())
     return tables

@@ -184,7 +184,7 @@ class Scenario(Section):
             "antenna heights": any(tier.height_m and tier.is_power_law for tier in tiers),
             "users indoors": self.radio.indoor_share > 0,
             "a least distance": any(tier.min_distance_m for tier in tiers),
-            "sites' own powers, heights or azimuths": getattr(sites, "describes_cells", False),
+            "sites' own powers, heights or azimuths": sites is not None and _describes_cells(sites),
             "a channel without fading": self.radio.fading == "none",
         }
         return tuple(part for part, present in parts.items() if present)
@@ -248,6 +248,12 @@ class Scenario(Section):
                 raise InputError(f"tiers.{tier.name}.path_loss: a file cannot hold Python code")
         tables = self.model_dump(exclude_defaults=True, exclude_none=True)
         return tomli_w.dumps(_paths_as_text(tables))
+
+
+def _describes_cells(sites: Sites) -> bool:
+    columns = (sites.power_column, sites.height_column, sites.azimuth_column)
+    added = (s.power_dbm is not None or s.height_m or s.azimuths_deg for s in sites.add or ())
+    return any(columns) or any(added)
 
 
 def _needless(values: Mapping[str, Any]) -> list[str]:
