@@ -65,16 +65,14 @@ def against_peer(side_km: float) -> None:
         print("crrm is not installed, so that comparison is left out")
         return
     for exponent in EXPONENTS:
-        scenario = paper(side_km, exponent).changed(
-            {"user_density_per_km2": 125, "area.edge": "crop"}
-        )
+        scenario = paper(side_km, exponent).changed({"user_density_per_km2": 125})
         drop = radio.draw_drop(scenario, seed=1)
         own, other = cpu_seconds(ours, scenario, repeats=5), cpu_seconds(peer, drop, exponent)
-        endless = cpu_seconds(ours, scenario.changed({"area.edge": "infinite"}), repeats=5)
+        cropped = cpu_seconds(ours, scenario.changed({"area.edge": "crop"}), repeats=5)
         print(
             f"{len(drop.users):,} users, exponent {exponent}: {own * 1e3:.1f} ms; "
             f"crrm {other:.2f} s; {other / own:.0f} times faster, "
-            f"or {other / endless:.0f} with an infinite edge"
+            f"or {other / cropped:.0f} cropped as crrm is"
         )
 
 

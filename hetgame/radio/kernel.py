@@ -3,24 +3,33 @@
 Under Rayleigh fading, coverage is Π 1/(1 + s d^−γ) over the other stations, with s = T d₀^γ.
 Users are taken in small groups of neighbours. Near stations enter the product exactly. Far ones
 enter as exp(−s Σ d^−γ), a tree node at a time, with the sum expanded to second order about the
-group's centre. Both steps have an error bound, and a group is done again with more near stations
-until the bound is within `TOLERANCE` for each of its users.
+group's centre. Both steps have an error bound, and a user is done again with more near stations
+until its bound is within `TOLERANCE`.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
-from hetgame.compiled import compiled
+from hetgame.compiled import compiled, inlined
 from hetgame.radio.tree import Tree, build_tree, node_moments
 from hetgame.theory import Array
 
 TOLERANCE = 1e-3
-USERS_PER_GROUP = 32
-_STATIONS_PER_LEAF = 4
+_BOUND = 0.95 * TOLERANCE  # the rest is for single precision
+USERS_PER_GROUP = 64
+_STATIONS_PER_LEAF = 8
 _FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a station
-_ROOT_2, _LOG_2 = 2**0.5, float(np.log(2))
+_LANES = 32  # near stations are taken so many at a time, in single precision and vector code
+_NOWHERE = 1e15  # the place of the stations that fill up the last lanes
+_ONE, _FLOOR = np.float32(1), np.float32(_FLOOR_KM2)
+# Polynomials for log₂(1 + m)/m within a factor of √2 of 1, and for (2^f − 1)/f within ±1/2.
+_LOG = tuple(np.float32([1.4427018, -0.72120842, 0.47979339, -0.36641418, 0.31841403, -0.20686279]))
+_EXP = tuple(np.float32([0.69313672, 0.24022349, 0.05583843, 0.00966638]))
 
 Disc = tuple[float, float, float]  # x, y and radius
 Point = tuple[float, float]
+Channel = tuple[float, float, Array]  # γ, T and `_power_table`
 
 
 def tier_links(
@@ -28,9 +37,11 @@ def tier_links(
 ) -> tuple[np.ndarray, Array, Array]:
     """Nearest station, its distance in km, and coverage. Stations repeat at each of `shifts`."""
     stations = build_tree(positions, _STATIONS_PER_LEAF)
-    count, near = len(users.x), np.empty((3, len(shifts) * len(positions)))
-    links = np.zeros(count, np.int32), np.full(count, np.inf), np.empty(count)
-    _fill(users, stations, node_moments(stations), shifts, exponent, threshold, near, links)
+    count = len(users.x)
+    near = np.empty((3, len(shifts) * len(positions) + _LANES), np.float32)
+    links = np.zeros(count, np.int32), np.full(count, np.inf), np.full(count, -1.0)
+    channel = exponent, threshold, _power_table(exponent)
+    _fill(users, stations, node_moments(stations), shifts, channel, near, links)
     serving, squared, coverage = links
     back = np.empty_like(users.order)
     back[users.order] = np.arange(count)
@@ -43,12 +54,13 @@ def _fill(
     stations: Tree,
     moments: Array,
     shifts: Array,
-    exponent: float,
-    threshold: float,
-    near: Array,
+    channel: Channel,
+    near: np.ndarray,
     links: tuple[np.ndarray, Array, Array],
 ) -> None:
     """Fill `links` in the trees' order. Plain loops on given arrays keep compilation short."""
+    exponent, threshold, table = channel
+    period = shifts[len(shifts) - 1, 0]
     hint, allowance = (stations.x[0], stations.y[0]), TOLERANCE / 30
     for group in range(len(users.after)):
         if users.after[group] != group + 1:
@@ -61,23 +73,31 @@ def _fill(
         reach, worst = 0.0, np.inf
         for i in range(len(x)):
             reach = max(reach, np.sqrt(squared[i]))
-        while worst > TOLERANCE:
+        while worst > _BOUND:
             size, field, (remainder, curvature) = _split(
-                disc, reach, stations, moments, shifts, exponent, threshold, allowance, near
+                disc, reach, stations, moments, shifts, channel, allowance, near
             )
-            near_x, near_y, terms, worst = near[0, :size], near[1, :size], near[2, :size], 0.0
+            while size % _LANES:
+                near[0, size] = near[1, size] = _NOWHERE
+                size += 1
+            worst = 0.0
             for i in range(len(x)):
-                s = threshold * _half_power(squared[i], exponent)
+                if coverage[i] >= 0:
+                    continue
+                s = threshold * _half_power(squared[i], table)
                 u, v = x[i] - disc[0], y[i] - disc[1]
                 far = field[0] + u * (field[1] + u * field[3] + v * field[4])
                 far += v * (field[2] + v * field[5])
-                _terms(x[i], y[i], squared[i], near_x, near_y, exponent, threshold, terms)
                 # The product includes the serving station, as a factor of 1 + T.
-                covered = min((1 + threshold) / _product(terms) * np.exp(-s * max(far, 0.0)), 1.0)
+                own_x = _nearest_copy(stations.x[serving[i]], x[i], period) - disc[0]
+                own_y = _nearest_copy(stations.y[serving[i]], y[i], period) - disc[1]
+                product = _product((u, v), (own_x, own_y), near, size, exponent, threshold)
+                covered = min((1 + threshold) / product * np.exp(-s * max(far, 0.0)), 1.0)
                 doubt = s * (remainder + s * curvature)  # in log coverage
                 growth = doubt * (1 + doubt) if doubt < 1 else np.exp(doubt)  # ≥ e^doubt − 1
-                worst = max(worst, max(covered, 1e-300) * growth)
-                coverage[i] = covered
+                error = max(covered, 1e-300) * growth
+                worst = max(worst, error)
+                coverage[i] = -1.0 if error > _BOUND else covered
             # The next group is a neighbour, so what suited this one is a good first try.
             factor = min(max(0.6 * TOLERANCE / (worst + 1e-30), 0.1), 1.5)
             allowance = min(allowance * factor, 1.0)
@@ -147,20 +167,20 @@ def _split(
     stations: Tree,
     moments: Array,
     shifts: Array,
-    exponent: float,
-    threshold: float,
+    channel: Channel,
     allowance: float,
-    near: Array,
+    near: np.ndarray,
 ) -> tuple[int, tuple[float, ...], tuple[float, float]]:
-    """Write the near stations into `near`, and sum the rest.
+    """Write the near stations' offsets from the centre into `near`, and sum the rest.
 
     A node is far if it lies beyond `reach`, the largest d₀, and its error in log coverage is within
     `allowance`. Returns how many are near; the far Σ d^−γ as coefficients of 1, u, v, u², uv and v²
     in the offset from the centre; and (a, b) such that log coverage errs by at most a s + b s²:
-    a is Taylor's remainder, and b comes from x − log(1 + x) ≤ x²/2.
+    b comes from x − log(1 + x) ≤ x²/2. a is Taylor's remainder, which is largest where a station
+    and a user lean straight towards each other, with a little more for the table's own error.
     """
-    s = threshold * _half_power(reach * reach, exponent)
-    third_derivative = exponent * (exponent + 1) * (exponent + 2) / 6
+    exponent, threshold, table = channel
+    s = threshold * _half_power(reach * reach, table)
     size = 0
     level = by_u = by_v = by_uu = by_uv = by_vv = remainder = curvature = 0.0
     for copy in range(len(shifts)):
@@ -168,14 +188,16 @@ def _split(
         while node < len(moments):
             dx, dy = disc[0] - moments[node, 0] - shift_x, disc[1] - moments[node, 1] - shift_y
             low, high, squared = stations.start[node], stations.end[node], dx * dx + dy * dy
-            gap = np.sqrt(squared) - moments[node, 2] - disc[2]
-            if gap > reach + 1e-9:
-                count, strongest = high - low, _half_power(1 / (gap * gap), exponent)
-                a = count * strongest * third_derivative * ((moments[node, 3] + disc[2]) / gap) ** 3
-                b = count * strongest * strongest / 2
+            distance, extent = np.sqrt(squared), moments[node, 2] + disc[2] + 1e-30
+            if distance - extent > reach + 1e-9:
+                count, inverse, t = high - low, 1 / squared, extent / distance
+                value = _half_power(inverse, table)
+                strongest = _half_power(1 / (distance - extent) ** 2, table)
+                kept = value * (1 + exponent * t * (1 + (exponent + 1) * t / 2))
+                a = (strongest - kept) * ((moments[node, 3] + disc[2]) / extent) ** 3
+                a, b = count * (a + 1e-5 * strongest), count * strongest * strongest / 2
                 if s * (a + s * b) <= allowance:
-                    value = _half_power(1 / squared, exponent)
-                    slope, bend = exponent * value / squared, (exponent + 2) / squared
+                    slope, bend = exponent * value * inverse, (exponent + 2) * inverse
                     xx, yy = slope * (bend * dx * dx - 1) / 2, slope * (bend * dy * dy - 1) / 2
                     xy = slope * bend * dx * dy
                     level += count * value + xx * moments[node, 4]
@@ -187,82 +209,82 @@ def _split(
                     continue
             if stations.after[node] == node + 1:
                 for j in range(low, high):
-                    near[0, size], near[1, size] = stations.x[j] + shift_x, stations.y[j] + shift_y
+                    near[0, size] = stations.x[j] + shift_x - disc[0]
+                    near[1, size] = stations.y[j] + shift_y - disc[1]
                     size += 1
             node += 1
     return size, (level, by_u, by_v, by_uu, by_uv, by_vv), (remainder, curvature)
 
 
-@compiled
-def _terms(
-    x: float,
-    y: float,
-    squared: float,
-    at_x: Array,
-    at_y: Array,
-    exponent: float,
-    threshold: float,
-    out: Array,
-) -> None:
-    """Each station's 1 + T (d₀/d)^γ, where `squared` is d₀². Each loop compiles to vector code."""
-    if exponent == 4:
-        for j in range(len(out)):
-            ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            out[j] = 1 + threshold * ratio * ratio
-    elif _has_roots(exponent):
-        for j in range(len(out)):
-            ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            out[j] = 1 + threshold * _by_roots(ratio, exponent)
-    else:
-        for j in range(len(out)):
-            ratio = squared / ((at_x[j] - x) ** 2 + (at_y[j] - y) ** 2 + _FLOOR_KM2)
-            out[j] = 1 + threshold * _power(ratio, exponent / 2)
+@inlined
+def _nearest_copy(station: float, user: float, period: float) -> float:
+    return station + period * np.rint((user - station) / period) if period else station
 
 
 @compiled
-def _product(terms: Array) -> float:
-    """In four chains, which the processor runs at once. An overflow gives a coverage of 0."""
-    a = b = c = d = 1.0
-    rest = len(terms) % 4
-    for j in range(rest):
-        a *= terms[j]
-    for j in range(rest, len(terms), 4):
-        a, b, c, d = a * terms[j], b * terms[j + 1], c * terms[j + 2], d * terms[j + 3]
+def _product(
+    user: Point, server: Point, near: np.ndarray, size: int, exponent: float, threshold: float
+) -> float:
+    """Π (1 + T (d₀/d)^γ) over the near stations. An overflow gives a coverage of 0.
+
+    d₀ is rounded just as the server's d is, so that its own factor is 1 + T however near it is.
+    """
+    x, y, lanes = np.float32(user[0]), np.float32(user[1]), near[2]
+    level, half = np.float32(threshold), np.float32(exponent / 2)
+    dx, dy = np.float32(server[0]) - x, np.float32(server[1]) - y
+    own = dx * dx + dy * dy + _FLOOR
+    for lane in range(_LANES):
+        lanes[lane] = _ONE
+    for first in range(0, size, _LANES):
+        at_x, at_y = near[0, first:], near[1, first:]
+        if exponent == 4:
+            for lane in range(_LANES):
+                ratio = _ratio(own, at_x[lane] - x, at_y[lane] - y)
+                lanes[lane] *= _ONE + level * ratio * ratio
+        else:
+            for lane in range(_LANES):
+                ratio = _ratio(own, at_x[lane] - x, at_y[lane] - y)
+                lanes[lane] *= _ONE + level * _power(ratio, half)
+    a = b = c = d = 1.0  # four chains, which the processor runs at once
+    for lane in range(0, _LANES, 4):
+        a, b = a * lanes[lane], b * lanes[lane + 1]
+        c, d = c * lanes[lane + 2], d * lanes[lane + 3]
     return a * b * c * d
 
 
-@compiled
-def _half_power(value: float, exponent: float) -> float:
-    """value^(γ/2)."""
-    if exponent == 4:
-        return value * value
-    return _by_roots(value, exponent) if _has_roots(exponent) else value ** (exponent / 2)
+@inlined
+def _ratio(own: np.float32, dx: np.float32, dy: np.float32) -> np.float32:
+    """(d₀/d)², kept clear of the tiny numbers on which processors are slow."""
+    return max(own / (dx * dx + dy * dy + _FLOOR), np.float32(1e-12))
 
 
-@compiled
-def _power(value: float, power: float) -> float:
-    """value^power to 1e-8, for 0 < value ≤ 1. Unlike the library's, it compiles to vector code."""
+@inlined
+def _power(value: np.float32, power: np.float32) -> np.float32:
+    """value^power for 0 < value ≤ 1. Unlike the library's, it compiles to vector code."""
+    bits = np.float32(value).view(np.int32)
+    octave = np.int32(np.int32(bits - 0x3F3504F3) >> 23)  # the constant is √½
+    m = np.int32(bits - np.int32(octave << 23)).view(np.float32) - _ONE
+    m2 = m * m
+    log = m * (_LOG[0] + m * _LOG[1] + m2 * (_LOG[2] + m * _LOG[3] + m2 * (_LOG[4] + m * _LOG[5])))
+    log = max(power * (np.float32(octave) + log), np.float32(-100))
+    whole = np.rint(log)
+    f = log - whole
+    exp = _ONE + f * (_EXP[0] + f * _EXP[1] + f * f * (_EXP[2] + f * _EXP[3]))
+    return exp * np.int32((np.int32(whole) + 127) << 23).view(np.float32)
+
+
+@lru_cache(maxsize=16)
+def _power_table(exponent: float) -> Array:
+    """x^(γ/2) for each octave of a float, and then at 2049 steps through the octave from 1."""
+    with np.errstate(over="ignore"):
+        octaves = 2.0 ** ((np.arange(2048) - 1023) * exponent / 2)
+    return np.append(octaves, (1 + np.arange(2049) / 2048) ** (exponent / 2))
+
+
+@inlined
+def _half_power(value: float, table: Array) -> float:
+    """value^(γ/2), to 3e-6."""
     bits = np.float64(value).view(np.int64)
-    mantissa = np.int64((bits & (1 << 52) - 1) | 1023 << 52).view(np.float64)  # in [1, 2)
-    t = (mantissa - _ROOT_2) / (mantissa + _ROOT_2)
-    u = t * t
-    log = 2 * t * (1 + u * (1 / 3 + u * (1 / 5 + u * (1 / 7 + u * (1 / 9)))))  # of mantissa/√2
-    log2 = max(power * (np.int32(bits >> 52) - 1022.5 + log * (1 / _LOG_2)), -1000.0)
-    whole = np.rint(log2)
-    x = (log2 - whole) * _LOG_2
-    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x * (1 / 40320)))
-    exp = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * tail))))
-    return exp * np.int64(np.int64(np.int32(whole) + 1023) << 52).view(np.float64)
-
-
-@compiled
-def _has_roots(exponent: float) -> bool:
-    """Whether γ is one of 2.5, 3, …, 5.5, for which square roots replace the slow power."""
-    return exponent < 6 and 2 * exponent == int(2 * exponent)
-
-
-@compiled
-def _by_roots(value: float, exponent: float) -> float:
-    quarters, root = int(2 * exponent), np.sqrt(value)
-    whole = value * value if quarters & 8 else value
-    return whole * (root if quarters & 2 else 1.0) * (np.sqrt(root) if quarters & 1 else 1.0)
+    at, way = np.uint64(2048 + (bits >> 41 & 2047)), (bits & (1 << 41) - 1) * 2.0**-41
+    within = table[at] + way * (table[at + np.uint64(1)] - table[at])
+    return table[np.uint64(bits >> 52)] * within

@@ -59,8 +59,20 @@ def test_every_user_is_within_the_tolerance_of_all_pairs(layout, exponent, thres
 def test_the_kernels_power_matches_numpys(power):
     from hetgame.radio.kernel import _power
 
-    values = np.append(10 ** np.random.default_rng(1).uniform(-25, 0, 2000), [0.5, 1])
-    assert [_power(v, power) for v in values] == pytest.approx(values**power, rel=1e-8, abs=0)
+    values = np.append(10 ** np.random.default_rng(1).uniform(-12, 0, 2000), [0.5, 1])
+    found = [_power(np.float32(value), np.float32(power)) for value in values]
+    assert found == pytest.approx(values**power, rel=2e-5 * power, abs=1e-29)
+
+
+@pytest.mark.parametrize("exponent", [3.76, 4])
+def test_users_a_millimetre_from_stations_keep_the_tolerance(exponent):
+    scenario = one_tier(exponent, 100)
+    drop = radio.draw_drop(scenario, 1)
+    users = drop.stations[0] + np.random.default_rng(1).normal(0, 1e-6, drop.stations[0].shape)
+    coverage = radio.link_table(scenario, replace(drop, users=users)).coverage[:, 0]
+    assert coverage == pytest.approx(
+        all_pairs(scenario, distances(users, drop.stations[0])), abs=1e-3
+    )
 
 
 def test_a_periodic_drop_equals_its_copies_laid_out():
