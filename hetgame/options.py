@@ -34,6 +34,13 @@ class Option(Generic[T]):
         """The option as it is spelled on the command line."""
         return f"--{self.name.replace('_', '-')}"
 
+    def counts_with(self, given: Mapping[str, Any]) -> bool:
+        """Whether the other options, as given or by default, let this one have an effect."""
+        if self.only_with is None:
+            return True
+        other, needed = self.only_with
+        return bool(given.get(other, OPTIONS[other].default) == needed)
+
     def check(self, value: Any) -> Any:
         """Refuse an unknown name or a bad count. Lists and parts of a user's own pass."""
         if value is None and self.default is None:
@@ -109,7 +116,6 @@ def require_meaning(given: Mapping[str, Any]) -> None:
     """Refuse an option that was changed although the other options leave it without effect."""
     for name, value in given.items():
         option = OPTIONS[name]
-        if option.only_with and value != option.default:
+        if option.only_with and value != option.default and not option.counts_with(given):
             other, needed = option.only_with
-            if given.get(other, OPTIONS[other].default) != needed:
-                raise InputError(f"{name}: has a meaning only with the {other} {needed!r}")
+            raise InputError(f"{name}: has a meaning only with the {other} {needed!r}")

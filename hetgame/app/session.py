@@ -124,7 +124,8 @@ class Session:
     def scenario_file(self) -> str:
         """The scenario with the events so far, under the command that plays it."""
         events = [change.event for change in self.model.changes] + self.model.pending_events
-        flags = [word for key, value in self.options.items() for word in (f"--{key}", str(value))]
+        counting = (key for key in self.options if options.OPTIONS[key].counts_with(self.options))
+        flags = [word for key in counting for word in (f"--{key}", str(self.options[key]))]
         command = shlex.join(["hetgame", "play", "scenario.toml", *flags])
         return f"# {command}\n{self.scenario.changed({'events': events}).to_toml()}"
 
