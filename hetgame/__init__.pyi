@@ -23,6 +23,7 @@ from .scenario import Area as Area
 from .scenario import Event as Event
 from .scenario import Group as Group
 from .scenario import Noise as Noise
+from .scenario import Radio as Radio
 from .scenario import Scenario as Scenario
 from .scenario import Sites as Sites
 from .scenario import Tier as Tier
