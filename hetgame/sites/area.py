@@ -1,4 +1,4 @@
-"""The area that sites cover: the triangles between neighbours, less those across a gap."""
+"""An area as triangles: a boundary's, or those between neighbouring sites, less wide gaps."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,26 +22,54 @@ _OPTION = "--max-gap-km (sites.max_gap_km)"
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage:
-    """(n, 3, 2) `triangles` in km, none with a side above `gap_km`, and the sites outside them."""
+class Region:
+    """(n, 3, 2) `triangles` in km, which do not overlap."""
 
     triangles: np.ndarray
-    gap_km: float
-    strays: int
-    hull_km2: float
-    spacing_km: float
 
     @cached_property
     def areas(self) -> np.ndarray:
         """Each triangle's area in km²."""
-        return _areas(self.triangles)
+        return triangle_areas(self.triangles)
 
     @cached_property
     def shape(self) -> shapely.Geometry:
         """The triangles as one shape, which may have holes and several parts."""
-        shape = shapely.union_all(shapely.polygons(self.triangles))
+        shape = self._joined()
         shapely.prepare(shape)
         return shape
+
+    def _joined(self) -> shapely.Geometry:
+        return shapely.union_all(shapely.polygons(self.triangles))
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader should know about the area."""
+        return []
+
+    def uniform_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
+        """A Poisson process on the area."""
+        return scatter(rng, self.triangles, density_per_km2 * self.areas)
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary(Region):
+    """The area that a file gives."""
+
+    outline: shapely.Geometry
+
+    def _joined(self) -> shapely.Geometry:
+        return self.outline
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage(Region):
+    """The triangles between sites with no side above `gap_km`, and the `strays` outside them."""
+
+    gap_km: float
+    strays: int
+    hull_km2: float
+    spacing_km: float
 
     @property
     def notes(self) -> list[str]:
@@ -61,15 +89,34 @@ class Coverage:
             )
         return notes
 
-    def uniform_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
-        """A Poisson process on the covered area."""
-        counts = rng.poisson(density_per_km2 * self.areas)
-        chosen = rng.permutation(np.repeat(np.arange(len(counts)), counts))
-        weights = rng.dirichlet(np.ones(3), len(chosen))
-        return np.einsum("nk,nkd->nd", weights, self.triangles[chosen])
+
+def scatter(rng: np.random.Generator, triangles: np.ndarray, means: np.ndarray) -> Points:
+    """A Poisson number of points, with these means, uniformly in each triangle."""
+    counts = rng.poisson(means)
+    chosen = rng.permutation(np.repeat(np.arange(len(counts)), counts))
+    weights = rng.dirichlet(np.ones(3), len(chosen))
+    return np.einsum("nk,nkd->nd", weights, triangles[chosen])
 
 
-def _areas(triangles: np.ndarray) -> np.ndarray:
+def polygons_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The plain polygons within any shapes, and the index of the shape that each is from."""
+    index = np.arange(len(shapes))
+    while (shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON).any():
+        shapes, within = shapely.get_parts(shapes, return_index=True)
+        index = index[within]
+    filled = shapely.area(shapes) > 0
+    return shapes[filled], index[filled]
+
+
+def triangulate(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(n, 3, 2) triangles that fill valid shapes, and the index of the shape that each is in."""
+    polygons, index = polygons_of(shapes)
+    triangles, within = polygons_of(shapely.constrained_delaunay_triangles(polygons))
+    return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], index[within]
+
+
+def triangle_areas(triangles: np.ndarray) -> np.ndarray:
+    """The areas of (n, 3, 2) triangles."""
     return np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
 
 
@@ -84,7 +131,7 @@ def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
         corners = Delaunay(points).simplices
     except (QhullError, ValueError):
         corners = np.empty((0, 3), dtype=int)
-    areas = _areas(points[corners])
+    areas = triangle_areas(points[corners])
     if areas.sum() < 1e-6:
         raise InputError("sites: they cover no area; that takes three that are not on one line")
     longest = _longest(points[corners])

@@ -1,4 +1,4 @@
-"""Finding the coordinate columns, reading their numbers and projecting them to kilometres."""
+"""The names of coordinate columns, and the numbers, angles and geometries in their cells."""
 
 import math
 import re
@@ -6,16 +6,17 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
-
-from hetgame.errors import InputError
 
 Points = NDArray[np.float64]
 DEGREES = "EPSG:4326"
-_LON = "(lon|lng|long|longitude?|longitudine|langengrad|lengtegraad)"
+_LONGEST_NUMBER = 80
+_LON = "(lon|lng|long|longitude?|longitudine|langengrad|laengengrad|lengtegraad)"
 _LAT = "(lat|latitude?|latitudine|breitengrad|breedtegraad)"
 _OF, _IN = "(site|cell|station|geo)? ?", " ?(deg|degrees|dd|wgs ?84)?"
 _LON_FIRST = f"{_LON} ?{_LAT}|x ?y"
+AXES = (_LON, _LAT)
 _NAMES = (  # in order of preference, each with the CRS that it implies
     ((_OF + _LON + _IN, _OF + _LAT + _IN), DEGREES),
     (("x ?km", "y ?km"), "km"),
@@ -25,21 +26,33 @@ _NAMES = (  # in order of preference, each with the CRS that it implies
     ((rf"(?!.*\b{_LAT}\b).*\b{_LON}\b.*", rf"(?!.*\b{_LON}\b).*\b{_LAT}\b.*"), DEGREES),
     (("(coord|pos) ?x|x ?(coord|pos).*", "(coord|pos) ?y|y ?(coord|pos).*"), None),
     (
-        ("wkt|geom|geometry|the ?geom|geo ?shape|coordinates|coords|location|position|gps|x ?y",),
+        (
+            "wk[tb]|geom|geometry|the ?geom|geo ?shape|coordinates( x y)?|coords|location|position"
+            "|gps|x ?y",
+        ),
         None,
     ),
 )
 _WKT = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?POINT\s*Z?M?[\s(]+(\S+)\s+([^\s),]+)[^,]*$", re.I)
 _GEOJSON = re.compile(r'"coordinates"\s*:\s*\[\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)')
+_WKB = re.compile(r"(?:010[1-7]0000[02468ACE]0|00[02468ACE]000000[1-7])[0-9A-F]{32}", re.I)
+_SHAPE = re.compile(
+    rf"""(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|GEOMETRYCOLLECTION) ?Z?M? ?\("""
+    rf"""|\{{.{{0,99}}"coordinates"|{_WKB.pattern}""",
+    re.IGNORECASE,
+)
+_PAIR = re.compile(r"\(?-?\d{1,2}\.\d{3,}, ?-?\d{1,3}\.\d{3,}\)?")
+_LETTER_INSIDE = re.compile(r"(\d{1,3})°? ?([NSEW]) ?(\d\d(?!\d).*|\d['′’].*)")  # 19E48'22"
+_PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d(?:\.\d+)?)")  # 19E4822
 _ANGLE = re.compile(  # sign or side, degrees, minutes, seconds, side
     r"""([-NSEW]?) ?([\d.]+)[° :]*(?:(?<=[° :])([\d.]+)['′’ :]*"""
     r"""(?:(?<=['′’ :])([\d.]+)["”′' ]*)?)?([NSEW]?)"""
 )
 
 
-def _words(name: str) -> str:
+def words(name: str) -> str:
     """A column's name as plain lower-case words: "SiteLat (°)" is "site lat"."""
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    plain = unicodedata.normalize("NFKD", name[:200]).encode("ascii", "ignore").decode()
     return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
 
@@ -50,7 +63,7 @@ def find_columns(
 
     Without `degrees`, names of longitude and latitude come last.
     """
-    names = [_words(name) for name in header]
+    names = [words(name) for name in header]
     for patterns, crs in sorted(_NAMES, key=lambda kind: not degrees and kind[1] == DEGREES):
         found = [[i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in patterns]
         if all(found):
@@ -60,7 +73,7 @@ def find_columns(
 
 def x_comes_first(name: str) -> bool:
     """Whether the name of a column of pairs says "lon, lat", against the custom."""
-    return bool(re.search(_LON_FIRST, _words(name)))
+    return bool(re.search(_LON_FIRST, words(name)))
 
 
 def number(text: str, decimal: str | None = None) -> float:
@@ -68,8 +81,14 @@ def number(text: str, decimal: str | None = None) -> float:
 
     `decimal` is the decimal mark, "point" or "comma". By default a lone one of either is.
     """
+    if len(text) > _LONGEST_NUMBER:
+        text = text.strip()
+        if len(text) > _LONGEST_NUMBER:
+            return math.nan
     if decimal:
         text = text.replace("," if decimal == "point" else ".", "")
+    if packed := "E" in text and _PACKED.fullmatch(text):  # which is no power of ten
+        text = "{} {} {} E".format(*packed.group(1, 3, 4))
     try:
         return float(text.replace(",", "."))
     except ValueError:
@@ -84,9 +103,14 @@ def number(text: str, decimal: str | None = None) -> float:
     grouped = re.fullmatch(r"-?\d{1,3}([ '’,.])\d{3}((?:\1\d{3})*(?!\1)(?:[.,]\d+)?)", text)
     if grouped and (grouped[2] or grouped[1] not in ",."):
         text = text.replace(grouped[1], "")
+    if packed := _PACKED.fullmatch(text):
+        text = "{} {} {} {}".format(*packed.group(1, 3, 4, 2))
+    elif inside := _LETTER_INSIDE.fullmatch(text):
+        text = "{} {}{}".format(*inside.group(1, 3, 2))
     try:
         if angle := _ANGLE.fullmatch(text := text.replace(",", ".")):
-            size = sum(float(part or 0) / 60**n for n, part in enumerate(angle.group(2, 3, 4)))
+            parts = [float(part or 0) for part in angle.group(2, 3, 4)]
+            size = parts[0] + parts[1] / 60 + parts[2] / 3600 if max(parts[1:]) <= 60 else math.nan
             return -size if {angle[1], angle[5]} & {"-", "S", "W"} else size
         return float(text)
     except ValueError:
@@ -104,7 +128,9 @@ def comma_doubt(cells: Iterable[str], column: str) -> Iterator[str]:
 
 
 def geometry(text: str) -> tuple[float, float] | None:
-    """(x, y) of a cell that holds a point as WKT or GeoJSON."""
+    """(x, y) of a cell that holds a point as WKT, GeoJSON or hexadecimal WKB."""
+    if _WKB.match(text) and isinstance(shape := shape_in(text), shapely.Point) and shape:
+        return shape.x, shape.y
     found = _WKT.match(text) or _GEOJSON.search(text)
     return (number(found[1]), number(found[2])) if found else None
 
@@ -121,37 +147,26 @@ def point(text: str, x_first: bool = False) -> tuple[float, float]:
     return (first, second) if x_first else (second, first)
 
 
-def in_degrees(crs: str) -> bool:
-    """Whether a CRS counts in degrees."""
-    if crs in (DEGREES, "m", "km"):
-        return crs == DEGREES
-    import pyproj
-
-    try:
-        return pyproj.CRS(crs).is_geographic
-    except pyproj.exceptions.ProjError:
-        return False  # `to_km` says what is wrong with it
+def holds_position(cell: str) -> bool:
+    """Whether a cell is a position or a shape by its look, whatever its column is called."""
+    return bool(_PAIR.fullmatch(cell := cell.strip()) or geometry(cell) or _SHAPE.match(cell))
 
 
-def to_km(points: Points, crs: str, centre: Points, centre_crs: str | None = None) -> Points:
-    """(n, 2) points as km east and north of `centre`, in an azimuthal equidistant projection."""
-    centre_crs, per_km = centre_crs or crs, {"m": 1000, "km": 1}
-    if crs in per_km and centre_crs in per_km:
-        return points / per_km[crs] - centre / per_km[centre_crs]
-    import pyproj
+def shape_in(cell: str) -> shapely.Geometry | None:
+    """Any geometry in a cell, as WKT, GeoJSON or hexadecimal WKB."""
+    if not _SHAPE.match(cell := cell.strip()):
+        return None
+    if cell.startswith("{"):
+        return shapely.from_geojson(cell, on_invalid="ignore")
+    if cell.startswith("0"):
+        return shapely.from_wkb(cell, on_invalid="ignore")
+    return shapely.from_wkt(cell.rpartition(";")[2], on_invalid="ignore")
 
-    def to_degrees(source: str, xy: Points) -> tuple:
-        transformer = pyproj.Transformer.from_crs(source, DEGREES, always_xy=True)
-        x, y = xy.T.tolist()
-        return transformer.transform(x, y, errcheck=True)
 
-    try:
-        lon, lat = to_degrees(centre_crs, centre)
-        local = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84", units="km")
-        lons, lats = to_degrees(crs, points)
-        return np.column_stack(local(lons, lats, errcheck=True))
-    except pyproj.exceptions.ProjError:
-        raise InputError(
-            f"cannot place the coordinates with CRS {crs!r}; give --crs (sites.crs) as an EPSG "
-            "code such as EPSG:27700, or m or km for plain x and y"
-        ) from None
+def stated_crs(text: str) -> str | None:
+    """The CRS that a geometry, a title or a column's name states, if it states just one."""
+    if _WKB.match(text) and (shape := shape_in(text)):
+        codes = {int(shapely.get_srid(shape))}
+    else:
+        codes = set(map(int, re.findall(r"(?:SRID|EPSG)\W{0,3}(\d{4,6})(?!\d)", text[:9999], re.I)))
+    return f"EPSG:{codes.pop()}" if len(codes) == 1 and 0 not in codes else None

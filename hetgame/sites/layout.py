@@ -1,6 +1,6 @@
 """A scenario's real stations, the area that they cover and their densities."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +10,39 @@ import shapely
 from hetgame.errors import InputError
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
-from hetgame.sites.area import Coverage, find_coverage
-from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, to_km
+from hetgame.sites.area import Region, find_coverage
+from hetgame.sites.attributes import cell_notes, row_attributes
+from hetgame.sites.boundary import outside_note, read_boundary
+from hetgame.sites.cells import Cells, TierSites, gather
+from hetgame.sites.changes import add_sites, remove_sites, tier_of
+from hetgame.sites.coordinates import DEGREES, Points, comma_doubt
+from hetgame.sites.demand import Demand, read_demand, weight_columns
+from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reader import SiteRows, read_sites
-from hetgame.sites.tiers import close_sites, left_out, merged, select
+from hetgame.sites.tiers import close_sites, left_out, select
 
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
 
 
 @dataclass(frozen=True)
 class SiteLayout:
-    """Stations by tier name, (n, 2) in km. Users fill `covered`; those in `core` count."""
+    """Stations by tier name, (n, 2) in km. Users fill `covered`; those in `core` count.
+
+    Each station is a site, with one or more of its tier's `cells`. Its entry in `keys` is a hash
+    of its position in the file, which stays the same when other sites come and go.
+    """
 
     stations: dict[str, Points]
     covered: shapely.Geometry
     core: shapely.Geometry
     users: Points | None
     notes: tuple[str, ...]
-    coverage: Coverage
+    coverage: Region
     recipe: tuple | None = None  # what it was read from, unless it has changed since
+    cells: dict[str, Cells] = field(default_factory=dict)
+    keys: dict[str, np.ndarray] = field(default_factory=dict)
+    projection: Projection | None = None
+    demand: Demand | None = None
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -51,8 +65,11 @@ class SiteLayout:
 
     def keeping(self, tier: str, kept: np.ndarray) -> "SiteLayout":
         """The same area and users, with only the `kept` sites of a tier."""
-        stations = self.stations | {tier: self.stations[tier][kept]}
-        return replace(self, stations=stations, recipe=None)
+        layout = replace(self, stations=self.stations | {tier: self.stations[tier][kept]})
+        if tier in self.cells:
+            cells = self.cells | {tier: self.cells[tier].of_sites(kept, len(self.stations[tier]))}
+            layout = replace(layout, cells=cells, keys=self.keys | {tier: self.keys[tier][kept]})
+        return replace(layout, recipe=None)
 
     def contains(self, points: Points) -> np.ndarray:
         """Which points lie in the covered area."""
@@ -65,6 +82,18 @@ class SiteLayout:
     def uniform_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
         """A Poisson process on the covered area."""
         return self.coverage.uniform_points(rng, density_per_km2)
+
+    def user_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
+        """Users at this density on average over the area, in proportion to any demand file."""
+        if self.demand is None:
+            return self.uniform_points(rng, density_per_km2)
+        return self.demand.points(rng, density_per_km2 * self.area_km2)
+
+    def to_degrees(self, points_km: Points) -> Points | None:
+        """(n, 2) longitudes and latitudes on WGS 84; None if the file has plain x and y."""
+        if self.projection is None or is_plain(self.projection.crs):
+            return None
+        return self.projection.from_km(np.asarray(points_km, float).reshape(-1, 2), DEGREES)
 
 
 def covered_area(points: Points) -> shapely.Geometry:
@@ -90,38 +119,110 @@ def site_layout(scenario: Scenario) -> SiteLayout:
     if sites is None:
         raise InputError("sites: the scenario has no [sites] table")
     rows = read_sites(sites)
-    km, notes = rows.km(), list(rows.notes)
-    stations, taken = {}, np.zeros(len(km), dtype=bool)
-    for name, wanted, span in tiers:
+    ground, notes = rows.projection, list(rows.notes)
+    area: Region | None = None
+    if sites.boundary_file:
+        area, ground, found = read_boundary(sites, ground)
+        notes += found
+    km = ground.to_km(rows.points).round(6)
+    # The area and the users come from the files alone, so `add` and `remove` cannot move them.
+    placed = _tier_sites(rows, km, _rows_by_tier(rows, sites, tiers, notes), sites, notes)
+    placed = add_sites(placed, sites, ground)
+    area = area or find_coverage(km, sites.max_gap_km)
+    core = _core(area.shape, sites.margin_km, sample_side_km)
+    notes += area.notes + _outside(placed, area.shape, sites)
+    demand = None
+    if sites.demand_file:
+        demand, found = read_demand(sites, ground, area.shape)
+        notes += found
+        if not demand.share_in(core):
+            raise InputError("sites.demand_file: all of its weight is in the margin; set margin_km")
+    layout = SiteLayout(
+        stations={name: tier.stations for name, tier in placed.items()},
+        covered=area.shape,
+        core=core,
+        users=None,
+        notes=tuple(notes),
+        coverage=area,
+        recipe=recipe,
+        cells={name: tier.cells for name, tier in placed.items()},
+        keys={name: tier.keys for name, tier in placed.items()},
+        projection=ground,
+        demand=demand,
+    )
+    return _with_users(layout, sites, ground) if sites.users_file else layout
+
+
+def _rows_by_tier(
+    rows: SiteRows, sites: Sites, tiers: list[tuple], notes: list[str]
+) -> dict[str, np.ndarray]:
+    """Each tier's rows. One that selects none, while others take rows, has only added sites."""
+    names = [name for name, *_ in tiers]
+    joined = {tier_of(site, names) for site in sites.add or ()}
+    chosen, taken = {}, np.zeros(len(rows.points), dtype=bool)
+    for name, wanted, span in sorted(tiers, key=lambda t: t[0] in joined and not any(t[1:])):
         if (wanted or span) and not sites.tier_column:
             raise InputError(f"tiers.{name}: site_labels and site_range need sites.tier_column")
-        chosen = select(rows.labels, name, wanted, span, sites.decimal)
-        if not chosen.any() or (chosen & taken).any():
-            cause = "shares rows with another tier" if chosen.any() else "has no site"
+        own = select(rows.labels, name, wanted, span, sites.decimal)
+        if name in joined and not (wanted or span) and taken.any():
+            own[:] = False
+        elif not (own.any() or name in joined) or (own & taken).any():
+            cause = "shares rows with another tier" if own.any() else "has no site"
             raise InputError(f"tiers.{name}: {cause}; check site_labels or site_range")
-        taken |= chosen
-        stations[name] = merged(km[chosen], sites.merge_m)
+        chosen[name], taken = own, taken | own
     notes += left_out(rows.labels, taken)
-    if fewer := taken.sum() - sum(map(len, stations.values())):
-        notes.append(f"{fewer:,} row(s) are merged with another of their tier at one position.")
-    notes += close_sites(stations.values(), sites.merge_m)
     if any(span for *_, span in tiers) and not sites.decimal:
         notes += comma_doubt(rows.labels, str(sites.tier_column))
-    coverage = find_coverage(km, sites.max_gap_km)
-    core = _core(coverage.shape, sites.margin_km, sample_side_km)
-    notes += coverage.notes
-    for name, points in stations.items():
-        inside = int(shapely.intersects_xy(coverage.shape, *points.T).sum())
-        if not inside:
-            raise InputError(
-                f"tiers.{name}: no site is in the covered area; raise sites.max_gap_km"
-            )
-        if 2 * inside < len(points):
+    return {name: chosen[name] for name in names}
+
+
+def _tier_sites(
+    rows: SiteRows, km: Points, chosen: dict[str, np.ndarray], sites: Sites, notes: list[str]
+) -> dict[str, TierSites]:
+    """The sites that each tier's rows make, less those that are removed."""
+    attributes, found = row_attributes(rows, sites)
+    notes += found
+    tiers, ids = {}, {}
+    for name, own in chosen.items():
+        tiers[name], cell = gather(km[own], rows.points[own], attributes.take(own), sites.merge_m)
+        ids[name] = attributes.id[own], cell
+    made = sum(int((cell >= 0).sum()) for _, cell in ids.values())
+    if fewer := made - sum(len(tier.cells) for tier in tiers.values()):
+        notes.append(
+            f"{fewer:,} row(s) are merged with another of their tier at one position"
+            + " and azimuth" * bool(sites.azimuth_column)
+            + ("; the strongest counts." if sites.power_column else ".")
+        )
+    notes += close_sites((tier.stations for tier in tiers.values()), sites.merge_m)
+    unaimed = sum(int(own.sum()) for own in chosen.values()) - made
+    notes += cell_notes((tier.cells for tier in tiers.values()), rows, unaimed)
+    tiers, found = remove_sites(tiers, ids, sites)
+    notes += found
+    return tiers
+
+
+def _outside(tiers: dict[str, TierSites], area: shapely.Geometry, sites: Sites) -> list[str]:
+    """Notes on sites outside the area. A tier needs one inside it."""
+    notes, added, outside = [], {site.id for site in sites.add or ()}, 0
+    for name, tier in tiers.items():
+        inside = shapely.intersects_xy(area, *tier.stations.T)
+        if not len(inside):
+            raise InputError(f"sites.remove: it leaves {name} no site; take the tier out instead")
+        if not inside.any():
+            cure = "check sites.boundary_file" if sites.boundary_file else "raise sites.max_gap_km"
+            raise InputError(f"tiers.{name}: no site is in the covered area; {cure}")
+        outside += int((~inside).sum())
+        if 2 * inside.sum() < len(inside) and not sites.boundary_file:
             notes.append(
-                f"Only {inside} of the {len(points)} sites of {name} are in the covered area."
+                f"Only {inside.sum()} of the {len(inside)} sites of {name} are in the covered area."
             )
-    layout = SiteLayout(stations, coverage.shape, core, None, tuple(notes), coverage, recipe)
-    return _with_users(layout, sites, rows) if sites.users_file else layout
+        notes += [
+            f"The added site {site_id!r} is outside the covered area; check its position."
+            for site_id in sorted(added.intersection(tier.cells.id[~inside[tier.cells.site]]))
+        ]
+    if outside and sites.boundary_file:
+        notes.append(outside_note(outside))
+    return notes
 
 
 def _core(covered: shapely.Geometry, margin_km: float | None, side_km: float | None) -> Any:
@@ -140,22 +241,27 @@ def _core(covered: shapely.Geometry, margin_km: float | None, side_km: float | N
     return core
 
 
-def _with_users(layout: SiteLayout, sites: Sites, rows: SiteRows) -> SiteLayout:
-    plain = sites.model_copy(
-        update={"file": sites.users_file, "tier_column": None, "where": {}, "bounds": None}
-    )
+def _with_users(layout: SiteLayout, sites: Sites, ground: Projection) -> SiteLayout:
+    shared = {key: getattr(sites, key) for key in ("x_column", "y_column", "crs", "decimal")}
+    plain = Sites(file=str(sites.users_file), **shared)
     try:
-        listed = read_sites(Sites(file=plain.file), rows.crs)
+        listed = read_sites(Sites(file=plain.file), ground.crs)
     except InputError:
-        listed = read_sites(plain, rows.crs)  # its columns may be named like the site file's
-    crs = rows.crs if listed.crs == "m" and rows.crs not in ("km", DEGREES) else listed.crs
-    if (crs in ("m", "km")) != (rows.crs in ("m", "km")):
+        listed = read_sites(plain, ground.crs)  # its columns may be named like the site file's
+    crs = ground.crs if listed.crs == "m" and ground.crs not in ("km", DEGREES) else listed.crs
+    if (crs in ("m", "km")) != (ground.crs in ("m", "km")):
         raise InputError("sites.users_file: give positions in the site file's coordinates")
-    users = to_km(listed.points, crs, rows.centre, rows.crs).round(6)
+    users = ground.to_km(listed.points, crs).round(6)
     if not layout.sampled(users).any():
         raise InputError("sites.users_file: no user is in the covered area less its margin")
     inside, notes = layout.contains(users), [f"Users: {note}" for note in listed.notes]
     if not inside.all():
         notes.append(f"{(~inside).sum():,} user(s) outside the covered area are left out.")
+    if weights := weight_columns(listed.header):
+        notes.append(
+            f"Each row of users_file is one user, and its column {weights[0]} is not used. To draw "
+            f"users in proportion to it, give the file as demand_file, with "
+            f'demand_column = "{weights[0]}".'
+        )
     notes.append("Users come from a file, so user_density_per_km2 is measured, not taken as given.")
     return replace(layout, users=users[inside], notes=(*layout.notes, *notes))

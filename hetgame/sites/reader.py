@@ -1,34 +1,46 @@
-"""From a site file to filtered positions and labels, with an account of every row left out."""
+"""From a file to filtered positions and columns, with an account of every row left out."""
 
-import csv
 import math
-import zlib
+import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from pathlib import Path
 
 import numpy as np
 
-from hetgame.errors import InputError, suggestion
+from hetgame.errors import InputError
 from hetgame.scenario.sites import Sites
-from hetgame.sites import coordinates
-from hetgame.sites.coordinates import DEGREES, Points, find_columns, number, point, to_km
-from hetgame.sites.table import clean, holds_position, open_table
+from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, shape_in, words
+from hetgame.sites.filters import IN, LISTED, Condition, conditions
+from hetgame.sites.formats import opened, read_table
+from hetgame.sites.position import Position, Sample, find_position
+from hetgame.sites.projection import Projection, guess_crs, in_degrees
+from hetgame.sites.table import MOST_ROWS, Rows, Table, Wanted, clean
 
+ATTRIBUTES = ("id", "power", "height", "azimuth")
+_UNREADABLE = "no readable position"
 _UNKNOWN = "0, 0 stands for an unknown position"
+_OUTLINE = "a polygon or a line, not a point"
+_OTHER_CRS = "it states another CRS than the first row"
 _NOT_DEGREES = (
     "out of range for longitude and latitude. Metres need their own --crs (sites.crs), and swapped "
     "columns --x-column and --y-column"
 )
-_VALUES_KEPT = 2000  # of a filtered column, which may be a million identifiers
+_OPERATOR = re.compile(
+    r"(?!.*\b(ref|site|cell)\b).*\b(operat[oe]u?r|operador|betreiber|netzbetreiber|provider|"
+    r"licensee|exploitant|mno|mnc).*|carrier( name)?"
+)
+_SAMPLE_ROWS = 200
 
 
 @dataclass(frozen=True)
 class SiteRows:
-    """The rows kept: (n, 2) `points` in the file's coordinates and (n,) `labels`."""
+    """The rows kept: (n, 2) `points` in the file's coordinates, and (n,) `labels`.
+
+    `columns` has the name and the cells of the columns of id, power, height, azimuth and operator.
+    """
 
     points: Points
     labels: np.ndarray
@@ -38,187 +50,230 @@ class SiteRows:
     rows: int
     filtered: int
     notes: list[str]
+    columns: dict[str, tuple[str, np.ndarray]]
 
     @property
     def centre(self) -> Points:
         """The median position, which a stray row does not move, in the file's coordinates."""
         return np.quantile(self.points, 0.5, axis=0, method="lower")
 
-    def km(self) -> Points:
-        """Positions around the centre, rounded to 1 mm."""
-        return to_km(self.points, self.crs, self.centre).round(6)
+    @property
+    def projection(self) -> Projection:
+        """The projection about the centre."""
+        return Projection(self.crs, self.centre, self.crs)
 
 
 def read_sites(sites: Sites, usual_crs: str | None = None) -> SiteRows:
     """Read and filter `sites.file` in one pass. `usual_crs` serves where the file implies none."""
-    try:
-        return _read(sites, usual_crs)
-    except (InputError, OSError, EOFError, UnicodeError, csv.Error, zlib.error) as error:
-        raise InputError(f"{sites.file}: {getattr(error, 'strerror', None) or error}") from None
+    wanted = Wanted("points", sites.x_column, sites.y_column, sites.layer, sites.decimal)
+    with opened(sites.file) as source:
+        return read_points(read_table(source, wanted), sites, usual_crs)
 
 
-def same_value(cell: str, wanted: str) -> bool:
-    """Equal as text or as numbers: a spreadsheet turns 01 into 1, and 900 into 900.0."""
-    cell, wanted = clean(cell), clean(wanted)
-    return cell == wanted or (cell[-1:].isdigit() and number(cell) == number(wanted))
+def sampled(table: Table) -> Sample:
+    """The first rows that are not blank, as wide as the header. They are left to be read."""
+    head, width = list(islice(table.rows, _SAMPLE_ROWS)), len(table.header)
+    table.rows = chain(head, table.rows)
+    return [[*row, *[""] * width][:width] for _, row in head if clean("".join(row))]
 
 
-class _Condition:
-    """One column of `where`. It remembers its verdict on each value, for speed and for hints."""
-
-    def __init__(self, header: list[str], name: str, values: tuple[str, ...]) -> None:
-        self.name, self.column, self.values = name, _column(header, name), values
-        self.verdicts: dict[str, bool] = {}
-
-    def holds(self, row: list[str]) -> bool:
-        verdict = self.verdicts.get(cell := row[self.column])
-        if verdict is None:
-            verdict = any(same_value(cell, value) for value in self.values)
-            if verdict or len(self.verdicts) < _VALUES_KEPT:
-                self.verdicts[cell] = verdict
-        return verdict
-
-    def doubts(self) -> Iterator[str]:
-        seen = sorted(set(map(clean, self.verdicts)))
-        for value in self.values if seen else ():
-            if not any(same_value(cell, value) for cell in seen):
-                hint = suggestion(value, seen[:30])
-                yield f"--where (sites.where): no row has {self.name} = {value!r}; {hint}"
-                continue
-            alike = [c for c in seen if c.casefold() == value.casefold() and c not in self.values]
-            if alike and value in seen:
-                yield f"Rows with {self.name} = {alike[0]!r} are left out; --where can add them."
-
-
-def _column(header: list[str], name: str) -> int:
-    found = [i for i, cell in enumerate(header) if cell == clean(name)]
-    found = found or [i for i, c in enumerate(header) if c.casefold() == clean(name).casefold()]
-    if len(found) > 1:
-        raise InputError(f"several columns are named {name!r}; rename one")
-    if not found:
-        raise InputError(f"no column is named {name!r}; {suggestion(name, header)}")
-    return found[0]
-
-
-def _coordinates(
-    header: list[str], sample: list[list[str]], sites: Sites
-) -> tuple[list[int], str | None]:
-    if sites.x_column:
-        names = [name for name in (sites.x_column, sites.y_column) if name]
-        known = find_columns(names)
-        return [_column(header, name) for name in names], known[1] if known else None
-    by_look = {i for row in sample for i, c in enumerate(row[: len(header)]) if holds_position(c)}
-    degrees = sites.crs is None or coordinates.in_degrees(sites.crs)
-    found, crs = find_columns(header, degrees) or ([[]], None)
-    if len(found) == 1 and by_look:  # a column called "location" may be an address
-        found = [[i for i in found[0] if i in by_look] or sorted(by_look)]
-    if sites.y_column or any(len(candidates) != 1 for candidates in found):
-        among = ", ".join(header[i] for i in chain(*found)) or ", ".join(header)
-        raise InputError(
-            f"choose the coordinates among {among} with --x-column and --y-column "
-            "(sites.x_column, sites.y_column); --x-column alone names a column that holds both"
-        )
-    return [candidates[0] for candidates in found], crs
-
-
-def _guess_crs(points: Points, one_column: bool) -> tuple[str, str]:
-    if (np.abs(points) > (180, 90)).any():
-        return "m", "metres"
-    # A plain grid starts near its origin, and a town in degrees is small and far from it.
-    placed = points[points.any(axis=1)]
-    if len(placed):
-        span = np.ptp(placed, axis=0).max()
-        if one_column or span < 1 or span < np.abs(placed).min(axis=0).max() / 2:
-            return DEGREES, "degrees"
-    return "km", "kilometres"
-
-
-def _read(sites: Sites, usual_crs: str | None) -> SiteRows:
-    header, rows, stated = open_table(Path(sites.file), sites.x_column)
-    sample = list(islice(rows, 20))
-    in_geometry = stated and not sites.x_column
-    columns, crs = (
-        ([0, 1], stated) if in_geometry else _coordinates(header, [r for _, r in sample], sites)
-    )
-    named, crs, decimal = crs, sites.crs or crs or usual_crs, sites.decimal
-    tier = _column(header, sites.tier_column) if sites.tier_column else None
-    where = [_Condition(header, name, values) for name, values in sites.where.items()]
-    west, south, east, north = sites.bounds or (-math.inf, -math.inf, math.inf, math.inf)
-    width, first, second = len(header), columns[0], columns[-1]
-    x_first = coordinates.x_comes_first(header[first])
-    kept, labels, filtered = array("d"), [], 0
-    spellings: dict[str, str] = {}
-    skipped: Counter[str] = Counter()
-    places: dict[str, str] = {}
-    for line, row in chain(sample, rows):
-        if not (row and row[0].isalnum()) and not clean("".join(row)):
+def filled_rows(table: Table) -> Rows:
+    """The rows that are not blank, as wide as the header."""
+    width, blank = len(table.header), 0
+    for line, row in table.rows:
+        if not (row and row[0].isalnum()) and not clean("".join(row)) and not table.has_geometry:
+            if (blank := blank + 1) > MOST_ROWS:
+                raise InputError(f"it has over {MOST_ROWS:,} blank rows, which is the limit")
             continue
         if len(row) != width:
             if any(map(str.strip, row[width:])):
                 raise InputError(
-                    f"line {line} has more cells than the header; quote cells that hold a comma"
+                    f"{table.unit} {line} has more cells than the header; quote cells that hold a "
+                    "comma"
                 )
             row += [""] * (width - len(row))
-        if where and not all(condition.holds(row) for condition in where):
-            filtered += 1
-            continue
-        cell = row[first]
-        x, y = (
-            point(cell, x_first)
-            if len(columns) == 1
-            else (number(cell, decimal), number(row[second], decimal))
-        )
-        if not abs(x) + abs(y) < 1e12:
-            reason = "no readable position"
-        elif crs == DEGREES and (abs(x) > 360 or abs(y) > 90):
-            reason = _NOT_DEGREES
-        elif crs == DEGREES and x == y == 0:
-            reason = _UNKNOWN
-        elif west <= x <= east and south <= y <= north:
-            kept.extend((x, y))
-            label = "all" if tier is None else row[tier]
-            if label not in spellings:
-                spellings[label] = clean(label) or "(blank)"
-            labels.append(spellings[label])
-            continue
-        else:
-            filtered += 1
-            continue
-        skipped[reason] += 1
-        if reason not in places:
-            places[reason] = f"{line} ({', '.join(repr(row[i][:40]) for i in columns)})"
+        yield line, row
 
-    unit = "feature" if stated else "line"
-    notes = [f"Skipped {n:,} row(s), first at {unit} {places[r]}: {r}." for r, n in skipped.items()]
+
+class _Skipped(Counter[str]):
+    """Rows that were skipped, by reason, and the first of each."""
+
+    def __init__(self, table: Table, position: Position) -> None:
+        super().__init__()
+        self.table, self.columns = table, position.columns
+        self.places: dict[str, str] = {}
+
+    def add(self, reason: str, line: int, row: list[str]) -> None:
+        if reason == _UNREADABLE:
+            shape = self.table.outlines.get(line) or shape_in(row[self.columns[0]])
+            reason = _OUTLINE if shape and "Point" not in shape.geom_type else reason
+        self[reason] += 1
+        if reason not in self.places:
+            cells = [repr(row[i][:40]) for i in self.columns]
+            shown = f" ({', '.join(cells)})" * any(row[i] for i in self.columns)
+            self.places[reason] = f"{self.table.unit} {line}{shown}"
+
+    def notes(self) -> Iterator[str]:
+        unit = "feature" if self.table.has_geometry else "row"
+        for reason, count in self.items():
+            yield f"Skipped {count:,} {unit}(s), first at {self.places[reason]}: {reason}."
+
+
+def read_points(
+    table: Table,
+    sites: Sites,
+    usual_crs: str | None = None,
+    ground: Projection | None = None,
+    degree_bounds: tuple[float, ...] | None = None,
+) -> SiteRows:
+    """The rows of an open table.
+
+    For a file that is to lie on the sites, `ground` is theirs. `degree_bounds` are the bounds if
+    the file turns out to be in degrees.
+    """
+    sample = sampled(table)
+    position = find_position(table, sample, sites, ground)
+    in_geometry = table.has_geometry and not sites.x_column
+    assumed = table.assumed_crs if in_geometry or not table.has_geometry else None
+    crs = sites.crs or position.crs or (None if ground else assumed) or usual_crs
+    if ground and not crs:
+        first = np.array([position.read(row) for row in sample]).reshape(-1, 2)
+        first = first[np.isfinite(first).all(axis=1)]
+        crs = ground.crs_of(np.median(first, axis=0)[None], None, assumed) if len(first) else None
+    if degree_bounds and crs and in_degrees(crs):
+        sites = sites.model_copy(update={"bounds": degree_bounds})
+    where = conditions(table, sites.where, sites.where_has)
+    columns = _columns(table, sites)
+    skipped = _Skipped(table, position)
+    points, cells, filtered = _scan(table, position, crs, sites, where, columns, skipped)
+
+    notes = [*table.notes, *position.notes, *skipped.notes()]
     notes += [doubt for condition in where for doubt in condition.doubts()]
-    if not kept:
-        cause = "no site is left." if filtered or skipped else "the file has no rows of sites."
-        if filtered and sites.bounds:
-            notes.append(
-                "--bounds (sites.bounds) is west, south, east, north, in the file's units."
-            )
-        elif filtered:
-            notes.append(f"--where (sites.where) removed {filtered:,} row(s).")
-        raise InputError(" ".join([cause, *notes]))
-    points, named_labels = np.array(kept).reshape(-1, 2), np.array(labels, object)
-    names, count = [header[i] for i in columns], len(labels) + skipped.total()
-    if crs is None:
-        crs, word = _guess_crs(points, len(columns) == 1)
+    if not len(points):
+        far = "none of its points is near the sites; check the order of its coordinates"
+        raise InputError(
+            far if ground and filtered else _nothing_left(sites, skipped, filtered, notes)
+        )
+    count, names = len(points) + skipped.total(), [table.header[i] for i in position.columns]
+    if ground:
+        crs = ground.crs_of(points, crs, assumed)
+    elif crs is None:
+        crs, word = guess_crs(points, len(names) == 1 or in_geometry)
         notes.append(
             f"No unit is stated, so positions were read as {word}. --crs (sites.crs) settles it: "
             f"m, km, {DEGREES} for degrees, or another EPSG code."
         )
-        if crs == DEGREES and not (known := points.any(axis=1)).all():
-            notes.append(f"Skipped {(~known).sum():,} row(s): {_UNKNOWN}.")
-            points, named_labels = points[known], named_labels[known]
-    elif named == DEGREES and not coordinates.in_degrees(crs) and np.abs(points).max() <= 360:
-        notes.append(f"{names[0]} looks like degrees, but --crs (sites.crs) has it read as {crs}.")
-    cells = [row[i] for _, row in sample for i in columns if i < len(row)]
-    if len(columns) == 1 and not named and not any(map(coordinates.geometry, cells)):
-        notes.append(
-            f"Pairs in {names[0]} were read as {'lon, lat' if x_first else 'lat, lon'}; the "
-            "column's name settles it, if you make it lat_lon or lon_lat."
+    if in_degrees(crs) and not (known := points.any(axis=1)).all():
+        notes.append(f"Skipped {(~known).sum():,} row(s): {_UNKNOWN}.")
+        points, cells = points[known], {key: column[known] for key, column in cells.items()}
+        if not len(points):
+            raise InputError(" ".join(["no site is left.", *notes]))
+    notes += _doubts(points, crs, position, sites, names)
+    if len(names) == 2 and not in_degrees(crs) and not sites.decimal:
+        read = [row[i] for row in sample for i in position.columns]
+        notes += comma_doubt(read, " and ".join(names))
+    labels = np.full(len(points), "all", object) if "tier" not in cells else cells.pop("tier")
+    labels[labels == ""] = "(blank)"
+    found = {key: (table.header[columns[key]], column) for key, column in cells.items()}
+    return SiteRows(points, labels, crs, table.header, names, count, filtered, notes, found)
+
+
+def _columns(table: Table, sites: Sites) -> dict[str, int]:
+    """The columns to keep, by what they give."""
+    named = {key: getattr(sites, f"{key}_column") for key in ("tier", *ATTRIBUTES)}
+    columns = {key: table.column(name) for key, name in named.items() if name}
+    names = [words(name) for name in table.header]
+    operators = [i for i, name in enumerate(names) if _OPERATOR.fullmatch(name)]
+    if {"mcc", "net"} <= set(names):
+        operators.append(names.index("net"))
+    return columns | ({"operator": operators[0]} if operators else {})
+
+
+def _scan(
+    table: Table,
+    position: Position,
+    crs: str | None,
+    sites: Sites,
+    where: list[Condition],
+    columns: dict[str, int],
+    skipped: _Skipped,
+) -> tuple[Points, dict[str, np.ndarray], int]:
+    """The one pass over all rows: the points and cells kept, and how many were filtered out."""
+    west, south, east, north = sites.bounds or (-math.inf, -math.inf, math.inf, math.inf)
+    degrees = crs is not None and in_degrees(crs)
+    east += 360 * (east < west)
+    wraps = (degrees or crs is None) and sites.bounds and (west < -180 or 180 < east <= 540)
+    read, crs_of = position.read, None if sites.crs else position.crs_of
+    kept, filtered, passed = array("d"), 0, 0
+    cells: dict[int, list[str]] = {column: [] for column in columns.values()}
+    spellings: dict[str, str] = {}  # so that equal cells share their memory
+    for line, row in filled_rows(table):
+        verdict = min([condition.verdict(row) for condition in where]) if where else IN
+        if not verdict:
+            filtered += 1
+            continue
+        x, y = read(row)
+        if not abs(x) + abs(y) < 1e12:
+            reason = _UNREADABLE
+        elif crs_of and crs_of(row) not in (None, crs):
+            reason = _OTHER_CRS
+        elif degrees and (abs(x) > 360 or abs(y) > 90):
+            reason = _NOT_DEGREES
+        elif degrees and x == y == 0:
+            reason = _UNKNOWN
+        elif south <= y <= north and (
+            west <= x <= east or (wraps and (west <= x + 360 <= east or west <= x - 360 <= east))
+        ):
+            reason = ""
+        else:
+            filtered += 1
+            continue
+        if verdict == LISTED:
+            filtered += 1
+            for condition in where:
+                condition.missed += not reason and condition.verdict(row) == LISTED
+        elif (passed := passed + 1) > MOST_ROWS:
+            raise InputError(
+                f"over {MOST_ROWS:,} rows pass the filters, which is the limit; keep fewer with "
+                "--bounds (sites.bounds)"
+            )
+        elif reason:
+            skipped.add(reason, line, row)
+        else:
+            kept.extend((x, y))
+            for column, found in cells.items():
+                if (cell := row[column]) not in spellings:
+                    spellings[cell] = clean(cell)
+                found.append(spellings[cell])
+    arrays = {key: np.array(cells[column], object) for key, column in columns.items()}
+    return np.array(kept).reshape(-1, 2), arrays, filtered
+
+
+def _nothing_left(sites: Sites, skipped: _Skipped, filtered: int, notes: list[str]) -> str:
+    if skipped[_OUTLINE] and not filtered:
+        return (
+            "its features are polygons or lines, not sites. To use them as the area, give a file "
+            "of sites, and this one as --boundary (sites.boundary_file)."
         )
-    if len(columns) == 2 and crs != DEGREES and not decimal:
-        notes += coordinates.comma_doubt(cells, " and ".join(names))
-    return SiteRows(points, named_labels, crs, header, names, count, filtered, notes)
+    cause = "no site is left." if filtered or skipped else "the file has no rows of sites."
+    if filtered and sites.bounds:
+        notes.append("--bounds (sites.bounds) is west, south, east, north, in the file's units.")
+    elif filtered:
+        notes.append(f"--where (sites.where) removed {filtered:,} row(s).")
+    return " ".join([cause, *notes])
+
+
+def _doubts(
+    points: Points, crs: str, position: Position, sites: Sites, names: list[str]
+) -> Iterator[str]:
+    """Notes on positions that were read, but perhaps not as they were meant."""
+    degrees = in_degrees(crs)
+    if position.crs == DEGREES and not degrees and np.abs(points).max() <= 360:
+        yield f"{names[0]} looks like degrees, but --crs (sites.crs) has it read as {crs}."
+    elif sites.crs and position.crs not in (None, DEGREES, "m", "km", sites.crs):
+        yield f"The file states {position.crs:.60}, but --crs (sites.crs) has it read as {crs}."
+    if degrees and len(points) > 3 and (points == points.round()).all():
+        yield (
+            "Every position is in whole degrees, and so up to 100 km off. If minutes and seconds "
+            "have columns of their own, name them like lat_min and lat_sec."
+        )

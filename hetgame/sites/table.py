@@ -1,27 +1,142 @@
-"""A CSV, TSV or GeoJSON file, perhaps gzipped, as a header and a stream of numbered rows."""
+"""What every format is read into: a header and a stream of numbered rows of text."""
 
-import csv
-import gzip
-import json
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice, pairwise
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any, Literal, NamedTuple
 
-from hetgame.errors import InputError
-from hetgame.files import LARGEST_TEXT_MB, decode_text, read_whole, text_lines
-from hetgame.sites.coordinates import DEGREES, find_columns, geometry, number, point
+import shapely
+
+from hetgame.errors import InputError, suggestion
 
 Rows = Iterator[tuple[int, list[str]]]
-OPENCELLID = (
-    "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal"
-)
-_SEPARATORS = ",;\t|"
-_HEAD_LINES = 200
-_PAIR = re.compile(r"\(?-?\d{1,2}\.\d{3,}, ?-?\d{1,3}\.\d{3,}\)?")
+MOST_COLUMNS = 16_384  # as in a spreadsheet
+MOST_ROWS = 5_000_000  # that pass the filters, or that a format holds in memory
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a reader is after, so that a file with several sheets or layers gives the right one."""
+
+    shapes: Literal["points", "areas", "any"] = "points"
+    x_column: str | None = None
+    y_column: str | None = None
+    layer: str | None = None
+    decimal: str | None = None
+
+
+@dataclass
+class Table:
+    """Each row comes with the number of its `unit`: a line, a row, a record or a feature.
+
+    Rows of features start with their point's x and y, and `outlines` has the lines and polygons,
+    by number. `crs` is what the file states, and `assumed_crs` what its format prescribes.
+    `sure` says that names or geometries show the table to hold what is wanted.
+    """
+
+    header: list[str]
+    rows: Rows
+    unit: str = "line"
+    crs: str | None = None
+    assumed_crs: str | None = None
+    outlines: dict[int, shapely.Geometry] = field(default_factory=dict)
+    sure: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        require_width(len(self.header))
+
+    @property
+    def has_geometry(self) -> bool:
+        """Whether positions come with the rows, and not from columns."""
+        return self.unit == "feature"
+
+    @property
+    def numbered(self) -> bool:
+        """Whether the file has no header, so that its columns go by their numbers."""
+        return self.header == column_numbers(len(self.header))
+
+    def column(self, name: str) -> int:
+        """The index of the column with this name or, failing that, this number from 1."""
+        header, name = self.header, clean(name)
+        found = [i for i, cell in enumerate(header) if cell == name]
+        found = found or [i for i, c in enumerate(header) if c.casefold() == name.casefold()]
+        if len(found) > 1:
+            raise InputError(f"several columns are named {name!r}; rename one, or give its number")
+        if found:
+            return found[0]
+        if name in (numbers := column_numbers(len(header))):
+            return numbers.index(name)
+        if self.numbered:
+            raise InputError(f"it has no header, so give {name!r} as a number, 1 to {len(header)}")
+        raise InputError(f"no column is named {name!r}; {suggestion(name, header[:100])}")
+
+
+class Feature(NamedTuple):
+    """A record with its (x, y) points, or else with a line or polygon."""
+
+    values: Mapping[str, Any]
+    points: Iterable[Any] = ()
+    outline: shapely.Geometry | None = None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], shape: shapely.Geometry | None) -> "Feature":
+        """The feature for any geometry. The points of a collection go before its other parts."""
+        if shape is None or shape.is_empty:
+            return cls(values)
+        if shape.geom_type == "Point":
+            return cls(values, [(shape.x, shape.y)])
+        parts = shapely.get_parts(shape)
+        points = shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]).tolist()
+        return cls(values, points, shape if shapely.get_dimensions(shape) else None)
+
+
+def feature_table(features: list[Feature], wanted: Wanted, **crs: Any) -> Table:
+    """One row for each point, and one without a position for each feature that has none."""
+    names = list(dict.fromkeys(chain.from_iterable(feature.values for feature in features)))
+
+    def rows() -> Rows:
+        for at, (values, points, _) in enumerate(features, 1):
+            cells = [as_text(values.get(name), wanted.decimal) for name in names]
+            for x, y in points or [(None, None)]:
+                yield at, [as_text(x), as_text(y), *cells]
+
+    outlines = {at: f.outline for at, f in enumerate(features, 1) if f.outline is not None}
+    holds = {"points": any(feature.points for feature in features), "areas": bool(outlines)}
+    header = ["geometry.x", "geometry.y", *map(clean, names)]
+    sure = holds.get(wanted.shapes, any(holds.values()))
+    return Table(header, rows(), "feature", outlines=outlines, sure=sure, **crs)
+
+
+def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) -> Table:
+    """The sheet or layer that is named, or else the only one that holds what is wanted."""
+    if wanted.layer is not None:
+        named = [name for name in parts if clean(name).casefold() == clean(wanted.layer).casefold()]
+        if not named:
+            hint = suggestion(wanted.layer, list(parts)[:50])
+            raise InputError(f"it has no {kind} named {wanted.layer!r}; {hint}")
+        return parts[named[0]]()
+    tables, failure = {}, InputError(f"it holds no {kind} that can be read")
+    for name, read in reversed(list(parts.items())):
+        try:
+            tables[name] = read()
+        except InputError as error:
+            failure = error if len(parts) == 1 else InputError(f"{kind} {name!r}: {error}")
+    names = [name for name in parts if name in tables]
+    names = [name for name in names if tables[name].sure] or names
+    if not names:
+        raise failure
+    if len(names) > 1:
+        among = ", ".join(map(repr, names[:30]))
+        raise InputError(f"choose a {kind} among {among} with --layer (sites.layer)")
+    if len(parts) > 1:
+        tables[names[0]].notes.append(
+            f"The {kind} {names[0]!r} of {len(parts)} was read; --layer (sites.layer) sets that."
+        )
+    return tables[names[0]]
 
 
 def clean(text: str) -> str:
@@ -31,110 +146,24 @@ def clean(text: str) -> str:
     return " ".join(text.replace("\0", " ").split())
 
 
-def open_table(path: Path, x_column: str | None) -> tuple[list[str], Rows, str | None]:
-    """The header, the rows with their line (or feature) numbers, and the CRS the file states."""
-    lines = _lines(path)
-    if whole := next(lines):
-        return _geojson(whole)
-    head = list(islice(lines, _HEAD_LINES))
-    text = "".join(head).strip()
-    if not text:
-        raise InputError("the file is empty")
-    if dump := re.match(r'"?(?:GSM|UMTS|LTE|NR|CDMA|NBIOT)"?([,;\t])(?:.*?\1){12}', text):
-        return OPENCELLID.split(","), _rows(chain(head, lines), dump[1], 0), None
-    at, separator = _find_header(head, x_column)
-    return _cells(head[at], separator), _rows(chain(head[at + 1 :], lines), separator, at + 1), None
+def as_text(value: Any, decimal: str | None = None) -> str:
+    """A typed value as a cell, with the decimal mark that the file's text is said to have."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else str(value).replace(".", ".,"[decimal == "comma"])
+    return "" if value is None else str(value)
 
 
-def holds_position(cell: str) -> bool:
-    """Whether a cell is a position by its look alone, whatever its column is called."""
-    return bool(geometry(cell) or _PAIR.fullmatch(cell.strip()))
+def whole(value: Any) -> Any:
+    """900.0 as 900, for formats that store every number as a float."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _lines(path: Path) -> Iterator[str]:
-    with path.open("rb") as raw:
-        stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-        if stream.peek(4)[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            raise InputError("this is a workbook or a zip archive; save the table as CSV")
-        is_json = stream.peek(99).translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()[:1] == b"{"
-        yield decode_text(read_whole(stream), LARGEST_TEXT_MB) if is_json else ""
-        yield from text_lines(stream)
+def column_numbers(width: int) -> list[str]:
+    """The header of a table that has none."""
+    return [str(n) for n in range(1, width + 1)]
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    return [clean(cell) for cell in cells]
-
-
-def _find_header(head: list[str], x_column: str | None) -> tuple[int, str]:
-    """The header's line and separator. A title may look like one, so the last above data wins."""
-    named: list[tuple[int, str, int, list[int]]] = []
-    for at, line in enumerate(head):
-        for above, separator, width, columns in sorted(named, key=lambda found: -found[0]):
-            if _fits(_cells(line, separator), width, columns, bool(x_column)):
-                return above, separator
-        for separator in sorted(_SEPARATORS, key=line.count, reverse=True):
-            header = _cells(line, separator)
-            if x_column:
-                wanted = clean(x_column).casefold()
-                columns = [i for i, name in enumerate(header) if name.casefold() == wanted]
-            else:
-                columns = [group[0] for group in (find_columns(header) or [[]])[0]]
-            if columns:
-                named.append((at, separator, len(header), columns))
-    if named:
-        return named[0][:2]
-    filled = [] if x_column else [at for at, line in enumerate(head) if re.search(r"\w", line)]
-    for at, first_row in pairwise(filled):
-        separator = max(_SEPARATORS, key=head[at].count)
-        if any(map(holds_position, _cells(head[at], separator))):
-            break
-        if any(map(holds_position, _cells(head[first_row], separator))):
-            return at, separator
-    first = next(line for line in head if line.strip()).strip()[:200]
-    raise InputError(
-        f"found no {repr(x_column) if x_column else 'coordinate'} column in {first!r}; name the "
-        "coordinates with --x-column and --y-column (sites.x_column, sites.y_column)"
-    )
-
-
-def _fits(row: list[str], width: int, columns: list[int], chosen: bool) -> bool:
-    if any(row[width:]) or len(row) <= max(columns):
-        return False
-    if len(columns) == 1 and math.isfinite(sum(point(row[columns[0]]))):
-        return True
-    return (chosen or len(columns) > 1) and all(math.isfinite(number(row[i])) for i in columns)
-
-
-def _rows(lines: Iterable[str], separator: str, line: int) -> Rows:
-    reader, above = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), line
-    try:
-        for row in reader:
-            yield line + 1, row
-            line = above + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"line {line + 1}: a quotation mark is out of place ({error})") from None
-
-
-def _geojson(text: str) -> tuple[list[str], Rows, str | None]:
-    try:
-        document = json.loads(text)
-        features = [document] if document.get("type") == "Feature" else document["features"]
-        properties = [feature.get("properties") or {} for feature in features]
-        names = list(dict.fromkeys(chain.from_iterable(properties)))
-        rows = []
-        for feature, values in zip(features, properties, strict=True):
-            cells = (*_xy(feature.get("geometry") or {}), *(values.get(name) for name in names))
-            rows.append(["" if cell is None else str(cell) for cell in cells])
-        crs = (document.get("crs") or {}).get("properties", {}).get("name") or DEGREES
-        crs = DEGREES if crs.endswith(("CRS84", ":4326")) else crs
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"not a GeoJSON FeatureCollection of points: {error}") from None
-    return ["geometry.x", "geometry.y", *map(clean, names)], enumerate(rows, 1), crs
-
-
-def _xy(shape: dict[str, Any]) -> list[Any]:
-    kind, position = shape.get("type"), shape.get("coordinates") or []
-    if kind == "MultiPoint" and len(position) == 1:  # as GIS programs export a point layer
-        kind, position = "Point", position[0]
-    return [*position, "", ""][:2] if kind == "Point" else ["", ""]
+def require_width(width: int) -> None:
+    """Refuse more columns than any table of sites has."""
+    if width > MOST_COLUMNS:
+        raise InputError(f"it has more than {MOST_COLUMNS:,} columns, which is the limit")

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, suggestion
 from hetgame.sites.coordinates import Points, number
-from hetgame.sites.reader import same_value
+from hetgame.sites.filters import same_value
 
 _CLOSE_M = 15  # about the scatter of the antennas on one roof
 
@@ -35,15 +35,21 @@ def select(
     return chosen[codes]
 
 
-def merged(points: Points, within_m: float) -> Points:
-    """One position for each set of rows that a chain of steps `within_m` joins: their mean."""
-    points = np.unique(points, axis=0)
-    if not within_m:
-        return points
+def merge(points: Points, within_m: float) -> tuple[Points, np.ndarray]:
+    """The sites, and each row's. Rows that a chain of steps `within_m` joins go to their mean."""
+    points, row_site = np.unique(points, axis=0, return_inverse=True)
+    row_site = row_site.ravel()
+    if not within_m or not len(points):
+        return points, row_site
     pairs = KDTree(points).query_pairs(within_m / 1000, output_type="ndarray")
     links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
-    site = connected_components(links, directed=False)[1]
-    return pd.DataFrame(points).groupby(site).mean().to_numpy(copy=True)
+    site = connected_components(links, directed=False)[1].astype(np.intp)
+    return pd.DataFrame(points).groupby(site).mean().to_numpy(copy=True), site[row_site]
+
+
+def merged(points: Points, within_m: float) -> Points:
+    """The sites alone of `merge`."""
+    return merge(points, within_m)[0]
 
 
 def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:

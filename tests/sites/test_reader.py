@@ -130,7 +130,7 @@ def test_ranges_include_their_lower_end(survey):
         ("x,y,net\n1,2,O2", {"where": {"net": "o2"}}, "net = 'o2'; did you mean 'O2'"),
         ("x,y\n1,2", {"bounds": (5, 5, 6, 6)}, "--bounds"),
         ("x,y,kind\n1,2,a", {"tier_column": "knd"}, "did you mean 'kind'"),
-        (b"PK\x03\x04", {}, "save the table as CSV"),
+        (b"PK\x03\x04", {}, "zip archive or workbook is damaged"),
         (TWO_SITES["gzip"][:-9], {}, "ended before"),
         ('{"features": 3}', {}, "GeoJSON"),
     ],

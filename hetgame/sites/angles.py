@@ -1,0 +1,120 @@
+"""Angles that are split over columns: degrees, minutes, seconds and the side of the globe."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from hetgame.sites.coordinates import number, words
+
+_PARTS = (r"m|mi|mn|mm|mins?|minut[a-z]*", r"s|sc|ss|se[ckg]s?|se[ckg][ou]nd[a-z]*")
+_SIGNS = (
+    dict.fromkeys(("e", "east", "est", "este", "ost", "leste"), 1)
+    | dict.fromkeys(("w", "west", "ouest", "oeste", "ovest"), -1),
+    dict.fromkeys(("n", "north", "nord", "norte"), 1)
+    | dict.fromkeys(("s", "south", "sud", "süd", "sur", "sul"), -1),
+)
+_AXES = ("lo?ng?|longitud", "lat")
+
+
+@dataclass(frozen=True)
+class Angle:
+    """The columns of longitude (`axis` 0) or latitude (1). `parts` are minutes, then seconds."""
+
+    axis: int
+    degrees: int
+    parts: tuple[int, ...]
+    side: int | None
+
+    @property
+    def columns(self) -> list[int]:
+        """All that it is read from."""
+        return [self.degrees, *self.parts, *([] if self.side is None else [self.side])]
+
+    def read(self, row: list[str], decimal: str | None) -> float:
+        """A row's angle in degrees; NaN if a part makes no sense."""
+        degrees = number(row[self.degrees], decimal)
+        size, sign = abs(degrees), math.copysign(1, degrees)  # "-0" has a sign
+        for n, column in enumerate(self.parts, 1):
+            part = _part(row[column], decimal) if row[column].strip() or n == 1 else 0.0
+            size += abs(part) / 60**n if abs(part) <= 60 else math.nan
+            sign = -1 if part < 0 else sign
+        if self.side is not None and sign > 0:
+            sign = _SIGNS[self.axis].get(row[self.side].strip().lower(), math.nan)
+        return sign * size
+
+
+def _part(cell: str, decimal: str | None = None) -> float:
+    return number(cell.strip().rstrip("'\"′″’”"), decimal)
+
+
+def find_angles(
+    header: list[str], sample: list[list[str]], candidates: list[list[int]]
+) -> tuple[Angle, Angle] | None:
+    """Longitude and latitude, if they take more than a column each of their `candidates`."""
+    if len(candidates) != 2 or not sample:
+        return None
+    names = [words(name) for name in header]
+    firsts = [
+        next((i for i in found if not any(_is_part(names[i], p) for p in _PARTS)), found[0])
+        for found in candidates
+    ]
+    columns = [[row[i].strip() for row in sample if row[i].strip()] for i in range(len(header))]
+    parts: list[tuple[int, ...]] = [(), ()]
+    if all(_all_whole(columns[first]) for first in firsts):
+        parts = [_named_parts(names, axis, first) for axis, first in enumerate(firsts)]
+        if not all(parts):
+            parts = [_following_parts(columns, first, firsts) for first in firsts]
+        if not all(parts):
+            parts = [(), ()]
+    lon, lat = (
+        Angle(axis, first, own, _side(names, columns, axis, (first, *own)))
+        for axis, (first, own) in enumerate(zip(firsts, parts, strict=True))
+    )
+    return (lon, lat) if len(lon.columns + lat.columns) > 2 else None
+
+
+def _is_part(name: str, part: str) -> bool:
+    return bool(re.search(rf"(\b|lat|lon|long)({part})(\b|lat|lon)", name))
+
+
+def _all_whole(cells: list[str]) -> bool:
+    values = [value for value in map(number, cells) if math.isfinite(value)]
+    return bool(values) and all(value.is_integer() and abs(value) <= 360 for value in values)
+
+
+def _named_parts(names: list[str], axis: int, first: int) -> tuple[int, ...]:
+    """Columns such as LatMin and LatSec anywhere, or Min and Sec right after the degrees."""
+    found: list[int] = []
+    for part in _PARTS:
+        own = [i for i, n in enumerate(names) if _is_part(n, part) and re.search(_AXES[axis], n)]
+        at = first + len(found) + 1
+        if not own and at < len(names) and re.fullmatch(rf"({part})( ?\d)?", names[at]):
+            own = [at]
+        if len(own) != 1 or own[0] == first:
+            break
+        found += own
+    return tuple(found)
+
+
+def _following_parts(columns: list[list[str]], first: int, firsts: list[int]) -> tuple[int, ...]:
+    """The two columns after the degrees, if their values are minutes and seconds."""
+    found = (first + 1, first + 2)
+    if found[1] >= len(columns) or set(found) & set(firsts):
+        return ()
+    fit = all(columns[i] and all(0 <= _part(cell) <= 60 for cell in columns[i]) for i in found)
+    return found if fit else ()
+
+
+def _side(
+    names: list[str], columns: list[list[str]], axis: int, own: tuple[int, ...]
+) -> int | None:
+    """The column of N and S, or of E and W: named for the axis, or next to its other columns."""
+    named = [i for i, n in enumerate(names) if re.search(rf"{_AXES[axis]}|^(e ?w|n ?s)$|hemis", n)]
+    for i in (*named, max(own) + 1, min(own) - 1):
+        cells = [cell.lower() for cell in columns[i]] if 0 <= i < len(columns) else []
+        # O is east in German and west in French, so rows with it are unreadable, not misread.
+        if 2 * sum(cell in _SIGNS[axis] or (cell, axis) == ("o", 0) for cell in cells) > len(cells):
+            other = re.search("sector|azim|orient|zone|region|class|type|antenna", names[i])
+            if not other:
+                return i
+    return None

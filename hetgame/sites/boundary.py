@@ -1,0 +1,126 @@
+"""The area that a boundary file gives, and the polygons of any file."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from hetgame.errors import InputError
+from hetgame.scenario.sites import Sites
+from hetgame.sites.area import Boundary, polygons_of, triangulate
+from hetgame.sites.coordinates import shape_in, stated_crs
+from hetgame.sites.filters import IN, Condition, conditions
+from hetgame.sites.formats import opened, read_table
+from hetgame.sites.projection import Projection, in_degrees, unwrapped
+from hetgame.sites.reader import filled_rows, sampled
+from hetgame.sites.table import MOST_ROWS, Table, Wanted
+
+_SLIVER_KM = 0.002  # the width of the gaps that districts leave where their borders differ
+_FINEST_KM = 0.0005  # of a boundary with more than _MOST_CORNERS
+_MOST_CORNERS = 20_000
+
+
+@dataclass(frozen=True)
+class Polygons:
+    """The `shapes` of a file, in its `crs`, and the row that each comes with."""
+
+    shapes: np.ndarray
+    rows: list[list[str]]
+    crs: str
+    notes: list[str]
+
+
+def for_file(role: str, text: str) -> str:
+    """A message on reading a file, with the options and keys of the boundary or demand file."""
+    text = re.sub(r"--(crs|layer|[xy]-column|where)(?![\w-])", rf"--{role}-\1", text)
+    return re.sub(r"\bsites\.(crs|layer|[xy]_column|where)\b(?!\.)", rf"sites.{role}_\1", text)
+
+
+@contextmanager
+def reading(role: str) -> Iterator[None]:
+    """Say in any refusal which of the scenario's files it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"the {role} file {for_file(role, str(error))}") from None
+
+
+def shape_column(table: Table) -> int | None:
+    """The column that holds polygons as text, if there is one."""
+    for row in () if table.has_geometry else sampled(table):
+        for column, cell in enumerate(row):
+            if (shape := shape_in(cell)) and shapely.get_dimensions(shape):
+                return column
+    return None
+
+
+def read_polygons(
+    table: Table, crs: str | None, ground: Projection, where: list[Condition]
+) -> Polygons:
+    """The polygons of an open table. A line that ends where it starts counts as one."""
+    column, stated = shape_column(table), table.crs
+    found: dict[int, tuple[shapely.Geometry, list[str]]] = {}
+    others = set()
+    for line, row in filled_rows(table):
+        if any(condition.verdict(row) != IN for condition in where):
+            continue
+        shape = table.outlines.get(line) if column is None else shape_in(row[column])
+        if shape and not np.isfinite(shapely.get_coordinates(shape)).all():
+            shape = None
+        if shape and shapely.get_dimensions(shape) == 1:
+            shape = shapely.build_area(shapely.node(shape))
+        if shape and shapely.get_dimensions(shape) == 2:
+            found[line] = shape, row
+            stated = stated or (None if column is None else stated_crs(row[column]))
+        else:
+            others.add(line)
+        if len(found) + len(others) > MOST_ROWS:
+            raise InputError(f"it has over {MOST_ROWS:,} rows, which is the limit")
+    notes = [*table.notes, *(doubt for condition in where for doubt in condition.doubts())]
+    if not found:
+        raise InputError(" ".join(["it holds no polygon.", *notes]))
+    if others:
+        notes.append(
+            f"Skipped {len(others):,} {table.unit}(s) with no polygon, first at {min(others)}."
+        )
+    shapes = shapely.force_2d(np.array([shape for shape, _ in found.values()], object))
+    crs = ground.crs_of(shapely.get_coordinates(shapes), crs or stated, table.assumed_crs)
+    if in_degrees(crs) and (np.abs(shapely.get_coordinates(shapes)) > (360, 90)).any():
+        raise InputError("its positions are not degrees; give their --crs (sites.crs)")
+    return Polygons(shapes, [row for _, row in found.values()], crs, notes)
+
+
+def read_boundary(sites: Sites, ground: Projection) -> tuple[Boundary, Projection, list[str]]:
+    """The union of the boundary file's polygons, and a projection about its middle."""
+    with reading("boundary"), opened(str(sites.boundary_file)) as source:
+        table = read_table(source, Wanted("areas", layer=sites.boundary_layer))
+        where = conditions(table, sites.boundary_where)
+        found = read_polygons(table, sites.boundary_crs, ground, where)
+        corners = shapely.get_coordinates(found.shapes)
+        if in_degrees(found.crs):
+            corners = unwrapped(corners, corners[0, 0])
+        ground = Projection(ground.crs, (corners.min(axis=0) + corners.max(axis=0)) / 2, found.crs)
+        outline = _joined(ground.shapes_to_km(found.shapes, found.crs))
+        if outline.area < 1e-6:
+            raise InputError("its polygons enclose no area; check their --crs (sites.crs)")
+    boundary = Boundary(triangulate(np.array([outline]))[0], outline)
+    return boundary, ground, [f"Boundary: {for_file('boundary', note)}" for note in found.notes]
+
+
+def outside_note(count: int) -> str:
+    """What becomes of sites outside the boundary."""
+    return f"{count:,} site(s) are outside the boundary. They transmit, but count in no density."
+
+
+def _joined(shapes: np.ndarray) -> shapely.Geometry:
+    """One shape, without slivers between its parts, since each would get a margin."""
+    union = shapely.union_all(polygons_of(shapes)[0])
+    if len(shapely.get_rings(polygons_of(np.array([union]))[0])) > 1:
+        grown = union.buffer(_SLIVER_KM / 2, join_style="mitre")
+        union = grown.buffer(-_SLIVER_KM / 2, join_style="mitre")
+    if shapely.get_num_coordinates(union) > _MOST_CORNERS:
+        union = union.simplify(_FINEST_KM)
+    return union
