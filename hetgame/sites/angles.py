@@ -66,10 +66,12 @@ def find_angles(
             parts = [_following_parts(columns, first, firsts) for first in firsts]
         if not all(parts):
             parts = [(), ()]
-    lon, lat = (
-        Angle(axis, first, own, _side(names, columns, axis, (first, *own)))
-        for axis, (first, own) in enumerate(zip(firsts, parts, strict=True))
-    )
+    sides = [_named_side(names, columns, axis) for axis in (0, 1)]
+    if None in sides:  # a lone column of N could as well mean "no"
+        beside = [_side_beside(columns, axis, (firsts[axis], *parts[axis])) for axis in (0, 1)]
+        either = [b if side is None else side for side, b in zip(sides, beside, strict=True)]
+        sides = sides if None in either else either
+    lon, lat = (Angle(axis, firsts[axis], parts[axis], sides[axis]) for axis in (0, 1))
     return (lon, lat) if len(lon.columns + lat.columns) > 2 else None
 
 
@@ -105,16 +107,19 @@ def _following_parts(columns: list[list[str]], first: int, firsts: list[int]) ->
     return found if fit else ()
 
 
-def _side(
-    names: list[str], columns: list[list[str]], axis: int, own: tuple[int, ...]
-) -> int | None:
-    """The column of N and S, or of E and W: named for the axis, or next to its other columns."""
-    named = [i for i, n in enumerate(names) if re.search(rf"{_AXES[axis]}|^(e ?w|n ?s)$|hemis", n)]
-    for i in (*named, max(own) + 1, min(own) - 1):
-        cells = [cell.lower() for cell in columns[i]] if 0 <= i < len(columns) else []
-        # O is east in German and west in French, so rows with it are unreadable, not misread.
-        if 2 * sum(cell in _SIGNS[axis] or (cell, axis) == ("o", 0) for cell in cells) > len(cells):
-            other = re.search("sector|azim|orient|zone|region|class|type|antenna", names[i])
-            if not other:
-                return i
-    return None
+def _share_of_sides(cells: list[str], axis: int) -> float:
+    # O is east in German and west in French, so rows with it are unreadable, not misread.
+    known = [cell.lower() in _SIGNS[axis] or (cell.lower(), axis) == ("o", 0) for cell in cells]
+    return sum(known) / max(len(known), 1)
+
+
+def _named_side(names: list[str], columns: list[list[str]], axis: int) -> int | None:
+    """The column of E and W, or of N and S, whose name is that of the axis or the sides."""
+    pattern = rf"(\b|site|geo)({_AXES[axis]})|^(e ?w|w ?e|n ?s)$|hemis"
+    named = (i for i, name in enumerate(names) if re.search(pattern, name))
+    return next((i for i in named if _share_of_sides(columns[i], axis) > 0.5), None)
+
+
+def _side_beside(columns: list[list[str]], axis: int, own: tuple[int, ...]) -> int | None:
+    beside = (i for i in (max(own) + 1, min(own) - 1) if 0 <= i < len(columns))
+    return next((i for i in beside if _share_of_sides(columns[i], axis) > 0.9), None)
