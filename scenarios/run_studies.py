@@ -1,6 +1,7 @@
 """Run the studies in this folder. Each writes NAME.png, NAME.pdf and NAME.csv.
 
-A study is a file paper_*.py or game_*.py whose `study(quick)` returns a figure and its data.
+A study is a file paper_*.py, game_*.py or radio_*.py whose `study(quick)` returns a figure and
+its data.
 """
 
 import argparse
@@ -12,7 +13,9 @@ from hetgame.files import csv_text, write_files
 from hetgame.report.style import figure_bytes
 
 HERE = Path(__file__).parent
-STUDIES = [path.stem for kind in ("paper", "game") for path in sorted(HERE.glob(f"{kind}_*.py"))]
+STUDIES = [
+    path.stem for kind in ("paper", "game", "radio") for path in sorted(HERE.glob(f"{kind}_*.py"))
+]
 
 
 def run(name: str, folder: Path, quick: bool) -> None:
