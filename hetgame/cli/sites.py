@@ -1,8 +1,9 @@
 """`hetgame sites`."""
 
 import shlex
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,7 +11,20 @@ from hetgame.cli import options, work
 from hetgame.errors import InputError
 from hetgame.files import write_files
 
-Column = str | None
+Text = str | None
+Conditions = list[str] | None
+_CONDITIONS = ("where", "where_has", "boundary_where")
+
+
+def _option(panel: str, help: str, *flags: str, metavar: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel=panel)
+
+
+_read = partial(_option, "Reading the file")
+_keep = partial(_option, "Rows and tiers")
+_cell = partial(_option, "Cells")
+_area = partial(_option, "Area")
+_user = partial(_option, "Demand")
 
 
 def _numbers(option: str, text: str | None) -> list[float]:
@@ -20,44 +34,80 @@ def _numbers(option: str, text: str | None) -> list[float]:
         raise InputError(f"{option} {text}: write numbers with commas between them") from None
 
 
-def _conditions(where: list[str]) -> dict[str, list[str]]:
+def _conditions(key: str, given: Conditions) -> dict[str, list[str]] | None:
     kept: dict[str, list[str]] = {}
-    for condition in where:
+    for condition in given or ():
         column, equals, value = condition.partition("=")
         if not equals:
-            raise InputError(f"--where {condition}: write COLUMN=VALUE")
+            raise InputError(f"--{key.replace('_', '-')} {condition}: write COLUMN=VALUE")
         kept.setdefault(column, []).append(value)
-    return kept
+    return kept or None
 
 
 def command(
     context: typer.Context,
-    file: Annotated[str, typer.Argument(help="A CSV, TSV or GeoJSON file, perhaps gzipped.")],
-    tier_column: Annotated[Column, typer.Option(help="The column that tells tiers apart.")] = None,
+    file: Annotated[
+        str, typer.Argument(help="CSV, Excel, ODS, JSON, GeoJSON, KML, shapefile or GeoPackage.")
+    ],
+    tier_column: Annotated[Text, _keep("The column that tells tiers apart.")] = None,
     where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep these rows. Repeatable.")
+        Conditions, _keep("Keep these rows. Repeatable.", metavar="COLUMN=VALUE")
     ] = None,
-    x_column: Annotated[Column, typer.Option(help="The column of x or longitude.")] = None,
-    y_column: Annotated[Column, typer.Option(help="The column of y or latitude.")] = None,
-    crs: Annotated[str | None, typer.Option(help="Such as EPSG:27700, or m or km.")] = None,
+    x_column: Annotated[
+        Text, _read("The column of x or longitude, by name or number from 1.")
+    ] = None,
+    y_column: Annotated[Text, _read("The column of y or latitude.")] = None,
+    crs: Annotated[Text, _read("Such as EPSG:27700, or m or km.")] = None,
     as_json: options.JsonOption = False,
     breaks: Annotated[
-        str | None, typer.Option(metavar="A,B,…", help="Cut the tier column's numbers into ranges.")
+        Text, _keep("Cut the tier column's numbers into ranges.", metavar="A,B,…")
     ] = None,
     bounds: Annotated[
-        str | None, typer.Option(metavar="W,S,E,N", help="Keep this area, in the file's units.")
+        Text, _keep("Keep this area, in the file's units.", metavar="W,S,E,N")
     ] = None,
-    max_gap_km: Annotated[
-        float | None, typer.Option(help="Wider gaps between sites are not covered.")
-    ] = None,
-    merge_m: Annotated[float, typer.Option(help="Merge a tier's rows this close, in metres.")] = 0,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")] = None,
+    max_gap_km: Annotated[float | None, _area("Wider gaps between sites are not covered.")] = None,
+    merge_m: Annotated[float, _keep("Merge a tier's rows this close, in metres.")] = 0,
+    decimal: Annotated[Text, _read("The decimal mark: point or comma.")] = None,
     map_file: Annotated[
         Path | None, typer.Option("--map", help="Draw the sites to a .png, .svg or .pdf file.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Write a scenario to start from.")] = None,
     settings: options.SetOption = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing scenario.")] = False,
+    layer: Annotated[Text, _read("The sheet or layer to read.", "--layer", "--sheet")] = None,
+    where_has: Annotated[
+        Conditions, _keep("Keep rows that list this value among others.", metavar="COLUMN=VALUE")
+    ] = None,
+    id_column: Annotated[Text, _cell("The column that names sites or cells.")] = None,
+    power_column: Annotated[Text, _cell("The column of each cell's power.")] = None,
+    power_unit: Annotated[Text, _cell("dBm, dBW, W or kW.")] = None,
+    power_kind: Annotated[Text, _cell("transmitter, or eirp or erp for a radiated power.")] = None,
+    height_column: Annotated[Text, _cell("The column of antenna heights above ground.")] = None,
+    height_unit: Annotated[Text, _cell("m or ft.")] = None,
+    azimuth_column: Annotated[Text, _cell("The column of degrees clockwise from north.")] = None,
+    boundary_file: Annotated[
+        Text, _area("Polygons that give the area.", "--boundary", metavar="FILE")
+    ] = None,
+    boundary_where: Annotated[
+        Conditions, _area("Keep these polygons.", metavar="COLUMN=VALUE")
+    ] = None,
+    boundary_layer: Annotated[Text, _area("The boundary's layer.")] = None,
+    boundary_crs: Annotated[Text, _area("The boundary's CRS.")] = None,
+    demand_file: Annotated[
+        Text,
+        _user("Points, polygons or a GeoTIFF that place the users.", "--demand", metavar="FILE"),
+    ] = None,
+    demand_column: Annotated[Text, _user("The column of weights, such as people.")] = None,
+    demand_is_density: Annotated[
+        bool | None, _user("Whether weights are per km².", "--demand-is-density/--demand-is-count")
+    ] = None,
+    demand_spread_m: Annotated[
+        float | None, _user("The side of a point's square, in metres.")
+    ] = None,
+    demand_x_column: Annotated[Text, _user("Its column of x or longitude.")] = None,
+    demand_y_column: Annotated[Text, _user("Its column of y or latitude.")] = None,
+    demand_layer: Annotated[Text, _user("Its sheet, layer or band.")] = None,
+    demand_crs: Annotated[Text, _user("Its CRS.")] = None,
 ) -> None:
     """Describe a file of base-station sites, map it, and write a scenario for it."""
     from hetgame.report.style import figure_bytes, figure_kind
@@ -67,19 +117,22 @@ def command(
 
     if settings and not out:
         raise InputError("--set changes the scenario that is written, so it needs --out")
-    if out and (out.resolve() == Path(file).resolve() or out == map_file):
+    others = [Path(name).resolve() for name in (file, boundary_file, demand_file, map_file) if name]
+    if out and out.resolve() in others:
         raise InputError(f"--out {out}: name a file of its own, such as city.toml")
     if out and out.exists() and not force:
         raise InputError(f"{out}: exists already; name another file, or replace it with --force")
+    flags = {param.name: param.opts[0].lstrip("-") for param in context.command.params}
     for key in (setting.partition("=")[0].strip() for setting in settings or ()):
-        if key.startswith("sites.") and (name := key.split(".")[1]) in context.params:
-            raise InputError(f"--set {key}: use this command's own {name.replace('_', '-')} option")
+        if key.startswith("sites.") and (name := key.split(".")[1]) in flags:
+            raise InputError(f"--set {key}: use this command's own {flags[name]} option")
     kind = figure_kind("--map", map_file) if map_file else ""
     if len(edges := _numbers("--bounds", bounds)) not in (0, 4):
         raise InputError(f"--bounds {bounds}: write four numbers: west,south,east,north")
     keys = {key: value for key, value in context.params.items() if key in Sites.model_fields}
-    keys.update(where=_conditions(where or []), bounds=edges or None)
-    survey = survey_sites(Sites(**keys), _numbers("--breaks", breaks))
+    keys |= {key: _conditions(key, keys[key]) for key in _CONDITIONS} | {"bounds": edges or None}
+    source = Sites(**{key: value for key, value in keys.items() if value is not None})
+    survey = survey_sites(source, _numbers("--breaks", breaks))
 
     files: dict[Path, bytes | str] = {}
     if out:
@@ -94,4 +147,9 @@ def command(
     if out:
         powers = ", ".join(f"{tier.name} {tier.power_dbm:g}" for tier in scenario.tiers)
         options.warn([f"{starter.ASSUMED} The powers in dBm: {powers}."])
-        options.tell(f"Then: hetgame solve {shlex.quote(str(out))} --method tuned --objective fair")
+        written = shlex.quote(str(out))
+        if len(scenario.tiers) == 1:
+            options.warn([starter.ONE_TIER])
+            options.tell(f"Then, for its coverage and rates: hetgame simulate {written}")
+        else:
+            options.tell(f"Then: hetgame solve {written} --method tuned --objective fair")

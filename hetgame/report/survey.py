@@ -1,12 +1,25 @@
 """A surveyed site file, in words and as a map."""
 
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
 from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 from hetgame.sites import Survey
+from hetgame.sites.area import Region, triangle_areas
+from hetgame.sites.attributes import likely_columns
+from hetgame.sites.demand import Demand
+from hetgame.sites.starter import ONE_TIER
 
+_MEASURES = {"power_dbm": "Power (dBm)", "height_m": "Height (m)"}
+_SHADES = LinearSegmentedColormap.from_list("demand", ["#ffffff", "#fdd9a0", "#b5541c"])
 _MOST_LABELS = 20
 _PLAIN = {"m": "plain metres", "km": "plain kilometres", "EPSG:4326": "degrees (EPSG:4326)"}
 
@@ -20,43 +33,149 @@ def _largest(survey: Survey) -> list[str]:
 def survey_section(survey: Survey) -> Section:
     """What was found, with every row accounted for."""
     covered = f", of which sites cover {number(survey.area_km2)} km²" if survey.area_km2 else ""
-    shown = _largest(survey)
+    source, shown = survey.source, _largest(survey)
+    if source.boundary_file:
+        covered = (
+            f"; the boundary holds {number(survey.area_km2)} km² and {survey.sites_inside:,} sites"
+        )
     parts: list[str | Table] = [
-        f"Columns: {', '.join(survey.columns)}",
+        f"Columns: {', '.join(name[:60] for name in survey.columns[:200])}",
         f"Coordinates: {' and '.join(survey.coordinate_columns)}, in "
-        f"{_PLAIN.get(survey.crs, survey.crs)}"
-        + ("" if survey.crs in ("m", "km") else ", projected to km about the median site"),
+        f"{_PLAIN.get(survey.crs, survey.crs[:60])}"
+        + ("" if survey.crs in ("m", "km") else ", projected to km"),
         f"Bounds: {','.join(f'{edge:.9g}' for edge in survey.bounds)}",
         f"Extent: {number(survey.width_km)} × {number(survey.height_km)} km{covered}",
         f"Rows: {survey.rows:,}, after {survey.filtered:,} were filtered out",
         f"Sites: {survey.sites:,}, after {survey.skipped:,} rows were skipped and "
         f"{survey.merged:,} merged with one of their label at that position",
-        [["Label", "Sites"], *([label, f"{survey.labels[label]:,}"] for label in shown)],
+        _table(survey, shown),
     ]
     if more := len(survey.labels) - len(shown):
         parts.append(
             f"{more:,} more labels; --json lists all, and --breaks makes ranges of numbers."
         )
-    if not survey.source.tier_column:
-        parts.append("All sites are one tier; --tier-column divides them.")
-    return Section(survey.source.file, parts)
+    if survey.demand_inside is not None:
+        total = survey.demand_inside
+        parts.append(
+            f"Demand: a weight of {f'{total:,.0f}' if total > 999 else number(total)} in the area"
+        )
+    if len(survey.labels) == 1:
+        parts.append(ONE_TIER)
+    unused = [
+        f"--{key}-column {shlex.quote(name)}"
+        for key, name in likely_columns(survey.columns).items()
+        if not getattr(source, f"{key}_column")
+    ]
+    if unused:
+        parts.append(f"Going by their names, more columns could be used: {' '.join(unused)}")
+    return Section(source.file, parts)
+
+
+def _measures(survey: Survey) -> Iterator[tuple[str, str]]:
+    """The fields of cells that the file gives, and their titles."""
+    cells = survey.cells_by_label.values()
+    for key, title in _MEASURES.items():
+        if any(np.isfinite(getattr(own, key)).any() for own in cells):
+            yield key, title.replace("Power", "EIRP") if any(c.radiated for c in cells) else title
+
+
+def _table(survey: Survey, labels: list[str]) -> Table:
+    columns = {"Label": labels, "Sites": [f"{survey.labels[label]:,}" for label in labels]}
+    cells = [survey.cells_by_label[label] for label in labels if label in survey.cells_by_label]
+    if cells and survey.source.azimuth_column:
+        columns["Cells"] = [f"{len(own):,}" for own in cells]
+    for key, title in _measures(survey):
+        columns[f"{title}: least, median, most"] = [_spread(getattr(own, key)) for own in cells]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _spread(values: np.ndarray) -> str:
+    known = values[np.isfinite(values)]
+    return ", ".join(f"{v:.3g}" for v in np.quantile(known, (0, 0.5, 1))) if len(known) else "–"
 
 
 def survey_map(survey: Survey) -> Figure:
-    """The sites by label, over the area that they cover."""
-    figure, ax = new_figure(size=(8, 6))
+    """The sites by label, with their azimuths, over the area and its demand.
+
+    Powers and heights get a panel each.
+    """
+    measures = list(_measures(survey))
+    figure, axes = new_figure(1 + len(measures), size=(8 + 3.5 * len(measures), 6))
     figure.set_layout_engine("compressed")
-    if survey.coverage:
-        look = {"facecolor": "#eeeeee", "edgecolor": "#999999", "linewidth": 0.8}
-        plot_polygon(survey.coverage.shape, ax, add_points=False, label="covered area", **look)
-    shown = _largest(survey)
-    size = min(24, max(1, 8000 / survey.sites))
+    first, *others = axes = np.atleast_1d(axes)
+    size = min(24, max(1, 8000 / survey.sites / (2 if survey.demand else 1)))
+    for ax in axes:
+        if survey.coverage:
+            _draw_area(ax, survey.coverage, survey, shaded=ax is first and bool(survey.demand))
+        ax.set(aspect="equal", xlabel="East (km)")
+    if survey.demand:
+        _draw_demand(first, survey.demand, survey.area_km2 or 1.0)
+    _draw_labels(first, survey, size)
+    for ax, (key, title) in zip(others, measures, strict=True):
+        _draw_measure(ax, survey, key, title, size)
+    if survey.coverage and survey.source.boundary_file:  # a country's sites would hide the town
+        edges = np.reshape(survey.coverage.shape.bounds, (2, 2))
+        room = np.ptp(edges, axis=0).max() / 2
+        for ax in axes:
+            low, high = np.transpose([ax.get_xlim(), ax.get_ylim()]).clip(
+                edges[0] - room, edges[1] + room
+            )
+            ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    first.set(ylabel="North (km)")
+    look = {"fontsize": "small", "markerscale": (24 / size) ** 0.5}
+    if others or survey.demand:
+        figure.legend(
+            *first.get_legend_handles_labels(), loc="outside lower center", ncols=5, **look
+        )
+    else:
+        first.legend(loc=(1.02, 0), **look)
+    return figure
+
+
+def _draw_area(ax: Any, area: Region, survey: Survey, shaded: bool) -> None:
+    name = "boundary" if survey.source.boundary_file else "covered area"
+    look = {"facecolor": "none" if shaded else "#eeeeee", "edgecolor": "#999999", "linewidth": 0.8}
+    plot_polygon(area.shape, ax, add_points=False, label=name, zorder=1, **look)
+
+
+def _draw_demand(ax: Any, demand: Demand, area_km2: float) -> None:
+    density = demand.weights / triangle_areas(demand.triangles)
+    relative = density * area_km2 / demand.weights.sum()
+    most = max(np.quantile(relative, 0.99, weights=demand.weights, method="inverted_cdf"), 2)
+    look = {"cmap": _SHADES, "norm": PowerNorm(0.7, 0, most), "antialiased": False, "linewidths": 0}
+    shades = PolyCollection(demand.triangles, array=relative, rasterized=True, zorder=0, **look)
+    ax.add_collection(shades)
+    ax.figure.colorbar(shades, ax=ax, label="Density of users, over its mean", extend="max")
+
+
+def _draw_labels(ax: Any, survey: Survey, size: float) -> None:
+    shown, reach = _largest(survey), max(survey.width_km, survey.height_km) / 70
     for k, label in enumerate(shown):
         points, name = survey.stations[label], f"{literal(label[:40])} ({survey.labels[label]:,})"
+        order = 3 - len(points) / survey.sites
         look = {"color": tier_colour(k), "marker": tier_marker(k + k // 8), "linewidths": 0}
-        ax.scatter(*points.T, s=size, label=name, zorder=3 - len(points) / survey.sites, **look)
+        ax.scatter(*points.T, s=size, label=name, zorder=order, **look)
+        if cells := survey.cells_by_label.get(label):
+            aimed = cells.take(np.isfinite(cells.azimuth_deg))
+            angle, start = np.radians(aimed.azimuth_deg), points[aimed.site]
+            end = start + reach * np.column_stack([np.sin(angle), np.cos(angle)])
+            strokes = list(np.stack([start, end], axis=1))
+            ax.add_collection(LineCollection(strokes, color=tier_colour(k), lw=0.8, zorder=order))
     if rest := [xy for k, points in survey.stations.items() if k not in shown for xy in points]:
         ax.scatter(*zip(*rest, strict=True), s=size, color="#bbbbbb", label="other labels")
-    ax.set(aspect="equal", xlabel="East (km)", ylabel="North (km)")
-    ax.legend(loc=(1.02, 0), fontsize="small", markerscale=(24 / size) ** 0.5)
-    return figure
+    if survey.source.azimuth_column and survey.cells_by_label:
+        ax.plot([], [], color="#666666", linewidth=0.8, label="a sector's azimuth")
+
+
+def _draw_measure(ax: Any, survey: Survey, key: str, title: str, size: float) -> None:
+    cells = survey.cells_by_label
+    points = np.vstack([survey.stations[label][own.site] for label, own in cells.items()])
+    values = np.concatenate([getattr(own, key) for own in cells.values()])
+    order, gaps = np.argsort(values), np.isnan(values)
+    low, high = np.nanquantile(values, (0.02, 0.98))
+    dots = ax.scatter(*points[order].T, c=values[order], s=size, vmin=low, vmax=high, linewidths=0)
+    ax.figure.colorbar(dots, ax=ax, label=title, extend="both")
+    if gaps.any():
+        look = {"marker": "x", "color": "#D55E00", "linewidths": 0.8}
+        ax.scatter(*points[gaps].T, s=2 * size, label=f"not given ({gaps.sum():,})", **look)
+        ax.legend(loc="lower right", fontsize="small")

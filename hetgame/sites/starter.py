@@ -17,6 +17,10 @@ ASSUMED = (
     "A site file does not say what the network does with its sites. Check each tier's power_dbm "
     "and spectrum limits, the user density, the bandwidth and the channel: they are placeholders."
 )
+ONE_TIER = (
+    "All sites are one tier, so there is no spectrum to split and no bias to set: nothing to "
+    "design. Divide them with --tier-column, or add a planned tier of small cells to the scenario."
+)
 _MOST_TIERS = 12
 _POWERS_DBM = {"macro": 56, "micro": 46, "pico": 40, "femto|small": 36}
 _OTHER_POWER_DBM = 46
@@ -32,7 +36,10 @@ def _power_dbm(label: str, source: Sites) -> float:
 
 
 def starter_scenario(survey: Survey, overrides: Overrides = ()) -> Scenario:
-    """The paper's channel and users, on one tier for each label or range of the survey."""
+    """The paper's channel and users, on one tier for each label or range of the survey.
+
+    A tier's power is the median of its cells', where a column gives those.
+    """
     names = list(survey.labels)
     if len(names) > _MOST_TIERS:
         raise InputError(
@@ -47,15 +54,16 @@ def starter_scenario(survey: Survey, overrides: Overrides = ()) -> Scenario:
             "power_dbm": rising if survey.ranges else _power_dbm(name, survey.source),
             "spectrum_min": round(0.4 / len(names), 2),  # so that no tier is starved
         }
+        cells = survey.cells_by_label.get(name)
+        if cells and np.isfinite(cells.power_dbm).any():
+            tier["power_dbm"] = round(float(np.nanmedian(cells.power_dbm)), 1)
         if survey.ranges:
             tier["site_range"] = survey.ranges[name]
         elif survey.source.tier_column:
             tier["site_labels"] = [name]
         tiers.append(tier)
-    sites = {
-        **survey.source.model_dump(exclude_none=True),
-        "file": Path(survey.source.file).resolve(),
-    }
+    sites = survey.source.model_dump(exclude_none=True)
+    sites |= {key: Path(sites[key]).resolve() for key in Sites.file_keys if key in sites}
     scenario = load_scenario("paper", {"tiers": tiers, "sites": sites}).changed(overrides)
     site_layout(scenario)  # refuse now what could not be run
     return scenario

@@ -136,12 +136,11 @@ def test_adaptive_prices_steer_to_what_the_bias_gives_on_the_layout(hotspot):
     assert game.matches_design and abs(obedient[0] - design.association_share[0]) > 0.05
 
 
-def test_the_operator_redesigns_on_the_sites_until_some_fail(hotspot):
+def test_the_operator_redesigns_on_the_sites_that_are_left(hotspot):
     model = hetgame.HetNetModel(hotspot(), agents=100)
     model.set_user_density(400)
     model.step()
     assert model.design == hetgame.solve(hotspot(user_density_per_km2=400))
     model.fail_stations("all", 0.5)
     model.step()
-    assert model.design.scenario.densities_per_km2[0] == pytest.approx(12.5 / 16)
-    assert "Poisson tiers" in model.design.warnings[0]
+    assert model.design.scenario.densities_per_km2[0] == pytest.approx(13 / 16)  # 12 fail
