@@ -27,7 +27,8 @@ def command(
 
     work.check_folder(out)
     job = Job(scenario, settings, given)
-    job.will(simulates=True, methods=method or ("ssaua", "fixed"))  # "fixed" joins if it is set out
+    usual = ("ssaua", "fixed")  # the second joins in if the scenario has any key that it reads
+    job.will(simulates=True, methods=("max-power", *(method or usual)))
     chosen = job.chosen(_SHARED, SIMULATION_OPTIONS)
     with work.progress_bar("Simulating") as progress:
         result = hetgame.compare(job.scenario, methods=method, progress=progress, **chosen)

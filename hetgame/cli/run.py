@@ -25,7 +25,7 @@ def command(
 
     work.check_folder(out, _FILES)
     job = Job(scenario, settings, given)
-    job.will(plays=True, simulates=True)
+    job.will(plays=True, simulates=True, shows_design=True)
     design = job.design()
 
     # Only now, so that a bad scenario is refused without waiting for these imports.

@@ -5,7 +5,7 @@ without the name of its tier, event or group.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hetgame.options import METHOD, OPTIONS
@@ -15,18 +15,19 @@ from hetgame.scenario.network import Scenario
 
 @dataclass(frozen=True)
 class Run:
-    """What is done with a scenario. Its `options` are the given ones; `methods` replaces one."""
+    """What is done with a scenario. A run of several `methods` has no use for the option's one."""
 
     scenario: Scenario
     options: Mapping[str, Any] = field(default_factory=dict)
     plays: bool = False
     simulates: bool = False
+    shows_design: bool = False
     methods: Sequence[str] = ()
 
     @classmethod
     def widest(cls, scenario: Scenario) -> "Run":
         """A run that reads whatever some command can read of the scenario."""
-        return cls(scenario, plays=True, simulates=True, methods=METHOD.choices)
+        return cls(scenario, plays=True, simulates=True, shows_design=True, methods=METHOD.choices)
 
     def __getitem__(self, option: str) -> Any:
         return self.options.get(option, OPTIONS[option].default)
@@ -64,6 +65,18 @@ def _chooses_split(run: Run, _: Any) -> bool:
     return run.designs_by(*(method for method in METHOD.choices if method not in given))
 
 
+def _hears_noise(run: Run, _: Any) -> bool:
+    return run.shows_design or run.draws
+
+
+def _feels_power(run: Run, _: Any) -> bool:
+    """Without noise only biased power counts, and the formulas choose that whatever the power."""
+    if run.scenario.noise is not None and _hears_noise(run, _):
+        return True
+    unequal = run.shows_design or run.plays or run.designs_by("max-power", "fixed", "tuned")
+    return unequal and len(run.scenario.tiers) > 1
+
+
 def _samples_a_square(run: Run, area: Any) -> bool:
     sites = run.scenario.sites
     return bool(area.edge == "crop" if sites is None else sites.margin_km is None)
@@ -92,7 +105,8 @@ def _draws_at_random(run: Run, _: Any) -> bool:
     )
     in_step = run["dynamics"] in ("simultaneous", "damped", "fictitious")
     dealt = run["game"] != "average" and bool(scenario.groups or scenario.events)
-    return run.plays and (own or dealt or not in_step or run["start"] == "random")
+    chooses = len(scenario.tiers) > 1 and (not in_step or run["start"] == "random")
+    return run.plays and (own or dealt or chooses)
 
 
 _DROPS = Need(
@@ -114,8 +128,8 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "tiers.density_per_km2": (
         Need('on a tier whose layout is not "sites"', lambda _, t: t.layout != "sites", True),),
     "tiers.power_dbm": (
-        Need("with more than one tier, or with [noise]",
-             lambda run, _: len(run.scenario.tiers) > 1 or run.scenario.noise),),
+        Need("with [noise] outside the game on averages, or among several tiers where the design's "
+             "bias does not make up for it, as with --method max-power or fixed", _feels_power),),
     "tiers.spectrum_min": (_RIVALS, _SPLIT),
     "tiers.spectrum_max": (_SPLIT,),
     "tiers.spectrum_share": (_FIXED,),
@@ -127,6 +141,8 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "area.sample_side_km": (
         Need('with area.edge = "crop", or with [sites] and no sites.margin_km', _samples_a_square),
         _DROPS),
+    **{f"noise.{key}": (Need("outside the game on averages", _hears_noise),) for key in (
+        "figure_db", "path_loss_at_1km_db")},
     "sites.margin_km": (_DROPS,),
     **{f"sites.demand_{key}": (_DROPS,) for key in (
         "file", "column", "x_column", "y_column", "crs", "layer", "spread_m", "is_density")},
@@ -147,7 +163,6 @@ NEEDS: dict[str, tuple[Need, ...]] = {
 ALWAYS_COUNT = {
     "bandwidth_mhz", "sir_threshold", "path_loss_exponent",
     *(f"tiers.{key}" for key in ("name", "layout", "site_labels", "site_range")),
-    *(f"noise.{key}" for key in ("figure_db", "path_loss_at_1km_db")),
     *(f"sites.{key}" for key in (
         "file", "tier_column", "where", "where_has", "bounds", "x_column", "y_column", "crs",
         "users_file", "max_gap_km", "merge_m", "decimal", "layer", "id_column", "power_column",
@@ -169,7 +184,7 @@ class _Key:
     kind: str
     paths: tuple[str, ...]
     table: Any = None
-    chosen: bool = True  # it differs from its default, or has none
+    chosen: bool = True  # it has a default, and differs from it
 
     def unmet(self, run: Run) -> list[Need]:
         return [need for need in NEEDS.get(self.kind, ()) if not need.met(run, self.table)]
@@ -188,7 +203,7 @@ def _keys(table: Section, kind: str = "", paths: tuple[str, ...] = ("",)) -> Ite
         elif kind + name in NEEDS:
             spellings = (name, *(unit for unit, own in table.other_units.items() if own == name))
             dotted = tuple(path + spelling for path in paths for spelling in spellings)
-            chosen = value != declared.default
+            chosen = not declared.is_required() and value != declared.default
             yield _Key(kind + name, dotted, table, chosen)
 
 
@@ -199,7 +214,9 @@ def _given_keys(run: Run, given: str) -> list[_Key]:
     keys = list(_keys(run.scenario))
     named = [key for key in keys if given in key.paths]
     inside = [k for k in keys if k.chosen and any(p.startswith(f"{given}.") for p in k.paths)]
-    return named[:1] or inside
+    kind = f"{given.partition('.')[0]}.{given.rpartition('.')[2]}"
+    renamed = [replace(key, paths=(given,)) for key in keys if key.kind == kind]
+    return named[:1] or inside or renamed
 
 
 def _never_met(pairs: Iterable[tuple[Run, _Key]]) -> dict[str, tuple[_Key, list[Need]]]:
@@ -235,8 +252,7 @@ def ignored_settings(
     widest = (Run.widest(run.scenario) for run in runs)
     found = _never_met((run, key) for run in widest for key in _keys(run.scenario) if key.chosen)
     for path, (key, unmet) in found.items():
-        required = type(key.table).model_fields[key.kind.rpartition(".")[2]].is_required()
-        if path not in told and not (required or unmet[0].noted):
+        if path not in told and not unmet[0].noted:
             tell(path, "on any command", unmet)
     return [_sentence([*dict.fromkeys(listed)], *why) for why, listed in names.items()]
 

@@ -34,7 +34,7 @@ async def _greet(address: str) -> None:
     from distributed.comm import connect
 
     greeting = connect(address, _CONNECT_SECONDS, **Security().get_connection_args("client"))
-    await (await asyncio.wait_for(greeting, _CONNECT_SECONDS + 1)).close()
+    await (await asyncio.wait_for(greeting, 1.2 * _CONNECT_SECONDS)).close()
 
 
 def _connect(address: str) -> Any:

@@ -126,12 +126,12 @@ class Grid:
         kinds = [_kinds(values) for values in self.vary.values()]
         if math.prod(map(len, kinds)) > _MOST_KINDS:
             return []
-        runs = []
+        runs, doing = [], TASKS[self.task].doing
         for values in product(*kinds):
             changes, options = _apart(self._applying(dict(zip(self.vary, values, strict=True))))
             with suppress(InputError):  # that point will have its error
                 scenario = self.scenario.changed(changes)
-                runs.append(Run(scenario, options, self.task == "play", self.task == "simulate"))
+                runs.append(Run(scenario, options, **doing))
         return ignored_settings(runs, [*set_keys, *self.given], self.vary)
 
     @property

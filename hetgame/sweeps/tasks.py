@@ -13,8 +13,9 @@ from hetgame.sweeps.parts import Part
 
 @dataclass(frozen=True)
 class Task:
-    """Options with their defaults, and the attributes of the result and its tiers to report."""
+    """What a task is `doing`, as `Run` takes it, its options' defaults, and what it reports."""
 
+    doing: dict[str, Any]
     options: dict[str, Any]
     figures: tuple[str, ...]
     tier_figures: tuple[str, ...]
@@ -26,6 +27,7 @@ _INTERVAL = ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps")
 # fmt: off
 TASKS = {
     "solve": Task(
+        {"shows_design": True},
         _DESIGN,
         ("mean_rate_mbps", "load_aware_rate_mbps", "regime", "threshold_density_per_km2",
          "optimal", "gap_bound", "upper_bound_mbps", "tuning_gain"),
@@ -33,12 +35,14 @@ TASKS = {
          "rate_mbps"),
     ),
     "play": Task(
+        {"plays": True},
         {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
          "design_distance", *_SPREAD, "revenue_mbps"),
         ("association_share", "target_share", "surcharge"),
     ),
     "simulate": Task(
+        {"simulates": True},
         {**_DESIGN, **defaults(SIMULATION_OPTIONS)},
         (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "users"),
         ("association_share", "coverage", "rate_mbps"),

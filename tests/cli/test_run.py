@@ -6,24 +6,9 @@ import shlex
 
 import pytest
 
-from hetgame.cli import main
 from hetgame.report import page
 
 SMALL = ["--drops", "3", "--set", "area.side_km=5"]
-
-
-@pytest.fixture
-def hetgame(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "160")
-
-    def call(*arguments, status=0):
-        with pytest.raises(SystemExit) as ended:
-            main(list(arguments))
-        assert ended.value.code == status
-        return capsys.readouterr()
-
-    return call
 
 
 def test_the_page_reproduces_its_own_result(hetgame, tmp_path):

@@ -1,22 +1,15 @@
 """The flags of `hetgame sweep`."""
 
 import json
+import logging
+from functools import partial
 
 import pytest
 
-from hetgame.cli import main
-
 
 @pytest.fixture
-def sweep(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments, status=0):
-        with pytest.raises(SystemExit, match=str(status)):
-            main(["sweep", "--workers", "1", *arguments])
-        return capsys.readouterr()
-
-    return call
+def sweep(hetgame):
+    return partial(hetgame, "sweep", "--workers", "1")
 
 
 def test_words_ranges_and_lists_are_values(sweep):
@@ -50,3 +43,14 @@ def test_a_sweep_whose_points_all_fail_exits_with_1_and_has_its_table(sweep, tmp
 def test_bad_flags_write_nothing(sweep, tmp_path, arguments, cause):
     assert cause in sweep(*arguments, status=2).err
     assert not list(tmp_path.iterdir())
+
+
+def test_hetgames_notices_are_heard_and_dasks_tracebacks_are_not(sweep, monkeypatch, caplog):
+    def perform(*_):
+        logging.getLogger("hetgame").warning("Compiling")
+        logging.getLogger("distributed.client").error("Traceback")
+        return {}
+
+    monkeypatch.setattr("hetgame.sweeps.worker.perform", perform)
+    sweep("--vary", "bandwidth_mhz=1")
+    assert caplog.messages == ["Compiling"]

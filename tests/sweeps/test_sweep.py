@@ -10,6 +10,7 @@ from hetgame import InputError, sweep
 
 PAPER = hetgame.load_scenario("paper", {"area.side_km": 4})
 GRID = {"user_density_per_km2": np.array([10, 500]), "method": ["ssaua", "max-power"]}
+pytestmark = pytest.mark.filterwarnings("ignore:seed has no effect")
 
 
 @pytest.mark.parametrize(
@@ -31,7 +32,7 @@ def test_a_point_that_fails_has_its_error_and_the_rest_go_on(monkeypatch):
     assert table["error"].notna().tolist() == table["mean_rate_mbps"].isna().tolist() == [1, 1, 0]
     assert "greater than 2" in table["error"][0]
     monkeypatch.setattr("hetgame.sweeps.tasks.solve", lambda *_, **__: 1 / 0)
-    assert "ZeroDivisionError" in sweep(PAPER, {"seed": [1]})["error"][0]
+    assert "ZeroDivisionError" in sweep(PAPER, {"bandwidth_mhz": [1]})["error"][0]
 
 
 def test_an_option_reaches_only_the_points_that_take_it():
@@ -152,7 +153,7 @@ def test_a_site_file_counts_by_its_content(tmp_path):
         (tmp_path / name).write_text(f"x_km,y_km\n0,0\n0,4\n4,0\n{last}\n")
         tiers = [{"name": "all", "layout": "sites", "power_dbm": 46}]
         town = PAPER.changed({"tiers": tiers, "sites.file": tmp_path / name})
-        return sweep(town, {"seed": [1]}, out=tmp_path / "t.csv")
+        return sweep(town, {"bandwidth_mhz": [1]}, out=tmp_path / "t.csv")
 
     assert run("a.csv", "4,4").equals(run("moved.csv", "4,4"))
     with pytest.raises(InputError, match="different sweep"):
@@ -183,3 +184,9 @@ def test_the_plot_shows_the_mean_and_interval_over_seeds():
     assert ax.lines[1].get_xydata() == pytest.approx(np.column_stack([[10, 500], rates.mean(1)]))
     ends = np.transpose(stats.t.interval(0.95, 1, rates.mean(1), stats.sem(rates, axis=1)))
     assert np.array(ax.collections[1].get_segments())[..., 1] == pytest.approx(ends)
+
+
+def test_a_key_that_no_point_reads_gets_a_warning_and_a_name_will_do_for_the_scenario():
+    with pytest.warns(UserWarning, match="tiers.femto.bias_db has no effect.*--method fixed"):
+        table = sweep("paper", {"tiers.femto.bias_db": [0, 10]}, workers=1)
+    assert table["mean_rate_mbps"].tolist() == [hetgame.solve("paper").mean_rate_mbps] * 2

@@ -6,12 +6,14 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import ModuleType
 
 import psutil
 import pytest
 
 import hetgame
 from hetgame import InputError, sweep
+from hetgame.cli import main
 from hetgame.sweeps import cluster, processes
 from hetgame.sweeps.worker import LOST
 
@@ -64,17 +66,55 @@ def test_killed_processes_are_replaced(town, expected, tmp_path):
     assert (tmp_path / "t.csv").read_bytes() == expected
 
 
-def test_a_point_that_kills_its_worker_is_marked_and_tried_again(
-    town, expected, tmp_path, monkeypatch
-):
+def test_a_point_that_kills_its_worker_is_marked_and_tried_again(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "_ATTEMPTS", 1)
-    same = {"out": tmp_path / "t.csv", **OPTIONS}
-    assert LOST in set(sweep(town, VARY, workers=2, progress=kill_workers_at(2), **same)["error"])
-    sweep(town, VARY, workers=1, **same)
-    assert same["out"].read_bytes() == expected
+    same = {"scenario": "paper", "vary": {"bandwidth_mhz": range(1, 5)}, "out": tmp_path / "t.csv"}
+    assert LOST in set(sweep(**same, workers=2, progress=kill_workers_at(2))["error"])
+    sweep(**same, workers=1)
+    sweep(**same | {"out": tmp_path / "clean.csv"}, workers=1)
+    assert same["out"].read_bytes() == (tmp_path / "clean.csv").read_bytes()
 
 
-def test_a_sweep_resumes_after_sigkill_and_leaves_no_worker(town, expected, tmp_path):
+NOTEBOOK = """
+import logging
+from hetgame import UserAgent
+from hetgame.game import Dynamics
+CHANCE = 0.5
+class Lazy(UserAgent):
+    def step(self):
+        if self.random.random() < CHANCE:
+            super().step()
+class Tiring(Dynamics):
+    left = 2
+    def play_round(self, model):
+        logging.getLogger("hetgame").warning("A notice")
+        self.left -= 1
+        if self.left >= 0:
+            model.movers.shuffle_do("step")
+"""
+
+
+def check_own_parts(monkeypatch, caplog, **where):
+    """Parts from a notebook, and from a module that no worker can import, play as they do here."""
+    exec(NOTEBOOK, cell := {"__name__": "__main__"})
+    module = ModuleType("my_rules")
+    exec(NOTEBOOK.replace("0.5", "0.7"), vars(module))
+    monkeypatch.setitem(sys.modules, "my_rules", module)
+    same = {"task": "play", "agents": 20, "max_rounds": 3, "dynamics": cell["Tiring"]()}
+    vary = {"user_class": [cell["Lazy"], module.Lazy], "seed": [1, 2]}
+    caplog.clear()
+    there = sweep("paper", vary, **same, **where)
+    assert caplog.messages.count("A notice") == 1
+    assert there["error"].isna().all() and there.equals(sweep("paper", vary, **same, workers=1))
+
+
+def test_own_parts_go_to_other_processes_and_notices_come_back(monkeypatch, caplog):
+    check_own_parts(monkeypatch, caplog, workers=2)
+
+
+def test_a_sweep_resumes_after_sigkill_and_leaves_no_worker(
+    town, expected, tmp_path, monkeypatch, capsys
+):
     command = [sys.executable, "-m", "hetgame", "sweep", "synthetic_town.toml", "--workers", "2"]
     command += ["--vary", "path_loss_exponent=4,2,3.5", "--vary", "seed=1..6"]
     command += ["--task", "simulate", "--drops", "8"]
@@ -89,9 +129,11 @@ def test_a_sweep_resumes_after_sigkill_and_leaves_no_worker(town, expected, tmp_
     assert 2 <= kept < 18
     wait_for(lambda: not any(map(alive, children)))
 
-    second = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert second.stderr.startswith(f"Points: {kept} of 18")
-    assert "6 of 18 points failed" in second.stderr
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit, match="0"):
+        main([*command[3:], "--workers", "1"])
+    said = capsys.readouterr().err
+    assert said.startswith(f"Points: {kept} of 18") and "6 of 18 points failed" in said
     assert out.read_bytes() == expected
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
 
@@ -122,11 +164,18 @@ def dask(tmp_path_factory):
             process.wait()
 
 
-def test_dask_gives_the_same_table_without_the_site_file_and_one_worker(
-    dask, town, expected, tmp_path
+def test_a_cluster_from_its_first_sweep_to_its_end(
+    dask, town, expected, tmp_path, monkeypatch, caplog
 ):
-    address, _, worker, _ = dask
+    """One cluster serves all three checks, since starting it takes most of their time."""
+    address, scheduler, worker, _ = dask
+    check_without_the_site_file_and_one_worker(address, worker, town, expected, tmp_path)
+    check_own_parts(monkeypatch, caplog, scheduler=address)
+    shutil.copy(EXAMPLES / "synthetic_sites.csv", tmp_path)
+    check_a_lost_scheduler_is_named(address, scheduler, town, expected, tmp_path)
 
+
+def check_without_the_site_file_and_one_worker(address, worker, town, expected, tmp_path):
     def disturb(done, total):
         if done == 0:
             (tmp_path / "synthetic_sites.csv").unlink()
@@ -138,9 +187,8 @@ def test_dask_gives_the_same_table_without_the_site_file_and_one_worker(
     assert (tmp_path / "t.csv").read_bytes() == expected
 
 
-def test_a_lost_scheduler_is_named_and_the_sweep_resumes_locally(dask, town, expected, tmp_path):
-    address, scheduler, *_ = dask
-    same = {"out": tmp_path / "t.csv", **OPTIONS}
+def check_a_lost_scheduler_is_named(address, scheduler, town, expected, tmp_path):
+    same = {"out": tmp_path / "resumed.csv", **OPTIONS}
     with pytest.raises(InputError, match="Finished rows are kept"):
         sweep(town, VARY, scheduler=address, progress=lambda n, _: n and scheduler.kill(), **same)
     assert same["out"].read_text().count("\n") > 1
@@ -150,17 +198,17 @@ def test_a_lost_scheduler_is_named_and_the_sweep_resumes_locally(dask, town, exp
 
 @pytest.mark.parametrize("listens", [False, True])
 def test_an_unreachable_scheduler_is_named(town, listens, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as mute:
         mute.bind(("127.0.0.1", 0))
         if listens:
             mute.listen()
         address = f"tcp://127.0.0.1:{mute.getsockname()[1]}"
         with pytest.raises(InputError, match=f"{address}: cannot reach it"):
-            sweep(town, VARY, scheduler=address)
+            sweep(town, VARY, scheduler=address, **OPTIONS)
 
 
 def test_without_the_extra_it_says_how_to_install_it(town, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r'pip install "\.\[cluster\]"'):
-        sweep(town, VARY, scheduler="tcp://127.0.0.1:0")
+        sweep(town, VARY, scheduler="tcp://127.0.0.1:0", **OPTIONS)

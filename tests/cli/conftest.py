@@ -1,0 +1,21 @@
+"""The command line, called in this process."""
+
+import pytest
+
+from hetgame.cli import main
+
+
+@pytest.fixture
+def hetgame(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder, checks its exit status, and gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "160")
+
+    def call(*arguments, status=0):
+        with pytest.raises(SystemExit) as ended:
+            main(list(arguments))
+        printed = capsys.readouterr()
+        assert ended.value.code == status, printed.err
+        return printed
+
+    return call

@@ -1,0 +1,65 @@
+"""What all commands share: their options, and the checks before their work."""
+
+import errno
+import json
+from pathlib import Path
+
+import pytest
+import typer
+
+from hetgame import options, sites
+from hetgame.cli import app, work
+
+TOWN = str(Path(__file__).parents[1] / "sweeps/stored/town.toml")
+QUICK = {
+    "solve": [],
+    "play": ["--max-rounds", "2", "--agents", "20"],
+    "simulate": ["--drops", "1"],
+    "compare": ["--drops", "1"],
+    "run": ["--drops", "1", "--max-rounds", "2", "--agents", "20"],
+    "sweep": ["--vary", "bandwidth_mhz=1,2,3", "--workers", "1"],
+}
+
+
+@pytest.mark.parametrize("command", ["play", "run", "sweep"])
+def test_each_game_option_is_a_flag_with_its_default(command):
+    flags = {p.opts[0]: p.default for p in typer.main.get_command(app).commands[command].params}
+    assert {o.flag: o.default for o in options.GAME_OPTIONS.values()}.items() <= flags.items()
+
+
+def test_a_wide_tolerance_ends_the_game_sooner(hetgame):
+    usual, wide = (
+        json.loads(hetgame("play", "--agents", "100", "--json", *more).out)
+        for more in ([], ["--tolerance", "0.05"])
+    )
+    assert wide["converged"] and wide["rounds"] < usual["rounds"]
+
+
+@pytest.mark.parametrize("command", [*QUICK, "init"])
+def test_an_unwritable_out_is_found_before_the_work(hetgame, command, tmp_path, monkeypatch):
+    def refuse(**_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(work, "TemporaryFile", refuse)
+    monkeypatch.setattr("hetgame.cli.job.load_scenario", lambda *_: pytest.fail("work began"))
+    said = hetgame(command, "--out", "new/t.csv", status=2).err
+    assert "cannot write new" in said and "Permission denied" in said
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("command", "out", "folder"),
+    [("solve", ".", "result.json"), ("run", ".", "map.png"), ("sweep", "t.csv", "t.png")],
+)
+def test_a_folder_in_the_place_of_a_file_is_found_too(hetgame, command, out, folder, tmp_path):
+    (tmp_path / folder).mkdir()
+    printed = hetgame(command, *QUICK[command], "--out", out, status=2)
+    assert f"{folder}: a folder has that name" in printed.err and not printed.out
+
+
+@pytest.mark.parametrize("command", QUICK)
+def test_a_command_reads_its_site_file_once(hetgame, command, monkeypatch):
+    readings, read = [], sites.site_layout
+    monkeypatch.setattr(sites, "site_layout", lambda s: readings.append(s) or read(s))
+    hetgame(command, TOWN, *QUICK[command])
+    assert len(readings) == 1
