@@ -61,9 +61,10 @@ def kill_workers_at(count):
     return progress
 
 
-def test_killed_processes_are_replaced(town, expected, tmp_path):
-    sweep(town, VARY, out=tmp_path / "t.csv", workers=2, progress=kill_workers_at(2), **OPTIONS)
-    assert (tmp_path / "t.csv").read_bytes() == expected
+def test_killed_processes_are_replaced():
+    vary = {"path_loss_exponent": [4, 2, 3.5], "bandwidth_mhz": [1, 2]}
+    table = sweep("paper", vary, workers=2, progress=kill_workers_at(2))
+    assert table.equals(sweep("paper", vary, workers=1)) and table["error"].notna().sum() == 2
 
 
 def test_a_point_that_kills_its_worker_is_marked_and_tried_again(tmp_path, monkeypatch):
