@@ -27,9 +27,12 @@ def command(
 
     work.check_folder(out)
     job = Job(scenario, settings, given)
-    usual = ("ssaua", "fixed")  # the second joins in if the scenario has any key that it reads
+    usual: tuple[str, ...] = (
+        "ssaua",
+        "fixed",
+    )  # the second joins in if the scenario has any key that it reads
+    usual += (job.options["method"],)
     job.will(simulates=True, methods=("max-power", *(method or usual)))
-    chosen = job.chosen(_SHARED, SIMULATION_OPTIONS)
     with work.progress_bar("Simulating") as progress:
-        result = hetgame.compare(job.scenario, methods=method, progress=progress, **chosen)
+        result = hetgame.compare(job.scenario, methods=method, progress=progress, **given)
     job.show(result, sections.comparison_section(result), as_json, out)

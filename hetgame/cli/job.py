@@ -20,7 +20,6 @@ from hetgame.options import (
     OPTIONS,
     SIMULATION_OPTIONS,
     Option,
-    defaults,
 )
 from hetgame.report import sections
 from hetgame.scenario import load_scenario
@@ -37,10 +36,10 @@ class Job:
 
     def __init__(self, source: str, settings: list[str] | None, given: Mapping[str, Any]) -> None:
         self.scenario, self.given = load_scenario(source, settings), dict(given)
-        self.options = defaults(OPTIONS) | self.given
         self.keys = [_key_of(setting) for setting in settings or ()]
         self.ignored: list[str] = []
         self._run = Run(self.scenario, self.given)
+        self.options = {name: self._run[name] for name in OPTIONS}
         self.notice(
             f"--set {key} has no effect, because a later --set replaces it."
             for place, key in enumerate(self.keys, 1)
@@ -49,7 +48,7 @@ class Job:
 
     def sets_again(self, key: str, others: Iterable[str]) -> bool:
         """Whether one of the `others` sets the quantity that `key` sets."""
-        tables = self.scenario.model_dump(exclude_none=True)
+        tables = self.scenario.tables()
 
         def mark(key: str) -> object:
             with suppress(InputError):  # its tier has been renamed since

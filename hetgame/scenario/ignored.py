@@ -30,7 +30,12 @@ class Run:
         return cls(scenario, plays=True, simulates=True, shows_design=True, methods=METHOD.choices)
 
     def __getitem__(self, option: str) -> Any:
-        return self.options.get(option, OPTIONS[option].default)
+        if option in self.options:
+            return self.options[option]
+        stated = getattr(self.scenario.defaults, option, None)
+        if stated is None or not self.reads(option):
+            return OPTIONS[option].default
+        return stated
 
     def reads(self, option: str) -> bool:
         """Whether an option of the command has an effect."""
@@ -66,15 +71,33 @@ def _chooses_split(run: Run, _: Any) -> bool:
 
 
 def _hears_noise(run: Run, _: Any) -> bool:
-    return run.shows_design or run.draws
+    return run.shows_design or run.draws or not run.scenario.is_papers_radio
 
 
 def _feels_power(run: Run, _: Any) -> bool:
     """Without noise only biased power counts, and the formulas choose that whatever the power."""
-    if run.scenario.noise is not None and _hears_noise(run, _):
+    scenario = run.scenario
+    if scenario.has_noise and _hears_noise(run, _):
         return True
     unequal = run.shows_design or run.plays or run.designs_by("max-power", "fixed", "tuned")
+    unequal |= not scenario.is_papers_radio or any(
+        t.max_bias_db is not None for t in scenario.tiers
+    )
     return unequal and len(run.scenario.tiers) > 1
+
+
+def _feels_carrier(run: Run, tier: Any) -> bool:
+    band = [t for t in run.scenario.tiers if t is tier or (t.band and t.band == tier.band)]
+    return run.scenario.radio.indoor_share > 0 or not all(t.is_power_law for t in band)
+
+
+def _has_sectors(run: Run, tier: Any) -> bool:
+    from_file = tier.layout == "sites" and getattr(run.scenario.sites, "describes_cells", False)
+    return bool(tier.sectors > 1 or from_file)
+
+
+def _left_open(option: str) -> Need:
+    return Need(f"without {OPTIONS[option].flag}", lambda run, _: option not in run.options)
 
 
 def _samples_a_square(run: Run, area: Any) -> bool:
@@ -98,7 +121,7 @@ def _awaits_redesign(run: Run, _: Any) -> bool:
 
 def _draws_at_random(run: Run, _: Any) -> bool:
     scenario = run.scenario
-    if run.designs_by("tuned") or (run.draws and not scenario.fixed_positions):
+    if run.designs_by("tuned") or (run.draws and not scenario.identical_drops):
         return True
     own = "user_class" in run.options or not all(
         isinstance(run[part], str | list) for part in ("game", "pricing")
@@ -119,6 +142,10 @@ _SPLIT = Need("with a method that chooses the spectrum split, such as ssaua", _c
 _CLUSTER = Need('on a tier with layout = "cluster"', lambda _, tier: tier.layout == "cluster")
 _RIVALS = Need("with more than one tier", lambda run, _: len(run.scenario.tiers) > 1)
 _HAPPENS = Need("if --max-rounds lets the event's round come", _happens)
+_TUNED = Need("with --method tuned", lambda run, _: run.designs_by("tuned"))
+_NOISE = Need("outside the game on averages", _hears_noise)
+_CQI = Need('with radio.rate = "cqi"', lambda _, radio: radio.rate == "cqi")
+_UNLICENSED = Need("on a tier without spectrum_mhz", lambda _, tier: tier.spectrum_mhz is None)
 _NO_SITES = "without [sites], whose file decides the area"
 
 # fmt: off
@@ -130,8 +157,8 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "tiers.power_dbm": (
         Need("with [noise] outside the game on averages, or among several tiers where the design's "
              "bias does not make up for it, as with --method max-power or fixed", _feels_power),),
-    "tiers.spectrum_min": (_RIVALS, _SPLIT),
-    "tiers.spectrum_max": (_SPLIT,),
+    "tiers.spectrum_min": (_RIVALS, _UNLICENSED, _SPLIT),
+    "tiers.spectrum_max": (_UNLICENSED, _SPLIT),
     "tiers.spectrum_share": (_FIXED,),
     "tiers.bias_db": (_RIVALS, _FIXED),
     "tiers.cluster_size": (_CLUSTER, _DROPS),
@@ -141,8 +168,26 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "area.sample_side_km": (
         Need('with area.edge = "crop", or with [sites] and no sites.margin_km', _samples_a_square),
         _DROPS),
-    **{f"noise.{key}": (Need("outside the game on averages", _hears_noise),) for key in (
-        "figure_db", "path_loss_at_1km_db")},
+    "tiers.max_bias_db": (
+        _RIVALS,
+        Need("with a method that chooses the bias, such as tuned",
+             lambda run, _: run.designs_by("ssaua", "exact", "fair", "tuned"))),
+    "tiers.path_loss_at_1km_db": (
+        Need('on a tier with path_loss = "power-law"', lambda _, tier: tier.is_power_law),),
+    "tiers.carrier_ghz": (
+        Need("on a band with a path loss other than the power law, or with users indoors",
+             _feels_carrier), _DROPS),
+    "tiers.tilt_deg": (Need("on a tier with sectors = 3", _has_sectors), _DROPS),
+    "radio.cqi_threshold_db": (_CQI,),
+    "radio.cqi_efficiency": (_CQI,),
+    "noise.figure_db": (_NOISE,),
+    "noise.path_loss_at_1km_db": (
+        Need("with a power-law tier that has no path_loss_at_1km_db of its own", lambda run, _: any(
+            t.is_power_law and t.path_loss_at_1km_db is None for t in run.scenario.tiers)), _NOISE),
+    "defaults.method": (_left_open("method"),),
+    "defaults.objective": (_TUNED, _left_open("objective")),
+    "defaults.game": (_GAME, _left_open("game")),
+    "defaults.pricing": (_GAME, _left_open("pricing")),
     "sites.margin_km": (_DROPS,),
     **{f"sites.demand_{key}": (_DROPS,) for key in (
         "file", "column", "x_column", "y_column", "crs", "layer", "spread_m", "is_density")},
@@ -152,7 +197,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     **{f"groups.{key}": (_GAME,) for key in ("name", "share", "behaviour")},
     "groups.price_sensitivity": (_GAME, Need("with a --pricing other than none", _sees_prices)),
 
-    "objective": (Need("with --method tuned", lambda run, _: run.designs_by("tuned")),),
+    "objective": (_TUNED,),
     "seed": (
         Need("where something is random: drops whose positions no file fixes, --method tuned, "
              "a game's order of moves or --start random", _draws_at_random),),
@@ -162,7 +207,10 @@ NEEDS: dict[str, tuple[Need, ...]] = {
 }
 ALWAYS_COUNT = {
     "bandwidth_mhz", "sir_threshold", "path_loss_exponent",
-    *(f"tiers.{key}" for key in ("name", "layout", "site_labels", "site_range")),
+    *(f"tiers.{key}" for key in (
+        "name", "layout", "site_labels", "site_range", "band", "spectrum_mhz", "path_loss",
+        "path_loss_exponent", "shadowing_db", "height_m", "sectors", "min_distance_m")),
+    *(f"radio.{key}" for key in ("rate", "fading", "indoor_share")),
     *(f"sites.{key}" for key in (
         "file", "tier_column", "where", "where_has", "bounds", "x_column", "y_column", "crs",
         "users_file", "max_gap_km", "merge_m", "decimal", "layer", "id_column", "power_column",
@@ -251,7 +299,7 @@ def ignored_settings(
             told.add(path)
     widest = (Run.widest(run.scenario) for run in runs)
     found = _never_met((run, key) for run in widest for key in _keys(run.scenario) if key.chosen)
-    for path, (key, unmet) in found.items():
+    for path, (_, unmet) in found.items():
         if path not in told and not unmet[0].noted:
             tell(path, "on any command", unmet)
     return [_sentence([*dict.fromkeys(listed)], *why) for why, listed in names.items()]

@@ -51,7 +51,10 @@ class Grid:
                 raise InputError(f"{name}: is no option of the task {task}; {hint}")
             if name in self.given and name in self.vary:
                 raise InputError(f"{name}: is both given and varied; choose one")
-        chosen = TASKS[task].options | self.given
+        if stated := [key for key in self.vary if key.partition(".")[0] == "defaults"]:
+            raise InputError(f"vary {stated[0]}: vary the option itself, as in --vary method=…")
+        own = {k: v for k, v in self.scenario.defaults.tables().items() if k in TASKS[task].options}
+        chosen = TASKS[task].options | own | self.given
         self.options = {k: v for k, v in chosen.items() if v is not None and k not in self.vary}
         self._check_options()
         self.tier_names = self._check_keys()
@@ -77,7 +80,8 @@ class Grid:
                     require_count(name, value, min(option.minimum, 1))  # too few fail one point
                 elif option.choices and not isinstance(value, list):
                     require_choice(name, value, option.choices)
-                if option and option.only_with and value != option.default:
+                asked = name in self.given or name in self.vary
+                if option and option.only_with and asked and value != option.default:
                     other, needed = option.only_with
                     if not any(takes_effect(needed, each) for each in self._all_values(other)):
                         raise InputError(f"{name}: needs {other} {needed!r}, and no point has it")
@@ -129,6 +133,7 @@ class Grid:
         runs, doing = [], TASKS[self.task].doing
         for values in product(*kinds):
             changes, options = _apart(self._applying(dict(zip(self.vary, values, strict=True))))
+            options = {k: v for k, v in options.items() if k in self.given or k in self.vary}
             with suppress(InputError):  # that point will have its error
                 scenario = self.scenario.changed(changes)
                 runs.append(Run(scenario, options, **doing))

@@ -42,6 +42,7 @@ FILES = {
     "noisy single": network(SQUARE + "noise = { figure_db = 30 }\n", b=None),
     "cropped": network('area = { side_km = 2, edge = "crop" }\n'),
     "clustered": network(SQUARE, b='density_per_km2 = 6, layout = "cluster"'),
+    "sectored": network(SQUARE, 'density_per_km2 = 2, sectors = 3, path_loss = "uma"'),
     "town": network(SITES, REAL),
     "margin": network(SITES.replace(" }", ", margin_km = 0.1 }"), REAL),
     "listed": network(SITES.replace(" }", ', users_file = "users.csv" }'), REAL, None),
@@ -83,7 +84,15 @@ CHANGES = {
         "noise.figure_db=40": (),
         "--seed=2": (IN_STEP, f"{IN_STEP} --start random"),
         "--redesign-delay=2": (),
+        "tiers.b.max_bias_db=0": (),
+        "tiers.b.tilt_deg=3": (),
+        "tiers.b.carrier_ghz=28": (),
+        "radio.cqi_threshold_db=[0] radio.cqi_efficiency=[1]": (),
+        "defaults.method=fair": (),
+        "defaults.objective=fair": (),
+        "defaults.pricing=none": (),
     },
+    "sectored": {"tiers.a.tilt_deg=3": (), "tiers.a.carrier_ghz=28": ()},
     "single": {
         "area.side_km=1.5": ("solve --method tuned",),
         "--seed=2": ("solve --method tuned",),
@@ -158,6 +167,7 @@ def test_a_warning_means_that_nothing_changed(outcome, scenario, change):
     name = change.partition("=")[0].lstrip("-").replace("-", "_")
     flags = change if change.startswith("--") else " ".join(f"--set {c}" for c in change.split())
     runs = [run for run in RUNS if "redesign-delay" not in change or run.startswith("play")]
+    runs = [run for run in runs if scenario != "sectored" or not run.endswith("--agents 20")]
     wrong = []
     for run in (*runs, *CHANGES[scenario][change]):
         (before, usual), (after, said) = outcome(scenario, run), outcome(scenario, f"{run} {flags}")
@@ -223,3 +233,11 @@ def test_the_app_warns_of_what_none_of_its_controls_would_read(hetgame, monkeypa
     settings = ["--set", "tiers.pico.cluster_size=2", "--set", "area.side_km=3"]
     said = hetgame("viz", *settings, status=2).err
     assert "tiers.pico.cluster_size has no effect" in said and "side_km" not in said
+
+
+def test_a_scenarios_defaults_hold_until_an_option_is_given(hetgame):
+    stated = ["--set", "defaults.method=fair", "--set", "defaults.objective=fair", "--json"]
+    assert json.loads(hetgame("solve", *stated).out)["method"] == "fair"
+    assert json.loads(hetgame("solve", *stated, "--method", "exact").out)["method"] == "exact"
+    rows = json.loads(hetgame("sweep", *stated, "--vary", "bandwidth_mhz=1").out)["rows"]
+    assert (rows[0]["method"], rows[0]["error"]) == ("fair", None)

@@ -128,3 +128,20 @@ def test_parts_of_one_name_are_told_apart_and_an_edited_one_is_refused(tmp_path)
 def test_a_part_that_cannot_work_is_refused(vary, cause):
     with pytest.raises(InputError, match=cause):
         sweep("paper", vary, **PLAY)
+
+
+def test_a_path_loss_function_is_varied_by_name_and_counts_by_its_code(tmp_path):
+    def steep(distance_m, *_):
+        return 45 * np.log10(distance_m)
+
+    small = hetgame.load_scenario("paper", {"area.side_km": 2})
+    same = {"task": "simulate", "drops": 1, "workers": 1}
+    own = small.changed({"tiers.macro.path_loss": steep})
+    varied = sweep(small, {"tiers.macro.path_loss": [steep]}, **same)
+    fixed = sweep(own, {"seed": [1]}, out=tmp_path / "t.csv", **same)
+    assert varied["tiers.macro.path_loss"][0] == "steep"
+    wanted = hetgame.simulate(own, drops=1).mean_rate_mbps
+    assert varied["mean_rate_mbps"][0] == fixed["mean_rate_mbps"][0] == wanted
+    other = small.changed({"tiers.macro.path_loss": lambda d, *_: 40 * np.log10(d)})
+    with pytest.raises(InputError, match="different sweep"):
+        sweep(other, {"seed": [1]}, out=tmp_path / "t.csv", **same)
