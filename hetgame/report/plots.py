@@ -67,7 +67,8 @@ def plot_rates(
             raise InputError("plot_rates needs at least one result")
         curves = {str(label): _rates(each) for label, each in result.items()}
     elif isinstance(result, Comparison):
-        curves = {row.method: _rates(row) for row in result.methods}
+        several = len({row.scenario for row in result.methods}) > 1
+        curves = {f"{row.scenario}: " * several + row.method: _rates(row) for row in result.methods}
     elif isinstance(result, Simulation):
         curves = {result.method: _rates(result)}
     elif result.obedient:

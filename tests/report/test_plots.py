@@ -70,6 +70,14 @@ def test_each_rate_curve_passes_through_its_median(game, simulation):
         assert drawn == pytest.approx({k: each.rate_median_mbps for k, each in expected.items()})
 
 
+def test_each_scenario_of_a_comparison_has_curves_of_its_own():
+    wide = SMALL.changed({"bandwidth_mhz": 400})
+    comparison = hetgame.compare({"now": SMALL, "wide": wide}, methods=["max-power"], drops=1)
+    drawn = curves(hetgame.plot_rates(comparison).axes[0])
+    ratio = median(drawn["wide: max-power"]) / median(drawn["now: max-power"])
+    assert ratio == pytest.approx(2, rel=0.01)
+
+
 def test_rates_that_are_all_alike_keep_a_wide_axis():
     average = hetgame.play(SMALL, agents=100)
     low, high = hetgame.plot_rates(average).axes[0].get_xlim()
