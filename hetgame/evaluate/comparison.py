@@ -14,7 +14,7 @@ from hetgame.errors import InputError, require_choice
 from hetgame.evaluate.changes import BATCHES, Change, change
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
-from hetgame.options import OBJECTIVE
+from hetgame.options import METHOD, OBJECTIVE
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.scenario import ScenarioSource
 
@@ -43,6 +43,12 @@ class Comparison(Result):
     seed: int
     methods: tuple[MethodComparison, ...]
     warnings: tuple[str, ...]
+    main_method: str = field(default=_BASELINE, kw_only=True)
+
+    @property
+    def headline(self) -> tuple[MethodComparison, ...]:
+        """Each scenario's row for the `main_method`: the last one named, or a scenario's default."""
+        return tuple(row for row in self.methods if row.method == self.main_method)
 
 
 def compare(
@@ -69,6 +75,7 @@ def compare(
     stated = (placement.defaults.objective for placement in placements.values())
     objective = objective or next(filter(None, stated), None)
 
+    tunings = len(placements) * ("tuned" in wanted.values())
     designs: dict[tuple[str, str], Design] = {}
     left_out = []
     for name, placement in placements.items():
@@ -80,7 +87,13 @@ def compare(
                     designs[name, label] = replace(design, method=label, scenario=placement)
                 else:
                     aim = objective if method == "tuned" else None
-                    designs[name, label] = solve(placement, method, objective=aim, seed=seed)
+                    designs[name, label] = solve(
+                        placement,
+                        method,
+                        objective=aim,
+                        seed=seed,
+                        progress=_part(progress, tunings + 1, [*placements].index(name)),
+                    )
             except InputError as error:
                 if methods is not None or label == _BASELINE:
                     raise InputError(f"{where}{error}") from None
@@ -88,7 +101,12 @@ def compare(
 
     keys, tried, first = list(designs), list(designs.values()), next(iter(placements))
     batches = run_drops(
-        tried, drops, seed, threads, progress, BATCHES if len(placements) > 1 else 1
+        tried,
+        drops,
+        seed,
+        threads,
+        _part(progress, tunings + 1, tunings),
+        BATCHES if len(placements) > 1 else 1,
     )
     tally, rows = sum(batches[1:], batches[0]), []
     for row, (name, label) in enumerate(keys):
@@ -104,7 +122,20 @@ def compare(
                 change=change(batches, tried, row, keys.index((first, label))) if paired else None,
             )
         )
-    return Comparison(int(drops), int(seed), tuple(rows), (*left_out, *_merged_warnings(rows)))
+    defaults = (placement.defaults.method for placement in placements.values())
+    main = list(wanted)[-1] if methods is not None else next(filter(None, defaults), METHOD.default)
+    return Comparison(
+        int(drops),
+        int(seed),
+        tuple(rows),
+        (*left_out, *_merged_warnings(rows)),
+        main_method=main if all((name, main) in designs for name in placements) else _BASELINE,
+    )
+
+
+def _part(progress: Progress | None, parts: int, index: int) -> Progress | None:
+    """Report one of some equal parts of the work as progress of the whole."""
+    return progress and (lambda done, total: progress(index * total + done, parts * total))
 
 
 def _placed(scenarios: Scenarios, seed: int) -> dict[str, radio.Placement]:

@@ -5,7 +5,7 @@ from html import escape
 from importlib import import_module
 
 from hetgame.files import visible
-from hetgame.report.sections import Section, Table
+from hetgame.report.text import Section, Table
 
 # By name, since importing every kind of result would load Mesa just to show a design.
 _SECTIONS = {

@@ -1,53 +1,42 @@
-"""Results as titled tables and sentences, which the terminal and the page both show."""
+"""Designs, simulations and comparisons as tables and sentences."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from hetgame.design import Design
+from hetgame.report.game import game_section
+from hetgame.report.text import Section, Table, counted, interval, number, spread, table
 
 if TYPE_CHECKING:
     from hetgame.evaluate import Comparison, Simulation
-    from hetgame.game import GameResult
 
-Table = list[list[str]]  # the first row is the header
+__all__ = [
+    "Section",
+    "Table",
+    "comparison_section",
+    "design_section",
+    "game_section",
+    "number",
+    "simulation_section",
+]
 
-
-@dataclass(frozen=True)
-class Section:
-    """A title, then sentences and tables in order."""
-
-    title: str
-    parts: list[str | Table]
-
-
-def number(value: Any) -> str:
-    """Four significant digits; a dash where there is no value."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "–"
-    return f"{value:.4g}".replace("inf", "∞") if isinstance(value, float) else str(value)
-
-
-def _interval(ends: Sequence[float]) -> str:
-    return "–" if math.isnan(ends[0]) else f"{number(ends[0])} to {number(ends[1])}"
-
-
-def _table(rows: Iterable[Any], columns: dict[str, str]) -> Table:
-    """One row for each record; `columns` maps headers to attributes."""
-    return [list(columns), *([number(getattr(r, key)) for key in columns.values()] for r in rows)]
+_LEVELS = {
+    "rate_mbps": "Rate (Mbit/s)",
+    "sinr_db": "SINR (dB)",
+    "sir_db": "SIR (dB)",
+    "coupling_gain_db": "Coupling gain (dB)",
+}
+_CHANGES = {
+    "mean_rate_mbps": "Mean (Mbit/s)",
+    "rate_median_mbps": "Median (Mbit/s)",
+    "rate_p5_mbps": "5th percentile (Mbit/s)",
+    "unserved_share": "Share unserved",
+}
 
 
-def design_section(design: Design) -> Section:
-    """The operator's design and what may be claimed for it."""
-    claim = "No optimality is claimed for it."
-    if design.optimal:
-        claim = "No design within the limits has a higher mean by the formula."
-    elif design.gap_bound is not None:
-        claim = (
-            f"No design within the limits exceeds {number(design.upper_bound_mbps)} Mbit/s; the "
-            f"paper's looser bound on the gap is {design.gap_bound:.1%}."
-        )
+def design_section(design: Design, surcharges: bool = True) -> Section:
+    """The operator's design and what may be claimed for it; beside a game, without `surcharges`."""
     columns = {
         "Tier": "name",
         "Spectrum (MHz)": "spectrum_mhz",
@@ -57,80 +46,78 @@ def design_section(design: Design) -> Section:
         "Coverage": "coverage",
         "Rate (Mbit/s)": "rate_mbps",
     }
-    parts: list[str | Table] = [
-        f"At {design.scenario.user_density_per_km2:g} users/km² the network is {design.regime}: "
-        f"the threshold is {number(design.threshold_density_per_km2)} users/km²."
-        + " Shares, surcharges, coverage and rates are by formula."
-        * (not design.optimal),
-        _table(design.tiers, columns),
-        f"Mean rate: {number(design.mean_rate_mbps)} Mbit/s by the paper's formula, "
-        f"{number(design.load_aware_rate_mbps)} load-aware. {claim}",
-    ]
-    if tuning := design.tuning:
-        aim = "geometric mean" if tuning.objective == "fair" else "mean"
-        unseen = f"{tuning.fresh_drops} fresh drops"
-        if design.scenario.fixed_positions:
-            unseen = "the half of the users that tuning did not score,"
-        parts.append(
-            f"On {unseen} the {aim} rate differs from SSAUA's by "
-            f"{tuning.gain:+.1%} (95% interval {tuning.gain_ci95[0]:+.1%} to "
-            f"{tuning.gain_ci95[1]:+.1%}). Mean {number(tuning.mean_rate_mbps)} against "
-            f"{number(tuning.ssaua_mean_rate_mbps)} Mbit/s, median "
-            f"{number(tuning.rate_median_mbps)} against {number(tuning.ssaua_rate_median_mbps)}."
+    if not surcharges:
+        del columns["Surcharge (Mbit/s)"]
+    parts: list[str | Table] = [" ".join(_setting(design)), table(design.tiers, columns)]
+    if not math.isnan(design.mean_rate_mbps):
+        claim = "No optimality is claimed for it."
+        if design.optimal:
+            claim = "No design within the limits has a higher mean by the formula."
+        elif design.gap_bound is not None:
+            claim = (
+                f"No design within the limits exceeds {number(design.upper_bound_mbps)} Mbit/s; "
+                f"the paper's looser bound on the gap is {design.gap_bound:.1%}."
+            )
+        parts.append(f"Mean rate: {_by_formula(design)}. {claim}")
+    return Section(f"Design: {design.method}", [*filter(None, parts), *_tuning(design)])
+
+
+def _setting(design: Design) -> Iterator[str]:
+    scenario = design.scenario
+    if design.regime:
+        yield (
+            f"At {scenario.user_density_per_km2:g} users/km² the network is {design.regime}: the "
+            f"threshold is {number(design.threshold_density_per_km2)} users/km²."
         )
-        rows = zip(design.scenario.names, tuning.association_share, tuning.rate_mbps, strict=False)
-        header = ["Tier", "Share, simulated", "Rate, simulated (Mbit/s)"]
-        parts.append([header, *([number(cell) for cell in row] for row in rows)])
-    return Section(f"Design: {design.method}", parts)
+    for band in dict.fromkeys(tier.band for tier in scenario.tiers):
+        if band and len(names := [t.name for t in scenario.tiers if t.band == band]) > 1:
+            yield f"The tiers {', '.join(names[:-1])} and {names[-1]} share one band."
+    if not design.optimal and not math.isnan(design.mean_rate_mbps):
+        yield "Shares, coverage and rates are by formula."
 
 
-def _spread(result: Any) -> str:
-    return (
-        f"mean {number(result.mean_rate_mbps)}, median {number(result.rate_median_mbps)}, 5th "
-        f"percentile {number(result.rate_p5_mbps)} Mbit/s; Jain index {number(result.jain_index)}."
+def _by_formula(design: Design) -> str:
+    whose = "the paper's formula" if design.scenario.is_papers_radio else "formula"
+    aware = design.load_aware_rate_mbps
+    return f"{number(design.mean_rate_mbps)} Mbit/s by {whose}" + (
+        "" if math.isnan(aware) else f", {number(aware)} load-aware"
     )
 
 
-def game_section(game: "GameResult") -> Section:
-    """Where the users ended, by tier, by group and by event."""
-    tiers = {
-        "Tier": "name",
-        "Share of users": "association_share",
-        "Target": "target_share",
-        "Surcharge (Mbit/s)": "surcharge",
-    }
-    groups = {
-        "Group": "name",
-        "Agents": "agents",
-        "Price sensitivity": "price_sensitivity",
-        "Free to move": "free_to_move",
-        "Rate (Mbit/s)": "mean_rate_mbps",
-        "Payment (Mbit/s)": "mean_payment_mbps",
-    }
-    events = {
-        "Event": "description",
-        "Round": "round",
-        "Redesign in round": "redesign_round",
-        "Rounds to recover": "rounds_to_recover",
-        "Rate lost (Mbit/s × rounds)": "rate_lost_mbps_rounds",
-    }
-    parts: list[str | Table] = [_table(game.tiers, tiers)]
-    if obedient := game.obedient:
-        shares = ", ".join(map(number, obedient.association_share))
-        parts.append(f"Selfish users: {_spread(game)}")
-        parts.append(f"Obedient users on the same drop: {_spread(obedient)} Shares: {shares}.")
-    else:
-        parts.append(f"Mean rate by the paper's formula: {number(game.mean_rate_mbps)} Mbit/s.")
-    if len(game.groups) > 1:
-        parts.append(_table(game.groups, groups))
-    if game.events:
-        parts.append(_table(game.events, events))
-    title = f"Game: {game.game}, {game.agents:,} agents, {game.dynamics}, pricing {game.pricing}"
-    return Section(title, [*parts, game.verdict])
+def _tuning(design: Design) -> Iterator[str | Table]:
+    if not (tuning := design.tuning):
+        return
+    aim = "geometric mean" if tuning.objective == "fair" else "mean"
+    unseen = f"{tuning.fresh_drops} fresh drops"
+    if design.scenario.identical_drops:
+        unseen = "the half of the users that tuning did not score"
+    yield (
+        f"Simulated on {unseen}, the mean rate is {number(tuning.mean_rate_mbps)} Mbit/s and the "
+        f"median {number(tuning.rate_median_mbps)}."
+    )
+    rows = zip(design.scenario.names, tuning.association_share, tuning.rate_mbps, strict=False)
+    header = ["Tier", "Share, simulated", "Rate, simulated (Mbit/s)"]
+    yield [header, *([number(cell) for cell in row] for row in rows)]
+    if len(design.tiers) > 1:
+        rivals = [
+            (r.method, r.gain, *r.gain_ci95, r.mean_rate_mbps, r.rate_median_mbps)
+            for r in tuning.rivals
+        ]
+        if all(name != "ssaua" for name, *_ in rivals):
+            own = (tuning.ssaua_mean_rate_mbps, tuning.ssaua_rate_median_mbps)
+            rivals.append(("ssaua", tuning.gain, *tuning.gain_ci95, *own))
+        yield [
+            ["Against", f"Gain in the {aim}", "95% interval", "Its mean", "Its median"],
+            *(
+                [name, f"{gain:+.1%}", f"{low:+.1%} to {high:+.1%}", number(mean), number(median)]
+                for name, gain, low, high, mean, median in rivals
+            ),
+        ]
 
 
 def simulation_section(simulation: "Simulation") -> Section:
-    """The simulation beside the formulas."""
+    """The simulation, beside the formulas where they describe the radio."""
+    papers = simulation.design.scenario.is_papers_radio
     columns = {
         "Tier": "name",
         "Share": "association_share",
@@ -139,42 +126,69 @@ def simulation_section(simulation: "Simulation") -> Section:
         "Covered, formula": "predicted_coverage",
         "Rate (Mbit/s)": "rate_mbps",
         "Rate, formula": "predicted_rate_mbps",
-        "Rate, load aware": "load_aware_rate_mbps",
+        **({"Rate, load aware": "load_aware_rate_mbps"} if papers else {}),
+        **({} if papers else {"Bit/s/Hz": "spectral_efficiency"}),
     }
-    ends = simulation.mean_rate_ci95_mbps
-    interval = (
-        "" if math.isnan(ends[0]) else f"The mean's 95% interval is {_interval(ends)} Mbit/s. "
-    )
-    return Section(
-        f"Simulation: {simulation.drops} drops, {simulation.users:,} users",
-        [
-            _table(simulation.tiers, columns),
-            f"Rates: {_spread(simulation)}",
-            f"{interval}The paper's formula gives {number(simulation.predicted_mean_rate_mbps)}, "
-            f"and the load-aware one {number(simulation.load_aware_rate_mbps)}.",
-        ],
-    )
+    sentences = []
+    if not math.isnan((ends := simulation.mean_rate_ci95_mbps)[0]):
+        sentences.append(f"The mean's 95% interval is {interval(ends)} Mbit/s.")
+    if not math.isnan(simulation.predicted_mean_rate_mbps):
+        sentences.append(f"The mean is {_by_formula(simulation.design)}.")
+    if simulation.unserved_share or not papers:
+        sentences.append(
+            f"{simulation.unserved_share:.1%} of users are unserved, and the geometric mean of the "
+            f"rest is {number(simulation.rate_geometric_mean_mbps)} Mbit/s."
+        )
+    parts: list[str | Table] = [table(simulation.tiers, columns), f"Rates: {spread(simulation)}"]
+    parts += [" ".join(sentences)] * bool(sentences)
+    if not papers:
+        found = simulation.percentiles
+        places = {f"{p}%": found.percent.index(p) for p in (5, 25, 50, 75, 95)}
+        known = ((label, getattr(found, name)) for name, label in _LEVELS.items())
+        rows = [[label, *(number(row[i]) for i in places.values())] for label, row in known if row]
+        parts.append([["Percentile", *places], *rows])
+    title = f"Simulation: {counted(simulation.drops, 'drop')}, {counted(simulation.users, 'user')}"
+    return Section(title, parts)
 
 
 def comparison_section(comparison: "Comparison") -> Section:
-    """The methods side by side."""
-    columns = {
-        "Method": "method",
+    """The methods side by side, and what each later scenario changes."""
+    rows = comparison.methods
+    several = len({row.scenario for row in rows}) > 1
+    formulas = {
         "Mean, formula": "predicted_mean_rate_mbps",
         "Mean, load-aware": "load_aware_rate_mbps",
+    }
+    columns = {
+        **({"Scenario": "scenario"} if several else {}),
+        "Method": "method",
+        **({} if several else formulas),
         "Mean, simulated": "mean_rate_mbps",
         "Median": "rate_median_mbps",
         "5th pct.": "rate_p5_mbps",
+        **(
+            {"Share unserved": "unserved_share"}
+            if several or any(r.unserved_share for r in rows)
+            else {}
+        ),
         "Jain index": "jain_index",
     }
-    differences = [
-        [row.method, number(row.difference_mbps), _interval(row.difference_ci95_mbps)]
-        for row in comparison.methods[1:]
-    ]
+    parts: list[str | Table] = [table(rows, columns)]
+    if several:
+        shown = {row.method for row in comparison.headline}
+        for row in (row for row in rows if row.change and row.method in shown):
+            changes = ((label, getattr(row.change, name)) for name, label in _CHANGES.items())
+            parts.append(f"{row.scenario} less {rows[0].scenario}, each designed by {row.method}:")
+            cells = (
+                [label, f"{change.value:+.4g}", interval(change.ci95)] for label, change in changes
+            )
+            parts.append([["Figure", "Difference", "95% interval"], *cells])
+    elif len(rows) > 1:
+        cells = (
+            [r.method, number(r.difference_mbps), interval(r.difference_ci95_mbps)]
+            for r in rows[1:]
+        )
+        parts.append([["Method", "Mean less max power's", "95% interval"], *cells])
     return Section(
-        f"Rates in Mbit/s, on the same {comparison.drops} drops",
-        [
-            _table(comparison.methods, columns),
-            [["Method", "Mean less max power's", "95% interval"], *differences],
-        ],
+        f"Rates in Mbit/s, on the same users in {counted(comparison.drops, 'drop')}", parts
     )

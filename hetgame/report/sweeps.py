@@ -16,8 +16,8 @@ from scipy.special import stdtrit
 
 from hetgame.errors import InputError, require_choice
 from hetgame.options import OPTIONS
-from hetgame.report.sections import Section, number
-from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
+from hetgame.report.style import curve_colour, literal, new_figure, tier_marker
+from hetgame.report.text import Section, counted, number
 
 _HEADLINES = {
     "solve": ("mean_rate_mbps", "load_aware_rate_mbps"),
@@ -35,6 +35,7 @@ _LABELS = {
 }
 _WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
 _WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
+_LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_LINES = 24
 _MOST_ROWS = 24
 
@@ -193,7 +194,7 @@ def _draw_line(
     mean, low, high = spread["mean"], spread["low"], spread["high"]
     if column == "mean_rate_mbps" and "mean_rate_ci95_low_mbps" in rows and len(mean) == len(rows):
         low, high = by_x("mean_rate_ci95_low_mbps").min(), by_x("mean_rate_ci95_high_mbps").max()
-    colour, style = tier_colour(index), ("-", "--", ":")[index // 8] if joined else ""
+    colour, style = curve_colour(index), _LINES[index // 5 % len(_LINES)] if joined else ""
     ax.update_datalim([(x, 0) for x in mean.index], updatey=False)
     ax.plot(mean, ls=style, marker=tier_marker(index), ms=4, color=colour, label=label or None)
     ax.vlines(mean.index, low, high, color=colour, lw=1)
@@ -202,7 +203,7 @@ def _draw_line(
 
 
 def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -> Iterator[str]:
-    yield f"{table['task'].iloc[0]}, {len(table):,} point(s)"
+    yield f"{table['task'].iloc[0]}, {counted(len(table), 'point')}"
     if across != "seed" and table["seed"].nunique() > 1:
         yield f"mean of {table['seed'].nunique()} seeds, with its 95% interval (Student's)"
     elif "mean_rate_ci95_low_mbps" in table and "mean_rate_mbps" in columns:
@@ -212,7 +213,7 @@ def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -
     if failed := table["error"].notna().sum():
         yield f"{failed:,} failed"
     if absent := table[table["error"].isna()][columns].apply(_numbers).isna().sum().sum():
-        yield f"{absent:,} infinite or undefined value(s) are not drawn"
+        yield f"not drawn: {counted(absent, 'infinite or undefined value')}"
     if lines > _MOST_LINES:
         yield f"the first {_MOST_LINES} of {lines:,} lines"
 
@@ -227,7 +228,7 @@ def sweep_section(table: pd.DataFrame) -> Section:
     ]
     header = [*varied, *(_LABELS.get(name, name.capitalize()) for name in figures)]
     shown = f", the first {_MOST_ROWS}" * (len(table) > _MOST_ROWS)
-    section = Section(f"Sweep: {task} at {len(table):,} point(s){shown}", [[header, *rows]])
+    section = Section(f"Sweep: {task} at {counted(len(table), 'point')}{shown}", [[header, *rows]])
     if _replicated(table):
         section.parts.extend(_interval_parts(seed_intervals(table), len(_HEADLINES[task])))
     return section

@@ -7,7 +7,8 @@ from rich.text import Text
 
 from hetgame.design import Design
 from hetgame.files import visible
-from hetgame.report.sections import Section, design_section
+from hetgame.report.sections import design_section
+from hetgame.report.text import Section
 
 
 def print_section(console: Console, section: Section) -> None:
