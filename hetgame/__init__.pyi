@@ -12,6 +12,7 @@ from .game import HetNetModel as HetNetModel
 from .game import OperatorAgent as OperatorAgent
 from .game import UserAgent as UserAgent
 from .game import play as play
+from .radio import PathLoss as PathLoss
 from .radio import Placement as Placement
 from .radio import Snapshot as Snapshot
 from .radio import place as place
@@ -19,7 +20,9 @@ from .report.plots import plot_convergence as plot_convergence
 from .report.plots import plot_map as plot_map
 from .report.plots import plot_rates as plot_rates
 from .report.sweeps import plot_sweep as plot_sweep
+from .report.sweeps import seed_intervals as seed_intervals
 from .scenario import Area as Area
+from .scenario import Defaults as Defaults
 from .scenario import Event as Event
 from .scenario import Group as Group
 from .scenario import Noise as Noise

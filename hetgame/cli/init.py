@@ -13,17 +13,24 @@ _USUAL = Path("scenario.toml")
 
 
 def command(
-    file: Annotated[Path, typer.Argument(help="The file to write.")] = _USUAL,
+    file: Annotated[
+        Path, typer.Argument(help="The file to write, or the built-in to start from.")
+    ] = _USUAL,
     out: Annotated[Path | None, typer.Option(help="The same as FILE.")] = None,
+    source: Annotated[
+        str, typer.Option("--from", help="The built-in: paper, urban, 3gpp-uma or 3gpp-umi.")
+    ] = "paper",
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
-    """Write a commented scenario to edit: the paper's network."""
-    from hetgame.scenario import built_in_text
+    """Write a commented scenario to edit, by default the paper's network."""
+    from hetgame.scenario import BUILT_IN, built_in_text
 
+    if str(file) in BUILT_IN:  # such a file would be hidden by the built-in of that name
+        source, file = str(file), _USUAL
     if out and file not in (_USUAL, out):
         options.warn([f"{file} has no effect. It counts only without --out."])
     work.check_writable(file := out or file)
     if file.exists() and not force:
         raise InputError(f"{file}: exists already; name another file, or replace it with --force")
-    write_files({file: built_in_text()})
+    write_files({file: built_in_text(source)})
     print(f"Wrote {file}. Edit it, then: hetgame run {file}")

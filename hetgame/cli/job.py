@@ -62,10 +62,14 @@ class Job:
         self.ignored += (new := list(warnings))
         warn(new)
 
-    def will(self, **doing: Any) -> None:
-        """Say what the command does, as `Run` takes it, and warn now of what that ignores."""
-        self._run = Run(self.scenario, self.given, **doing)
-        self.notice(ignored_settings([self._run], [*self.keys, *self.given]))
+    def will(self, others: Iterable["Job"] = (), **doing: Any) -> None:
+        """Say what the command does, as `Run` takes it, and warn now of what that ignores.
+
+        A setting counts if it does so here or in one of the `others`.
+        """
+        runs = [Run(job.scenario, self.given, **doing) for job in (self, *others)]
+        self._run = runs[0]
+        self.notice(ignored_settings(runs, [*self.keys, *self.given]))
 
     def counting_options(self) -> dict[str, Any]:
         """The options that have a value and an effect, with defaults filled in."""
@@ -81,8 +85,12 @@ class Job:
 
     def design(self) -> Design:
         """Read the files and solve. Only tuning takes long enough to need a sign of life."""
-        with work.progress_bar("Tuning") if self.options["method"] == "tuned" else nullcontext():
-            return solve(self.scenario, **self.chosen(DESIGN_OPTIONS))
+        with (
+            work.progress_bar("Tuning")
+            if self.options["method"] == "tuned"
+            else nullcontext() as progress
+        ):
+            return solve(self.scenario, progress=progress, **self.chosen(DESIGN_OPTIONS))
 
     def play(self, design: Design) -> "hetgame.GameResult":
         """Play a design."""
@@ -96,6 +104,18 @@ class Job:
         with work.progress_bar("Simulating") as progress:
             return hetgame.simulate(design.scenario, design=design, progress=progress, **chosen)
 
+    def simulate_beside_max_power(
+        self, design: Design
+    ) -> tuple["hetgame.Simulation", "hetgame.Simulation | None"]:
+        """Simulate a design, and max power on the same drops unless that comes to the same."""
+        if design.method == "max-power" or len(design.tiers) == 1:
+            return self.simulate(design), None
+        chosen = {"seed": self.options["seed"], **self.chosen(SIMULATION_OPTIONS)}
+        with work.progress_bar("Simulating") as progress:
+            both = hetgame.compare(design.scenario, methods=[design], progress=progress, **chosen)
+        baseline, own = (row.as_simulation() for row in both.methods)
+        return own, baseline
+
     def noted(self, result: Warned) -> Warned:
         """The result with the warnings about ignored settings among its own."""
         return replace(result, warnings=(*self.ignored, *result.warnings))
@@ -105,11 +125,13 @@ class Job:
         result: Any,
         section: sections.Section,
         as_json: bool,
-        out: Path | None,
+        out: Path | None = None,
         more_warnings: Iterable[str] = (),
+        beside: Mapping[str, bytes | str] | None = None,
     ) -> None:
         """Print a result and save it. What was ignored has been said, but stays in the JSON."""
-        work.show(self.noted(result), [*result.warnings, *more_warnings], [section], as_json, out)
+        warnings = [*result.warnings, *more_warnings]
+        work.show(self.noted(result), warnings, [section], as_json, out, beside)
 
 
 def _key_of(setting: str) -> str:

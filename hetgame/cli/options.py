@@ -22,6 +22,10 @@ SetOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, not tables.")]
 OutOption = Annotated[Path | None, typer.Option(help="A folder to write result.json to.")]
+FormatOption = Annotated[
+    list[str] | None,
+    typer.Option("--format", metavar="pdf|svg", help="Write the figures in this format too."),
+]
 Given = dict[str, Any]
 """The options of `hetgame.options` that stand on the command line, by name."""
 Command = Callable[..., None]

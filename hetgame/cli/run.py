@@ -1,8 +1,7 @@
 """`hetgame run`."""
 
-import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -19,11 +18,13 @@ def command(
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
     out: Annotated[Path, typer.Option(help="The folder for the report.")] = Path("results"),
+    formats: options.FormatOption = None,
 ) -> None:
     """Design the network, play the game, simulate, and write a report."""
     from hetgame.cli.job import Job
 
-    work.check_folder(out, _FILES)
+    work.check_folder(out, (*_FILES, *work.DROP_FILES))
+    work.check_formats(formats, out)
     job = Job(scenario, settings, given)
     job.will(plays=True, simulates=True, shows_design=True)
     design = job.design()
@@ -33,17 +34,9 @@ def command(
     from hetgame.report.page import Run, write_report
 
     require_memory(design.scenario, with_users=True)
-    again = _command_line(job.counting_options())
-    run = Run(job.noted(design), job.play(design), job.simulate(design), again)
+    again = work.command_line(["run", "scenario.toml"], job.counting_options())
+    game, (simulation, baseline) = job.play(design), job.simulate_beside_max_power(design)
+    run = Run(job.noted(design), game, simulation, again, baseline=baseline)
     work.show(run, [w for w in run.warnings if w not in job.ignored], run.sections, as_json)
-    write_report(run, out)
+    write_report(run, out, formats or ())
     options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")
-
-
-def _command_line(chosen: dict[str, Any]) -> str:
-    """The command that gives this result again, from the scenario as it was after --set."""
-    words = ["hetgame", "run", "scenario.toml"]
-    for name, value in sorted(chosen.items()):
-        text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-        words += [OPTIONS[name].flag, text]
-    return shlex.join(words)

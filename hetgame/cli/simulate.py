@@ -1,5 +1,11 @@
 """`hetgame simulate`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import hetgame
 from hetgame.cli import options, work
 from hetgame.options import DESIGN_OPTIONS, SIMULATION_OPTIONS
 
@@ -10,13 +16,21 @@ def command(
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
-    out: options.OutOption = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A folder for the result, and a drop's cells and users.")
+    ] = None,
 ) -> None:
     """Check a design by Monte Carlo."""
     from hetgame.cli.job import Job, sections
 
-    work.check_folder(out)
+    work.check_folder(out, (work.RESULT_FILE, *work.DROP_FILES))
     job = Job(scenario, settings, given)
     job.will(simulates=True)
     result = job.simulate(design := job.design())
-    job.show(result, sections.simulation_section(result), as_json, out, design.warnings)
+    warnings, files = list(design.rate_warnings), None
+    if out is not None:
+        from hetgame.report.exports import export_files, export_notes  # it brings in pandas
+
+        state = hetgame.snapshot(design.scenario, design=design, seed=result.seed)
+        warnings, files = [*warnings, *export_notes(state)], export_files(state)
+    job.show(result, sections.simulation_section(result), as_json, out, warnings, files)

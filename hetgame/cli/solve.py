@@ -24,7 +24,8 @@ def command(
 
     work.check_folder(out)
     job = Job(scenario, settings, given)
-    job.will(shows_design=True, simulates=(checks := not job.scenario.is_poisson))
+    checks = not job.scenario.is_poisson and not job.scenario.beyond_formulas
+    job.will(shows_design=True, simulates=checks)
     design = job.design()
     doubts = _formula_error(design, job.options["seed"]) if checks else []
     job.show(design, sections.design_section(design), as_json, out, doubts)

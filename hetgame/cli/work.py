@@ -1,23 +1,26 @@
 """What the commands share around their work: checks before it, progress, and output."""
 
-from collections.abc import Iterable, Iterator
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import Progress as Bar
 
 from hetgame.cli.options import tell, warn
-from hetgame.errors import InputError
+from hetgame.errors import InputError, require_choice
 from hetgame.files import write_files
+from hetgame.options import OPTIONS
 from hetgame.results import Progress, Result
 
 if TYPE_CHECKING:
-    from hetgame.report.sections import Section
+    from hetgame.report.text import Section
 
 RESULT_FILE = "result.json"
+DROP_FILES = ("cells.csv", "users.csv")
 
 
 def check_writable(path: Path, option: str = "--out") -> None:
@@ -41,6 +44,22 @@ def check_folder(folder: Path | None, names: Iterable[str] = (RESULT_FILE,)) -> 
     if folder is not None:
         for name in names:
             check_writable(folder / name)
+
+
+def check_formats(formats: list[str] | None, folder: Path | None) -> None:
+    """Refuse an unknown format of figure, and warn of one that nothing would be written in."""
+    for kind in formats or ():
+        require_choice("--format", kind, ("png", "pdf", "svg"))
+    if formats and folder is None:
+        warn(["--format has no effect. It counts only with --out."])
+
+
+def command_line(words: list[str], chosen: Mapping[str, Any]) -> str:
+    """A command with the flags of some options of `hetgame.options`."""
+    for name, value in sorted(chosen.items()):
+        text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+        words = [*words, OPTIONS[name].flag, text]
+    return shlex.join(["hetgame", *words])
 
 
 @contextmanager
@@ -68,8 +87,9 @@ def show(
     sections: Iterable["Section"],
     as_json: bool,
     out: Path | None = None,
+    beside: Mapping[str, bytes | str] | None = None,
 ) -> None:
-    """Warn, print the result as JSON or tables, and save it if asked."""
+    """Warn, print the result as JSON or tables, and save it if asked, with any files `beside`."""
     from hetgame.report.tables import print_section  # it brings in SciPy
 
     warn(warnings)
@@ -79,4 +99,5 @@ def show(
         for section in sections:
             print_section(Console(), section)
     if out is not None:
-        write_files({out / RESULT_FILE: result.to_json()})
+        files = {RESULT_FILE: result.to_json(), **(beside or {})}
+        write_files({out / name: content for name, content in files.items()})

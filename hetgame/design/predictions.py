@@ -11,6 +11,11 @@ from hetgame.scenario import Scenario
 from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.theory import Array, Network
 
+SPS_DOUBT = (
+    "SPS's surcharges rest on formulas for Poisson tiers on bands of their own, so here they are "
+    "only a first guess."
+)
+
 
 def predict(
     scenario: Scenario, network: Network, spectrum: Array, shares: Array
@@ -36,29 +41,29 @@ def predict(
 
 def model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
     """Where the scenario is not what the formulas assume."""
-    if beyond := scenario.beyond_formulas:
+    holds = scenario.has_game_on_averages and scenario.is_poisson
+    if scenario.beyond_formulas:
         if method == "fair":
             yield (
                 "The method fair plans on a plain power law, not on this radio: judge it by "
                 "simulation, or use 'tuned'."
             )
-        if len(scenario.tiers) > 1:
-            yield (
-                f"No formula describes {_listed(beyond)}, so rates come from simulation alone, and "
-                "SPS's surcharges, which rest on the formulas, are only a first guess."
-            )
-        return
+    else:
+        yield from _approximations(scenario, method)
+    if not holds and len(scenario.tiers) > 1:
+        yield SPS_DOUBT
+
+
+def _approximations(scenario: Scenario, method: str) -> Iterator[str]:
     if scenario.noise is not None and method in ("ssaua", "exact", "fair"):
         yield (
             f"The method {method} and its surcharges plan without noise, so no optimality is "
             "claimed. The predicted coverage and rates include noise, and 'tuned' plans with it."
         )
-    if scenario.bands.shared:
-        yield "SPS is made for tiers on bands of their own, so its surcharges are a first guess."
     if other := [tier.name for tier in scenario.tiers if tier.layout != "poisson"]:
         yield (
             f"The layout of {', '.join(other)} is not Poisson, so the formulas are an "
-            "approximation and no optimality is claimed. That includes the surcharges."
+            "approximation and no optimality is claimed."
         )
 
 
@@ -87,7 +92,3 @@ def limit_warnings(
             )
         if over[k]:
             yield f"{tier.name} has more bias than its max_bias_db of {tier.max_bias_db:g} allows."
-
-
-def _listed(parts: tuple[str, ...]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} or {parts[-1]}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from hetgame import theory
 from hetgame.design.caps import decibels
-from hetgame.design.predictions import limit_warnings, model_warnings, predict
+from hetgame.design.predictions import SPS_DOUBT, limit_warnings, model_warnings, predict
 from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError, require_choice
 from hetgame.radio import Placement, place
@@ -120,6 +120,11 @@ class Design(Result):
     def surcharge(self) -> Array:
         """SPS's c by tier, in Mbit/s."""
         return np.array([tier.surcharge for tier in self.tiers])
+
+    @property
+    def rate_warnings(self) -> tuple[str, ...]:
+        """The `warnings` that matter where the design's own surcharges are not used."""
+        return tuple(warning for warning in self.warnings if warning != SPS_DOUBT)
 
     def changed(
         self,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,10 @@ class MethodComparison(Simulation):
     scenario: str = field(default="scenario 1", kw_only=True)
     change: Change | None = field(default=None, kw_only=True)
 
+    def as_simulation(self) -> Simulation:
+        """The row as `simulate` would give it."""
+        return Simulation(**{key.name: getattr(self, key.name) for key in fields(Simulation)})
+
 
 @dataclass(frozen=True)
 class Comparison(Result):
@@ -47,7 +51,7 @@ class Comparison(Result):
 
     @property
     def headline(self) -> tuple[MethodComparison, ...]:
-        """Each scenario's row for the `main_method`: the last one named, or a scenario's default."""
+        """Each scenario's row for the `main_method`: the last one named, or else the default."""
         return tuple(row for row in self.methods if row.method == self.main_method)
 
 
@@ -193,7 +197,7 @@ def _merged_warnings(rows: list[MethodComparison]) -> list[str]:
     every: dict[str, list[str]] = {}
     for row in rows:
         every.setdefault(row.scenario, []).append(row.method)
-        for warning in (*row.design.warnings, *row.warnings):
+        for warning in (*row.design.rate_warnings, *row.warnings):
             concerned.setdefault(warning, {}).setdefault(row.scenario, []).append(row.method)
 
     def subject(name: str, methods: list[str]) -> str:

@@ -65,10 +65,12 @@ def _one_drop(designs: Sequence[Design], seed: int, index: int) -> Tally:
     counted = np.flatnonzero(np.logical_and.reduce([drop.sampled for drop in drawn.values()]))
     outcomes: dict[int, Outcome] = {}
     for key, scenario in scenarios.items():
-        links = radio.link_table(scenario, drawn[key])
+        links, split = radio.link_table(scenario, drawn[key]), None
         for row, design in enumerate(designs):
             if design.scenario is scenario:
                 tier = radio.associate(scenario, links, design.bias)
-                service = radio.service(scenario, links, design.spectrum_share, tier)
-                outcomes[row] = tier[counted], {k: v[counted] for k, v in service.items()}
+                if split != design.spectrum_share.tolist():
+                    split = design.spectrum_share.tolist()
+                    service = radio.Service(scenario, links, split)
+                outcomes[row] = tier[counted], {k: v[counted] for k, v in service.on(tier).items()}
     return Tally.of_drop(designs, [outcomes[row] for row in range(len(designs))])

@@ -17,7 +17,7 @@ _BIN_WIDTH = 1e-3
 _BIN_DB = 0.02  # levels are counted about 0 dB in the middle bin
 
 Outcome = tuple[np.ndarray, dict[str, np.ndarray]]
-"""The sampled users' tiers under a design, and their `radio.service`."""
+"""The sampled users' tiers under a design, and what `radio.Service` gives them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from hetgame.radio.links import Links, associate, cell_loads, on_own_tier, user_
 from hetgame.radio.memory import MEMORY_LIMIT_BYTES, require_memory
 from hetgame.radio.placement import Placement, mean_users, place
 from hetgame.radio.propagation import PathLoss
-from hetgame.radio.service import service
+from hetgame.radio.service import Service
 from hetgame.radio.snapshot import Snapshot
 from hetgame.radio.table import link_table, serving_cells
 
@@ -17,6 +17,7 @@ __all__ = [
     "Links",
     "PathLoss",
     "Placement",
+    "Service",
     "Snapshot",
     "associate",
     "cell_loads",
@@ -27,7 +28,6 @@ __all__ = [
     "on_own_tier",
     "place",
     "require_memory",
-    "service",
     "serving_cells",
     "user_rates",
 ]

@@ -37,8 +37,7 @@ def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
     tier, sites, layout = placement.tiers[index], drop.stations[index], placement.layout
     site, gaps = np.arange(len(sites)), np.full(len(sites), np.nan)
     azimuth, power, height, name, radiated = gaps, gaps, gaps, np.full(len(sites), ""), False
-    real = layout is not None and np.array_equal(layout.stations.get(tier.name, ()), sites)
-    if real and hasattr(layout, "cells"):
+    if layout is not None and np.array_equal(layout.stations.get(tier.name, ()), sites):
         given = layout.cells[tier.name]
         site, azimuth, power, height = (
             given.site,
@@ -46,7 +45,7 @@ def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
             given.power_dbm,
             given.height_m,
         )
-        name, radiated = given.id, getattr(given, "radiated", False)
+        name, radiated = given.id, given.radiated
     counts = np.where(np.isnan(azimuth), tier.sectors, 1)
     row = np.repeat(np.arange(len(site)), counts)
     azimuth = azimuth[row]

@@ -129,7 +129,7 @@ def _among_sites(
     if user_rng is None:
         users = np.empty((0, 2))
     elif layout.users is None:
-        users = layout.uniform_points(user_rng, scenario.user_density_per_km2)
+        users = layout.user_points(user_rng, scenario.user_density_per_km2)
     else:
         users = layout.users
     return Drop(tuple(stations), users, layout.sampled(users), layout.extent, None)

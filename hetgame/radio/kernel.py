@@ -24,8 +24,10 @@ _LANES = 32  # near stations are taken so many at a time, in single precision an
 _NOWHERE = 1e15  # the place of the stations that fill up the last lanes
 _ONE, _FLOOR = np.float32(1), np.float32(_FLOOR_KM2)
 # Polynomials for log₂(1 + m)/m within a factor of √2 of 1, and for (2^f − 1)/f within ±1/2.
-_LOG = tuple(np.float32([1.4427018, -0.72120842, 0.47979339, -0.36641418, 0.31841403, -0.20686279]))
-_EXP = tuple(np.float32([0.69313672, 0.24022349, 0.05583843, 0.00966638]))
+_LOG = tuple(
+    np.array([1.4427018, -0.72120842, 0.47979339, -0.36641418, 0.31841403, -0.20686279], "f4")
+)
+_EXP = tuple(np.array([0.69313672, 0.24022349, 0.05583843, 0.00966638], "f4"))
 
 Disc = tuple[float, float, float]  # x, y and radius
 Point = tuple[float, float]

@@ -14,7 +14,8 @@ def path_loss_of(scenario: Scenario, index: int) -> PathLoss:
     """The model of the tier at `index`."""
     tier = scenario.tiers[index]
     if tier.is_power_law:
-        heights = tier.height_m or tier.sectors > 1 or getattr(scenario.sites, "height_column", 0)
+        listed = tier.layout == "sites" and scenario.sites and scenario.sites.height_column
+        heights = tier.height_m or tier.sectors > 1 or listed
         return PowerLaw(scenario.exponents[index], scenario.losses_at_1km_db[index], bool(heights))
     if tier.is_3gpp:
         return MODELS[tier.path_loss]

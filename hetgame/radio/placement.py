@@ -1,6 +1,6 @@
 """A scenario placed on the ground: its real stations, where its users fall, and its densities."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -96,8 +96,18 @@ def _placed(
 ) -> Placement:
     placement = Placement(**keys)
     placement._written, placement._layout = written, layout
-    placement._notes = tuple(dict.fromkeys((*notes, *range_notes(placement))))
+    placement._notes = tuple(
+        dict.fromkeys((*_assumptions(written), *notes, *range_notes(placement)))
+    )
     return placement
+
+
+def _assumptions(scenario: Scenario) -> Iterator[str]:
+    if keys := scenario.assumed_keys:
+        yield (
+            f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
+            "is right as it is, delete it from the scenario's placeholders."
+        )
 
 
 def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placement:

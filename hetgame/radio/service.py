@@ -8,20 +8,24 @@ from hetgame.scenario import Scenario
 from hetgame.theory import rate_rule
 
 
-def service(
-    scenario: Scenario, links: Links, spectrum_share: ArrayLike, tier: NDArray[np.intp]
-) -> dict[str, np.ndarray]:
-    """By user: `rate_mbps`, `spectral_efficiency`, `coverage`, `served`, and the radio's levels.
+class Service:
+    """What a drop's links carry under one split of the spectrum, for any choice of tiers."""
 
-    A user is served if its tier has spectrum, and its link carries anything 0.1% of the time.
-    """
-    efficiency = on_own_tier(links.efficiency(scenario, spectrum_share), tier)
-    width_mhz = scenario.bandwidth_mhz * np.asarray(spectrum_share)[tier]
-    levels = links.levels_db(scenario, spectrum_share)
-    return {
-        "rate_mbps": width_mhz * efficiency / cell_loads(links, tier),
-        "spectral_efficiency": efficiency,
-        "coverage": on_own_tier(links.coverage_with_noise(scenario, spectrum_share), tier),
-        "served": (efficiency >= rate_rule(scenario).least) & (width_mhz > 0),
-        **{name: on_own_tier(table, tier) for name, table in levels.items()},
-    }
+    def __init__(self, scenario: Scenario, links: Links, spectrum_share: ArrayLike) -> None:
+        self._links, self._least = links, rate_rule(scenario).least
+        self._width_mhz = scenario.bandwidth_mhz * np.asarray(spectrum_share)
+        self._tables = {
+            "spectral_efficiency": links.efficiency(scenario, spectrum_share),
+            "coverage": links.coverage_with_noise(scenario, spectrum_share),
+            **links.levels_db(scenario, spectrum_share),
+        }
+
+    def on(self, tier: NDArray[np.intp]) -> dict[str, np.ndarray]:
+        """By user: `rate_mbps`, `served`, `spectral_efficiency`, `coverage` and the radio's levels.
+
+        A user is served if its tier has spectrum, and its link carries anything 0.1% of the time.
+        """
+        own = {name: on_own_tier(table, tier) for name, table in self._tables.items()}
+        efficiency, width_mhz = own["spectral_efficiency"], self._width_mhz[tier]
+        rates = width_mhz * efficiency / cell_loads(self._links, tier)
+        return {"rate_mbps": rates, "served": (efficiency >= self._least) & (width_mhz > 0), **own}

@@ -12,7 +12,7 @@ from hetgame.radio.draws import user_keys
 from hetgame.radio.drop import Drop
 from hetgame.radio.links import Links, on_own_tier
 from hetgame.radio.placement import Placement
-from hetgame.radio.service import service
+from hetgame.radio.service import Service
 from hetgame.theory import Array
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Snapshot:
         names, counts = np.array(placement.names, object), [len(each.site) for each in cells]
         first, own = np.cumsum([0, *counts]), on_own_tier(links.station, tier)
         station = np.where(own < 0, -1, own + first[tier])
-        served = service(placement, links, spectrum_share, tier)
+        served = Service(placement, links, spectrum_share).on(tier)
         users = {
             **_position(placement, drop.users),
             "tier": names[tier],
@@ -74,6 +74,6 @@ class Snapshot:
 def _position(placement: Placement, points_km: Array) -> dict[str, Array]:
     columns = {"x_km": points_km[:, 0], "y_km": points_km[:, 1]}
     layout = placement.layout
-    if hasattr(layout, "to_degrees") and (degrees := layout.to_degrees(points_km)) is not None:
+    if layout is not None and (degrees := layout.to_degrees(points_km)) is not None:
         columns |= {"lon": degrees[:, 0], "lat": degrees[:, 1]}
     return columns

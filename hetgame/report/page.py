@@ -1,84 +1,88 @@
-"""The folder that `hetgame run` writes: figures, data, and one self-contained page."""
+"""The report of `hetgame run`."""
 
-from base64 import b64encode
-from dataclasses import dataclass
-from importlib.resources import files
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
-
-from jinja2 import Template
-from matplotlib.figure import Figure
 
 from hetgame import __version__
 from hetgame.design import Design
-from hetgame.evaluate import Simulation
-from hetgame.files import csv_text, write_files
+from hetgame.evaluate import Simulation, snapshot
+from hetgame.files import csv_text
 from hetgame.game import GameResult
 from hetgame.report import sections
-from hetgame.report.markup import parts_html
+from hetgame.report.exports import export_files, export_notes
+from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.plots import plot_convergence, plot_map, plot_rates
-from hetgame.report.style import figure_bytes
+from hetgame.report.text import Section, spread
 from hetgame.results import Result
-
-_TITLES = {
-    "map.png": "The middle of one drop, under the design's bias",
-    "convergence.png": "Convergence",
-    "rates.png": "Distribution of rates",
-}
 
 
 @dataclass(frozen=True)
 class Run(Result):
-    """A design, its game and its simulation, and the command that gives them again."""
+    """A design, its game and its simulation, and the command that gives them again.
+
+    The `baseline` is max power on the same drops, unless that is the design.
+    """
 
     design: Design
     game: GameResult
     simulation: Simulation
     command: str
     version: str = __version__
+    baseline: Simulation | None = field(default=None, kw_only=True)
 
     @property
     def warnings(self) -> list[str]:
         """Each part's warnings, once."""
-        every = (*self.design.warnings, *self.game.warnings, *self.simulation.warnings)
+        every = (*self.design.rate_warnings, *self.game.warnings, *self.simulation.warnings)
         return list(dict.fromkeys(every))
 
     @property
-    def sections(self) -> list[sections.Section]:
-        """The tables and sentences of all three parts."""
-        return [
-            sections.design_section(self.design),
-            sections.simulation_section(self.simulation),
-            sections.game_section(self.game),
-        ]
+    def sections(self) -> list[Section]:
+        """The tables and sentences of all three parts. Only the game's surcharges are shown."""
+        simulation = sections.simulation_section(self.simulation)
+        if self.baseline:
+            simulation.parts.append(f"Under max power, on the same drops: {spread(self.baseline)}")
+        design = sections.design_section(self.design, surcharges=False)
+        return [design, simulation, sections.game_section(self.game)]
 
 
-def _figures(run: Run) -> dict[str, Figure]:
-    rates: dict[str, Simulation | GameResult] = {"Obedient users, all drops": run.simulation}
+def _pictures(run: Run) -> list[Picture]:
+    rates: dict[str, Simulation | GameResult] = {"Max power": run.baseline} if run.baseline else {}
+    rates[f"The design ({run.design.method})"] = run.simulation
+    curves = "Max power has no bias and an equal split. " * bool(run.baseline)
+    curves += "Under the design, every user obeys its bias."
     if run.game.obedient:
-        rates["Selfish users, one drop"] = run.game
-    drawn = (plot_map(run.simulation), plot_convergence(run.game), plot_rates(rates))
-    return dict(zip(_TITLES, drawn, strict=True))
+        rates["Selfish users"] = run.game
+        curves += " The selfish users are those of the game's one drop."
+    cells = "The middle of the first drop. Areas are tinted by tier, and dots are users."
+    if not run.design.scenario.is_papers_radio:
+        cells += (
+            " The areas leave out shadowing and line of sight, so a user may differ from its own."
+        )
+    settled = "At an equilibrium, no user gains by switching."
+    return [
+        Picture("map", "Cells under the design's bias", plot_map(run.simulation), cells),
+        Picture("convergence", "Convergence", plot_convergence(run.game), settled),
+        Picture("rates", "Distribution of rates", plot_rates(rates), curves),
+    ]
 
 
-def write_report(run: Run, folder: Path) -> None:
-    """Make every file in memory, then write them all or none."""
-    images = {name: figure_bytes(figure) for name, figure in _figures(run).items()}
-    template = files("hetgame.report").joinpath("page.html").read_text(encoding="utf-8")
-    page = Template(template, autoescape=True).render(
+def write_report(run: Run, folder: Path, formats: Iterable[str] = ()) -> None:
+    """Write the page, its figures, the result, the rounds, and the first drop's cells and users."""
+    scenario, history = run.design.scenario, run.game.history
+    state = snapshot(scenario, design=run.design, seed=run.simulation.seed)
+    page = Page(
         verdict=run.game.verdict,
-        warnings=run.warnings,
+        warnings=[*run.warnings, *export_notes(state)],
         sections=run.sections,
-        parts_html=parts_html,
-        figures={_TITLES[name]: b64encode(data).decode() for name, data in images.items()},
-        version=run.version,
+        pictures=_pictures(run),
         command=run.command,
-        scenario=run.design.scenario.written.to_toml(),
+        scenarios={"scenario.toml": scenario.written.to_toml()},
     )
-    history = run.game.history
-    contents: dict[str, bytes | str] = {
-        **images,
+    data = {
         "rounds.csv": csv_text(history.columns, history.itertuples(index=False)),
         "result.json": run.to_json(),
-        "report.html": page,
+        **export_files(state),
     }
-    write_files({folder / name: content for name, content in contents.items()})
+    write_folder(folder, page, data, formats)

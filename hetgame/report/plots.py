@@ -13,14 +13,20 @@ from hetgame.errors import InputError
 from hetgame.evaluate import Comparison, Simulation
 from hetgame.game import GameResult
 from hetgame.report import figures
+from hetgame.report.fonts import fit_fonts
 from hetgame.report.style import new_figure
 from hetgame.results import DEFAULT_SEED
 
 
 def plot_map(
-    result: Design | Simulation, ax: Axes | None = None, *, seed: int | None = None, drop: int = 0
+    result: Design | Simulation,
+    ax: Axes | None = None,
+    *,
+    seed: int | None = None,
+    drop: int = 0,
+    whole: bool = False,
 ) -> Figure:
-    """The stations, cells and users in the middle of one drop, under a design's bias.
+    """The stations, cells and users in the middle of one drop, or in the `whole` of it.
 
     The drop is number `drop` of `seed`, which by default is the simulation's own.
     """
@@ -30,21 +36,21 @@ def plot_map(
     else:
         design, usual_seed = result, DEFAULT_SEED
     drawn = radio.draw_drop(design.scenario, usual_seed if seed is None else seed, drop)
-    ax = _axes(ax, size=(6, 6))
-    figures.draw_map(ax, design.scenario, drawn, design.bias)
+    ax = _axes(ax, size=(4.8, 4.9))
+    figures.draw_map(ax, design.scenario, drawn, design.bias, whole=whole)
     return _figure_of(ax)
 
 
 def plot_convergence(
     result: GameResult, ax: Axes | None = None, gain_ax: Axes | None = None
 ) -> Figure:
-    """A game by round: the tiers' shares of the users, and the most that one gains by deviating.
+    """A game by round: the tiers' shares of the users, and the most that one gains by switching.
 
     The shares go on `ax` and the gain on `gain_ax`. With neither given, a new figure has both.
     """
     _require("plot_convergence", result, GameResult)
     if ax is None and gain_ax is None:
-        ax, gain_ax = new_figure(2, size=(9, 3.6))[1]
+        ax, gain_ax = new_figure(2, size=(7.2, 2.9))[1]
     if gain_ax is not None:
         figures.draw_exploitability(_axes(gain_ax), result.history)
     if ax is not None:
@@ -58,7 +64,8 @@ def plot_rates(
 ) -> Figure:
     """The distribution of the users' rates. A mapping gives several results and their labels.
 
-    A comparison has a curve for each method, and a local game has selfish and obedient users.
+    A comparison has a curve for each method, or for each of several scenarios. A local game has
+    selfish and obedient users.
     """
     _require("plot_rates", result, Simulation, Comparison, GameResult, Mapping)
     curves: Mapping[str, ArrayLike]
@@ -67,8 +74,9 @@ def plot_rates(
             raise InputError("plot_rates needs at least one result")
         curves = {str(label): _rates(each) for label, each in result.items()}
     elif isinstance(result, Comparison):
-        several = len({row.scenario for row in result.methods}) > 1
-        curves = {f"{row.scenario}: " * several + row.method: _rates(row) for row in result.methods}
+        several = len(result.headline) > 1
+        rows = result.headline if several else result.methods
+        curves = {row.scenario if several else row.method: _rates(row) for row in rows}
     elif isinstance(result, Simulation):
         curves = {result.method: _rates(result)}
     elif result.obedient:
@@ -90,7 +98,7 @@ def _require(what: str, value: object, *kinds: type) -> None:
         raise InputError(f"{what} takes one {wanted}, not {type(value).__name__}")
 
 
-def _axes(ax: Axes | None, size: tuple[float, float] = (6, 4)) -> Axes:
+def _axes(ax: Axes | None, size: tuple[float, float] = (4.8, 3.5)) -> Axes:
     if ax is None:
         return new_figure(size=size)[1]
     _require("ax", ax, Axes)
@@ -98,4 +106,6 @@ def _axes(ax: Axes | None, size: tuple[float, float] = (6, 4)) -> Axes:
 
 
 def _figure_of(ax: Any) -> Figure:
-    return ax.figure.figure  # the whole figure, also from axes in a subfigure
+    figure = ax.figure.figure  # the whole figure, also from axes in a subfigure
+    fit_fonts(figure)
+    return figure

@@ -59,7 +59,9 @@ def design_section(design: Design, surcharges: bool = True) -> Section:
                 f"the paper's looser bound on the gap is {design.gap_bound:.1%}."
             )
         parts.append(f"Mean rate: {_by_formula(design)}. {claim}")
-    return Section(f"Design: {design.method}", [*filter(None, parts), *_tuning(design)])
+    return Section(
+        f"Design: {design.method}", [*(part for part in parts if part), *_tuning(design)]
+    )
 
 
 def _setting(design: Design) -> Iterator[str]:
@@ -72,6 +74,8 @@ def _setting(design: Design) -> Iterator[str]:
     for band in dict.fromkeys(tier.band for tier in scenario.tiers):
         if band and len(names := [t.name for t in scenario.tiers if t.band == band]) > 1:
             yield f"The tiers {', '.join(names[:-1])} and {names[-1]} share one band."
+    if beyond := scenario.beyond_formulas:
+        yield f"No formula describes this radio ({', '.join(beyond)}), so only simulation gives rates."
     if not design.optimal and not math.isnan(design.mean_rate_mbps):
         yield "Shares, coverage and rates are by formula."
 
@@ -133,7 +137,7 @@ def simulation_section(simulation: "Simulation") -> Section:
     if not math.isnan((ends := simulation.mean_rate_ci95_mbps)[0]):
         sentences.append(f"The mean's 95% interval is {interval(ends)} Mbit/s.")
     if not math.isnan(simulation.predicted_mean_rate_mbps):
-        sentences.append(f"The mean is {_by_formula(simulation.design)}.")
+        sentences.append(f"The prediction is {_by_formula(simulation.design)}.")
     if simulation.unserved_share or not papers:
         sentences.append(
             f"{simulation.unserved_share:.1%} of users are unserved, and the geometric mean of the "
@@ -160,7 +164,6 @@ def comparison_section(comparison: "Comparison") -> Section:
         "Mean, load-aware": "load_aware_rate_mbps",
     }
     columns = {
-        **({"Scenario": "scenario"} if several else {}),
         "Method": "method",
         **({} if several else formulas),
         "Mean, simulated": "mean_rate_mbps",
@@ -173,7 +176,9 @@ def comparison_section(comparison: "Comparison") -> Section:
         ),
         "Jain index": "jain_index",
     }
-    parts: list[str | Table] = [table(rows, columns)]
+    parts: list[str | Table] = []
+    for name in dict.fromkeys(row.scenario for row in rows):
+        parts += [*[f"{name}:"] * several, table((r for r in rows if r.scenario == name), columns)]
     if several:
         shown = {row.method for row in comparison.headline}
         for row in (row for row in rows if row.change and row.method in shown):

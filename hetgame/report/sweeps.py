@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_numeric_dtype
 from scipy.special import stdtrit
 
 from hetgame.errors import InputError, require_choice
 from hetgame.options import OPTIONS
-from hetgame.report.style import curve_colour, literal, new_figure, tier_marker
+from hetgame.report.style import curve_colour, literal, log_ticks, new_figure, tier_marker
 from hetgame.report.text import Section, counted, number
 
 _HEADLINES = {
@@ -100,10 +99,6 @@ def _spans_decades(values: pd.Series) -> bool:
     return is_numeric_dtype(values) and bool(0 < 20 * values.min() <= values.max() < np.inf)
 
 
-def _plain_ticks(axis: Axis) -> None:
-    axis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
-
-
 def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Figure:
     """One panel for each of `columns`, by default the task's main figures.
 
@@ -139,7 +134,7 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
             ax.set_xticks(range(len(names)), map(literal, names), rotation=20, ha="right")
         elif _spans_decades(table["_x"]) and across != "seed":
             ax.set_xscale("log")
-            _plain_ticks(ax.xaxis)
+            log_ticks(ax.xaxis)
         elif (table["_x"] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if others:
@@ -172,7 +167,7 @@ def _dress_y(ax: Axes, values: pd.Series, column: str) -> None:
     ax.grid(alpha=0.3)
     if column.endswith("_mbps") and _spans_decades(values):
         ax.set_yscale("log")
-        _plain_ticks(ax.yaxis)
+        log_ticks(ax.yaxis)
         return
     ax.ticklabel_format(axis="y", useOffset=False)
     low, high = values.min(), values.max()

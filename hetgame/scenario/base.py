@@ -15,6 +15,7 @@ SUM_TOLERANCE = 1e-9
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Decibels = Annotated[float, Field(ge=-300, le=300)]
+Placeholders = dict[str, float | str] | None  # keys of a table, with the values assumed for them
 # The limits are far outside any real network, and keep every formula inside floating point.
 Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
 
@@ -100,3 +101,9 @@ def _describe(error: Mapping[str, Any], values: Any) -> str:
     else:
         cause = f"{error['msg'].replace('Input should', 'must')} (got {error['input']!r})"
     return f"{'.'.join(path)}: {cause}" if path else cause
+
+
+def standing_placeholders(table: Any) -> list[str]:
+    """The keys of a table that still have the value that its `placeholders` list for them."""
+    listed = table.placeholders or {}
+    return [key for key, value in listed.items() if getattr(table, key, None) == value]

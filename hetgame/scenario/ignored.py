@@ -34,7 +34,7 @@ class Run:
             return self.options[option]
         stated = getattr(self.scenario.defaults, option, None)
         if stated is None or not self.reads(option):
-            return OPTIONS[option].default
+            return OPTIONS[option].default if stated else self.scenario.choice(option)
         return stated
 
     def reads(self, option: str) -> bool:
@@ -65,6 +65,8 @@ class Need:
 
 
 def _chooses_split(run: Run, _: Any) -> bool:
+    if (bands := run.scenario.bands).shared and len(bands.low) == 1:
+        return run.designs_by("ssaua", "exact")  # which plan a part of it for each tier
     shares_given = all(tier.spectrum_share is not None for tier in run.scenario.tiers)
     given = ["max-power", *["fixed"] * shares_given]
     return run.designs_by(*(method for method in METHOD.choices if method not in given))
@@ -75,15 +77,26 @@ def _hears_noise(run: Run, _: Any) -> bool:
 
 
 def _feels_power(run: Run, _: Any) -> bool:
-    """Without noise only biased power counts, and the formulas choose that whatever the power."""
+    return len(run.scenario.tiers) > 1 or (run.scenario.has_noise and _hears_noise(run, _))
+
+
+def _feels_walls(run: Run, _: Any) -> bool:
+    """A wall weakens all of a user's links on one carrier alike."""
     scenario = run.scenario
-    if scenario.has_noise and _hears_noise(run, _):
+    plain = all(tier.is_power_law and not tier.height_m for tier in scenario.tiers)
+    level = all(tier.sectors == 1 and not tier.min_distance_m for tier in scenario.tiers)
+    return scenario.has_noise or len(set(scenario.carriers_ghz)) > 1 or not (plain and level)
+
+
+def _uses_exponent(run: Run, _: Any) -> bool:
+    """Plans and SPS take it for tiers that have no power law."""
+    tiers = run.scenario.tiers
+    if any(tier.is_power_law and not tier.path_loss_exponent for tier in tiers):
         return True
-    unequal = run.shows_design or run.plays or run.designs_by("max-power", "fixed", "tuned")
-    unequal |= not scenario.is_papers_radio or any(
-        t.max_bias_db is not None for t in scenario.tiers
-    )
-    return unequal and len(run.scenario.tiers) > 1
+    if all(tier.path_loss_exponent for tier in tiers) and len(set(run.scenario.exponents)) == 1:
+        return False
+    plans = run.designs_by("ssaua", "exact", "fair", "tuned") or run.shows_design or run.plays
+    return len(tiers) > 1 and plans
 
 
 def _feels_carrier(run: Run, tier: Any) -> bool:
@@ -92,8 +105,9 @@ def _feels_carrier(run: Run, tier: Any) -> bool:
 
 
 def _has_sectors(run: Run, tier: Any) -> bool:
-    from_file = tier.layout == "sites" and getattr(run.scenario.sites, "describes_cells", False)
-    return bool(tier.sectors > 1 or from_file)
+    sites = run.scenario.sites
+    aimed = sites and (sites.azimuth_column or any(s.azimuths_deg for s in sites.add or ()))
+    return bool(tier.sectors > 1 or (tier.layout == "sites" and aimed))
 
 
 def _left_open(option: str) -> Need:
@@ -138,7 +152,7 @@ _DROPS = Need(
 )
 _GAME = Need("in a game: with play, run or --task play", lambda run, _: run.plays)
 _FIXED = Need("with --method fixed", lambda run, _: run.designs_by("fixed"))
-_SPLIT = Need("with a method that chooses the spectrum split, such as ssaua", _chooses_split)
+_SPLIT = Need("with a method that chooses a split between bands, such as ssaua", _chooses_split)
 _CLUSTER = Need('on a tier with layout = "cluster"', lambda _, tier: tier.layout == "cluster")
 _RIVALS = Need("with more than one tier", lambda run, _: len(run.scenario.tiers) > 1)
 _HAPPENS = Need("if --max-rounds lets the event's round come", _happens)
@@ -146,6 +160,7 @@ _TUNED = Need("with --method tuned", lambda run, _: run.designs_by("tuned"))
 _NOISE = Need("outside the game on averages", _hears_noise)
 _CQI = Need('with radio.rate = "cqi"', lambda _, radio: radio.rate == "cqi")
 _UNLICENSED = Need("on a tier without spectrum_mhz", lambda _, tier: tier.spectrum_mhz is None)
+_POWER_LAW = Need('on a tier with path_loss = "power-law"', lambda _, tier: tier.is_power_law)
 _NO_SITES = "without [sites], whose file decides the area"
 
 # fmt: off
@@ -155,8 +170,12 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "tiers.density_per_km2": (
         Need('on a tier whose layout is not "sites"', lambda _, t: t.layout != "sites", True),),
     "tiers.power_dbm": (
-        Need("with [noise] outside the game on averages, or among several tiers where the design's "
-             "bias does not make up for it, as with --method max-power or fixed", _feels_power),),
+        Need("with more than one tier, or with noise outside the game on averages", _feels_power),),
+    "path_loss_exponent": (
+        Need("with a power-law tier that has no path_loss_exponent of its own", _uses_exponent),),
+    "tiers.path_loss_exponent": (_POWER_LAW,),
+    "radio.indoor_share": (
+        Need("with noise, or with a path loss other than the power law", _feels_walls),),
     "tiers.spectrum_min": (_RIVALS, _UNLICENSED, _SPLIT),
     "tiers.spectrum_max": (_UNLICENSED, _SPLIT),
     "tiers.spectrum_share": (_FIXED,),
@@ -172,8 +191,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
         _RIVALS,
         Need("with a method that chooses the bias, such as tuned",
              lambda run, _: run.designs_by("ssaua", "exact", "fair", "tuned"))),
-    "tiers.path_loss_at_1km_db": (
-        Need('on a tier with path_loss = "power-law"', lambda _, tier: tier.is_power_law),),
+    "tiers.path_loss_at_1km_db": (_POWER_LAW,),
     "tiers.carrier_ghz": (
         Need("on a band with a path loss other than the power law, or with users indoors",
              _feels_carrier), _DROPS),
@@ -206,11 +224,11 @@ NEEDS: dict[str, tuple[Need, ...]] = {
              "of its own", _awaits_redesign),),
 }
 ALWAYS_COUNT = {
-    "bandwidth_mhz", "sir_threshold", "path_loss_exponent",
+    "bandwidth_mhz", "sir_threshold", "placeholders", "tiers.placeholders", "radio.placeholders",
     *(f"tiers.{key}" for key in (
         "name", "layout", "site_labels", "site_range", "band", "spectrum_mhz", "path_loss",
-        "path_loss_exponent", "shadowing_db", "height_m", "sectors", "min_distance_m")),
-    *(f"radio.{key}" for key in ("rate", "fading", "indoor_share")),
+        "shadowing_db", "height_m", "sectors", "min_distance_m")),
+    *(f"radio.{key}" for key in ("rate", "fading")),
     *(f"sites.{key}" for key in (
         "file", "tier_column", "where", "where_has", "bounds", "x_column", "y_column", "crs",
         "users_file", "max_gap_km", "merge_m", "decimal", "layer", "id_column", "power_column",

@@ -12,7 +12,13 @@ from pydantic import Field, field_validator, model_validator
 from hetgame.errors import InputError, suggestion
 from hetgame.options import OPTIONS
 from hetgame.scenario.bands import Bands, bands_of
-from hetgame.scenario.base import Positive, Section, take_other_unit
+from hetgame.scenario.base import (
+    Placeholders,
+    Positive,
+    Section,
+    standing_placeholders,
+    take_other_unit,
+)
 from hetgame.scenario.defaults import Defaults
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.population import Event, Group
@@ -78,6 +84,7 @@ class Scenario(Section):
         groups: tuple[Group, ...] = ()
     radio: Radio = Radio()
     defaults: Defaults = Defaults()
+    placeholders: Placeholders = None
 
     @model_validator(mode="before")
     @classmethod
@@ -219,6 +226,12 @@ class Scenario(Section):
     def has_game_on_averages(self) -> bool:
         """Whether the formulas give a payoff: they describe the radio, and no band is shared."""
         return not (self.beyond_formulas or self.bands.shared)
+
+    @property
+    def assumed_keys(self) -> list[str]:
+        """The dotted keys that still have a placeholder's value."""
+        tables = {"": self, "radio.": self.radio} | {f"tiers.{t.name}.": t for t in self.tiers}
+        return [at + key for at, table in tables.items() for key in standing_placeholders(table)]
 
     def choice(self, option: str, given: Any = None) -> Any:
         """An option's value: that `given`, that in `defaults`, or the usual one for the radio."""

@@ -25,10 +25,13 @@ def apply_overrides(tables: dict[str, Any], overrides: Overrides) -> dict[str, A
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_split, overrides)
     for key, value in pairs:
         table, last = _locate(tables, key)
-        for pair in _UNIT_PAIRS:
-            if last in pair:
-                for spelling in pair:
-                    table.pop(spelling, None)
+        spellings = next((pair for pair in _UNIT_PAIRS if last in pair), ())
+        for spelling in spellings:
+            table.pop(spelling, None)
+        if isinstance(assumed := table.get("placeholders"), dict):  # it is set now
+            table["placeholders"] = {
+                k: v for k, v in assumed.items() if k not in (last, *spellings)
+            }
         if value is None:
             table.pop(last, None)
         else:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from hetgame.scenario.base import Decibels, Section, Share
+from hetgame.scenario.base import Decibels, Placeholders, Section, Share
 
 
 class Noise(Section):
@@ -22,6 +22,7 @@ class Radio(Section):
     rate: Literal["threshold", "shannon", "attenuated", "cqi"] = "threshold"
     fading: Literal["rayleigh", "none"] = "rayleigh"
     indoor_share: Share = 0.0
+    placeholders: Placeholders = None
     if TYPE_CHECKING:  # lists will do
         cqi_threshold_db: Sequence[float] | None = None
         cqi_efficiency: Sequence[float] | None = None

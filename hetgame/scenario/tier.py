@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from hetgame.errors import suggestion
-from hetgame.scenario.base import Decibels, Positive, Section, Share, take_other_unit
+from hetgame.scenario.base import Decibels, Placeholders, Positive, Section, Share, take_other_unit
 
 POWER_LAW = "power-law"
 # By TR 38.901 model: its usual station height in metres, and the carriers in GHz that it covers.
@@ -55,6 +55,7 @@ class Tier(Section):
     sectors: int = 1
     tilt_deg: Annotated[float, Field(ge=-30, le=45)] = 12.0
     min_distance_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    placeholders: Placeholders = None
 
     @property
     def is_3gpp(self) -> bool:

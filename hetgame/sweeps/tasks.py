@@ -44,8 +44,9 @@ TASKS = {
     "simulate": Task(
         {"simulates": True},
         {**_DESIGN, **defaults(SIMULATION_OPTIONS)},
-        (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "users"),
-        ("association_share", "coverage", "rate_mbps"),
+        (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "users",
+         "rate_geometric_mean_mbps", "unserved_share"),
+        ("association_share", "coverage", "rate_mbps", "spectral_efficiency"),
     ),
 }
 # fmt: on
@@ -98,4 +99,4 @@ def perform(
     row |= {name: getattr(result, name) for name in TASKS[task].figures if name not in row}
     for name in TASKS[task].tier_figures:
         row |= {f"{name}.{tier.name}": getattr(tier, name) for tier in result.tiers}
-    return {**row, "warnings": " ".join(dict.fromkeys((*design.warnings, *result.warnings)))}
+    return {**row, "warnings": " ".join(dict.fromkeys((*design.rate_warnings, *result.warnings)))}

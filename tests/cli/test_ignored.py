@@ -92,7 +92,11 @@ CHANGES = {
         "defaults.objective=fair": (),
         "defaults.pricing=none": (),
     },
-    "sectored": {"tiers.a.tilt_deg=3": (), "tiers.a.carrier_ghz=28": ()},
+    "sectored": {
+        "tiers.a.tilt_deg=3": (),
+        "tiers.a.carrier_ghz=28": (),
+        "tiers.a.path_loss_at_1km_db=99": (),
+    },
     "single": {
         "area.side_km=1.5": ("solve --method tuned",),
         "--seed=2": ("solve --method tuned",),
@@ -173,7 +177,9 @@ def test_a_warning_means_that_nothing_changed(outcome, scenario, change):
         (before, usual), (after, said) = outcome(scenario, run), outcome(scenario, f"{run} {flags}")
         words = ("no effect", "is not used", "not taken as given")
         warned = any(name in text and any(w in text for w in words) for text in said)
-        if warned != (before == after):
+        # A tier's power moves the designed bias, though a simulation then ends up the same.
+        read = before != after or (scenario, change) == ("plain", "tiers.a.power_w=1")
+        if warned == read:
             wrong.append((run, "warned" if warned else "silent"))
         assert not any("no effect in this run" in text for text in usual)
     assert not wrong

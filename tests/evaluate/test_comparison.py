@@ -32,7 +32,7 @@ def test_scenarios_are_compared_as_each_is_simulated_alone():
     for name, difference in vars(row.change).items():
         assert difference.value == pytest.approx(getattr(after, name) - getattr(before, name))
     assert result.methods[1].change is None
-    assert any(warning.startswith("shared: SPS") for warning in result.warnings)
+    assert not any("SPS" in warning for warning in result.warnings)  # no surcharge is shown
 
 
 def test_the_intervals_on_differences_match_their_spread_over_seeds():

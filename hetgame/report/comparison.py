@@ -1,0 +1,199 @@
+"""The report of `hetgame compare`: who gets what under each plan, and where."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+
+from hetgame import radio
+from hetgame.evaluate import Comparison, MethodComparison, snapshot
+from hetgame.report.folder import Page, Picture, write_folder
+from hetgame.report.maps import draw_field
+from hetgame.report.plots import plot_rates
+from hetgame.report.sections import comparison_section, design_section
+from hetgame.report.style import literal, log_ticks, new_figure
+from hetgame.report.text import Section, counted, number
+
+_MAP_USERS = 60_000
+_BUSIEST = 10
+_LEAST_RATE_MBPS = 1e-3  # stands for no rate on a logarithmic scale
+_NOTABLE = 1.1  # a user gains or loses if its rate changes by this factor
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """One row of a comparison, on the first few drops: all their users, and the cells' means."""
+
+    label: str
+    row: MethodComparison
+    drop: radio.Drop
+    users: pd.DataFrame
+    cells: pd.DataFrame
+
+
+def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
+    """The scenarios under the main method; or, of one scenario, max power and that method.
+
+    Where every site is real, several drops of users make the maps smoother.
+    """
+    rows, several = comparison.headline, len(comparison.headline) > 1
+    if not several and rows[0] is not comparison.methods[0]:
+        rows = (comparison.methods[0], *rows)
+    real = all(tier.layout == "sites" for row in rows for tier in row.design.scenario.tiers)
+    wanted = _MAP_USERS / max(rows[0].design.scenario.mean_users, 1)
+    drops = int(np.clip(wanted, 1, min(comparison.drops, 50))) if real else 1
+    plans = []
+    for row in rows:
+        scenario, keys = row.design.scenario, {"design": row.design, "seed": comparison.seed}
+        states = [snapshot(scenario, drop=index, **keys) for index in range(drops)]  # type: ignore[arg-type]
+        loads = sum(state.stations[["users", "throughput_mbps"]] for state in states) / drops
+        plans.append(
+            _Plan(
+                row.scenario if several else row.method,
+                row,
+                radio.draw_drop(scenario, comparison.seed),
+                pd.concat([state.users for state in states], ignore_index=True),
+                states[0].stations.assign(**loads),
+            )
+        )
+    return plans, drops
+
+
+def _panels(plan: _Plan, count: int) -> tuple[Figure, list[Axes]]:
+    left, right, bottom, top = plan.drop.extent
+    across = min(count, 2)
+    width, down = (3.2 if across > 1 else 4.4), -(-count // across)
+    height = width * np.clip((top - bottom) / (right - left), 0.4, 1.6)
+    size = (across * width + 0.9, down * (height + 0.3))
+    figure, axes = new_figure(across, size, down, squeeze=False, sharex=True, sharey=True)
+    figure.set_layout_engine("compressed")
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
+def _maps(
+    plans: Sequence[_Plan], values: Sequence[Any], label: str, **look: Any
+) -> tuple[Figure, list[Axes]]:
+    figure, axes = _panels(plans[0], len(plans))
+    for ax, plan, own in zip(axes, plans, values, strict=True):
+        points = plan.users[["x_km", "y_km"]].to_numpy()
+        field = draw_field(ax, plan.row.design.scenario, plan.drop, points, np.asarray(own), **look)
+        ax.set_title(literal(plan.label), fontsize="medium")
+        ax.label_outer()
+    bar = figure.colorbar(field, ax=axes, label=label, extend="both", aspect=25)
+    if isinstance(look["norm"], LogNorm):
+        log_ticks(bar.ax.yaxis)
+    return figure, axes
+
+
+def _rates(plan: _Plan) -> np.ndarray:
+    return np.maximum(plan.users["rate_mbps"].to_numpy(), _LEAST_RATE_MBPS)
+
+
+def _pictures(plans: list[_Plan], drops: int) -> Iterator[Picture]:
+    basis = (
+        f"Each hexagon has the median of its users, in {counted(drops, 'drop')}; dots are sites."
+    )
+    curves = plot_rates({plan.label: plan.row for plan in plans})
+    yield Picture("rates", "Distribution of rates", curves, "A curve starts at the unserved share.")
+    if plans[0].users.empty:
+        return
+    rates = [_rates(plan) for plan in plans]
+    low, high = np.quantile(rates, [0.05, 0.95])
+    scale = LogNorm(min(max(low, high / 1e3), high / 12), high)
+    yield Picture("map_rate", "Rate", _maps(plans, rates, "Rate (Mbit/s)", norm=scale)[0], basis)
+    if all("sinr_db" in plan.users for plan in plans):
+        levels = [plan.users["sinr_db"].clip(-100, 100) for plan in plans]
+        figure = _maps(plans, levels, "SINR (dB)", norm=Normalize(-10, 25), cmap="cividis")[0]
+        yield Picture("map_sinr", "SINR", figure, basis)
+    else:
+        levels = [plan.users["coverage"] for plan in plans]
+        figure = _maps(plans, levels, "Chance of coverage", norm=Normalize(0, 1), cmap="cividis")[0]
+        yield Picture("map_coverage", "Coverage", figure, basis)
+    if len(plans) > 1:
+        ratios = [own / rates[0] for own in rates[1:]]
+        label = f"Rate over that under\n{literal(plans[0].label)}"
+        figure, axes = _maps(plans[1:], ratios, label, norm=LogNorm(1 / 4, 4), cmap="PuOr")
+        figure.axes[-1].set_yticks([1 / 4, 1 / 2, 1, 2, 4])
+        figure.axes[-1].minorticks_off()
+        marked = [_mark_sites(ax, plans[0], plan) for ax, plan in zip(axes, plans[1:], strict=True)]
+        key = " Purple users gain, and orange ones lose."
+        key += " A ring is a new site, and a cross one that is gone." * any(marked)
+        yield Picture("map_change", "Who gains and who loses", figure, basis + key)
+
+
+def _mark_sites(ax: Axes, before: _Plan, after: _Plan) -> bool:
+    """Mark the sites that one plan has and the other lacks, if they are few."""
+    was, now = ({*map(tuple, np.concatenate(plan.drop.stations))} for plan in (before, after))
+    if not 0 < len(was ^ now) <= 100:
+        return False
+    for sites, marker in ((now - was, "o"), (was - now, "x")):
+        ax.plot(*np.reshape(sorted(sites), (-1, 2)).T, marker, ms=6, mfc="none", color="#00704a")
+    return True
+
+
+def _busiest(plan: _Plan, drops: int) -> Section:
+    cells = plan.cells.nlargest(_BUSIEST, "users")
+    names = [f"cell {station}" for station in cells["station"]]
+    columns = {
+        "Site": [own or name for own, name in zip(cells.get("id", names), names, strict=True)]
+    }
+    columns["Tier"] = list(cells["tier"])
+    if "azimuth_deg" in cells and cells["azimuth_deg"].notna().any():
+        columns["Azimuth (°)"] = [number(round(angle, 0)) for angle in cells["azimuth_deg"]]
+    columns["Users"] = [f"{users:.0f}" for users in cells["users"]]
+    columns["Mean rate (Mbit/s)"] = list(map(number, cells["throughput_mbps"] / cells["users"]))
+    axes = ("lon", "lat") if "lon" in cells else ("x_km", "y_km")
+    columns[", ".join(axes)] = [f"{x:.4f}, {y:.4f}" for x, y in cells[list(axes)].to_numpy()]
+    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    return Section(f"Busiest cells under {plan.label}, in {counted(drops, 'drop')}", [rows])
+
+
+def _verdict(plans: list[_Plan]) -> str:
+    """What the last plan changes, claiming no more than the intervals do."""
+    first, last = plans[0], plans[-1]
+    if first is last:
+        return f"The mean rate under {first.label} is {number(first.row.mean_rate_mbps)} Mbit/s."
+    sentences = []
+    for name, word in (("mean_rate_mbps", "mean"), ("rate_median_mbps", "median")):
+        before, after = getattr(first.row, name), getattr(last.row, name)
+        low, high = last.row.difference_ci95_mbps if word == "mean" else (np.nan, np.nan)
+        if last.row.change:
+            low, high = getattr(last.row.change, name).ci95
+        doubt = ", which may be chance" * (low <= 0 <= high and before != after)
+        sentences.append(
+            f"the {word} rate goes from {number(before)} to {number(after)} Mbit/s{doubt}"
+        )
+    ratio = (_rates(last) / _rates(first))[last.users["sampled"] & first.users["sampled"]]
+    verdict = f"From {first.label} to {last.label}, {', and '.join(sentences)}."
+    if len(ratio):
+        verdict += (
+            f" Of the users on the maps, {np.mean(ratio > _NOTABLE):.0%} gain more than a tenth of "
+            f"their rate, and {np.mean(ratio < 1 / _NOTABLE):.0%} lose as much."
+        )
+    return verdict
+
+
+def write_comparison(
+    comparison: Comparison,
+    folder: Path,
+    command: str,
+    scenarios: Mapping[str, str],
+    formats: Iterable[str] = (),
+) -> None:
+    """Write the page, its figures and the result. `command` gives them again from `scenarios`."""
+    plans, drops = _plans(comparison)
+    sections = [comparison_section(comparison)]
+    for plan in plans:
+        parts = design_section(plan.row.design, surcharges=False).parts
+        sections += [Section(f"Design under {plan.label}", parts), _busiest(plan, drops)]
+    pictures = list(_pictures(plans, drops))
+    page = Page(_verdict(plans), comparison.warnings, sections, pictures, command, scenarios)
+    write_folder(folder, page, {"result.json": comparison.to_json()}, formats)

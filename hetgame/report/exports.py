@@ -1,0 +1,65 @@
+"""A drop's cells and users as files for a spreadsheet or a GIS."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+from pandas import DataFrame
+from pandas.api.types import is_float_dtype
+
+from hetgame.files import csv_cell
+from hetgame.radio import Snapshot
+from hetgame.results import plain
+
+MOST_USERS = 200_000
+_DIGITS = 9  # a centimetre in longitude
+
+
+def export_files(state: Snapshot) -> dict[str, bytes | str]:
+    """CSV files by name, and GeoJSON too where the positions are on the Earth."""
+    tables = {"cells": state.stations, "users": state.users.head(MOST_USERS)}
+    files: dict[str, bytes | str] = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    if "lon" in state.stations:
+        files |= {f"{name}.geojson": _geojson(rows) for name, rows in tables.items()}
+    return files
+
+
+def export_notes(state: Snapshot) -> Iterator[str]:
+    """What the files leave out."""
+    if len(state.users) > MOST_USERS:
+        yield (
+            f"The users' files have the first {MOST_USERS:,} of the drop's {len(state.users):,} "
+            "users; hetgame.snapshot gives them all."
+        )
+
+
+def _csv(rows: DataFrame) -> bytes:
+    """Text stays text. A byte-order mark, where it is needed, tells Excel that this is UTF-8."""
+    words = {name: rows[name].map(csv_cell) for name in ("tier", "id") if name in rows}
+    text = rows.assign(**words).to_csv(
+        index=False, lineterminator="\n", float_format=f"%.{_DIGITS}g"
+    )
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _geojson(rows: DataFrame) -> str:
+    places = rows[["lon", "lat"]].round(7).to_numpy().tolist()
+    rest = rows.drop(columns=["lon", "lat"])
+    columns = {
+        name: plain(
+            np.array([f"{x:.6g}" for x in column], float) if is_float_dtype(column) else column
+        )
+        for name, column in rest.items()
+    }
+    features = (
+        json.dumps(
+            {
+                "type": "Feature",
+                "geometry": {"type": "Point", "coordinates": place},
+                "properties": dict(zip(columns, values, strict=True)),
+            },
+            separators=(",", ":"),
+        )
+        for place, *values in zip(places, *columns.values(), strict=True)
+    )
+    return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"

@@ -1,0 +1,58 @@
+"""A report's folder: one self-contained page, with its figures and data as files beside it."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Template
+from matplotlib.figure import Figure
+
+from hetgame import __version__
+from hetgame.files import write_files
+from hetgame.report.markup import parts_html
+from hetgame.report.style import PRINT_DPI, figure_bytes
+from hetgame.report.text import Section
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, the `name` of its files, and what the page says over and under it."""
+
+    name: str
+    title: str
+    figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True)
+class Page:
+    """What a page shows. The `command` gives it again from the `scenarios`, TOML by file name."""
+
+    verdict: str
+    warnings: Sequence[str]
+    sections: Sequence[Section]
+    pictures: Sequence[Picture]
+    command: str
+    scenarios: Mapping[str, str]
+
+
+def write_folder(
+    folder: Path, page: Page, data: Mapping[str, bytes | str], formats: Iterable[str] = ()
+) -> None:
+    """Make every file in memory, then write all or none. Figures are PNG, and any `formats`."""
+    images = {
+        f"{picture.name}.{kind}": figure_bytes(picture.figure, kind, PRINT_DPI)
+        for picture in page.pictures
+        for kind in dict.fromkeys(("png", *formats))
+    }
+    template = files("hetgame.report").joinpath("page.html").read_text(encoding="utf-8")
+    html = Template(template, autoescape=True).render(
+        page=page,
+        parts_html=parts_html,
+        embedded={p.name: b64encode(images[f"{p.name}.png"]).decode() for p in page.pictures},
+        version=__version__,
+    )
+    contents = {**images, **data, "report.html": html}
+    write_files({folder / name: content for name, content in contents.items()})

@@ -1,0 +1,137 @@
+"""Maps of a drop: its cells and users close up, and any figure of its users over the whole area."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import to_rgb
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from hetgame import radio
+from hetgame.report.style import literal, tier_colour, tier_marker
+from hetgame.scenario import Scenario
+from hetgame.theory import Array
+
+_PIXELS = {True: 450, False: 360}  # on the paper's radio, and on the slower real one
+_STATIONS_IN_VIEW = 200
+_USERS_PER_HEXAGON = 12
+
+
+def _middle(scenario: Scenario, drop: radio.Drop) -> tuple[float, float, float, float]:
+    """The middle of a drop, small enough for its cells to be told apart."""
+    left, right, bottom, top = drop.extent
+    scale = min(1, np.sqrt(_STATIONS_IN_VIEW / max(sum(map(len, drop.stations)), 1)))
+    middle = np.array([left + right, bottom + top]) / 2
+    half = scale * np.array([right - left, top - bottom]) / 2
+    if scenario.sites is not None and scale < 1:  # the middle of real sites may be a lake
+        stations = np.concatenate(drop.stations)
+        tree = KDTree(stations)
+        middle = stations[tree.query(np.median(stations, axis=0))[1]]
+        reach = tree.query(middle, [_STATIONS_IN_VIEW], p=np.inf)[0]
+        half = np.full(2, min(reach[0], max(right - left, top - bottom) / 2))
+    (left, bottom), (right, top) = middle - half, middle + half
+    return left, right, bottom, top
+
+
+def draw_map(
+    ax: Axes,
+    scenario: Scenario,
+    drop: radio.Drop,
+    bias: ArrayLike,
+    max_users: int = 1500,
+    whole: bool = False,
+) -> Callable[[np.ndarray], None]:
+    """The middle of a drop, or the `whole`: stations, cells tinted by tier, and users by tier.
+
+    On a real radio the cells are those of a steady channel, and users follow their own links.
+    Returns a function that recolours the users by biases of their own, shape (agents, tiers).
+    Where there are fewer agents than users, the users take the agents' biases in turn.
+    """
+    scenario = radio.place(scenario)
+    left, right, bottom, top = view = drop.extent if whole else _middle(scenario, drop)
+    pixels = _PIXELS[scenario.is_papers_radio]
+    x, y = np.meshgrid(np.linspace(left, right, pixels), np.linspace(bottom, top, pixels))
+    tier, station = radio.serving_cells(
+        scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()])
+    )
+    colours = np.array([to_rgb(tier_colour(k)) for k in range(len(scenario.tiers))])
+    cell = (station * len(colours) + tier).reshape(x.shape)
+    image = (0.78 + 0.22 * colours)[tier].reshape(*x.shape, 3)
+    in_view = [((s >= view[::2]) & (s <= view[1::2])).all(axis=1).sum() for s in drop.stations]
+    crowding = max(sum(in_view) / _STATIONS_IN_VIEW, 1)
+    if crowding < 4:
+        image[:-1, :-1][(cell[:-1, :-1] != cell[1:, :-1]) | (cell[:-1, :-1] != cell[:-1, 1:])] = 0.5
+    ax.imshow(image, extent=view, origin="lower", interpolation="nearest")
+    shown = np.flatnonzero(((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1))
+    shown = shown[:max_users]
+    dots = ax.scatter(drop.users[shown, 0], drop.users[shown, 1], s=5, linewidths=0)
+    links = radio.link_table(scenario, drop.keeping_users(shown))
+
+    def recolour(biases: np.ndarray) -> None:
+        chosen = radio.associate(scenario, links, biases[shown % len(biases)])
+        dots.set_facecolor(colours[chosen].tolist())
+
+    recolour(np.atleast_2d(bias))
+    size = max(20 / crowding, 3)
+    for k, (name, stations) in enumerate(zip(scenario.names, drop.stations, strict=True)):
+        look: dict[str, Any] = {"marker": tier_marker(k), "color": tier_colour(k), "s": size}
+        ax.scatter(*stations.T, edgecolors="black", lw=size / 40, label=literal(name), **look)
+    draw_outline(ax, scenario)
+    ax.set(xlim=view[:2], ylim=view[2:], xlabel="x (km)", ylabel="y (km)")
+    legend_above(ax, markerscale=(20 / size) ** 0.5)
+    return recolour
+
+
+def legend_above(ax: Axes, **look: Any) -> None:
+    """A legend in rows over the axes, where it hides nothing."""
+    labels = ax.get_legend_handles_labels()[1]
+    across = max(1, min(len(labels), 56 // (7 + max(map(len, labels), default=1))))
+    place: dict[str, Any] = {
+        "loc": "lower center",
+        "bbox_to_anchor": (0.5, 1),
+        "borderaxespad": 0.1,
+    }
+    ax.legend(ncols=across, fontsize="small", frameon=False, columnspacing=1.2, **place, **look)
+
+
+def draw_outline(ax: Axes, scenario: radio.Placement) -> None:
+    """The edge of the area that a site file's users fill."""
+    if scenario.layout is not None:
+        edge = scenario.layout.covered.boundary
+        for line in getattr(edge, "geoms", [edge]):
+            ax.plot(*line.xy, color="0.25", lw=0.6)
+
+
+def draw_field(
+    ax: Axes, scenario: radio.Placement, drop: radio.Drop, points: Array, values: Array, **look: Any
+) -> ScalarMappable:
+    """The median of the users' `values` in each hexagon of the whole area, with the sites as dots.
+
+    `look` has the colours, as in `hexbin`. Where there are no users there is no hexagon.
+    """
+    left, right, bottom, top = drop.extent
+    area_km2 = scenario.layout.area_km2 if scenario.layout else (right - left) * (top - bottom)
+    step = max((area_km2 * _USERS_PER_HEXAGON / len(points)) ** 0.5, (right - left) / 120)
+    grid = (max(round((right - left) / step), 1), max(round((top - bottom) / step / 3**0.5), 1))
+    field = ax.hexbin(
+        points[:, 0],
+        points[:, 1],
+        values,
+        gridsize=grid,
+        extent=drop.extent,
+        reduce_C_function=np.median,
+        linewidths=0.1,
+        rasterized=True,
+        **look,
+    )
+    sites = np.concatenate(drop.stations)
+    size = min(5, 800 / max(len(sites), 1))
+    ax.scatter(
+        sites[:, 0], sites[:, 1], s=size, color="black", edgecolors="white", linewidths=size / 15
+    )
+    draw_outline(ax, scenario)
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="x (km)", ylabel="y (km)")
+    return field
