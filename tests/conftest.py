@@ -48,6 +48,7 @@ def warm_up(lock):
         small = hetgame.load_scenario("paper", {"area.side_km": 2})
         hetgame.play(small, agents=20, max_rounds=1)
         hetgame.play(small, game="local", max_rounds=1)
+        hetgame.simulate(small.changed({"radio.rate": "cqi"}), drops=1)
 
 
 @pytest.fixture(autouse=True)

@@ -75,7 +75,7 @@ def _setting(design: Design) -> Iterator[str]:
         if band and len(names := [t.name for t in scenario.tiers if t.band == band]) > 1:
             yield f"The tiers {', '.join(names[:-1])} and {names[-1]} share one band."
     if beyond := scenario.beyond_formulas:
-        yield f"No formula describes this radio ({', '.join(beyond)}), so only simulation gives rates."
+        yield f"No formula describes this radio ({', '.join(beyond)}): simulate it for rates."
     if not design.optimal and not math.isnan(design.mean_rate_mbps):
         yield "Shares, coverage and rates are by formula."
 

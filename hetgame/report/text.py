@@ -27,7 +27,7 @@ def number(value: Any) -> str:
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun in the right number."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def interval(ends: Sequence[float]) -> str:

@@ -74,7 +74,7 @@ def test_each_scenario_of_a_comparison_has_curves_of_its_own():
     wide = SMALL.changed({"bandwidth_mhz": 400})
     comparison = hetgame.compare({"now": SMALL, "wide": wide}, methods=["max-power"], drops=1)
     drawn = curves(hetgame.plot_rates(comparison).axes[0])
-    ratio = median(drawn["wide: max-power"]) / median(drawn["now: max-power"])
+    ratio = median(drawn["wide"]) / median(drawn["now"])
     assert ratio == pytest.approx(2, rel=0.01)
 
 
