@@ -19,7 +19,7 @@ from hetgame.sites.demand import Demand
 from hetgame.sites.starter import ONE_TIER
 
 _MEASURES = {"power_dbm": "Power (dBm)", "height_m": "Height (m)"}
-_SHADES = LinearSegmentedColormap.from_list("demand", ["#ffffff", "#fdd9a0", "#b5541c"])
+_SHADES = LinearSegmentedColormap.from_list("demand", ["#ffffff", "#fde9c0", "#f0955a"])
 _MOST_LABELS = 20
 _PLAIN = {"m": "plain metres", "km": "plain kilometres", "EPSG:4326": "degrees (EPSG:4326)"}
 
@@ -142,14 +142,27 @@ def _draw_demand(ax: Any, demand: Demand, area_km2: float) -> None:
     density = demand.weights / triangle_areas(demand.triangles)
     relative = density * area_km2 / demand.weights.sum()
     most = max(np.quantile(relative, 0.99, weights=demand.weights, method="inverted_cdf"), 2)
-    look = {"cmap": _SHADES, "norm": PowerNorm(0.7, 0, most), "antialiased": False, "linewidths": 0}
-    shades = PolyCollection(demand.triangles, array=relative, rasterized=True, zorder=0, **look)
+    look: dict[str, Any] = {
+        "cmap": _SHADES,
+        "norm": PowerNorm(0.7, 0, most),
+        "antialiased": False,
+        "linewidths": 0,
+    }
+    shades = PolyCollection(
+        list(demand.triangles), array=relative, rasterized=True, zorder=0, **look
+    )
     ax.add_collection(shades)
     ax.figure.colorbar(shades, ax=ax, label="Density of users, over its mean", extend="max")
 
 
+def _view_km(survey: Survey) -> float:
+    if survey.coverage is None:
+        return max(survey.width_km, survey.height_km)
+    return float(np.ptp(survey.coverage.triangles, axis=(0, 1)).max())
+
+
 def _draw_labels(ax: Any, survey: Survey, size: float) -> None:
-    shown, reach = _largest(survey), max(survey.width_km, survey.height_km) / 70
+    shown, reach = _largest(survey), _view_km(survey) / 40
     for k, label in enumerate(shown):
         points, name = survey.stations[label], f"{literal(label[:40])} ({survey.labels[label]:,})"
         order = 3 - len(points) / survey.sites

@@ -48,7 +48,7 @@ _SPELLINGS = {
 _PLAUSIBLE = {"power": (0, 90), "height": (0, 700), "azimuth": (-1, 360)}  # low < value <= high
 _NAMED = {
     "id": r"(site|cell|e cell|station|mast)? ?(id|ref|code)|id stacji|code site|opref",
-    "power": r".*(power|pwr|\be?i?rp\b|leistung|puissance).*",
+    "power": r"(?!.*(code|class)).*(power|pwr|\be?i?rp\b|leistung|puissance).*",
     "height": r".*(height|hohe|hauteur|antenna ?ht|\bagl\b).*",
     "azimuth": r".*(azimut|bearing).*",
 }
@@ -165,8 +165,7 @@ def _operators(rows: SiteRows, sites: Sites) -> Iterator[str]:
     counts: Counter[str] = Counter()
     shared = False
     for cell, count in Counter(cells).items():
-        # A comma before "Inc." or an ampersand as in AT&T belongs to one name.
-        parts = [cell] if re.search(r"&|, ?(inc|ltd|llc|s\.?a)\b", cell, re.I) else listed(cell)
+        parts = listed(cell)
         counts.update(dict.fromkeys(filter(None, parts), count))
         shared |= len(parts) > 1
     if len(counts) > 1 and not (words(name) == "carrier" and re.match(r"\D?\d", min(counts))):

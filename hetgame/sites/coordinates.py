@@ -15,6 +15,7 @@ _LONGEST_NUMBER = 80
 _LON = "(lon|lng|long|longitude?|longitudine|langengrad|laengengrad|lengtegraad)"
 _LAT = "(lat|latitude?|latitudine|breitengrad|breedtegraad)"
 _OF, _IN = "(site|cell|station|geo)? ?", " ?(deg|degrees|dd|wgs ?84)?"
+_GRID = "(epsg|srid|utm|lv95|l93|lambert).*"
 _LON_FIRST = f"{_LON} ?{_LAT}|x ?y"
 AXES = (_LON, _LAT)
 _NAMES = (  # in order of preference, each with the CRS that it implies
@@ -30,6 +31,10 @@ _NAMES = (  # in order of preference, each with the CRS that it implies
             "wk[tb]|geom|geometry|the ?geom|geo ?shape|coordinates( x y)?|coords|location|position"
             "|gps|x ?y",
         ),
+        None,
+    ),
+    (
+        (f"(x|easting) {_GRID}|utm ?[xe]|rechtswert", f"(y|northing) {_GRID}|utm ?[yn]|hochwert"),
         None,
     ),
 )
@@ -144,6 +149,10 @@ def point(text: str, x_first: bool = False) -> tuple[float, float]:
     if len(parts := parts if len(parts) > 1 else text.split()) != 2:
         return math.nan, math.nan
     first, second = map(number, parts)
+    if re.search("[EW]", parts[0]) and re.search("[NS]", parts[1]):
+        return first, second
+    if re.search("[NS]", parts[0]) and re.search("[EW]", parts[1]):
+        return second, first
     return (first, second) if x_first else (second, first)
 
 

@@ -12,7 +12,8 @@ OUT, LISTED, IN = range(3)
 """Verdicts on a row. LISTED rows are left out, though they list a wanted value among others."""
 
 _VALUES_KEPT = 2000  # of a filtered column, which may be a million identifiers
-_BETWEEN = re.compile(r"[,;/|+&\n]")
+# What parts a list, but not a name such as "AT&T", "1&1" or "Red, Inc."
+_BETWEEN = re.compile(r"[;/|\n]|,(?! ?(?:inc|ltd|llc|s\.?a)\b)| & |\+(?=.)", re.IGNORECASE)
 
 
 def same_value(cell: str, wanted: str) -> bool:

@@ -136,6 +136,8 @@ def read_points(
     in_geometry = table.has_geometry and not sites.x_column
     assumed = table.assumed_crs if in_geometry or not table.has_geometry else None
     crs = sites.crs or position.crs or (None if ground else assumed) or usual_crs
+    if crs == "m" and assumed and not (sites.crs or in_degrees(assumed)):
+        crs = assumed  # whose metres they are
     if ground and not crs:
         first = np.array([position.read(row) for row in sample]).reshape(-1, 2)
         first = first[np.isfinite(first).all(axis=1)]

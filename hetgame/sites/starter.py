@@ -22,7 +22,7 @@ ONE_TIER = (
     "design. Divide them with --tier-column, or add a planned tier of small cells to the scenario."
 )
 _MOST_TIERS = 12
-_POWERS_DBM = {"macro": 56, "micro": 46, "pico": 40, "femto|small": 36}
+_POWERS_DBM = {"macro": 56, "micro": 46, "pico": 40, "femto|small|indoor": 36}
 _OTHER_POWER_DBM = 46
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from hetgame import load_scenario, solve
 from hetgame.cli import main
+from hetgame.sites import site_layout
 
 SYNTHETIC = Path(__file__).parents[2] / "scenarios" / "synthetic_sites.csv"
 TABLE = "lon,lat,kind\n8.0,0.1,Süd\n8.0,0.1,Süd\n8.1,0.1,Nord\n8.0,0.2,Nord\n,,Nord\n"
@@ -69,6 +70,10 @@ def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers):
         (["--bounds", "1,2,3"], "four numbers"),
         (["--bounds", "3,2,1,4"], "west, south, east, north"),
         (["--out", "new.toml", "--set", "sites.max_gap_km=1"], "own max-gap-km option"),
+        (["--out", "new.toml", "--set", "sites.boundary_file=a"], "own boundary option"),
+        (["--boundary", "old.toml", "--out", "old.toml", "--force"], "a file of its own"),
+        (["--demand-column", "n"], "needs demand_file"),
+        (["--where-has", "Red"], "COLUMN=VALUE"),
         (["--breaks", "1"], "--tier-column"),
         (["--tier-column", "site", "--out", "new.toml", "--map", "map.png"], "too many"),
     ],
@@ -97,3 +102,30 @@ def test_labels_stay_text(tmp_path, capsys):
     printed = call(capsys, "sites", tmp_path / "s.csv", "--tier-column", "kind", *files).out
     assert "[red]a" in printed and "\x1b[2J" not in printed
     assert len(solve(load_scenario(tmp_path / "s.toml")).tiers) == 4
+
+
+def test_cells_boundary_and_demand_reach_the_map_and_the_scenario(tmp_path, monkeypatch, capsys):
+    (home := tmp_path / "town").mkdir()
+    monkeypatch.chdir(home)
+    Path("s.csv").write_text("A,1,1,10,30,0\nA,1,1,100,30,180\nB,3,2,1000,,90\nC,9,9,1,20,\n")
+    Path("town.wkt").write_text("POLYGON ((0 0, 4 0, 4 3, 0 3, 0 0))")
+    Path("people.csv").write_text("x_km,y_km,n\n1,1,30\n3,2,10\n20,20,5\n")
+    arguments = (
+        "sites s.csv --x-column 2 --y-column 3 --crs km --id-column 1 --power-column 4 "
+        "--power-unit W --height-column 5 --height-unit ft --azimuth-column 6 --boundary town.wkt "
+        "--demand people.csv --demand-column n --out s.toml --map s.svg --json"
+    )
+    printed = call(capsys, *arguments.split())
+    found = json.loads(printed.out)
+    counts = [found[key] for key in ("sites", "sites_inside", "cells", "area_km2", "demand_inside")]
+    assert counts == pytest.approx([3, 2, 4, 12, 40])
+    assert "nothing to design" in printed.err and "hetgame simulate s.toml" in printed.err
+    for label in ("boundary", "Power (dBm)", "Height (m)", "azimuth", "Density of users"):
+        assert label in Path("s.svg").read_text()
+
+    monkeypatch.chdir(tmp_path)
+    scenario = load_scenario(home.rename(tmp_path / "moved") / "s.toml")
+    layout = site_layout(scenario)
+    assert scenario.tiers[0].power_dbm == 45  # the median of 30, 40, 50 and 60
+    assert layout.cells["all"].power_dbm == pytest.approx([40, 50, 60, 30])
+    assert layout.area_km2 == pytest.approx(12) and layout.demand is not None

@@ -1,12 +1,15 @@
 """Site files as registers and spreadsheets write them."""
 
+import bz2
 import gzip
 import json
+import lzma
 import math
 
 import pytest
+from shapely import points, set_srid, to_wkb
 
-from hetgame import InputError, Sites, survey_sites
+from hetgame import InputError
 from hetgame.sites.coordinates import number
 
 CELLS = "".join(f"LTE,1,1,1,1,0,{at},1,1,1,1,1,0\n" for at in ("10,60", "10.1,60.1"))
@@ -25,6 +28,17 @@ TWO_SITES = {
     "pair, lon first": 'lon_lat\n"10, 60"\n"10.1, 60.1"\n',
     "pair by its look": 'location,at\nHigh St,"60.0000, 10.0000"\nQuay,"60.1000, 10.1000"\n',
     "unnamed wkt": "id;shape\n1;POINT(10 60)\n2;POINT(10.1 60.1)\n",
+    "letter inside": "a;b\n60N00'00\";10E00'00\"\n60N06'00\";10E06'00\"\n",
+    "letter inside, packed": "lon,lat\n10E0000,60N0000\n10E0600,60N0600\n",
+    "pair of angles": "gps\n60°00'N 10°00'E\n10°06'E 60°06'N\n",
+    "spaces": "id lon lat\n1  10   60\n2  10.1 60.1\n",
+    "wrapped header": '"Mast\nnumber",Lon,Lat,"Height\nin m"\n1,10,60,30\n2,10.1,60.1,25\n',
+    "wrapped coordinates": 'Sites\n"Longitude\n(°E)";"Latitude\n(°N)"\n10;60\n10,1;60,1\n',
+    "row of units": "id,lon,lat\n,deg,deg\n1,10,60\n2,10.1,60.1\n",
+    "postgis": "geom\n"
+    + "\n".join(to_wkb(set_srid(points([(10, 60), (10.1, 60.1)]), 4326), True, include_srid=True)),
+    "bzip2": bz2.compress(b"lon,lat\n10,60\n10.1,60.1\n", 1),
+    "xz": lzma.compress(b"lon,lat\n10,60\n10.1,60.1\n"),
     "dump": CELLS,
     "gzipped dump": gzip.compress(CELLS.encode()),
     "date line": "lon,lat\n179.95,60\n-179.95,60.1\n",
@@ -38,16 +52,6 @@ TWO_SITES = {
         }
     ),
 }
-
-
-@pytest.fixture
-def survey(tmp_path):
-    def read(content, breaks=(), **keys):
-        file = tmp_path / "sites"
-        file.write_bytes(content.encode() if isinstance(content, str) else content)
-        return survey_sites(Sites(file=file, **keys), breaks)
-
-    return read
 
 
 @pytest.mark.parametrize("form", TWO_SITES)
@@ -144,3 +148,43 @@ def test_a_refusal_names_the_cause_or_the_option(survey, content, keys, cause):
 def test_four_gigabytes_on_one_line_are_refused(survey, start, limit):
     with pytest.raises(InputError, match=limit):
         survey(gzip.compress(start) + gzip.compress(b"1" * 10**7) * 400)
+
+
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [
+        (b"lon,lat\n" + b"\n" * 2000, "1,000 blank rows"),
+        (b"lon,lat\n" + b"1,2\n" * 2000, "1,000 rows pass"),
+        (b"lon,lat" + b"," * 20_000, "16,384 columns"),
+    ],
+    ids=["blank", "kept", "wide"],
+)
+def test_endless_tables_meet_a_limit(survey, monkeypatch, content, limit):
+    monkeypatch.setattr("hetgame.sites.reader.MOST_ROWS", 1000)
+    with pytest.raises(InputError, match=limit):
+        survey(content)
+
+
+SHARED = "id;lat;lon;operators\n" + "".join(
+    f"{n};{50 + n / 100};{8 + n * n / 100};{names}\n"
+    for n, names in enumerate(["Red", "Red,Blue", "1&1 / Red", "Red", "Blue", "Red", "Redwood"])
+)
+
+
+def test_a_value_among_others_is_announced_and_can_be_kept(survey):
+    exact = survey(SHARED, where={"operators": "Red"})
+    assert exact.sites == 3
+    assert "2 more row(s) list Red" in exact.warnings[0]
+    assert "--where-has operators=Red" in exact.warnings[0]
+    nearby = survey(SHARED, where={"operators": "Red"}, bounds=(8, 50, 9, 50.015))
+    assert "1 more row(s)" in nearby.warnings[0]
+    listing = survey(SHARED, where_has={"operators": "Red"})
+    assert listing.sites == 5 and "operator" not in " ".join(listing.warnings)
+
+
+def test_several_operators_are_named_with_the_next_step(survey):
+    note = survey(SHARED).warnings[0]
+    assert "4 operators, by operators: Red (5), Blue (2), 1&1 (1), Redwood (1)" in note
+    assert "--where-has operators=Red" in note
+    assert "--where net=1" in survey(CELLS + CELLS.replace("1,1,1,1,0", "1,2,1,1,0")).warnings[0]
+    assert not survey('lon,lat,operator\n8,50,"Red, Inc."\n8,51,"Red, Inc."').warnings

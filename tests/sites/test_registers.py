@@ -36,6 +36,26 @@ def test_they_load_as_they_are_and_coverage_is_that_of_all_pairs(name, rows, sit
     assert radio.link_table(scenario, drop).coverage[:, 0] == pytest.approx(exact, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "keys", "expected"),
+    [
+        ("uke_5g3600_poland.xlsx", {}, {"rows": 4922, "skipped": 0}),
+        ("nsg_brighton_cells.csv", {"azimuth_column": "Azimuth"}, {"rows": 531, "sites": 87}),
+        (
+            "leipzig_sites.csv",
+            {
+                "where_has": {"operators": "Telekom"},
+                "boundary_file": REAL / "leipzig_districts.geojson",
+            },
+            {"sites": 175, "area_km2": 297.8},
+        ),
+    ],
+)
+def test_awkward_registers_give_their_known_figures(name, keys, expected):
+    found = hetgame.survey_sites(hetgame.Sites(file=REAL / name, **keys)).to_dict()
+    assert {key: found[key] for key in expected} == pytest.approx(expected, abs=0.05)
+
+
 def test_fair_tuning_doubles_the_median_in_zurich():
     source = hetgame.Sites(file=REAL / "bakom_5g_zurich.geojson", tier_column="powercode_de")
     changes = {"area.sample_side_km": 10}

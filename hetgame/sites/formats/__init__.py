@@ -105,7 +105,10 @@ def _archive(source: Source, wanted: Wanted, depth: int) -> Table:
     archive = source.stack.enter_context(zipfile.ZipFile(whole))
     if workbook.is_workbook(archive):
         workbook.require_readable(archive)
-        return workbook.read_workbook(whole, wanted)
+        is_ods = "content.xml" in archive.namelist()
+        return workbook.read_workbook(
+            workbook.without_indents(archive) if is_ods else whole, wanted
+        )
     names = [name for name in archive.namelist() if not re.search(r"(^|/)(\.\w|__MACOSX)", name)]
     tables = [name for name in names if _IN_ARCHIVES.search(name)]
     if not tables or depth > 1:

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from hetgame.errors import InputError
 from hetgame.files import LONGEST_LINE_MB
+from hetgame.sites.coordinates import shape_in
 from hetgame.sites.formats.header import HEAD_ROWS, Grid, Start, find_start, no_table
 from hetgame.sites.table import Rows, Table, Wanted
 
@@ -29,8 +30,13 @@ def read_delimited(lines: Iterator[str], wanted: Wanted) -> Table:
     text = "".join(head).strip()
     if dump := re.match(r'"?(?:GSM|UMTS|LTE|NR|CDMA|NBIOT)"?([,;\t])(?:.*?\1){12}', text[:999]):
         return Table(OPENCELLID.split(","), _rows(chain(head, lines), dump[1], 0))
+    if (
+        head and head[0].rstrip().endswith(")") and shape_in(head[0])
+    ):  # bare geometries, whose commas are not quoted
+        return Table(["wkt"], enumerate(([line] for line in chain(head, lines)), 1))
     found: list[tuple[Start, str, Grid, int]] = []
-    for separator in [*([mark for mark in _SEPARATORS if mark in text] or ","), " "]:
+    marks = re.sub(r"SRID=\d+;", "", text) + ","
+    for separator in [*(mark for mark in _SEPARATORS if mark in marks), " "]:
         if separator == " " and any(start.doubt < 2 for start, *_ in found):
             break
         grid, offsets = _grid(head, separator)

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import shutil
 import tempfile
 import zipfile
@@ -21,7 +22,7 @@ _MOST_PACKED = 100  # to 1; tables pack by 3 to 30
 _MOST_COPIED_MB = 2000
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    b"BZh[1-9]1AY": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
 
@@ -48,7 +49,7 @@ class Source:
     def unpacked(self) -> "Source":
         """What is inside, if the file is packed by gzip, bzip2 or xz."""
         for mark, unpack in _PACKINGS.items():
-            if self.head.startswith(mark):
+            if re.match(mark, self.head):
                 return self._holding(self.stack.enter_context(unpack(self.stream)))
         return self
 

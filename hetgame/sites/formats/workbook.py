@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
+import io
 import re
 import zipfile
 from functools import partial
@@ -42,6 +43,14 @@ def require_readable(archive: zipfile.ZipFile) -> None:
                 f"a sheet reaches column {last_column.decode()} and row {last_row:,}, and the "
                 f"limit is {_MOST_CELLS:,} cells; delete any stray cell, or save the table as CSV"
             )
+
+
+def without_indents(archive: zipfile.ZipFile) -> IO[bytes]:
+    """An .ods file without line breaks between its tags, which QGIS writes and calamine refuses."""
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as packed:
+        for name in {"mimetype", "META-INF/manifest.xml", "content.xml"} & set(archive.namelist()):
+            packed.writestr(name, re.sub(rb">[ \t\r]*\n\s*<", b"><", archive.read(name)))
+    return copy
 
 
 def read_workbook(stream: IO[bytes], wanted: Wanted) -> Table:
