@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import mesa
 from numpy.typing import ArrayLike
 
-from hetgame import options
 from hetgame.design import METHODS, Design, solve
 from hetgame.errors import InputError
 from hetgame.game.live_bias import LiveBias
@@ -107,6 +106,7 @@ class OperatorAgent(mesa.Agent):
         super().__init__(model)
         self.pricing = pricing
         self.redesign_rounds: list[int] = []
+        self._way: tuple[str | None, str | None] = (None, None)  # the scenario's own
         self.take(design)
 
     @property
@@ -117,6 +117,8 @@ class OperatorAgent(mesa.Agent):
     def take(self, design: Design) -> None:
         """Work to `design` from now on, starting from the pricing policy's opening prices."""
         self.design, self.aim = design, self.model.game.aim(design)
+        if design.method in METHODS:
+            self._way = (design.method, design.tuning.objective if design.tuning else None)
         self.spectral_radius = design_radius(design)
         self.surcharges = self.pricing.open(self.aim, self.model.game.precision)
 
@@ -130,10 +132,8 @@ class OperatorAgent(mesa.Agent):
             self.surcharges = self.pricing.revise(self.surcharges, model.game.shares())
 
     def redesign(self, world: Scenario) -> Design:
-        """The design for a changed world, by the method that made the last one."""
-        method = self.design.method if self.design.method in METHODS else options.METHOD.default
-        tuning = self.design.tuning
-        objective = tuning.objective if tuning else options.OBJECTIVE.default
+        """The design for a changed world, by the last method that made one."""
+        method, objective = self._way
         return solve(world, method, objective=objective, seed=self.model.game_seed)
 
     def remove(self) -> None:

@@ -21,12 +21,45 @@ _TOTAL, _PEAK, _CROWDING, _CAPACITY = range(4)
 
 
 @compiled
+def _worth(steps: Array, one: float, other: float) -> float:
+    """Σ_i w_i/((1 + C_i one)(1 + C_i other)): the slope of A·G(A) between two shares."""
+    total = 0.0
+    for i in range(steps.shape[1]):
+        total += steps[1, i] / ((1 + steps[0, i] * one) * (1 + steps[0, i] * other))
+    return total
+
+
+@compiled
+def _share_at(steps: Array, worth: float, share: float) -> tuple[float, float]:
+    """The share at which that slope is `worth`, from a guess, and the slope's rate of fall."""
+    # The slope to the power −1/2 is concave and nearly straight, which suits Newton's method.
+    fall = 1.0
+    for _ in range(200):
+        slope = fall = 0.0
+        for i in range(steps.shape[1]):
+            covered = 1 / (1 + steps[0, i] * share)
+            slope += steps[1, i] * covered**2
+            fall += 2 * steps[1, i] * steps[0, i] * covered**3
+        move = 2 * slope * (math.sqrt(slope / worth) - 1) / fall
+        share = max(share + move, 0.0)
+        if abs(move) <= 1e-8 * share + 1e-16:  # what is left is of the order of its square
+            break
+    return share, fall
+
+
+@compiled
 def _water_fill(
-    seen: Array, costs: Array, by_tier: Array, c: float, user: int, out: Array
+    seen: Array, costs: Array, by_tier: Array, c: float, steps: Array | None, user: int, out: Array
 ) -> float:
-    """Fill `out` with A_k = max(0, (√(H_k/(c_k+ν)) − 1)/C) summing to 1, and return ν."""
+    """Fill `out` with the shares, summing to 1, whose marginal utilities all equal ν; return ν.
+
+    In the paper A_k = max(0, (√(H_k/(c_k+ν)) − 1)/C). Another rate rule has `steps`, with the rows
+    C_i and w_i. Numba compiles only the branches that a call with None, or with an array, takes.
+    """
     tiers, lead, level = len(out), 0, -math.inf
     capacity, cost, full = by_tier[_CAPACITY], costs[user], 1 / (1 + c) ** 2
+    if steps is not None:
+        full, empty = _worth(steps, 1.0, 1.0), _worth(steps, 0.0, 0.0)
     for k in range(tiers):
         others = max(by_tier[_TOTAL, k] - seen[user, k], 0.0)
         capacity[k] = by_tier[_PEAK, k] / (1 + by_tier[_CROWDING, k] * others)
@@ -40,7 +73,12 @@ def _water_fill(
         for k in range(tiers):
             price = max(cost[k] - cost[lead] + level, capacity[k] * full)
             out[k] = 0.0
-            if capacity[k] > price:
+            if steps is not None:
+                if capacity[k] * empty > price:
+                    out[k], fall = _share_at(steps, price / capacity[k], seen[user, k])
+                    total += out[k]
+                    slope += 1 / (capacity[k] * fall)
+            elif capacity[k] > price:
                 root = math.sqrt(capacity[k] / price)
                 out[k] = (root - 1) / c
                 total += out[k]
@@ -78,18 +116,31 @@ def _adopt(profile: Array, by_tier: Array, user: int, choice: Array, live: bool)
 
 
 @compiled
-def _gains(profile: Array, costs: Array, by_tier: Array, c: float, best: Array, out: Array) -> None:
+def _gains(
+    profile: Array,
+    costs: Array,
+    by_tier: Array,
+    c: float,
+    steps: Array | None,
+    best: Array,
+    out: Array,
+) -> None:
     for user in range(len(profile)):
-        level, gain = _water_fill(profile, costs, by_tier, c, user, best), 0.0
+        level, gain = _water_fill(profile, costs, by_tier, c, steps, user, best), 0.0
         for k in range(len(best)):
             # The difference of two utilities, factored so that tiny gains survive rounding.
             slope = by_tier[_CAPACITY, k] / ((1 + c * best[k]) * (1 + c * profile[user, k]))
+            if steps is not None:
+                slope = by_tier[_CAPACITY, k] * _worth(steps, best[k], profile[user, k])
             gain += (best[k] - profile[user, k]) * (slope - costs[user, k] - level)
         out[user] = max(gain, 0.0)
 
 
 class AverageGame(Game):
-    """Utility Σ_k A_k (H_k/(1 + C A_k) − cost_k), with H_k at the other agents' mean shares."""
+    """Utility Σ_k A_k (H_k G(A_k) − cost_k), with H_k at the other agents' mean shares.
+
+    G is what the rate rule delivers, which in the paper is the coverage 1/(1 + C A_k).
+    """
 
     name = "average"
     tolerance = 1e-13  # gains are quadratic in the distance, so this is about 1e-6 in shares
@@ -105,6 +156,15 @@ class AverageGame(Game):
         self.sampled = np.ones(agents, dtype=bool)
         self._by_tier = np.zeros((4, len(world.tiers)))
 
+    @classmethod
+    def check(cls, world: Scenario, before: Scenario) -> None:
+        if not world.has_game_on_averages:
+            parts = (*world.beyond_formulas, *["a shared band"] * bool(world.bands.shared))
+            raise InputError(
+                f"game: the game on averages has no formula for this radio ({', '.join(parts)}); "
+                "play the local game, with game 'local'"
+            )
+
     def configure(self, world: Scenario, spectrum: Array) -> None:
         # Users keep their bias, so their shares shift when a tier loses stations.
         old = getattr(self, "network", None)
@@ -113,6 +173,7 @@ class AverageGame(Game):
             self.profile *= self.network.densities / old.densities
             self.profile /= self.profile.sum(axis=1, keepdims=True)
         self._interference = self.network.c
+        self._steps = None if self.network.rate_rule is None else np.array(self.network.steps[1:])
         self._by_tier[_PEAK] = spectrum * self.network.capacity
         self._by_tier[_CROWDING] = self.network.loads / (len(self.profile) - 1)
         self.show(None)
@@ -133,7 +194,15 @@ class AverageGame(Game):
 
     def best_response(self, user: int) -> Array:
         best = np.empty(self._by_tier.shape[1])
-        _water_fill(self._seen_profile, self.costs, self._by_tier, self._interference, user, best)
+        _water_fill(
+            self._seen_profile,
+            self.costs,
+            self._by_tier,
+            self._interference,
+            self._steps,
+            user,
+            best,
+        )
         return best
 
     def adopt(self, user: int, choice: ArrayLike) -> None:
@@ -145,12 +214,16 @@ class AverageGame(Game):
     def rates(self) -> Array:
         others = np.maximum(self._by_tier[_TOTAL] - self.profile, 0) / (len(self.profile) - 1)
         capacity = theory.user_capacity(self.network, self.spectrum, others)
-        covered = self.profile * theory.coverage(self.network, self.profile)
-        return np.einsum("uk,uk->u", capacity, covered)
+        delivered = np.zeros_like(self.profile)
+        for constant, weight in zip(*self.network.steps[1:], strict=True):  # to spare memory
+            delivered += weight / (1 + constant * self.profile)
+        return np.einsum("uk,uk->u", capacity, self.profile * delivered)
 
     def gains(self) -> Array:
         best, gains = np.empty(self.profile.shape[1]), np.empty(len(self.profile))
-        _gains(self.profile, self.costs, self._by_tier, self._interference, best, gains)
+        _gains(
+            self.profile, self.costs, self._by_tier, self._interference, self._steps, best, gains
+        )
         return gains
 
     def resting_point(self, costs: Array) -> RestingPoint:

@@ -109,6 +109,8 @@ def _prices_among_stations(now: Standing) -> str:
     if _is_free(now):
         return "Without prices users go elsewhere; try adaptive pricing."
     if isinstance(now.pricing, SpsPricing) and now.game.world == now.design.scenario:
+        if not now.game.world.has_game_on_averages:
+            return "SPS rests on formulas that do not describe this radio; try adaptive pricing."
         return "SPS prices the average user, not one who knows its place; try adaptive pricing."
     return "These prices lead users elsewhere; try adaptive pricing."
 

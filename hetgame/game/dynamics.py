@@ -180,7 +180,7 @@ class Logit(Sequential):
         self.temperature: float = float(temperature)
 
     def play_round(self, model: "HetNetModel") -> None:
-        costs, scale = model.game.costs, self.temperature * model.design.mean_rate_mbps
+        costs, scale = model.game.costs, self.temperature * model.operator.aim.mean_rate_mbps
         model.game.costs = costs - model.rng.gumbel(0, scale, costs.shape)
         super().play_round(model)
         model.game.costs = costs

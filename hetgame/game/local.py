@@ -226,15 +226,19 @@ class LocalGame(Game):
         return np.all(self.links.station < 0, axis=0)
 
     def cautions(self) -> Iterator[str]:
-        if not self.world.is_poisson:
+        if not self._has_formulas and len(self.spectrum) > 1:
             yield "The targets are the shares that the design's bias gives on this drop."
         if (users := int(self.sampled.sum())) < FEW_USERS:
             yield f"Only {users} users count in this drop, so shares are coarse: raise the area."
 
+    @property
+    def _has_formulas(self) -> bool:
+        return self.world.is_poisson and not self.world.beyond_formulas
+
     def aim(self, design: Design) -> Design:
         """Where the formulas do not hold, what the design's bias gives on this drop."""
-        if self.world.is_poisson:
-            return design
+        if self._has_formulas:
+            return super().aim(design)
         tier, rates = self._outcome_under(design.bias, design.spectrum_share)
         tiers = []
         for k, plan in enumerate(design.tiers):
@@ -242,7 +246,8 @@ class LocalGame(Game):
             rate = float(own.mean()) if own.size else plan.rate_mbps
             share = own.size / len(rates)
             tiers.append(replace(plan, association_share=share, rate_mbps=rate))
-        return replace(design, tiers=tuple(tiers))
+        mean = float(rates.mean()) if np.isnan(design.mean_rate_mbps) else design.mean_rate_mbps
+        return replace(design, tiers=tuple(tiers), mean_rate_mbps=mean)
 
     def obedient(self, bias: Array) -> tuple[Array, Array]:
         """The sampled users' shares by tier, and their rates, if all users took `bias`."""

@@ -41,6 +41,7 @@ class HetNetModel(SeededModel):
     `game` (the payoff), `dynamics` and `pricing` take a name or a part of your own; `pricing` also
     takes surcharges, and `start` a bias. `hetgame.options` describes each option. `rng` is a seed,
     a NumPy generator, or None for fresh randomness; `game_seed` is then the seed that was used.
+    Left at None, `method`, `game` and `pricing` are the scenario's own choice.
     """
 
     _recurrence: Recurrence | None
@@ -51,11 +52,11 @@ class HetNetModel(SeededModel):
         *,
         agents: int | None = options.AGENTS.default,
         rng: Randomness = options.SEED.default,
-        method: str = options.METHOD.default,
+        method: str | None = None,
         design: Design | None = None,
-        game: str | type[Game] = options.GAME.default,
+        game: str | type[Game] | None = None,
         dynamics: str | Dynamics = options.DYNAMICS.default,
-        pricing: str | Pricing | ArrayLike = options.PRICING.default,
+        pricing: str | Pricing | ArrayLike | None = None,
         start: str | ArrayLike = options.START.default,
         max_rounds: int | None = options.MAX_ROUNDS.default,
         tolerance: float | None = options.TOLERANCE.default,
@@ -65,12 +66,13 @@ class HetNetModel(SeededModel):
         user_class: type[UserAgent] = UserAgent,
     ) -> None:
         super().__init__(rng)
-        kind = _game_class(game)
+        self.world = _world(scenario, design)
+        kind = _game_class(self.world.choice("game", game))
         self.tolerance = checked_tolerance(tolerance, kind)
         self.dynamics = revision_rule(dynamics, kind, step=step, temperature=temperature)
-        self._user_class, policy = _checked_user_class(user_class), pricing_policy(pricing)
+        self._user_class = _checked_user_class(user_class)
+        policy = pricing_policy(self.world.choice("pricing", pricing))
         self._round_limit: int | None = options.MAX_ROUNDS.check(max_rounds)
-        self.world = _world(scenario, design)
         require_room(options.AGENTS.check(agents) or 0, len(self.world.tiers), "agents")
         self.population = Population(self.world)
         self.timeline = Timeline(self.world.events, redesign_delay)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hetgame import radio
 from hetgame.design import Design
+from hetgame.design.result import design_from_bias
 from hetgame.errors import InputError
 from hetgame.game.stability import RestingPoint, design_radius
 from hetgame.scenario import Scenario
@@ -79,7 +80,7 @@ class Game(ABC):
     @property
     def rate_ceiling(self) -> float:
         """A rate that no user can exceed."""
-        return self.network.capacity
+        return self.network.capacity * float(self.network.steps[2].sum())
 
     def resize(self, world: Scenario, rng: np.random.Generator) -> NDArray[np.intp]:
         """Prepare for a new user density. Return the users who stay; newcomers follow them."""
@@ -90,6 +91,8 @@ class Game(ABC):
 
     def aim(self, design: Design) -> Design:
         """The design with the shares and rates that the operator should expect of it here."""
+        if np.isnan(design.association_share).any():  # it was made for a radio without formulas
+            return design_from_bias(self.world, design.method, design.spectrum_share, design.bias)
         return design
 
     def shares(self) -> Array:

@@ -18,11 +18,15 @@ def billed(surcharges: Array) -> Array:
 def take_readings(
     game: Game, certificate: Certificate, surcharges: Array, target: Array
 ) -> dict[str, Any]:
-    """Each tier's share, bias, surcharge and target, and then the figures of all users."""
+    """Each tier's share, bias, surcharge and target, and then the figures of all users.
+
+    The bias is the one that gives these shares by the formulas, and NaN on a radio beyond them.
+    """
     shares = game.shares()
+    bias = theory.bias_from_shares(game.network, shares)
     by_tier = {
         "share": shares,
-        "bias": theory.bias_from_shares(game.network, shares),
+        "bias": np.full_like(bias, np.nan) if game.world.beyond_formulas else bias,
         "surcharge": surcharges,
         "target": target,
     }

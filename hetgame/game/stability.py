@@ -23,16 +23,17 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
 
     A small disturbance dies away under simultaneous response if ρ < 1, under a damped one if its
     step is below 2/(1 + ρ), and in a population of N only if ρ < N − 1. Of large disturbances, ρ
-    says nothing. With g_k = H_k/(1 + C A_k)², the Jacobian is
-    −(diag(w) − wwᵀ/Σw) diag(β), where 1/w_k = 2C g_k/(1 + C A_k) and β_k = r_k g_k/(1 + r_k A_k).
+    says nothing. With g_k the marginal rate, the Jacobian is −(diag(w) − wwᵀ/Σw) diag(β), where
+    β_k = r_k g_k/(1 + r_k A_k), and 1/w_k is how fast g_k falls with the user's own share: in the
+    paper 2C g_k/(1 + C A_k), and otherwise the sum of that over the rate rule's steps.
     """
     paying = (shares > 0) & (spectrum > 0)
     if not paying.any():
         return 0.0
-    coverage = theory.coverage(network, shares)
-    marginal = theory.user_capacity(network, spectrum, shares) * coverage**2
-    weight = 1 / (2 * network.c * marginal * coverage)[paying]
-    crowding = (marginal * network.loads / (1 + network.loads * shares))[paying]
+    coverage, (_, constants, weights) = theory.step_coverage(network, shares), network.steps
+    by_step = theory.user_capacity(network, spectrum, shares)[:, None] * coverage**2 * weights
+    weight = 1 / (2 * constants * by_step * coverage).sum(axis=1)[paying]
+    crowding = (by_step.sum(axis=1) * network.loads / (1 + network.loads * shares))[paying]
     response = np.diag(weight)
     if (paying == (shares > 0)).all():  # else a used tier without spectrum absorbs any shift
         response -= np.outer(weight, weight / weight.sum())
@@ -40,22 +41,23 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
 
 
 def design_radius(design: Design) -> float:
-    """The spectral radius ρ of the best response at a design."""
+    """The spectral radius ρ of the best response at a design; NaN where no formula gives it."""
+    if not design.scenario.has_game_on_averages:
+        return math.nan
     network = Network.of(design.scenario)
     return spectral_radius(network, design.spectrum_share, design.association_share)
 
 
 def usual_agents(design: Design) -> int:
     """A population that is well above the least at which the design is stable."""
-    return min(max(1000, math.ceil(10 * design_radius(design))), 100_000)
+    return min(max(1000, math.ceil(10 * np.nan_to_num(design_radius(design)))), 100_000)
 
 
 def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:
     """The equilibrium of a large population with these costs: g_k(A_k) − cost_k = ν where used."""
 
     def marginal(shares: Array) -> Array:
-        capacity = theory.user_capacity(network, spectrum, shares)
-        return capacity * theory.coverage(network, shares) ** 2 - costs
+        return theory.marginal_rates(network, spectrum, shares) - costs
 
     def demand(level: float) -> Array:
         shares = np.zeros(len(costs))

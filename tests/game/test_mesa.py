@@ -171,7 +171,8 @@ def test_play_and_the_model_take_every_option_of_the_table():
         for taker in (hetgame.HetNetModel, hetgame.play)
     )
     assert model.pop("rng") == play.pop("seed") and play.pop("progress") is None
-    assert model == play and options.defaults(options.GAME_OPTIONS).items() <= model.items()
+    usual = options.defaults(options.GAME_OPTIONS) | dict.fromkeys(["method", "game", "pricing"])
+    assert model == play and usual.items() <= model.items()
     known = {"game": GAMES, "dynamics": DYNAMICS, "pricing": PRICINGS}
     for name, parts in (known | {"method": METHODS, "objective": OBJECTIVES}).items():
         assert set(options.OPTIONS[name].choices) == set(parts)
