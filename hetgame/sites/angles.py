@@ -34,6 +34,8 @@ class Angle:
         """A row's angle in degrees; NaN if a part makes no sense."""
         degrees = number(row[self.degrees], decimal)
         size, sign = abs(degrees), math.copysign(1, degrees)  # "-0" has a sign
+        if self.parts and not degrees.is_integer():
+            return math.nan
         for n, column in enumerate(self.parts, 1):
             part = _part(row[column], decimal) if row[column].strip() or n == 1 else 0.0
             size += abs(part) / 60**n if abs(part) <= 60 else math.nan
@@ -60,7 +62,7 @@ def find_angles(
     ]
     columns = [[row[i].strip() for row in sample if row[i].strip()] for i in range(len(header))]
     parts: list[tuple[int, ...]] = [(), ()]
-    if all(_all_whole(columns[first]) for first in firsts):
+    if all(_are_whole(columns[first]) for first in firsts):
         parts = [_named_parts(names, axis, first) for axis, first in enumerate(firsts)]
         if not all(parts):
             parts = [_following_parts(columns, first, firsts) for first in firsts]
@@ -79,9 +81,14 @@ def _is_part(name: str, part: str) -> bool:
     return bool(re.search(rf"(\b|lat|lon|long)({part})(\b|lat|lon)", name))
 
 
-def _all_whole(cells: list[str]) -> bool:
+def _mostly(verdicts: list[bool]) -> bool:
+    """True of all but the odd row, such as a total."""
+    return sum(verdicts) > 0.7 * len(verdicts)
+
+
+def _are_whole(cells: list[str]) -> bool:
     values = [value for value in map(number, cells) if math.isfinite(value)]
-    return bool(values) and all(value.is_integer() and abs(value) <= 360 for value in values)
+    return _mostly([value.is_integer() and abs(value) <= 360 for value in values])
 
 
 def _named_parts(names: list[str], axis: int, first: int) -> tuple[int, ...]:
@@ -103,7 +110,7 @@ def _following_parts(columns: list[list[str]], first: int, firsts: list[int]) ->
     found = (first + 1, first + 2)
     if found[1] >= len(columns) or set(found) & set(firsts):
         return ()
-    fit = all(columns[i] and all(0 <= _part(cell) <= 60 for cell in columns[i]) for i in found)
+    fit = all(_mostly([0 <= _part(cell) <= 60 for cell in columns[i]]) for i in found)
     return found if fit else ()
 
 

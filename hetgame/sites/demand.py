@@ -12,7 +12,7 @@ from hetgame.errors import InputError
 from hetgame.scenario.sites import Sites
 from hetgame.sites.area import scatter, triangle_areas, triangulate
 from hetgame.sites.boundary import for_file, read_polygons, reading, shape_column
-from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, number, words
+from hetgame.sites.coordinates import DEGREES, Points, number, words
 from hetgame.sites.formats import gis, opened, read_table
 from hetgame.sites.formats.source import Source
 from hetgame.sites.projection import Projection, is_plain, unwrapped
@@ -148,10 +148,17 @@ def _weight_column(table: Table, sites: Sites) -> tuple[str | None, list[str]]:
 
 def _weights(cells: np.ndarray, column: str, sites: Sites, notes: list[str]) -> np.ndarray:
     codes, known = pd.factorize(cells)
-    grouped = not sites.decimal and any(comma_doubt(known, column))
-    weights = np.array([number(cell, "point" if grouped else None) for cell in known])[codes]
-    if grouped:
-        notes.append(f"Commas in {column} were taken to group thousands.")
+    decimal = None
+    for mark, as_decimal, other in ((",", "comma", "point"), (".", "point", "comma")):
+        marked = [cell for cell in known if mark in cell]
+        if marked and all(re.fullmatch(rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+", c) for c in marked):
+            decimal = sites.decimal or other
+            if not sites.decimal:
+                notes.append(
+                    f"{marked[0]!r} in {column} was read as {number(marked[0], other):g}. If it "
+                    f"has decimals, give --decimal {as_decimal} (sites.decimal)."
+                )
+    weights = np.array([number(cell, decimal) for cell in known])[codes]
     if (wrong := ~((weights >= 0) & (weights < 1e30))).any():
         cause = f"{wrong.sum():,} value(s) of {column}, such as {cells[wrong][0][:20]!r},"
         if wrong.all():

@@ -62,6 +62,10 @@ class SiteRows:
         """The projection about the centre."""
         return Projection(self.crs, self.centre, self.crs)
 
+    def km(self, ground: Projection | None = None) -> Points:
+        """Positions rounded to 1 mm, by default around the centre."""
+        return (ground or self.projection).to_km(self.points).round(6)
+
 
 def read_sites(sites: Sites, usual_crs: str | None = None) -> SiteRows:
     """Read and filter `sites.file` in one pass. `usual_crs` serves where the file implies none."""
@@ -135,13 +139,16 @@ def read_points(
     position = find_position(table, sample, sites, ground)
     in_geometry = table.has_geometry and not sites.x_column
     assumed = table.assumed_crs if in_geometry or not table.has_geometry else None
+    first = np.array([position.read(row) for row in sample]).reshape(-1, 2)
+    first = first[np.isfinite(first).all(axis=1)]
+    middle = np.median(first, axis=0, keepdims=True) if len(first) else first
+    if assumed and not in_degrees(assumed) and (np.abs(middle) <= 360).all():
+        assumed = None  # a title or a .prj file speaks of other columns
     crs = sites.crs or position.crs or (None if ground else assumed) or usual_crs
     if crs == "m" and assumed and not (sites.crs or in_degrees(assumed)):
         crs = assumed  # whose metres they are
-    if ground and not crs:
-        first = np.array([position.read(row) for row in sample]).reshape(-1, 2)
-        first = first[np.isfinite(first).all(axis=1)]
-        crs = ground.crs_of(np.median(first, axis=0)[None], None, assumed) if len(first) else None
+    if ground and not crs and len(middle):
+        crs = ground.crs_of(middle, None, assumed)
     if degree_bounds and crs and in_degrees(crs):
         sites = sites.model_copy(update={"bounds": degree_bounds})
     where = conditions(table, sites.where, sites.where_has)
@@ -170,7 +177,7 @@ def read_points(
         points, cells = points[known], {key: column[known] for key, column in cells.items()}
         if not len(points):
             raise InputError(" ".join(["no site is left.", *notes]))
-    notes += _doubts(points, crs, position, sites, names)
+    notes += _doubts(points, crs, position.crs or assumed, sites, names)
     if len(names) == 2 and not in_degrees(crs) and not sites.decimal:
         read = [row[i] for row in sample for i in position.columns]
         notes += comma_doubt(read, " and ".join(names))
@@ -210,7 +217,10 @@ def _scan(
     cells: dict[int, list[str]] = {column: [] for column in columns.values()}
     spellings: dict[str, str] = {}  # so that equal cells share their memory
     for line, row in filled_rows(table):
-        verdict = min([condition.verdict(row) for condition in where]) if where else IN
+        verdict = IN
+        for condition in where:
+            if (own := condition.verdict(row)) < verdict and not (verdict := own):
+                break
         if not verdict:
             filtered += 1
             continue
@@ -266,14 +276,14 @@ def _nothing_left(sites: Sites, skipped: _Skipped, filtered: int, notes: list[st
 
 
 def _doubts(
-    points: Points, crs: str, position: Position, sites: Sites, names: list[str]
+    points: Points, crs: str, stated: str | None, sites: Sites, names: list[str]
 ) -> Iterator[str]:
     """Notes on positions that were read, but perhaps not as they were meant."""
     degrees = in_degrees(crs)
-    if position.crs == DEGREES and not degrees and np.abs(points).max() <= 360:
+    if stated == DEGREES and not degrees and np.abs(points).max() <= 360:
         yield f"{names[0]} looks like degrees, but --crs (sites.crs) has it read as {crs}."
-    elif sites.crs and position.crs not in (None, DEGREES, "m", "km", sites.crs):
-        yield f"The file states {position.crs:.60}, but --crs (sites.crs) has it read as {crs}."
+    elif sites.crs and stated not in (None, DEGREES, "m", "km", sites.crs):
+        yield f"The file states {stated:.60}, but --crs (sites.crs) has it read as {crs}."
     if degrees and len(points) > 3 and (points == points.round()).all():
         yield (
             "Every position is in whole degrees, and so up to 100 km off. If minutes and seconds "

@@ -81,7 +81,7 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     if sites.boundary_file:
         coverage, ground, found = read_boundary(sites, ground)
         notes += found
-    km = ground.to_km(rows.points).round(6)
+    km = rows.km(ground)
     if ranges:
         labels = np.full(len(km), None)
         for name, span in ranges.items():

@@ -113,6 +113,7 @@ GRID = list(zip(CENTRES, PEOPLE, strict=True))
 DEMANDS = {
     "grid": ("lon,lat,n\n" + "".join(f"{x},{y},{n}\n" for (x, y), n in GRID), "n"),
     "grouped": ("lon,lat,n\n" + "".join(f'{x},{y},"{n:,}"\n' for (x, y), n in GRID), "n"),
+    "grouped by points": ("lon;lat;n\n10,01;50,01;1.200\n10,03;50,01;600\n10,01;50,03;200", "n"),
     "no header, latitude first": ("".join(f"{y},{x},{n}\n" for (x, y), n in GRID), 3),
     "named column": ("x,y,Population\n" + "".join(f"{x},{y},{n}\n" for (x, y), n in GRID), None),
     "one row a person": (

@@ -226,6 +226,7 @@ REFUSED = {
     "VRT": "<OGRVRTDataSource><SrcDataSource>other.csv</SrcDataSource></OGRVRTDataSource>",
     "TopoJSON": '{"type": "Topology"}',
     "not valid JSON: .* line 1": '[{"lon": 1,]',
+    "not valid JSON: .* column 1 ": "// sites\n" + json.dumps(RECORDS),
     "neither GeoJSON features nor": '{"error": "no access"}',
     "not valid KML": kml("<Placemark>"),
     "XML entities": '<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>',

@@ -144,3 +144,13 @@ def test_the_operator_redesigns_on_the_sites_that_are_left(hotspot):
     model.fail_stations("all", 0.5)
     model.step()
     assert model.design.scenario.densities_per_km2[0] == pytest.approx(13 / 16)  # 12 fail
+
+
+def test_the_released_modules_keep_their_functions(write):
+    from hetgame.radio.sites.coordinates import number, to_km
+    from hetgame.radio.sites.table import open_table
+
+    header, rows, crs = open_table(write("s.csv", "x;y\n2500,5;0\n"), None)
+    assert (header, crs) == (["x", "y"], None)
+    points = np.array([[number(cell) for cell in row] for _, row in rows])
+    assert to_km(points, "m", np.array([500.5, 0])) == pytest.approx(np.array([[2, 0]]))

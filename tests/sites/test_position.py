@@ -12,6 +12,10 @@ ANGLES = [  # latitude and longitude as degrees, minutes, seconds and side
 ROWS = "".join(",".join(map(str, row)) + "\n" for row in ANGLES)
 SPLIT = {
     "named": ("LatDeg,LatMin,LatSec,LatDir,LonDeg,LonMin,LonSec,LonDir\n" + ROWS, {}),
+    "with a total": (
+        "lat_d,lat_m,lat_s,ns,lon_d,lon_m,lon_s,ew\n" + ROWS * 2 + "244,122,60,,596,236,60,",
+        {},
+    ),
     "short": ("lat_d,lat_m,lat_s,ns,lon_d,lon_m,lon_s,ew\n" + ROWS, {}),
     "french": ("DG_LAT,MN_LAT,SC_LAT,NS_LAT,DG_LON,MN_LON,SC_LON,EW_LON\n" + ROWS, {}),
     "numbered": ("lat 1,lat 2,lat 3,lat 4,lon 1,lon 2,lon 3,lon 4\n" + ROWS, {}),
@@ -95,3 +99,7 @@ def test_bounds_across_the_antimeridian(survey, bounds):
     found = survey(table, bounds=bounds)
     assert (found.sites, found.bounds) == (3, (179.9, -17, -179.9, -16.9))
     assert found.width_km == pytest.approx(0.2 * 106.49, 1e-3)
+
+
+def test_a_crs_of_other_columns_is_not_applied_to_degrees(survey):
+    assert survey("Surveyed in EPSG:2056\nx,y\n8.5,47.3\n8.6,47.4\n").crs == "EPSG:4326"

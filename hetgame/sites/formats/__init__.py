@@ -76,7 +76,7 @@ def read_table(source: Source, wanted: Wanted, depth: int = 0) -> Table:
         return read_kml([read_whole(source.stream)], wanted)
     if kind := _unread(source, text):
         raise InputError(f"this is {kind}. It cannot be read here; save it as {_READ}")
-    if re.match(rb"\{|\[\s*[\[{\]]", text):
+    if re.match(rb"((//|```).*\s+)?(\{|\[\s*[\[{\]])", text):  # a comment is then blamed
         return read_json(decode_text(read_whole(source.stream), LARGEST_TEXT_MB), wanted)
     if wanted.layer is not None:
         raise InputError("it holds one table, so leave out --layer (sites.layer)")

@@ -27,8 +27,9 @@ class Start:
     numbers: int = 0
 
     def table(self, head: Grid, rows: Rows, unit: str) -> Table:
-        """The table of these rows, with any CRS that the titles or the header state."""
-        crs = stated_crs(" ".join(chain.from_iterable(head[: self.first])))
+        """The table of these rows, with any CRS that its titles state."""
+        titles = head[: self.first - (self.header != column_numbers(len(self.header)))]
+        crs = stated_crs(" ".join(chain.from_iterable(titles)))
         return Table(self.header, rows, unit, assumed_crs=crs, sure=not self.doubt)
 
 
