@@ -45,6 +45,7 @@ def _open_table(path: Path, x_column: str | None) -> tuple[list[str], Rows, str 
 
 _MOVED: dict[str, dict[str, Any]] = {  # what a module had when it was released
     "coordinates": {"in_degrees": in_degrees, "to_km": _to_km},
+    "layout": {"measured": measured},
     "reader": {"same_value": same_value},
     "table": {
         "OPENCELLID": OPENCELLID,

@@ -47,8 +47,18 @@ _SHAPE = re.compile(
     re.IGNORECASE,
 )
 _PAIR = re.compile(r"\(?-?\d{1,2}\.\d{3,}, ?-?\d{1,3}\.\d{3,}\)?")
-_LETTER_INSIDE = re.compile(r"(\d{1,3})°? ?([NSEW]) ?(\d\d(?!\d).*|\d['′’].*)")  # 19E48'22"
-_PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d(?:\.\d+)?)")  # 19E4822
+_PACKED = re.compile(r"(\d{1,3})([NSEW])(\d\d)(\d\d(?:\.\d+)?)")
+_OTHER_ANGLES = (  # and how _ANGLE would have them
+    (_PACKED, r"\1 \3 \4 \2"),  # 19E4822
+    (re.compile(r"(\d{1,3})°? ?([NSEW]) ?(\d\d(?!\d).*|\d['′’].*)"), r"\1 \3\2"),  # 19E48'22"
+    (re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])"), r"\1 \2 \3 \4"),  # 0194822E
+    (re.compile(r"(\d{1,3})-(\d\d?)-([\d.]+)[- ]?([NSEW])"), r"\1 \2 \3 \4"),  # 19-48-22E
+    (
+        re.compile(r"(-?\d+) ?d ?(\d+) ?[m'] ?([\d.,]+) ?[s\"] ?([NSEW]?)"),
+        r"\1 \2 \3 \4",
+    ),  # 19d48m22s
+    (re.compile(r"\d+(?:°|[ :]\d)[^a-z]*[nsew]"), r"\g<0>"),  # 19 48 22 e
+)
 _ANGLE = re.compile(  # sign or side, degrees, minutes, seconds, side
     r"""([-NSEW]?) ?([\d.]+)[° :]*(?:(?<=[° :])([\d.]+)['′’ :]*"""
     r"""(?:(?<=['′’ :])([\d.]+)["”′' ]*)?)?([NSEW]?)"""
@@ -108,10 +118,10 @@ def number(text: str, decimal: str | None = None) -> float:
     grouped = re.fullmatch(r"-?\d{1,3}([ '’,.])\d{3}((?:\1\d{3})*(?!\1)(?:[.,]\d+)?)", text)
     if grouped and (grouped[2] or grouped[1] not in ",."):
         text = text.replace(grouped[1], "")
-    if packed := _PACKED.fullmatch(text):
-        text = "{} {} {} {}".format(*packed.group(1, 3, 4, 2))
-    elif inside := _LETTER_INSIDE.fullmatch(text):
-        text = "{} {}{}".format(*inside.group(1, 3, 2))
+    for pattern, plain in _OTHER_ANGLES:
+        if found := pattern.fullmatch(text):
+            text = found.expand(plain).upper().strip()
+            break
     try:
         if angle := _ANGLE.fullmatch(text := text.replace(",", ".")):
             parts = [float(part or 0) for part in angle.group(2, 3, 4)]

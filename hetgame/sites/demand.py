@@ -39,10 +39,11 @@ class Demand:
         """A Poisson process of `mean` points in all, in proportion to the weights."""
         return scatter(rng, self.triangles, self.weights * (mean / self.weights.sum()))
 
-    def share_in(self, shape: shapely.Geometry) -> float:
-        """About how much of the weight lies in a shape."""
-        inside = shapely.intersects(shape, shapely.polygons(self.triangles))
-        return float(self.weights[inside].sum() / self.weights.sum())
+    def reaches(self, shape: shapely.Geometry) -> bool:
+        """Whether any of the weight lies in a shape."""
+        if shapely.intersects_xy(shape, *self.triangles[:, 0].T).any():
+            return True
+        return bool(shapely.intersects(shape, shapely.polygons(self.triangles)).any())
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,8 @@ def read_demand(
 ) -> tuple[Demand, list[str]]:
     """The part of the demand file that lies in the area."""
     with reading("demand"), opened(str(sites.demand_file)) as source:
-        read = _pixels if gis.is_raster(source) else _rows
-        patches = read(source, sites, ground, area)
+        raster = gis.raster_in(source)
+        patches = (_pixels if raster else _rows)(raster or source, sites, ground, area)
         demand = _clipped(patches, area, bool(sites.demand_is_density))
     return demand, [f"Demand: {for_file('demand', note)}" for note in patches.notes]
 

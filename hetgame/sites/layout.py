@@ -132,7 +132,7 @@ def site_layout(scenario: Scenario) -> SiteLayout:
     if sites.demand_file:
         demand, found = read_demand(sites, ground, area.shape)
         notes += found
-        if not demand.share_in(core):
+        if not demand.reaches(core):
             raise InputError("sites.demand_file: all of its weight is in the margin; set margin_km")
     layout = SiteLayout(
         stations={name: tier.stations for name, tier in placed.items()},

@@ -33,6 +33,7 @@ _OPERATOR = re.compile(
     r"licensee|exploitant|mno|mnc).*|carrier( name)?"
 )
 _SAMPLE_ROWS = 200
+_MOST_BLANK = 2**20  # a spreadsheet may export all of its rows
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,10 @@ def filled_rows(table: Table) -> Rows:
     width, blank = len(table.header), 0
     for line, row in table.rows:
         if not (row and row[0].isalnum()) and not clean("".join(row)) and not table.has_geometry:
-            if (blank := blank + 1) > MOST_ROWS:
-                raise InputError(f"it has over {MOST_ROWS:,} blank rows, which is the limit")
+            if (blank := blank + 1) > _MOST_BLANK:
+                raise InputError(f"it has over {_MOST_BLANK:,} blank rows on end, the limit")
             continue
+        blank = 0
         if len(row) != width:
             if any(map(str.strip, row[width:])):
                 raise InputError(

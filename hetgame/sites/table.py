@@ -34,7 +34,7 @@ class Table:
 
     Rows of features start with their point's x and y, and `outlines` has the lines and polygons,
     by number. `crs` is what the file states, and `assumed_crs` what its format prescribes.
-    `sure` says that names or geometries show the table to hold what is wanted.
+    `sure` is 1 if names or geometries show that it holds what is wanted, and 0.5 if values hint so.
     """
 
     header: list[str]
@@ -43,7 +43,7 @@ class Table:
     crs: str | None = None
     assumed_crs: str | None = None
     outlines: dict[int, shapely.Geometry] = field(default_factory=dict)
-    sure: bool = True
+    sure: float = 1
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -125,10 +125,10 @@ def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) 
             tables[name] = read()
         except InputError as error:
             failure = error if len(parts) == 1 else InputError(f"{kind} {name!r}: {error}")
-    names = [name for name in parts if name in tables]
-    names = [name for name in names if tables[name].sure] or names
-    if not names:
+    if not tables:
         raise failure
+    surest = max(table.sure for table in tables.values())
+    names = [name for name in parts if name in tables and tables[name].sure == surest]
     if len(names) > 1:
         among = ", ".join(map(repr, names[:30]))
         raise InputError(f"choose a {kind} among {among} with --layer (sites.layer)")

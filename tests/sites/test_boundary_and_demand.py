@@ -1,6 +1,7 @@
 """The area from a boundary file, and users from a demand file."""
 
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -175,22 +176,22 @@ def test_a_density_is_weighed_by_area(layout, write):
         assert ("read as a count" in " ".join(found.notes)) == (not is_density)
 
 
-@pytest.mark.parametrize("most_blocks", [400_000, 16])
-def test_a_geotiff(layout, tmp_path, monkeypatch, most_blocks):
-    monkeypatch.setattr("hetgame.sites.formats.gis._MOST_BLOCKS", most_blocks * 31)
+@pytest.mark.parametrize(("name", "in_blocks"), [("a", False), ("a.zip", False), ("a", True)])
+def test_a_geotiff(layout, tmp_path, monkeypatch, name, in_blocks):
     values = np.full((60, 60), 500, "int16")  # 0.001° each, from 9.99 and 50.05
     values[10:50, 10:50] = np.kron([[10, 9999], [60, 30]], np.ones((20, 20)))
-    if most_blocks == 16:
+    if in_blocks:  # of 2 by 2 pixels
+        monkeypatch.setattr("hetgame.sites.formats.gis._MOST_BLOCKS", 600)
         values[values == 500] = 0  # a block at the edge would mix them in
     place = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.001, 0, 9.99, 0, -0.001, 50.05)}
     with rasterio.open(
         tmp_path / "a", "w", "GTiff", 60, 60, 1, dtype="int16", nodata=9999, **place
     ) as image:
         image.write(values, 1)
-    found = layout(SITES, demand_file=tmp_path / "a")
-    assert shares(found) == pytest.approx(
-        [0.6, 0.3, 0.1, 0], abs=0.04 if most_blocks == 16 else 0.01
-    )
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.write(tmp_path / "a", "people.tif")
+    found = layout(SITES, demand_file=tmp_path / name)
+    assert shares(found) == pytest.approx([0.6, 0.3, 0.1, 0], abs=0.04 if in_blocks else 0.01)
 
 
 @pytest.mark.parametrize(

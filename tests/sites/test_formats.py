@@ -150,6 +150,16 @@ def test_sheets_are_chosen_and_rows_keep_their_numbers(survey):
     assert "row 8" in found.warnings[0]
 
 
+def test_a_sheet_in_another_language_is_found_by_its_values(survey):
+    book = xlsx(Info=[["Rok", 2023, 2024], ["Razem", 4, 5]], Dane=[["nr", "dl", "sz"], *ROWS[1:]])
+    with pytest.raises(InputError, match="--x-column dl --y-column sz"):
+        survey(book)
+
+
+def test_pairs_by_key_have_numbered_columns(survey):
+    assert is_the_square(survey(json.dumps(dict(enumerate(SQUARE))), x_column=2, y_column=3))
+
+
 def test_an_opendocument_sheet(tmp_path):
     columns = list(np.transpose(SQUARE))
     pyogrio.raw.write(tmp_path / "s.ods", None, columns, ["lon", "lat"], driver="ODS")

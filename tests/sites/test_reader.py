@@ -73,6 +73,13 @@ def test_south_and_west_are_negative_and_words_are_no_numbers():
     assert all(math.isnan(number(text)) for text in ("", "n/a", "1.2.3", "N"))
 
 
+@pytest.mark.parametrize(
+    "text", ["19W48'18\"", "19W4818", "0194818W", "019-48-18.0W", "19d48m18sW", "19 48 18 w"]
+)
+def test_the_ways_to_write_an_angle(text):
+    assert number(text) == pytest.approx(-19.805)
+
+
 def test_a_stated_crs_gives_ground_distance_and_a_guess_is_announced(survey):
     mercator = "x,y\n0,8399738\n2000,8399738\n"  # 60° north, where its scale is 2
     assert survey(mercator, crs=3857).width_km == pytest.approx(1, abs=0.003)
@@ -161,6 +168,7 @@ def test_four_gigabytes_on_one_line_are_refused(survey, start, limit):
 )
 def test_endless_tables_meet_a_limit(survey, monkeypatch, content, limit):
     monkeypatch.setattr("hetgame.sites.reader.MOST_ROWS", 1000)
+    monkeypatch.setattr("hetgame.sites.reader._MOST_BLANK", 1000)
     with pytest.raises(InputError, match=limit):
         survey(content)
 

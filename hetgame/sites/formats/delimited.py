@@ -37,7 +37,9 @@ def read_delimited(lines: Iterator[str], wanted: Wanted) -> Table:
     found: list[tuple[Start, str, Grid, int]] = []
     marks = re.sub(r"SRID=\d+;", "", text) + ","
     for separator in [*(mark for mark in _SEPARATORS if mark in marks), " "]:
-        if separator == " " and any(start.doubt < 2 for start, *_ in found):
+        if separator == " " and any(
+            start.doubt < 2 or len(start.header) > 1 for start, *_ in found
+        ):
             break
         grid, offsets = _grid(head, separator)
         if start := find_start(grid, wanted):

@@ -4,7 +4,9 @@ GDAL is only given a file that starts as one of these three, under a name of our
 """
 
 import math
+import re
 import warnings
+import zipfile
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -25,7 +27,7 @@ from hetgame.sites.table import MOST_ROWS, Feature, Table, Wanted, choose, featu
 _SHAPEFILE = b"\0\0\x27\x0a"
 _PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _MOST_PIXELS = 50_000_000  # within the area
-_MOST_BLOCKS = 400_000  # finer pixels are summed into blocks
+_MOST_BLOCKS = 150_000  # finer pixels are summed into blocks
 
 
 def _library(name: str, kind: str) -> Any:
@@ -47,9 +49,13 @@ def is_layer(source: Source) -> bool:
     )
 
 
-def is_raster(source: Source) -> bool:
-    """Whether a file is a TIFF."""
-    return source.head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
+def raster_in(source: Source) -> Source | None:
+    """The file if it is a TIFF, or the only TIFF of a zip archive."""
+    if source.path and source.head.startswith(b"PK"):
+        archive = source.stack.enter_context(zipfile.ZipFile(source.path))
+        names = [name for name in archive.namelist() if re.search(r"(^|/)[^./][^/]*\.tiff?$", name)]
+        source = source.member(archive, names[0]) if len(names) == 1 else source
+    return source if source.head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")) else None
 
 
 def crs_beside(source: Source) -> str | None:

@@ -11,6 +11,7 @@ from hetgame.sites.coordinates import find_columns, holds_position, number, poin
 from hetgame.sites.table import Rows, Table, Wanted, clean, column_numbers, require_width
 
 HEAD_ROWS = 200
+_PRECISE = re.compile(r"\d[.,°NSEW]\d\d|\d{6}")  # as coordinates are, and counts and years are not
 Grid = list[list[str]]
 
 
@@ -30,7 +31,9 @@ class Start:
         """The table of these rows, with any CRS that its titles state."""
         titles = head[: self.first - (self.header != column_numbers(len(self.header)))]
         crs = stated_crs(" ".join(chain.from_iterable(titles)))
-        return Table(self.header, rows, unit, assumed_crs=crs, sure=not self.doubt)
+        precise = (sum(bool(_PRECISE.search(cell)) for cell in row) for row in head[self.first :])
+        sure = 0.5 * any(count > 1 for count in precise) if self.doubt else 1
+        return Table(self.header, rows, unit, assumed_crs=crs, sure=sure)
 
 
 def grid_table(grid: Iterable[list[str]], wanted: Wanted, unit: str = "row") -> Table:

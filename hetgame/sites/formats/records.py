@@ -78,6 +78,8 @@ def _lists(
         elif all(isinstance(item, dict) and _is_record(item) for item in items[:20]):
             keyed = [{"key": k, **v} if isinstance(v, dict) else v for k, v in value.items()]
             yield from _lists(keyed, path, wanted, depth)
+        elif len(items) > 2 and all(map(_is_pair, items)):
+            yield name, partial(_grid, [[key, *item] for key, item in value.items()], wanted)
         elif depth < _DEEPEST:
             for key, item in value.items():
                 yield from _lists(item, f"{path}.{key}".lstrip("."), wanted, depth + 1)
@@ -90,6 +92,10 @@ def _is_shape(value: Any) -> bool:
         and bool({"coordinates", "geometries"} & value.keys())
         and str(value["type"]).endswith(("Point", "String", "Polygon", "Collection"))
     )
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and isinstance(value[0], int | float)
 
 
 def _is_feature(value: Any) -> bool:
