@@ -9,6 +9,8 @@ import resource
 import sys
 import tempfile
 import time
+from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -55,9 +57,9 @@ def timed(work, *arguments) -> tuple[str, float, float]:
     return outcome, time.perf_counter() - start, peak / (1e9 if sys.platform == "darwin" else 1e6)
 
 
-def measure(label: str, work, *arguments) -> np.ndarray:
+def measure_in(pool: type[Executor], label: str, work, *arguments) -> np.ndarray:
     """Print and return the job's wall time and peak resident memory."""
-    with ProcessPoolExecutor(1) as process:
+    with pool(1) as process:
         outcome, seconds, gigabytes = process.submit(timed, work, *arguments).result()
     print(f"{label}: {outcome}; {seconds:.1f} s, {gigabytes:.2f} GB", flush=True)
     return np.array([seconds, gigabytes])
@@ -65,8 +67,11 @@ def measure(label: str, work, *arguments) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a hundredth of the size")
-    large = 10**4 if parser.parse_args().quick else 10**6
+    parser.add_argument(
+        "--quick", action="store_true", help="a hundredth of the size, in one process"
+    )
+    large = 10**4 if (quick := parser.parse_args().quick) else 10**6
+    measure = partial(measure_in, ThreadPoolExecutor if quick else ProcessPoolExecutor)
     side = (large / 100) ** 0.5
     measure("Warming up", simulate, 3, 1)
     measure("One large drop", simulate, side, 1)

@@ -20,6 +20,7 @@ _MOST_HEIGHTS = 32  # with more than these, heights are rounded to 4%
 _FAR_RADII = 2.5  # how far an endless plane has sites, over the radius of the exact ones
 _STEADY_SITES = 24
 _MATE_BITS = (4, 8)
+_MOST_COVERED = 50_000  # sites within reach of the second pass
 _SLIGHT = 0.02
 _GROUP = (64, 0.3)  # the most users in a group, and its longest side over the exact sites' radius
 
@@ -108,7 +109,7 @@ class _Tier:
         if self.all_exact or rarity > 1 / 4:
             return 0
         usual = sum_beyond(self.means[1], self.radius_m * (2 / self.exact) ** 0.5)
-        most = int(np.clip(-np.log2(2 * rarity + 1e-9), *_MATE_BITS))
+        most = int(np.clip(-np.log2(max(2 * rarity, self.exact / _MOST_COVERED)), *_MATE_BITS))
         for bits in (0, *range(_MATE_BITS[0], most)):
             left = sum_beyond(los * self.means[0], self.radius_m * 2 ** (bits / 2))
             if (left <= _SLIGHT * usual).all():

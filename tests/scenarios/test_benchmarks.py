@@ -9,7 +9,12 @@ import pytest
 
 @pytest.mark.parametrize(
     ("name", "last"),
-    [("drop", "Ten times the area"), ("game", "local game"), ("scale", "5,000 sites kept")],
+    [
+        ("drop", "Ten times the area"),
+        ("radio", "Ten times the area"),
+        ("game", "local game"),
+        ("scale", "5,000 sites kept"),
+    ],
 )
 def test_a_quick_run_reaches_its_last_job(name, last):
     script = Path(__file__).parents[2] / "scenarios" / f"benchmark_{name}.py"
