@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from hetgame.cli import options, work
-from hetgame.errors import InputError
+from hetgame.errors import InputError, require_choice
 from hetgame.files import write_files
 
 Text = str | None
@@ -72,6 +72,9 @@ def command(
         Path | None, typer.Option("--map", help="Draw the sites to a .png, .svg or .pdf file.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Write a scenario to start from.")] = None,
+    radio: Annotated[
+        Text, typer.Option(help="That scenario's radio: real (the default) or paper.")
+    ] = None,
     settings: options.SetOption = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing scenario.")] = False,
     layer: Annotated[Text, _read("The sheet or layer to read.", "--layer", "--sheet")] = None,
@@ -115,8 +118,13 @@ def command(
     from hetgame.scenario import Sites
     from hetgame.sites import starter, survey_sites
 
-    if settings and not out:
-        raise InputError("--set changes the scenario that is written, so it needs --out")
+    if (settings or radio) and not out:
+        flag = "--set" if settings else "--radio"
+        raise InputError(f"{flag} changes the scenario that is written, so it needs --out")
+    radio = require_choice("--radio", radio or "real", starter.RADIOS)
+    for path, flag in ((out, "--out"), (map_file, "--map")):
+        if path:
+            work.check_writable(path, flag)
     others = [Path(name).resolve() for name in (file, boundary_file, demand_file, map_file) if name]
     if out and out.resolve() in others:
         raise InputError(f"--out {out}: name a file of its own, such as city.toml")
@@ -136,7 +144,7 @@ def command(
 
     files: dict[Path, bytes | str] = {}
     if out:
-        scenario = starter.starter_scenario(survey, settings or ())
+        scenario = starter.starter_scenario(survey, settings or (), radio)
         files[out] = starter.starter_text(scenario, out.parent)
     if map_file:
         files[map_file] = figure_bytes(survey_map(survey), kind)
@@ -145,8 +153,8 @@ def command(
     if files:
         options.tell(f"Wrote {' and '.join(map(str, files))}.")
     if out:
-        powers = ", ".join(f"{tier.name} {tier.power_dbm:g}" for tier in scenario.tiers)
-        options.warn([f"{starter.ASSUMED} The powers in dBm: {powers}."])
+        if assumed := scenario.assumed_keys:
+            options.warn([f"{starter.ASSUMED} The placeholders: {', '.join(assumed)}."])
         written = shlex.quote(str(out))
         if len(scenario.tiers) == 1:
             options.warn([starter.ONE_TIER])

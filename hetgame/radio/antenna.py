@@ -6,14 +6,12 @@ or times `FLOOR` if that is more. An omnidirectional antenna has a gain of 1 eve
 
 import numpy as np
 
+from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.theory import Array
 
 FLOOR = 1e-3  # an element's back lobe, 30 dB down
 _ELEMENTS = 10
-_PEAK_DBI = 8.0
 _BEAM_DEG = 65.0
-SECTOR_GAIN_DB = _PEAK_DBI + 10 * np.log10(_ELEMENTS)
-"""On the axis of an untilted beam."""
 
 
 def element_gain(angle_deg: Array) -> Array:

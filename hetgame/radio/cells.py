@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hetgame.radio.antenna import SECTOR_GAIN_DB
 from hetgame.radio.draws import site_keys, uniform
 from hetgame.radio.drop import Drop
 from hetgame.radio.models import station_height_m
 from hetgame.radio.placement import Placement
+from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.theory import Array
 
 _LOWEST_M = 1.5  # the 3GPP formulas have no meaning for a station at 1 m or below

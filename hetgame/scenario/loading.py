@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hetgame.errors import InputError, require_choice
-from hetgame.files import decode_text
+from hetgame.files import read_text
 from hetgame.scenario.network import Scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.sites import Sites
@@ -37,7 +37,7 @@ def load_scenario(
         )
     path = Path(source)
     try:
-        text = built_in_text(str(source)) if source in BUILT_IN else decode_text(path.read_bytes())
+        text = built_in_text(str(source)) if source in BUILT_IN else read_text(path)
     except FileNotFoundError:
         raise InputError(
             f"{source}: no such scenario file, and no built-in scenario ({', '.join(BUILT_IN)})"

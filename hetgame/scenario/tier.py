@@ -13,6 +13,8 @@ from hetgame.scenario.base import Decibels, Placeholders, Positive, Section, Sha
 POWER_LAW = "power-law"
 # By TR 38.901 model: its usual station height in metres, and the carriers in GHz that it covers.
 TR_38901 = {"uma": (25.0, 0.5, 100.0), "umi": (10.0, 0.5, 100.0), "rma": (35.0, 0.5, 30.0)}
+SECTOR_GAIN_DB = 18.0
+"""On the axis of a sector's untilted beam: ten elements of 8 dBi."""
 
 Exponent = Annotated[float, Field(gt=2, le=20)]
 

@@ -55,7 +55,7 @@ def _tier_sites(
     notes += found
     tiers, ids = {}, {}
     for name, own in chosen.items():
-        tiers[name], cell = gather(km[own], rows.points[own], attributes.take(own), sites.merge_m)
+        tiers[name], cell = gather(km[own], attributes.take(own), sites.merge_m)
         ids[name] = attributes.id[own], cell
     made = sum(int((cell >= 0).sum()) for _, cell in ids.values())
     if fewer := made - sum(len(tier.cells) for tier in tiers.values()):

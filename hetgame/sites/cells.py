@@ -1,4 +1,4 @@
-"""The cells of a tier's sites: which rows make one, and the key that each site keeps."""
+"""The cells of a tier's sites, and which rows make one."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -45,17 +45,16 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class TierSites:
-    """A tier's (n, 2) `stations` in km, their `keys`, and their `cells`."""
+    """A tier's (n, 2) `stations` in km, and their `cells`."""
 
     stations: Points
-    keys: np.ndarray
     cells: Cells
 
     def without_cells(self, gone: np.ndarray) -> "TierSites":
         """The tier less these cells, and less the sites that have no other."""
         cells, count = self.cells.take(~gone), len(self.stations)
         kept = np.unique(cells.site)
-        return TierSites(self.stations[kept], self.keys[kept], cells.of_sites(kept, count))
+        return TierSites(self.stations[kept], cells.of_sites(kept, count))
 
     def joined_by(self, other: "TierSites") -> "TierSites":
         """The tier with more sites after its own."""
@@ -64,28 +63,16 @@ class TierSites:
             name: np.append(getattr(self.cells, name), getattr(more, name)) for name in _ARRAYS
         }
         stations = np.vstack([self.stations, other.stations])
-        return TierSites(stations, np.append(self.keys, other.keys), replace(self.cells, **cells))
+        return TierSites(stations, replace(self.cells, **cells))
 
 
-def position_keys(points: Points) -> np.ndarray:
-    """A 64-bit hash of each position, by SplitMix64. It is the same on every machine."""
-    key = np.zeros(len(points), np.uint64)
-    for axis in points.T:
-        key += (axis.round(7) + 0.0).view(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-            key = (key ^ (key >> np.uint64(shift))) * np.uint64(factor)
-    return key
-
-
-def gather(km: Points, points: Points, rows: Cells, merge_m: float) -> tuple[TierSites, np.ndarray]:
-    """The sites and cells that rows make, and each row's cell. `points` are the file's own.
+def gather(km: Points, rows: Cells, merge_m: float) -> tuple[TierSites, np.ndarray]:
+    """The sites and cells that rows make, and each row's cell.
 
     Rows of one site and one azimuth are one cell, which takes after the strongest of them. Where
     a site has azimuths, its rows without one make no cell, and get -1.
     """
     stations, site = merge(km, merge_m)
-    keys = np.full(len(stations), np.iinfo(np.uint64).max, np.uint64)
-    np.minimum.at(keys, site, position_keys(points))
     aimed = ~np.isnan(rows.azimuth_deg)
     azimuth = np.where(aimed, rows.azimuth_deg, -1)
     by_id = pd.factorize(rows.id, sort=True)[0]
@@ -98,4 +85,4 @@ def gather(km: Points, points: Points, rows: Cells, merge_m: float) -> tuple[Tie
     heights = np.full(len(cells), np.nan)
     np.fmax.at(heights, cell[order], rows.height_m[order])
     cells = replace(cells, height_m=np.where(np.isnan(cells.height_m), heights, cells.height_m))
-    return TierSites(stations, keys, cells), cell
+    return TierSites(stations, cells), cell

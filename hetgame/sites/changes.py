@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, suggestion
 from hetgame.scenario.sites import AddedSite, Sites
-from hetgame.sites.cells import Cells, TierSites, position_keys
+from hetgame.sites.cells import Cells, TierSites
 from hetgame.sites.coordinates import DEGREES
 from hetgame.sites.filters import same_value
 from hetgame.sites.projection import Projection, in_degrees, is_plain
@@ -95,4 +95,4 @@ def _placed(site: AddedSite, projection: Projection) -> TierSites:
     )
     ids = np.full(len(azimuths), site.id, object)
     cells = Cells(np.zeros(len(azimuths), int), azimuths, power, height, ids)
-    return TierSites(km.round(6), position_keys(point), cells)
+    return TierSites(km.round(6), cells)

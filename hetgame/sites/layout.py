@@ -26,8 +26,7 @@ MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over the
 class SiteLayout:
     """Stations by tier name, (n, 2) in km. Users fill `covered`; those in `core` count.
 
-    Each station is a site, with one or more of its tier's `cells`. Its entry in `keys` is a hash
-    of its position in the file, which stays the same when other sites come and go.
+    Each station is a site, with one or more of its tier's `cells`.
     """
 
     stations: dict[str, Points]
@@ -38,7 +37,6 @@ class SiteLayout:
     coverage: Region
     recipe: tuple | None = None  # what it was read from, unless it has changed since
     cells: dict[str, Cells] = field(default_factory=dict)
-    keys: dict[str, np.ndarray] = field(default_factory=dict)
     projection: Projection | None = None
     demand: Demand | None = None
 
@@ -66,7 +64,7 @@ class SiteLayout:
         layout = replace(self, stations=self.stations | {tier: self.stations[tier][kept]})
         if tier in self.cells:
             cells = self.cells | {tier: self.cells[tier].of_sites(kept, len(self.stations[tier]))}
-            layout = replace(layout, cells=cells, keys=self.keys | {tier: self.keys[tier][kept]})
+            layout = replace(layout, cells=cells)
         return replace(layout, recipe=None)
 
     def contains(self, points: Points) -> np.ndarray:
@@ -143,7 +141,6 @@ def site_layout(scenario: Scenario) -> SiteLayout:
         coverage=area,
         recipe=recipe,
         cells={name: tier.cells for name, tier in placed.items()},
-        keys={name: tier.keys for name, tier in placed.items()},
         projection=ground,
         demand=demand,
     )

@@ -105,7 +105,7 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     described = any(key in rows.columns for key in ATTRIBUTES)
     for name in stations if described and len(stations) <= _MOST_LABELS else ():
         own = labels == name
-        tier, cell = gather(km[own], rows.points[own], attributes.take(own), sites.merge_m)
+        tier, cell = gather(km[own], attributes.take(own), sites.merge_m)
         stations[name], cells[name], unaimed = tier.stations, tier.cells, unaimed + (cell < 0).sum()
     notes += cell_notes(cells.values(), rows, unaimed)
     count = sum(map(len, stations.values()))

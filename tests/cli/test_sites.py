@@ -47,7 +47,9 @@ def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers):
     (home := tmp_path / "town").mkdir()
     file = shutil.copy(SYNTHETIC, home)
     out = ["--out", home / "plans/town.toml", "--map", home / "map.png"]
-    found = describe(capsys, file, "--tier-column", *tiers, *out, "--set", "bandwidth_mhz=20")
+    found = describe(
+        capsys, file, "--tier-column", *tiers, *out, "--radio", "paper", "--set", "bandwidth_mhz=20"
+    )
     assert sorted(found["labels"].values()) == [45, 130]
     assert (home / "map.png").read_bytes().startswith(b"\x89PNG")
 
@@ -129,3 +131,29 @@ def test_cells_boundary_and_demand_reach_the_map_and_the_scenario(tmp_path, monk
     assert scenario.tiers[0].power_dbm == 45  # the median of 30, 40, 50 and 60
     assert layout.cells["all"].power_dbm == pytest.approx([40, 50, 60, 30])
     assert layout.area_km2 == pytest.approx(12) and layout.demand is not None
+
+
+def test_the_starter_is_on_a_real_radio_and_lists_what_it_assumes(tmp_path, capsys):
+    out = ["--out", tmp_path / "s.toml", "--set", "tiers.macro.power_dbm=49"]
+    said = call(capsys, "sites", SYNTHETIC, "--tier-column", "class", *out).err
+    scenario = load_scenario(out[1])
+    macro, small = scenario.tiers
+    assert (macro.path_loss, macro.sectors, small.path_loss, small.sectors) == ("uma", 3, "umi", 1)
+    assert scenario.has_noise and scenario.bands.shared and small.max_bias_db == 12
+    assert (scenario.choice("method"), scenario.choice("objective")) == ("tuned", "fair")
+    assert f"tiers.{small.name}.power_dbm" in said and "tiers.macro.power_dbm" not in said
+    assert "--objective fair" in said
+    assert "radio.indoor_share" in solve(scenario, "max-power").warnings[0]
+
+
+def test_the_starter_takes_bands_heights_and_radiated_powers_from_the_file(tmp_path, capsys):
+    rows = [f"{x},{y},{800 + 1000 * (x == y)},60,{30 + x}" for x in (0, 9, 20) for y in (0, 9, 20)]
+    (tmp_path / "s.csv").write_text("\n".join(["x_km,y_km,mhz,dbm,h", *rows]))
+    flags = (
+        "--tier-column mhz --power-column dbm --power-kind eirp --height-column h --height-unit m"
+    )
+    call(capsys, "sites", tmp_path / "s.csv", *flags.split(), "--out", tmp_path / "s.toml")
+    scenario = load_scenario(tmp_path / "s.toml")
+    assert not scenario.bands.shared and scenario.user_density_per_km2 == 2
+    assert {(t.path_loss, t.power_dbm, t.height_m) for t in scenario.tiers} == {("rma", 42, 39)}
+    assert not any(key.endswith(("power_dbm", "height_m")) for key in scenario.assumed_keys)

@@ -71,3 +71,9 @@ def test_odd_names_can_be_set_saved_and_loaded(tmp_path):
     assert [tier.power_dbm for tier in scenario.tiers] == [50, 40, 36]
     (tmp_path / "s.toml").write_text(scenario.to_toml())
     assert load_scenario(tmp_path / "s.toml") == scenario
+
+
+def test_a_file_too_large_for_a_scenario_is_refused(tmp_path):
+    (tmp_path / "big.toml").write_text("# padding\n" * 500_000)
+    with pytest.raises(InputError, match=r"big\.toml.*4 MB"):
+        load_scenario(tmp_path / "big.toml")

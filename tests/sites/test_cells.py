@@ -1,4 +1,4 @@
-"""Cells, their units, the keys of sites, and sites that a planner removes and adds."""
+"""Cells, their units, and sites that a planner removes and adds."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pyproj import Geod, Transformer
 
 from hetgame import InputError
-from hetgame.sites.cells import position_keys
 
 HEADER = "id,lon,lat,az,power_dbm,height_m,kind"
 ROWS = [
@@ -30,12 +29,11 @@ BY_KIND = [{"name": name, "site_labels": [name]} for name in ("big", "small")]
 
 
 def by_id(found, tier="all"):
-    """Each cell's site's key and position, and its own azimuth, power and height."""
+    """Each cell's site's position, and its own azimuth, power and height."""
     cells = found.cells[tier]
     values = np.column_stack([cells.azimuth_deg, cells.power_dbm, cells.height_m])
     return {
         name: (
-            int(found.keys[tier][site]),
             *found.stations[tier][site],
             *np.nan_to_num(own, nan=-1),
         )
@@ -113,25 +111,9 @@ def test_no_unit_is_guessed_in_silence(layout):
 def test_keys_and_cells_do_not_depend_on_other_rows_or_their_order(layout):
     whole = by_id(layout(TABLE, **COLUMNS))
     assert by_id(layout("\n".join([HEADER, *ROWS[::-1]]), **COLUMNS)) == whole
-    other = by_id(layout("\n".join([HEADER, "z,9.9,49.9,,,,", *ROWS[4:]]), **COLUMNS))
-    assert [other[name][0] for name in "bcde"] == [whole[name][0] for name in "bcde"]
-    assert len({cell[0] for cell in whole.values()}) == 5
 
 
-def test_keys_are_splitmix64_and_spread_evenly():
-    def mixed(state):
-        z = (state + 0x9E3779B97F4A7C15) % 2**64
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
-        return z ^ z >> 31
-
-    assert mixed(0) == 0xE220A8397B1DCDAF  # the generator's published first output
-    assert position_keys(np.array([[-0.0, 0.0]]))[0] == mixed(mixed(0))
-    keys = position_keys(np.mgrid[:100, :100].reshape(2, -1).T.astype(float))
-    assert len(set(keys)) == 10_000 and (keys / 2**64).mean() == pytest.approx(0.5, abs=0.01)
-
-
-def test_keeping_keeps_cells_and_keys_in_step(layout):
+def test_keeping_keeps_sites_and_cells_in_step(layout):
     found = layout(TABLE, **COLUMNS)
     whole, sites = (
         by_id(found),
@@ -149,7 +131,7 @@ def test_removing_and_adding_moves_nothing_else(layout):
     today = layout(TABLE, **COLUMNS)
     proposed = layout(TABLE, **COLUMNS, remove=["d", "a2"], add=[new])
     after = by_id(proposed)
-    assert after.pop("n")[3:] == (200, 30, -1) and len(proposed.cells["all"]) == 6
+    assert after.pop("n")[2:] == (200, 30, -1) and len(proposed.cells["all"]) == 6
     assert after == {name: by_id(today)[name] for name in ("a1", "b", "c", "e")}
     assert_allclose(proposed.to_degrees(proposed.stations["all"][-1:]), [[10.005, 50.004]], 1e-9)
     assert proposed.covered.equals_exact(today.covered, 0) and proposed.core.equals(today.core)
@@ -159,13 +141,13 @@ def test_removing_and_adding_moves_nothing_else(layout):
     assert "2 cell(s), and with them 1 site(s)" in " ".join(proposed.notes)
 
 
-def test_a_site_that_is_put_back_keeps_its_key(layout):
+def test_a_site_that_is_put_back_keeps_its_place(layout):
     raised = {"id": "b", "lon": 10.02, "lat": 50, "height_m": 40}
     before, after = (
         by_id(layout(TABLE, **COLUMNS, **keys))["b"]
         for keys in ({}, {"remove": "b", "add": raised})
     )
-    assert after == (*before[:5], 40)
+    assert after == (*before[:4], 40)
 
 
 def test_a_tier_may_have_only_added_sites(layout):

@@ -56,13 +56,14 @@ def test_awkward_registers_give_their_known_figures(name, keys, expected):
     assert {key: found[key] for key in expected} == pytest.approx(expected, abs=0.05)
 
 
-def test_fair_tuning_doubles_the_median_in_zurich():
+def test_the_fair_objective_doubles_the_median_in_zurich_and_tuning_adds_little():
     source = hetgame.Sites(file=REAL / "bakom_5g_zurich.geojson", tier_column="powercode_de")
     changes = {"area.sample_side_km": 10}
     for name, power in {"Gross": 65, "Mittel": 57, "Klein": 47, "Sehr Klein": 37}.items():
         changes |= {f"tiers.{name}.power_dbm": power, f"tiers.{name}.spectrum_max": 0.5}
     zurich = hetgame.starter_scenario(hetgame.survey_sites(source), changes)
-    both = hetgame.compare(zurich, methods=["ssaua", "tuned"], objective="fair", drops=20)
-    _, ssaua, tuned = both.methods
+    both = hetgame.compare(zurich, methods=["ssaua", "fair", "tuned"], objective="fair", drops=20)
+    _, ssaua, fair, tuned = both.methods
     assert tuned.rate_median_mbps >= 2 * ssaua.rate_median_mbps
     assert tuned.mean_rate_mbps >= 0.95 * ssaua.mean_rate_mbps
+    assert tuned.rate_median_mbps == pytest.approx(fair.rate_median_mbps, rel=0.1)
