@@ -76,9 +76,11 @@ GAME = _named(
     "game", "The payoff: {}. The first is the paper's; in the second, users have positions.",
     "average", "local")
 DYNAMICS = _named(
-    "dynamics", "Who moves when: {}.",
-    "sequential", "simultaneous", "damped", "fictitious", "logit")
-PRICING = _named("pricing", "The operator's surcharges: {}.", "sps", "none", "adaptive")
+    "dynamics", "How users revise: {} (who see only their own rate).",
+    "sequential", "simultaneous", "damped", "fictitious", "logit", "bandit")
+PRICING = _named(
+    "pricing", "The operator's surcharges: {} (found beforehand on other drops).",
+    "sps", "none", "adaptive", "fitted")
 START = _named(
     "start", "The users' first bias: {}, or a linear bias for each tier, such as 1,10,100.",
     "max-power", "random")
@@ -95,13 +97,16 @@ STEP: Option[float | None] = Option(
 TEMPERATURE: Option[float | None] = Option(
     "temperature", float, None, "The noise of logit users, relative to the design's mean rate.",
     only_with=("dynamics", "logit"))
+SWITCHING_COST: Option[float | None] = Option(
+    "switching_cost", float, None, "What leaving its tier costs a user, in Mbit/s.",
+    only_with=("game", "local"))
 REDESIGN_DELAY = Option(
     "redesign_delay", int, 0, "Rounds from an event to the operator's new design.", minimum=0)
 
 DESIGN_OPTIONS = _table(METHOD, OBJECTIVE, SEED)
 GAME_OPTIONS = _table(
     GAME, DYNAMICS, PRICING, START, AGENTS, MAX_ROUNDS, TOLERANCE, STEP, TEMPERATURE,
-    REDESIGN_DELAY)
+    SWITCHING_COST, REDESIGN_DELAY)
 SIMULATION_OPTIONS = _table(DROPS)
 OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
 # fmt: on

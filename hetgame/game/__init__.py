@@ -3,10 +3,11 @@
 from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
 from hetgame.game.dynamics import DYNAMICS, Dynamics
+from hetgame.game.fitting import PriceFit, fit_surcharges
 from hetgame.game.local import LocalGame
 from hetgame.game.model import GAMES, HetNetModel
 from hetgame.game.payoff import Game
-from hetgame.game.playing import play
+from hetgame.game.playing import parallel_env, play
 from hetgame.game.pricing import PRICINGS, Pricing
 from hetgame.game.result import GameResult
 
@@ -21,7 +22,10 @@ __all__ = [
     "HetNetModel",
     "LocalGame",
     "OperatorAgent",
+    "PriceFit",
     "Pricing",
     "UserAgent",
+    "fit_surcharges",
+    "parallel_env",
     "play",
 ]

@@ -11,7 +11,7 @@ from hetgame.design import METHODS, Design, solve
 from hetgame.errors import InputError
 from hetgame.game.live_bias import LiveBias
 from hetgame.game.population import checked_bias
-from hetgame.game.pricing import Pricing
+from hetgame.game.pricing import Pricing, checked_surcharges
 from hetgame.game.stability import design_radius
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
@@ -114,13 +114,19 @@ class OperatorAgent(mesa.Agent):
         """Whether the design and the prices would stay as they are if the users did."""
         return self.pricing.settled(self.model.game.shares()) and not self.redesign_rounds
 
-    def take(self, design: Design) -> None:
-        """Work to `design` from now on, starting from the pricing policy's opening prices."""
-        self.design, self.aim = design, self.model.game.aim(design)
+    def take(self, design: Design, pricing: Pricing | None = None) -> None:
+        """Work to `design` from now on, starting from the pricing policy's opening prices.
+
+        If the policy is refused, nothing has changed.
+        """
+        game, pricing = self.model.game, pricing or self.pricing
+        aim = game.aim(design)
+        pricing.prepare(self.model, design)
+        self.surcharges = checked_surcharges(pricing.open(aim, game.precision), len(aim.tiers))
+        self.design, self.aim, self.pricing = design, aim, pricing
+        self.spectral_radius = design_radius(design)
         if design.method in METHODS:
             self._way = (design.method, design.tuning.objective if design.tuning else None)
-        self.spectral_radius = design_radius(design)
-        self.surcharges = self.pricing.open(self.aim, self.model.game.precision)
 
     def step(self) -> None:
         """Design again if that is due; otherwise let the pricing policy see the users' shares."""

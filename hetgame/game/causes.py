@@ -11,7 +11,7 @@ import numpy as np
 from hetgame.game.dynamics import Unrest
 from hetgame.game.payoff import FEW_USERS
 from hetgame.game.population import surcharge_costs
-from hetgame.game.pricing import SpsPricing
+from hetgame.game.pricing import AdaptivePricing, SpsPricing
 from hetgame.game.standing import Standing
 from hetgame.game.trust import is_built_in
 from hetgame.theory import Array
@@ -28,7 +28,9 @@ def causes(now: Standing) -> list[str]:
         return []
     if in_the_network := list(_in_the_network(now)):
         return in_the_network
-    return _at_these_prices(now) if now.pricing.settled(now.shares) else _beyond_prices(now)
+    if isinstance(now.pricing, AdaptivePricing) or not now.pricing.settled(now.shares):
+        return _beyond_prices(now) or _indivisible(now)
+    return _at_these_prices(now)
 
 
 def _unrest(now: Standing) -> Unrest:
@@ -39,11 +41,15 @@ def _unrest(now: Standing) -> Unrest:
     since = max(int(changed), now.timeline.last_change) + 1
     costs = now.game.costs
     alike = now.population.free.all() and (costs == costs[0]).all()
+    check, free = now.certificate, now.population.free
     return Unrest(
         status=now.status,
         swinging=now.recurrence is not None,
         gains=history["exploitability_mbps"].to_numpy()[since:],
         rest=now.game.resting_point(costs[0]) if alike and now.dynamics.repeats else None,
+        share=check.restless / free.sum(),
+        mean_gain=check.gains[free].sum() / max(check.rates[free].sum(), 1e-300),
+        switches=int(history["switches"].iloc[-1]) if "switches" in history else None,
     )
 
 
@@ -76,13 +82,25 @@ def _beyond_prices(now: Standing) -> list[str]:
     ]
 
 
+def _indivisible(now: Standing) -> list[str]:
+    """Users whom no price divides, if they are as many as the miss."""
+    game = now.game
+    if game.optimum is None or now.pricing.searching:
+        return []
+    if (unserved := np.mean(~game.optimum.servable[game.sampled])) >= now.distance:
+        return [f"{unserved:.1%} of the users have no rate on any tier, so all take the cheapest."]
+    if 1 / game.sampled.sum() >= now.distance:
+        return [f"Each of the {game.sampled.sum()} users is a larger share than the miss."]
+    return []
+
+
 def _at_these_prices(now: Standing) -> list[str]:
     """Causes of a miss at an equilibrium whose prices will not change."""
     game = now.game
     ordinary = surcharge_costs(np.ones(1), now.surcharges, game.rate_ceiling)[0]
     rest = game.resting_point(ordinary)
     if rest is None:
-        if not _is_free(now) and (beyond := _beyond_prices(now)):
+        if (now.fit or not _is_free(now)) and (beyond := _beyond_prices(now)):
             return beyond
         return [_prices_among_stations(now)] if game.sampled.sum() >= FEW_USERS else []
     others = list(_in_the_population(now))
@@ -106,13 +124,23 @@ def _at_these_prices(now: Standing) -> list[str]:
 
 
 def _prices_among_stations(now: Standing) -> str:
+    if fit := now.fit:
+        tested = (
+            f": over {fit.fresh_drops} fresh drops the mean shares miss by {fit.miss:.2g}, and a "
+            f"single drop's have a standard deviation of {fit.spread:.2g}"
+        )
+        return (
+            f"Fitted prices serve the average drop, not this one{tested * (fit.fresh_drops > 1)}."
+        )
     if _is_free(now):
-        return "Without prices users go elsewhere; try adaptive pricing."
-    if isinstance(now.pricing, SpsPricing) and now.game.world == now.design.scenario:
-        if not now.game.world.has_game_on_averages:
-            return "SPS rests on formulas that do not describe this radio; try adaptive pricing."
-        return "SPS prices the average user, not one who knows its place; try adaptive pricing."
-    return "These prices lead users elsewhere; try adaptive pricing."
+        cause = "Without prices users go elsewhere"
+    elif not isinstance(now.pricing, SpsPricing) or now.game.world != now.design.scenario:
+        cause = "These prices lead users elsewhere"
+    elif now.game.world.has_game_on_averages:
+        cause = "SPS prices the average user, not one who knows its place"
+    else:
+        cause = "SPS rests on formulas that do not describe this radio"
+    return f"{cause}; try fitted or adaptive pricing."
 
 
 def _in_the_population(now: Standing) -> Iterator[str]:

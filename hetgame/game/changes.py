@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pydantic import model_validator
 
 from hetgame.errors import InputError
 from hetgame.game.payoff import Game
@@ -19,6 +21,16 @@ LATEST_ROUND = 1_000_000
 
 RECOVERED_WITHIN = 0.005
 """How near to where they settle the shares must stay, for the game to have recovered."""
+
+
+class Intervention(Event):
+    """Surcharges or a design that were set by hand. A scenario cannot schedule these."""
+
+    description: str
+
+    @model_validator(mode="after")
+    def _one_change(self) -> Self:
+        return self
 
 
 @dataclass(frozen=True)
@@ -76,8 +88,8 @@ class Timeline:
             yield self.pending.pop(0)
 
     def record(self, event: Event) -> Change:
-        """Note that an event has happened. New pricing needs no new design."""
-        if event.pricing is not None:
+        """Note that an event has happened. Only a changed world needs a new design."""
+        if event.pricing is not None or isinstance(event, Intervention):
             self.changes.append(Change(event, event.round))
         else:
             self.changes.append(Change(event, self._redesign_round(event)))
@@ -130,7 +142,9 @@ def recovery(change: Change, changes: list[Change], history: pd.DataFrame) -> Re
         rounds = int(max(away.max(initial=-1) + 1, change.redesign_round - event.round)) + 1
         rates = span["mean_rate_mbps"].to_numpy()
         lost = float((rates[-1] - rates[:rounds]).sum())
-    if event.pricing is not None:
+    if isinstance(event, Intervention):
+        description = event.description
+    elif event.pricing is not None:
         description = f"pricing becomes {event.pricing}"
     elif event.failed_share is None:
         description = f"the user density becomes {event.user_density_per_km2:g} per km²"

@@ -5,17 +5,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from hetgame.errors import InputError, require_choice
+from hetgame.game.learners import Learners
 from hetgame.game.payoff import Game
 from hetgame.game.stability import RestingPoint, resting_shares, spectral_radius
 from hetgame.options import require_meaning
 from hetgame.theory import Array
 
 if TYPE_CHECKING:
+    from hetgame.game.local import LocalGame
     from hetgame.game.model import HetNetModel
 
 
@@ -27,6 +29,20 @@ class Unrest:
     swinging: bool  # whether the choices come back to earlier ones, exactly or nearly
     gains: Array  # the exploitability in each round since anything else changed
     rest: RestingPoint | None  # where the prices lead, if users are alike and that is known
+    share: float = math.nan  # of the users who are free to move, those who could gain
+    mean_gain: float = math.nan  # of all those users, over their mean rate
+    switches: int | None = None  # in the last round
+
+    @property
+    def nearness(self) -> str:
+        """How near to an equilibrium a rule that never rests has come, in words."""
+        moved = (
+            "" if self.switches is None else f", and {self.switches:,} switched in the last round"
+        )
+        return (
+            f"The mean gain from switching is {100 * self.mean_gain:.2g}% of the mean rate: "
+            f"{self.share:.1%} of the users have one{moved}."
+        )
 
     @property
     def fall(self) -> float:
@@ -119,12 +135,14 @@ class Damped(Simultaneous):
         self._given_step = step
 
     def restart(self, model: "HetNetModel") -> None:
-        # Under other prices than SPS, users head for another point, which has a ρ of its own.
-        network, spectrum = model.game.network, model.game.spectrum
-        kinds = np.unique(model.population.member, return_index=True)[1]
-        ends = (resting_shares(network, spectrum, costs) for costs in model.game.costs[kinds])
-        radius = max(spectral_radius(network, spectrum, shares) for shares in ends)
-        self.step = self._given_step or 1 / (1 + max(radius, model.operator.spectral_radius))
+        radii = [np.nan_to_num(model.operator.spectral_radius)]
+        if not model.operator.pricing.searching:
+            # Under other prices than SPS, users head for another point, with a ρ of its own.
+            network, spectrum = model.game.network, model.game.spectrum
+            kinds = np.unique(model.population.member, return_index=True)[1]
+            ends = (resting_shares(network, spectrum, costs) for costs in model.game.costs[kinds])
+            radii += [spectral_radius(network, spectrum, shares) for shares in ends]
+        self.step = self._given_step or float(1 / (1 + max(radii)))
 
     def usual_rounds(self, model: "HetNetModel") -> int:
         return math.ceil(min(200 + 50 / self.step, 10_000))
@@ -190,10 +208,44 @@ class Logit(Sequential):
             yield from super().why_restless(unrest)
         elif len(unrest.gains) > 2:
             yield "Noisy users keep making mistakes, so logit play hovers and never comes to rest."
+            yield unrest.nearness
+
+
+class Bandit(Dynamics):
+    """All move at once, knowing only the posted prices and the rates that they themselves got."""
+
+    name = "bandit"
+    _network: object = None
+
+    def restart(self, model: "HetNetModel") -> None:
+        users = np.array([user.unique_id for user in model.users])
+        network = (model.world.densities_per_km2.tolist(), model.game.spectrum.tolist())
+        if model.round == 0:  # a rule may be used again for another model
+            self.learners = Learners(len(model.surcharges))
+        elif self._network != network:
+            self.learners.forgive()
+        self._network = network
+        self.learners.renew(users)
+
+    def usual_rounds(self, model: "HetNetModel") -> int:
+        return 300
+
+    def play_round(self, model: "HetNetModel") -> None:
+        game = cast("LocalGame", model.game)
+        held, costs = game.tiers(), game.costs
+        costs[np.outer(model.population.sensitivity > 0, np.isinf(model.surcharges))] = np.inf
+        self.learners.observe(held, game.rates())
+        chosen = self.learners.choose(held, costs, game.switching_cost, model.rng)
+        game.adopt_all(np.where(model.population.free, chosen, held))
+
+    def why_restless(self, unrest: Unrest) -> Iterator[str]:
+        if len(unrest.gains) > 2:
+            yield "Users who see only their own rate keep trying other tiers, so they never rest."
+            yield unrest.nearness
 
 
 DYNAMICS: dict[str, type[Dynamics]] = {
-    rule.name: rule for rule in (Sequential, Simultaneous, Damped, Fictitious, Logit)
+    rule.name: rule for rule in (Sequential, Simultaneous, Damped, Fictitious, Logit, Bandit)
 }
 
 

@@ -7,59 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hetgame import radio
-from hetgame.compiled import compiled, inlined
 from hetgame.design import Design
 from hetgame.errors import InputError
+from hetgame.game.moves import ALONE, CELL, COST, Counts, best_tier, fill_gains, move
+from hetgame.game.optimum import Optimum
 from hetgame.game.payoff import FEW_USERS, Game, require_room
 from hetgame.scenario import Scenario
-from hetgame.theory import Array
+from hetgame.theory import Array, rate_rule
 
-# What a user's step reads lies side by side in `rows` (users, tiers, 3): the cell that serves it,
-# the rate that the user would get there alone, and the cost.
-_CELL, _ALONE, _COST = range(3)
 _LEAST_DENSITY = 1e-6  # of users per km², that a scenario can have
-Counts = NDArray[np.intp]
 
 
-@inlined
-def _utility(rows: Array, load: Counts, user: int, tier: int, held: int) -> float:
-    sharing = load[int(rows[user, tier, _CELL])] + (tier != held)
-    return rows[user, tier, _ALONE] / sharing - rows[user, tier, _COST]
-
-
-@compiled
-def _best_tier(rows: Array, load: Counts, tiers: Counts, user: int) -> int:
-    best = held = tiers[user]
-    most = _utility(rows, load, user, held, held)
-    for tier in range(rows.shape[1]):
-        utility = _utility(rows, load, user, tier, held)
-        if utility > most:  # a tie keeps the user where it is
-            best, most = tier, utility
-    return best
-
-
-@compiled
-def _move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int, live: bool) -> bool:
-    if not 0 <= tier < rows.shape[1] or rows[user, tier, _CELL] == len(load) - 1:
-        return False
-    if live:
-        load[int(rows[user, tiers[user], _CELL])] -= 1
-        load[int(rows[user, tier, _CELL])] += 1
-    tiers[user] = tier
-    return True
-
-
-@compiled
-def _gains(rows: Array, load: Counts, tiers: Counts, out: Array) -> None:
-    for user, held in enumerate(tiers):
-        best = _best_tier(rows, load, tiers, user)
-        out[user] = _utility(rows, load, user, best, held) - _utility(rows, load, user, held, held)
+class EmptyDropError(InputError):
+    """A drop has no station, or no user who counts."""
 
 
 class LocalGame(Game):
     """Utility (the rate that it would get alone)/(users in the cell, itself included) − cost_k.
 
     A choice is a tier's index. The bias that selects it is 1 for that tier and 0 for the rest.
+    Leaving its tier costs a user `switching_cost`, in Mbit/s.
     """
 
     name = "local"
@@ -70,6 +37,8 @@ class LocalGame(Game):
     repeats = True
 
     world: radio.Placement
+    switching_cost = 0.0
+    drop_index = 0
 
     def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
         if agents is not None:
@@ -80,8 +49,17 @@ class LocalGame(Game):
         self.world = world = radio.place(world)
         self.check(world, world)
         self._seed, self._crowds_drawn = seed, 0
-        self._use_drop(radio.draw_drop(world, seed))
+        self._use_drop(radio.draw_drop(world, seed, self.drop_index))
         self._tier = np.zeros(len(self.drop.users), dtype=np.intp)
+
+    @classmethod
+    def on_drop(cls, world: Scenario, spectrum: Array, seed: int, index: int) -> "LocalGame":
+        """The game on another drop of the seed than its first, without agents."""
+        game = cls.__new__(cls)
+        game.drop_index = index
+        cls.__init__(game, world, None, 0, seed)
+        game.configure(world, spectrum)
+        return game
 
     @classmethod
     def check(cls, world: Scenario, before: Scenario) -> None:
@@ -94,12 +72,13 @@ class LocalGame(Game):
 
     def _use_drop(self, drop: radio.Drop) -> None:
         if not drop.sampled.any() or not any(map(len, drop.stations)):
-            raise InputError(
+            raise EmptyDropError(
                 "the local game's drop has no station or no sampled user: "
                 "raise the densities or the area"
             )
         self.drop, self.sampled = drop, drop.sampled
         self._links: radio.Links | None = None
+        self._optimum: Optimum | None = None
 
     @property
     def links(self) -> radio.Links:
@@ -114,28 +93,42 @@ class LocalGame(Game):
 
     @property
     def costs(self) -> Array:
-        return self._rows[:, :, _COST].copy()
+        return self.rows[:, :, COST].copy()
 
     @costs.setter
     def costs(self, costs: Array) -> None:
-        self._rows[:, :, _COST] = np.where(self.links.station < 0, np.inf, costs)
+        self.rows[:, :, COST] = np.where(self.links.station < 0, np.inf, costs)
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
         world = radio.place(world, like=self.world)
         if world.layout is not self.world.layout:
             self._use_drop(self.drop.on(world))
+        if self._optimum is not None and not np.array_equal(spectrum, self.spectrum):
+            self._optimum = None
         super().configure(world, spectrum)
         # Cells are numbered through all tiers, and one more stands in for an empty tier.
         first = np.cumsum([0, *(self.links.station.max(axis=0) + 1)])
-        self._cell_count = first[-1] + 1
+        self.cell_count = first[-1] + 1
         station = np.where(self.links.station < 0, first[-1], self.links.station + first[:-1])
         alone = self.links.rates_alone(world, spectrum)
         self._best_rate = float(alone.max())
-        self._rows = np.ascontiguousarray(np.stack([station, alone, np.zeros_like(alone)], axis=2))
-        stranded = self._on_own_tier(_CELL) == first[-1]
+        self.rows = np.ascontiguousarray(np.stack([station, alone, np.zeros_like(alone)], axis=2))
+        if self._optimum is None:
+            least = (1 - 1e-9) * rate_rule(world).least * world.bandwidth_mhz * spectrum
+            servable = np.count_nonzero((alone >= least) & (alone > 0), axis=1) > 0
+            self._optimum = Optimum(np.where(self.links.station < 0, -1, station), alone, servable)
+        stranded = self._on_own_tier(CELL) == first[-1]
         if stranded.any():
-            self._tier[stranded] = self._tiers_under(np.ones(len(spectrum)))[stranded]
+            self._tier[stranded] = self.tiers_under(np.ones(len(spectrum)))[stranded]
         self.show(None)
+
+    @property
+    def optimum(self) -> Optimum | None:
+        """None for a subclass with rates of its own, of which the optimum says nothing."""
+        return self._optimum if type(self).rates is LocalGame.rates else None
+
+    def tiers(self) -> Counts:
+        return self._tier.copy()
 
     @property
     def rate_ceiling(self) -> float:
@@ -162,17 +155,18 @@ class LocalGame(Game):
             self._use_drop(self.drop.keeping_stations(tier, kept))
 
     def _on_own_tier(self, column: int) -> Array:
-        users, tiers, columns = self._rows.shape
-        return self._rows.take((np.arange(users) * tiers + self._tier) * columns + column)
+        users, tiers, columns = self.rows.shape
+        return self.rows.take((np.arange(users) * tiers + self._tier) * columns + column)
 
-    def _tiers_under(self, bias: Array, users: slice = slice(None)) -> NDArray[np.intp]:
+    def tiers_under(self, bias: Array, users: slice = slice(None)) -> NDArray[np.intp]:
+        """The tiers that a bias selects for some users."""
         return radio.associate(self.world, self.links.of_users(users), bias)
 
     def _count_loads(self) -> NDArray[np.intp]:
-        return np.bincount(self._on_own_tier(_CELL).astype(np.intp), minlength=self._cell_count)
+        return np.bincount(self._on_own_tier(CELL).astype(np.intp), minlength=self.cell_count)
 
     def place(self, bias: Array, users: slice) -> None:
-        chosen = self._tiers_under(bias, users).tolist()
+        chosen = self.tiers_under(bias, users).tolist()
         for user, tier in zip(range(len(self._tier))[users], chosen, strict=True):
             self.adopt(user, tier)
 
@@ -190,29 +184,39 @@ class LocalGame(Game):
         self._loads_are_live, self._seen_loads = profile is None, self._count_loads()
 
     def best_response(self, user: int) -> int:
-        return _best_tier(self._rows, self._seen_loads, self._tier, user)
+        return best_tier(self.rows, self._seen_loads, self._tier, self.switching_cost, user)
 
     def adopt(self, user: int, choice: int) -> None:
         whole = isinstance(choice, (int, np.integer))
         if not (
             whole
-            and _move(self._rows, self._seen_loads, self._tier, user, choice, self._loads_are_live)
+            and move(self.rows, self._seen_loads, self._tier, user, choice, self._loads_are_live)
         ):
             raise InputError(f"user {user}: give the index of a tier with stations, not {choice!r}")
 
+    def adopt_all(self, tiers: Counts) -> None:
+        """Move all users at once. One whose new tier has no station stays where it is."""
+        self._tier[:] = np.where(self.empty_tiers()[tiers], self._tier, tiers)
+        self.show(None)
+
     def rates(self) -> Array:
         return (
-            self._on_own_tier(_ALONE)
-            / self._count_loads()[self._on_own_tier(_CELL).astype(np.intp)]
+            self._on_own_tier(ALONE) / self._count_loads()[self._on_own_tier(CELL).astype(np.intp)]
         )
+
+    def prospects(self) -> Array:
+        """The rate that each user would get on each tier, if no other user moved."""
+        joining = np.arange(len(self.spectrum)) != self._tier[:, None]
+        others = self._count_loads()[self.rows[:, :, CELL].astype(np.intp)]
+        return self.rows[:, :, ALONE] / (others + joining)
 
     def gains(self) -> Array:
         gains = np.empty(len(self._tier))
-        _gains(self._rows, self._count_loads(), self._tier, gains)
+        fill_gains(self.rows, self._count_loads(), self._tier, self.switching_cost, gains)
         return gains
 
     def utilities(self, rates: Array) -> Array:
-        return rates - self._on_own_tier(_COST)
+        return rates - self._on_own_tier(COST)
 
     def position(self, user: int) -> tuple[float, float]:
         x, y = self.drop.users[user].tolist()
@@ -254,8 +258,15 @@ class LocalGame(Game):
         tier, rates = self._outcome_under(bias, self.spectrum)
         return np.bincount(tier, minlength=len(bias)) / len(rates), rates
 
+    def rates_under(self, bias: Array) -> Array:
+        return self._rates_on(self.tiers_under(bias), self.spectrum)
+
+    def _rates_on(self, tier: Counts, spectrum: Array) -> Array:
+        if not np.array_equal(spectrum, self.spectrum):
+            return radio.user_rates(self.world, self.links, spectrum, tier)
+        return radio.on_own_tier(self.rows[:, :, ALONE], tier) / radio.cell_loads(self.links, tier)
+
     def _outcome_under(self, bias: Array, spectrum: Array) -> tuple[NDArray[np.intp], Array]:
         """Each sampled user's tier and rate, if all users took `bias`."""
-        tier = self._tiers_under(bias)
-        rates = radio.user_rates(self.world, self.links, spectrum, tier)
-        return tier[self.sampled], rates[self.sampled]
+        tier = self.tiers_under(bias)
+        return tier[self.sampled], self._rates_on(tier, spectrum)[self.sampled]

@@ -1,5 +1,6 @@
 """The Mesa model: it wires the parts together, and plays them round by round."""
 
+from collections.abc import Iterable
 from functools import cached_property, partial
 from typing import Any
 
@@ -11,15 +12,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from hetgame import options
 from hetgame.design import Design, solve
-from hetgame.errors import InputError, require_choice
+from hetgame.design.methods import design_on
+from hetgame.errors import InputError
 from hetgame.game.agents import OperatorAgent, UserAgent
-from hetgame.game.average import AverageGame
-from hetgame.game.changes import Change, Timeline, change_world
+from hetgame.game.changes import Change, Intervention, Timeline, change_world
 from hetgame.game.cycles import CycleDetector, Recurrence
 from hetgame.game.dynamics import Dynamics, revision_rule
 from hetgame.game.equilibrium import Certificate, certify, checked_tolerance
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel
+from hetgame.game.optimum import Optimum, known
+from hetgame.game.parts import GAMES as GAMES
+from hetgame.game.parts import check_parts, check_pricing, game_class
 from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
@@ -31,8 +35,6 @@ from hetgame.game.trust import is_built_in, known_to_repeat
 from hetgame.radio import Drop, Placement, Snapshot, place
 from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array
-
-GAMES: dict[str, type[Game]] = {game.name: game for game in (AverageGame, LocalGame)}
 
 
 class HetNetModel(SeededModel):
@@ -62,16 +64,19 @@ class HetNetModel(SeededModel):
         tolerance: float | None = options.TOLERANCE.default,
         step: float | None = options.STEP.default,
         temperature: float | None = options.TEMPERATURE.default,
+        switching_cost: float | None = options.SWITCHING_COST.default,
         redesign_delay: int = options.REDESIGN_DELAY.default,
         user_class: type[UserAgent] = UserAgent,
     ) -> None:
         super().__init__(rng)
         self.world = _world(scenario, design)
-        kind = _game_class(self.world.choice("game", game))
+        kind = game_class(self.world.choice("game", game))
+        kind.check(self.world, self.world)
         self.tolerance = checked_tolerance(tolerance, kind)
         self.dynamics = revision_rule(dynamics, kind, step=step, temperature=temperature)
-        self._user_class = _checked_user_class(user_class)
+        self._user_class = user_class
         policy = pricing_policy(self.world.choice("pricing", pricing))
+        check_parts(kind, self.dynamics, policy, user_class, switching_cost, self.world.events)
         self._round_limit: int | None = options.MAX_ROUNDS.check(max_rounds)
         require_room(options.AGENTS.check(agents) or 0, len(self.world.tiers), "agents")
         self.population = Population(self.world)
@@ -79,8 +84,10 @@ class HetNetModel(SeededModel):
         self.timeline.rehearse(self.world, kind, self.game_seed, self._round_limit)
 
         design = design or solve(self.world, method, seed=self.game_seed)
-        self.round, self.in_round = 0, False
+        self.round, self.in_round, self._switches = 0, False, 0
         self.game = kind(self.world, agents, usual_agents(design), self.game_seed)
+        if switching_cost and isinstance(self.game, LocalGame):
+            self.game.switching_cost = float(switching_cost)
         self.game.configure(self.world, design.spectrum_share)
         self.operator = OperatorAgent(self, design, policy)
         self.users: list[UserAgent] = []
@@ -91,7 +98,8 @@ class HetNetModel(SeededModel):
         self._take_stock()
         reporters = {column: partial(_reading, column) for column in self.readings}
         self.datacollector = mesa.DataCollector(model_reporters=reporters)
-        self.datacollector.collect(self)
+        self._optima: dict[int, Optimum | None] = {}  # by round
+        self._record()
 
     def step(self) -> None:
         """Play a round: the world changes, the operator acts, and the users respond."""
@@ -106,27 +114,44 @@ class HetNetModel(SeededModel):
             self.game.configure(self.world, self.design.spectrum_share)
         if self.design is not design or not np.array_equal(posted, self.operator.surcharges):
             self._post_prices()
-        self.in_round = True
+        self.in_round, before = True, self.game.tiers()
         try:
             self.dynamics.play_round(self)
         finally:
             self.in_round = False
+        self._switches = int(np.count_nonzero(self.game.tiers() != before))
         if self.dynamics.repeats and self.operator.at_rest:
             self._recurrence = self._cycles.note(self.game.profile)
         else:
             self._forget_cycles()
         self._take_stock()
-        self.datacollector.collect(self)
+        self._record()
 
     def set_pricing(self, pricing: str | Pricing | ArrayLike) -> None:
         """Switch the pricing policy, from its opening prices."""
-        policy = pricing_policy(pricing)
-        checked_surcharges(policy.open(self.design, self.game.precision), len(self.world.tiers))
-        self.operator.pricing = policy
-        self.operator.take(self.design)
-        self.timeline.disturb(self.round)
-        self._post_prices()
-        self._take_stock()
+        check_pricing(type(self.game), policy := pricing_policy(pricing))
+        self._work_to(self.design, policy)
+
+    def post_surcharges(self, surcharges: ArrayLike) -> None:
+        """Post these surcharges, in Mbit/s, from the next round on; record that in `changes`."""
+        values = checked_surcharges(surcharges, len(self.world.tiers))
+        self.set_pricing(values)
+        self._intervened(f"the surcharges become {self._by_tier(values)} Mbit/s")
+
+    def set_design(self, design: Design) -> None:
+        """Work to another design from the next round on, and record that in `changes`.
+
+        Its spectrum acts at once. Its bias sets the targets, for which the pricing starts afresh.
+        """
+        _world(self.world, design)
+        if design.scenario != self.world:
+            design = design_on(self.world, None, design, self.game_seed)
+        self._work_to(design, self.operator.pricing)
+        bias, spectrum = [tier.bias_db for tier in design.tiers], design.spectrum_share
+        self._intervened(
+            f"the design becomes {design.method}, with a bias of {self._by_tier(bias)} dB and "
+            f"spectrum shares of {self._by_tier(spectrum)}"
+        )
 
     def set_user_density(self, per_km2: float, redesign_delay: int | None = None) -> None:
         """Change the user density before the next round."""
@@ -145,8 +170,8 @@ class HetNetModel(SeededModel):
     def apply_event(self, event: Event) -> None:
         """Let an event happen now, and record it in `changes`."""
         if event.pricing is not None:
-            self.timeline.record(event)
             self.set_pricing(event.pricing)
+            self.timeline.record(event)
             return
         self.world, stay = change_world(self.world, event, self.game, self.game_seed, self.rng)
         self._renew_users(stay)
@@ -207,13 +232,23 @@ class HetNetModel(SeededModel):
         if recurrence is None or not recurrence.exact or self.pending_events:
             return None
         parts = (self.dynamics, self.game, self.operator.pricing, *self._user_of_each_class())
-        known = type(self).step is HetNetModel.step and all(map(known_to_repeat, parts))
-        return recurrence.period if known else None
+        sure = type(self).step is HetNetModel.step and all(map(known_to_repeat, parts))
+        return recurrence.period if sure else None
 
     @cached_property
     def certificate(self) -> Certificate:
         """Each user's rate, utility and best gain, as of the last round or change."""
         return certify(self.game, self.population.free, self.tolerance)
+
+    @property
+    def efficiency(self) -> float | None:
+        """The users' geometric mean rate over the highest that any choice of tiers gives them.
+
+        The optimum is found once for each drop and split. None on averages, or if it is unknown.
+        """
+        if (optimum := self.game.optimum) is None:
+            return None
+        return known(optimum.efficiency(optimum.geometric_mean(self.certificate.rates)))
 
     def biases(self) -> Array:
         """A copy of every user's bias, (agents, tiers)."""
@@ -225,7 +260,13 @@ class HetNetModel(SeededModel):
 
     def history(self) -> pd.DataFrame:
         """One row a round, from the start (round 0)."""
-        return self.datacollector.get_model_vars_dataframe().drop(columns="seed", errors="ignore")
+        rows = self.datacollector.get_model_vars_dataframe().drop(columns="seed", errors="ignore")
+        if "geometric_mean_mbps" in rows:
+            pairs = zip(
+                map(self._optima.get, rows["round"]), rows["geometric_mean_mbps"], strict=True
+            )
+            rows["efficiency"] = [best.efficiency(mean) if best else np.nan for best, mean in pairs]
+        return rows
 
     def snapshot(self) -> Snapshot:
         """The users and stations as DataFrames. In the local game, row i is `users[i]`.
@@ -264,6 +305,26 @@ class HetNetModel(SeededModel):
         self._forget_cycles()
         self.users, self.running = [], False
         super().remove_all_agents()
+
+    def _work_to(self, design: Design, pricing: Pricing) -> None:
+        spectrum = self.design.spectrum_share
+        self.operator.take(design, pricing)
+        if not np.array_equal(spectrum, design.spectrum_share):
+            self.game.configure(self.world, design.spectrum_share)
+        self.timeline.disturb(self.round)
+        self._post_prices()
+        self._take_stock()
+
+    def _intervened(self, description: str) -> None:
+        self.timeline.record(Intervention(round=self.round + 1, description=description))
+
+    def _by_tier(self, values: Iterable[float]) -> str:
+        pairs = zip(self.world.names, values, strict=True)
+        return ", ".join(f"{name} {value:.3g}" for name, value in pairs)
+
+    def _record(self) -> None:
+        self._optima[self.round] = self.game.optimum
+        self.datacollector.collect(self)
 
     def _user_of_each_class(self) -> list[UserAgent]:
         kinds = self.agents_by_type.items()
@@ -310,24 +371,13 @@ class HetNetModel(SeededModel):
             "round": self.round,
             **take_readings(self.game, self.certificate, self.surcharges, target),
             "settled": settled,
+            **({} if self.game.mixed else {"switches": self._switches}),
             "seed": self.game_seed,  # so that a row of Mesa's batch_run can be played again
         }
 
 
 def _reading(column: str, model: HetNetModel) -> Any:
     return model.readings[column]
-
-
-def _game_class(game: str | type[Game]) -> type[Game]:
-    if isinstance(game, type) and issubclass(game, Game):
-        return game
-    return GAMES[require_choice("game", str(game), GAMES)]
-
-
-def _checked_user_class(user_class: type[UserAgent]) -> type[UserAgent]:
-    if not callable(user_class):
-        raise InputError(f"user_class: give a subclass of UserAgent, not {user_class!r:.80}")
-    return user_class
 
 
 def _world(scenario: ScenarioSource, design: Design | None) -> Placement:

@@ -11,6 +11,7 @@ from hetgame import radio
 from hetgame.design import Design
 from hetgame.design.result import design_from_bias
 from hetgame.errors import InputError
+from hetgame.game.optimum import Optimum
 from hetgame.game.stability import RestingPoint, design_radius
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, Network
@@ -70,7 +71,7 @@ class Game(ABC):
         if not cls.mixed:
             raise InputError(
                 f"dynamics: {rule!r} averages choices, which has no meaning in the {cls.name} "
-                "game, where a user is on one tier; use sequential, simultaneous or logit"
+                "game, where a user is on one tier; use sequential, simultaneous, logit or bandit"
             )
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
@@ -151,6 +152,19 @@ class Game(ABC):
 
     def obedient(self, bias: Array) -> tuple[Array, Array] | None:
         """The shares by tier and the users' rates if all took `bias`, where users have places."""
+        return None
+
+    def rates_under(self, bias: Array) -> Array | None:
+        """The rates of all users, sampled or not, if all took `bias`, where users have places."""
+        return None
+
+    def tiers(self) -> NDArray[np.intp] | None:
+        """A copy of each user's tier, where a user is on only one."""
+        return None
+
+    @property
+    def optimum(self) -> Optimum | None:
+        """The best that any choice of tiers could do, where users have places."""
         return None
 
     def furthest_user(self, target: Array) -> float:

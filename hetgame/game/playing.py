@@ -1,4 +1,7 @@
-"""`play`: a whole game in one call."""
+"""`play`, a whole game in one call, and `parallel_env`, for users who bring their own learner."""
+
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +16,9 @@ from hetgame.game.pricing import Pricing
 from hetgame.game.result import GameResult
 from hetgame.results import Progress
 from hetgame.scenario import ScenarioSource
+
+if TYPE_CHECKING:
+    from hetgame.game.environment import HetNetEnv
 
 
 def play(
@@ -31,6 +37,7 @@ def play(
     tolerance: float | None = options.TOLERANCE.default,
     step: float | None = options.STEP.default,
     temperature: float | None = options.TEMPERATURE.default,
+    switching_cost: float | None = options.SWITCHING_COST.default,
     redesign_delay: int = options.REDESIGN_DELAY.default,
     user_class: type[UserAgent] = UserAgent,
 ) -> GameResult:
@@ -45,3 +52,15 @@ def play(
         if progress:
             progress(model.round, model.max_rounds if model.running else model.round)
     return model.result()
+
+
+def parallel_env(scenario: ScenarioSource, **options: Any) -> "HetNetEnv":
+    """The local game as a PettingZoo parallel environment. `HetNetEnv` has the options."""
+    if find_spec("pettingzoo") is None:
+        raise ModuleNotFoundError(
+            "parallel_env needs PettingZoo, which the extra 'rl' brings: pip install 'hetgame[rl]'",
+            name="pettingzoo",
+        )
+    from hetgame.game.environment import HetNetEnv  # it needs the extra
+
+    return HetNetEnv(scenario, **options)

@@ -1,13 +1,19 @@
 """The operator's pricing policies. Surcharges are by tier, in Mbit/s of utility."""
 
 from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hetgame.design import Design
 from hetgame.errors import InputError, require_choice
+from hetgame.game.fitting import PriceFit, fit_surcharges
+from hetgame.game.price_search import PriceSearch
 from hetgame.theory import Array
+
+if TYPE_CHECKING:
+    from hetgame.game.model import HetNetModel
 
 
 class Pricing(ABC):
@@ -18,6 +24,14 @@ class Pricing(ABC):
     """How many times the usual number of rounds to allow."""
     repeats = True
     """Whether prices never change while `settled` holds. A subclass that revises says so anew."""
+
+    @property
+    def searching(self) -> bool:
+        """Whether the prices posted are only trials on the way to the design."""
+        return False
+
+    def prepare(self, model: "HetNetModel", design: Design) -> None:  # noqa: B027
+        """Called before `open`, for a policy that needs to know more than the design."""
 
     @abstractmethod
     def open(self, design: Design, precision: float) -> Array:
@@ -63,54 +77,85 @@ class FixedPricing(Pricing):
 
 
 class AdaptivePricing(Pricing):
-    """From zero, raise the price of over-full tiers each time the users have come to rest.
+    """From zero, try new prices each time the users have come to rest, until they are on target.
 
-    A tier's step is gain × its planned rate × its relative excess of users. The gain follows a
-    secant (Barzilai–Borwein) rule. Tiers that the design leaves unused are closed.
+    The operator sees only the shares. Tiers that the design leaves unused are closed. If the
+    search ends without success, the best prices that it met stay posted.
     """
 
     name = "adaptive"
     slowdown = 3
     repeats = True
     patience = 30
-    """The most rounds to wait for the users to come to rest."""
+    """The rounds after which shares that only go to and fro count as being at rest."""
 
     def open(self, design: Design, precision: float) -> Array:
-        self._target = design.association_share
-        self._scale = np.array([tier.rate_mbps for tier in design.tiers])
-        self._tolerance = precision
-        self._gain = 0.5
-        self._excess: Array | None = None
-        self._recent_shares: list[Array] = []
-        return np.where(self._target > 0, 0.0, np.inf)
+        self._target, self._tolerance = design.association_share, precision
+        rates = np.array([tier.rate_mbps for tier in design.tiers])
+        self.search = PriceSearch(self._target, rates, design.scenario.bandwidth_mhz)
+        self._seen: list[Array] = []
+        return self.search.prices
+
+    @property
+    def searching(self) -> bool:
+        return not self.search.ended
 
     def settled(self, shares: Array) -> bool:
-        return bool(np.abs(shares - self._target).max() <= self._tolerance)
+        return bool(self.search.ended) or self._miss(shares) <= self._tolerance
 
     def revise(self, surcharges: Array, shares: Array) -> Array:
-        seen = self._recent_shares = [*self._recent_shares[-self.patience :], shares]
-        if len(seen) < 2 or self.settled(shares):
-            return surcharges
-        moving = np.abs(shares - seen[-2]).max() > 0.01 * np.abs(shares - seen[0]).max()
-        if moving and len(seen) <= self.patience:
-            return surcharges
-        used = self._target > 0
-        excess = 2 * (shares - self._target) / np.where(used, shares + self._target, np.inf)
-        if self._excess is not None:
-            weighted = self._scale * self._target * self._excess
-            before = float(weighted @ self._excess)
-            removed = before - float(weighted @ excess)
-            factor = max(before / removed, 0.2) if 2 * removed > before else 2.0
-            if self._scale * self._target @ excess**2 > 1.2 * before:
-                factor = min(factor, 0.5)  # the last step made things worse
-            self._gain = min(self._gain * factor, 1e3)
-        self._excess, self._recent_shares = excess, [shares]
-        raised = surcharges + self._gain * self._scale * excess
-        return raised - raised.min()
+        self._seen.append(shares)
+        if self.settled(shares):
+            self._seen = [shares]
+        elif (rest := self._resting_shares()) is not None:
+            self.search.tell(rest)
+            self._seen = [shares]
+        return self.search.prices
+
+    def _miss(self, shares: Array) -> float:
+        return float(np.abs(shares - self._target).max())
+
+    def _resting_shares(self) -> Array | None:
+        """Where the users have come to rest, if the latter half of their answer added little."""
+        rounds, now = len(self._seen) - 1, self._seen[-1]
+        if not rounds:
+            return None
+        if np.abs(now - self._seen[-2]).max() <= 1e-4 * self._miss(now):
+            return now
+        if rounds > 3 and self.search.overshoots(self._seen[-4:]):
+            return now  # to wait would only take the users further astray
+        # Slow drifts hide behind quick ones, so a search that gets nowhere looks for longer.
+        if rounds < 2 ** min(1 + self.search.fruitless // 6, 8):
+            return None
+        late = np.abs(now - self._seen[rounds // 2])
+        if late.max() <= 0.25 * min(np.abs(now - self._seen[0]).max(), self._miss(now)):
+            return now
+        if rounds % self.patience == 0:
+            half = np.array(self._seen[rounds // 2 :])
+            if np.abs(np.diff(half, axis=0)).sum() > 3 * late.sum():
+                return half.mean(axis=0)
+        return None
+
+
+class FittedPricing(Pricing):
+    """Prices that are fitted to each design on other drops, and then posted unchanged."""
+
+    name = "fitted"
+    fit: PriceFit
+    _fitted_to: tuple[object, ...] = ()
+
+    def prepare(self, model: "HetNetModel", design: Design) -> None:
+        cost, seed = getattr(model.game, "switching_cost", 0.0), model.game_seed
+        if self._fitted_to != (case := (design, model.world, seed, cost)):
+            self.fit = fit_surcharges(design, scenario=model.world, seed=seed, switching_cost=cost)
+            self._fitted_to = case
+
+    def open(self, design: Design, precision: float) -> Array:
+        return self.fit.surcharge
 
 
 PRICINGS: dict[str, type[Pricing]] = {
-    policy.name: policy for policy in (SpsPricing, NoPricing, AdaptivePricing)
+    policy.name: policy for policy in (SpsPricing, NoPricing, AdaptivePricing, FittedPricing)
 }
 
 

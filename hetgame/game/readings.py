@@ -30,7 +30,7 @@ def take_readings(
         "surcharge": surcharges,
         "target": target,
     }
-    return {
+    readings = {
         f"{figure}_{name}": value
         for figure, values in by_tier.items()
         for name, value in zip(game.world.names, values.tolist(), strict=True)
@@ -39,3 +39,6 @@ def take_readings(
         "revenue_mbps": float(shares @ billed(surcharges)),
         "exploitability_mbps": certificate.exploitability,
     }
+    if optimum := game.optimum:
+        readings["geometric_mean_mbps"] = optimum.geometric_mean(certificate.rates)
+    return readings

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hetgame.game.changes import Recovery, recovery
+from hetgame.game.fitting import PriceFit
+from hetgame.game.optimum import Best, known
 from hetgame.game.readings import billed
 from hetgame.game.standing import Standing
 from hetgame.game.verdict import cautions, verdict
@@ -47,6 +49,8 @@ class Obedient(Result):
     rate_median_mbps: float
     jain_index: float
     rates_mbps: Array = field(repr=False, compare=False)
+    geometric_mean_mbps: float | None = None
+    efficiency: float | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,11 @@ class GameResult(Result):
     by deviating, and that the operator has nothing left to change. `matches_design` is a separate
     verdict on the shares; `design_distance` is the largest gap between a tier's and its target.
     `seed` plays the same game again.
+
+    The fields from `geometric_mean_mbps` on belong to the local game. `efficiency` is the geometric
+    mean rate of all the drop's users who can be served, over the highest that any choice of tiers
+    gives them. Unless `optimum_exact`, that optimum is an upper bound or None, and a warning says
+    why. `fit` tells how fitted prices fare on fresh drops.
     """
 
     converged: bool
@@ -87,6 +96,14 @@ class GameResult(Result):
     history: pd.DataFrame = field(repr=False, compare=False)
     rates_mbps: Array = field(repr=False, compare=False)
     seed: int | None = None
+    restless_agents: int = 0
+    geometric_mean_mbps: float | None = None
+    optimum_geometric_mean_mbps: float | None = None
+    optimum_exact: bool | None = None
+    efficiency: float | None = None
+    switching_cost: float | None = None
+    switches_per_round: float | None = None
+    fit: PriceFit | None = None
 
 
 def _spread(rates: Array) -> tuple[float, float, float, float]:
@@ -116,7 +133,10 @@ def _obedient(now: Standing) -> Obedient | None:
     if (outcome := now.game.obedient(now.design.bias)) is None:
         return None
     shares, rates = outcome
-    return Obedient(tuple(shares.tolist()), *_spread(rates), rates)
+    mean = now.obedient_geometric_mean
+    return Obedient(
+        tuple(shares.tolist()), *_spread(rates), rates, known(mean), now.efficiency(mean)
+    )
 
 
 def summarise(now: Standing) -> GameResult:
@@ -125,6 +145,8 @@ def summarise(now: Standing) -> GameResult:
     rates = now.certificate.rates[game.sampled]
     mean, low, median, jain = _spread(rates)
     rows = np.column_stack([now.shares, now.target, now.surcharges]).tolist()
+    best = game.optimum.best if game.optimum else Best()
+    switches = now.history["switches"][1:] if "switches" in now.history else None
     return GameResult(
         converged=now.status == "converged",
         matches_design=now.matches_design,
@@ -158,4 +180,12 @@ def summarise(now: Standing) -> GameResult:
         history=now.history,
         rates_mbps=rates,
         seed=now.seed,
+        restless_agents=now.certificate.restless,
+        geometric_mean_mbps=known(now.geometric_mean),
+        optimum_geometric_mean_mbps=known(best.bound_mbps),
+        optimum_exact=best.reached_mbps == best.bound_mbps if game.optimum else None,
+        efficiency=now.efficiency(now.geometric_mean),
+        switching_cost=getattr(game, "switching_cost", None),
+        switches_per_round=None if switches is None else float(switches.sum() / max(now.round, 1)),
+        fit=now.fit,
     )

@@ -11,9 +11,11 @@ from hetgame.game.changes import Timeline
 from hetgame.game.cycles import Recurrence
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.equilibrium import Certificate
+from hetgame.game.fitting import PriceFit
+from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
-from hetgame.game.pricing import Pricing
+from hetgame.game.pricing import FittedPricing, Pricing
 from hetgame.theory import Array
 
 
@@ -55,6 +57,28 @@ class Standing:
         """The same for single users, where all are alike; otherwise only their total can match."""
         alike = len(self.population.groups) == 1
         return self.game.furthest_user(self.target) if alike else self.distance
+
+    @cached_property
+    def geometric_mean(self) -> float:
+        """Of the rates of all the drop's users who can be served; NaN if there is no drop."""
+        optimum = self.game.optimum
+        return optimum.geometric_mean(self.certificate.rates) if optimum else np.nan
+
+    @cached_property
+    def obedient_geometric_mean(self) -> float:
+        """The same, had they all taken the design's bias."""
+        optimum, rates = self.game.optimum, self.game.rates_under(self.design.bias)
+        return optimum.geometric_mean(rates) if optimum and rates is not None else np.nan
+
+    def efficiency(self, geometric_mean: float) -> float | None:
+        """A geometric mean rate over the optimum, if that is known."""
+        optimum = self.game.optimum
+        return known(optimum.efficiency(geometric_mean)) if optimum else None
+
+    @property
+    def fit(self) -> PriceFit | None:
+        """How the posted prices were fitted, if they were."""
+        return self.pricing.fit if isinstance(self.pricing, FittedPricing) else None
 
     @property
     def matches_design(self) -> bool:

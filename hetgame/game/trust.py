@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-_SETS_UP = ("__init__", "open", "usual_rounds")  # these cannot change how a round is played
+_SETS_UP = ("__init__", "prepare", "open", "usual_rounds")  # these play no part in a round
 
 
 def _overrides(cls: type, base: type) -> bool:

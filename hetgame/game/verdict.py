@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hetgame.game.causes import causes
+from hetgame.game.pricing import AdaptivePricing
 from hetgame.game.standing import Standing
 
 
@@ -24,7 +25,7 @@ def verdict(now: Standing) -> str:
             else "only nearly, so no cycle is claimed"
         )
         sentences.append(f"The choices repeat every {now.recurrence.period} rounds, but {doubt}.")
-    sentences += causes(now)
+    sentences += [*_search_ended(now), *causes(now), *_worth(now)]
     fixed = ~now.population.free
     if fixed.any():
         names = ", ".join(g.name for g in now.population.groups if g.behaviour == "fixed")
@@ -39,7 +40,9 @@ def _outcome(now: Standing) -> str:
     check = now.certificate
     rounds = f"{now.round} round{'' if now.round == 1 else 's'}"
     if now.status == "converged":
-        return f"Converged in {rounds}: no user gains by deviating."
+        cost = getattr(now.game, "switching_cost", 0)
+        net = f" more than the switching cost of {cost:.3g} Mbit/s" if cost else ""
+        return f"Converged in {rounds}: no user gains{net} by deviating."
     if check.restless:
         left = (
             f"{check.restless:,} users could still gain, by up to {check.exploitability:.3g} Mbit/s"
@@ -54,9 +57,50 @@ def _outcome(now: Standing) -> str:
     return f"{opening} after {rounds}; {left}."
 
 
+def _search_ended(now: Standing) -> Iterator[str]:
+    if isinstance(now.pricing, AdaptivePricing) and not now.matches_design:
+        search = now.pricing.search
+        reasons = {
+            "unmoved": "even prices far above any rate did not bring the users over",
+            "stalled": f"the last {search.fruitless} brought the shares hardly nearer",
+        }
+        if search.ended:
+            yield (
+                f"The operator stopped after {search.tries} sets of prices, because "
+                f"{reasons[search.ended]}. The best of them stay posted."
+            )
+
+
+def _worth(now: Standing) -> Iterator[str]:
+    """What the users' choices, and the design's bias, are worth against the optimum."""
+    optimum, own = now.game.optimum, now.efficiency(now.geometric_mean)
+    obeying = now.efficiency(now.obedient_geometric_mean)
+    if optimum is None or own is None or obeying is None or len(now.target) == 1:
+        return
+    least = "" if optimum.best.reached_mbps == optimum.best.bound_mbps else "at least "
+    yield (
+        f"The users have {least}{percent(own)} of the highest geometric mean rate that any choice "
+        f"of tiers gives them; under the design's bias they would have {least}{percent(obeying)}."
+    )
+    if starved := np.count_nonzero(optimum.servable & (now.certificate.rates == 0)):
+        yield (
+            f"One rate of 0 makes that mean 0, and {starved:,} of the users who could be served "
+            "are on a tier that gives them none."
+        )
+
+
+def percent(share: float) -> str:
+    """An efficiency, with enough digits to tell it from 100%."""
+    return f"{share:.2%}" if 0.99 < share < 1 else f"{100 * share:.3g}%"
+
+
 def cautions(now: Standing) -> Iterator[str]:
     """What a reader of the result should know about its limits."""
     yield from now.game.cautions()
+    if now.game.optimum and now.game.optimum.best.note:
+        yield now.game.optimum.best.note
+    if now.fit:
+        yield from now.fit.warnings
     if now.status != "running" and now.timeline.pending:
         yield f"The game ended before the event of round {now.timeline.pending[0].round}."
     if now.shares[np.isinf(now.surcharges)].sum() > 1e-6:

@@ -29,7 +29,7 @@ from hetgame.scenario.tier import Exponent, Tier
 THERMAL_NOISE_DBM_PER_HZ = -174.0
 MAX_TIERS = 200
 """The load-aware rate takes a time that grows with the square of the number of tiers."""
-_WITHOUT_AVERAGES = {"game": "local", "pricing": "adaptive"}
+_WITHOUT_AVERAGES = {"game": "local", "pricing": "fitted"}
 _PAPERS_CHANNEL = {"sir_threshold": 0.2, "path_loss_exponent": 4.0}
 
 

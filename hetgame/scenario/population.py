@@ -19,7 +19,7 @@ class Event(Section):
     tier: str | None = None
     failed_share: Annotated[float, Field(gt=0, lt=1)] | None = None
     redesign_delay: Annotated[int, Field(ge=0)] | None = None
-    pricing: Literal["sps", "none", "adaptive"] | None = None
+    pricing: Literal["sps", "none", "adaptive", "fitted"] | None = None
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:

@@ -1,0 +1,67 @@
+"""Users who learn by trial. Row u of everything here is what user u alone knows."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetgame.theory import Array
+
+Indices = NDArray[np.intp]
+
+LATEST_WEIGHT = 0.5
+"""The weight of a user's latest rate on a tier in its estimate of that tier."""
+TURNING = 0.2
+"""The chance that a user turns to a better tier in a round; after a trial it does so at once."""
+EXPLORING = 3
+"""In its round t, a user tries a random tier with the chance min(TURNING, EXPLORING/t).
+
+It does not try again a tier that gave it no rate at all.
+"""
+
+
+class Learners:
+    """Each user's running estimate of its rate on each tier, which is infinite until tried."""
+
+    def __init__(self, tiers: int) -> None:
+        self.estimates = np.empty((0, tiers))
+        self._trying = np.empty(0, bool)
+        self._ids, self._age = np.empty(0, np.intp), np.empty(0, np.intp)
+
+    def renew(self, ids: Indices) -> None:
+        """Keep the memory of the users who are still there. They come first, in their old order."""
+        stay = np.isin(self._ids, ids)
+        newcomers = len(ids) - int(stay.sum())
+        untried = np.full((newcomers, self.estimates.shape[1]), np.inf)
+        self.estimates = np.vstack([self.estimates[stay], untried])
+        self._trying = np.pad(self._trying[stay], (0, newcomers))
+        self._ids, self._age = ids, np.pad(self._age[stay], (0, newcomers))
+
+    def forgive(self) -> None:
+        """Count the tiers that gave no rate as untried, since the network has changed."""
+        self.estimates[self.estimates == 0] = np.inf
+
+    def observe(self, held: Indices, rates: Array) -> None:
+        """Take the rate that each user got on the tier that it held."""
+        own = np.arange(len(held)), held
+        before = np.where(np.isinf(self.estimates[own]), rates, self.estimates[own])
+        self.estimates[own] = before + LATEST_WEIGHT * (rates - before)
+        self._age += 1
+
+    def choose(
+        self, held: Indices, costs: Array, switching_cost: float, rng: np.random.Generator
+    ) -> Indices:
+        """Each user's next tier. An infinite cost marks a tier that is closed or not heard."""
+        own, barred = (np.arange(len(held)), held), np.isinf(costs)
+        worth = np.where(barred, -np.inf, self.estimates - np.where(barred, 0, costs))
+        worth[own] += switching_cost
+        lots = np.where(barred, -1, rng.random(costs.shape))  # to choose among equals
+        most = worth.max(axis=1, keepdims=True)
+        best = np.where(worth == most, lots, -1).argmax(axis=1)
+        turns, explores = rng.random((2, len(held)))
+        eager = (turns < TURNING) | self._trying | barred[own]
+        chosen = np.where(eager & (worth[own] < most[:, 0]), best, held)
+        trial = lots.argmax(axis=1)
+        hopeful = self.estimates[own[0], trial] > 0
+        curious = (explores < np.minimum(TURNING, EXPLORING / self._age)) & hopeful
+        curious &= ~barred.all(axis=1)
+        self._trying = (curious & (trial != held)) | np.isinf(most[:, 0])
+        return np.where(curious, trial, chosen)
