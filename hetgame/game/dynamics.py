@@ -40,7 +40,7 @@ class Unrest:
             "" if self.switches is None else f", and {self.switches:,} switched in the last round"
         )
         return (
-            f"The mean gain from switching is {100 * self.mean_gain:.2g}% of the mean rate: "
+            f"The mean gain from deviating is {100 * self.mean_gain:.2g}% of the mean rate: "
             f"{self.share:.1%} of the users have one{moved}."
         )
 

@@ -125,7 +125,7 @@ class HetNetEnv(ParallelEnv):
 
     @property
     def certificate(self) -> Certificate:
-        """What each user could still gain by switching alone."""
+        """What each user could still gain by deviating alone."""
         return self.model.certificate
 
     @property
