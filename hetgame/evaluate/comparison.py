@@ -126,7 +126,7 @@ def compare(
                 change=change(batches, tried, row, keys.index((first, label))) if paired else None,
             )
         )
-    defaults = (placement.defaults.method for placement in placements.values())
+    defaults = (placement.defaults.method for placement in reversed(placements.values()))
     main = list(wanted)[-1] if methods is not None else next(filter(None, defaults), METHOD.default)
     return Comparison(
         int(drops),

@@ -43,7 +43,7 @@ def by_id(found, tier="all"):
 
 def test_rows_with_azimuths_are_sectors_and_sentinels_are_gaps(layout):
     found = layout(TABLE, **COLUMNS)
-    assert {name: cell[3:] for name, cell in by_id(found).items()} == {
+    assert {name: cell[2:] for name, cell in by_id(found).items()} == {
         "a3": (0, 46, 30),
         "a1": (120, 43, 30),
         "b": (-1, -1, 25),
