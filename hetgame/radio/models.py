@@ -1,5 +1,6 @@
 """Which path-loss model a tier has, and whether the scenario is within that model's range."""
 
+import math
 from collections.abc import Iterator
 
 from hetgame.radio.propagation import FunctionLoss, PathLoss, PowerLaw
@@ -8,6 +9,7 @@ from hetgame.scenario import Scenario
 
 # By model: the station heights that we take as near enough to its own, and its longest link in km.
 _RANGES = {"uma": (12, 60, 5), "umi": (3, 20, 5), "rma": (10, 150, 10)}
+_BEAM_EDGE_DEG = 9.5  # from the axis of a sector's beam, where its gain is 14 dB down
 
 
 def path_loss_of(scenario: Scenario, index: int) -> PathLoss:
@@ -28,8 +30,16 @@ def station_height_m(scenario: Scenario, index: int) -> float:
 
 
 def range_notes(scenario: Scenario) -> Iterator[str]:
-    """Where a 3GPP model is used far from what it was fitted to. The densities must be known."""
+    """Where a model or a beam is used far from what it was made for. Densities must be known."""
+    # The usual distance to the nearest site is half the root of the area for each.
+    usual_km = 0.5 / scenario.densities_per_km2.sum() ** 0.5
     for index, tier in enumerate(scenario.tiers):
+        below_deg = math.degrees(math.atan2(station_height_m(scenario, index), 1000 * usual_km))
+        if tier.sectors > 1 and tier.tilt_deg - below_deg > _BEAM_EDGE_DEG:
+            yield (
+                f"tiers.{tier.name}.tilt_deg is {tier.tilt_deg:g}, but users are usually only "
+                f"{below_deg:.1f}° below its antennas, and so outside the beam: tilt it less."
+            )
         if not tier.is_3gpp:
             continue
         lowest, highest, longest_km = _RANGES[tier.path_loss]
@@ -39,8 +49,7 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
                 f"stations {MODELS[tier.path_loss].usual_height_m:g} m high: outside {lowest} to "
                 f"{highest} m its path loss is a guess."
             )
-        # The usual distance to the nearest site is half the root of the area for each.
-        if (usual_km := 0.5 / scenario.densities_per_km2.sum() ** 0.5) > longest_km / 2:
+        if usual_km > longest_km / 2:
             yield (
                 f"The nearest site is usually {usual_km:.2g} km away, and {tier.path_loss} holds "
                 f"for links of up to {longest_km} km: beyond them its path loss is a guess."

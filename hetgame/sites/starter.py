@@ -36,6 +36,7 @@ _POWERS_DBM = {
 _OTHER_POWERS_DBM = (46, 46)
 _SMALL_CELL = (40, 12)  # below this power in dBm, or this height in metres
 _RURAL_KM2_PER_SITE = 5
+_TILTS_DEG = (2, 12)
 _USERS = (100, 100)  # for each site, and at most in a km²
 _NAMES_A_CARRIER = re.compile(
     "arfcn|freq|band|carrier|[mg]hz|tech|radio|system|netz", re.IGNORECASE
@@ -113,6 +114,10 @@ def _tier(survey: Survey, label: str, real: bool) -> dict[str, Any]:
         else:
             tier["height_m"] = max(height, 1.5)
         tier |= {"sectors": 1 if small else 3} | ({"max_bias_db": 12} if count > 1 else {})
+        if not small or source.azimuth_column:  # aimed a quarter of the way to the next site
+            spacing_m = 1000 * ((survey.area_km2 or 1) / survey.sites) ** 0.5
+            aim = np.degrees(np.arctan2(height or TR_38901[model][0], spacing_m / 4))
+            assumed["tilt_deg"] = float(np.clip(round(aim), *_TILTS_DEG))
         power -= SECTOR_GAIN_DB * (radiated and not small)
     return {**tier, **assumed, "power_dbm": round(power, 1), "placeholders": assumed or None}
 

@@ -156,4 +156,5 @@ def test_the_starter_takes_bands_heights_and_radiated_powers_from_the_file(tmp_p
     scenario = load_scenario(tmp_path / "s.toml")
     assert not scenario.bands.shared and scenario.user_density_per_km2 == 2
     assert {(t.path_loss, t.power_dbm, t.height_m) for t in scenario.tiers} == {("rma", 42, 39)}
+    assert {tier.tilt_deg for tier in scenario.tiers} == {2}
     assert not any(key.endswith(("power_dbm", "height_m")) for key in scenario.assumed_keys)

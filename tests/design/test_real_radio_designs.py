@@ -169,6 +169,7 @@ def test_what_has_no_meaning_together_is_refused(keys, cause):
 @pytest.mark.parametrize(
     ("keys", "doubt"),
     [
+        ({"tiers.macro.tilt_deg": 25}, "outside the beam"),
         ({"tiers.pico.height_m": 60}, "tiers.pico.height_m is 60"),
         ({f"tiers.{name}.density_per_km2": 0.002 for name in PAPER.names}, "up to 5 km"),
         ({"tiers.femto.path_loss": "power-law", "path_loss_exponent": 4}, "path_loss_at_1km_db"),
