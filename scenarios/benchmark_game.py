@@ -1,7 +1,7 @@
 """Time a round of 100,000 agents, checks included, against Mesa's empty `shuffle_do`.
 
 Times are CPU times after compilation, the least of several rounds. If `popgames` is installed,
-its revisions a second are measured too.
+its revisions a second are measured too. So is the local game's optimum, for 50,000 users.
 """
 
 import argparse
@@ -55,6 +55,19 @@ def popgames_speeds(agents):
     return speeds
 
 
+def time_the_optimum(paper, users):
+    """Against a round of the same game, for ever more crowded cells."""
+    assert hetgame.play(paper.changed({"area.side_km": 2}), game="local").efficiency  # compiles
+    for density in (500, 5000):
+        keys = {"user_density_per_km2": density, "area.side_km": (users / density) ** 0.5}
+        model = hetgame.HetNetModel(paper.changed(keys), game="local")
+        played, solved = seconds(model.step), seconds(partial(getattr, model, "efficiency"))
+        print(
+            f"The optimum of {len(model.users):,} users at {density}/km²: {solved:.2f} s "
+            f"(target 10), as long as {solved / played:.1f} rounds of the local game"
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="few agents, to try the script")
@@ -79,6 +92,7 @@ def main():
         )
         for path, speed in peers.items():
             print(f"  {1 / played / speed:.3g} times popgames' {path} path ({speed:,.0f} a second)")
+    time_the_optimum(paper, max(agents // 2, 2000))
 
 
 if __name__ == "__main__":

@@ -1,43 +1,49 @@
 """How each revision rule converges, and how many agents it takes to reach the design."""
 
 from common import PALETTE, Study, panels, paper
+from intervals import draw_mean, round_axis, seeds
 from pandas import DataFrame, concat
 
 import hetgame
 
-DYNAMICS = ("sequential", "simultaneous", "damped", "fictitious", "logit")
+LINES = {"sequential": "-", "simultaneous": "-", "damped": "--", "fictitious": "-.", "logit": ":"}
+
+
+def games(dynamics: str, agents: int, quick: bool) -> DataFrame:
+    """The histories of all seeds, from random starts."""
+    tables = []
+    for seed in seeds(quick):
+        rounds = 30 if quick else 150 if agents == 1000 else 1000
+        facts = {"dynamics": dynamics, "agents": agents, "seed": seed}
+        game = hetgame.play(paper(100), start="random", max_rounds=rounds, **facts)
+        ends = {"status": game.status, "matches_design": game.matches_design}
+        tables.append(game.history[["round", "exploitability_mbps"]].assign(**facts, **ends))
+    return concat(tables)
 
 
 def study(quick: bool) -> Study:
     figure, (by_rule, by_size) = panels(2)
-    tables = []
-
-    def play(dynamics: str, agents: int) -> hetgame.GameResult:
-        rounds = 30 if quick else 150
-        game = hetgame.play(paper(100), dynamics=dynamics, agents=agents, max_rounds=rounds)
-        facts = {"dynamics": dynamics, "agents": agents, "status": game.status}
-        table = game.history[["round", "exploitability_mbps"]]
-        tables.append(table.assign(**facts, matches_design=game.matches_design))
-        return game
-
-    for dynamics, colour in zip(DYNAMICS, PALETTE, strict=True):
-        game = play(dynamics, 100 if quick else 1000)
-        gain = game.history.exploitability_mbps
-        by_rule.plot(gain.where(gain > 0), color=colour, label=f"{dynamics}: {game.status}")
-    by_rule.set(xlabel="Round", ylabel="Best gain from deviating (Mbit/s)", yscale="log")
-    by_rule.legend(fontsize="small")
+    rules = [games(dynamics, 100 if quick else 1000, quick) for dynamics in LINES]
+    for rows, (dynamics, line), colour in zip(rules, LINES.items(), PALETTE, strict=True):
+        gains = rows.groupby("round").exploitability_mbps
+        by_rule.plot(gains.median(), line, color=colour, label=dynamics)
+        by_rule.fill_between(gains.min().index, gains.min(), gains.max(), color=colour, alpha=0.2)
+    by_rule.set(ylabel="Largest gain from deviating (Mbit/s)", yscale="log")
+    round_axis(by_rule)
+    by_rule.legend(fontsize="small", loc="lower right")
 
     sizes = (10, 50) if quick else (5, 10, 15, 20, 25, 30, 50, 100, 300, 3000)
-    games = [play("sequential", agents) for agents in sizes]
-    ends = DataFrame([game.to_dict() for game in games])
-    for label, marker, rows in (
-        ("At the design", "o", ends[ends.matches_design]),
-        ("At another equilibrium", "s", ends[ends.converged & ~ends.matches_design]),
-        ("Not converged", "x", ends[~ends.converged & ~ends.matches_design]),
+    sized = concat(games("sequential", agents, quick) for agents in sizes)
+    ends = sized.groupby(["agents", "seed"], as_index=False).last()
+    for label, line, colour, rows in (
+        ("To the design", "o-", "black", ends[ends.matches_design]),
+        ("To another equilibrium", "s--", "grey", ends[~ends.matches_design]),
     ):
-        if len(rows):
-            by_size.plot(rows.agents, rows.rounds, marker, color=PALETTE[0], label=label)
-    by_size.axvline(games[0].spectral_radius + 1, color="grey", label="Stability limit, ρ + 1")
+        rested = rows[rows.status == "converged"]
+        draw_mean(by_size, rested, "agents", "round", line, c=colour, label=label)
+    limit = hetgame.HetNetModel(paper(100), agents=2).result().spectral_radius + 1
+    by_size.axvline(limit, color="grey", linewidth=0.8, label="Stability limit, ρ + 1")
     by_size.set(xlabel="Agents", ylabel="Rounds of sequential play", xscale="log", ylim=0)
+    by_size.xaxis.set_major_formatter("{x:g}")
     by_size.legend(fontsize="small")
-    return figure, concat(tables)
+    return figure, concat([*rules, sized])

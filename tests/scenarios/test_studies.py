@@ -51,37 +51,7 @@ def paper_median(data):
     assert median["ssaua"] < median["max-power"] < median["fair"]
 
 
-def game_convergence(data):
-    reached = data.groupby(["dynamics", "agents"]).matches_design.last()
-    assert reached["sequential", 100]
-    assert not reached["sequential", 10]
-    assert not reached["simultaneous", 100]
-
-
-def game_anarchy(data):
-    ratio = data.set_index("pricing").price_of_anarchy
-    assert 1 <= ratio["sps"] < ratio["none"]
-
-
-def game_local_prices(data):
-    ends = data.groupby("pricing").last()
-    miss = abs(ends.filter(regex="^share_") - ends.filter(regex="^target_").values).max(axis=1)
-    assert miss["adaptive"] < min(0.01, miss["sps"])
-
-
-def game_crowd(data):
-    assert data.share_macro.iloc[-1] == pytest.approx(data.target_macro.iloc[-1], abs=1e-3)
-    assert data.target_macro.iloc[-1] > 3 * data.target_macro.iloc[0]
-
-
-def game_price_blind(data):
-    miss = data.groupby("blind_percent").design_distance
-    assert miss.max()[0] < 1e-3 < miss.min()[100]
-
-
-@pytest.mark.parametrize(
-    "name", sorted(path.stem for kind in ("paper", "game") for path in FOLDER.glob(f"{kind}_*.py"))
-)
+@pytest.mark.parametrize("name", sorted(path.stem for path in FOLDER.glob("paper_*.py")))
 def test_quick_study(runner, name, tmp_path):
     runner.main([name, "--quick", "--out", str(tmp_path)])
     assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,74 @@
+"""Each study of the game runs in quick mode, and shows what the findings say."""
+
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+FOLDER = Path(__file__).parents[2] / "scenarios"
+
+
+@pytest.fixture(autouse=True)
+def importable(monkeypatch):
+    monkeypatch.syspath_prepend(FOLDER)
+
+
+def game_convergence(data):
+    reached = data.groupby(["dynamics", "agents"]).matches_design
+    assert reached.all()["sequential", 100]
+    assert not reached.any()["sequential", 10]
+    assert not reached.any()["simultaneous", 100]
+
+
+def game_anarchy(data):
+    ratio = data.groupby("pricing").price_of_anarchy
+    assert 1 <= ratio.min()["sps"] <= ratio.max()["sps"] < ratio.min()["none"]
+
+
+def game_local_prices(data):
+    miss = data.miss.abs().groupby(data.pricing).max()
+    assert miss["adaptive"] < min(0.01, miss["sps"], miss["borrowed"])
+
+
+def game_crowd(data):
+    assert data.share_macro.iloc[-1] == pytest.approx(data.target_macro.iloc[-1], abs=1e-3)
+    assert data.target_macro.iloc[-1] > 3 * data.target_macro.iloc[0]
+
+
+def game_price_blind(data):
+    miss = data.groupby("blind_percent").design_distance
+    assert miss.max()[0] < 1e-3 < miss.min()[100]
+
+
+def game_efficiency(data):
+    paper = data[data.radio == "paper"].groupby("users").efficiency.mean()
+    assert paper["obedient"] < paper["priced"] < 0.7 < paper["bandit"] < 0.99 < paper["selfish"]
+    assert data[(data.radio == "urban") & (data.users == "selfish")].efficiency.min() > 0.99
+
+
+def game_learning(data):
+    bandit = data[data.dynamics == "bandit"].groupby(["round", "radio"]).efficiency.mean()
+    assert (bandit[40] > bandit[5]).all()
+    switching = data.groupby("switching_cost").switching_percent.mean()
+    assert switching[20] < 1 and switching[0] > 30
+
+
+def game_adaptive(data):
+    assert len(data) == 6 and data.reached.all() and (data.prices_tried > 1).any()
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in FOLDER.glob("game_*.py")))
+def test_quick_study(name, tmp_path):
+    import_module("run_studies").main([name, "--quick", "--out", str(tmp_path)])
+    assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    globals()[name](pd.read_csv(tmp_path / f"{name}.csv"))
+
+
+def test_an_interval_is_students():
+    data = pd.DataFrame({"point": 0, "value": [1.0, 4.0, 2.0, 8.0]})
+    mean, margin = import_module("intervals").summary(data, "point", "value").loc[0]
+    expected = stats.ttest_1samp(data.value, 0).confidence_interval()
+    assert (mean - margin, mean + margin) == pytest.approx(expected)
