@@ -1,1 +1,1 @@
-"""The browser app. `page` needs the `viz` extra; `session` does not."""
+"""The browser app. `page`, `sidebar`, `visit` and `elements` need the `viz` extra."""

@@ -4,146 +4,131 @@ import json
 import os
 import tomllib
 from importlib.resources import files
-from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz
-from mesa.visualization.utils import update_counter
 
-from hetgame.app.session import CHOICES, CROWD, Session
-from hetgame.app.visit import Driver, Visit
-from hetgame.report.sections import number
-from hetgame.scenario import Scenario
+from hetgame.app.elements import box, text
+from hetgame.app.readout import Readout
+from hetgame.app.sidebar import Sidebar
+from hetgame.app.visit import Draft, Driver, Frame, Visit
+from hetgame.scenario import BUILT_IN, Scenario, load_scenario
 
 BASE = Scenario(**tomllib.loads(os.environ["HETGAME_SCENARIO"]))
 START = json.loads(os.environ["HETGAME_SETTINGS"])
-_CHOICES = {name: list(option.choices) for name, option in CHOICES.items()}
-_LABELS = {
-    "objective": "Objective of tuned",
-    "seed": "Seed",
-    "user_density_per_km2": "Users per km²",
-    "path_loss_exponent": "Path-loss exponent",
-    "sir_threshold": "SIR threshold (linear)",
-}
-for _name in BASE.names:
-    _LABELS[f"tiers.{_name}.density_per_km2"] = f"{_name}: per km²"
-    _LABELS[f"tiers.{_name}.power_dbm"] = f"{_name}: power (dBm)"
+_SCENARIOS = {name: load_scenario(name) for name in BUILT_IN}
+_NAME = next(
+    (name for name, scenario in _SCENARIOS.items() if scenario.to_toml() == BASE.to_toml()),
+    f"{os.environ.get('HETGAME_NAME', 'your scenario')} (as given)",
+)
+_PACES = (1, 5, 20, 100)
 _STYLE = files("hetgame.app").joinpath("page.css").read_text(encoding="utf-8")
 
 
-def _box(*classes: str) -> Any:
-    return solara.v.Html(tag="div", class_=" ".join(classes))
+def _picture(frame: Frame, name: str, title: str) -> None:
+    text("h3", title)
+    solara.v.Html(tag="img", attributes={"src": frame.pictures[name], "alt": name})
 
 
-def _text(tag: str, text: str, css: str = "") -> Any:
-    return solara.v.Html(tag=tag, children=[text], class_=css)
+def _verdict(frame: Frame) -> None:
+    readout = frame.readout
+    with box(f"wide banner {readout.tone}"):
+        text("div", readout.status, "status")
+        text("div", readout.verdict, "verdict")
+        with box():
+            for warning in readout.warnings:
+                text("div", warning, "caution")
+    with box("wide figures"):
+        for figure in readout.figures:
+            with box("figure"):
+                text("small", figure.title)
+                text("b", figure.value)
+                text("small", figure.beside)
 
 
-def _picture(session: Session, name: str, title: str) -> None:
-    with _box():
-        _text("h3", title)
-        solara.v.Html(tag="img", attributes={"src": session.pictures[name], "alt": name})
+def _table(readout: Readout) -> None:
+    text("h3", readout.table_title)
+    with box(tag="table"):
+        for index, row in enumerate(readout.table):
+            with box(tag="tr"):
+                for cell in row:
+                    text("td" if index else "th", cell)
 
 
-def _design_panel(session: Session) -> None:
-    design, result = session.design, session.result
-    header = ["Tier", "Spectrum (MHz)", "Bias (dB)", "Target", "Share", "Surcharge (Mbit/s)"]
-    with _box():
-        _text("h3", "The design and the posted surcharges")
-        with solara.v.Html(tag="table"):
-            with solara.v.Html(tag="tr"):
-                for cell in header:
-                    _text("th", cell)
-            for plan, now in zip(design.tiers, result.tiers, strict=True):
-                row = (plan.spectrum_mhz, plan.bias_db, now.target_share, now.association_share)
-                with solara.v.Html(tag="tr"):
-                    for value in (plan.name, *row, now.surcharge):
-                        _text("td", number(value))
-        _text(
-            "h3",
-            f"Mean rate: predicted {number(design.mean_rate_mbps)}, "
-            f"realised {number(result.mean_rate_mbps)} Mbit/s",
+@solara.component
+def Notices(visit: Visit) -> None:
+    """That work is under way, and what was refused."""
+    with box("notices"):
+        if visit.busy.value:
+            with box("busy"):
+                solara.v.ProgressCircular(indeterminate=True, size=18, width=2)
+                text("span", visit.busy.value)
+        if visit.error.value:
+            solara.v.Alert(type="error", dense=True, children=[visit.error.value])
+
+
+@solara.component
+def MapSwitches(visit: Visit) -> None:
+    """The map's look."""
+    look = visit.look.value
+    with box("switches"):
+        solara.Checkbox(
+            label="Whole area", value=look.whole, on_value=lambda on: visit.view(whole=on)
         )
-        for sentence in (result.verdict, *result.warnings):
-            _text("div", sentence, "body-2")
+        solara.Checkbox(
+            label="Colour by rate", value=look.by_rate, on_value=lambda on: visit.view(by_rate=on)
+        )
 
 
 @solara.component
-def Settings(visit: Visit, applied: dict[str, Any]) -> None:
-    """The settings that Reset applies, with the tiers' in rows of their own."""
-    draft = visit.draft.value
-    if visit.wanted == applied:
-        _text("h3", "Applied by Reset")
-    else:
-        _text("h3", "Changed: press Reset to apply", "changed")
-    with _box("pairs"):
-        for key in [key for key in _CHOICES | _LABELS if key in draft]:
-
-            def change(value: Any, key: str = key) -> None:
-                visit.draft.set({**visit.draft.peek(), key: value})
-
-            look: dict[str, Any] = {"dense": True, "hide_details": True, "on_v_model": change}
-            look["label"] = _LABELS.get(key, key.capitalize())
-            if key.startswith("tiers."):
-                look["style_"] = f"grid-column: {2 if key.endswith('dbm') else 1}"
-            if key in _CHOICES:
-                solara.v.Select(items=_CHOICES[key], v_model=draft[key], **look)
-            else:
-                solara.v.TextField(v_model=str(draft[key]), **look)
+def Pace(visit: Visit) -> None:
+    """How many rounds are played from one picture to the next."""
+    with box("switches"):
+        text("span", "Rounds per picture")
+        solara.ToggleButtonsSingle(visit.pace, list(_PACES), dense=True)
 
 
 @solara.component
-def Panel(driver: Driver) -> None:
-    """Below Mesa's controls: what acts at once, the settings, and the downloads."""
-    update_counter.get()
-    visit = driver.visit
-    with _box("side"):
-        _text("h3", "Acts at once")
-        with _box("pairs"):
-            solara.Button(
-                "Surcharges off" if visit.session.priced else "Surcharges on",
-                on_click=lambda: visit.click(Session.switch_surcharges),
-            )
-            solara.Button(f"Crowd ×{CROWD}", on_click=lambda: visit.click(Session.send_crowd))
-        Settings(visit, visit.session.settings)
-        Downloads(visit)
-
-
-@solara.component
-def Downloads(visit: Visit) -> None:
-    """Files made when they are asked for, from the session as it is then."""
-    _text("h3", "Download")
-    with _box("downloads"):
-        solara.FileDownload(lambda: visit.session.scenario_file(), "scenario.toml", "Scenario")
-        solara.FileDownload(lambda: visit.session.history_file(), "history.csv", "History")
+def Board(visit: Visit) -> None:
+    """The verdict, the figures, the pictures and the design, all of one moment."""
+    frame = visit.frame.value
+    with box("board"):
+        if frame is None:
+            return
+        text("div", frame.lesson, "wide lesson")
+        _verdict(frame)
+        with box():
+            users = "rate" if frame.look.by_rate else "the tier they chose"
+            _picture(frame, "Map", f"Cells as designed, users by {users}")
+            MapSwitches(visit)
+        with box():
+            _picture(frame, "Convergence", "The game, round by round")
+            Pace(visit)
+            text("div", frame.readout.changes, "changes")
+        with box():
+            _table(frame.readout)
+        with box():
+            _picture(frame, "Rate distribution", "Rates, measured on this drop")
 
 
 @solara.component
 def Dashboard(driver: Driver) -> None:
-    """The status, the map, the plots and the design."""
-    update_counter.get()
-    session = driver.visit.session
-    with _box("hetgame"):
-        with _box("wide"):
-            _text("div", session.status, "status")
-            if driver.visit.error:
-                solara.v.Alert(type="error", dense=True, children=[driver.visit.error])
-        _picture(session, "Map", "Map: cells as designed, users by their own bias")
-        _picture(session, "Convergence", "Convergence")
-        _design_panel(session)
-        _picture(session, "Rate distribution", "Rate distribution on this drop")
+    """The page beside the controls."""
+    with box("hetgame"):
+        Notices(driver.visit)
+        Board(driver.visit)
 
 
 @solara.component
 def Page() -> None:
     """Mesa's frame around a model of this visitor's own."""
-    visit = solara.use_memo(lambda: Visit(BASE, START), [])
+    visit = solara.use_memo(lambda: Visit({_NAME: BASE} | _SCENARIOS, Draft(_NAME, START)), [])
     driver = solara.use_reactive(solara.use_memo(lambda: Driver(visit), []))
     solara.use_effect(lambda: visit.leave, [])
     solara.Style(_STYLE)
     solara.Title("hetgame")
     with solara.Sidebar():
-        Panel(driver.value)
+        Sidebar(visit)
     SolaraViz(
         driver,
         components=[(Dashboard, 0)],

@@ -1,133 +1,215 @@
-"""One visitor's model, and the pictures and files made from it."""
+"""One visitor's model, what the visitor can do to it, and the files made from it."""
 
 import shlex
-from threading import Lock
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from hetgame import options, radio
-from hetgame.app.pictures import Gallery
+from hetgame.app.pictures import Gallery, Look
+from hetgame.app.readout import YOURS, Readout, Scores, read_out
+from hetgame.app.settings import Settings, options_of, scenario_of, settings_of
 from hetgame.design import Design, solve
 from hetgame.errors import InputError
-from hetgame.files import csv_text
+from hetgame.files import csv_text, visible
 from hetgame.game import GameResult, HetNetModel
+from hetgame.game.changes import Intervention
+from hetgame.results import Progress
 from hetgame.scenario import Event, Scenario
+from hetgame.scenario.ignored import Run
 
-CHOICES = {
-    option.name: option
-    for option in (
-        options.METHOD,
-        options.OBJECTIVE,
-        options.PRICING,
-        options.GAME,
-        options.DYNAMICS,
-    )
-}
-"""The options that have a menu."""
-OPTIONS = options.defaults(CHOICES)
+__all__ = ["CROWD", "Session", "settings_of"]
+
 CROWD = 3
 """A crowd multiplies the user density by this."""
 
 _MOST_USERS = 300_000
-_UNSETTLED = {
-    "running": "Not an equilibrium yet",
-    "cycling": "No equilibrium: play goes round in a cycle",
-    "out of rounds": "No equilibrium within the rounds allowed",
-}
 
 
-def settings_of(scenario: Scenario, seed: int) -> dict[str, Any]:
-    """What the controls start at: the scenario's dotted keys, the game's options and the seed.
-
-    Densities that are measured from a file have no control.
-    """
-    keys = ("user_density_per_km2", "path_loss_exponent", "sir_threshold")
-    settings = {key: getattr(scenario, key) for key in keys}
-    if scenario.sites is not None and scenario.sites.users_file:
-        del settings["user_density_per_km2"]
-    for tier in scenario.tiers:
-        if tier.layout != "sites":
-            settings[f"tiers.{tier.name}.density_per_km2"] = tier.density_per_km2
-        settings[f"tiers.{tier.name}.power_dbm"] = tier.power_dbm
-    return {**settings, **OPTIONS, "seed": seed}
-
-
-def _require_small(users: float) -> None:
+def _require_small(key: str, users: float) -> None:
     if users > _MOST_USERS:
         raise InputError(
-            f"user_density_per_km2: that is {users:,.0f} users, and the app takes at most "
-            f"{_MOST_USERS:,}. The command line takes more"
+            f"{key}: that is {users:,.0f} users, and the app takes at most {_MOST_USERS:,}. "
+            "The command line takes more"
         )
 
 
+@lru_cache(maxsize=16)
+def _shelf(*recipe: Any) -> dict[str, Design]:
+    """The place of a recent design, which all visitors share, since tuning takes seconds."""
+    return {}
+
+
 class Session:
-    """A model made from the controls' settings. Bad settings raise `InputError`."""
+    """A model made from the controls' settings. Bad settings raise `InputError`.
+
+    Site files are not read again if `like` was placed from them. `progress` follows tuning.
+    """
 
     # What the page shows, as of the last `refresh`.
     result: GameResult
     design: Design
+    readout: Readout
     pictures: dict[str, str]
-    status: str
+    price_scale: float
+    """What a surcharge slider should reach, in Mbit/s."""
 
-    def __init__(self, base: Scenario, settings: dict[str, Any]) -> None:
-        self.settings = settings
-        self.options = {key: settings[key] for key in (*OPTIONS, "seed")}
-        self.scenario = base.changed({k: v for k, v in settings.items() if k not in self.options})
-        world = radio.place(self.scenario)
-        _require_small(world.mean_users)
-        method, objective, seed = (settings[key] for key in ("method", "objective", "seed"))
-        options.SEED.check(seed)
-        self.model = HetNetModel(
-            world,
-            rng=seed,
-            design=solve(world, method, objective=objective, seed=seed),
-            **{key: settings[key] for key in CHOICES if key in options.GAME_OPTIONS},
-        )
-        self.lock = Lock()  # a click can arrive in the middle of a round
-        self._gallery = Gallery()
+    def __init__(
+        self,
+        base: Scenario,
+        settings: Settings,
+        *,
+        like: radio.Placement | None = None,
+        look: Look | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.settings, self.options = settings, options_of(settings)
+        self.scenario, self.look = scenario_of(base, settings), look or Look()
+        self.placed = world = radio.place(self.scenario, like=like)
+        _require_small("user_density_per_km2", world.mean_users)
+        _require_small("agents", self.options.get("agents", 0))
+        recipe = {k: v for k, v in self.options.items() if k in options.DESIGN_OPTIONS}
+        measured = (*world.densities_per_km2, world.mean_users)  # a site file may have changed
+        shelf = _shelf(self.scenario.to_toml(), *measured, *recipe.items())
+        if "design" not in shelf:
+            shelf["design"] = solve(world, progress=progress, **recipe)
+        rules = {k: v for k, v in self.options.items() if k in options.GAME_OPTIONS}
+        self.model = HetNetModel(world, rng=recipe["seed"], design=shelf["design"], **rules)
+        self._before_crowds: list[float] = []
+        self._gallery, self._scores = Gallery(), Scores()
         self.refresh()
+
+    @property
+    def status(self) -> str:
+        """The round, the users and the verdict, in one line."""
+        return self.readout.status
 
     @property
     def priced(self) -> bool:
         """Whether surcharges are on."""
-        return self.result.pricing != "none"
+        return self.model.operator.pricing.name != "none"
 
-    def step(self) -> None:
-        """Play one round."""
-        self.model.step()
+    @property
+    def _priced_by_hand(self) -> bool:
+        return self.model.operator.pricing.name not in options.PRICING.choices
+
+    @property
+    def by_hand(self) -> bool:
+        """Whether a slider's surcharge or bias is in force."""
+        return self._priced_by_hand or self.model.design.method == YOURS
+
+    @property
+    def bias_db(self) -> list[float]:
+        """The designed bias by tier. One set by hand stays as set, even if no tier is at 0 dB."""
+        design = self.model.design
+        return [*self._levels] if design.method == YOURS else [t.bias_db for t in design.tiers]
+
+    @property
+    def crowded(self) -> bool:
+        """Whether there is a crowd to undo."""
+        return bool(self._before_crowds)
+
+    @property
+    def moving(self) -> bool:
+        """Whether another round would show something. A cycle goes round for ever."""
+        return self.model.status in ("running", "cycling")
+
+    @property
+    def designs_next(self) -> bool:
+        """Whether the next round may bring a new design, which can take seconds."""
+        model = self.model
+        due = [*model.operator.redesign_rounds, *(event.round for event in model.pending_events)]
+        return any(round <= model.round + 1 for round in due)
+
+    def step(self, rounds: int = 1) -> None:
+        """Play a round, and more up to `rounds` while users move and no design is due."""
+        for _ in range(rounds):
+            self.model.step()
+            if not self.model.running or self.designs_next:
+                break
 
     def switch_surcharges(self) -> None:
         """Turn the surcharges off, or back on."""
         chosen = self.options["pricing"]
-        pricing: Any = "none" if self.priced else "sps" if chosen == "none" else chosen
+        self._set_pricing("none" if self.priced else "sps" if chosen == "none" else chosen)
+
+    def _set_pricing(self, pricing: Any) -> None:
         self.model.apply_event(Event(round=self.model.round + 1, pricing=pricing))
 
     def send_crowd(self) -> None:
         """Multiply the user density."""
-        _require_small(CROWD * self.model.world.mean_users)
-        self.model.set_user_density(CROWD * self.model.world.user_density_per_km2)
+        _require_small("user_density_per_km2", CROWD * self.model.world.mean_users)
+        before = self.model.world.user_density_per_km2
+        self.model.set_user_density(CROWD * before)
+        self._before_crowds.append(before)
+
+    def undo_crowd(self) -> None:
+        """Go back to the user density before the last crowd, if there was one."""
+        if self._before_crowds:
+            self.model.set_user_density(self._before_crowds[-1])
+            self._before_crowds.pop()
+
+    def set_surcharge(self, tier: int, mbps: float) -> None:
+        """Post one tier's surcharge by hand. The others stay where they are."""
+        posted, policy = self.model.surcharges.tolist(), self.model.operator.pricing.name
+        posted[tier] = mbps
+        self.model.post_surcharges(posted)
+        if policy in options.PRICING.choices:
+            self._own_pricing = policy
+
+    def set_bias(self, tier: int, db: float) -> None:
+        """Set one tier's designed bias by hand. The targets and a policy's prices follow."""
+        before, levels = self.model.design, self.bias_db
+        levels[tier] = db
+        by_name = dict(zip(self.scenario.names, levels, strict=True))
+        self.model.set_design(before.changed(bias_db=by_name, name=YOURS))
+        self._levels = levels
+        if before.method != YOURS:
+            self._own_design = before
+
+    def undo_sliders(self) -> None:
+        """Give the operator its own design and pricing back."""
+        if self.model.design.method == YOURS:
+            self.model.set_design(self._own_design)
+        if self._priced_by_hand:
+            self._set_pricing(self._own_pricing)
 
     def refresh(self) -> None:
-        """Take the verdict and draw the pictures. The page never sees one without the other."""
-        result = self.model.result()
-        pictures, status = self._gallery.draw(self.model, result.history), self._status(result)
-        vars(self).update(result=result, pictures=pictures, status=status, design=self.model.design)
-
-    def _status(self, result: GameResult) -> str:
-        """The regime, the round and the verdict, in one line."""
-        which = "the designed one" if result.matches_design else "not the designed one"
-        state = _UNSETTLED.get(result.status, f"At equilibrium: {which}")
-        return (
-            f"Round {result.rounds} · {self.model.design.regime} regime, "
-            f"{self.model.world.user_density_per_km2:.4g} users/km² · {state}"
-        )
+        """Take the verdict and draw the pictures, so that they all speak of one moment."""
+        model, result = self.model, self.model.result()
+        marks = [change.event.round for change in model.changes]
+        pictures = self._gallery.draw(model, result.history, self.look, marks)
+        self._scores.note(model)
+        self.readout = read_out(model, result, self._gallery.sample, self._scores)
+        self.result, self.design, self.pictures = result, model.design, pictures
+        if not self._priced_by_hand:
+            highest = model.surcharges[np.isfinite(model.surcharges)].max()
+            usual = result.rate_median_mbps
+            self.price_scale = max(1.5 * highest, usual / 4) if highest > 0 else usual
 
     def scenario_file(self) -> str:
         """The scenario with the events so far, under the command that plays it."""
-        events = [change.event for change in self.model.changes] + self.model.pending_events
-        counting = (key for key in self.options if options.OPTIONS[key].counts_with(self.options))
-        flags = [word for key in counting for word in (f"--{key}", str(self.options[key]))]
-        command = shlex.join(["hetgame", "play", "scenario.toml", *flags])
-        return f"# {command}\n{self.scenario.changed({'events': events}).to_toml()}"
+        past = [change.event for change in self.model.changes]
+        by_hand = [event for event in past if isinstance(event, Intervention)]
+        events = [event for event in past if event not in by_hand] + self.model.pending_events
+        scenario = self.scenario.changed({"events": events})
+        run = Run(scenario, self.options, plays=True)
+        flags = [
+            word
+            for key, value in self.options.items()
+            if run.reads(key)
+            for word in (options.OPTIONS[key].flag, str(value))
+        ]
+        notes = [shlex.join(["hetgame", "play", "scenario.toml", *flags])]
+        if by_hand:
+            notes.append(
+                "A scenario cannot hold what the sliders changed, so that command plays another "
+                f"game from round {by_hand[0].round} on."
+            )
+            notes += [f"Round {event.round}: {visible(event.description)}." for event in by_hand]
+        header = "".join(f"# {note}\n" for note in notes)
+        return header + scenario.to_toml()
 
     def history_file(self) -> str:
         """One CSV row a round."""

@@ -1,61 +1,236 @@
 """One visitor's state, and the handle by which Mesa's controls drive it."""
 
-from collections.abc import Callable
-from threading import Event
+import logging
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event, Thread, current_thread
 from typing import Any
 
 import solara
-from mesa.visualization.utils import force_update
 
+from hetgame.app import demonstrations
+from hetgame.app.demonstrations import Demonstration
+from hetgame.app.dials import Dial, bias_dials, surcharge_dials
+from hetgame.app.pictures import Look
+from hetgame.app.readout import Readout
 from hetgame.app.session import Session
+from hetgame.app.settings import Settings, counting, edited, settings_of
 from hetgame.errors import InputError
 from hetgame.scenario import Scenario
-from hetgame.scenario.overrides import parse_value
 
-_IDLE_SECONDS = 0.5  # between frames at an equilibrium, unless a button is pressed
+_SETTING_UP = "Setting up the game"
+_IDLE_SECONDS = 0.5  # the longest that Mesa's loop waits for something to do
+_CYCLE_SECONDS = 0.4  # the least for a round of a cycle, in which the whole map changes colour
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A scenario's name in the menu, and settings for it."""
+
+    scenario: str
+    settings: Settings
+
+    def same_as(self, other: "Draft") -> bool:
+        """Whether the two differ only in settings that have no effect."""
+        return (self.scenario, counting(self.settings)) == (
+            other.scenario,
+            counting(other.settings),
+        )
+
+
+@dataclass(frozen=True)
+class Desk:
+    """The operator's controls. `clicks` lets a slider that was refused go back."""
+
+    names: tuple[str, ...]
+    surcharges: tuple[Dial, ...]
+    biases: tuple[Dial, ...]
+    priced: bool
+    by_hand: bool
+    crowded: bool
+    takes_crowds: bool
+    clicks: int
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One moment of a session. The page draws this, and never the model, which may be mid-round."""
+
+    readout: Readout
+    pictures: dict[str, str]
+    look: Look
+    lesson: str
 
 
 class Visit:
-    """The running `session`, the `draft` of the settings in the controls, and the last `error`."""
+    """A visitor's `session`, and the reactive values that the page shows.
 
-    session: Session
+    One thread does all the work on the session, in the order asked for. So a click can come in the
+    middle of a round, and the page answers while the operator is tuning.
+    """
 
-    def __init__(self, base: Scenario, settings: dict[str, Any]) -> None:
-        self.base, self.draft, self.error = base, solara.Reactive(settings), ""
-        self.present, self.clicked = True, Event()
+    def __init__(self, scenarios: Mapping[str, Scenario], start: Draft) -> None:
+        self.scenarios = scenarios
+        self.session: Session | None = None
+        self.draft, self.applied = solara.Reactive(start), solara.Reactive(start)
+        self.frame: solara.Reactive[Frame | None] = solara.Reactive(None)
+        self.desk: solara.Reactive[Desk | None] = solara.Reactive(None)
+        self.look, self.pace = solara.Reactive(Look()), solara.Reactive(1)
+        self.busy, self.error = solara.Reactive(""), solara.Reactive("")
+        self.starts = solara.Reactive(0)
+        """How many demonstrations have asked for Play to be pressed."""
+        self.present, self._lesson, self._clicks = True, "", 0
+        self._worker, self._done = ThreadPoolExecutor(1), Event()
+        self._last = self._asked = self._worker.submit(lambda: None)  # of all work, of clicks
+        self._failed = False  # a round that failed is not tried again until the next click
+        self._caller: Thread | None = None
+        self._stopped_loop: Thread | None = None
 
-    @property
-    def wanted(self) -> dict[str, Any]:
-        """The settings that the controls show."""
-        return {key: parse_value(str(value)) for key, value in self.draft.peek().items()}
+    def edit(self, key: str, typed: Any) -> None:
+        """Change a setting in the draft."""
+        draft = self.draft.peek()
+        settings = edited(self.scenarios[draft.scenario], draft.settings, key, typed)
+        self.draft.set(replace(draft, settings=settings))
+
+    def choose(self, scenario: str) -> None:
+        """Fill the draft with another scenario's own settings."""
+        if scenario != (draft := self.draft.peek()).scenario:
+            settings = settings_of(self.scenarios[scenario], draft.settings["seed"])
+            self.draft.set(Draft(scenario, settings))
 
     def reset(self) -> None:
-        """Start again from the controls. Bad settings leave the running session as it is."""
-        try:
-            self.session, self.error = Session(self.base, self.wanted), ""
-        except InputError as problem:
-            self.error = str(problem)
+        """Start again from the draft. Bad settings leave the running session as it is."""
+        if self._caller is not current_thread():
+            self._stopped_loop = self._caller  # Mesa's loop takes one more step after its Reset
+        self._submit(partial(self._start, self.draft.peek()), _SETTING_UP)
 
-    def act(self, action: Callable[[Session], None]) -> None:
-        """Change the session and draw it again."""
+    def demonstrate(self, shown: Demonstration) -> None:
+        """Set a demonstration up, and have it played."""
+        self.draft.set(draft := Draft(demonstrations.SCENARIO, shown.settings))
+        self._submit(partial(self._start, draft, shown), _SETTING_UP)
+
+    def click(self, action: Callable[[Session], None], busy: str = "Making the change") -> None:
+        """Change the session for a button or a slider, and draw it again."""
+
+        def work() -> None:
+            self._clicks += 1
+            if self.session is not None:
+                action(self.session)
+
+        self._submit(work, busy)
+
+    def view(self, **changes: bool) -> None:
+        """Change the map's look."""
+        self.look.set(replace(self.look.peek(), **changes))
+        self._submit(lambda: None, "Drawing the map")
+
+    def step(self) -> None:
+        """Have the rounds to the next picture played, once the last ones have been."""
+        if (caller := current_thread()) is self._stopped_loop:
+            return
+        self._caller = caller
+        self._done.clear()
+        if self._asked.done():
+            self.finish()
         session = self.session
-        try:
-            with session.lock:
-                action(session)
-                session.refresh()
-        except InputError as problem:
-            self.error = str(problem)
+        if not self._last.done() or session is None or not session.moving or self._failed:
+            self._done.wait(_IDLE_SECONDS)
+        elif session.designs_next:
+            self._submit(partial(self._play, 1), "The operator is answering the change")
+        else:
+            self._submit(partial(self._play, self.pace.peek()))
+            if session.model.status == "cycling":
+                time.sleep(_CYCLE_SECONDS)
 
-    def click(self, action: Callable[[Session], None]) -> None:
-        """Act for a button of our own, which Mesa does not follow with a new frame."""
-        self.error = ""
-        self.act(action)
-        force_update()
-        self.clicked.set()
+    def finish(self) -> None:
+        """Wait for the work asked for so far."""
+        with suppress(CancelledError):  # the visitor has left
+            self._last.result()
+
+    def file(self, make: Callable[[Session], str]) -> str:
+        """A download, made between rounds."""
+        return self._worker.submit(lambda: make(self.session) if self.session else "").result()
 
     def leave(self) -> None:
         """The page is closed, so play stops."""
         self.present = False
+        self._worker.shutdown(wait=False, cancel_futures=True)
+
+    def _submit(self, work: Callable[[], None], busy: str = "") -> None:
+        """Queue some work. What may take long has a `busy` message."""
+        with suppress(RuntimeError):  # the visitor has left
+            self._last = queued = self._worker.submit(self._run, work, busy)
+            queued.add_done_callback(lambda _: self._done.set())
+            if busy:
+                self._asked = queued
+
+    def _run(self, work: Callable[[], None], busy: str) -> None:
+        if busy:
+            self.error.set("")
+            self.busy.set(f"{busy}…")
+        before, self._failed = self.session, False
+        try:
+            try:
+                work()
+            finally:
+                self._show(fresh=self.session is not before)
+        except InputError as problem:
+            self.error.set(str(problem))
+        except Exception as problem:  # the thread would swallow it, and the page would look well
+            logging.getLogger(__name__).exception("The app failed")
+            self.error.set(f"The app failed ({problem!r}). Press Reset; the terminal has details.")
+        self.busy.set("")
+
+    def _play(self, rounds: int) -> None:
+        try:
+            if self.session is not None:
+                self.session.step(rounds)
+        except Exception:
+            self._failed = True
+            raise
+
+    def _start(self, draft: Draft, shown: Demonstration | None = None) -> None:
+        def progress(done: int, total: int) -> None:
+            self.busy.set(
+                f"Tuning the design: {done / total:.0%}" if done < total else f"{_SETTING_UP}…"
+            )
+
+        self.session = Session(
+            self.scenarios[draft.scenario],
+            draft.settings,
+            like=self.session.placed if self.session else None,
+            look=self.look.peek(),
+            progress=progress,
+        )
+        self._lesson = shown.lesson if shown else ""
+        self.applied.set(draft)
+        if shown:
+            self.pace.set(shown.pace)
+            self.starts.set(self.starts.peek() + 1)
+
+    def _show(self, fresh: bool) -> None:
+        if (session := self.session) is None:
+            return
+        if not fresh:
+            session.look = self.look.peek()
+            session.refresh()
+        self.frame.set(Frame(session.readout, session.pictures, session.look, self._lesson))
+        self.desk.set(
+            Desk(
+                names=session.scenario.names,
+                surcharges=surcharge_dials(session),
+                biases=bias_dials(session),
+                priced=session.priced,
+                by_hand=session.by_hand,
+                crowded=session.crowded,
+                takes_crowds="user_density_per_km2" in session.settings,
+                clicks=self._clicks,
+            )
+        )
 
 
 class Driver:
@@ -77,14 +252,10 @@ class Driver:
     @property
     def steps(self) -> int:
         """The round, under the names that Mesa 3.3 and 3.5 read."""
-        return self.visit.session.model.round
+        return self.visit.session.model.round if self.visit.session else 0
 
     time = steps
 
     def step(self) -> None:
-        """Play a round, if there is one to play."""
-        if self.visit.session.model.running:
-            self.visit.act(Session.step)
-        else:
-            self.visit.clicked.wait(_IDLE_SECONDS)
-            self.visit.clicked.clear()
+        """Play on."""
+        self.visit.step()

@@ -11,6 +11,7 @@ import typer
 
 from hetgame.cli import options
 from hetgame.errors import InputError
+from hetgame.files import visible
 from hetgame.options import DESIGN_OPTIONS, METHOD
 
 
@@ -41,10 +42,13 @@ def command(
     from hetgame.app.session import Session, settings_of
 
     start = settings_of(network, job.options["seed"]) | job.chosen(DESIGN_OPTIONS)
-    Session(network, start)  # refuse here what the page could not show
+    # Refuse here what the page could not show. Tuning and fitting take long, and are left to it.
+    quick = {"pricing": "none"} | ({"method": "max-power"} if start["method"] == "tuned" else {})
+    Session(network, start | quick)
     environment = {
         **os.environ,
         "HETGAME_SCENARIO": network.to_toml(),
+        "HETGAME_NAME": visible(os.path.basename(scenario)),
         "HETGAME_SETTINGS": json.dumps(start),
         "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
         "SOLARA_KERNEL_CULL_TIMEOUT": "1h",  # frees the model of a visitor who has gone

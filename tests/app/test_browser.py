@@ -1,129 +1,141 @@
-"""The app in real Chromium, with every request beyond the test's own server blocked."""
+"""The app of an installed wheel in real Chromium, with every request beyond its server blocked.
+
+One server, started on real sites, serves all the tests. The paper's network is chosen on the page.
+"""
 
 import os
+import runpy
 import shlex
-import shutil
-import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-HETGAME = [sys.executable, "-m", "hetgame"]
-FLAGS = (
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
-)
-expect.set_options(timeout=240_000)
+SCENARIOS = Path(__file__).parents[2] / "scenarios"
+BENCHMARK = runpy.run_path(str(SCENARIOS / "benchmark_app.py"))
+shows, press = BENCHMARK["shows"], BENCHMARK["press"]
 
 
 @pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
+def open_page(installed, tmp_path_factory):
+    if BENCHMARK["CHROMIUM"] is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS.split())
+    town = [str(SCENARIOS / "synthetic_town.toml"), "--set", "user_density_per_km2=20"]
+    away = {"cwd": tmp_path_factory.mktemp("away"), "env": installed("wheel")[1]}
+    with BENCHMARK["served"](*town, **away) as opener:
+        yield opener
 
 
-@pytest.fixture
-def serve(browser, installed, tmp_path):
-    """Start the app from an installed wheel; gives a function that opens a page of it."""
-    servers = []
-
-    def start(*arguments):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
-        command = [*HETGAME, "viz", *arguments, "--no-open", "--port", str(port)]
-        servers.append(subprocess.Popen(command, cwd=tmp_path, env=installed("wheel")[1]))
-        for _ in range(1200):
-            with socket.socket() as probe:
-                if servers[-1].poll() is not None or not probe.connect_ex(("127.0.0.1", port)):
-                    break
-            time.sleep(0.2)
-
-        def open_page():
-            page = browser.new_page(viewport={"width": 1400, "height": 900})
-            page.set_default_timeout(240_000)
-            home = f"http://127.0.0.1:{port}/"
-            page.route(lambda url: not url.startswith(home), lambda route: route.abort())
-            page.goto(home)
-            shows(page, "Round 0")
-            return page
-
-        return open_page
-
-    yield start
-    for context in browser.contexts:
-        context.close()
-    for server in servers:
-        server.kill()
-        server.wait()
+@pytest.fixture(scope="module")
+def page(open_page):
+    """One visitor's page. Each test that uses it starts with a Reset of its own."""
+    return open_page()
 
 
-def shows(page, text):
-    expect(page.locator(".status")).to_contain_text(text)
+def choose(page, menu, option):
+    page.locator(".v-select", has=page.get_by_text(menu, exact=True)).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    expect(page.locator(".v-select__selection", has_text=option)).to_be_visible()
 
 
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def choose_local_game(page):
-    page.locator(".v-select", has_text="Game").click()
-    page.get_by_role("option", name="local").click()
-    expect(page.locator(".v-select__selection", has_text="local")).to_be_visible()
+def reset(page):
     expect(page.get_by_text("press Reset to apply")).to_be_visible()
+    press(page, "Reset")
+    expect(page.get_by_text("Applied by Reset")).to_be_visible()
+    expect(page.locator(".busy")).to_have_count(0)
+
+
+def choose_a_small_paper(page):
+    choose(page, "Scenario", "paper")
+    page.get_by_label("Side of the area").fill("3")
 
 
 def download(page, name, path):
     with page.expect_download() as started:
-        press(page, name)
+        page.locator(".buttons").get_by_role("button", name=name).click()
     started.value.save_as(path)
     return path
 
 
-def test_the_lecture(serve):
-    visit = serve()
-    page, other = visit(), visit()
+def slide(page, column, tier, way):
+    slider = page.locator(f".{column} .dial", has_text=tier).locator(".v-slider")
+    size = slider.bounding_box()
+    slider.click(position={"x": way * size["width"], "y": size["height"] / 2})
+
+
+def on_first_screen(page, element):
+    box, screen = element.bounding_box(), page.viewport_size
+    return (
+        box["y"] + box["height"] <= screen["height"] and box["x"] + box["width"] <= screen["width"]
+    )
+
+
+def test_real_sites_on_a_small_screen_and_two_visitors_apart(open_page, page):
+    other = open_page(1024, 700)
+    expect(other.get_by_label("planned: per km²")).to_be_attached()
+    expect(other.get_by_label("macro: per km²")).to_have_count(0)
+    expect(other.get_by_text("is not Poisson")).to_be_visible()
+    for part in (".banner", ".figures", "img[alt=Map]", "img[alt=Convergence]"):
+        assert on_first_screen(other, other.locator(part)), part
+    assert on_first_screen(other, credit := other.get_by_text("This website runs on"))
+    assert credit.bounding_box()["y"] < other.locator(".banner").bounding_box()["y"]
+    before = page.locator(".status").inner_text()
+    choose(other, "Game", "local")
+    reset(other)
+    press(other, "▶")
+    shows(other, "At equilibrium: not the designed one")
+    expect(other.get_by_text("is not Poisson")).to_be_visible()
+    assert page.locator(".status").inner_text() == before
+    other.close()
+
+
+def test_the_lecture(page):
+    choose_a_small_paper(page)
+    reset(page)
     for name in ("Map", "Convergence"):
         picture = page.get_by_alt_text(name)
         expect(picture).to_have_js_property("naturalHeight", 480)
-        box = picture.bounding_box()
-        assert box["y"] + box["height"] <= 900 and box["x"] + box["width"] <= 1400
+        assert on_first_screen(page, picture)
     expect(page.get_by_text("Page 0")).to_be_hidden()
     first = page.get_by_alt_text("Map").get_attribute("src")
     press(page, "Step")
-    shows(page, "Round 1 ")
+    shows(page, "Round 1 · sparse")
     expect(page.get_by_alt_text("Map")).not_to_have_attribute("src", first)
+    page.get_by_role("button", name="20", exact=True).click()
     press(page, "▶")
     shows(page, "At equilibrium: the designed one")
     press(page, "Surcharges off")
     shows(page, "At equilibrium: not the designed one")
     press(page, "Surcharges on")
     shows(page, "At equilibrium: the designed one")
-    press(page, "Crowd")
+    slide(page, "surcharges", "macro", 0.5)
+    shows(page, "At equilibrium: not the designed one")
+    slide(page, "biases", "macro", 0.5)
+    expect(page.get_by_text("Design: yours · Pricing: by hand")).to_be_attached()
+    press(page, "Undo sliders")
+    shows(page, "At equilibrium: the designed one")
+    expect(page.locator(".surcharges [role=slider]").first).to_have_attribute("aria-valuenow", "0")
+    press(page, "Crowd ×3")
     shows(page, "dense regime, 300 users/km² · At equilibrium: the designed one")
-    press(other, "Step")
-    shows(other, "Round 1 · sparse")
+    press(page, "Undo crowd")
+    shows(page, "sparse regime, 100 users/km² · At equilibrium: the designed one")
 
 
-def test_controls_reset_and_downloads(serve, tmp_path):
-    page = serve()()
+def test_controls_reset_and_downloads(page, tmp_path):
+    choose_a_small_paper(page)
     page.get_by_label("Path-loss exponent").fill("2")
     expect(page.get_by_text("press Reset to apply")).to_be_visible()
     press(page, "Reset")
     expect(page.get_by_text("must be greater than 2")).to_be_visible()
-    page.get_by_label("Path-loss exponent").fill("3.5")
+    page.get_by_label("Path-loss exponent").fill("")
+    page.get_by_label("Path-loss exponent").press_sequentially("3.05", delay=30)
     page.get_by_label("Users per km²").fill("40")
-    choose_local_game(page)
-    press(page, "Reset")
+    choose(page, "Game", "local")
+    reset(page)
     shows(page, "40 users/km²")
-    expect(page.get_by_text("Applied by Reset")).to_be_visible()
     press(page, "▶")
     shows(page, "At equilibrium")
     early = pd.read_csv(download(page, "History", tmp_path / "history.csv"))
@@ -133,23 +145,25 @@ def test_controls_reset_and_downloads(serve, tmp_path):
     shows(page, "At equilibrium")
 
     history = pd.read_csv(download(page, "History", tmp_path / "history.csv"))
-    header = download(page, "Scenario", tmp_path / "scenario.toml").read_text().splitlines()[0]
+    scenario = download(page, "Scenario", tmp_path / "scenario.toml").read_text()
+    header = scenario.splitlines()[0]
     assert "--game local" in header and len(history) > len(early)
-    command = [*HETGAME, *shlex.split(header)[2:], "--out", "."]
+    assert "path_loss_exponent = 3.05" in scenario
+    command = [sys.executable, "-m", "hetgame", *shlex.split(header)[2:], "--out", "."]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     result = pd.read_json(tmp_path / "result.json", typ="series")
     assert result["mean_rate_mbps"] == pytest.approx(history["mean_rate_mbps"].iloc[-1])
     press(page, "Reset")
+    expect(page.locator(".busy")).to_be_visible()
     shows(page, "Round 0")
 
 
-def test_a_site_scenario_plays_the_local_game(serve):
-    page = serve(str(Path(__file__).parents[2] / "scenarios/synthetic_town.toml"))()
-    expect(page.get_by_label("planned: per km²")).to_be_visible()
-    expect(page.get_by_label("macro: per km²")).to_have_count(0)
-    choose_local_game(page)
-    press(page, "Reset")
-    expect(page.get_by_text("Applied by Reset")).to_be_visible()
-    press(page, "▶")
-    shows(page, "At equilibrium: not the designed one")
-    expect(page.get_by_text("is not Poisson")).to_be_visible()
+def test_one_click_starts_a_cycle_that_goes_on(page):
+    page.get_by_text("Colour by rate").click()
+    expect(page.get_by_text("users by rate")).to_be_visible()
+    press(page, "All move at once")
+    shows(page, "goes round in a cycle")
+    seen = page.locator(".status").inner_text()
+    expect(page.locator(".status")).not_to_have_text(seen)
+    shows(page, "goes round in a cycle")
+    press(page, "❚❚")

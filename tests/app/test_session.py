@@ -1,74 +1,157 @@
-"""What the app computes, without a browser."""
+"""What a visitor can do to a game, and the files that come of it, without a browser."""
 
-import io
+import json
 import shlex
-from base64 import b64decode
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
 
 import hetgame
-from hetgame.app.pictures import Gallery
-from hetgame.app.session import Session, settings_of
+from hetgame.app.demonstrations import DEMONSTRATIONS, SCENARIO
+from hetgame.app.dials import bias_dials, surcharge_dials
+from hetgame.app.session import Session
 from hetgame.cli import main
 
-
-def start(**settings):
-    paper = hetgame.load_scenario("paper", {"area.side_km": 4})
-    return Session(paper, {**settings_of(paper, 3), **settings})
+pytestmark = pytest.mark.usefixtures("no_paint")
 
 
-def pixels(address):
-    return imread(io.BytesIO(b64decode(address.partition(",")[2])))
-
-
-def finish(session):
-    while session.model.running:
-        session.step()
-    session.refresh()
-
-
-@pytest.mark.parametrize("game", ["average", "local"])
-def test_the_command_line_replays_the_download_round_by_round(game, tmp_path, monkeypatch):
-    session = start(game=game)
-    for action in (Session.switch_surcharges, Session.send_crowd, Session.switch_surcharges):
-        session.step()
-        session.step()
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"game": "local", "switching_cost": 0.01},
+        {"agents": 50, "dynamics": "damped", "step": 0.05},
+    ],
+)
+def test_the_command_line_replays_the_download_round_by_round(
+    settings, start, finish, tmp_path, monkeypatch
+):
+    session = start(**settings)
+    switch = Session.switch_surcharges
+    for action in (switch, Session.send_crowd, switch, Session.undo_crowd):
+        session.step(2)
         action(session)
     finish(session)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "scenario.toml").write_text(session.scenario_file())
     with pytest.raises(SystemExit, match="0"):
         main([*shlex.split(session.scenario_file().splitlines()[0])[2:], "--out", "."])
-    assert (tmp_path / "result.json").read_text() == session.result.to_json()
-    replay = hetgame.play(hetgame.load_scenario("scenario.toml"), seed=3, game=game)
+    path = tmp_path / "result.json"
+    stored, shown = (json.loads(text) for text in (path.read_text(), session.result.to_json()))
+    if settings.get("dynamics") == "damped":  # nothing is random, so the command has no seed
+        shown["seed"] = 1
+    assert stored == shown
+    replay = hetgame.play(hetgame.load_scenario("scenario.toml"), seed=3, **settings)
     assert replay.history.equals(session.result.history)
 
 
-@pytest.mark.parametrize("game", ["average", "local"])
-def test_pictures_change_and_equal_ones_painted_afresh(game):
-    session = start(game=game)
-    first = session.pictures
-    for _ in range(12):  # past the round at which the axis grows
-        session.step()
-        session.refresh()
-    fresh = Gallery().draw(session.model, session.result.history)
-    for name, address in session.pictures.items():
-        assert address != first[name]
-        assert np.array_equal(pixels(address), pixels(fresh[name])), name
+def test_the_download_says_what_it_cannot_replay(start, tmp_path):
+    session = start()
+    session.step(2)
+    session.set_surcharge(1, 0.25)
+    (path := tmp_path / "scenario.toml").write_text(session.scenario_file(), encoding="utf-8")
+    assert not hetgame.load_scenario(path).events
+    assert "another game from round 3 on" in session.scenario_file()
+    assert "pico 0.25" in session.scenario_file()
 
 
-def test_the_status_does_not_call_a_cycle_an_equilibrium():
+def test_crowds_are_undone_one_by_one(start, finish, small):
+    session = start()
+    session.send_crowd()
+    session.send_crowd()
+    densities = []
+    for _ in range(3):
+        session.undo_crowd()
+        densities.append((session.model.world.user_density_per_km2, session.crowded))
+    assert densities == [(300, True), (100, False), (100, False)]
+    finish(session)
+    assert session.design.bias == pytest.approx(hetgame.solve(small).bias)
+
+
+def test_a_crowd_that_is_too_large_changes_nothing(start):
+    session = start(user_density_per_km2=12_000)
+    with pytest.raises(hetgame.InputError, match="at most 300,000"):
+        session.send_crowd()
+    assert not session.crowded and not session.model.changes
+
+
+def test_surcharges_by_hand_lead_where_a_game_with_those_prices_does(start, finish, small):
+    session = start()
+    finish(session)
+    prices = session.design.surcharge
+    prices[2] = 0.5
+    session.set_surcharge(2, 0.5)
+    assert session.moving and session.by_hand
+    finish(session)
+    shares = [tier.association_share for tier in hetgame.play(small, pricing=prices).tiers]
+    assert session.model.game.shares() == pytest.approx(shares, abs=1e-5)
+    assert "not the designed one" in session.status
+    assert [dial.value for dial in surcharge_dials(session)] == prices.tolist()
+
+
+def test_under_sps_users_come_to_the_bias_that_a_slider_sets(start, finish):
+    session = start()
+    levels = [6.0, *session.bias_db[1:]]
+    session.set_bias(0, 6.0)
+    finish(session)
+    held = 10 * np.log10(session.model.biases().mean(axis=0))
+    assert held - held[0] + 6 == pytest.approx(levels, abs=0.01)
+    assert [dial.value for dial in bias_dials(session)] == levels  # none has jumped to 0 dB
+
+
+def test_undoing_the_sliders_brings_back_the_design_and_the_policy(start, finish):
+    session = start(pricing="adaptive")
+    design = session.design
+    for value in (1.0, 2.0):
+        session.set_bias(1, value)
+        session.set_surcharge(0, value)
+    session.undo_sliders()
+    finish(session)
+    assert session.design is design and not session.by_hand
+    assert session.result.pricing == "adaptive" and session.result.matches_design
+
+
+def test_a_closed_tier_is_named_on_its_sliders_and_can_be_opened(start, finish):
+    session = start()
+    session.model.set_design(session.design.changed(bias_db={"macro": -np.inf}))
+    assert (surcharge_dials(session)[0].text, bias_dials(session)[0].text) == ("closed", "unused")
+    session.set_bias(0, 3.0)
+    finish(session)
+    assert session.result.tiers[0].association_share > 0.01
+
+
+def test_a_cycle_goes_on_one_round_at_a_time_and_is_no_equilibrium(start, finish):
     session = start(dynamics="simultaneous")
     assert session.status.endswith("Not an equilibrium yet")
     finish(session)
-    assert "No equilibrium" in session.status
+    shares = [session.model.game.shares()]
+    for _ in range(2):
+        assert session.moving and "No equilibrium" in session.status
+        session.step(20)
+        session.refresh()
+        shares.append(session.model.game.shares())
+    assert np.abs(shares[1] - shares[0]).max() > 0.5 and np.array_equal(shares[2], shares[0])
 
 
 @pytest.mark.parametrize(
-    "key, value", [("seed", "x"), ("user_density_per_km2", 1e6), ("tiers.pico.power_dbm", "")]
+    "shown, outcome",
+    list(
+        zip(
+            DEMONSTRATIONS,
+            [
+                lambda end: end.converged and end.matches_design,
+                lambda end: end.status == "cycling",
+                lambda end: end.converged and not end.matches_design and end.agents == 10,
+                lambda end: end.converged and not end.matches_design and not end.revenue_mbps,
+                lambda end: end.efficiency > 0.95 > 0.6 > end.history["efficiency"][0],
+                lambda end: end.converged and end.pricing == "sps" and end.efficiency < 1,
+            ],
+            strict=True,
+        )
+    ),
+    ids=[shown.title for shown in DEMONSTRATIONS],
 )
-def test_impossible_settings_name_their_key(key, value):
-    with pytest.raises(hetgame.InputError, match=key):
-        start(**{key: value})
+def test_a_demonstration_shows_what_it_promises(shown, outcome, finish):
+    session = Session(hetgame.load_scenario(SCENARIO), shown.settings)
+    finish(session)
+    assert outcome(session.result)

@@ -1,0 +1,39 @@
+import pytest
+
+import hetgame
+from hetgame.app.session import Session, settings_of
+
+
+@pytest.fixture(scope="session")
+def small():
+    return hetgame.load_scenario("paper", {"area.side_km": 3})
+
+
+@pytest.fixture
+def start(small):
+    """Makes a session, by default on a small part of the paper's network."""
+
+    def make(base=small, **settings):
+        return Session(base, settings_of(base, 3) | settings)
+
+    return make
+
+
+@pytest.fixture
+def finish():
+    """Plays a session until it rests, and gives its figures by title."""
+
+    def play(session):
+        while session.model.running:
+            session.step(1000)
+        session.refresh()
+        return {figure.title: figure for figure in session.readout.figures}
+
+    return play
+
+
+@pytest.fixture
+def no_paint(monkeypatch):
+    """For tests of the words and numbers: cells are not surveyed, and nothing is painted."""
+    monkeypatch.setattr("hetgame.app.pictures.Picture.address", lambda _: "")
+    monkeypatch.setattr("hetgame.report.maps._PIXELS", {True: 4, False: 4})
