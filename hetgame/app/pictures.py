@@ -248,7 +248,8 @@ class Gallery:
         marks: Sequence[int] = (),
     ) -> dict[str, str]:
         """Each picture's data address, by name."""
-        look, biases, before = look or Look(), model.biases(), self._map and self._map.sample
+        look, biases = look or Look(), model.biases()
+        before = self._map.sample if self._map else None
         if before is None or not before.holds_for(model):
             self.sample = Sample(model, before)
         self.sample.follow(biases)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -114,7 +115,7 @@ def read_out(model: HetNetModel, result: GameResult, sample: Sample, scores: Sco
     )
 
 
-def _mbps(rate: float) -> str:
+def _mbps(rate: SupportsFloat) -> str:
     return f"{number(float(rate))} Mbit/s"
 
 

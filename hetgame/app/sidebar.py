@@ -125,7 +125,7 @@ def Field(visit: Visit, key: str, value: Any, choices: tuple[str, ...]) -> None:
         return
     written = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
     shown = typed if typed and parse_value(typed) == value else written
-    solara.v.TextField(v_model=shown, on_v_model=change, placeholder=_IF_EMPTY.get(key), **look)
+    solara.v.TextField(v_model=shown, on_v_model=change, placeholder=_IF_EMPTY.get(key, ""), **look)
 
 
 @solara.component
