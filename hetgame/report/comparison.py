@@ -67,8 +67,9 @@ def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
 
 def _panels(plan: _Plan, count: int) -> tuple[Figure, list[Axes]]:
     left, right, bottom, top = plan.drop.extent
-    across = min(count, 2)
-    width, down = (3.2 if across > 1 else 4.4), -(-count // across)
+    wide = right - left > 1.5 * (top - bottom)  # then maps go one above the other
+    across = 1 if wide else min(count, 2)
+    width, down = (6 if wide else 3.2 if across > 1 else 4.4), -(-count // across)
     height = width * np.clip((top - bottom) / (right - left), 0.4, 1.6)
     size = (across * width + 0.9, down * (height + 0.3))
     figure, axes = new_figure(across, size, down, squeeze=False, sharex=True, sharey=True)
