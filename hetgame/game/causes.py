@@ -16,6 +16,8 @@ from hetgame.game.standing import Standing
 from hetgame.game.trust import is_built_in
 from hetgame.theory import Array
 
+_ALIKE = "Tiers without spectrum are alike to users, so no price divides them as designed."
+
 
 def causes(now: Standing) -> list[str]:
     """The sentences that explain a miss. There may be none."""
@@ -66,7 +68,7 @@ def _in_the_network(now: Standing) -> Iterator[str]:
     if (empty := game.empty_tiers() & (now.target > allowed)).any():
         yield f"This drop has no station of {', '.join(names[empty])}: raise the area."
     if _pooled_miss(now, now.shares) <= allowed < now.distance and _several_idle_tiers(now):
-        yield "Tiers without spectrum are alike to users, so no price divides them as designed."
+        yield _ALIKE
 
 
 def _beyond_prices(now: Standing) -> list[str]:
@@ -85,7 +87,11 @@ def _beyond_prices(now: Standing) -> list[str]:
 def _indivisible(now: Standing) -> list[str]:
     """Users whom no price divides, if they are as many as the miss."""
     game = now.game
-    if game.optimum is None or now.pricing.searching:
+    if now.pricing.searching:
+        return []
+    if _several_idle_tiers(now):
+        return [_ALIKE]
+    if game.optimum is None:
         return []
     if (unserved := np.mean(~game.optimum.servable[game.sampled])) >= now.distance:
         return [f"{unserved:.1%} of the users have no rate on any tier, so all take the cheapest."]

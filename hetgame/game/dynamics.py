@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from hetgame.design import Design
 from hetgame.errors import InputError, require_choice
 from hetgame.game.learners import Learners
 from hetgame.game.payoff import Game
-from hetgame.game.stability import RestingPoint, resting_shares, spectral_radius
+from hetgame.game.stability import RestingPoint, design_radius, resting_shares, spectral_radius
 from hetgame.options import require_meaning
 from hetgame.theory import Array
 
@@ -70,6 +71,10 @@ class Dynamics(ABC):
     def usual_rounds(self, model: "HetNetModel") -> int:
         """The default number of rounds to allow."""
         return 200
+
+    def lag(self, design: Design) -> int:
+        """The rounds for which shares may stand still although the users are not at rest."""
+        return 0
 
     @abstractmethod
     def play_round(self, model: "HetNetModel") -> None:
@@ -167,6 +172,9 @@ class Fictitious(Dynamics):
 
     def usual_rounds(self, model: "HetNetModel") -> int:
         return 1000
+
+    def lag(self, design: Design) -> int:
+        return math.ceil(min(10 + np.nan_to_num(design_radius(design)), 100))
 
     def play_round(self, model: "HetNetModel") -> None:
         model.game.show(self._belief)

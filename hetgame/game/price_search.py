@@ -17,6 +17,7 @@ from hetgame.theory import Array
 
 _FLAT_ENOUGH = 0.7  # a step is taken once the slope along it has shrunk to this share
 _TRIES_A_LINE = 8
+_FRUITLESS_LINES = 4
 _FRUITLESS_TRIES = 40  # and ten more for each tier
 _BEYOND_ANY_RATE = 1e4  # bit/s/Hz: a price that moves even users who hardly heed prices
 _LEAST_LOG = -700.0
@@ -38,6 +39,7 @@ class PriceSearch:
         self.tries, self.ended = 0, ""
         self.fruitless = 0
         """The tries since the miss last fell by a fifth."""
+        self._failed_lines = 0
         self._least_miss = self._milestone = math.inf
         self._free: int | None = None  # the tier without a price, while `_point` holds logarithms
         self._point, self._on_a_line = np.zeros(len(known)), False
@@ -49,7 +51,7 @@ class PriceSearch:
         if (miss := float(np.abs(excess).max())) < 0.99 * self._least_miss:
             self._least_miss, self.best = miss, self.prices
         if miss < 0.8 * self._milestone:
-            self._milestone, self.fruitless = miss, 0
+            self._milestone, self.fruitless, self._failed_lines = miss, 0, 0
         if not miss or self.fruitless > _FRUITLESS_TRIES + 10 * len(excess):
             self._end("stalled")
         elif self._on_a_line:
@@ -135,7 +137,10 @@ class PriceSearch:
     def _change_scale(self) -> None:
         """Go back to the best prices, and on from there in logarithms, or no longer in them."""
         best, self._on_a_line = self.best[self._open], False
-        if self._free is None:
+        self._failed_lines += 1
+        if self._failed_lines == _FRUITLESS_LINES:
+            self._end("stalled")
+        elif self._free is None:
             self._free = int(np.argmax(self._target * (best == 0)))
             self._post(np.log(np.where(best > 0, best, 1e-3 * self._rates)))
         else:

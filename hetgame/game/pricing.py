@@ -88,6 +88,10 @@ class AdaptivePricing(Pricing):
     repeats = True
     patience = 30
     """The rounds after which shares that only go to and fro count as being at rest."""
+    _lag = 0
+
+    def prepare(self, model: "HetNetModel", design: Design) -> None:
+        self._lag = model.dynamics.lag(design)
 
     def open(self, design: Design, precision: float) -> Array:
         self._target, self._tolerance = design.association_share, precision
@@ -118,7 +122,7 @@ class AdaptivePricing(Pricing):
     def _resting_shares(self) -> Array | None:
         """Where the users have come to rest, if the latter half of their answer added little."""
         rounds, now = len(self._seen) - 1, self._seen[-1]
-        if not rounds:
+        if rounds <= self._lag:
             return None
         if np.abs(now - self._seen[-2]).max() <= 1e-4 * self._miss(now):
             return now

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from hetgame.design.predictions import SPS_DOUBT
 from hetgame.game.changes import Recovery, recovery
 from hetgame.game.fitting import PriceFit
 from hetgame.game.optimum import Best, known
@@ -173,7 +174,7 @@ def summarise(now: Standing) -> GameResult:
         events=tuple(recovery(change, changes, now.history) for change in changes),
         obedient=_obedient(now),
         warnings=(
-            *now.design.warnings,
+            *(w for w in now.design.warnings if w != SPS_DOUBT or now.pricing.name == "sps"),
             *cautions(now),
             *(f"The group {g.name} is too small to have an agent." for g in groups if not g.agents),
         ),

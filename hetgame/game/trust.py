@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-_SETS_UP = ("__init__", "prepare", "open", "usual_rounds")  # these play no part in a round
+_SETS_UP = ("__init__", "prepare", "open", "usual_rounds", "lag")  # no part of a round
 
 
 def _overrides(cls: type, base: type) -> bool:

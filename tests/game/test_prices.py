@@ -97,6 +97,7 @@ def test_fitted_prices_are_the_default_on_a_real_radio_and_stay_posted():
     scenario = hetgame.load_scenario("urban", {"area.side_km": 2})
     result = hetgame.play(scenario, method="max-power", seed=3)
     assert result.pricing == "fitted" and "try fitted" not in result.verdict
+    assert not any("SPS" in warning for warning in result.warnings)
     assert result.fit == fit_surcharges(hetgame.solve(scenario, "max-power"), seed=3)
     assert (result.history.filter(regex="^surcharge_") == result.fit.surcharge).all(axis=None)
     assert result.to_dict()["fit"]["fresh_drops"] >= 8
@@ -153,3 +154,13 @@ def test_a_split_set_by_hand_acts_at_once_and_a_crowd_can_be_undone(paper):
         model.run_model()
     assert len(model.users) == pytest.approx(len(before), rel=0.15)
     assert model.design == hetgame.solve(paper(100, 3))
+
+
+def test_adaptive_prices_wait_for_fictitious_users(paper):
+    result = hetgame.play(paper(), dynamics="fictitious", pricing="adaptive", agents=2)
+    assert result.converged and result.matches_design
+
+
+def test_adaptive_prices_cannot_divide_tiers_without_spectrum():
+    result = hetgame.play(CASES / "no_limits.toml", pricing="adaptive", agents=50)
+    assert result.converged and result.rounds < 300 and "without spectrum" in result.verdict
