@@ -17,6 +17,9 @@ from playwright.sync_api import expect
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 BENCHMARK = runpy.run_path(str(SCENARIOS / "benchmark_app.py"))
 shows, press = BENCHMARK["shows"], BENCHMARK["press"]
+WATCH_FOR_BUSY = """() => new MutationObserver(() => {
+    window.wasBusy ||= document.querySelector(".busy")?.checkVisibility();
+}).observe(document.body, {childList: true, subtree: true})"""
 
 
 @pytest.fixture(scope="module")
@@ -153,9 +156,10 @@ def test_controls_reset_and_downloads(page, tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     result = pd.read_json(tmp_path / "result.json", typ="series")
     assert result["mean_rate_mbps"] == pytest.approx(history["mean_rate_mbps"].iloc[-1])
+    page.evaluate(WATCH_FOR_BUSY)
     press(page, "Reset")
-    expect(page.locator(".busy")).to_be_visible()
     shows(page, "Round 0")
+    assert page.evaluate("window.wasBusy")
 
 
 def test_one_click_starts_a_cycle_that_goes_on(page):
