@@ -1,8 +1,9 @@
-"""The one error for bad input, and the checks that several parts share."""
+"""The one error for bad input, and the checks and wording that several parts share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral
+from typing import SupportsInt
 
 
 class InputError(ValueError):
@@ -30,3 +31,9 @@ def require_count(name: str, value: object, minimum: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise InputError(f"{name}: must be a whole number of at least {minimum}, not {value!r}")
     return int(value)
+
+
+def counted(count: SupportsInt, noun: str, one: str = "", many: str = "") -> str:
+    """A count with its noun in the right number, and then the words for `one` or for `many`."""
+    words = (noun, one) if (count := int(count)) == 1 else (f"{noun}s", many)
+    return f"{count:,} {' '.join(words)}".rstrip()

@@ -9,7 +9,7 @@ import numpy as np
 
 from hetgame import radio
 from hetgame.design import Design
-from hetgame.errors import InputError, require_count
+from hetgame.errors import InputError, counted, require_count
 from hetgame.evaluate.tally import Outcome, Tally
 from hetgame.results import Progress
 from hetgame.scenario import Scenario
@@ -52,7 +52,7 @@ def run_drops(
         pool.shutdown(cancel_futures=True)
     if not (filled := [tally for tally in totals.values() if tally.users]):
         raise InputError(
-            f"no user fell in the sampled area in {drops} drop{'s' * (drops > 1)}; "
+            f"no user fell in the sampled area in {counted(drops, 'drop')}; "
             "raise user_density_per_km2, the area or the number of drops"
         )
     return filled

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hetgame.design import Design, design_on
+from hetgame.errors import counted
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.tally import LEVELS, Tally
 from hetgame.options import DROPS
@@ -210,8 +211,8 @@ def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
     if not design.scenario.is_poisson and design.mean_rate_mbps > 0:
         aware = design.load_aware_rate_mbps
         yield (
-            f"The formulas are an approximation on this layout. The mean rate of {drops} "
-            f"drop{'s' * (drops > 1)} is {mean:.4g} Mbit/s, which differs by "
+            "The formulas are an approximation on this layout. The mean rate of "
+            f"{counted(drops, 'drop')} is {mean:.4g} Mbit/s, which differs by "
             f"{mean / design.mean_rate_mbps - 1:+.1%} from the paper's formula"
             + (f", and by {mean / aware - 1:+.1%} from the load-aware one." if aware > 0 else ".")
         )

@@ -10,6 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
+from hetgame.errors import counted
 from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 from hetgame.sites import Survey
@@ -35,9 +36,8 @@ def survey_section(survey: Survey) -> Section:
     covered = f", of which sites cover {number(survey.area_km2)} km²" if survey.area_km2 else ""
     source, shown = survey.source, _largest(survey)
     if source.boundary_file:
-        covered = (
-            f"; the boundary holds {number(survey.area_km2)} km² and {survey.sites_inside:,} sites"
-        )
+        inside = counted(survey.sites_inside or 0, "site")
+        covered = f"; the boundary holds {number(survey.area_km2)} km² and {inside}"
     parts: list[str | Table] = [
         f"Columns: {', '.join(name[:60] for name in survey.columns[:200])}",
         f"Coordinates: {' and '.join(survey.coordinate_columns)}, in "
@@ -46,13 +46,14 @@ def survey_section(survey: Survey) -> Section:
         f"Bounds: {','.join(f'{edge:.9g}' for edge in survey.bounds)}",
         f"Extent: {number(survey.width_km)} × {number(survey.height_km)} km{covered}",
         f"Rows: {survey.rows:,}, after {survey.filtered:,} were filtered out",
-        f"Sites: {survey.sites:,}, after {survey.skipped:,} rows were skipped and "
-        f"{survey.merged:,} merged with one of their label at that position",
+        f"Sites: {survey.sites:,}, after {counted(survey.skipped, 'row', 'was', 'were')} skipped "
+        f"and {survey.merged:,} merged with one of their label at that position",
         _table(survey, shown),
     ]
     if more := len(survey.labels) - len(shown):
         parts.append(
-            f"{more:,} more labels; --json lists all, and --breaks makes ranges of numbers."
+            f"{counted(more, 'more label')}; --json lists all, and --breaks makes ranges of "
+            "numbers."
         )
     if survey.demand_inside is not None:
         total = survey.demand_inside

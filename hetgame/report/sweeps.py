@@ -13,10 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_numeric_dtype
 from scipy.special import stdtrit
 
-from hetgame.errors import InputError, require_choice
+from hetgame.errors import InputError, counted, require_choice
 from hetgame.options import OPTIONS
 from hetgame.report.style import curve_colour, literal, log_ticks, new_figure, tier_marker
-from hetgame.report.text import Section, counted, number
+from hetgame.report.text import Section, number
 
 _HEADLINES = {
     "solve": ("mean_rate_mbps", "load_aware_rate_mbps"),

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
+from hetgame.errors import counted as counted
+
 Table = list[list[str]]  # the first row is the header
 NOTHING = "–"
 
@@ -23,11 +25,6 @@ def number(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return NOTHING
     return f"{value:.4g}".replace("inf", "∞") if isinstance(value, float) else str(value)
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun in the right number."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def interval(ends: Sequence[float]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.sites.coordinates import Points
 
 # By default a gap is wide by three measures. Against the longest side that four triangles in five
@@ -76,7 +76,10 @@ class Coverage(Region):
         """What was left out, and what was counted though sites are few there, if that matters."""
         notes, area = [], self.areas.sum()
         if (share := 1 - area / self.hull_km2) >= 0.1 or self.strays:
-            lone = f", and {self.strays:,} lone site(s), which still transmit," * bool(self.strays)
+            strays = counted(
+                self.strays, "lone site", "that still transmits", "that still transmit"
+            )
+            lone = f", and {strays}," * bool(self.strays)
             notes.append(
                 f"Gaps of over {self.gap_km:.3g} km between sites ({share:.0%} of their convex "
                 f"hull){lone} are left out of the covered area; {_OPTION} sets that."

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.scenario.sites import Sites
 from hetgame.sites.attributes import cell_notes, row_attributes
 from hetgame.sites.boundary import outside_note
@@ -60,7 +60,8 @@ def _tier_sites(
     made = sum(int((cell >= 0).sum()) for _, cell in ids.values())
     if fewer := made - sum(len(tier.cells) for tier in tiers.values()):
         notes.append(
-            f"{fewer:,} row(s) are merged with another of their tier at one position"
+            f"{counted(fewer, 'row', 'is', 'are')} merged with another of the same tier"
+            + " at one position"
             + " and azimuth" * bool(sites.azimuth_column)
             + ("; the strongest counts." if sites.power_column else ".")
         )

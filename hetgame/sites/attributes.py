@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.scenario.sites import Sites
 from hetgame.sites.cells import Cells
 from hetgame.sites.coordinates import comma_doubt, number, words
@@ -130,10 +130,8 @@ def _measures(key: str, name: str, cells: np.ndarray, sites: Sites, notes: list[
         raise InputError(f"{name} holds no plausible {key}, but {some}; check the column and unit")
     if wrong := [k for k in np.flatnonzero(np.isnan(values)) if known[k]]:
         some = ", ".join(repr(known[k][:20]) for k in wrong[:3])
-        notes.append(
-            f"{np.isin(codes, wrong).sum():,} value(s) of {name} are no plausible {key}, and count "
-            f"as gaps, such as {some}."
-        )
+        count = counted(np.isin(codes, wrong).sum(), "value", f"of {name} is", f"of {name} are")
+        notes.append(f"{count} no plausible {key}, such as {some}. Such a value counts as a gap.")
     notes += () if sites.decimal else comma_doubt(known, name)
     return values[codes]
 
@@ -146,13 +144,18 @@ def cell_notes(tiers: Iterable[Cells], rows: SiteRows, unaimed: int) -> Iterator
         gaps = sum(int(np.isnan(getattr(cells, field)).sum()) for cells in tiers)
         if gaps and key in rows.columns:
             own = "sectors" if key == "azimuth" else field
-            yield f"{gaps:,} of {total:,} cells have no {key}, and take their tier's {own}."
+            have, take = ("has", "takes its") if gaps == 1 else ("have", "take their")
+            yield f"{gaps:,} of {counted(total, 'cell')} {have} no {key}, and {take} tier's {own}."
     if unaimed:
-        yield f"{unaimed:,} row(s) have no azimuth at a site whose others do, and make no cell."
+        yield (
+            f"{counted(unaimed, 'row', 'has', 'have')} no azimuth at a site whose others do. Such "
+            "a row makes no cell."
+        )
     if crowded := sum(int((np.bincount(cells.site) > _MOST_SECTORS).sum()) for cells in tiers):
         yield (
-            f"{crowded:,} site(s) have over {_MOST_SECTORS} sectors, which all interfere. If they "
-            "are on several carriers, keep one with --where, or make them tiers with --tier-column."
+            f"{counted(crowded, 'site', 'has', 'have')} over {_MOST_SECTORS} sectors, which all "
+            "interfere. If they are on several carriers, keep one with --where, or make them tiers "
+            "with --tier-column."
         )
 
 

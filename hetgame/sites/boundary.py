@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.scenario.sites import Sites
 from hetgame.sites.area import Boundary, polygons_of, triangulate
 from hetgame.sites.coordinates import shape_in, stated_crs
@@ -83,9 +83,8 @@ def read_polygons(
     if not found:
         raise InputError(" ".join(["it holds no polygon.", *notes]))
     if others:
-        notes.append(
-            f"Skipped {len(others):,} {table.unit}(s) with no polygon, first at {min(others)}."
-        )
+        skipped = counted(len(others), table.unit)
+        notes.append(f"Skipped {skipped} with no polygon, first at {min(others)}.")
     shapes = shapely.force_2d(np.array([shape for shape, _ in found.values()], object))
     crs = ground.crs_of(shapely.get_coordinates(shapes), crs or stated, table.assumed_crs)
     if in_degrees(crs) and (np.abs(shapely.get_coordinates(shapes)) > (360, 90)).any():
@@ -112,7 +111,8 @@ def read_boundary(sites: Sites, ground: Projection) -> tuple[Boundary, Projectio
 
 def outside_note(count: int) -> str:
     """What becomes of sites outside the boundary."""
-    return f"{count:,} site(s) are outside the boundary. They transmit, but count in no density."
+    outside = counted(count, "site", "is", "are")
+    return f"{outside} outside the boundary. Such a site transmits, but counts in no density."
 
 
 def _joined(shapes: np.ndarray) -> shapely.Geometry:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 from scipy.spatial import KDTree
 
-from hetgame.errors import InputError, suggestion
+from hetgame.errors import InputError, counted, suggestion
 from hetgame.scenario.sites import AddedSite, Sites
 from hetgame.sites.cells import Cells, TierSites
 from hetgame.sites.coordinates import DEGREES
@@ -50,7 +50,10 @@ def remove_sites(
         left[name] = tier.without_cells(np.isin(np.arange(len(tier.cells)), named))
     cells = sum(len(tiers[name].cells) - len(left[name].cells) for name in tiers)
     whole = sum(len(tiers[name].stations) - len(left[name].stations) for name in tiers)
-    return left, [f"sites.remove takes out {cells:,} cell(s), and with them {whole:,} site(s)."]
+    return left, [
+        f"sites.remove takes out {counted(cells, 'cell', 'and with it', 'and with them')} "
+        f"{counted(whole, 'site')}."
+    ]
 
 
 def add_sites(

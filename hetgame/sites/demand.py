@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.scenario.sites import Sites
 from hetgame.sites.area import scatter, triangle_areas, triangulate
 from hetgame.sites.boundary import for_file, read_polygons, reading, shape_column
@@ -161,10 +161,11 @@ def _weights(cells: np.ndarray, column: str, sites: Sites, notes: list[str]) -> 
                 )
     weights = np.array([number(cell, decimal) for cell in known])[codes]
     if (wrong := ~((weights >= 0) & (weights < 1e30))).any():
-        cause = f"{wrong.sum():,} value(s) of {column}, such as {cells[wrong][0][:20]!r},"
+        verb = "is" if wrong.sum() == 1 else "are"
+        cause = f"{counted(wrong.sum(), 'value')} of {column}, such as {cells[wrong][0][:20]!r},"
         if wrong.all():
-            raise InputError(f"{cause} are no weights; name a column of numbers with {_OPTION}")
-        notes.append(f"{cause} are negative or no numbers, and count as 0.")
+            raise InputError(f"{cause} {verb} no weight; name a column of numbers with {_OPTION}")
+        notes.append(f"{cause} {verb} negative or no number. Such a value counts as 0.")
     if re.search("dens|per km|km2", words(column)) and sites.demand_is_density is None:
         notes.append(
             f"{column} was read as a count. If it is one per km², give --demand-is-density "

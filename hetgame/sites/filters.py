@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping
 
-from hetgame.errors import suggestion
+from hetgame.errors import counted, suggestion
 from hetgame.sites.coordinates import number
 from hetgame.sites.table import Table, clean
 
@@ -56,10 +56,10 @@ class Condition:
             options = " ".join(
                 f"--where-has {shlex.quote(f'{self.name}={v}')}" for v in self.values
             )
+            listing = counted(self.missed, "more row", "lists", "list")
             yield (
-                f"{self.missed:,} more row(s) list {' or '.join(self.values)} among others in "
-                f"{self.name}, and are left out. To keep them, give {options} (sites.where_has) "
-                "in place of --where."
+                f"{listing} {' or '.join(self.values)} among others in {self.name}. Such rows are "
+                f"left out; to keep them, give {options} (sites.where_has) in place of --where."
             )
         seen = sorted(set(map(clean, self.verdicts)))
         if self.in_lists or self.missed:

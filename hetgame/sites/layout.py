@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
 from hetgame.sites.area import Region, find_coverage
@@ -147,6 +147,37 @@ def site_layout(scenario: Scenario) -> SiteLayout:
     return _with_users(layout, sites, ground) if sites.users_file else layout
 
 
+def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout:
+    """A scenario's sites, with the projection, the area and the users of an `other` layout."""
+    sites, tiers, _ = _recipe(scenario)
+    rows = read_sites(sites)
+    assert other.projection is not None
+    if is_plain(rows.projection.crs) != is_plain(other.projection.crs):
+        raise InputError("one site file has plain x and y, and the other a CRS; give both a CRS")
+    ground = replace(other.projection, crs=rows.projection.crs)
+    placed, found = assemble(rows, ground, sites, tiers)
+    for name, tier in placed.items():
+        if not other.contains(tier.stations).any():
+            raise InputError(
+                f"tiers.{name}: no site is in the first scenario's area; give both scenarios one "
+                "sites.boundary_file that holds sites of each"
+            )
+    outside = sum(int((~other.contains(tier.stations)).sum()) for tier in placed.values())
+    if outside:
+        note += (
+            f" {counted(outside, 'site', 'stands', 'stand')} outside that area, where nobody is "
+            "counted; a sites.boundary_file in the first scenario can widen it."
+        )
+    return replace(
+        other,
+        stations={name: tier.stations for name, tier in placed.items()},
+        cells={name: tier.cells for name, tier in placed.items()},
+        notes=(*rows.notes, *found, note),
+        recipe=None,
+        projection=ground,
+    )
+
+
 def _core(covered: shapely.Geometry, margin_km: float | None, side_km: float | None) -> Any:
     """The covered area less its margin, or else its central square of a given side."""
     if side_km and margin_km is None:
@@ -178,7 +209,8 @@ def _with_users(layout: SiteLayout, sites: Sites, ground: Projection) -> SiteLay
         raise InputError("sites.users_file: no user is in the covered area less its margin")
     inside, notes = layout.contains(users), [f"Users: {note}" for note in listed.notes]
     if not inside.all():
-        notes.append(f"{(~inside).sum():,} user(s) outside the covered area are left out.")
+        outside = counted((~inside).sum(), "user")
+        notes.append(f"Left out {outside} outside the covered area.")
     if weights := weight_columns(listed.header):
         notes.append(
             f"Each row of users_file is one user, and its column {weights[0]} is not used. To draw "

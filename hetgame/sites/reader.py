@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.scenario.sites import Sites
 from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, shape_in, words
 from hetgame.sites.filters import IN, LISTED, Condition, conditions
@@ -122,7 +122,7 @@ class _Skipped(Counter[str]):
     def notes(self) -> Iterator[str]:
         unit = "feature" if self.table.has_geometry else "row"
         for reason, count in self.items():
-            yield f"Skipped {count:,} {unit}(s), first at {self.places[reason]}: {reason}."
+            yield f"Skipped {counted(count, unit)}, first at {self.places[reason]}: {reason}."
 
 
 def read_points(
@@ -175,7 +175,7 @@ def read_points(
             f"m, km, {DEGREES} for degrees, or another EPSG code."
         )
     if in_degrees(crs) and not (known := points.any(axis=1)).all():
-        notes.append(f"Skipped {(~known).sum():,} row(s): {_UNKNOWN}.")
+        notes.append(f"Skipped {counted((~known).sum(), 'row')}: {_UNKNOWN}.")
         points, cells = points[known], {key: column[known] for key, column in cells.items()}
         if not len(points):
             raise InputError(" ".join(["no site is left.", *notes]))
@@ -273,7 +273,7 @@ def _nothing_left(sites: Sites, skipped: _Skipped, filtered: int, notes: list[st
     if filtered and sites.bounds:
         notes.append("--bounds (sites.bounds) is west, south, east, north, in the file's units.")
     elif filtered:
-        notes.append(f"--where (sites.where) removed {filtered:,} row(s).")
+        notes.append(f"--where (sites.where) removed {counted(filtered, 'row')}.")
     return " ".join([cause, *notes])
 
 

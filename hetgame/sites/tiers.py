@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from hetgame.errors import InputError, suggestion
+from hetgame.errors import InputError, counted, suggestion
 from hetgame.sites.coordinates import Points, number
 from hetgame.sites.filters import same_value
 
@@ -56,8 +56,9 @@ def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
     """A note on sites of one tier that may be sectors of one, unless a distance was chosen."""
     if not merge_m and (extra := sum(len(p) - len(merged(p, _CLOSE_M)) for p in stations)):
         yield (
-            f"{extra:,} site(s) are within {_CLOSE_M} m of another of their tier, and interfere "
-            f"with it. If they are its sectors, merge them: --merge-m {_CLOSE_M} (sites.merge_m)."
+            f"{counted(extra, 'site', 'is', 'are')} within {_CLOSE_M} m of another of the same "
+            "tier. Such sites interfere with each other; if they are sectors of one, merge them: "
+            f"--merge-m {_CLOSE_M} (sites.merge_m)."
         )
 
 
@@ -65,7 +66,10 @@ def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:
     """A note on the rows that no tier takes."""
     if not taken.all():
         some = ", ".join(map(repr, sorted(set(labels[~taken]))[:5]))
-        yield f"{(~taken).sum():,} row(s) belong to no tier and are left out, such as {some}."
+        rows = counted(
+            (~taken).sum(), "row", "belongs to no tier and is", "belong to no tier and are"
+        )
+        yield f"{rows} left out, such as {some}."
 
 
 def lookalikes(labels: Iterable[str]) -> Iterator[str]:

@@ -16,7 +16,7 @@ from typing import Any
 
 import pandas as pd
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.files import csv_cell
 from hetgame.sweeps.grid import Grid
 from hetgame.sweeps.journal import Journal
@@ -129,8 +129,8 @@ class Table:
         new = [c for c in self.columns if _cell(c) not in header and c not in self.grid.options]
         if new and self.lines:
             warnings.warn(
-                f"{path}: its {len(self.lines):,} stored row(s) have no {', '.join(new)}, so "
-                "those cells stay empty. Delete a row to run it again.",
+                f"{path}: its {counted(len(self.lines), 'stored row', 'has', 'have')} no "
+                f"{', '.join(new)}, so those cells stay empty. Delete a row to run it again.",
                 stacklevel=6,
             )
 

@@ -58,7 +58,7 @@ BOUNDARIES = {
 def test_a_boundary_gives_the_area_and_sites_outside_stay(layout, write, form):
     found = layout(SITES, boundary_file=write("town", BOUNDARIES[form]))
     assert found.area_km2 == pytest.approx(km2(TOWN), 1e-4)
-    assert len(found.stations["all"]) == 5 and "4 site(s) are outside" in found.notes[-1]
+    assert len(found.stations["all"]) == 5 and "4 sites are outside" in found.notes[-1]
     assert found.density_per_km2("all") == pytest.approx(1 / km2(TOWN), 1e-4)
     users = found.to_degrees(found.user_points(np.random.default_rng(1), 3000))
     assert shapely.contains_xy(TOWN.buffer(1e-6), *users.T).all()
@@ -199,7 +199,7 @@ def test_a_geotiff(layout, tmp_path, monkeypatch, name, in_blocks):
     [
         ("lon,lat,n\n50.01,10.01,5\n", {}, "none of its points is near"),
         ("lon,lat,n\n10.01,50.01,0\n", {}, "none of its weight"),
-        ("lon,lat,n\n10.01,50.01,many\n", {}, "'many', are no weights"),
+        ("lon,lat,n\n10.01,50.01,many\n", {}, "'many', is no weight"),
         ("lon,lat,m\n10.01,50.01,1\n", {}, "no column is named 'n'"),
         ("x,y,n\n572000,5540000,1\n", {}, "--demand-crs"),
         ("lon,lat,n\n10.0001,50.01,1\n", {"demand_spread_m": 10}, "in the margin"),

@@ -56,7 +56,7 @@ def test_rows_with_azimuths_are_sectors_and_sentinels_are_gaps(layout):
         "2 of 6 cells have no power",
         "2 of 6 cells have no height",
         "'-999'",
-        "1 row(s) have no azimuth",
+        "1 row has no azimuth",
     ):
         assert part in " ".join(found.notes)
 
@@ -138,7 +138,7 @@ def test_removing_and_adding_moves_nothing_else(layout):
     assert_array_equal(
         *(each.user_points(np.random.default_rng(1), 50) for each in (today, proposed))
     )
-    assert "2 cell(s), and with them 1 site(s)" in " ".join(proposed.notes)
+    assert "2 cells and with them 1 site." in " ".join(proposed.notes)
 
 
 def test_a_site_that_is_put_back_keeps_its_place(layout):

@@ -90,7 +90,7 @@ def test_users_on_stations_and_an_empty_tier_give_numbers(town):
     ]
     users = [(2000, 2000), (1000, 3000), (9000, 0)]
     scenario = town(GRID, users, users_header="x_m,y_m", tiers=tiers)
-    assert "1 user(s) outside" in " ".join(site_layout(scenario).notes)
+    assert "1 user outside" in " ".join(site_layout(scenario).notes)
     alone = 100 * np.log2(1.2)  # half the band, sure coverage, nobody to share with
     assert hetgame.simulate(scenario, drops=2).mean_rate_mbps == pytest.approx(alone)
     assert hetgame.play(scenario, game="local").mean_rate_mbps == pytest.approx(alone)

@@ -104,7 +104,7 @@ def test_a_comma_that_may_group_thousands_is_announced_and_can_be_settled(survey
 
 def test_sectors_a_few_metres_apart_are_announced_and_can_be_merged(survey):
     table = "x_m,y_m\n0,0\n4,0\n8,0\n500,0\n"
-    assert "2 site(s) are within 15 m" in survey(table).warnings[0]
+    assert "2 sites are within 15 m" in survey(table).warnings[0]
     joined = survey(table, merge_m=5)
     assert (joined.sites, joined.merged, joined.warnings) == (2, 2, [])
     assert joined.stations["all"][1, 0] - joined.stations["all"][0, 0] == pytest.approx(0.496)
@@ -124,7 +124,7 @@ def test_ranges_include_their_lower_end(survey):
     rows = (f"{x};0;{power}" for x, power in enumerate(["-3", "9,9", "10", "25", "40", ""]))
     found = survey("\n".join(["x_km;y_km;dbw", *rows]), [10, 25], tier_column="dbw")
     assert found.labels == {"below 10": 2, "10 to 25": 1, "from 25": 2}
-    assert "1 row(s) belong to no tier" in found.warnings[0]
+    assert "1 row belongs to no tier and is left" in found.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -182,10 +182,10 @@ SHARED = "id;lat;lon;operators\n" + "".join(
 def test_a_value_among_others_is_announced_and_can_be_kept(survey):
     exact = survey(SHARED, where={"operators": "Red"})
     assert exact.sites == 3
-    assert "2 more row(s) list Red" in exact.warnings[0]
+    assert "2 more rows list Red" in exact.warnings[0]
     assert "--where-has operators=Red" in exact.warnings[0]
     nearby = survey(SHARED, where={"operators": "Red"}, bounds=(8, 50, 9, 50.015))
-    assert "1 more row(s)" in nearby.warnings[0]
+    assert "1 more row lists" in nearby.warnings[0]
     listing = survey(SHARED, where_has={"operators": "Red"})
     assert listing.sites == 5 and "operator" not in " ".join(listing.warnings)
 
