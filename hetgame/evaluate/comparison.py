@@ -1,11 +1,7 @@
 """`compare`: several designs, and perhaps several scenarios, on the same users."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
-
-import numpy as np
 
 from hetgame import radio
 from hetgame.design import METHODS, Design, design_on, solve
@@ -13,13 +9,12 @@ from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import InputError, require_choice
 from hetgame.evaluate.changes import BATCHES, Change, change
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
+from hetgame.evaluate.pairing import Scenarios, on_the_same_users
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
 from hetgame.options import METHOD, OBJECTIVE
 from hetgame.results import DEFAULT_SEED, Progress, Result
-from hetgame.scenario import ScenarioSource
 
 _BASELINE = "max-power"
-Scenarios = ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource]
 
 
 @dataclass(frozen=True)
@@ -69,9 +64,10 @@ def compare(
 
     `scenario` may be several, in a list or by name. By default the methods are "ssaua", "exact" and
     "fair", "fixed" if a scenario sets it out, and a scenario's own default. One of those that
-    refuses a scenario is left out with a warning. `objective` serves "tuned".
+    refuses a scenario is left out with a warning. `objective` serves "tuned". On real sites, the
+    first scenario gives the area and the users of all.
     """
-    placements = _placed(scenario, seed)
+    placements = on_the_same_users(scenario, seed)
     threads = min(thread_count(placement, drops, workers) for placement in placements.values())
     wanted = _usual_methods(placements) if methods is None else _checked(methods)
     if objective not in (None, OBJECTIVE.default) and "tuned" not in wanted.values():
@@ -140,35 +136,6 @@ def compare(
 def _part(progress: Progress | None, parts: int, index: int) -> Progress | None:
     """Report one of some equal parts of the work as progress of the whole."""
     return progress and (lambda done, total: progress(index * total + done, parts * total))
-
-
-def _placed(scenarios: Scenarios, seed: int) -> dict[str, radio.Placement]:
-    """Each scenario by name, once it is sure that all have the same users."""
-    if not isinstance(scenarios, Mapping):
-        listed: Any = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
-        names = [
-            os.fspath(source) if isinstance(source, str | os.PathLike) else f"scenario {number}"
-            for number, source in enumerate(listed, 1)
-        ]
-        if len(set(names)) < len(names):
-            raise InputError(f"scenario: {max(names, key=names.count)} is listed twice")
-        scenarios = dict(zip(names, listed, strict=True))
-    if not scenarios:
-        raise InputError("scenario: give at least one")
-    placements: dict[str, radio.Placement] = {}
-    for name, source in scenarios.items():
-        first = next(iter(placements.values()), None)
-        placements[str(name)] = placement = radio.place(source, like=first)
-        if first is not None and not np.array_equal(
-            radio.draw_drop(first, seed).users, radio.draw_drop(placement, seed).users
-        ):
-            raise InputError(
-                f"{name}: its users are not those of {next(iter(placements))}, so the two cannot "
-                "be compared user by user. Give both the same user_density_per_km2 and area. On "
-                "real sites, give both the same files, and change sites with sites.add and "
-                "sites.remove"
-            )
-    return placements
 
 
 def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str | Design]:

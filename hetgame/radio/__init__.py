@@ -2,13 +2,13 @@
 
 from hetgame.radio.cells import Cells, cells_of
 from hetgame.radio.drop import Drop, draw_drop
-from hetgame.radio.links import Links, associate, cell_loads, on_own_tier, user_rates
-from hetgame.radio.memory import MEMORY_LIMIT_BYTES, require_memory
-from hetgame.radio.placement import Placement, mean_users, place
+from hetgame.radio.links import Links, associate, cell_loads, link_table, on_own_tier, user_rates
+from hetgame.radio.memory import MEMORY_LIMIT_BYTES, mean_users, require_memory
+from hetgame.radio.placement import Placement, place
 from hetgame.radio.propagation import PathLoss
 from hetgame.radio.service import Service
+from hetgame.radio.serving import serving_cells
 from hetgame.radio.snapshot import Snapshot
-from hetgame.radio.table import link_table, serving_cells
 
 __all__ = [
     "MEMORY_LIMIT_BYTES",

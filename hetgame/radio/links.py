@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hetgame.radio.drop import Drop
+from hetgame.radio.placement import place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
@@ -55,6 +57,21 @@ class Links:
     def levels_db(self, scenario: Scenario, spectrum_share: ArrayLike) -> dict[str, Array]:
         """Those of `coupling_gain_db`, `sinr_db` and `sir_db`, of mean powers, that it knows."""
         return {}
+
+
+def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links:
+    """The links of a drop's users.
+
+    With `steady`, for maps, users are outdoors, nothing is drawn, and a loss is its mean in dB.
+    Each radio is imported when it is needed, because Numba is slow to load.
+    """
+    if scenario.is_papers_radio:
+        from hetgame.radio.paper_links import paper_links
+
+        return paper_links(scenario, drop)
+    from hetgame.radio.real_links import real_links
+
+    return real_links(place(scenario), drop, steady=steady)
 
 
 def associate(scenario: Scenario, links: Links, bias: ArrayLike) -> NDArray[np.intp]:

@@ -11,6 +11,11 @@ _BYTES_PER_REAL_LINK = 200  # on any radio but the paper's
 _BYTES_PER_STATION = 300
 
 
+def mean_users(scenario: Scenario) -> float:
+    """How many users a drop has on average."""
+    return place(scenario).mean_users
+
+
 def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
     """The bytes that one drop and its link table need; refuses more than `MEMORY_LIMIT_BYTES`."""
     scenario = place(scenario)

@@ -124,21 +124,28 @@ def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placeme
     layout = like.layout if like is not None else None
     if layout is None or not layout.fits(scenario):
         layout = sites.site_layout(scenario)
+    return place_on(scenario, layout)
+
+
+def place_on(scenario: Scenario, layout: "SiteLayout") -> Placement:
+    """A scenario with `[sites]`, on a layout that has been read for it."""
     tiers = [tier.tables() for tier in scenario.tiers]
-    unused = []
     for tier in (tier for tier in tiers if tier["name"] in layout.stations):
-        density = layout.density_per_km2(tier["name"])
-        if tier.get("density_per_km2", density) != density:
-            unused.append(f"tiers.{tier['name']}.density_per_km2")
-        tier["density_per_km2"] = density
-    keys, notes = vars(scenario) | {"tiers": tiers}, layout.notes
+        tier["density_per_km2"] = layout.density_per_km2(tier["name"])
+    keys = vars(scenario) | {"tiers": tiers}
     if layout.users is not None:
         keys["user_density_per_km2"] = len(layout.users) / layout.area_km2
-    if unused := unused + ["area.side_km"] * (scenario.area.side_km != Area().side_km):
-        notes += (f"The site file decides {' and '.join(unused)}, so the value given is not used.",)
+    notes = (*layout.notes, *unused_keys(scenario, Scenario(**keys)))
     return _placed(keys, scenario, layout, notes)
 
 
-def mean_users(scenario: Scenario) -> float:
-    """How many users a drop has on average."""
-    return place(scenario).mean_users
+def unused_keys(scenario: Scenario, as_measured: Scenario) -> list[str]:
+    """A note on what a scenario with sites sets to no effect."""
+    keys = [
+        f"tiers.{given.name}.density_per_km2"
+        for given, found in zip(scenario.tiers, as_measured.tiers, strict=True)
+        if given.density_per_km2 not in (None, found.density_per_km2)
+    ]
+    keys += ["area.side_km"] * (scenario.area.side_km != Area().side_km)
+    note = f"The site file decides {' and '.join(keys)}, so the value given is not used."
+    return [note] if keys else []

@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from hetgame.radio.placement import place as measured
+from hetgame.radio.placement import unused_keys
 from hetgame.sites import (
     SiteLayout,
     Survey,
@@ -45,7 +46,7 @@ def _open_table(path: Path, x_column: str | None) -> tuple[list[str], Rows, str 
 
 _MOVED: dict[str, dict[str, Any]] = {  # what a module had when it was released
     "coordinates": {"in_degrees": in_degrees, "to_km": _to_km},
-    "layout": {"measured": measured},
+    "layout": {"measured": measured, "unused_keys": unused_keys},
     "reader": {"same_value": same_value},
     "table": {
         "OPENCELLID": OPENCELLID,

@@ -1,7 +1,4 @@
-"""From a drop to its link table, by whichever radio the scenario has.
-
-The radios are imported when they are needed, because Numba is slow to load.
-"""
+"""Which cell serves each point of a map."""
 
 from dataclasses import replace
 
@@ -10,24 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from hetgame.radio.drop import Drop
-from hetgame.radio.links import Links, associate, on_own_tier
-from hetgame.radio.placement import place
+from hetgame.radio.links import Links, associate, link_table, on_own_tier
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
-
-
-def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links:
-    """The links of a drop's users.
-
-    With `steady`, for maps, users are outdoors, nothing is drawn, and a loss is its mean in dB.
-    """
-    if scenario.is_papers_radio:
-        from hetgame.radio.paper_links import paper_links
-
-        return paper_links(scenario, drop)
-    from hetgame.radio.real_links import real_links
-
-    return real_links(place(scenario), drop, steady=steady)
 
 
 def serving_cells(

@@ -1,0 +1,64 @@
+"""Plans with different site files are compared on the first one's area and users."""
+
+import numpy as np
+import pytest
+from pyproj import Transformer
+
+import hetgame
+
+TODAY = np.random.default_rng(0).uniform((10, 50), (10.04, 50.03), (14, 2)).round(5)
+NEW = [(10.02, 50.015), (10.06, 50.04)]  # one among the others, and one beyond them
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def write(name, points, header="lon,lat", **sites):
+        np.savetxt(tmp_path / name, points, "%.8f", ",", header=header, comments="")
+        tier = {"name": "all", "layout": "sites", "power_dbm": 46, "path_loss": "uma"}
+        keys = {"tiers": [tier], "sites": {"file": tmp_path / name, **sites}}
+        return hetgame.load_scenario("paper", keys)
+
+    return write
+
+
+def rates(*scenarios):
+    result = hetgame.compare(scenarios, methods=[], drops=2)
+    return [row.mean_rate_mbps for row in result.methods], " ".join(result.warnings)
+
+
+def test_another_site_file_comes_to_the_same_as_adding_its_sites(plan):
+    today, longer = plan("today.csv", TODAY), np.vstack([TODAY, NEW])
+    added = [{"id": k, "lon": lon, "lat": lat} for k, (lon, lat) in enumerate(NEW)]
+    expected = hetgame.simulate(today.changed({"sites.add": added}), method="max-power", drops=2)
+    metres = np.column_stack(Transformer.from_crs(4326, 25832, always_xy=True).transform(*longer.T))
+    (before, *after), warnings = rates(
+        today, plan("new.csv", longer), plan("utm.csv", metres, "x,y", crs=25832)
+    )
+    assert after == pytest.approx([expected.mean_rate_mbps] * 2, rel=1e-9)
+    assert after[0] != before
+    assert "on the area and the users of scenario 1" in warnings
+    assert "1 site stands outside that area" in warnings
+
+
+def test_copies_of_one_list_of_users_are_the_same_users(plan):
+    people = np.random.default_rng(1).uniform((10.01, 50.01), (10.03, 50.02), (40, 2))
+    copies = [plan(name, people).sites.file for name in ("a.csv", "b.csv")]
+    today = plan("today.csv", TODAY, users_file=copies[0])
+    fewer = plan("fewer.csv", TODAY[TODAY[:, 0] < TODAY[:, 0].max()], users_file=copies[1])
+    rows = hetgame.compare([today, fewer], methods=[], drops=1).methods
+    first, later = (hetgame.snapshot(row.design.scenario, design=row.design) for row in rows)
+    assert first.users[["lon", "lat"]].equals(later.users[["lon", "lat"]])
+    assert (len(first.stations), len(later.stations)) == (14, 13)
+
+
+def test_plans_that_ask_for_other_users_are_refused_with_the_cause(plan):
+    today = plan("today.csv", TODAY)
+    for later, cause in [
+        (today.changed({"user_density_per_km2": 50}), "the same user_density_per_km2$"),
+        (today.changed({"sites.users_file": today.sites.file}), "sites.users_file$"),
+        ("paper", "kind of ground"),
+        (plan("far.csv", TODAY + 1), "no site is in the first scenario's area"),
+        (plan("plain.csv", (TODAY - (10, 50)) * 100, "x,y", crs="km"), "give both a CRS"),
+    ]:
+        with pytest.raises(hetgame.InputError, match=cause):
+            rates(today, later)
