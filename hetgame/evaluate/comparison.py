@@ -164,7 +164,7 @@ def _merged_warnings(rows: list[MethodComparison]) -> list[str]:
     every: dict[str, list[str]] = {}
     for row in rows:
         every.setdefault(row.scenario, []).append(row.method)
-        for warning in (*row.design.rate_warnings, *row.warnings):
+        for warning in row.warnings:
             concerned.setdefault(warning, {}).setdefault(row.scenario, []).append(row.method)
 
     def subject(name: str, methods: list[str]) -> str:

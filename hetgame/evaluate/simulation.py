@@ -64,7 +64,8 @@ class Simulation(Result):
 
     `predicted_mean_rate_mbps` is the paper's formula. `rate_quantiles_mbps` holds the rate at the
     probabilities 0, 0.001, …, 1. Without two different drops the interval is NaN. The geometric
-    mean is that of the served users, and the rest are the `unserved_share`.
+    mean is that of the served users, and the rest are the `unserved_share`. The `warnings` begin
+    with those of the design.
     """
 
     method: str
@@ -153,6 +154,7 @@ def summarise(tally: Tally, row: int, design: Design, drops: int, seed: int) -> 
         load_aware_rate_mbps=design.load_aware_rate_mbps,
         tiers=tiers,
         warnings=(
+            *design.rate_warnings,
             *_doubts(design, mean, interval),
             *_starvation(design, quantiles, mean, tally.unserved_share(row)),
             *formula_error(design, mean, drops),
@@ -177,9 +179,10 @@ def _doubts(design: Design, mean: float, interval: tuple[float, float]) -> Itera
         counts = scenario.densities_per_km2 * scenario.area.side_km**2
         for name, count in zip(scenario.names, counts, strict=True):
             if count < _FEW_STATIONS:
+                about = f"{count:.2g}"
                 yield (
-                    f"A drop holds only about {count:.2g} stations of {name}, too few to stand "
-                    "for a large network. Raise area.side_km."
+                    f"A drop holds only about {about} station{'s' * (about != '1')} of {name}, too "
+                    "few to stand for a large network. Raise area.side_km."
                 )
     error = design.load_aware_rate_mbps - mean
     if scenario.is_poisson and abs(error) > half and abs(error) > _NOTABLE_ERROR * mean > 0:

@@ -97,7 +97,9 @@ def _placed(
     placement = Placement(**keys)
     placement._written, placement._layout = written, layout
     placement._notes = tuple(
-        dict.fromkeys((*_assumptions(written), *notes, *range_notes(placement)))
+        dict.fromkeys(
+            (*_assumptions(written), *_lookalike_bands(written), *notes, *range_notes(placement))
+        )
     )
     return placement
 
@@ -108,6 +110,15 @@ def _assumptions(scenario: Scenario) -> Iterator[str]:
             f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
             "is right as it is, delete it from the scenario's placeholders."
         )
+
+
+def _lookalike_bands(scenario: Scenario) -> Iterator[str]:
+    spellings: dict[str, list[str]] = {}
+    for band in dict.fromkeys(tier.band for tier in scenario.tiers if tier.band):
+        spellings.setdefault("".join(band.casefold().split()), []).append(repr(band))
+    for bands in spellings.values():
+        if len(bands) > 1:
+            yield f"The bands {' and '.join(bands)} are separate. To share one, spell it one way."
 
 
 def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placement:

@@ -31,12 +31,14 @@ _LABELS = {
     "rate_p5_mbps": "5th percentile rate (Mbit/s)",
     "design_distance": "Shares' distance from the design",
     "rounds": "Rounds",
+    "status": "Status",
 }
 _WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
 _WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
 _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_LINES = 24
 _MOST_ROWS = 24
+_MOST_PANELS = 4
 
 
 def plottable(columns: Iterable[str]) -> list[str]:
@@ -51,7 +53,26 @@ def _varied(table: pd.DataFrame) -> list[str]:
 def _chosen(table: pd.DataFrame, option: str, columns: Sequence[str] | None) -> list[str]:
     columns = [columns] if isinstance(columns, str) else columns
     columns = [require_choice(option, name, plottable(table.columns)) for name in columns or ()]
-    return columns or list(_HEADLINES[table["task"].iloc[0]])
+    return columns or _main_figures(table)
+
+
+def _lacks_formulas(table: pd.DataFrame) -> bool:
+    """Whether designs were solved, and no formula gave the rates of any."""
+    solved = table[table["error"].isna() & (table["task"] == "solve")]
+    return len(solved) > 0 and bool(solved["mean_rate_mbps"].isna().all())
+
+
+def _main_figures(table: pd.DataFrame) -> list[str]:
+    """The task's own; or, where a design has no predicted rates, what the design sets."""
+    if not _lacks_formulas(table):
+        return list(_HEADLINES[table["task"].iloc[0]])
+    return [name for name in table.columns if name.startswith("bias_db.")][:_MOST_PANELS]
+
+
+def _label(column: str) -> str:
+    if column.startswith("bias_db."):
+        return f"Bias of {column.removeprefix('bias_db.')} (dB)"
+    return _LABELS.get(column, column)
 
 
 def _replicated(table: pd.DataFrame) -> bool:
@@ -163,7 +184,7 @@ def _numbers(values: pd.Series) -> pd.Series:
 
 def _dress_y(ax: Axes, values: pd.Series, column: str) -> None:
     """A scale on which rounding noise does not look like a finding."""
-    ax.set_ylabel(literal(_LABELS.get(column, column)))
+    ax.set_ylabel(literal(_label(column)))
     ax.grid(alpha=0.3)
     if column.endswith("_mbps") and _spans_decades(values):
         ax.set_yscale("log")
@@ -216,23 +237,25 @@ def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -
 def sweep_section(table: pd.DataFrame) -> Section:
     """The first rows, with what is varied and the main figures; then the intervals over seeds."""
     task, varied = table["task"].iloc[0], _varied(table)
-    figures = [*_HEADLINES[task], *["status"] * (task == "play")]
+    figures = [*(main := _main_figures(table)), *["status"] * (task == "play")]
     rows = [
         [*(_text(row[key]) for key in varied), *(number(row[name]) for name in figures)]
         for row in table.head(_MOST_ROWS).to_dict("records")
     ]
-    header = [*varied, *(_LABELS.get(name, name.capitalize()) for name in figures)]
+    header = [*varied, *map(_label, figures)]
     shown = f", the first {_MOST_ROWS}" * (len(table) > _MOST_ROWS)
     section = Section(f"Sweep: {task} at {counted(len(table), 'point')}{shown}", [[header, *rows]])
     if _replicated(table):
-        section.parts.extend(_interval_parts(seed_intervals(table), len(_HEADLINES[task])))
+        section.parts.extend(_interval_parts(seed_intervals(table), len(main)))
+    if _lacks_formulas(table):
+        section.parts.append("No formula describes this radio: for rates, use --task simulate.")
     return section
 
 
 def _interval_parts(intervals: pd.DataFrame, figures: int) -> list[Any]:
     keys = list(intervals.columns[: intervals.columns.get_loc("figure")])
     records = intervals.head(_MOST_ROWS * figures).to_dict("records")
-    rows = [[*keys, "Seeds", *(_LABELS[record["figure"]] for record in records[:figures])]]
+    rows = [[*keys, "Seeds", *(_label(record["figure"]) for record in records[:figures])]]
     for start in range(0, len(records), figures):
         same = records[start : start + figures]
         cells = (f"{number(r['mean'])} ± {number(r['high'] - r['mean'])}" for r in same)

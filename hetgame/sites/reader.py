@@ -152,7 +152,7 @@ def read_points(
     if ground and not crs and len(middle):
         crs = ground.crs_of(middle, None, assumed)
     if degree_bounds and crs and in_degrees(crs):
-        sites = sites.model_copy(update={"bounds": degree_bounds})
+        sites = Sites(**sites.tables() | {"bounds": degree_bounds})
     where = conditions(table, sites.where, sites.where_has)
     columns = _columns(table, sites)
     skipped = _Skipped(table, position)

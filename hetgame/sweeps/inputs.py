@@ -89,6 +89,7 @@ def _named_anywhere(
         for value in vary[varied]:
             # Not validated, since a value may be valid only along with another varied one.
             with suppress(TypeError, KeyError):  # no path or no table: its points will say so
-                sites = Sites.model_construct(**apply_overrides(tables, {varied: value})["sites"])
-                named = named_files(scenario.model_copy(update={"sites": sites}))
-                yield from (pair for pair in named.items() if varied in ("sites", pair[0]))
+                sites = apply_overrides(tables, {varied: value})["sites"]
+                for key in Sites.file_keys:
+                    if varied in ("sites", f"sites.{key}") and key in sites and sites[key]:
+                        yield f"sites.{key}", Path(sites[key])

@@ -91,6 +91,7 @@ def test_no_formula_is_shown_for_a_radio_that_it_does_not_describe(keys):
         assert tier["predicted_coverage"] is tier["predicted_spectral_efficiency"] is None
         assert (tier["predicted_association_share"] is None) == ("radio.fading" not in keys)
     assert any("plans on the paper's model" in warning for warning in design["warnings"])
+    assert any("plans on the paper's model" in warning for warning in result["warnings"])
 
 
 def test_every_figure_equals_that_of_the_snapshots():
@@ -124,3 +125,12 @@ def test_every_figure_equals_that_of_the_snapshots():
     assert (cell.tier.to_numpy() == users.tier.to_numpy()).all()
     expected = 200 * users.spectral_efficiency.to_numpy() / cell.users.to_numpy()
     assert users.rate_mbps.to_numpy() == pytest.approx(expected)
+
+
+def test_a_simulation_carries_the_warnings_of_its_scenario():
+    keys = {"area.side_km": 1, "tiers.macro.height_m": 200, "placeholders.bandwidth_mhz": 200}
+    scenario = hetgame.load_scenario("urban", keys | {"tiers.pico.band": "Mid"})
+    said = " ".join(hetgame.simulate(scenario, method="max-power", drops=1).to_dict()["warnings"])
+    assert "placeholders: bandwidth_mhz" in said and "height_m is 200" in said
+    assert "'mid' and 'Mid' are separate" in said and "about 1 station of macro" in said
+    assert "SPS" not in said

@@ -130,7 +130,7 @@ def test_a_load_aware_rate_that_is_off_is_said_to_be():
     scenario = paper(190, 7).changed({"tiers": tables, "sir_threshold_db": 15})
     result = hetgame.simulate(scenario, drops=12)
     error = 1 - result.load_aware_rate_mbps / result.mean_rate_mbps
-    assert error > 0.03 and f"load-aware rate is {error:.1%} below" in result.warnings[0]
+    assert error > 0.03 and f"load-aware rate is {error:.1%} below" in " ".join(result.warnings)
     assert not hetgame.simulate(paper(), drops=12).warnings
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from hetgame import InputError, load_scenario, sweep
-from hetgame.report.sweeps import seed_intervals, sweep_section
+from hetgame.report.sweeps import plot_sweep, seed_intervals, sweep_section
 
 SMALL = load_scenario("paper", {"area.side_km": 2})
 QUICK = {"task": "simulate", "drops": 1, "workers": 1}
@@ -42,3 +42,12 @@ def test_a_point_that_an_unused_option_repeats_counts_once():
     vary = {"dynamics": ["sequential", "damped"], "step": [0.1, 0.2], "seed": [1, 2]}
     table = sweep(SMALL, vary, task="play", agents=20, max_rounds=2, workers=1)
     assert seed_intervals(table, "mean_rate_mbps")["seeds"].tolist() == [2, 2, 2]
+
+
+def test_designs_without_predicted_rates_show_their_bias():
+    vary = {"tiers.pico.max_bias_db": [1, 2], "seed": [1, 2]}
+    table = sweep("urban", vary, method="ssaua", workers=1)
+    (header, *rows), *_, advice = sweep_section(table).parts
+    assert [row[header.index("Bias of pico (dB)")] for row in rows] == ["1", "1", "2", "2"]
+    assert "--task simulate" in advice
+    assert plot_sweep(table).axes[1].lines[0].get_ydata() == pytest.approx([1, 2])
