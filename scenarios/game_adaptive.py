@@ -6,7 +6,7 @@ from pandas import DataFrame
 
 import hetgame
 
-FIRST_SEED = 50_000  # the method was developed on other seeds
+FIRST_SEED = 60_000  # the method was developed on other seeds
 # Damped users who start alike stay alike, so two of them play as any number do.
 PLAYS = {
     "on averages, sequential": {},
@@ -78,5 +78,5 @@ def draw(data: DataFrame):
             ax.step(needed, percent, line, where="post", c=colour, label=count)
         ax.set(xscale="log", xlabel=label, ylabel="Networks on target (%)")
         ax.xaxis.set_major_formatter("{x:g}")
-    axes[0].legend(fontsize="small", loc="upper left")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure

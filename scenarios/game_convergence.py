@@ -1,12 +1,12 @@
 """How each revision rule converges, and how many agents it takes to reach the design."""
 
 from common import PALETTE, Study, panels, paper
-from intervals import draw_mean, round_axis, seeds
+from intervals import draw_mean, seeds
 from pandas import DataFrame, concat
 
 import hetgame
 
-LINES = {"sequential": "-", "simultaneous": "-", "damped": "--", "fictitious": "-.", "logit": ":"}
+LINES = {"sequential": "-", "simultaneous": "o-", "damped": "--", "fictitious": "-.", "logit": ":"}
 
 
 def games(dynamics: str, agents: int, quick: bool) -> DataFrame:
@@ -22,19 +22,26 @@ def games(dynamics: str, agents: int, quick: bool) -> DataFrame:
 
 
 def study(quick: bool) -> Study:
-    figure, (by_rule, by_size) = panels(2)
+    sizes = (10, 50) if quick else (5, 10, 15, 20, 25, 30, 50, 100, 300, 3000)
     rules = [games(dynamics, 100 if quick else 1000, quick) for dynamics in LINES]
-    for rows, (dynamics, line), colour in zip(rules, LINES.items(), PALETTE, strict=True):
-        gains = rows.groupby("round").exploitability_mbps
-        by_rule.plot(gains.median(), line, color=colour, label=dynamics)
+    data = concat([*rules, *(games("sequential", agents, quick) for agents in sizes)])
+    return draw(data), data
+
+
+def draw(data: DataFrame):
+    figure, (by_rule, by_size) = panels(2)
+    alike = data[data.agents == data.agents.iloc[0]]
+    for (dynamics, line), colour in zip(LINES.items(), PALETTE, strict=True):
+        gains = alike[alike.dynamics == dynamics].groupby("round").exploitability_mbps
+        by_rule.plot(gains.median(), line, color=colour, markerfacecolor="none", label=dynamics)
         by_rule.fill_between(gains.min().index, gains.min(), gains.max(), color=colour, alpha=0.2)
     by_rule.set(ylabel="Largest gain from deviating (Mbit/s)", yscale="log")
-    round_axis(by_rule)
-    by_rule.legend(fontsize="small", loc="lower right")
+    by_rule.set_xscale("symlog", linthresh=3)
+    by_rule.set_xticks(ticks := [0, 1, 3, 10, 30, 100], map(str, ticks))
+    by_rule.set(xlabel="Round", xlim=(-0.2, None))
+    by_rule.legend(fontsize="small", loc="lower left")
 
-    sizes = (10, 50) if quick else (5, 10, 15, 20, 25, 30, 50, 100, 300, 3000)
-    sized = concat(games("sequential", agents, quick) for agents in sizes)
-    ends = sized.groupby(["agents", "seed"], as_index=False).last()
+    ends = data[data.dynamics == "sequential"].groupby(["agents", "seed"], as_index=False).last()
     for label, line, colour, rows in (
         ("To the design", "o-", "black", ends[ends.matches_design]),
         ("To another equilibrium", "s--", "grey", ends[~ends.matches_design]),
@@ -46,4 +53,4 @@ def study(quick: bool) -> Study:
     by_size.set(xlabel="Agents", ylabel="Rounds of sequential play", xscale="log", ylim=0)
     by_size.xaxis.set_major_formatter("{x:g}")
     by_size.legend(fontsize="small")
-    return figure, concat([*rules, sized])
+    return figure

@@ -6,7 +6,7 @@ from pandas import DataFrame, concat
 
 import hetgame
 
-RULES = {"sequential": "--", "simultaneous": ":", "bandit": "-"}
+RULES = {"sequential": "-", "simultaneous": "o:", "bandit": "-"}
 TITLES = {"paper": "The paper's radio", "urban": "The urban radio"}
 
 
@@ -50,7 +50,7 @@ def draw(data: DataFrame):
         for (rule, line), colour in zip(RULES.items(), PALETTE, strict=False):
             own = learning[(learning.radio == radio) & (learning.dynamics == rule)]
             draw_mean(ax, own, "round", "efficiency", line, c=colour, label=rule)
-        ax.set(xscale="log", xlabel="Round", ylabel="Efficiency", title=title, ylim=(0, 1.03))
+        ax.set(xscale="log", xlabel="Round", ylabel="Efficiency", title=title, ylim=(-0.03, 1.03))
         ax.set_xticks(ticks := [1, 3, 10, 30, 100, 300], map(str, ticks))
         ax.legend(fontsize="small", loc="lower right")
     ends = data.dropna(subset="switching_cost").assign(percent=100 * data.efficiency)

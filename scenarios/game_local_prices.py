@@ -23,7 +23,7 @@ def study(quick: bool) -> Study:
     if not quick:
         policies["fitted"] = fit_surcharges(hetgame.solve(scenario)).surcharge
     rows = []
-    for seed in seeds(quick):
+    for seed in seeds(quick, 30):
         other = hetgame.play(scenario, game="local", pricing="adaptive", seed=100 + seed)
         for name, pricing in {**policies, "borrowed": [t.surcharge for t in other.tiers]}.items():
             game = hetgame.play(scenario, game="local", pricing=pricing, seed=seed)

@@ -6,9 +6,9 @@ from pandas import DataFrame
 from scipy.special import stdtrit
 
 
-def seeds(quick: bool) -> range:
+def seeds(quick: bool, count: int = 10) -> range:
     """The seeds of each point."""
-    return range(1, 3 if quick else 11)
+    return range(1, 1 + (2 if quick else count))
 
 
 def summary(data: DataFrame, by: str | list[str], column: str) -> DataFrame:

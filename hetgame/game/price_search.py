@@ -16,8 +16,7 @@ import numpy as np
 from hetgame.theory import Array
 
 _FLAT_ENOUGH = 0.7  # a step is taken once the slope along it has shrunk to this share
-_TRIES_A_LINE = 8
-_FRUITLESS_LINES = 4
+_TRIES_A_LINE = (8, 8, 24, 8)  # after 0, 1, … fruitless lines: a steep slope can look like a jump
 _FRUITLESS_TRIES = 40  # and ten more for each tier
 _BEYOND_ANY_RATE = 1e4  # bit/s/Hz: a price that moves even users who hardly heed prices
 _LEAST_LOG = -700.0
@@ -117,7 +116,7 @@ class PriceSearch:
                 self._end("unmoved")
             else:
                 self._change_scale()
-        elif self._tried >= _TRIES_A_LINE:
+        elif self._tried >= _TRIES_A_LINE[self._failed_lines]:
             self._change_scale()
         elif short == 0:  # each further overshoot suggests a far smaller scale
             self._try(long / (1 - below) / 2 ** (self._tried - 1))
@@ -138,7 +137,7 @@ class PriceSearch:
         """Go back to the best prices, and on from there in logarithms, or no longer in them."""
         best, self._on_a_line = self.best[self._open], False
         self._failed_lines += 1
-        if self._failed_lines == _FRUITLESS_LINES:
+        if self._failed_lines == len(_TRIES_A_LINE):
             self._end("stalled")
         elif self._free is None:
             self._free = int(np.argmax(self._target * (best == 0)))

@@ -8,6 +8,7 @@ import pytest
 
 import hetgame
 from hetgame.game import fit_surcharges
+from hetgame.game.price_search import PriceSearch
 
 CASES = Path(__file__).parent / "cases"
 
@@ -164,3 +165,15 @@ def test_adaptive_prices_wait_for_fictitious_users(paper):
 def test_adaptive_prices_cannot_divide_tiers_without_spectrum():
     result = hetgame.play(CASES / "no_limits.toml", pricing="adaptive", agents=50)
     assert result.converged and result.rounds < 300 and "without spectrum" in result.verdict
+
+
+def test_a_narrow_range_of_good_prices_is_not_taken_for_a_jump():
+    search = PriceSearch(np.array([0.002, 0.998]), np.array([1.0, 40.0]), 200)
+
+    def shares():
+        first = np.clip(0.002 + 0.1 * (search.prices[1] - search.prices[0] - 11.7), 0, 1)
+        return np.array([first, 1 - first])
+
+    while not search.ended and abs(shares()[0] - 0.002) > 1e-6:
+        search.tell(shares())
+    assert search.prices == pytest.approx([0, 11.7], abs=1e-4)
