@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter
 from pandas import DataFrame
 
 import hetgame
-from hetgame.report.style import new_figure, tier_colour
+from hetgame.report.style import curve_colour, log_ticks, new_figure, tier_colour
 
 Study = tuple[Figure, DataFrame]
 
-# Tiers have colours of their own, so methods take others (from Paul Tol's muted scheme).
-PALETTE = ("#332288", "#AA4499", "#999933", "#44AA99", "#882255")
+PALETTE = tuple(map(curve_colour, range(5)))  # for whatever is not a tier
 METHODS = {
     "ssaua": ("SSAUA", PALETTE[0]),
     "max-power": ("Max power", PALETTE[1]),
@@ -46,7 +44,7 @@ def density_axis(ax: Axes) -> None:
     threshold = hetgame.solve(paper(100)).threshold_density_per_km2
     ax.axvline(threshold, color="grey", linewidth=0.8, label="Sparse–dense threshold")
     ax.set(xscale="log", xlabel=DENSITY)
-    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    log_ticks(ax.xaxis)
 
 
 def measure_rates(scenario: hetgame.Scenario, method: str, drops: int) -> dict[str, Any]:

@@ -13,13 +13,13 @@ def study(quick: bool) -> Study:
     drop = radio.draw_drop(scenario, seed=1)
     links = radio.link_table(scenario, drop)
     figure, axes = panels(2)
-    figure.set_figheight(5.4)
+    figure.set_figheight(5.6)
     tables = []
     for ax, method in zip(axes, ("max-power", "ssaua"), strict=True):
         bias = hetgame.solve(scenario, method).bias
         draw_map(ax, scenario, drop, bias)
         ax.grid(False)
-        ax.set_title(METHODS[method][0])
+        ax.set_title(METHODS[method][0], pad=26)  # above the legend
         tiers = [scenario.names[tier] for tier in radio.associate(scenario, links, bias)]
         x, y = drop.users.T
         tables.append(DataFrame({"method": method, "x_km": x, "y_km": y, "tier": tiers}))

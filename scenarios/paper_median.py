@@ -3,6 +3,15 @@
 from common import MEAN_RATE, METHODS, Study, density_axis, measure_rates, panels, paper
 from pandas import DataFrame
 
+from hetgame.report.style import log_ticks
+
+# SSAUA and `fair` nearly coincide in places, so the one must show through the other.
+LINES = {
+    "ssaua": {"marker": "o", "markersize": 8, "markerfacecolor": "none"},
+    "fair": {"marker": "o", "markersize": 4, "linestyle": "--"},
+    "max-power": {"marker": "s", "markersize": 4},
+}
+
 
 def study(quick: bool) -> Study:
     data = DataFrame(
@@ -16,8 +25,11 @@ def study(quick: bool) -> Study:
     for ax, (column, label) in zip(axes, labels.items(), strict=True):
         for method, rows in data.groupby("method", sort=False):
             name, colour = METHODS[method]
-            ax.plot(rows.user_density_per_km2, rows[column], "o-", ms=4, color=colour, label=name)
+            ax.plot(
+                rows.user_density_per_km2, rows[column], color=colour, label=name, **LINES[method]
+            )
         density_axis(ax)
         ax.set(ylabel=label, yscale="log")
+        log_ticks(ax.yaxis)
     axes[0].legend()
     return figure, data

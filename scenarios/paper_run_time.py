@@ -4,9 +4,11 @@ from time import process_time
 
 import numpy as np
 from common import METHODS, Study, panels, paper
+from matplotlib.ticker import LogLocator
 from pandas import DataFrame
 
 import hetgame
+from hetgame.report.style import log_ticks
 
 
 def random_network(count: int, rng: np.random.Generator) -> hetgame.Scenario:
@@ -46,5 +48,7 @@ def study(quick: bool) -> Study:
         ax.plot(times.median(), "o-", color=colour, label=f"{name}: median and range")
         ax.fill_between(times.min().index, times.min(), times.max(), color=colour, alpha=0.15)
     ax.set(xlabel="Tiers", ylabel="CPU time of solve (ms)", yscale="log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    log_ticks(ax.yaxis)
     ax.legend()
     return figure, data
