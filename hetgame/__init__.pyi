@@ -11,6 +11,8 @@ from .game import GameResult as GameResult
 from .game import HetNetModel as HetNetModel
 from .game import OperatorAgent as OperatorAgent
 from .game import UserAgent as UserAgent
+from .game import fit_surcharges as fit_surcharges
+from .game import parallel_env as parallel_env
 from .game import play as play
 from .radio import PathLoss as PathLoss
 from .radio import Placement as Placement

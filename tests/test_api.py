@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -82,12 +83,20 @@ def test_importing_hetgame_loads_no_part_and_no_large_library():
     assert [name for name in loaded if name.startswith(("hetgame.", "numpy", "pydantic"))] == []
 
 
-def test_every_name_loads_and_is_in_the_manual():
-    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
+def test_every_name_loads_and_has_a_docstring_of_its_own():
     assert {"solve", "snapshot", "plot_map"} <= set(hetgame.__all__) <= set(dir(hetgame))
     for name in hetgame.__all__:
-        assert getattr(hetgame, name).__name__ == name
-        assert re.search(rf"^\|.*`{name}[`(]", page, re.M), f"docs/api.md lacks {name}"
+        thing = getattr(hetgame, name)
+        assert thing.__name__ == name
+        assert thing.__doc__ and not thing.__doc__.startswith(f"{name}("), name  # a dataclass's
+
+
+def test_the_reference_is_current_and_has_every_name(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scenarios")
+    reference = import_module("api_reference")
+    page = reference.PAGE.read_text("utf-8")
+    assert page == reference.page(), "run: python scenarios/api_reference.py"
+    assert set(hetgame.__all__) <= set(re.findall(r"^### `(\w+)`", page, re.M))
 
 
 def test_a_misspelt_name_is_an_attribute_error():

@@ -1,17 +1,27 @@
-"""The Python blocks and `console` commands of the manual run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and its reference pages are complete."""
 
 import re
 import shlex
 import shutil
 from pathlib import Path
+from typing import get_args
 
 import pytest
+from typer.main import get_command
 
-from hetgame.cli import main
+import hetgame
+from hetgame.cli import app, main
+from hetgame.options import OPTIONS
+from hetgame.scenario.base import Section
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.M | re.S)
+BLOCK = re.compile(r"^```.*?^```", re.M | re.S)
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -33,11 +43,73 @@ def test_examples_run(page, tmp_path, monkeypatch):
             assert ended.value.code == 0, line
 
 
-def test_links_lead_to_files():
-    links = [
-        page.parent / target
+def links(page):
+    """The file and the anchor of each link within the project."""
+    found = re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)]*)\)", page.read_text("utf-8"))
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
+
+
+def anchors(page):
+    """The anchors that GitHub makes of a page's headings."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_files_and_headings():
+    broken = [
+        f"{page.name}: {file.name}#{anchor}"
         for page in PAGES
-        for target in re.findall(r"\]\((?!https?:)([^)#\s]+)[^)]*\)", page.read_text("utf-8"))
+        for file, anchor in links(page)
+        if not file.exists() or (anchor and anchor not in anchors(file))
     ]
-    assert links
-    assert [link for link in links if not link.exists()] == []
+    assert broken == []
+
+
+def test_the_readme_lists_every_page_and_every_image_is_shown():
+    assert {page.resolve() for page in PAGES[1:]} <= {file for file, _ in links(PAGES[0])}
+    shown = {file for page in PAGES for file, _ in links(page)}
+    assert set((ROOT / "docs" / "images").resolve().iterdir()) <= shown
+
+
+def tables(section, path=""):
+    """Each table of a scenario by its dotted path, with its keys."""
+    yield path, {*section.model_fields, *section.other_units} - {"placeholders"}
+    for name, field in section.model_fields.items():
+        kinds = [field.annotation]
+        for kind in kinds:  # which grows
+            kinds += get_args(kind)
+            if type(kind) is type(Section) and issubclass(kind, Section):
+                yield from tables(kind, f"{path}.{name}".lstrip("."))
+
+
+TABLES = dict(tables(hetgame.Scenario))
+
+
+@pytest.mark.parametrize("path", TABLES)
+def test_every_key_is_described_under_its_table(path):
+    assert {"", "tiers", "sites.add", "events"} <= set(TABLES)
+    parts = re.split(r"^## ", text_of("scenario.md"), flags=re.M)
+    by_title = {part.partition("\n")[0].strip("`[]"): part for part in parts}
+    text = text_of("sites.md") if path.startswith("sites") else by_title[path or "The network"]
+    named = set(re.findall(r"`(\w+)`", text) + re.findall(r"\b(\w+) = ", text))
+    if path == "sites.add":
+        named |= set(re.findall(r"\w+", re.search(r"\[\[sites.add\]\].*?```", text, re.S)[0]))
+    assert TABLES[path] - named - (set() if path else set(by_title)) == set()
+
+
+@pytest.mark.parametrize("name", get_command(app).commands)
+def test_every_flag_is_described_for_its_command(name):
+    options = get_command(app).commands[name].params
+    flags = {flag for option in options for flag in option.opts if flag.startswith("--")}
+    rows = re.findall(r"^\| (`--.*?) \| (`.*?) \|", text_of("commands.md"), re.M)
+    listed = " ".join(row for row, commands in rows if f"`{name}`" in commands)
+    assert set(re.findall(r"--[\w-]+", listed)) <= flags
+    own_page = {"sites": "sites.md", "sweep": "sweeps.md"}.get(name)
+    listed += text_of(own_page) if own_page else ""
+    assert flags - set(re.findall(r"`(--[\w-]+)", listed)) == set()
+
+
+@pytest.mark.parametrize("name", [name for name, option in OPTIONS.items() if option.choices])
+def test_every_choice_of_an_option_is_listed(name):
+    row = re.search(rf"^\| `{OPTIONS[name].flag}` .*", text_of("commands.md"), re.M)[0]
+    assert [choice for choice in OPTIONS[name].choices if f"`{choice}`" not in row] == []

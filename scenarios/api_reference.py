@@ -1,0 +1,166 @@
+"""Write docs/api.md from the signatures and docstrings: python scenarios/api_reference.py
+
+It reads hetgame's own source text, so the page is the same under any Python and any library.
+"""
+
+import ast
+import inspect
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import is_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import hetgame
+import hetgame.game
+from hetgame.game.environment import HetNetEnv
+from hetgame.results import Result
+from hetgame.scenario.base import Section
+
+PAGE = Path(__file__).parents[1] / "docs" / "api.md"
+HEAD = """\
+# Python API
+
+This page is made from the docstrings by `python scenarios/api_reference.py`, so edit those and not
+the page. [Scripts and notebooks](python.md) has examples. The arguments of a scenario's classes are
+[the keys of its file](scenario.md), and those of a game are [its options](game.md#options). A
+`ScenarioSource` is a scenario, a built-in name or the path of a file, and an `Array` is NumPy's.
+Results have `to_dict()` and `to_json()`, and their fields are the keys of the commands' JSON."""
+
+
+@cache
+def definition(thing: Any) -> Any:
+    """The syntax tree of a function or a class."""
+    return ast.parse(inspect.getsource(thing)).body[0]
+
+
+def own_classes(cls: type) -> list[type]:
+    """The class and its bases within hetgame, but for those that are described elsewhere."""
+    described = [Result, Section, hetgame.Scenario, hetgame.Simulation, hetgame.game.Game]
+    bases = [base for base in cls.__mro__[1:] if base.__module__.startswith("hetgame")]
+    return [cls, *(base for base in bases if base not in described)]
+
+
+def arguments(function: Any, node: ast.FunctionDef) -> list[str]:
+    """Each argument with its type as written, and the value of its default."""
+    written = {arg.arg: arg.annotation for arg in ast.walk(node.args) if isinstance(arg, ast.arg)}
+    parts = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        if name in ("self", "cls"):
+            continue
+        if parameter.kind == parameter.KEYWORD_ONLY and not any(p[0] == "*" for p in parts):
+            parts.append("*")
+        stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
+        text = stars + name + (f": {annotation(written[name])}" if written[name] else "")
+        if (default := parameter.default) is not parameter.empty:
+            text += f" = {getattr(default, '__name__', None) or repr(default)}"
+        parts.append(text)
+    return parts
+
+
+def annotation(node: ast.expr) -> str:
+    """A type as it is written, without quotes."""
+    return node.value if isinstance(getattr(node, "value", None), str) else ast.unparse(node)
+
+
+def signature(name: str, function: Any, node: ast.FunctionDef) -> str:
+    """A block of code with the call, on one line if it fits."""
+    parts = arguments(function, node)
+    result = f" -> {annotation(node.returns)}" if node.returns and node.name != "__init__" else ""
+    call = f"{name}({', '.join(parts)}){result}"
+    if len(call) > 100:
+        call = "\n".join([f"{name}(", *(f"    {part}," for part in parts), f"){result}"])
+    return f"```py\n{call}\n```"
+
+
+def members(cls: type) -> Iterator[str]:
+    """A line for each public method and property, and for each attribute with a docstring."""
+    seen = set()
+    for owner in own_classes(cls):
+        body = definition(owner).body
+        for node, after in zip(body, [*body[1:], None], strict=True):
+            if isinstance(node, ast.FunctionDef):
+                name = shown = node.name
+                text = ast.get_docstring(node)
+                if inspect.isroutine(function := getattr(owner, name)) and callable(function):
+                    names = [re.sub(r": .*?( = |$)", r"\1", a) for a in arguments(function, node)]
+                    shown += f"({', '.join(names).replace(' = ', '=')})"
+            elif isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(after, ast.Expr):
+                name = shown = ast.unparse(getattr(node, "target", None) or node.targets[0])
+                text = after.value.value
+            else:
+                continue
+            if text and name not in seen and (name[0] != "_" or name == "__call__"):
+                seen.add(name)
+                yield f"- `{shown}`: {' '.join(text.split())}"
+
+
+def fields(cls: type) -> dict[str, str]:
+    """The type of each public field that the class declares."""
+    return {
+        node.target.id: annotation(node.annotation)
+        for owner in reversed(own_classes(cls))
+        for node in definition(owner).body
+        if isinstance(node, ast.AnnAssign) and node.target.id[0] != "_"
+    }
+
+
+def entry(thing: Any) -> Iterator[str]:
+    """The paragraphs on one function or class."""
+    node, name = definition(thing), thing.__name__
+    if not (text := ast.get_docstring(node)):
+        raise ValueError(f"{thing.__module__}.{name} has no docstring")
+    yield f"### `{name}`"
+    if not inspect.isclass(thing):
+        yield from (signature(name, thing, node), text)
+        return
+    for method in node.body:
+        if isinstance(method, ast.FunctionDef) and method.name == "__init__":
+            yield signature(name, thing.__init__, method)
+            text += "\n\n" + (ast.get_docstring(method) or "")
+    yield text.strip()
+    if hasattr(thing, "model_fields"):
+        keys = [*thing.model_fields, *thing.other_units]
+        yield f"Its keys are {', '.join(f'`{key}`' for key in keys)}."
+    elif is_dataclass(thing):
+        names = ", ".join(f"`{field}`" for field in fields(thing))
+        more = [base.__name__ for base in thing.__bases__ if base.__name__ in hetgame.__all__]
+        yield f"Its fields are {''.join(f'those of `{base}`, and ' for base in more)}{names}."
+    if lines := list(members(thing)):
+        yield "\n".join(lines)
+
+
+def held_by(things: list[Any]) -> list[type]:
+    """The results that the fields of these hold, at any depth."""
+    found = list(things)
+    for cls in found:  # which grows
+        if is_dataclass(cls):
+            for word in re.findall(r"\w+", " ".join(fields(cls).values())):
+                inner = getattr(sys.modules[cls.__module__], word, None)
+                if is_dataclass(inner) and issubclass(inner, Result) and inner not in found:
+                    found.append(inner)
+    return found[len(things) :]
+
+
+def page() -> str:
+    """The whole reference."""
+    top = [getattr(hetgame, name) for name in sorted(hetgame.__all__)]
+    game = [getattr(hetgame.game, name) for name in sorted(hetgame.game.__all__)]
+    parts = [thing for thing in game if callable(thing) and thing not in top]
+    sections = {
+        "Functions of `hetgame`": [thing for thing in top if not inspect.isclass(thing)],
+        "Classes of `hetgame`": [thing for thing in top if inspect.isclass(thing)],
+        "Further names of `hetgame.game`": parts,
+        "What results hold": held_by(top + parts),
+        "What `parallel_env` returns": [HetNetEnv],
+    }
+    paragraphs = [HEAD]
+    for title, things in sections.items():
+        paragraphs += [f"## {title}", *(text for thing in things for text in entry(thing))]
+    return "\n\n".join(paragraphs) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")
