@@ -9,7 +9,7 @@ from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import InputError, require_choice
 from hetgame.evaluate.changes import BATCHES, Change, change
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
-from hetgame.evaluate.pairing import Scenarios, on_the_same_users
+from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
 from hetgame.options import METHOD, OBJECTIVE
 from hetgame.results import DEFAULT_SEED, Progress, Result
@@ -128,7 +128,7 @@ def compare(
         int(drops),
         int(seed),
         tuple(rows),
-        (*left_out, *_merged_warnings(rows)),
+        (*left_out, *sampling_notes(placements, seed), *_merged_warnings(rows)),
         main_method=main if all((name, main) in designs for name in placements) else _BASELINE,
     )
 

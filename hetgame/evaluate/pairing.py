@@ -32,6 +32,20 @@ def on_the_same_users(scenarios: Scenarios, seed: int) -> dict[str, Placement]:
     return placements
 
 
+def sampling_notes(placements: Mapping[str, Placement], seed: int) -> list[str]:
+    """A note if the scenarios would each count other users of a drop."""
+    first, *others = placements.values()
+    if all(
+        np.array_equal(draw_drop(first, seed).sampled, draw_drop(other, seed).sampled)
+        for other in others
+    ):
+        return []
+    return [
+        "The scenarios differ in which users count, by their margin, edge or min_distance_m. Only "
+        "users who count in all are compared, so a row may differ from its own simulation."
+    ]
+
+
 def _named(scenarios: Scenarios) -> dict[str, ScenarioSource]:
     if not isinstance(scenarios, Mapping):
         listed: Any = scenarios if isinstance(scenarios, list | tuple) else [scenarios]

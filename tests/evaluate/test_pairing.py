@@ -62,3 +62,11 @@ def test_plans_that_ask_for_other_users_are_refused_with_the_cause(plan):
     ]:
         with pytest.raises(hetgame.InputError, match=cause):
             rates(today, later)
+
+
+def test_a_wider_margin_in_one_plan_counts_for_both_and_is_said_to(plan):
+    today = plan("today.csv", TODAY)
+    inner = today.changed({"sites.margin_km": 0.6})
+    both, warnings = rates(today, inner)
+    assert both == rates(inner)[0] * 2 and "count in all" in warnings
+    assert "count in all" not in rates(today, today.changed({"bandwidth_mhz": 5}))[1]
