@@ -58,6 +58,12 @@ def compiled_once(request, tmp_path_factory):
         warm_up(tmp_path_factory.getbasetemp().parent / "compiling.lock")
 
 
+@pytest.fixture
+def few_fitting_drops(monkeypatch):
+    """For tests that only pass through the fitting of surcharges."""
+    monkeypatch.setattr("hetgame.game.fitting._DROPS", (4, 4))
+
+
 def call(*command):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

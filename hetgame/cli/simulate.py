@@ -27,10 +27,11 @@ def command(
     job = Job(scenario, settings, given)
     job.will(simulates=True)
     result = job.simulate(design := job.design())
-    warnings, files = list(design.rate_warnings), None
+    warnings: list[str] = []
+    files = None
     if out is not None:
         from hetgame.report.exports import export_files, export_notes  # it brings in pandas
 
         state = hetgame.snapshot(design.scenario, design=design, seed=result.seed)
-        warnings, files = [*warnings, *export_notes(state)], export_files(state)
+        warnings, files = list(export_notes(state)), export_files(state)
     job.show(result, sections.simulation_section(result), as_json, out, warnings, files)

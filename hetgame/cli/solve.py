@@ -25,10 +25,15 @@ def command(
     work.check_folder(out)
     job = Job(scenario, settings, given)
     checks = not job.scenario.is_poisson and not job.scenario.beyond_formulas
-    job.will(shows_design=True, simulates=checks)
+    job.will(shows_design=True, simulates=checks, fits=(fits := job.scenario.outgrows_sps))
     design = job.design()
     doubts = _formula_error(design, job.options["seed"]) if checks else []
-    job.show(design, sections.design_section(design), as_json, out, doubts)
+    section = sections.design_section(design)
+    if fits:
+        from hetgame.cli.surcharges import with_fitted_surcharges  # it brings in Mesa
+
+        design, section = with_fitted_surcharges(design, job.options["seed"])
+    job.show(design, section, as_json, out, doubts)
 
 
 def _formula_error(design: "hetgame.Design", seed: int) -> list[str]:

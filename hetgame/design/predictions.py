@@ -41,7 +41,6 @@ def predict(
 
 def model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
     """Where the scenario is not what the formulas assume."""
-    holds = scenario.has_game_on_averages and scenario.is_poisson
     if scenario.beyond_formulas:
         if method == "fair":
             yield (
@@ -50,7 +49,7 @@ def model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
             )
     else:
         yield from _approximations(scenario, method)
-    if not holds and len(scenario.tiers) > 1:
+    if scenario.outgrows_sps:
         yield SPS_DOUBT
 
 

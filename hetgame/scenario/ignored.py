@@ -22,6 +22,7 @@ class Run:
     plays: bool = False
     simulates: bool = False
     shows_design: bool = False
+    fits: bool = False  # surcharges, by playing the local game on drops
     methods: Sequence[str] = ()
 
     @classmethod
@@ -49,7 +50,7 @@ class Run:
     def draws(self) -> bool:
         """Whether stations and users get positions, as they may in a game of the user's own."""
         local = self.plays and self["game"] != "average"
-        return self.simulates or local or self.designs_by("tuned")
+        return self.simulates or self.fits or local or self.designs_by("tuned")
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ def _awaits_redesign(run: Run, _: Any) -> bool:
 
 def _draws_at_random(run: Run, _: Any) -> bool:
     scenario = run.scenario
-    if run.designs_by("tuned") or (run.draws and not scenario.identical_drops):
+    if run.designs_by("tuned") or run.fits or (run.draws and not scenario.identical_drops):
         return True
     own = "user_class" in run.options or not all(
         isinstance(run[part], str | list) for part in ("game", "pricing")
@@ -151,6 +152,7 @@ _DROPS = Need(
     lambda run, _: run.draws,
 )
 _GAME = Need("in a game: with play, run or --task play", lambda run, _: run.plays)
+_CHOICES = Need(_GAME.words, lambda run, _: run.plays or run.fits)
 _FIXED = Need("with --method fixed", lambda run, _: run.designs_by("fixed"))
 _SPLIT = Need("with a method that chooses a split between bands, such as ssaua", _chooses_split)
 _CLUSTER = Need('on a tier with layout = "cluster"', lambda _, tier: tier.layout == "cluster")
@@ -212,8 +214,9 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "events.round": (_GAME, _HAPPENS),
     **{f"events.{key}": (_GAME, _HAPPENS) for key in (
         "user_density_per_km2", "tier", "failed_share", "redesign_delay", "pricing")},
-    **{f"groups.{key}": (_GAME,) for key in ("name", "share", "behaviour")},
-    "groups.price_sensitivity": (_GAME, Need("with a --pricing other than none", _sees_prices)),
+    "groups.name": (_GAME,),
+    **{f"groups.{key}": (_CHOICES,) for key in ("share", "behaviour")},
+    "groups.price_sensitivity": (_CHOICES, Need("with a --pricing other than none", _sees_prices)),
 
     "objective": (_TUNED,),
     "seed": (
@@ -238,7 +241,7 @@ ALWAYS_COUNT = {
         "id", "tier", "lon", "lat", "x", "y", "power_dbm", "height_m", "azimuths_deg")),
 
     "method", "drops", "game", "dynamics", "pricing", "start", "max_rounds", "tolerance",
-    "agents", "step", "temperature",  # where these three have no meaning, they are refused
+    "agents", "step", "temperature", "switching_cost",  # refused where they have no meaning
 }
 # fmt: on
 
@@ -312,7 +315,9 @@ def ignored_settings(
         found = _never_met((run, key) for run in runs for key in _given_keys(run, setting))
         for path, (key, unmet) in found.items():
             if path not in told and (setting in varied or not unmet[0].noted):
-                whole = setting in key.paths or (unmet == [_GAME] and "." not in setting)
+                whole = setting in key.paths or (
+                    unmet in ([_GAME], [_CHOICES]) and "." not in setting
+                )
                 tell(setting if whole else path, "in this run", unmet)
             told.add(path)
     widest = (Run.widest(run.scenario) for run in runs)

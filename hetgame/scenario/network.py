@@ -236,6 +236,11 @@ class Scenario(Section):
         tables = {"": self, "radio.": self.radio} | {f"tiers.{t.name}.": t for t in self.tiers}
         return [at + key for at, table in tables.items() for key in standing_placeholders(table)]
 
+    @property
+    def outgrows_sps(self) -> bool:
+        """Whether there are tiers to price, on a layout or a radio that SPS's formula misses."""
+        return len(self.tiers) > 1 and not (self.has_game_on_averages and self.is_poisson)
+
     def choice(self, option: str, given: Any = None) -> Any:
         """An option's value: that `given`, that in `defaults`, or the usual one for the radio."""
         own = getattr(self.defaults, option, None) if given is None else given

@@ -38,7 +38,7 @@ TASKS = {
         {"plays": True},
         {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
-         "design_distance", *_SPREAD, "revenue_mbps"),
+         "design_distance", *_SPREAD, "revenue_mbps", "efficiency", "switches_per_round"),
         ("association_share", "target_share", "surcharge"),
     ),
     "simulate": Task(

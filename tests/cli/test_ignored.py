@@ -167,7 +167,7 @@ def outcome(tmp_path_factory):
 @pytest.mark.parametrize(
     ("scenario", "change"), [(name, change) for name in CHANGES for change in CHANGES[name]]
 )
-def test_a_warning_means_that_nothing_changed(outcome, scenario, change):
+def test_a_warning_means_that_nothing_changed(outcome, scenario, change, few_fitting_drops):
     name = change.partition("=")[0].lstrip("-").replace("-", "_")
     flags = change if change.startswith("--") else " ".join(f"--set {c}" for c in change.split())
     runs = [run for run in RUNS if "redesign-delay" not in change or run.startswith("play")]

@@ -4,6 +4,7 @@ import html
 import json
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pytest
 
 from hetgame import load_scenario, radio, snapshot, solve
 from hetgame.design import tuned
+from hetgame.game import fit_surcharges
 from hetgame.scenario import BUILT_IN
 
 TODAY = """user_density_per_km2 = 150
@@ -148,3 +150,18 @@ def test_users_fall_where_the_demand_is(town):
     users = snapshot(scenario).users
     assert (users.lon < 10.01).mean() == pytest.approx(0.75, abs=0.07)
     assert len(users) == pytest.approx(radio.mean_users(scenario), rel=0.2)
+
+
+@pytest.mark.parametrize("change", ["tiers.macro.sectors=3", "tiers.macro.layout=cluster"])
+def test_solve_shows_fitted_surcharges_where_the_formulas_fail(hetgame, change, few_fitting_drops):
+    settings = ["area.side_km=3", change]
+    design = solve(load_scenario("paper", settings))
+    fit = fit_surcharges(design)
+    flags = [word for setting in settings for word in ("--set", setting)]
+    printed = hetgame("solve", *flags, "--out", ".")
+    assert f"{fit.surcharge.max():.4g}" in printed.out and "4 fresh drops" in printed.out
+    assert f"{design.surcharge.max():.4g}" not in printed.out and "SPS" not in printed.err
+    result = json.loads(Path("result.json").read_text())
+    assert result["fit"] == fit.to_dict()
+    stored = design.surcharge if "cluster" in change else fit.surcharge
+    assert [tier["surcharge"] for tier in result["tiers"]] == stored.tolist()

@@ -1,0 +1,39 @@
+"""The surcharges that `solve` shows where the formulas behind SPS do not hold."""
+
+from dataclasses import dataclass, field, replace
+
+from hetgame.design import Design
+from hetgame.errors import InputError
+from hetgame.game import PriceFit, fit_surcharges
+from hetgame.report.game import fit_sentence
+from hetgame.report.sections import design_section
+from hetgame.report.text import Section
+
+_MOST_USERS = 300_000  # in a drop; fitting plays at least eight drops, half of them many times
+
+
+@dataclass(frozen=True)
+class FittedDesign(Design):
+    """A design with its `fit`. On the paper's radio, `tiers` keep the surcharges of SPS."""
+
+    fit: PriceFit | None = field(default=None, kw_only=True)
+
+
+def with_fitted_surcharges(design: Design, seed: int) -> tuple[Design, Section]:
+    """The design to store, and its section to show: without surcharges if none can be fitted."""
+    try:
+        if design.scenario.mean_users > _MOST_USERS:
+            raise InputError(f"solve fits them for at most {_MOST_USERS:,} users; try hetgame play")
+        fit = fit_surcharges(design, seed=seed)
+    except InputError as error:
+        section = design_section(design, surcharges=False)
+        section.parts.append(f"No surcharges were fitted: {error}.")
+        return design, section
+    pairs = zip(design.tiers, fit.tiers, strict=True)
+    tiers = tuple(replace(tier, surcharge=own.surcharge) for tier, own in pairs)
+    shown = replace(design, tiers=tiers, warnings=(*design.rate_warnings, *fit.warnings))
+    section = design_section(shown)
+    section.parts.append(fit_sentence(fit))
+    if design.scenario.is_papers_radio:
+        shown = replace(shown, tiers=design.tiers)
+    return FittedDesign(**vars(shown), fit=fit), section
