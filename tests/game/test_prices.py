@@ -75,7 +75,9 @@ def test_a_search_under_way_can_be_pickled(paper):
         ),
     ],
 )
-def test_fitted_prices_hold_in_whole_games_on_other_seeds(source, changes):
+def test_fitted_prices_hold_in_whole_games_on_other_seeds(source, changes, monkeypatch):
+    # Drops this small differ so much that a mean needs many of them.
+    monkeypatch.setattr("hetgame.game.fitting._DROPS", (16, 100))
     scenario = hetgame.load_scenario(source, changes)
     design = hetgame.solve(scenario, "ssaua")
     fit = fit_surcharges(design)
