@@ -151,7 +151,7 @@ class Rates(Picture):
 
 
 class Convergence(Picture):
-    """By round: the shares, the efficiency or the mean rate, and the largest gain from switching.
+    """By round: the shares, the efficiency or the mean rate, and the largest gain from deviating.
 
     Limits move in large steps, so that the axes hold still for the eye and stay cached.
     """

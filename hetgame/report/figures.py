@@ -15,7 +15,7 @@ from hetgame.report.style import curve_colour, literal, log_ticks, tier_colour, 
 
 __all__ = ["draw_exploitability", "draw_map", "draw_rate_distribution", "draw_shares"]
 
-GAIN_LABEL = "Largest gain from switching (Mbit/s)"
+GAIN_LABEL = "Largest gain from deviating (Mbit/s)"
 LEAST_GAIN_MBPS = 1e-16
 _MOST_MARKS = 40
 
@@ -54,7 +54,7 @@ def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
 
 
 def draw_exploitability(ax: Axes, history: DataFrame) -> None:
-    """The most that any user gains by switching, by round. Zero has a tick below all others."""
+    """The most that any user gains by deviating, by round. Zero has a tick below all others."""
     gains = history["exploitability_mbps"].to_numpy()
     seen = gains[gains > LEAST_GAIN_MBPS] if (gains > LEAST_GAIN_MBPS).any() else np.ones(1)
     low, high = math.floor(math.log10(seen.min())), math.ceil(math.log10(seen.max()))

@@ -60,7 +60,7 @@ def _pictures(run: Run) -> list[Picture]:
         cells += (
             " The areas leave out shadowing and line of sight, so a user may differ from its own."
         )
-    settled = "At an equilibrium, no user gains by switching."
+    settled = "At an equilibrium, no user gains by deviating."
     return [
         Picture("map", "Cells under the design's bias", plot_map(run.simulation), cells),
         Picture("convergence", "Convergence", plot_convergence(run.game), settled),

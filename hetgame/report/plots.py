@@ -44,7 +44,7 @@ def plot_map(
 def plot_convergence(
     result: GameResult, ax: Axes | None = None, gain_ax: Axes | None = None
 ) -> Figure:
-    """A game by round: the tiers' shares of the users, and the most that one gains by switching.
+    """A game by round: the tiers' shares of the users, and the most that one gains by deviating.
 
     The shares go on `ax` and the gain on `gain_ax`. With neither given, a new figure has both.
     """
