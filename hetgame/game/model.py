@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property, partial
+from importlib import import_module
 from typing import Any
 
 import mesa
@@ -390,3 +391,10 @@ def _world(scenario: ScenarioSource, design: Design | None) -> Placement:
     if design.scenario.names != world.names:
         raise InputError(f"design: its tiers {design.scenario.names} are not {world.names}")
     return world
+
+
+def __getattr__(name: str) -> Any:
+    """`play` was released from this module, and is now in one that imports this one."""
+    if name != "play":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("hetgame.game.playing").play

@@ -53,7 +53,7 @@ class Grid:
                 raise InputError(f"{name}: is both given and varied; choose one")
         if stated := [key for key in self.vary if key.partition(".")[0] == "defaults"]:
             raise InputError(f"vary {stated[0]}: vary the option itself, as in --vary method=…")
-        own = {k: v for k, v in self.scenario.defaults.tables().items() if k in TASKS[task].options}
+        own = {name: self.scenario.choice(name) for name in TASKS[task].options if name in OPTIONS}
         chosen = TASKS[task].options | own | self.given
         self.options = {k: v for k, v in chosen.items() if v is not None and k not in self.vary}
         self._check_options()

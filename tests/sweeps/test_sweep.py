@@ -190,3 +190,11 @@ def test_a_key_that_no_point_reads_gets_a_warning_and_a_name_will_do_for_the_sce
     with pytest.warns(UserWarning, match="tiers.femto.bias_db has no effect.*--method fixed"):
         table = sweep("paper", {"tiers.femto.bias_db": [0, 10]}, workers=1)
     assert table["mean_rate_mbps"].tolist() == [hetgame.solve("paper").mean_rate_mbps] * 2
+
+
+def test_games_on_a_real_radio_are_local_ones_with_their_efficiency():
+    urban = hetgame.load_scenario("urban", {"area.side_km": 2})
+    same = {"method": "max-power", "pricing": "none"}
+    table = sweep(urban, {"switching_cost": [0, 5]}, task="play", workers=1, **same)
+    alone = hetgame.play(urban, switching_cost=5, **same)
+    assert set(table["game"]) == {"local"} and table["efficiency"][1] == alone.efficiency
