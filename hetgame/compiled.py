@@ -57,12 +57,12 @@ class _Notice(event.Listener):
         if ours and not self.said:
             self.said = True
             later = (
-                "Later runs reuse it."
+                "Each part is compiled only once."
                 if cache_folder()
                 else "No cache can be written, so every run does; NUMBA_CACHE_DIR can name one."
             )
             logging.getLogger("hetgame").warning(
-                "Compiling hetgame's numerical code, which takes some seconds. %s", later
+                "Compiling numerical code that this run needs, which takes some seconds. %s", later
             )
 
     def on_end(self, happening: Any) -> None:

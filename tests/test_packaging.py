@@ -9,7 +9,7 @@ import pytest
 
 from hetgame import compiled
 
-NOTICE = "Compiling hetgame's numerical code"
+NOTICE = "Compiling numerical code"
 
 
 def contents(target):
@@ -64,7 +64,7 @@ def test_compiled_code_goes_to_the_users_cache_and_not_into_the_package(installe
 def test_only_the_first_run_says_that_it_compiles_and_both_give_the_same_digits(two_runs):
     *_, first, second = two_runs
     assert first.stderr.count(NOTICE) == 1
-    assert "Later runs reuse it" in first.stderr
+    assert "compiled only once" in first.stderr
     assert NOTICE not in second.stderr
     assert first.stdout == second.stdout
 

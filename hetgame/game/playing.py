@@ -58,7 +58,7 @@ def parallel_env(scenario: ScenarioSource, **options: Any) -> "HetNetEnv":
     """The local game as a PettingZoo parallel environment. `HetNetEnv` has the options."""
     if find_spec("pettingzoo") is None:
         raise ModuleNotFoundError(
-            "parallel_env needs PettingZoo, which the extra 'rl' brings: pip install 'hetgame[rl]'",
+            'parallel_env needs the rl extra (PettingZoo). In a clone: pip install ".[rl]"',
             name="pettingzoo",
         )
     from hetgame.game.environment import HetNetEnv  # it needs the extra

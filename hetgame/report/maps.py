@@ -64,7 +64,7 @@ def draw_map(
     crowding = max(sum(in_view) / _STATIONS_IN_VIEW, 1)
     if crowding < 4:
         image[:-1, :-1][(cell[:-1, :-1] != cell[1:, :-1]) | (cell[:-1, :-1] != cell[:-1, 1:])] = 0.5
-    ax.imshow(image, extent=view, origin="lower", interpolation="nearest")
+    ax.imshow(image, extent=view, origin="lower")
     shown = np.flatnonzero(((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1))
     shown = shown[:max_users]
     dots = ax.scatter(drop.users[shown, 0], drop.users[shown, 1], s=5, linewidths=0)

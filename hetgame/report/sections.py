@@ -113,10 +113,14 @@ def _tuning(design: Design) -> Iterator[str | Table]:
         yield [
             ["Against", f"Gain in the {aim}", "95% interval", "Its mean", "Its median"],
             *(
-                [name, f"{gain:+.1%}", f"{low:+.1%} to {high:+.1%}", number(mean), number(median)]
+                [name, _gain(gain), f"{_gain(low)} to {_gain(high)}", number(mean), number(median)]
                 for name, gain, low, high, mean, median in rivals
             ),
         ]
+
+
+def _gain(relative: float) -> str:
+    return f"{relative:+.1%}" if relative < 2 else f"×{1 + relative:.3g}"
 
 
 def simulation_section(simulation: "Simulation") -> Section:

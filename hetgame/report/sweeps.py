@@ -212,7 +212,14 @@ def _draw_line(
         low, high = by_x("mean_rate_ci95_low_mbps").min(), by_x("mean_rate_ci95_high_mbps").max()
     colour, style = curve_colour(index), _LINES[index // 5 % len(_LINES)] if joined else ""
     ax.update_datalim([(x, 0) for x in mean.index], updatey=False)
-    ax.plot(mean, ls=style, marker=tier_marker(index), ms=4, color=colour, label=label or None)
+    # Earlier lines are wider and all marks are hollow, so that lines which agree hide none.
+    look: dict[str, Any] = {
+        "lw": max(2.4 - 0.6 * index, 1),
+        "ms": 6,
+        "mfc": "none",
+        "color": colour,
+    }
+    ax.plot(mean, ls=style, marker=tier_marker(index), label=label or None, **look)
     ax.vlines(mean.index, low, high, color=colour, lw=1)
     if "converged" in rows:
         ax.plot(mean[by_x("converged").min() == 0], "x", ms=9, color="black", mew=1)

@@ -268,6 +268,8 @@ class Scenario(Section):
             if callable(tier.path_loss):
                 raise InputError(f"tiers.{tier.name}.path_loss: a file cannot hold Python code")
         tables = self.model_dump(exclude_defaults=True, exclude_none=True)
+        for tier, table in zip(self.tiers, tables["tiers"], strict=True):  # there, to be edited
+            table |= {key: getattr(tier, key) for key in standing_placeholders(tier)}
         return tomli_w.dumps(_paths_as_text(tables))
 
 

@@ -10,7 +10,7 @@ from hetgame.scenario.base import Decibels, Placeholders, Section, Share
 
 
 class Noise(Section):
-    """Thermal noise over each tier's own band, raised by the receiver's noise figure."""
+    """Thermal noise over each band, raised by the receiver's noise figure."""
 
     figure_db: Decibels = 9.0
     path_loss_at_1km_db: Decibels = 128.1

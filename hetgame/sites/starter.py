@@ -114,7 +114,9 @@ def _tier(survey: Survey, label: str, real: bool) -> dict[str, Any]:
         else:
             tier["height_m"] = max(height, 1.5)
         tier |= {"sectors": 1 if small else 3} | ({"max_bias_db": 12} if count > 1 else {})
-        if not small or source.azimuth_column:  # aimed a quarter of the way to the next site
+        if not small or (
+            cells and np.isfinite(cells.azimuth_deg).any()
+        ):  # aimed a quarter of the way to the next site
             spacing_m = 1000 * ((survey.area_km2 or 1) / survey.sites) ** 0.5
             aim = np.degrees(np.arctan2(height or TR_38901[model][0], spacing_m / 4))
             assumed["tilt_deg"] = float(np.clip(round(aim), *_TILTS_DEG))
