@@ -19,7 +19,7 @@ def serving_cells(
     if scenario.is_papers_radio:
         period = drop.period_km
         trees = (KDTree(s % period if period else s, boxsize=period) for s in drop.stations)
-        found = zip(*(tree.query(points) for tree in trees), strict=True)
+        found = zip(*(tree.query(points, workers=-1) for tree in trees), strict=True)
         distance, station = map(np.column_stack, found)
         links = Links(station, np.maximum(distance, 1e-12), np.zeros_like(distance))
     else:

@@ -1,5 +1,7 @@
 """A drop's cells and users as files for a spreadsheet or a GIS."""
 
+import csv
+import io
 import json
 from collections.abc import Iterator
 
@@ -35,10 +37,15 @@ def export_notes(state: Snapshot) -> Iterator[str]:
 
 def _csv(rows: DataFrame) -> bytes:
     """Text stays text. A byte-order mark, where it is needed, tells Excel that this is UTF-8."""
-    words = {name: rows[name].map(csv_cell) for name in ("tier", "id") if name in rows}
-    text = rows.assign(**words).to_csv(
-        index=False, lineterminator="\n", float_format=f"%.{_DIGITS}g"
+    columns = (
+        [f"{x:.{_DIGITS}g}" if x == x else "" for x in column.tolist()]
+        if is_float_dtype(column)
+        else [csv_cell(value) for value in column.tolist()]
+        for _, column in rows.items()
     )
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows([rows.columns, *zip(*columns, strict=True)])
+    text = file.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 

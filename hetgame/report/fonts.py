@@ -10,7 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
+_foreign: set[str] = set()  # letters that users' names have brought, and the usual font lacks
 _warned: set[str] = set()
+
+
+def note_letters(text: str) -> None:
+    """Learn of a text that is to be drawn. Until one needs another font, no figure is searched."""
+    if not text.isascii():
+        _foreign.update(letter for letter in text if not _is_usual(letter))
 
 
 @contextmanager
@@ -25,6 +32,8 @@ def with_fonts(figure: Figure) -> Iterator[None]:
 
 def fit_fonts(figure: Figure) -> bool:
     """Add fallback fonts to the texts that need them, and say whether a letter has none."""
+    if not _foreign:
+        return False
     texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
     missing: set[str] = set()
     for text in texts:

@@ -13,7 +13,7 @@ from matplotlib.ticker import Formatter, NullFormatter
 
 from hetgame.errors import InputError
 from hetgame.files import visible
-from hetgame.report.fonts import with_fonts
+from hetgame.report.fonts import note_letters, with_fonts
 
 # Okabe and Ito's colour-blind-safe palette.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#666666")
@@ -42,6 +42,7 @@ def tier_marker(index: int) -> str:
 
 def literal(text: str) -> str:
     """Text that matplotlib neither reads as mathematics nor hides from a legend."""
+    note_letters(text)
     return ("\u200b" if text.startswith("_") else "") + visible(text).replace("$", r"\$")
 
 

@@ -7,7 +7,7 @@ import hetgame
 from hetgame import load_scenario, radio, solve
 from hetgame.report import fonts
 from hetgame.report.figures import draw_exploitability, draw_map
-from hetgame.report.style import figure_bytes, new_figure, tier_colour
+from hetgame.report.style import figure_bytes, literal, new_figure, tier_colour
 
 
 @pytest.mark.parametrize("edge", ["infinite", "crop"])
@@ -47,9 +47,10 @@ def test_an_axis_has_one_style_of_tick_and_whole_rounds(gains, labels):
 
 def test_a_name_in_another_script_gets_a_font_or_one_warning(recwarn, monkeypatch):
     monkeypatch.setattr(fonts, "_warned", set())
+    monkeypatch.setattr(fonts, "_foreign", set())
     figure, ax = new_figure()
-    found = ax.set_title("\U0001d49c")  # a script A, which matplotlib's STIX fonts have
-    ax.set_xlabel("\U0001e900")  # the Adlam script, which they have not
+    found = ax.set_title(literal("\U0001d49c"))  # a script A, which matplotlib's STIX fonts have
+    ax.set_xlabel(literal("\U0001e900"))  # the Adlam script, which they have not
     monkeypatch.setattr(fonts, "_installed", lambda: [
         font for font in fonts.font_manager.fontManager.ttflist if font.name == "STIXGeneral"
     ])  # fmt: skip
