@@ -1,5 +1,7 @@
 """The command line. Each command imports its heavy parts only when it runs."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import import_module
@@ -39,6 +41,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console lacks μ and ρ
+    if arguments is None:  # the process is ours: spare its exit a collection of all objects
+        atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])

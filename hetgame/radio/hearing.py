@@ -20,6 +20,7 @@ _MOST_HEIGHTS = 32  # with more than these, heights are rounded to 4%
 _FAR_RADII = 2.5  # how far an endless plane has sites, over the radius of the exact ones
 _STEADY_SITES = 24
 _MATE_BITS = (4, 8)
+_MATES_DRAWN = 0.5  # for each site that the first pass draws
 _MOST_COVERED = 50_000  # sites within reach of the second pass
 _SLIGHT = 0.02
 _GROUP = (64, 0.3)  # the most users in a group, and its longest side over the exact sites' radius
@@ -37,7 +38,7 @@ def hear(
     """The tier at `index`, which must have a site. A `steady` channel draws nothing.
 
     `exact_sites` is how many of a user's nearest sites are drawn; by default, enough. Where line
-    of sight is rare beyond them, a second pass draws as many of the user's mates (see `reception`).
+    of sight is rare beyond them, a second pass draws the user's nearest mates (see `reception`).
     """
     tier = _Tier(placement, drop, index, cells, steady, exact_sites)
     keys, rural = user_keys(drop.users, drop.salt), path_loss_of(placement, index).rural
@@ -98,6 +99,10 @@ class _Tier:
         self.weight = np.add.reduceat(self.power * carry, first)
         self.weight_per_m2 = self.weight.sum() / len(sites) * density / 1e6
 
+    def _mates_radius_m(self, bits: int) -> float:
+        """How far the drawn mates reach, or with no bits the drawn sites."""
+        return self.radius_m * (2**bits * _MATES_DRAWN if bits else 1) ** 0.5
+
     def mate_bits(self) -> int:
         """How many bits a user's mates share with it; 0 where no second pass is needed.
 
@@ -111,7 +116,7 @@ class _Tier:
         usual = sum_beyond(self.means[1], self.radius_m * (2 / self.exact) ** 0.5)
         most = int(np.clip(-np.log2(max(2 * rarity, self.exact / _MOST_COVERED)), *_MATE_BITS))
         for bits in (0, *range(_MATE_BITS[0], most)):
-            left = sum_beyond(los * self.means[0], self.radius_m * 2 ** (bits / 2))
+            left = sum_beyond(los * self.means[0], self._mates_radius_m(bits))
             if (left <= _SLIGHT * usual).all():
                 return bits
         return most
@@ -128,7 +133,7 @@ class _Tier:
 
         `chances` are those of a far link being counted with line of sight, and without.
         """
-        drop, radius = self.drop, self.radius_m * 2 ** (shared_bits / 2)
+        drop, radius = self.drop, self._mates_radius_m(shared_bits)
         mean = chances[0] * self.means[0] + chances[1] * self.means[1]
         points, mast, beyond = self.points, np.arange(len(self.points)), np.zeros(len(mean))
         if drop.period_km is not None:
@@ -150,7 +155,8 @@ class _Tier:
         weight = np.append(0, np.cumsum(self.weight[mast]))
         masts = Masts(keys[sites.order], height, first, last, weight, self.power, self.azimuth)
         skipped = np.uint64(1 << 64 - skipped_bits if skipped_bits else 0)
-        exact = len(points) if self.all_exact else self.exact
+        exact = int(self.exact * (_MATES_DRAWN if shared_bits else 1))
+        exact = len(points) if self.all_exact else exact
         receive(
             build_tree(users, _GROUP[0], _GROUP[1] * min(radius, limit)),
             people,

@@ -15,7 +15,7 @@ from hetgame.report.style import literal, tier_colour, tier_marker
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
-_PIXELS = {True: 450, False: 360}  # on the paper's radio, and on the slower real one
+_PIXELS = {True: 400, False: 360}  # on the paper's radio, and on the slower real one
 _STATIONS_IN_VIEW = 200
 _USERS_PER_HEXAGON = 12
 
@@ -64,7 +64,7 @@ def draw_map(
     crowding = max(sum(in_view) / _STATIONS_IN_VIEW, 1)
     if crowding < 4:
         image[:-1, :-1][(cell[:-1, :-1] != cell[1:, :-1]) | (cell[:-1, :-1] != cell[:-1, 1:])] = 0.5
-    ax.imshow(image, extent=view, origin="lower")
+    ax.imshow((255 * image).astype(np.uint8), extent=view, origin="lower", interpolation="nearest")
     shown = np.flatnonzero(((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1))
     shown = shown[:max_users]
     dots = ax.scatter(drop.users[shown, 0], drop.users[shown, 1], s=5, linewidths=0)
