@@ -72,7 +72,7 @@ def study(quick: bool) -> Study:
     ):
         values = by_step[column]
         spread = [values.mean() - values.min(), values.max() - values.mean()]
-        ax.barh(list(STEPS), values.mean(), xerr=np.abs(spread), color=PALETTE[3], height=0.6)
+        ax.barh(list(STEPS), values.mean(), xerr=np.abs(spread), color=PALETTE[2], height=0.6)
         ax.axvline(0, color="black", lw=0.8)
         ax.set_xlabel(label)
         ax.grid(axis="x", alpha=0.25)

@@ -1,6 +1,8 @@
 """How the tests share the cores, and the package as users install it, away from the checkout."""
 
+import gc
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -10,13 +12,14 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-import hetgame
-
 ROOT = Path(__file__).parents[1]
 
 # Each worker has one core, so threads of the linear algebra library would only compete.
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+# With every library loaded, collections at Python's usual rate take a good part of the time.
+gc.set_threshold(50_000, 20, 20)
 
 # Tests that start processes take longest. They go first, so that no core ends up working alone.
 SLOW = ("test_packaging.py", "test_browser.py", "test_workers.py", "test_docs.py", "scenarios")
@@ -45,10 +48,7 @@ def pytest_collection_modifyitems(items):
 @cache
 def warm_up(lock):
     with FileLock(lock):
-        small = hetgame.load_scenario("paper", {"area.side_km": 2})
-        hetgame.play(small, agents=20, max_rounds=1)
-        hetgame.play(small, game="local", max_rounds=1)
-        hetgame.simulate(small.changed({"radio.rate": "cqi"}), drops=1)
+        runpy.run_path(str(ROOT / "tests" / "warm_up.py"))
 
 
 @pytest.fixture(autouse=True)

@@ -144,5 +144,5 @@ def test_the_environment_refuses_what_it_cannot_do(paper, zoo, monkeypatch):
     with pytest.raises(hetgame.InputError, match="density cannot change"):
         parallel_env(paper(events=[{"round": 2, "user_density_per_km2": 5}]))
     monkeypatch.setitem(sys.modules, "pettingzoo", None)
-    with pytest.raises(ImportError, match=r"hetgame\[rl\]"):
+    with pytest.raises(ImportError, match=r"\.\[rl\]"):
         parallel_env("paper")

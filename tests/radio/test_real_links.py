@@ -160,7 +160,7 @@ def test_the_far_field_moves_no_percentile_by_a_quarter_decibel(keys):
 
 @pytest.mark.parametrize("keys", [HARD[0], HARD[-1]], ids=str)
 def test_an_endless_plane_equals_its_copies_laid_out(keys):
-    world = one_tier(40, 500, edge="infinite", **keys)
+    world = one_tier(40, 1500, edge="infinite", **keys)
     drop = radio.draw_drop(world, 1)
     shifts = drop.period_km * (np.argwhere(np.ones((21, 21))) - 10)
     laid_out = replace(drop, stations=((drop.stations[0] + shifts[:, None]).reshape(-1, 2),))

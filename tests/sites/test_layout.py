@@ -102,7 +102,7 @@ def test_with_every_position_fixed_tuning_is_judged_on_other_users(town, monkeyp
     monkeypatch.setattr(radio, "link_table", lambda s, d: counted.append(d.sampled) or table(s, d))
     assert "no fresh drops" in " ".join(hetgame.solve(scenario, "tuned").warnings)
     assert np.array_equal(np.sum(counted, axis=0), radio.draw_drop(scenario, 1).sampled)
-    assert "every drop is the same" in hetgame.simulate(scenario, drops=2).warnings[0]
+    assert "every drop is the same" in " ".join(hetgame.simulate(scenario, drops=2).warnings)
 
 
 def test_doubtful_areas_and_unused_keys_are_announced(town):
