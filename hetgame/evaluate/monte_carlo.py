@@ -62,7 +62,7 @@ def _one_drop(designs: Sequence[Design], seed: int, index: int) -> Tally:
     """Designs of one scenario share its links. A user counts if every scenario samples it."""
     scenarios = {id(design.scenario): design.scenario for design in designs}
     drawn = {key: radio.draw_drop(scenario, seed, index) for key, scenario in scenarios.items()}
-    counted = np.flatnonzero(np.logical_and.reduce([drop.sampled for drop in drawn.values()]))
+    sampled = np.flatnonzero(np.logical_and.reduce([drop.sampled for drop in drawn.values()]))
     outcomes: dict[int, Outcome] = {}
     for key, scenario in scenarios.items():
         links, split = radio.link_table(scenario, drawn[key]), None
@@ -72,5 +72,5 @@ def _one_drop(designs: Sequence[Design], seed: int, index: int) -> Tally:
                 if split != design.spectrum_share.tolist():
                     split = design.spectrum_share.tolist()
                     service = radio.Service(scenario, links, split)
-                outcomes[row] = tier[counted], {k: v[counted] for k, v in service.on(tier).items()}
+                outcomes[row] = tier[sampled], {k: v[sampled] for k, v in service.on(tier).items()}
     return Tally.of_drop(designs, [outcomes[row] for row in range(len(designs))])
