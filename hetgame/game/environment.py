@@ -11,11 +11,11 @@ from pettingzoo import ParallelEnv
 
 from hetgame.errors import InputError, require_choice
 from hetgame.game.dynamics import Dynamics
-from hetgame.game.equilibrium import Certificate
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness
 from hetgame.game.model import HetNetModel
 from hetgame.game.result import GameResult
+from hetgame.game.verdict.certificate import Certificate
 from hetgame.options import MAX_ROUNDS, SEED
 from hetgame.scenario import ScenarioSource, as_scenario
 

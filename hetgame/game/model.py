@@ -19,7 +19,7 @@ from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.changes import Change, Intervention, Timeline, change_world
 from hetgame.game.cycles import CycleDetector, Recurrence
 from hetgame.game.dynamics import Dynamics, revision_rule
-from hetgame.game.equilibrium import Certificate, certify, checked_tolerance
+from hetgame.game.history_row import take_readings
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel
 from hetgame.game.optimum import Optimum, known
@@ -28,11 +28,11 @@ from hetgame.game.parts import check_parts, check_pricing, game_class
 from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
-from hetgame.game.readings import take_readings
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.stability import usual_agents
-from hetgame.game.standing import Standing
 from hetgame.game.trust import is_built_in, known_to_repeat
+from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
+from hetgame.game.verdict.state import Standing
 from hetgame.radio import Drop, Placement, Snapshot, place
 from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array

@@ -9,10 +9,10 @@ import pandas as pd
 from hetgame.design.predictions import SPS_DOUBT
 from hetgame.game.changes import Recovery, recovery
 from hetgame.game.fitting import PriceFit
+from hetgame.game.history_row import billed
 from hetgame.game.optimum import Best, known
-from hetgame.game.readings import billed
-from hetgame.game.standing import Standing
 from hetgame.game.verdict import cautions, verdict
+from hetgame.game.verdict.state import Standing
 from hetgame.results import Result
 from hetgame.theory import Array
 

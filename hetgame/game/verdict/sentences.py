@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hetgame.game.causes import causes
 from hetgame.game.pricing import AdaptivePricing
-from hetgame.game.standing import Standing
+from hetgame.game.verdict.causes import causes
+from hetgame.game.verdict.state import Standing
 
 
 def verdict(now: Standing) -> str:

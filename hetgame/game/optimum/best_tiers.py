@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 from scipy.special import xlogy
 
-from hetgame.game.assignment import Indices, cheapest_tiers
+from hetgame.game.optimum.min_cost_flow import Indices, cheapest_tiers
 from hetgame.theory import Array
 
 ALWAYS_SOLVED = 50_000

@@ -10,7 +10,7 @@ from hetgame.game import AverageGame, Pricing
 from hetgame.game.cycles import CycleDetector
 from hetgame.game.dynamics import Simultaneous
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parents[1] / "cases"
 CAUSES = {
     "no prices": "Without prices",
     "other prices": "These prices lead",

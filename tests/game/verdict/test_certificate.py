@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 import hetgame
 from hetgame.theory import Network
 
-CASES = json.loads((Path(__file__).parents[1] / "reference/paper_network.json").read_text())[
+CASES = json.loads((Path(__file__).parents[2] / "reference/paper_network.json").read_text())[
     "cases"
 ]
 

@@ -10,12 +10,12 @@ from hetgame.design import Design
 from hetgame.game.changes import Timeline
 from hetgame.game.cycles import Recurrence
 from hetgame.game.dynamics import Dynamics
-from hetgame.game.equilibrium import Certificate
 from hetgame.game.fitting import PriceFit
 from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.pricing import FittedPricing, Pricing
+from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 
 

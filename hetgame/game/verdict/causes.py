@@ -12,8 +12,8 @@ from hetgame.game.dynamics import Unrest
 from hetgame.game.payoff import FEW_USERS
 from hetgame.game.population import surcharge_costs
 from hetgame.game.pricing import AdaptivePricing, SpsPricing
-from hetgame.game.standing import Standing
 from hetgame.game.trust import is_built_in
+from hetgame.game.verdict.state import Standing
 from hetgame.theory import Array
 
 _ALIKE = "Tiers without spectrum are alike to users, so no price divides them as designed."
