@@ -61,7 +61,7 @@ def compiled_once(request, tmp_path_factory):
 @pytest.fixture
 def few_fitting_drops(monkeypatch):
     """For tests that only pass through the fitting of surcharges."""
-    monkeypatch.setattr("hetgame.game.fitting._DROPS", (4, 4))
+    monkeypatch.setattr("hetgame.game.pricing.fitting._DROPS", (4, 4))
 
 
 def call(*command):

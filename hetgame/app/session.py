@@ -14,7 +14,7 @@ from hetgame.design import Design, solve
 from hetgame.errors import InputError
 from hetgame.files import csv_text, visible
 from hetgame.game import GameResult, HetNetModel
-from hetgame.game.changes import Intervention
+from hetgame.game.events import Intervention
 from hetgame.results import Progress
 from hetgame.scenario import Event, Scenario
 from hetgame.scenario.ignored import Run

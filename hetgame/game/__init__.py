@@ -3,13 +3,13 @@
 from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
 from hetgame.game.dynamics import DYNAMICS, Dynamics
-from hetgame.game.fitting import PriceFit, fit_surcharges
 from hetgame.game.local import LocalGame
 from hetgame.game.model import GAMES, HetNetModel
 from hetgame.game.payoff import Game
-from hetgame.game.playing import parallel_env, play
 from hetgame.game.pricing import PRICINGS, Pricing
+from hetgame.game.pricing.fitting import PriceFit, fit_surcharges
 from hetgame.game.result import GameResult
+from hetgame.game.run import parallel_env, play
 
 __all__ = [
     "DYNAMICS",

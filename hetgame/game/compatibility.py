@@ -6,10 +6,10 @@ from hetgame.errors import InputError, require_choice
 from hetgame.game.agents import UserAgent
 from hetgame.game.average import AverageGame
 from hetgame.game.dynamics import Bandit, Dynamics
-from hetgame.game.fitting import checked_switching_cost
 from hetgame.game.local import LocalGame
 from hetgame.game.payoff import Game
 from hetgame.game.pricing import FittedPricing, Pricing, pricing_policy
+from hetgame.game.pricing.fitting import checked_switching_cost
 from hetgame.scenario import Event
 
 GAMES: dict[str, type[Game]] = {game.name: game for game in (AverageGame, LocalGame)}

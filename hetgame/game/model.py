@@ -16,21 +16,21 @@ from hetgame.design import Design, solve
 from hetgame.design.methods import design_on
 from hetgame.errors import InputError
 from hetgame.game.agents import OperatorAgent, UserAgent
-from hetgame.game.changes import Change, Intervention, Timeline, change_world
-from hetgame.game.cycles import CycleDetector, Recurrence
+from hetgame.game.compatibility import GAMES as GAMES
+from hetgame.game.compatibility import check_parts, check_pricing, game_class
 from hetgame.game.dynamics import Dynamics, revision_rule
+from hetgame.game.dynamics.cycles import CycleDetector, Recurrence
+from hetgame.game.events import Change, Intervention, Timeline, change_world
 from hetgame.game.history_row import take_readings
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel
 from hetgame.game.optimum import Optimum, known
-from hetgame.game.parts import GAMES as GAMES
-from hetgame.game.parts import check_parts, check_pricing, game_class
 from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.stability import usual_agents
-from hetgame.game.trust import is_built_in, known_to_repeat
+from hetgame.game.subclassing import is_built_in, known_to_repeat
 from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
 from hetgame.game.verdict.state import Standing
 from hetgame.radio import Drop, Placement, Snapshot, place
@@ -397,4 +397,4 @@ def __getattr__(name: str) -> Any:
     """`play` was released from this module, and is now in one that imports this one."""
     if name != "play":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return import_module("hetgame.game.playing").play
+    return import_module("hetgame.game.run").play

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hetgame.design.predictions import SPS_DOUBT
-from hetgame.game.changes import Recovery, recovery
-from hetgame.game.fitting import PriceFit
+from hetgame.game.events import Recovery, recovery
 from hetgame.game.history_row import billed
 from hetgame.game.optimum import Best, known
+from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.verdict import cautions, verdict
 from hetgame.game.verdict.state import Standing
 from hetgame.results import Result

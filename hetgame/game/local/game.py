@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError
-from hetgame.game.moves import ALONE, CELL, COST, Counts, best_tier, fill_gains, move
+from hetgame.game.local.best_response import ALONE, CELL, COST, Counts, best_tier, fill_gains, move
 from hetgame.game.optimum import Optimum
 from hetgame.game.payoff import FEW_USERS, Game, require_room
 from hetgame.scenario import Scenario

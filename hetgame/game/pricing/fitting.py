@@ -12,9 +12,9 @@ from scipy.special import stdtrit
 from hetgame.design import Design
 from hetgame.errors import InputError
 from hetgame.game.local import EmptyDropError, LocalGame
-from hetgame.game.moves import CELL, COST, take_turns
+from hetgame.game.local.best_response import CELL, COST, take_turns
 from hetgame.game.population import Population, surcharge_costs
-from hetgame.game.price_search import PriceSearch
+from hetgame.game.pricing.search import PriceSearch
 from hetgame.options import SEED
 from hetgame.radio import Placement, on_own_tier, place
 from hetgame.results import DEFAULT_SEED, Result

@@ -12,7 +12,7 @@ from hetgame.game.dynamics import Unrest
 from hetgame.game.payoff import FEW_USERS
 from hetgame.game.population import surcharge_costs
 from hetgame.game.pricing import AdaptivePricing, SpsPricing
-from hetgame.game.trust import is_built_in
+from hetgame.game.subclassing import is_built_in
 from hetgame.game.verdict.state import Standing
 from hetgame.theory import Array
 

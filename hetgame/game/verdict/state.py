@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hetgame.design import Design
-from hetgame.game.changes import Timeline
-from hetgame.game.cycles import Recurrence
 from hetgame.game.dynamics import Dynamics
-from hetgame.game.fitting import PriceFit
+from hetgame.game.dynamics.cycles import Recurrence
+from hetgame.game.events import Timeline
 from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.pricing import FittedPricing, Pricing
+from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 

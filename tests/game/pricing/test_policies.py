@@ -8,14 +8,14 @@ import pytest
 
 import hetgame
 from hetgame.game import fit_surcharges
-from hetgame.game.price_search import PriceSearch
+from hetgame.game.pricing.search import PriceSearch
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parents[1] / "cases"
 
 
 @pytest.fixture(autouse=True)
 def few_drops(monkeypatch):
-    monkeypatch.setattr("hetgame.game.fitting._DROPS", (8, 24))
+    monkeypatch.setattr("hetgame.game.pricing.fitting._DROPS", (8, 24))
 
 
 def test_adaptive_prices_reach_the_target_at_a_threshold_of_24_db():
@@ -77,7 +77,7 @@ def test_a_search_under_way_can_be_pickled(paper):
 )
 def test_fitted_prices_hold_in_whole_games_on_other_seeds(source, changes, monkeypatch):
     # Drops this small differ so much that a mean needs many of them.
-    monkeypatch.setattr("hetgame.game.fitting._DROPS", (16, 100))
+    monkeypatch.setattr("hetgame.game.pricing.fitting._DROPS", (16, 100))
     scenario = hetgame.load_scenario(source, changes)
     design = hetgame.solve(scenario, "ssaua")
     fit = fit_surcharges(design)

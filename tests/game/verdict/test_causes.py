@@ -7,8 +7,8 @@ import pytest
 
 import hetgame
 from hetgame.game import AverageGame, Pricing
-from hetgame.game.cycles import CycleDetector
 from hetgame.game.dynamics import Simultaneous
+from hetgame.game.dynamics.cycles import CycleDetector
 
 CASES = Path(__file__).parents[1] / "cases"
 CAUSES = {

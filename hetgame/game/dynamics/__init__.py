@@ -1,0 +1,33 @@
+"""Revision rules: who moves when in a round, and what they see. Each has a file."""
+
+from typing import Any
+
+from hetgame.errors import require_choice
+from hetgame.game.dynamics.bandit import Bandit
+from hetgame.game.dynamics.base import Dynamics, Unrest
+from hetgame.game.dynamics.damped import Damped
+from hetgame.game.dynamics.fictitious import Fictitious
+from hetgame.game.dynamics.logit import Logit
+from hetgame.game.dynamics.sequential import Sequential
+from hetgame.game.dynamics.simultaneous import Simultaneous
+from hetgame.game.payoff import Game
+from hetgame.options import require_meaning
+
+__all__ = ["DYNAMICS", "Dynamics", "Unrest", "revision_rule"]
+
+DYNAMICS: dict[str, type[Dynamics]] = {
+    rule.name: rule for rule in (Sequential, Simultaneous, Damped, Fictitious, Logit, Bandit)
+}
+
+
+def revision_rule(dynamics: str | Dynamics, game: type[Game], **options: Any) -> Dynamics:
+    """The rule for a name and the options that are not None, if it has a meaning in `game`."""
+    if not isinstance(dynamics, Dynamics):
+        require_choice("dynamics", dynamics, DYNAMICS)
+    require_meaning({"dynamics": dynamics, **options})
+    if not isinstance(dynamics, Dynamics):
+        given = {name: value for name, value in options.items() if value is not None}
+        dynamics = DYNAMICS[dynamics](**given)
+    if dynamics.mixes:
+        game.check_averaging(dynamics.name)
+    return dynamics

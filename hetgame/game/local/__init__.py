@@ -1,0 +1,5 @@
+"""The local game, whose users have places in a drop, and its compiled best responses."""
+
+from hetgame.game.local.game import EmptyDropError, LocalGame
+
+__all__ = ["EmptyDropError", "LocalGame"]

@@ -1,0 +1,24 @@
+"""Surcharges that are set by hand."""
+
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from hetgame.design import Design
+from hetgame.game.pricing.base import Pricing, checked_surcharges
+from hetgame.theory import Array
+
+if TYPE_CHECKING:
+    pass
+
+
+class FixedPricing(Pricing):
+    """The surcharges given, whatever the design."""
+
+    name = "fixed"
+
+    def __init__(self, surcharges: ArrayLike) -> None:
+        self.surcharges = surcharges
+
+    def open(self, design: Design, precision: float) -> Array:
+        return checked_surcharges(self.surcharges, len(design.tiers))

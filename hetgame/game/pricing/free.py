@@ -1,0 +1,21 @@
+"""No surcharges."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hetgame.design import Design
+from hetgame.game.pricing.base import Pricing
+from hetgame.theory import Array
+
+if TYPE_CHECKING:
+    pass
+
+
+class NoPricing(Pricing):
+    """Every tier is free."""
+
+    name = "none"
+
+    def open(self, design: Design, precision: float) -> Array:
+        return np.zeros(len(design.tiers))
