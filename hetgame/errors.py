@@ -34,6 +34,11 @@ def require_count(name: str, value: object, minimum: int = 1) -> int:
 
 
 def counted(count: SupportsInt, noun: str, one: str = "", many: str = "") -> str:
-    """A count with its noun in the right number, and then the words for `one` or for `many`."""
-    words = (noun, one) if (count := int(count)) == 1 else (f"{noun}s", many)
-    return f"{count:,} {' '.join(words)}".rstrip()
+    """A count with its noun in the right number, and then the words for `one` or for `many`.
+
+    >>> counted(1200, "site", "was moved", "were moved")
+    '1,200 sites were moved'
+    """
+    if int(count) == 1:
+        return f"1 {noun} {one}".rstrip()
+    return f"{int(count):,} {noun}s {many}".rstrip()

@@ -80,7 +80,8 @@ def test_importing_hetgame_loads_no_part_and_no_large_library():
     script = "import hetgame, sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "hetgame" in loaded
-    assert [name for name in loaded if name.startswith(("hetgame.", "numpy", "pydantic"))] == []
+    parts = [name for name in loaded if name.startswith(("hetgame.", "numpy", "pydantic"))]
+    assert parts == ["hetgame._released"]
 
 
 def test_every_name_loads_and_has_a_docstring_of_its_own():

@@ -13,12 +13,9 @@ from hetgame.errors import InputError, suggestion
 from hetgame.options import OPTIONS
 from hetgame.scenario.bands import Bands, bands_of
 from hetgame.scenario.base import (
-    SUM_TOLERANCE,  # noqa: F401 (released under this path, like the others so marked)
-    Decibels,  # noqa: F401
     Placeholders,
     Positive,
     Section,
-    Share,  # noqa: F401
     standing_placeholders,
     take_other_unit,
 )

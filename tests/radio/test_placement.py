@@ -1,7 +1,6 @@
 """A scenario is placed once, and a failure is a changed placement."""
 
 import pickle
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -41,16 +40,3 @@ def test_a_failure_leaves_the_same_real_sites_to_every_drop():
     assert left < was and len(left) == len(was) - round(len(was) / 2)
     assert np.array_equal(radio.draw_drop(before, 2).users, radio.draw_drop(after, 2).users)
     assert hetgame.solve(after).scenario.densities_per_km2[0] < 0.6 * before.densities_per_km2[0]
-
-
-@pytest.mark.parametrize(
-    ("module", "names"),
-    [
-        ("radio.links", "link_table"),
-        ("radio.memory", "mean_users"),
-        ("radio.sites.layout", "measured unused_keys"),
-        ("scenario.network", "Tier Noise SUM_TOLERANCE Share Decibels"),
-    ],
-)
-def test_names_are_where_they_were_released(module, names):
-    assert set(names.split()) <= set(vars(import_module(f"hetgame.{module}")))

@@ -1,0 +1,92 @@
+"""Every module of the released version still imports, with each public name that it defined."""
+
+import ast
+import pickle
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import hetgame
+from hetgame._released import MOVED
+
+PACKAGE = Path(hetgame.__file__).parent
+LINES = (Path(__file__).parent / "reference" / "released_names.txt").read_text().splitlines()
+RELEASED = {line.split()[0]: line.split()[1:] for line in LINES}
+
+# Inner helpers that no package exported, that the manual never named, and that have no successor.
+# A line reads "hetgame.old.module": "name other_name".
+WITHDRAWN: dict[str, str] = {
+    # app, cli, report and sweeps
+    #
+    # design, theory, scenario and options
+    #
+    # game
+    #
+    # radio and evaluate
+    #
+    # sites
+}
+
+
+def is_in_the_source(module):
+    path = PACKAGE.parent.joinpath(*module.split("."))
+    return path.with_suffix(".py").exists() or (path / "__init__.py").exists()
+
+
+@pytest.mark.parametrize("path", RELEASED)
+def test_a_released_module_has_its_names(path):
+    module = import_module(path)
+    withdrawn = WITHDRAWN.get(path, "").split()
+    lost = [name for name in RELEASED[path] if name not in withdrawn and not hasattr(module, name)]
+    assert not lost, f"enter these names of {path} in hetgame/_released.py"
+
+
+def test_no_exported_name_is_withdrawn():
+    for path, names in WITHDRAWN.items():
+        package = ".".join(path.split(".")[:2])
+        assert not set(names.split()) & {*RELEASED[package], *RELEASED["hetgame"]}
+
+
+def test_each_line_of_the_table_leads_to_the_same_object():
+    for old, new in MOVED.items():
+        module, _, name = old.partition(":")
+        old_module = import_module(f"hetgame.{module}")
+        if name:
+            home, _, new_name = new.partition(":")
+            moved = getattr(import_module(f"hetgame.{home}"), new_name or name)
+            assert getattr(old_module, name) is moved, old
+
+
+def test_an_old_module_is_an_attribute_of_its_package(monkeypatch):
+    radio = import_module("hetgame.radio")
+    monkeypatch.delitem(vars(radio), "sites", raising=False)
+    monkeypatch.delitem(sys.modules, "hetgame.radio.sites", raising=False)
+    assert radio.sites.Survey is hetgame.Survey
+    assert radio.sites.measured is hetgame.place
+    assert {"Survey", "measured"} <= set(radio.sites.__all__)
+
+
+def test_a_pickle_may_name_an_old_path():
+    assert pickle.loads(b"chetgame.radio.sites.survey\nSurvey\n.") is hetgame.Survey
+    assert pickle.loads(b"chetgame.game.model\nplay\n.") is hetgame.play
+
+
+def test_what_was_never_released_is_still_missing():
+    with pytest.raises(ModuleNotFoundError):
+        import_module("hetgame.radio.sites.nothing")
+    with pytest.raises(ImportError, match="nothing"):
+        from hetgame.radio.sites import nothing  # noqa: F401
+
+
+def test_the_package_itself_imports_no_old_module():
+    old = [
+        f"{file.relative_to(PACKAGE)}: {node.module}"
+        for file in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(file.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom)
+        and node.module.startswith("hetgame.")
+        and not is_in_the_source(node.module)
+    ]
+    assert old == []
