@@ -30,6 +30,11 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.model:play": "game.playing",
     #
     # game: pricing, the optimum and the verdict
+    "game.assignment": "game.optimum.min_cost_flow",
+    "game.causes": "game.verdict.causes",
+    "game.equilibrium": "game.verdict.certificate",
+    "game.readings": "game.history_row",
+    "game.standing": "game.verdict.state",
     #
     # radio
     #

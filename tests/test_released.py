@@ -35,8 +35,12 @@ def is_in_the_source(module):
     return path.with_suffix(".py").exists() or (path / "__init__.py").exists()
 
 
+@pytest.mark.filterwarnings("ignore:.*use_state")  # Solara's remark on Mesa's page
 @pytest.mark.parametrize("path", RELEASED)
-def test_a_released_module_has_its_names(path):
+def test_a_released_module_has_its_names(path, monkeypatch):
+    if path == "hetgame.app.page":  # `hetgame viz` sets these
+        monkeypatch.setenv("HETGAME_SCENARIO", hetgame.load_scenario("paper").to_toml())
+        monkeypatch.setenv("HETGAME_SETTINGS", "{}")
     module = import_module(path)
     withdrawn = WITHDRAWN.get(path, "").split()
     lost = [name for name in RELEASED[path] if name not in withdrawn and not hasattr(module, name)]
