@@ -27,11 +27,13 @@ from .scenario import Area as Area
 from .scenario import Defaults as Defaults
 from .scenario import Event as Event
 from .scenario import Group as Group
+from .scenario import Mobility as Mobility
 from .scenario import Noise as Noise
 from .scenario import Radio as Radio
 from .scenario import Scenario as Scenario
 from .scenario import Sites as Sites
 from .scenario import Tier as Tier
+from .scenario import Traffic as Traffic
 from .scenario import load_scenario as load_scenario
 from .sites import Survey as Survey
 from .sites import starter_scenario as starter_scenario

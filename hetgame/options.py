@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from hetgame.errors import InputError, require_choice, require_count
+from hetgame.records import PARTS
 from hetgame.results import DEFAULT_SEED
 
 T = TypeVar("T")
@@ -50,12 +51,17 @@ class Option(Generic[T]):
         return value if self.minimum is None else require_count(self.name, value, self.minimum)
 
 
-def _named(
-    name: str, meaning: str, *choices: str, only_with: tuple[str, str] | None = None
-) -> Option[str]:
-    """An option that takes one of some names, by default the first."""
-    listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
-    return Option(name, str, choices[0], meaning.format(listed), choices, only_with=only_with)
+def _named(name: str, meaning: str, summaries: Mapping[str, str], **more: Any) -> Option[str]:
+    """An option that takes one of some names, by default the first. Its help lists them."""
+    choices = tuple(summaries)
+    described = [f"{key} ({words})" if words else key for key, words in summaries.items()]
+    listed = f"{', '.join(described[:-1])} or {described[-1]}"
+    return Option(name, str, choices[0], meaning.format(listed), choices, **more)
+
+
+def _part(name: str, meaning: str) -> Option[str]:
+    """An option that picks one of a table of records."""
+    return _named(name, meaning, {key: record.summary for key, record in PARTS[name].items()})
 
 
 def _table(*options: Option[Any]) -> dict[str, Option[Any]]:
@@ -63,27 +69,19 @@ def _table(*options: Option[Any]) -> dict[str, Option[Any]]:
 
 
 # fmt: off
-METHOD = _named(
-    "method", "How the operator designs: {}.",
-    "ssaua", "exact", "fair", "max-power", "fixed", "tuned")
+METHOD = _part("method", "How the operator designs: {}.")
 OBJECTIVE = _named(
-    "objective", "What 'tuned' maximises: {} (the mean log rate).",
-    "mean", "fair", only_with=("method", "tuned"))
+    "objective", "What 'tuned' maximises: {}.", {"mean": "", "fair": "the mean log rate"},
+    only_with=("method", "tuned"))
 SEED = Option("seed", int, DEFAULT_SEED, "The same seed gives the same result.", minimum=0)
 DROPS = Option("drops", int, 100, "How many random drops to simulate.", minimum=1)
 
-GAME = _named(
-    "game", "The payoff: {}. The first is the paper's; in the second, users have positions.",
-    "average", "local")
-DYNAMICS = _named(
-    "dynamics", "How users revise: {} (who see only their own rate).",
-    "sequential", "simultaneous", "damped", "fictitious", "logit", "bandit")
-PRICING = _named(
-    "pricing", "The operator's surcharges: {} (found beforehand on other drops).",
-    "sps", "none", "adaptive", "fitted")
+GAME = _part("game", "The payoff: {}.")
+DYNAMICS = _part("dynamics", "How users revise: {}.")
+PRICING = _part("pricing", "The operator's surcharges: {}.")
 START = _named(
     "start", "The users' first bias: {}, or a linear bias for each tier, such as 1,10,100.",
-    "max-power", "random")
+    {"max-power": "", "random": ""})
 AGENTS: Option[int | None] = Option(
     "agents", int, None, "How many users play; by default enough for stability.",
     minimum=2, only_with=("game", "average"))

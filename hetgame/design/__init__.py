@@ -1,6 +1,15 @@
 """Ways of choosing spectrum and bias: one file for each, and one result type."""
 
-from hetgame.design.methods import METHODS, OBJECTIVES, design_on, solve
+from hetgame.design.methods import METHODS, OBJECTIVES, design_on, place_for, solve
 from hetgame.design.result import Design, TierDesign, build_design
 
-__all__ = ["METHODS", "OBJECTIVES", "Design", "TierDesign", "build_design", "design_on", "solve"]
+__all__ = [
+    "METHODS",
+    "OBJECTIVES",
+    "Design",
+    "TierDesign",
+    "build_design",
+    "design_on",
+    "place_for",
+    "solve",
+]

@@ -10,7 +10,7 @@ from hetgame.design.ssaua import ssaua
 from hetgame.design.tuned import tuned
 from hetgame.errors import InputError, require_choice
 from hetgame.options import METHOD, OBJECTIVE, SEED
-from hetgame.radio import place
+from hetgame.radio import Placement, place
 from hetgame.results import DEFAULT_SEED, Progress
 from hetgame.scenario import ScenarioSource
 
@@ -55,18 +55,34 @@ def design_on(
     """`method`'s design; or a given one's spectrum and bias, with this scenario's predictions."""
     if design is None:
         return solve(scenario, method, seed=seed)
+    scenario = place_for(design, scenario)
+    if scenario == design.scenario and scenario.layout is design.scenario.layout:
+        return design
+    return design_from_bias(scenario, design.method, design.spectrum_share, design.bias)
+
+
+def place_for(design: Design, scenario: ScenarioSource | None = None) -> Placement:
+    """Place a scenario, by default the design's own, and refuse it unless the design fits it.
+
+    A design fits the same tiers, in the same order, sharing bands in the same way.
+
+    >>> design = hetgame.solve("paper")
+    >>> crowded = hetgame.load_scenario("paper", {"user_density_per_km2": 500})
+    >>> place_for(design, crowded).user_density_per_km2
+    500.0
+    """
     if not isinstance(design, Design):
         raise InputError(f"design: give what solve returns, not {design!r:.80}")
+    if scenario is None:
+        return design.scenario
     scenario = place(scenario, like=design.scenario)
     if scenario.names != design.scenario.names:
         raise InputError(
             f"design: its tiers {design.scenario.names} are not the scenario's {scenario.names}"
         )
-    if scenario == design.scenario and scenario.layout is design.scenario.layout:
-        return design
     if not np.array_equal(scenario.bands.of_tier, design.scenario.bands.of_tier):
         raise InputError(
             "design: its tiers share bands differently from the scenario's, so its split does not "
             "fit; give its bias as each tier's bias_db, and use the method 'fixed'"
         )
-    return design_from_bias(scenario, design.method, design.spectrum_share, design.bias)
+    return scenario

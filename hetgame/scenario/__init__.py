@@ -13,6 +13,7 @@ from hetgame.scenario.population import Event, Group
 from hetgame.scenario.radio import Noise, Radio
 from hetgame.scenario.sites import Sites
 from hetgame.scenario.tier import Tier
+from hetgame.scenario.usage import Mobility, Traffic
 
 __all__ = [
     "BUILT_IN",
@@ -20,12 +21,14 @@ __all__ = [
     "Defaults",
     "Event",
     "Group",
+    "Mobility",
     "Noise",
     "Radio",
     "Scenario",
     "ScenarioSource",
     "Sites",
     "Tier",
+    "Traffic",
     "as_scenario",
     "built_in_text",
     "load_scenario",

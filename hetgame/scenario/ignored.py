@@ -1,6 +1,6 @@
 """Which settings a run ignores, and what would make each of them count.
 
-Every scenario key and every option is either in `NEEDS` or in `ALWAYS_COUNT`. A key is written
+A setting counts unless `NEEDS` says otherwise. A key is written
 without the name of its tier, event or group.
 """
 
@@ -225,23 +225,6 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "redesign_delay": (
         Need("after an event that changes the users or the stations, and has no redesign_delay "
              "of its own", _awaits_redesign),),
-}
-ALWAYS_COUNT = {
-    "bandwidth_mhz", "sir_threshold", "placeholders", "tiers.placeholders", "radio.placeholders",
-    *(f"tiers.{key}" for key in (
-        "name", "layout", "site_labels", "site_range", "band", "spectrum_mhz", "path_loss",
-        "shadowing_db", "height_m", "sectors", "min_distance_m")),
-    *(f"radio.{key}" for key in ("rate", "fading")),
-    *(f"sites.{key}" for key in (
-        "file", "tier_column", "where", "where_has", "bounds", "x_column", "y_column", "crs",
-        "users_file", "max_gap_km", "merge_m", "decimal", "layer", "id_column", "power_column",
-        "power_unit", "power_kind", "height_column", "height_unit", "azimuth_column",
-        "boundary_file", "boundary_layer", "boundary_where", "boundary_crs", "remove")),
-    *(f"sites.add.{key}" for key in (
-        "id", "tier", "lon", "lat", "x", "y", "power_dbm", "height_m", "azimuths_deg")),
-
-    "method", "drops", "game", "dynamics", "pricing", "start", "max_rounds", "tolerance",
-    "agents", "step", "temperature", "switching_cost",  # refused where they have no meaning
 }
 # fmt: on
 

@@ -25,6 +25,7 @@ from hetgame.scenario.population import Event, Group
 from hetgame.scenario.radio import Noise, Radio
 from hetgame.scenario.sites import Sites
 from hetgame.scenario.tier import Exponent, Tier
+from hetgame.scenario.usage import Mobility, Traffic
 
 THERMAL_NOISE_DBM_PER_HZ = -174.0
 MAX_TIERS = 200
@@ -85,6 +86,8 @@ class Scenario(Section):
     radio: Radio = Radio()
     defaults: Defaults = Defaults()
     placeholders: Placeholders = None
+    traffic: Traffic | None = None
+    mobility: Mobility | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -124,6 +127,18 @@ class Scenario(Section):
             if event.tier is not None and event.tier not in self.names:
                 hint = suggestion(event.tier, self.names)
                 raise ValueError(f"events.{number}.tier: no tier is named {event.tier!r}; {hint}")
+        return self
+
+    @model_validator(mode="after")
+    def _has_the_tables_needed(self) -> Self:
+        rows: dict[str, Event | Group] = {f"groups.{group.name}": group for group in self.groups}
+        rows |= {f"events.{number}": event for number, event in enumerate(self.events, 1)}
+        for place, row in rows.items():
+            for key, table in (("demand_mbps", "traffic"), ("speed_kmh", "mobility")):
+                if getattr(row, key, None) is not None and getattr(self, table) is None:
+                    raise ValueError(
+                        f"{place}.{key}: needs a [{table}] table; set {table}.{key} too"
+                    )
         return self
 
     @property

@@ -4,14 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from hetgame.errors import suggestion
+from hetgame.records import POLICIES
 from hetgame.scenario.base import Section
+from hetgame.scenario.usage import Demand, Speed
 
 
 class Event(Section):
-    """A change at the start of a round: a new user density, a loss of stations, or new pricing.
+    """A change at the start of a round: in the users, their demand, the stations or the pricing.
 
-    After the first two, the operator designs again `redesign_delay` rounds later; by default,
+    After the first three, the operator designs again `redesign_delay` rounds later; by default,
     after the model's delay.
+
+    >>> hetgame.Event(round=10, tier="pico", failed_share=0.5).tables()
+    {'round': 10, 'tier': 'pico', 'failed_share': 0.5}
     """
 
     round: Annotated[int, Field(ge=1)]
@@ -19,15 +25,24 @@ class Event(Section):
     tier: str | None = None
     failed_share: Annotated[float, Field(gt=0, lt=1)] | None = None
     redesign_delay: Annotated[int, Field(ge=0)] | None = None
-    pricing: Literal["sps", "none", "adaptive", "fitted"] | None = None
+    pricing: str | None = None
+    demand_mbps: Demand | None = None
+
+    @field_validator("pricing")
+    @classmethod
+    def _a_policy(cls, name: str | None) -> str | None:
+        if name is not None and name not in POLICIES:
+            raise ValueError(f"{name!r} is not known; {suggestion(name, POLICIES)}")
+        return name
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
         given = set(self.model_dump(exclude_none=True)) - {"round"}
-        changes = ({"user_density_per_km2"}, {"tier", "failed_share"})
+        changes = ({"user_density_per_km2"}, {"demand_mbps"}, {"tier", "failed_share"})
         if given != {"pricing"} and given - {"redesign_delay"} not in changes:
             raise ValueError(
-                "give either user_density_per_km2, or both tier and failed_share, or pricing alone"
+                "give either user_density_per_km2, or demand_mbps, or both tier and failed_share, "
+                "or pricing alone"
             )
         return self
 
@@ -36,12 +51,18 @@ class Group(Section):
     """A share of the users. Their utility is rate − `price_sensitivity` × surcharge.
 
     A sensitivity of 0 ignores prices; `behaviour = "fixed"` never changes its starting bias.
+    Its own `demand_mbps` and `speed_kmh` replace those of `[traffic]` and `[mobility]`.
+
+    >>> hetgame.Group(name="legacy", share=0.2, behaviour="fixed").price_sensitivity
+    1.0
     """
 
     name: str
     share: Annotated[float, Field(gt=0, le=1)]
     price_sensitivity: Annotated[float, Field(ge=0, le=1e6)] = 1.0
     behaviour: Literal["selfish", "fixed"] = "selfish"
+    demand_mbps: Demand | None = None
+    speed_kmh: Speed | None = None
 
     @field_validator("name")
     @classmethod

@@ -17,11 +17,18 @@ class Noise(Section):
 
 
 class Radio(Section):
-    """How SINR becomes a rate. The two `cqi_` lists replace LTE's table with one's own."""
+    """How SINR becomes a rate. The two `cqi_` lists replace LTE's table with one's own.
+
+    `streams` is a plain factor on the efficiency, to allow for several antennas.
+
+    >>> hetgame.Radio(rate="cqi", cqi_threshold_db=[0, 10], cqi_efficiency=[1, 3]).cqi_efficiency
+    (1.0, 3.0)
+    """
 
     rate: Literal["threshold", "shannon", "attenuated", "cqi"] = "threshold"
     fading: Literal["rayleigh", "none"] = "rayleigh"
     indoor_share: Share = 0.0
+    streams: Annotated[float, Field(gt=0, le=1000)] = 1.0
     placeholders: Placeholders = None
     if TYPE_CHECKING:  # lists will do
         cqi_threshold_db: Sequence[float] | None = None

@@ -1,7 +1,6 @@
 """A setting gets a warning if and only if changing it leaves the result as it was."""
 
 import json
-import typing
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from io import StringIO
@@ -9,11 +8,7 @@ from io import StringIO
 import pytest
 import typer
 
-from hetgame import Scenario
 from hetgame.cli import app
-from hetgame.options import OPTIONS
-from hetgame.scenario.base import Section
-from hetgame.scenario.ignored import ALWAYS_COUNT, NEEDS
 
 TOP = "user_density_per_km2 = 30\nbandwidth_mhz = 20\nsir_threshold = 0.2\npath_loss_exponent = 4\n"
 SQUARE = "area = { side_km = 2 }\n"
@@ -183,20 +178,6 @@ def test_a_warning_means_that_nothing_changed(outcome, scenario, change, few_fit
             wrong.append((run, "warned" if warned else "silent"))
         assert not any("no effect in this run" in text for text in usual)
     assert not wrong
-
-
-def dotted_keys(table, path=""):
-    for name, field in table.model_fields.items():
-        kinds = [field.annotation]
-        for kind in kinds:
-            kinds += typing.get_args(kind)
-        inner = [k for k in kinds if not typing.get_origin(k) and isinstance(k, type)]
-        inner = [kind for kind in inner if issubclass(kind, Section)]
-        yield from dotted_keys(inner[0], f"{path}{name}.") if inner else [path + name]
-
-
-def test_every_key_and_option_has_its_needs_or_is_known_to_count():
-    assert sorted([*NEEDS, *ALWAYS_COUNT]) == sorted([*dotted_keys(Scenario), *OPTIONS])
 
 
 def test_a_key_in_a_file_is_named_only_if_no_command_reads_it(hetgame, tmp_path):

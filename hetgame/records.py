@@ -1,0 +1,154 @@
+"""The record of each method, game, rule, pricing policy and path loss that has a name.
+
+A record says where the code is, what it reads and where it works. The options, their help, a
+scenario's checks, the warnings and the app are derived from these tables. The code is imported
+only when it is used, so reading a record costs nothing.
+"""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from pkgutil import resolve_name
+from typing import Any, TypeVar
+
+
+@dataclass(frozen=True)
+class Record:
+    """One named part. Its `code` is "module:name", and its `summary` a phrase for the help.
+
+    `reads` lists the options and the scenario keys that it reads and others of its kind do not. A
+    key is written without its tier's or group's name, and a table stands for all its keys.
+    `games` are the games in which it works; None stands for all of them.
+
+    >>> RULES["damped"].reads
+    ('step',)
+    >>> METHODS["ssaua"].load().__name__
+    'ssaua'
+    """
+
+    name: str
+    code: str
+    summary: str
+    _: KW_ONLY
+    reads: tuple[str, ...] = ()
+    games: tuple[str, ...] | None = None
+    with_traffic: bool = True
+    with_mobility: bool = True
+
+    def load(self) -> Any:
+        """Import the function, class or object that the record describes."""
+        return resolve_name(self.code)
+
+    def works_in(self, game: str) -> bool:
+        """Whether it has a meaning in the game of that name."""
+        return self.games is None or game in self.games
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Record):
+    """A design method: a function of the scenario, and of the options that it `reads`.
+
+    One that `simulates` plans on drops, and takes a `progress` too. One that plans `by_formulas`
+    knows neither noise nor any radio beyond the formulas, and its designs say so.
+    """
+
+    most_tiers: int | None = None
+    simulates: bool = False
+    by_formulas: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathLossModel(Record):
+    """A path loss: a `PathLoss`, or a subclass that takes no arguments.
+
+    A carrier outside `carriers_ghz` is refused. A station outside `heights_m`, or links beyond
+    `longest_km`, get a warning.
+    """
+
+    carriers_ghz: tuple[float, float] | None = None
+    heights_m: tuple[float, float] | None = None
+    longest_km: float | None = None
+
+
+Kind = TypeVar("Kind", bound=Record)
+
+
+def _table(*records: Kind) -> dict[str, Kind]:
+    """Records by name. The first is the default."""
+    return {record.name: record for record in records}
+
+
+def readers(table: Mapping[str, Record], setting: str) -> tuple[str, ...]:
+    """The names in a table whose records read an option or a key.
+
+    >>> readers(METHODS, "tiers.bias_db")
+    ('fixed',)
+    """
+    return tuple(name for name, record in table.items() if setting in record.reads)
+
+
+SPECTRUM_LIMITS = ("tiers.spectrum_min", "tiers.spectrum_max")
+PLANNING = (*SPECTRUM_LIMITS, "tiers.max_bias_db", "path_loss_exponent")
+"""What a method reads that chooses both the split and the bias."""
+_PRICES = ("groups.price_sensitivity",)
+
+# fmt: off
+METHODS = _table(
+    Method("ssaua", "hetgame.design.ssaua:ssaua", "the paper's",
+           reads=(*PLANNING, "sir_threshold"), by_formulas=True),
+    Method("exact", "hetgame.design.exact:exact", "the best mean rate on the paper's model",
+           reads=(*PLANNING, "sir_threshold"), by_formulas=True, most_tiers=12),
+    Method("fair", "hetgame.design.fair:fair", "proportionally fair",
+           reads=PLANNING, by_formulas=True, most_tiers=64),
+    Method("max-power", "hetgame.design.baselines:max_power", "no bias"),
+    Method("fixed", "hetgame.design.baselines:fixed", "the scenario's own bias and split",
+           reads=(*SPECTRUM_LIMITS, "tiers.bias_db", "tiers.spectrum_share")),
+    Method("tuned", "hetgame.design.tuned:tuned", "searched for on simulated drops",
+           reads=(*PLANNING, "sir_threshold", "objective", "seed"), simulates=True, most_tiers=32),
+)
+
+GAMES = _table(
+    Record("average", "hetgame.game:AverageGame", "the paper's",
+           reads=("agents",), with_traffic=False, with_mobility=False),
+    Record("local", "hetgame.game:LocalGame", "users have positions",
+           reads=("switching_cost",)),
+)
+
+RULES = _table(
+    Record("sequential", "hetgame.game.dynamics:Sequential", "one at a time", reads=("seed",)),
+    Record("simultaneous", "hetgame.game.dynamics:Simultaneous", "all at once"),
+    Record("damped", "hetgame.game.dynamics:Damped", "all at once, part of the way",
+           reads=("step",)),
+    Record("fictitious", "hetgame.game.dynamics:Fictitious", "against the mean of the past"),
+    Record("logit", "hetgame.game.dynamics:Logit", "with noise", reads=("temperature", "seed")),
+    Record("bandit", "hetgame.game.dynamics:Bandit", "seeing only their own rate",
+           reads=("seed",), games=("local",)),
+)
+
+POLICIES = _table(
+    Record("sps", "hetgame.game.pricing:SpsPricing", "the paper's formula", reads=_PRICES),
+    Record("none", "hetgame.game.pricing:NoPricing", ""),
+    Record("adaptive", "hetgame.game.pricing:AdaptivePricing", "found by trial during play",
+           reads=_PRICES),
+    Record("fitted", "hetgame.game.pricing:FittedPricing", "found beforehand on other drops",
+           reads=_PRICES, games=("local",)),
+)
+
+PATH_LOSSES = _table(
+    PathLossModel("power-law", "hetgame.radio.propagation:PowerLaw", "the paper's",
+                  reads=("tiers.path_loss_exponent", "tiers.path_loss_at_1km_db")),
+    PathLossModel("uma", "hetgame.radio.tr38901:UMA", "3GPP's urban macro",
+                  carriers_ghz=(0.5, 100), heights_m=(12, 60), longest_km=5),
+    PathLossModel("umi", "hetgame.radio.tr38901:UMI", "3GPP's urban micro",
+                  carriers_ghz=(0.5, 100), heights_m=(3, 20), longest_km=5),
+    PathLossModel("rma", "hetgame.radio.tr38901:RMA", "3GPP's rural macro",
+                  carriers_ghz=(0.5, 30), heights_m=(10, 150), longest_km=10),
+)
+# fmt: on
+
+PARTS: dict[str, Mapping[str, Record]] = {
+    "method": METHODS,
+    "game": GAMES,
+    "dynamics": RULES,
+    "pricing": POLICIES,
+}
+"""Each option that picks a part of a run, with the table that it picks from."""
