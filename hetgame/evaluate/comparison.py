@@ -7,7 +7,7 @@ from hetgame import radio
 from hetgame.design import METHODS, Design, design_on, solve
 from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import InputError, require_choice
-from hetgame.evaluate.changes import BATCHES, Change, change
+from hetgame.evaluate.differences import BATCHES, Change, change
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise

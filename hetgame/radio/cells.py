@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hetgame.radio.draws import site_keys, uniform
+from hetgame.radio.channel.draws import site_keys, uniform
+from hetgame.radio.channel.models import station_height_m
 from hetgame.radio.drop import Drop
-from hetgame.radio.models import station_height_m
 from hetgame.radio.placement import Placement
 from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.theory import Array

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from hetgame.errors import require_count
-from hetgame.radio.buildings import whereabouts
-from hetgame.radio.draws import user_keys
+from hetgame.radio.channel.buildings import whereabouts
+from hetgame.radio.channel.draws import user_keys
+from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.layouts import poisson, tier_points
 from hetgame.radio.memory import require_memory
-from hetgame.radio.models import path_loss_of
 from hetgame.radio.placement import Placement, place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from hetgame.errors import InputError, require_choice
-from hetgame.radio.models import range_notes
+from hetgame.radio.channel.models import range_notes
 from hetgame.scenario import Area, Scenario, ScenarioSource, as_scenario
 
 if TYPE_CHECKING:

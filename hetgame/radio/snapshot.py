@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.buildings import is_indoors
 from hetgame.radio.cells import cells_of
-from hetgame.radio.draws import user_keys
+from hetgame.radio.channel.buildings import is_indoors
+from hetgame.radio.channel.draws import user_keys
 from hetgame.radio.drop import Drop
-from hetgame.radio.links import Links, on_own_tier
+from hetgame.radio.links.table import Links, on_own_tier
 from hetgame.radio.placement import Placement
-from hetgame.radio.service import Service
+from hetgame.radio.rates import Service
 from hetgame.theory import Array
 
 if TYPE_CHECKING:

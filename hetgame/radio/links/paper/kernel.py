@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from hetgame.compiled import compiled, inlined
-from hetgame.radio.tree import Tree, build_tree, node_moments
+from hetgame.radio.links.tree import Tree, build_tree, node_moments
 from hetgame.theory import Array
 
 TOLERANCE = 1e-3

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hetgame.compiled import compiled, inlined
-from hetgame.radio.antenna import FLOOR
-from hetgame.radio.gain_tables import BEARINGS, Gains
-from hetgame.radio.tree import Tree
+from hetgame.radio.channel.antenna import FLOOR
+from hetgame.radio.links.general.gain_tables import BEARINGS, Gains
+from hetgame.radio.links.tree import Tree
 from hetgame.theory import Array
 
 STRONGEST = 6

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from hetgame.radio.propagation import FunctionLoss, PathLoss, PowerLaw
-from hetgame.radio.tr38901 import MODELS
+from hetgame.radio.channel.path_loss import FunctionLoss, PathLoss, PowerLaw
+from hetgame.radio.channel.tr38901 import MODELS
 from hetgame.scenario import Scenario
 
 # By model: the station heights that we take as near enough to its own, and its longest link in km.

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from hetgame.radio.drop import Drop
-from hetgame.radio.links import Links, associate, link_table, on_own_tier
+from hetgame.radio.links.table import Links, associate, link_table, on_own_tier
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 

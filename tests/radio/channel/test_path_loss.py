@@ -10,10 +10,10 @@ from scipy.integrate import quad
 
 import hetgame
 from hetgame import radio, theory
-from hetgame.radio import buildings, draws
-from hetgame.radio.tr38901 import MODELS
+from hetgame.radio.channel import buildings, draws
+from hetgame.radio.channel.tr38901 import MODELS
 
-REFERENCE = Path(__file__).parents[1] / "reference"
+REFERENCE = Path(__file__).parents[2] / "reference"
 LOSS, RATES = (
     json.loads((REFERENCE / f"{name}.json").read_text("utf-8"))
     for name in ("tr38901_path_loss", "link_rates")

@@ -11,10 +11,10 @@ from scipy.integrate import dblquad
 
 import hetgame
 from hetgame import radio
-from hetgame.radio.outside import outside_integral
+from hetgame.radio.links.paper.endless_plane import outside_integral
 from hetgame.theory import interference_constant
 
-REFERENCE = Path(__file__).parents[1] / "reference" / "single_tier_coverage.json"
+REFERENCE = Path(__file__).parents[2] / "reference" / "single_tier_coverage.json"
 CASES = json.loads(REFERENCE.read_text(encoding="utf-8"))["cases"]
 
 
@@ -57,7 +57,7 @@ def test_every_user_is_within_the_tolerance_of_all_pairs(layout, exponent, thres
 
 @pytest.mark.parametrize("power", [1.01, 1.88, 10])
 def test_the_kernels_power_matches_numpys(power):
-    from hetgame.radio.kernel import _power
+    from hetgame.radio.links.paper.kernel import _power
 
     values = np.append(10 ** np.random.default_rng(1).uniform(-12, 0, 2000), [0.5, 1])
     found = [_power(np.float32(value), np.float32(power)) for value in values]

@@ -5,15 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hetgame.radio.buildings import FLOORS, whereabouts
 from hetgame.radio.cells import Cells
-from hetgame.radio.draws import site_keys, user_keys
+from hetgame.radio.channel.buildings import FLOORS, whereabouts
+from hetgame.radio.channel.draws import site_keys, user_keys
+from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.drop import Drop
-from hetgame.radio.gain_tables import BEARINGS, build_tables, row_at, sum_beyond
-from hetgame.radio.models import path_loss_of
+from hetgame.radio.links.general.gain_tables import BEARINGS, build_tables, row_at, sum_beyond
+from hetgame.radio.links.general.kernel import STRONGEST, Heard, Masts, People, Reach, receive
+from hetgame.radio.links.tree import build_tree, node_moments
 from hetgame.radio.placement import Placement
-from hetgame.radio.reception import STRONGEST, Heard, Masts, People, Reach, receive
-from hetgame.radio.tree import build_tree, node_moments
 from hetgame.theory import Array
 
 _MOST_HEIGHTS = 32  # with more than these, heights are rounded to 4%

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from hetgame.radio.draws import Keys, uniform
+from hetgame.radio.channel.draws import Keys, uniform
 from hetgame.theory import Array
 
 OUTDOOR_HEIGHT_M = 1.5

@@ -66,10 +66,10 @@ def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links
     Each radio is imported when it is needed, because Numba is slow to load.
     """
     if scenario.is_papers_radio:
-        from hetgame.radio.paper_links import paper_links
+        from hetgame.radio.links.paper.links import paper_links
 
         return paper_links(scenario, drop)
-    from hetgame.radio.real_links import real_links
+    from hetgame.radio.links.general.links import real_links
 
     return real_links(place(scenario), drop, steady=steady)
 

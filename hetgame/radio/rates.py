@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.links import Links, cell_loads, on_own_tier
+from hetgame.radio.links.table import Links, cell_loads, on_own_tier
 from hetgame.scenario import Scenario
 from hetgame.theory import rate_rule
 

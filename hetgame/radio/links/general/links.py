@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame.radio.cells import cells_of
+from hetgame.radio.channel.fading import faded_steps
 from hetgame.radio.drop import Drop
-from hetgame.radio.fading import faded_steps
-from hetgame.radio.hearing import hear
-from hetgame.radio.links import Links
+from hetgame.radio.links.general.kernel import STRONGEST
+from hetgame.radio.links.general.received_power import hear
+from hetgame.radio.links.table import Links
 from hetgame.radio.placement import Placement
-from hetgame.radio.reception import STRONGEST
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, RateRule, rate_rule
 

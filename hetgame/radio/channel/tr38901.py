@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy import log10 as lg
 
-from hetgame.radio.propagation import PathLoss, direct_distance_m
+from hetgame.radio.channel.path_loss import PathLoss, direct_distance_m
 from hetgame.scenario.tier import TR_38901
 from hetgame.theory import Array
 

@@ -8,10 +8,10 @@ from scipy import stats
 
 import hetgame
 from hetgame import radio, theory
-from hetgame.radio import buildings, draws
-from hetgame.radio.gain_tables import HALF_NORMALS
-from hetgame.radio.models import path_loss_of
-from hetgame.radio.real_links import real_links
+from hetgame.radio.channel import buildings, draws
+from hetgame.radio.channel.models import path_loss_of
+from hetgame.radio.links.general.gain_tables import HALF_NORMALS
+from hetgame.radio.links.general.links import real_links
 
 PERCENT = np.arange(5, 100, 5)
 SIGMA = {"uma": (4, 6, 7), "umi": (4, 7.82, 7), "rma": (4, 8, 8)}

@@ -4,11 +4,11 @@ from itertools import product
 
 import numpy as np
 
-from hetgame.radio import kernel
 from hetgame.radio.drop import Drop
-from hetgame.radio.links import Links
-from hetgame.radio.outside import outside_integral
-from hetgame.radio.tree import build_tree
+from hetgame.radio.links.paper import kernel
+from hetgame.radio.links.paper.endless_plane import outside_integral
+from hetgame.radio.links.table import Links
+from hetgame.radio.links.tree import build_tree
 from hetgame.scenario import Scenario
 
 _COPIES = np.array(list(product((0.0, -1.0, 1.0), repeat=2)))

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from hetgame.errors import InputError
-from hetgame.radio import antenna
-from hetgame.radio.buildings import FLOORS, user_height_m
-from hetgame.radio.models import path_loss_of
-from hetgame.radio.propagation import PathLoss
+from hetgame.radio.channel import antenna
+from hetgame.radio.channel.buildings import FLOORS, user_height_m
+from hetgame.radio.channel.models import path_loss_of
+from hetgame.radio.channel.path_loss import PathLoss
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
