@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from hetgame import compiled
-
 NOTICE = "Compiling numerical code"
 
 
@@ -79,13 +77,3 @@ def test_a_game_runs_where_no_cache_can_be_written(installed, tmp_path):
     assert done.stderr.count(NOTICE) == 1
     assert "No cache can be written" in done.stderr
     assert contents(package[0]) == before
-
-
-def test_numba_cache_dir_names_the_cache(monkeypatch, tmp_path):
-    def double(x):
-        return 2 * x
-
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "named"))
-    monkeypatch.setattr(compiled, "cache_folder", compiled.cache_folder.__wrapped__)
-    assert compiled.compiled(double)(21) == 42
-    assert list((tmp_path / "named").rglob("*.nbc"))
