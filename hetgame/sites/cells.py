@@ -1,6 +1,6 @@
 """The cells of a tier's sites, and which rows make one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,28 @@ import pandas as pd
 from hetgame.sites.coordinates import Points
 from hetgame.sites.tiers import merge
 
-_ARRAYS = ("site", "azimuth_deg", "power_dbm", "height_m", "id")
+# What stands for the azimuth when rows are sorted into cells.
+_UNAIMED = -1
+_ALL_ROUND = -2
+
+
+def _gaps(count: int) -> np.ndarray:
+    return np.full(count, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
     """Equally long arrays, with one entry for each cell that a file gives.
 
-    `site` indexes the tier's stations, and ascends. `azimuth_deg` runs clockwise from north; a
-    site without azimuths has one entry, with NaN. `power_dbm` and `height_m` are NaN for a gap,
-    and `id` is "". If `radiated`, powers are EIRP: they include the antenna's gain.
+    `site` indexes the tier's stations, and ascends. `azimuth_deg` runs clockwise from north. It is
+    NaN for an `all_round` antenna, which is one cell, and for a site without azimuths, whose one
+    entry stands for its tier's sectors. The other numbers are NaN where the file gives none, and
+    `id` is "". `beamwidth_deg` is horizontal, between the half-power points. If `radiated`, powers
+    are EIRP: they include the antenna's gain.
+
+    >>> cells = Cells.at(np.array([0, 0]), azimuth_deg=np.array([0.0, 180.0]))
+    >>> len(cells), cells.tilt_deg.tolist()
+    (2, [nan, nan])
     """
 
     site: np.ndarray
@@ -27,20 +39,57 @@ class Cells:
     height_m: np.ndarray
     id: np.ndarray
     radiated: bool = False
+    tilt_deg: np.ndarray = None  # type: ignore[assignment]
+    gain_dbi: np.ndarray = None  # type: ignore[assignment]
+    beamwidth_deg: np.ndarray = None  # type: ignore[assignment]
+    all_round: np.ndarray = None  # type: ignore[assignment]
+    carrier_ghz: np.ndarray = None  # type: ignore[assignment]
+    bandwidth_mhz: np.ndarray = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.all_round is None:
+            object.__setattr__(self, "all_round", np.zeros(len(self), bool))
+        for name, values in self._arrays().items():
+            if values is None:
+                object.__setattr__(self, name, _gaps(len(self)))
 
     def __len__(self) -> int:
         return len(self.site)
 
+    @classmethod
+    def at(cls, site: np.ndarray, **known: Any) -> "Cells":
+        """Cells at these sites, with gaps for all that is not `known`."""
+        count = len(site)
+        unknown = cls(site, _gaps(count), _gaps(count), _gaps(count), np.full(count, "", object))
+        return replace(unknown, **known)
+
+    @property
+    def unaimed(self) -> np.ndarray:
+        """Which entries stand for their tier's sectors, since the file gives no direction."""
+        return np.isnan(self.azimuth_deg) & ~self.all_round
+
     def take(self, chosen: np.ndarray) -> "Cells":
         """Some of the entries."""
-        return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
+        return replace(self, **{name: values[chosen] for name, values in self._arrays().items()})
+
+    def followed_by(self, other: "Cells") -> "Cells":
+        """These entries, and then the other's."""
+        joined: dict[str, Any] = {
+            name: np.append(values, getattr(other, name)) for name, values in self._arrays().items()
+        }
+        return replace(self, **joined)
 
     def of_sites(self, kept: np.ndarray, count: int) -> "Cells":
         """The cells of the `kept` ones of `count` sites, which are numbered anew."""
-        kept, index = np.arange(count)[kept], np.full(count, -1)
-        index[kept] = np.arange(len(kept))
-        site = index[self.site]
-        return replace(self, site=site).take(np.argsort(site, kind="stable")[(site < 0).sum() :])
+        kept = np.arange(count)[kept]
+        new_number = np.full(count, -1)
+        new_number[kept] = np.arange(len(kept))
+        site = new_number[self.site]
+        order = np.argsort(site, kind="stable")
+        return replace(self, site=site).take(order[site[order] >= 0])
+
+    def _arrays(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "radiated"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,37 +101,46 @@ class TierSites:
 
     def without_cells(self, gone: np.ndarray) -> "TierSites":
         """The tier less these cells, and less the sites that have no other."""
-        cells, count = self.cells.take(~gone), len(self.stations)
+        cells = self.cells.take(~gone)
         kept = np.unique(cells.site)
-        return TierSites(self.stations[kept], cells.of_sites(kept, count))
+        return TierSites(self.stations[kept], cells.of_sites(kept, len(self.stations)))
 
     def joined_by(self, other: "TierSites") -> "TierSites":
         """The tier with more sites after its own."""
         more = replace(other.cells, site=other.cells.site + len(self.stations))
-        cells: dict[str, Any] = {
-            name: np.append(getattr(self.cells, name), getattr(more, name)) for name in _ARRAYS
-        }
-        stations = np.vstack([self.stations, other.stations])
-        return TierSites(stations, replace(self.cells, **cells))
+        return TierSites(np.vstack([self.stations, other.stations]), self.cells.followed_by(more))
 
 
 def gather(km: Points, rows: Cells, merge_m: float) -> tuple[TierSites, np.ndarray]:
     """The sites and cells that rows make, and each row's cell.
 
     Rows of one site and one azimuth are one cell, which takes after the strongest of them. Where
-    a site has azimuths, its rows without one make no cell, and get -1.
+    a site has azimuths, its rows without one make no cell, and get -1, unless they are all-round.
+
+    >>> rows = Cells.at(np.arange(3), azimuth_deg=np.array([90.0, 0.0, 90.0]))
+    >>> tier, cell = gather(np.zeros((3, 2)), rows, merge_m=0)
+    >>> tier.cells.azimuth_deg.tolist(), cell.tolist()
+    ([0.0, 90.0], [1, 0, 1])
     """
     stations, site = merge(km, merge_m)
-    aimed = ~np.isnan(rows.azimuth_deg)
-    azimuth = np.where(aimed, rows.azimuth_deg, -1)
+    direction = np.nan_to_num(rows.azimuth_deg, nan=_UNAIMED)
+    direction[rows.all_round] = _ALL_ROUND
+    at_aimed_site = np.isin(site, site[direction >= 0])
+    makes_a_cell = ~(rows.unaimed & at_aimed_site)
+
     by_id = pd.factorize(rows.id, sort=True)[0]
-    order = np.lexsort((by_id, rows.id == "", -rows.height_m, -rows.power_dbm, azimuth, site))
-    order = order[(aimed | ~np.isin(site, site[aimed]))[order]]
-    first = (np.diff(site[order], prepend=-1) != 0) | (np.diff(azimuth[order], prepend=-2) != 0)
+    order = np.lexsort((by_id, rows.id == "", -rows.height_m, -rows.power_dbm, direction, site))
+    order = order[makes_a_cell[order]]
+    starts_a_cell = np.ones(len(order), bool)
+    starts_a_cell[1:] = (np.diff(site[order]) != 0) | (np.diff(direction[order]) != 0)
     cell = np.full(len(km), -1)
-    cell[order] = np.cumsum(first) - 1
-    cells = replace(rows, site=site).take(order[first])
-    heights = np.full(len(cells), np.nan)
-    np.fmax.at(heights, cell[order], rows.height_m[order])
-    cells = replace(cells, height_m=np.where(np.isnan(cells.height_m), heights, cells.height_m))
-    return TierSites(stations, cells), cell
+    cell[order] = np.cumsum(starts_a_cell) - 1
+    cells = replace(rows, site=site).take(order[starts_a_cell])
+
+    filled: dict[str, Any] = {}  # a gap of the strongest row takes the greatest of the others
+    for name in ("height_m", "tilt_deg", "gain_dbi", "beamwidth_deg", "bandwidth_mhz"):
+        greatest = _gaps(len(cells))
+        np.fmax.at(greatest, cell[order], getattr(rows, name)[order])
+        own = getattr(cells, name)
+        filled[name] = np.where(np.isnan(own), greatest, own)
+    return TierSites(stations, replace(cells, **filled)), cell
