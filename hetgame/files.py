@@ -5,9 +5,12 @@ import csv
 import io
 import os
 import re
+import shutil
+import signal
+import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -24,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _GUESSED = (
     "The file is not Unicode, so it was read as Windows-1252. If {!r} looks wrong, save the file "
     "as UTF-8."
@@ -88,31 +92,135 @@ def read_text(path: Path, most_mb: int = LARGEST_SCENARIO_MB) -> str:
 
 
 def write_files(contents: Mapping[Path, bytes | str]) -> None:
-    """Write all files beside their targets first, and only then move them into place.
+    """Write all of the files or none, whatever fails and whenever Ctrl+C comes.
 
-    Each is closed before it moves. Windows also needs the caller to have closed the target.
+    Each is written beside its target and closed before any moves into place. Windows also needs
+    the caller to have closed the target.
+
+    >>> write_files({Path("results/notes.txt"): "Zürich"})
+    >>> read_text(Path("results/notes.txt"))
+    'Zürich'
     """
-    staged: dict[Path, Path] = {}
+    drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
-            if path.is_dir():
-                raise InputError(f"{path}: cannot write a file, because a folder has that name")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
-            staged[path].write_bytes(content.encode() if isinstance(content, str) else content)
-        for path, draft in staged.items():
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+            data = _encoded(path, content)
+            with _naming(path):
+                if path.is_dir():
+                    raise InputError(f"{path}: cannot write a file, because a folder has that name")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                drafts[path] = _beside(path, "part")
+                drafts[path].write_bytes(data)
+        with _uninterrupted():
+            _move_together(drafts)
     finally:
-        for draft in staged.values():
-            with suppress(OSError):
-                draft.unlink()
+        _remove(drafts.values())
+
+
+def _encoded(path: Path, content: bytes | str) -> bytes:
+    """Text as UTF-8. A scenario with a replaced character would name another file or label."""
+    if isinstance(content, bytes):
+        return content
+    if path.suffix.lower() == ".toml" and _SURROGATE.search(content):
+        line = next(filter(_SURROGATE.search, content.splitlines()))
+        raise InputError(
+            f"{path}: a scenario cannot hold a name that is not Unicode, as in {visible(line)}. "
+            "Rename that file or label"
+        )
+    return well_formed(content).encode()
+
+
+def _beside(path: Path, ending: str) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.{ending}")
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def _move_together(drafts: Mapping[Path, Path]) -> None:
+    """Move each draft to its path. If one cannot move, put back what the others replaced."""
+    backups: dict[Path, Path] = {}
+    try:
+        for path in drafts:
+            if len(drafts) > 1 and os.path.lexists(path):
+                backups[path] = _beside(path, "old")
+                with _naming(path):
+                    _back_up(path, backups[path])
+        for path, draft in drafts.items():
+            with _naming(path):
+                draft.replace(path)
+    except BaseException:
+        moved = [path for path, draft in drafts.items() if not draft.exists()]
+        if len(moved) < len(drafts):
+            _remove(path for path in moved if path not in backups)
+            for path in backups.keys() & moved:
+                with suppress(OSError):  # then the backup stays, and nothing is lost
+                    os.replace(backups.pop(path), path)
+        raise
+    finally:
+        _remove(backups.values())
+
+
+def _back_up(path: Path, backup: Path) -> None:
+    try:
+        os.link(path, backup)
+    except OSError:  # not every file system has hard links
+        shutil.copy2(path, backup, follow_symlinks=False)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl+C and a request to terminate until the block has ended."""
+    handlers: dict[int, Any] = {}
+    held: list[int] = []
+    try:
+        if threading.current_thread() is threading.main_thread():  # no other is interrupted
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if signal.getsignal(number) is not None:  # None could not be put back
+                    handlers[number] = signal.signal(number, lambda sent, _: held.append(sent))
+        yield
+    finally:
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+        if held:
+            signal.raise_signal(held[0])
+
+
+def well_formed(text: str) -> str:
+    """Text that UTF-8 can hold: half an emoji, or a byte that is no character, becomes U+FFFD.
+
+    >>> well_formed("Mast \\ud83d") == "Mast \\ufffd"
+    True
+    """
+    return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
 def visible(text: str) -> str:
-    """Text for a terminal, with its control characters spelt out."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    r"""Text for a terminal, with its control characters and undecodable bytes spelt out.
+
+    >>> print(visible("red\x1b[31m k\udcf6ln"))
+    red\x1b[31m k\xf6ln
+    """
+    return "".join(map(_spelt_out, text))
+
+
+def _spelt_out(character: str) -> str:
+    if character.isprintable() or character == "\n":
+        return character
+    if "\udc80" <= character <= "\udcff":  # Python's stand-in for a byte of a file's name
+        return f"\\x{ord(character) - 0xDC00:02x}"
+    return repr(character)[1:-1]
 
 
 def csv_cell(value: Any) -> Any:
@@ -123,7 +231,12 @@ def csv_cell(value: Any) -> Any:
 
 
 def csv_text(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
-    """A table as CSV in which text stays text."""
+    """A table as CSV in which text stays text.
+
+    >>> print(csv_text(["name", "bias"], [["=1+1", -3]]))
+    name,bias
+    '=1+1,-3
+    """
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(csv_cell, row) for row in (header, *rows))
     return text.getvalue()

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
+from hetgame.files import well_formed
+
 DEFAULT_SEED = 1
 
 Progress = Callable[[int, int], None]
@@ -13,17 +15,23 @@ Progress = Callable[[int, int], None]
 
 
 def plain(value: Any) -> Any:
-    """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None."""
+    """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None.
+
+    >>> plain({"bias_db": np.array([0, np.inf])})
+    {'bias_db': [0.0, None]}
+    """
     if is_dataclass(value):
         return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {well_formed(str(key)): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
+    if isinstance(value, str):
+        return well_formed(value)
     return value
 
 

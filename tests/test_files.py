@@ -1,3 +1,5 @@
+import os
+import signal
 from pathlib import Path
 
 import psutil
@@ -39,3 +41,52 @@ def test_no_file_is_open_while_it_is_replaced(tmp_path, monkeypatch):
     for text in ("old", "new"):
         write_files({tmp_path / "a": text})
     assert held == [set(), set()] and (tmp_path / "a").read_text() == "new"
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("links", [True, False])
+@pytest.mark.parametrize("failing", ["a", "b", "c"])
+def test_a_failing_move_puts_the_old_files_back(tmp_path, monkeypatch, failing, links):
+    def move(draft, target, replace=Path.replace):
+        if target.name == failing:
+            raise PermissionError(13, "Open in another program")
+        replace(draft, target)
+
+    def no_link(*_):
+        raise PermissionError(1, "Operation not permitted")
+
+    write_files({tmp_path / "a": "old", tmp_path / "c": "old"})
+    monkeypatch.setattr(Path, "replace", move)
+    if not links:
+        monkeypatch.setattr(os, "link", no_link)
+    with pytest.raises(InputError, match=f"{failing}: cannot write it: Open in another"):
+        write_files({tmp_path / name: "new" for name in "abc"})
+    assert contents(tmp_path) == {"a": "old", "c": "old"}
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_waits_until_all_files_have_moved(tmp_path, monkeypatch, number):
+    def move(draft, target, replace=Path.replace):
+        replace(draft, target)
+        signal.raise_signal(number)
+
+    write_files({tmp_path / name: "old" for name in "abc"})
+    monkeypatch.setattr(Path, "replace", move)
+    usual = signal.signal(number, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            write_files({tmp_path / name: "new" for name in "abc"})
+    finally:
+        assert signal.signal(number, usual) is signal.default_int_handler
+    assert contents(tmp_path) == dict.fromkeys("abc", "new")
+
+
+def test_what_is_not_unicode_is_replaced_in_data_and_refused_in_a_scenario(tmp_path):
+    write_files({tmp_path / "a.csv": "Mast \ud83d, k\udcf6ln"})
+    assert (tmp_path / "a.csv").read_text("utf-8") == "Mast \ufffd, k\ufffdln"
+    with pytest.raises(InputError, match=r'a.toml: .* file = "k\\xf6ln.csv"'):
+        write_files({tmp_path / "a.toml": '[sites]\nfile = "k\udcf6ln.csv"\n'})
+    assert not (tmp_path / "a.toml").exists()

@@ -4,20 +4,36 @@ import atexit
 import gc
 import sys
 import warnings
+from functools import wraps
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hetgame import __version__
-from hetgame.cli.options import tell, warn
+from hetgame.cli.options import Command, tell, warn
 from hetgame.errors import InputError
 
 COMMANDS = ("run", "solve", "play", "simulate", "compare", "sweep", "init", "sites", "viz")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _with_its_own_errors(command: Command) -> Command:
+    """Typer takes any EOFError for the end of a user's typing, and would say only "Aborted."."""
+
+    @wraps(command)
+    def run(*arguments: Any, **options: Any) -> None:
+        try:
+            command(*arguments, **options)
+        except EOFError as error:
+            raise RuntimeError(f"a file or a stream ended too early: {error}") from error
+
+    return run
+
+
 for _name in COMMANDS:
-    app.command(_name)(import_module(f"hetgame.cli.{_name}").command)
+    app.command(_name)(_with_its_own_errors(import_module(f"hetgame.cli.{_name}").command))
 
 
 def _show_version(asked: bool) -> None:

@@ -1,5 +1,6 @@
 """`hetgame init`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from hetgame.cli import options, work
 from hetgame.errors import InputError
-from hetgame.files import write_files
+from hetgame.files import visible, write_files
 
 _USUAL = Path("scenario.toml")
 
@@ -26,11 +27,13 @@ def command(
     from hetgame.scenario import BUILT_IN, built_in_text
 
     if str(file) in BUILT_IN:  # such a file would be hidden by the built-in of that name
-        source, file = str(file), _USUAL
+        source = str(file)
+        file = _USUAL
     if out and file not in (_USUAL, out):
         options.warn([f"{file} has no effect. It counts only without --out."])
-    work.check_writable(file := out or file)
+    file = out or file
+    work.check_writable(file)
     if file.exists() and not force:
         raise InputError(f"{file}: exists already; name another file, or replace it with --force")
     write_files({file: built_in_text(source)})
-    print(f"Wrote {file}. Edit it, then: hetgame run {file}")
+    print(visible(f"Wrote {file}. Edit it, then: hetgame run {shlex.quote(str(file))}"))

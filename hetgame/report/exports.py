@@ -9,7 +9,7 @@ import numpy as np
 from pandas import DataFrame
 from pandas.api.types import is_float_dtype
 
-from hetgame.files import csv_cell
+from hetgame.files import csv_cell, well_formed
 from hetgame.radio import Snapshot
 from hetgame.results import plain
 
@@ -45,7 +45,7 @@ def _csv(rows: DataFrame) -> bytes:
     )
     file = io.StringIO()
     csv.writer(file, lineterminator="\n").writerows([rows.columns, *zip(*columns, strict=True)])
-    text = file.getvalue()
+    text = well_formed(file.getvalue())
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 

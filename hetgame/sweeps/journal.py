@@ -12,7 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from hetgame.errors import InputError
-from hetgame.files import decode_text, write_files
+from hetgame.files import decode_text, well_formed, write_files
 
 
 class Journal:
@@ -62,7 +62,7 @@ class Journal:
         try:
             if self._left_as and self._left_as == self._state():
                 with self.path.open("ab") as file:
-                    file.write(line.encode())
+                    file.write(well_formed(line).encode())
                 self._left_as = self._state()
             else:  # an editor has saved over it, or the last write failed
                 self.rewrite()

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -63,3 +64,22 @@ def test_a_command_reads_its_site_file_once(hetgame, command, monkeypatch):
     monkeypatch.setattr(sites, "site_layout", lambda s: readings.append(s) or read(s))
     hetgame(command, TOWN, *QUICK[command])
     assert len(readings) == 1
+
+
+def test_an_early_end_of_file_is_not_taken_for_an_abort(hetgame, monkeypatch):
+    def cut(*_):
+        raise EOFError("Ran out of input")
+
+    monkeypatch.setattr("hetgame.cli.job.load_scenario", cut)
+    with pytest.raises(RuntimeError, match="ended too early: Ran out of input"):
+        hetgame("solve")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep file names in Unicode")
+def test_a_file_name_that_is_not_unicode_is_reported_on(hetgame, tmp_path):
+    name = "k\udcf6ln.toml"
+    assert r"k\xf6ln.toml" in hetgame("init", name).out
+    small = ["--set", "area.side_km=2", "--drops", "2", "--method", "max-power"]
+    result = json.loads(hetgame("compare", name, "paper", *small, "--json").out)
+    assert result["methods"][0]["scenario"] == "k\ufffdln.toml"
+    assert r"k\xf6ln.toml" in (tmp_path / "comparison/report.html").read_text("utf-8")
