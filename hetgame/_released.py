@@ -39,6 +39,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     # radio
     #
     # scenario and options
+    "scenario.ignored": "scenario.relevance",
     "scenario.network:Decibels": "scenario.base",
     "scenario.network:SUM_TOLERANCE": "scenario.base",
     "scenario.network:Share": "scenario.base",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from hetgame.errors import InputError, require_choice, require_count
-from hetgame.records import PARTS
+from hetgame.records import GAMES, PARTS, alternatives, readers
 from hetgame.results import DEFAULT_SEED
 
 T = TypeVar("T")
@@ -19,7 +19,10 @@ class Option(Generic[T]):
     """An option. `kind` is its type on the command line; a `default` of None lets the run decide.
 
     `choices` are the names that it knows, and `minimum` is the least of a whole number.
-    `only_with` names another option and the value that it must have for this one to count.
+    One that `belongs_to` another option counts only for the parts whose records read it.
+
+    >>> STEP.flag, STEP.only_with
+    ('--step', ('dynamics', ('damped',)))
     """
 
     name: str
@@ -28,19 +31,32 @@ class Option(Generic[T]):
     help: str
     choices: tuple[str, ...] = ()
     minimum: int | None = None
-    only_with: tuple[str, str] | None = None
+    belongs_to: str | None = None
 
     @property
     def flag(self) -> str:
         """The option as it is spelled on the command line."""
         return f"--{self.name.replace('_', '-')}"
 
+    @property
+    def only_with(self) -> tuple[str, tuple[str, ...]] | None:
+        """The option that it belongs to, and the names of the parts that read it."""
+        if self.belongs_to is None:
+            return None
+        return self.belongs_to, readers(PARTS[self.belongs_to], self.name)
+
     def counts_with(self, given: Mapping[str, Any]) -> bool:
         """Whether the other options, as given or by default, let this one have an effect."""
         if self.only_with is None:
             return True
-        other, needed = self.only_with
-        return bool(given.get(other, OPTIONS[other].default) == needed)
+        owner, names = self.only_with
+        chosen = given.get(owner, OPTIONS[owner].default)
+        if owner == "game" and isinstance(chosen, type):
+            # A game of the user's own reads what its base reads, and may read anything if it has
+            # none. Other parts of the user's own bring their settings with them.
+            bases = GAMES.keys() & {getattr(base, "name", None) for base in chosen.__mro__}
+            return not bases or not bases.isdisjoint(names)
+        return isinstance(chosen, str) and chosen in names
 
     def check(self, value: Any) -> Any:
         """Refuse an unknown name or a bad count. Lists and parts of a user's own pass."""
@@ -55,8 +71,7 @@ def _named(name: str, meaning: str, summaries: Mapping[str, str], **more: Any) -
     """An option that takes one of some names, by default the first. Its help lists them."""
     choices = tuple(summaries)
     described = [f"{key} ({words})" if words else key for key, words in summaries.items()]
-    listed = f"{', '.join(described[:-1])} or {described[-1]}"
-    return Option(name, str, choices[0], meaning.format(listed), choices, **more)
+    return Option(name, str, choices[0], meaning.format(alternatives(described)), choices, **more)
 
 
 def _part(name: str, meaning: str) -> Option[str]:
@@ -72,7 +87,7 @@ def _table(*options: Option[Any]) -> dict[str, Option[Any]]:
 METHOD = _part("method", "How the operator designs: {}.")
 OBJECTIVE = _named(
     "objective", "What 'tuned' maximises: {}.", {"mean": "", "fair": "the mean log rate"},
-    only_with=("method", "tuned"))
+    belongs_to="method")
 SEED = Option("seed", int, DEFAULT_SEED, "The same seed gives the same result.", minimum=0)
 DROPS = Option("drops", int, 100, "How many random drops to simulate.", minimum=1)
 
@@ -84,20 +99,20 @@ START = _named(
     {"max-power": "", "random": ""})
 AGENTS: Option[int | None] = Option(
     "agents", int, None, "How many users play; by default enough for stability.",
-    minimum=2, only_with=("game", "average"))
+    minimum=2, belongs_to="game")
 MAX_ROUNDS: Option[int | None] = Option(
     "max_rounds", int, None, "Stop after this many rounds.", minimum=1)
 TOLERANCE: Option[float | None] = Option(
     "tolerance", float, None, "The gain, relative to its rate, that a user at rest may forgo.")
 STEP: Option[float | None] = Option(
     "step", float, None, "The share of the way to their best response that damped users go.",
-    only_with=("dynamics", "damped"))
+    belongs_to="dynamics")
 TEMPERATURE: Option[float | None] = Option(
     "temperature", float, None, "The noise of logit users, relative to the design's mean rate.",
-    only_with=("dynamics", "logit"))
+    belongs_to="dynamics")
 SWITCHING_COST: Option[float | None] = Option(
     "switching_cost", float, None, "What leaving its tier costs a user, in Mbit/s.",
-    only_with=("game", "local"))
+    belongs_to="game")
 REDESIGN_DELAY = Option(
     "redesign_delay", int, 0, "Rounds from an event to the operator's new design.", minimum=0)
 
@@ -111,14 +126,24 @@ OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
 
 
 def defaults(options: Mapping[str, Option[Any]]) -> dict[str, Any]:
-    """The default of each option of a table, by name."""
+    """The default of each option of a table, by name.
+
+    >>> defaults(DESIGN_OPTIONS)
+    {'method': 'ssaua', 'objective': 'mean', 'seed': 1}
+    """
     return {name: option.default for name, option in options.items()}
 
 
 def require_meaning(given: Mapping[str, Any]) -> None:
-    """Refuse an option that was changed although the other options leave it without effect."""
+    """Refuse an option that was changed although the other options leave it without effect.
+
+    >>> require_meaning({"dynamics": "logit", "step": 0.5})
+    Traceback (most recent call last):
+    hetgame.errors.InputError: step: has a meaning only with the dynamics 'damped'
+    """
     for name, value in given.items():
         option = OPTIONS[name]
         if option.only_with and value != option.default and not option.counts_with(given):
-            other, needed = option.only_with
-            raise InputError(f"{name}: has a meaning only with the {other} {needed!r}")
+            owner, names = option.only_with
+            needed = alternatives(map(repr, names))
+            raise InputError(f"{name}: has a meaning only with the {owner} {needed}")

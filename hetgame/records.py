@@ -5,10 +5,12 @@ scenario's checks, the warnings and the app are derived from these tables. The c
 only when it is used, so reading a record costs nothing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from pkgutil import resolve_name
 from typing import Any, TypeVar
+
+from hetgame.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -42,18 +44,24 @@ class Record:
         """Whether it has a meaning in the game of that name."""
         return self.games is None or game in self.games
 
+    def works_with(self, traffic: bool, mobility: bool) -> bool:
+        """Whether it takes a scenario that has, or has not, those two tables."""
+        return (self.with_traffic or not traffic) and (self.with_mobility or not mobility)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Record):
     """A design method: a function of the scenario, and of the options that it `reads`.
 
     One that `simulates` plans on drops, and takes a `progress` too. One that plans `by_formulas`
-    knows neither noise nor any radio beyond the formulas, and its designs say so.
+    knows neither noise nor traffic, and its designs say so. One that `divides_shared_bands` plans
+    as the paper does, as if each tier of a band had a part of it.
     """
 
     most_tiers: int | None = None
     simulates: bool = False
     by_formulas: bool = False
+    divides_shared_bands: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +94,51 @@ def readers(table: Mapping[str, Record], setting: str) -> tuple[str, ...]:
     return tuple(name for name, record in table.items() if setting in record.reads)
 
 
+def alternatives(names: Iterable[str]) -> str:
+    """Some names as they stand in a sentence.
+
+    >>> alternatives(["ssaua", "exact", "fair"])
+    'ssaua, exact or fair'
+    """
+    *others, last = names
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def require_working(
+    option: str,
+    name: str,
+    *,
+    game: str | None = None,
+    traffic: bool = False,
+    mobility: bool = False,
+) -> None:
+    """Refuse the part of that name where its record says that it does not work.
+
+    A part of the user's own has no record, and passes.
+
+    >>> require_working("game", "average", traffic=True)
+    Traceback (most recent call last):
+    hetgame.errors.InputError: game: 'average' does not work with [traffic]; use local
+    """
+    table = PATH_LOSSES if option.endswith("path_loss") else PARTS[option]
+    record = table.get(name)
+    if record is None:
+        return
+    if game is not None and not record.works_in(game):
+        games = alternatives(map(repr, record.games or ()))
+        raise InputError(f"{option}: {name!r} has a meaning only with the game {games}")
+    if not record.works_with(traffic, mobility):
+        key = "traffic" if traffic and not record.with_traffic else "mobility"
+        working = [
+            other.name
+            for other in table.values()
+            if other.works_with(traffic, mobility) and (game is None or other.works_in(game))
+        ]
+        raise InputError(
+            f"{option}: {name!r} does not work with [{key}]; use {alternatives(working)}"
+        )
+
+
 SPECTRUM_LIMITS = ("tiers.spectrum_min", "tiers.spectrum_max")
 PLANNING = (*SPECTRUM_LIMITS, "tiers.max_bias_db", "path_loss_exponent")
 """What a method reads that chooses both the split and the bias."""
@@ -94,16 +147,18 @@ _PRICES = ("groups.price_sensitivity",)
 # fmt: off
 METHODS = _table(
     Method("ssaua", "hetgame.design.ssaua:ssaua", "the paper's",
-           reads=(*PLANNING, "sir_threshold"), by_formulas=True),
+           reads=(*PLANNING, "sir_threshold"), by_formulas=True, divides_shared_bands=True),
     Method("exact", "hetgame.design.exact:exact", "the best mean rate on the paper's model",
-           reads=(*PLANNING, "sir_threshold"), by_formulas=True, most_tiers=12),
+           reads=(*PLANNING, "sir_threshold"), by_formulas=True, divides_shared_bands=True,
+           most_tiers=12),
     Method("fair", "hetgame.design.fair:fair", "proportionally fair",
            reads=PLANNING, by_formulas=True, most_tiers=64),
     Method("max-power", "hetgame.design.baselines:max_power", "no bias"),
     Method("fixed", "hetgame.design.baselines:fixed", "the scenario's own bias and split",
            reads=(*SPECTRUM_LIMITS, "tiers.bias_db", "tiers.spectrum_share")),
     Method("tuned", "hetgame.design.tuned:tuned", "searched for on simulated drops",
-           reads=(*PLANNING, "sir_threshold", "objective", "seed"), simulates=True, most_tiers=32),
+           reads=(*PLANNING, "sir_threshold", "objective", "seed"), simulates=True,
+           divides_shared_bands=True, most_tiers=32),
 )
 
 GAMES = _table(
@@ -130,7 +185,7 @@ POLICIES = _table(
     Record("adaptive", "hetgame.game.pricing:AdaptivePricing", "found by trial during play",
            reads=_PRICES),
     Record("fitted", "hetgame.game.pricing:FittedPricing", "found beforehand on other drops",
-           reads=_PRICES, games=("local",)),
+           reads=(*_PRICES, "seed"), games=("local",)),
 )
 
 PATH_LOSSES = _table(

@@ -19,8 +19,10 @@ RELEASED = {line.split()[0]: line.split()[1:] for line in LINES}
 # A line reads "hetgame.old.module": "name other_name".
 WITHDRAWN: dict[str, str] = {
     # app, cli, report and sweeps
+    "hetgame.sweeps.tasks": "takes_effect",
     #
     # design, theory, scenario and options
+    "hetgame.scenario.ignored": "ALWAYS_COUNT",
     #
     # game
     #

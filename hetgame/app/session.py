@@ -17,7 +17,7 @@ from hetgame.game import GameResult, HetNetModel
 from hetgame.game.events import Intervention
 from hetgame.results import Progress
 from hetgame.scenario import Event, Scenario
-from hetgame.scenario.ignored import Run
+from hetgame.scenario.relevance import Run
 
 __all__ = ["CROWD", "Session", "settings_of"]
 
@@ -64,7 +64,7 @@ class Session:
         look: Look | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.settings, self.options = settings, options_of(settings)
+        self.settings, self.options = settings, options_of(settings, base)
         self.scenario, self.look = scenario_of(base, settings), look or Look()
         self.placed = world = radio.place(self.scenario, like=like)
         _require_small("user_density_per_km2", world.mean_users)

@@ -5,8 +5,9 @@ from typing import Any, get_args
 
 from hetgame import options
 from hetgame.errors import InputError, require_choice
-from hetgame.scenario import Radio, Scenario
+from hetgame.scenario import Radio, Scenario, load_scenario
 from hetgame.scenario.overrides import parse_value
+from hetgame.scenario.relevance import Run
 
 Settings = dict[str, Any]
 """Dotted keys of a scenario, options of the design and the game, and `bands`."""
@@ -37,23 +38,22 @@ _AS_WRITTEN = "as written"
 
 
 def settings_of(scenario: Scenario, seed: int) -> Settings:
-    """What the controls start at. What is measured from a file has no control."""
+    """What the controls start at. What no run can read, as where a file decides, has none."""
+    keys = {
+        "user_density_per_km2": scenario.user_density_per_km2,
+        "area.side_km": scenario.area.side_km,
+        "path_loss_exponent": scenario.path_loss_exponent,
+        "sir_threshold": scenario.sir_threshold,
+    }
+    for tier in scenario.tiers:
+        for key in _TIER_LABELS:
+            keys[f"tiers.{tier.name}.{key}"] = getattr(tier, key)
     settings = {name: scenario.choice(name) for name in _OPTION_LABELS} | {"seed": seed}
     settings["radio.rate"] = scenario.radio.rate
     if len(scenario.tiers) > 1:
         settings["bands"] = _sharing(scenario)
-    if scenario.sites is None or not scenario.sites.users_file:
-        settings["user_density_per_km2"] = scenario.user_density_per_km2
-    if scenario.sites is None:
-        settings["area.side_km"] = scenario.area.side_km
-    if any(tier.is_power_law and not tier.path_loss_exponent for tier in scenario.tiers):
-        settings["path_loss_exponent"] = scenario.path_loss_exponent
-    settings["sir_threshold"] = scenario.sir_threshold
-    for tier in scenario.tiers:
-        if tier.layout != "sites":
-            settings[f"tiers.{tier.name}.density_per_km2"] = tier.density_per_km2
-        settings[f"tiers.{tier.name}.power_dbm"] = tier.power_dbm
-    return settings
+    any_run = Run.widest(scenario)
+    return settings | {key: value for key, value in keys.items() if any_run.reads(key)}
 
 
 def _sharing(scenario: Scenario) -> str:
@@ -78,15 +78,18 @@ def choices_of(base: Scenario, key: str) -> tuple[str, ...]:
     return options.OPTIONS[key].choices if key in _OPTION_LABELS else ()
 
 
-def counting(settings: Settings) -> Settings:
-    """The settings that the others leave with an effect. Only these have a control, and apply."""
+def counting(settings: Settings, base: Scenario | None = None) -> Settings:
+    """The settings that count in a game on `base`, by default the paper's, and in its map.
 
-    def counts(key: str) -> bool:
-        if key == "sir_threshold":
-            return bool(settings.get("radio.rate", "threshold") == "threshold")
-        return key not in _OPTION_LABELS or options.OPTIONS[key].counts_with(settings)
-
-    return {key: value for key, value in settings.items() if counts(key)}
+    Only these have a control, and apply.
+    """
+    scenario = base or load_scenario()
+    menus = {key: settings[key] for key in ("radio.rate", "bands") if key in settings}
+    with suppress(InputError):  # Reset will say what is wrong
+        scenario = _changed(scenario, menus)
+    chosen = {key: settings[key] for key in _OPTION_LABELS if settings.get(key) is not None}
+    run = Run(scenario, chosen, plays=True, shows_map=True)
+    return {key: value for key, value in settings.items() if run.reads(key)}
 
 
 def edited(base: Scenario, settings: Settings, key: str, typed: Any) -> Settings:
@@ -106,9 +109,9 @@ def edited(base: Scenario, settings: Settings, key: str, typed: Any) -> Settings
     return after
 
 
-def options_of(settings: Settings) -> Settings:
+def options_of(settings: Settings, base: Scenario | None = None) -> Settings:
     """The options of the design and the game that count and have a value."""
-    chosen = {k: v for k, v in counting(settings).items() if k in _OPTION_LABELS}
+    chosen = {k: v for k, v in counting(settings, base).items() if k in _OPTION_LABELS}
     for name, value in chosen.items():
         options.OPTIONS[name].check(value)
     return {name: value for name, value in chosen.items() if value is not None}
@@ -116,10 +119,14 @@ def options_of(settings: Settings) -> Settings:
 
 def scenario_of(base: Scenario, settings: Settings) -> Scenario:
     """The scenario under the settings. A key that was left alone stays as it was written."""
+    return _changed(base, counting(settings, base))
+
+
+def _changed(base: Scenario, settings: Settings) -> Scenario:
     start = settings_of(base, options.SEED.default)
     changes = {
         key: value
-        for key, value in counting(settings).items()
+        for key, value in settings.items()
         if key not in _OPTION_LABELS and value != start.get(key)
     }
     if (bands := changes.pop("bands", None)) is not None:

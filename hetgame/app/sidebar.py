@@ -91,7 +91,7 @@ def Settings(visit: Visit) -> None:
     draft = visit.draft.value
     base = visit.scenarios[draft.scenario]
     with box():
-        if draft.same_as(visit.applied.value):
+        if draft.same_as(visit.applied.value, base):
             text("h3", "Applied by Reset")
         else:
             text("h3", "Changed: press Reset to apply", "changed")
@@ -104,7 +104,7 @@ def Settings(visit: Visit) -> None:
                 class_="wide",
                 **_FIELD,
             )
-            for key, value in counting(draft.settings).items():
+            for key, value in counting(draft.settings, base).items():
                 Field(visit, key, value, choices_of(base, key)).key(f"{draft.scenario} {key}")
 
 

@@ -34,12 +34,11 @@ class Draft:
     scenario: str
     settings: Settings
 
-    def same_as(self, other: "Draft") -> bool:
+    def same_as(self, other: "Draft", base: Scenario | None = None) -> bool:
         """Whether the two differ only in settings that have no effect."""
-        return (self.scenario, counting(self.settings)) == (
-            other.scenario,
-            counting(other.settings),
-        )
+        if self.scenario != other.scenario:
+            return False
+        return counting(self.settings, base) == counting(other.settings, base)
 
 
 @dataclass(frozen=True)

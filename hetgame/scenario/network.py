@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from hetgame.errors import InputError, suggestion
 from hetgame.options import OPTIONS
+from hetgame.records import PARTS
 from hetgame.scenario.bands import Bands, bands_of
 from hetgame.scenario.base import (
     Placeholders,
@@ -194,9 +195,14 @@ class Scenario(Section):
         return self.noise is not None or any(tier.is_3gpp for tier in self.tiers)
 
     @property
+    def describes_cells(self) -> bool:
+        """Whether real cells may have a power or an antenna of their own, beside their tier's."""
+        return self.sites is not None and _describes_cells(self.sites)
+
+    @property
     def beyond_formulas(self) -> tuple[str, ...]:
         """The parts of the radio that no closed form describes, in words; empty if none."""
-        tiers, sites = self.tiers, self.sites
+        tiers = self.tiers
         parts = {
             "3GPP path loss": any(tier.is_3gpp for tier in tiers),
             "a path loss of your own": any(callable(tier.path_loss) for tier in tiers),
@@ -206,7 +212,7 @@ class Scenario(Section):
             "antenna heights": any(tier.height_m and tier.is_power_law for tier in tiers),
             "users indoors": self.radio.indoor_share > 0,
             "a least distance": any(tier.min_distance_m for tier in tiers),
-            "sites' own powers, heights or azimuths": sites is not None and _describes_cells(sites),
+            "sites' own powers, heights or azimuths": self.describes_cells,
             "a channel without fading": self.radio.fading == "none",
         }
         return tuple(part for part, present in parts.items() if present)
@@ -254,11 +260,24 @@ class Scenario(Section):
         return len(self.tiers) > 1 and not (self.has_game_on_averages and self.is_poisson)
 
     def choice(self, option: str, given: Any = None) -> Any:
-        """An option's value: that `given`, that in `defaults`, or the usual one for the radio."""
-        own = getattr(self.defaults, option, None) if given is None else given
-        if own is None and not self.has_game_on_averages:
-            own = _WITHOUT_AVERAGES.get(option)
-        return OPTIONS[option].default if own is None else own
+        """An option's value: that `given`, that in `defaults`, or the usual one for the scenario.
+
+        >>> [hetgame.load_scenario(name).choice("game") for name in ("paper", "urban")]
+        ['average', 'local']
+        """
+        if given is not None:
+            return given
+        stated = getattr(self.defaults, option, None)
+        if stated is not None:
+            return stated
+        usual = OPTIONS[option].default
+        if not self.has_game_on_averages:
+            usual = _WITHOUT_AVERAGES.get(option, usual)
+        if option not in PARTS:
+            return usual
+        tables = (self.traffic is not None, self.mobility is not None)
+        candidates = (PARTS[option][name] for name in (usual, *PARTS[option]))
+        return next(record.name for record in candidates if record.works_with(*tables))
 
     def noise_w(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
         """The noise in each tier's band."""

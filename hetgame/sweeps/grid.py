@@ -13,6 +13,7 @@ import numpy as np
 from hetgame.errors import InputError, require_choice, require_count, suggestion
 from hetgame.options import OPTIONS
 from hetgame.radio import Placement
+from hetgame.records import alternatives
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section
 from hetgame.scenario.ignored import Run, ignored_settings
@@ -20,7 +21,7 @@ from hetgame.scenario.overrides import quantity
 from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
 from hetgame.sweeps.inputs import Inputs
 from hetgame.sweeps.parts import Part, fresh, parts_in
-from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part, takes_effect
+from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part
 
 MOST_POINTS = 1_000_000
 _MOST_KINDS = 10_000  # of point, to search for one at which a setting counts
@@ -82,9 +83,10 @@ class Grid:
                     require_choice(name, value, option.choices)
                 asked = name in self.given or name in self.vary
                 if option and option.only_with and asked and value != option.default:
-                    other, needed = option.only_with
-                    if not any(takes_effect(needed, each) for each in self._all_values(other)):
-                        raise InputError(f"{name}: needs {other} {needed!r}, and no point has it")
+                    owner, names = option.only_with
+                    if not any(_counts(name, {owner: each}) for each in self._all_values(owner)):
+                        needed = alternatives(map(repr, names))
+                        raise InputError(f"{name}: needs {owner} {needed}, and no point has it")
 
     def _check_keys(self) -> list[str]:
         """Refuse a key that does not exist; a bad value only fails its points. Gives tier names."""
@@ -114,12 +116,7 @@ class Grid:
 
     def _applying(self, varied: dict[str, Any]) -> dict[str, Any]:
         values = self.options | varied
-        for name, option in OPTIONS.items():
-            if option.only_with:
-                other, needed = option.only_with
-                if not takes_effect(needed, values.get(other)):
-                    values.pop(name, None)
-        return values
+        return {name: value for name, value in values.items() if _counts(name, values)}
 
     def settings(self, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
         """A point's changes to the scenario, and its options, with its own copy of each part."""
@@ -147,6 +144,14 @@ class Grid:
         fixed = (name for name in (*FIRST_OPTIONS, *task.options) if name in self.options)
         names = ("point", *self.vary, "task", *fixed, *task.figures, *tiers)
         return [*dict.fromkeys(names), "warnings", "error", "sweep"]
+
+
+def _counts(name: str, values: Mapping[str, Any]) -> bool:
+    """Whether a point's other values let an option have an effect. A scenario's key is kept."""
+    if name not in OPTIONS:
+        return True
+    parts = {key: value.value for key, value in values.items() if isinstance(value, Part)}
+    return OPTIONS[name].counts_with({**values, **parts})
 
 
 def _apart(values: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -8,7 +8,6 @@ from hetgame.design import solve
 from hetgame.errors import InputError
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS, defaults
 from hetgame.scenario import Scenario
-from hetgame.sweeps.parts import Part
 
 
 @dataclass(frozen=True)
@@ -69,16 +68,6 @@ def check_own_part(name: str, value: Any) -> None:
     derived = isinstance(value, type) and issubclass(value, base)
     if not (derived or (name in _MADE_PER_POINT and isinstance(value, base))):
         raise InputError(f"{name}: give a subclass of {base.__name__}, not {value!r:.80}")
-
-
-def takes_effect(needed: str, value: Any) -> bool:
-    """Whether an option's `value` is the `needed` name, or a game class derived from that one."""
-    if isinstance(value, Part) and isinstance(value.value, type):
-        if issubclass(value.value, _game_parts()["game"]):
-            names = {getattr(kind, "name", None) for kind in value.value.__mro__}
-            return needed in names or "local" not in names
-        return False
-    return bool(value == needed)
 
 
 def perform(

@@ -26,7 +26,7 @@ def test_a_placeholder_that_was_left_alone_is_still_warned_of(small):
 
 def test_a_setting_without_effect_has_no_control_and_is_not_applied(start, small, no_paint):
     settings = {"agents": 10, "step": 0.1, "objective": "fair", "sir_threshold": "x"}
-    settings |= {"game": "local", "radio.rate": "shannon"}
+    settings |= {"game": "local", "radio.rate": "shannon", "method": "fair"}
     shown = counting(settings_of(small, 1) | settings)
     assert not {"agents", "step", "objective", "sir_threshold"} & set(shown)
     assert start(**settings).model.world.radio.rate == "shannon"
