@@ -33,6 +33,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.assignment": "game.optimum.min_cost_flow",
     "game.causes": "game.verdict.causes",
     "game.equilibrium": "game.verdict.certificate",
+    "game.optimum": "game.optimum.best_tiers",
     "game.readings": "game.history_row",
     "game.standing": "game.verdict.state",
     #

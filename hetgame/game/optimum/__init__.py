@@ -1,5 +1,5 @@
 """The best association of a drop's users, against which efficiency is measured."""
 
-from hetgame.game.optimum.best_tiers import ALWAYS_SOLVED, MOST_USERS, Best, Optimum, known
+from hetgame.game.optimum.best_tiers import Best, Optimum, geometric_mean, known
 
-__all__ = ["ALWAYS_SOLVED", "MOST_USERS", "Best", "Optimum", "known"]
+__all__ = ["Best", "Optimum", "geometric_mean", "known"]

@@ -12,7 +12,7 @@ from scipy.special import xlogy
 import hetgame
 from hetgame import radio
 from hetgame.game import LocalGame
-from hetgame.game.optimum import Optimum, best_tiers
+from hetgame.game.optimum import Optimum, best_tiers, branch_and_bound
 
 
 def brute_force(cell, alone):
@@ -44,7 +44,7 @@ def test_the_optimum_is_that_of_brute_force(unserved):
 
 
 def test_without_a_full_search_the_optimum_lies_between_the_two_figures(monkeypatch):
-    monkeypatch.setattr(best_tiers, "_MOST_BRANCHED", 0)
+    monkeypatch.setattr(branch_and_bound, "_MOST_BRANCHED", 0)
     gaps = 0
     for seed in range(25):
         cell, alone = tiny(seed, 3)
@@ -92,8 +92,8 @@ def test_a_cropped_drops_efficiency_is_over_all_users_and_a_linear_programme_agr
 
 
 def test_each_round_is_measured_against_the_optimum_of_its_time(paper, monkeypatch):
-    solved, search = [], best_tiers._search
-    monkeypatch.setattr(best_tiers, "_search", lambda *given: solved.append(1) or search(*given))
+    solved, search = [], best_tiers.least_cost
+    monkeypatch.setattr(best_tiers, "least_cost", lambda *given: solved.append(1) or search(*given))
     crowd = paper(100, 2, events=[{"round": 3, "user_density_per_km2": 500}])
     unasked, model = (hetgame.HetNetModel(crowd, game="local") for _ in range(2))
     unasked.run_model()
