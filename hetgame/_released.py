@@ -21,6 +21,11 @@ from typing import Any
 
 MOVED: dict[str, str | tuple[str, ...]] = {
     # app, cli, report and sweeps
+    "report.markup": "report.as_html",
+    "report.page": "report.run",
+    "report.tables": "report.terminal",
+    "sweeps.inputs": "sweeps.input_files",
+    "sweeps.parts": "sweeps.user_code",
     #
     # design and theory
     #

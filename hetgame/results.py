@@ -49,6 +49,6 @@ class Result:
 
     def _repr_html_(self) -> str | None:
         """What Jupyter shows."""
-        from hetgame.report.markup import notebook_html  # the report imports this module
+        from hetgame.report.as_html import notebook_html  # the report imports this module
 
         return notebook_html(self)

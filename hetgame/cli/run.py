@@ -31,7 +31,7 @@ def command(
 
     # Only now, so that a bad scenario is refused without waiting for these imports.
     from hetgame.radio.memory import require_memory
-    from hetgame.report.page import Run, write_report
+    from hetgame.report.run import Run, write_report
 
     require_memory(design.scenario, with_users=True)
     again = work.command_line(["run", "scenario.toml"], job.counting_options())

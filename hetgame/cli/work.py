@@ -90,7 +90,7 @@ def show(
     beside: Mapping[str, bytes | str] | None = None,
 ) -> None:
     """Warn, print the result as JSON or tables, and save it if asked, with any files `beside`."""
-    from hetgame.report.tables import print_section  # it brings in SciPy
+    from hetgame.report.terminal import print_section  # it brings in SciPy
 
     warn(warnings)
     if as_json:

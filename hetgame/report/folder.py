@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from hetgame import __version__
 from hetgame.files import write_files
-from hetgame.report.markup import parts_html
+from hetgame.report.as_html import parts_html
 from hetgame.report.style import PRINT_DPI, figure_bytes
 from hetgame.report.text import Section
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from hetgame.options import OPTIONS
 from hetgame.scenario.base import Section
-from hetgame.sweeps.inputs import Inputs
-from hetgame.sweeps.parts import Part, parts_in
+from hetgame.sweeps.input_files import Inputs
+from hetgame.sweeps.user_code import Part, parts_in
 
 _FORMAT = "0.1.0"  # of the fingerprint; it does not follow the package's version
 _FIRST_KEYS = {

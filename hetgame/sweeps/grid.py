@@ -19,9 +19,9 @@ from hetgame.scenario.base import Section
 from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity
 from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
-from hetgame.sweeps.inputs import Inputs
-from hetgame.sweeps.parts import Part, fresh, parts_in
+from hetgame.sweeps.input_files import Inputs
 from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part
+from hetgame.sweeps.user_code import Part, fresh, parts_in
 
 MOST_POINTS = 1_000_000
 _MOST_KINDS = 10_000  # of point, to search for one at which a setting counts

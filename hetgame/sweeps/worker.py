@@ -18,9 +18,9 @@ from hetgame.errors import InputError
 from hetgame.radio import Placement, place
 from hetgame.scenario import Scenario
 from hetgame.sweeps.grid import Grid
-from hetgame.sweeps.inputs import named_files
-from hetgame.sweeps.parts import packed
+from hetgame.sweeps.input_files import named_files
 from hetgame.sweeps.tasks import perform
+from hetgame.sweeps.user_code import packed
 
 Row = dict[str, Any]
 Parcel = tuple[str, bytes]

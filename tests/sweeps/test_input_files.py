@@ -4,7 +4,7 @@ import pytest
 
 from hetgame import Tier, load_scenario, sites, sweep
 from hetgame.sweeps.grid import Grid
-from hetgame.sweeps.inputs import Bundle
+from hetgame.sweeps.input_files import Bundle
 
 SQUARE = "x_km,y_km\n0,0\n0,4\n4,0\n4,4\n"
 

@@ -8,7 +8,7 @@ import pytest
 import hetgame
 from hetgame import InputError, UserAgent, sweep
 from hetgame.game import AverageGame, Dynamics, Pricing
-from hetgame.sweeps.parts import Part
+from hetgame.sweeps.user_code import Part
 
 PLAY = {"task": "play", "agents": 30, "max_rounds": 6, "workers": 1}
 

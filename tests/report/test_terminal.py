@@ -1,7 +1,7 @@
 from rich.console import Console
 
 import hetgame
-from hetgame.report.tables import print_design
+from hetgame.report.terminal import print_design
 
 
 def test_a_narrow_terminal_keeps_markup_as_text(capsys):

@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 import hetgame
-from hetgame.report.page import Run, write_report
+from hetgame.report.run import Run, write_report
 
 TOWN = Path(__file__).parents[2] / "scenarios" / "synthetic_town.toml"
 
