@@ -32,7 +32,16 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     # evaluate
     #
     # game
-    "game.model:play": "game.playing",
+    "game.changes": "game.events",
+    "game.cycles": "game.dynamics.cycles",
+    "game.fitting": "game.pricing.fitting",
+    "game.learners": "game.dynamics.learners",
+    "game.model:play": "game.run",
+    "game.moves": "game.local.best_response",
+    "game.parts": "game.compatibility",
+    "game.playing": "game.run",
+    "game.price_search": "game.pricing.search",
+    "game.trust": "game.subclassing",
     #
     # game: pricing, the optimum and the verdict
     "game.assignment": "game.optimum.min_cost_flow",

@@ -2,11 +2,11 @@
 
 from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
-from hetgame.game.dynamics import DYNAMICS, Dynamics
+from hetgame.game.dynamics import DYNAMICS, Dynamics, RuleContext
 from hetgame.game.local import LocalGame
 from hetgame.game.model import GAMES, HetNetModel
 from hetgame.game.payoff import Game
-from hetgame.game.pricing import PRICINGS, Pricing
+from hetgame.game.pricing import PRICINGS, Pricing, PricingContext
 from hetgame.game.pricing.fitting import PriceFit, fit_surcharges
 from hetgame.game.result import GameResult
 from hetgame.game.run import parallel_env, play
@@ -24,6 +24,8 @@ __all__ = [
     "OperatorAgent",
     "PriceFit",
     "Pricing",
+    "PricingContext",
+    "RuleContext",
     "UserAgent",
     "fit_surcharges",
     "parallel_env",

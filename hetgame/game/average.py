@@ -10,7 +10,7 @@ from hetgame import theory
 from hetgame.compiled import compiled
 from hetgame.errors import InputError
 from hetgame.game.payoff import Game, require_room
-from hetgame.game.stability import RestingPoint, resting_shares, spectral_radius
+from hetgame.game.stability import RestingPoint, resting_point
 from hetgame.options import AGENTS
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
@@ -132,7 +132,8 @@ def _gains(
             slope = by_tier[_CAPACITY, k] / ((1 + c * best[k]) * (1 + c * profile[user, k]))
             if steps is not None:
                 slope = by_tier[_CAPACITY, k] * _worth(steps, best[k], profile[user, k])
-            gain += (best[k] - profile[user, k]) * (slope - costs[user, k] - level)
+            cost = costs[user, k] if costs[user, k] < math.inf else 0.0
+            gain += (best[k] - profile[user, k]) * (slope - cost - level)
         out[user] = max(gain, 0.0)
 
 
@@ -227,8 +228,7 @@ class AverageGame(Game):
         return gains
 
     def resting_point(self, costs: Array) -> RestingPoint:
-        shares = resting_shares(self.network, self.spectrum, costs)
-        return RestingPoint(shares, spectral_radius(self.network, self.spectrum, shares))
+        return resting_point(self.network, self.spectrum, costs)
 
     def cautions(self) -> Iterator[str]:
         if self.world.noise is not None:

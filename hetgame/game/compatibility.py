@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from hetgame.errors import InputError, require_choice
 from hetgame.game.agents import UserAgent
 from hetgame.game.average import AverageGame
-from hetgame.game.dynamics import Bandit, Dynamics
-from hetgame.game.local import LocalGame
+from hetgame.game.dynamics import Dynamics
+from hetgame.game.dynamics.bandit import Bandit
+from hetgame.game.local import LocalGame, checked_switching_cost
 from hetgame.game.payoff import Game
-from hetgame.game.pricing import FittedPricing, Pricing, pricing_policy
-from hetgame.game.pricing.fitting import checked_switching_cost
+from hetgame.game.pricing import Pricing, pricing_policy
+from hetgame.game.pricing.fitted import FittedPricing
 from hetgame.scenario import Event
 
 GAMES: dict[str, type[Game]] = {game.name: game for game in (AverageGame, LocalGame)}

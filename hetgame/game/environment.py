@@ -10,29 +10,39 @@ from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 
 from hetgame.errors import InputError, require_choice
-from hetgame.game.dynamics import Dynamics
+from hetgame.game.dynamics import Dynamics, RuleContext
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness
 from hetgame.game.model import HetNetModel
 from hetgame.game.result import GameResult
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.options import MAX_ROUNDS, SEED
+from hetgame.radio import on_own_tier
 from hetgame.scenario import ScenarioSource, as_scenario
 
 Observations = dict[str, NDArray[np.float32]]
 Infos = dict[str, dict[str, Any]]
+USUAL_EPISODE = 300
 _MODEL_OPTIONS = ("method", "design", "pricing", "start", "switching_cost", "tolerance",
                   "redesign_delay")  # fmt: skip
 
 
 class _Actions(Dynamics):
-    """All users take, at once, the tiers that their learners chose."""
+    """All users take, at once, the tiers that their learners chose, if those are open."""
 
     name = "learners"
+    steps_users = False
     tiers: NDArray[np.intp]
 
-    def play_round(self, model: HetNetModel) -> None:
-        cast(LocalGame, model.game).adopt_all(self.tiers)
+    def play_round(self, model: RuleContext) -> None:
+        game = cast(LocalGame, model.game)
+        is_open = np.isfinite(game.costs)
+        tiers = np.where(on_own_tier(is_open, self.tiers), self.tiers, game.tiers())
+        must_leave = model.population.free & ~on_own_tier(is_open, tiers)
+        if must_leave.any():
+            strongest_open = game.tiers_under(is_open.astype(float))
+            tiers = np.where(must_leave, strongest_open, tiers)
+        game.adopt_all(tiers)
 
 
 class HetNetEnv(ParallelEnv):
@@ -42,8 +52,17 @@ class HetNetEnv(ParallelEnv):
     each tier's surcharge costs it. With `observe="loads"`, the rate that it would get on each tier
     follows. The reward is its rate less the surcharge and any switching cost. All are in Mbit/s.
 
+    An agent cannot take a tier that is closed or has no station. Its info has an `action_mask` with
+    a 0 for such a tier. Learners need finite inputs, so the observation marks that tier's cost with
+    `game.rate_ceiling`, which nobody ever pays.
+
     `seed` picks the drop, which every episode keeps. An episode is truncated after `max_rounds`.
     The other options are those of `HetNetModel`.
+
+    >>> env = HetNetEnv(hetgame.load_scenario("paper", {"area.side_km": 2}), pricing=[np.inf, 0, 0])
+    >>> observations, infos = env.reset()
+    >>> infos["user_0"]["action_mask"]
+    array([0, 1, 1], dtype=int8)
     """
 
     metadata: ClassVar[dict[str, Any]] = {"name": "hetgame_local_v0", "render_modes": []}  # type: ignore[misc]
@@ -54,7 +73,7 @@ class HetNetEnv(ParallelEnv):
         scenario: ScenarioSource,
         *,
         seed: Randomness = SEED.default,
-        max_rounds: int = 300,
+        max_rounds: int = USUAL_EPISODE,
         observe: str = "own",
         **options: Any,
     ) -> None:
@@ -63,16 +82,19 @@ class HetNetEnv(ParallelEnv):
         self._sees_loads = require_choice("observe", observe, ("own", "loads")) == "loads"
         if any(event.user_density_per_km2 for event in as_scenario(scenario).events):
             raise InputError("events: the user density cannot change, since the agents are fixed")
-        self.max_rounds = MAX_ROUNDS.check(max_rounds) or 300
+        self.max_rounds = MAX_ROUNDS.check(max_rounds) or USUAL_EPISODE
         self._first = HetNetModel(
             scenario, rng=seed, game="local", dynamics=_Actions(), max_rounds=max_rounds, **options
         )
-        self.model, tiers = self._first, len(self._first.world.tiers)
+        self.model = self._first
+        tiers = len(self.model.world.tiers)
         self._users = np.flatnonzero(self.model.population.free)
         self.possible_agents = [f"user_{user}" for user in self._users]
         self._user_of = dict(zip(self.possible_agents, self._users.tolist(), strict=True))
         self.agents: list[str] = []
-        size = (2 + self._sees_loads) * tiers + 1
+        size = 2 * tiers + 1
+        if self._sees_loads:
+            size += tiers
         self.observation_spaces = dict.fromkeys(self._user_of, Box(-np.inf, np.inf, (size,)))
         self.action_spaces = {agent: Discrete(tiers) for agent in self._user_of}
 
@@ -81,38 +103,47 @@ class HetNetEnv(ParallelEnv):
         return cast(Box, self.observation_spaces[agent])
 
     def action_space(self, agent: str) -> Discrete:
-        """One action a tier. Choosing a tier that has no station leaves the user where it is."""
+        """One action a tier. Choosing a tier that is closed or has no station is no action."""
         return cast(Discrete, self.action_spaces[agent])
 
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, Infos]:
         """Go back to round 0. The `seed` decides what is left to chance: which stations fail."""
-        first, game = self._first, cast(LocalGame, self._first.game)
+        first = self._first
+        game = cast(LocalGame, first.game)
         rng = self.model.rng if seed is None else np.random.default_rng(SEED.check(seed))
         unchanging = (first.world, first.design, game.drop, game.links, game.optimum)
         self.model = copy.deepcopy(first, {id(part): part for part in unchanging})
-        self.model.rng, self.agents = rng, list(self.possible_agents)
-        return self._observations(), {agent: {} for agent in self.agents}
+        self.model.rng = rng
+        self.agents = list(self.possible_agents)
+        return self._observations(), self._infos()
 
     def step(
         self, actions: Mapping[str, Any]
     ) -> tuple[Observations, dict[str, float], dict[str, bool], dict[str, bool], Infos]:
-        """Play a round. An agent that is given no action stays on its tier."""
+        """Play a round. An agent that is given no action stays on its tier.
+
+        If that tier is closed, the agent moves to the strongest open one instead.
+        """
         if not self.agents:
             raise InputError("no episode is running: call reset")
-        model, game = self.model, cast(LocalGame, self.model.game)
+        model = self.model
+        game = cast(LocalGame, model.game)
         held = game.tiers()
-        chosen = cast(_Actions, model.dynamics).tiers = held.copy()
+        chosen = held.copy()
         for agent, action in actions.items():
             if agent not in self._user_of or not self.action_spaces[agent].contains(action):
                 raise InputError(
                     f"actions: give an agent's name a tier's index, not {agent!r}: {action!r}"
                 )
             chosen[self._user_of[agent]] = action
+        cast(_Actions, model.dynamics).tiers = chosen
         model.step()
-        rewards = model.certificate.utilities - game.switching_cost * (game.tiers() != held)
-        agents, over = self.possible_agents, model.round >= self.max_rounds
+        switching = np.where(game.tiers() != held, game.switching_cost, 0)
+        rewards = model.certificate.utilities - switching
+        agents = self.possible_agents
+        over = model.round >= self.max_rounds
         if over:
             self.agents = []
         return (
@@ -120,7 +151,7 @@ class HetNetEnv(ParallelEnv):
             dict(zip(agents, rewards[self._users].tolist(), strict=True)),
             dict.fromkeys(agents, False),
             dict.fromkeys(agents, over),
-            {agent: {} for agent in agents},
+            self._infos(),
         )
 
     @property
@@ -136,6 +167,11 @@ class HetNetEnv(ParallelEnv):
     def result(self) -> GameResult:
         """The verdict on the users' present choices, with the episode's history."""
         return self.model.result()
+
+    def _infos(self) -> Infos:
+        masks = np.isfinite(self.model.game.costs)[self._users].astype(np.int8)
+        pairs = zip(self.possible_agents, masks, strict=True)
+        return {agent: {"action_mask": mask} for agent, mask in pairs}
 
     def _observations(self) -> Observations:
         game = cast(LocalGame, self.model.game)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cached_property, partial
-from importlib import import_module
 from typing import Any
 
 import mesa
@@ -12,7 +11,7 @@ from mesa.agent import AgentSet
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame import options
-from hetgame.design import Design, solve
+from hetgame.design import Design, place_for, solve
 from hetgame.design.methods import design_on
 from hetgame.errors import InputError
 from hetgame.game.agents import OperatorAgent, UserAgent
@@ -33,7 +32,7 @@ from hetgame.game.stability import usual_agents
 from hetgame.game.subclassing import is_built_in, known_to_repeat
 from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
 from hetgame.game.verdict.state import Standing
-from hetgame.radio import Drop, Placement, Snapshot, place
+from hetgame.radio import Drop, Snapshot, place
 from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array
 
@@ -70,7 +69,7 @@ class HetNetModel(SeededModel):
         user_class: type[UserAgent] = UserAgent,
     ) -> None:
         super().__init__(rng)
-        self.world = _world(scenario, design)
+        self.world = place(scenario) if design is None else place_for(design, scenario)
         kind = game_class(self.world.choice("game", game))
         kind.check(self.world, self.world)
         self.tolerance = checked_tolerance(tolerance, kind)
@@ -109,13 +108,13 @@ class HetNetModel(SeededModel):
         for event in self.timeline.take_due(self.round + 1):
             self.apply_event(event)
         self.round += 1
-        design, posted = self.design, self.surcharges
+        design, posted, before = self.design, self.surcharges, self.game.tiers()
         self.operator.step()
         if self.design is not design:
             self.game.configure(self.world, self.design.spectrum_share)
         if self.design is not design or not np.array_equal(posted, self.operator.surcharges):
             self._post_prices()
-        self.in_round, before = True, self.game.tiers()
+        self.in_round = True
         try:
             self.dynamics.play_round(self)
         finally:
@@ -144,7 +143,7 @@ class HetNetModel(SeededModel):
 
         Its spectrum acts at once. Its bias sets the targets, for which the pricing starts afresh.
         """
-        _world(self.world, design)
+        place_for(design, self.world)
         if design.scenario != self.world:
             design = design_on(self.world, None, design, self.game_seed)
         self._work_to(design, self.operator.pricing)
@@ -347,7 +346,7 @@ class HetNetModel(SeededModel):
 
     def _post_prices(self) -> None:
         self.surcharges = checked_surcharges(self.operator.surcharges, len(self.world.tiers))
-        self.game.costs = self.population.costs(self.surcharges, self.game.rate_ceiling)
+        self.game.costs = self.population.costs(self.surcharges)
         self.game.show(None)
         self.dynamics.restart(self)
         self._forget_cycles()
@@ -379,22 +378,3 @@ class HetNetModel(SeededModel):
 
 def _reading(column: str, model: HetNetModel) -> Any:
     return model.readings[column]
-
-
-def _world(scenario: ScenarioSource, design: Design | None) -> Placement:
-    """The network to play in, which a design made for other conditions does not replace."""
-    if design is None:
-        return place(scenario)
-    if not isinstance(design, Design):
-        raise InputError(f"design: give what solve returns, not {design!r:.80}")
-    world = place(scenario, like=design.scenario)
-    if design.scenario.names != world.names:
-        raise InputError(f"design: its tiers {design.scenario.names} are not {world.names}")
-    return world
-
-
-def __getattr__(name: str) -> Any:
-    """`play` was released from this module, and is now in one that imports this one."""
-    if name != "play":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return import_module("hetgame.game.run").play

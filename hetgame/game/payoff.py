@@ -1,8 +1,9 @@
 """What every game offers the agents, the revision rules and the equilibrium check."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ MAX_CHOICES = 30_000_000
 """The most users × tiers: a round holds about ten arrays of that size."""
 FEW_USERS = 100
 """With fewer users on whole tiers, one of them is more than 1% of all."""
+_VANISHED = 1e-13  # a damped user's share of a tier that it leaves shrinks, but never to 0
 
 
 def require_room(agents: float, tiers: int, setting: str) -> None:
@@ -37,7 +39,8 @@ class Game(ABC):
     """The payoffs, and every user's current choice. Rates and costs are in Mbit/s.
 
     `profile` (users, tiers) holds each user's chance of joining each tier, and `costs`
-    (users, tiers) the utility that a tier's surcharge takes from each user.
+    (users, tiers) the utility that a tier's surcharge takes from each user. That is infinite for
+    a tier that is closed to the user, and no best response goes there.
     """
 
     name: ClassVar[str]
@@ -76,7 +79,9 @@ class Game(ABC):
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
         """Take the network as it really is, and the spectrum split in force."""
-        self.world, self.network, self.spectrum = world, Network.of(world), spectrum
+        self.world = world
+        self.network = Network.of(world)
+        self.spectrum = spectrum
 
     @property
     def rate_ceiling(self) -> float:
@@ -124,17 +129,52 @@ class Game(ABC):
     def adopt(self, user: int, choice: Any) -> None:
         """Make `choice` the user's own."""
 
+    def take_turns(self, order: NDArray[np.intp]) -> None:
+        """Let these users best-respond in turn, each seeing all earlier moves, without agents."""
+        self.show(None)
+        for user in order.tolist():
+            self.adopt(user, self.best_response(user))
+
+    def copy(self) -> Self:
+        """A twin on the same network, whose choices and costs can change without touching these.
+
+        >>> game = hetgame.HetNetModel("paper", agents=10).game
+        >>> twin = game.copy()
+        >>> twin.take_turns(np.arange(10))
+        >>> bool(twin.gains().sum() < game.gains().sum())
+        True
+        """
+        twin = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                vars(twin)[name] = value.copy()
+        twin.show(None)
+        return twin
+
     @abstractmethod
     def rates(self) -> Array:
         """Each user's rate."""
 
     @abstractmethod
     def gains(self) -> Array:
-        """The most utility that each user could gain by deviating alone."""
+        """The most utility that each user could gain by deviating alone.
+
+        It is finite: for a user on a closed tier, it leaves that tier's price out.
+        """
+
+    def on_closed_tier(self) -> NDArray[np.bool_]:
+        """The users who hold a tier that is closed to them. They are never at rest."""
+        closed = np.isinf(self.costs)
+        if not closed.any():
+            return np.zeros(len(closed), dtype=bool)
+        return (closed & (self.profile > _VANISHED)).any(axis=1)
 
     def utilities(self, rates: Array) -> Array:
-        """Each user's utility, given the `rates` that it has now."""
-        return rates - np.einsum("uk,uk->u", self.profile, self.costs)
+        """Each user's utility, given the `rates` that it has now; −∞ on a closed tier."""
+        costs = np.where(np.isinf(self.costs), 0, self.costs)
+        utilities = rates - np.einsum("uk,uk->u", self.profile, costs)
+        utilities[self.on_closed_tier()] = -np.inf
+        return utilities
 
     # What follows only describes the game, for agents' reporters, results and verdicts.
 
@@ -144,7 +184,8 @@ class Game(ABC):
 
     def snapshot(self, seed: int) -> radio.Snapshot:
         """Drop 0 of the `seed`, whose users take the agents' biases in turn."""
-        world, biases = radio.place(self.world), self.biases(slice(None))
+        world = radio.place(self.world)
+        biases = self.biases(slice(None))
         drop = radio.draw_drop(world, seed)
         links = radio.link_table(world, drop)
         tier = radio.associate(world, links, biases[np.arange(len(drop.users)) % len(biases)])

@@ -9,16 +9,28 @@ from hetgame.options import START
 from hetgame.scenario import Group, Scenario
 from hetgame.theory import Array, Network
 
+_ROUNDING = 1e-9  # in the sum of the groups' shares
+
 
 class Population:
-    """Each user's group. Users whom the scenario's groups leave over are plainly selfish."""
+    """Each user's group. Users whom the scenario's groups leave over are plainly selfish.
+
+    `member`, `sensitivity` and `free` give each user's group, its weight on prices, and whether it
+    may move.
+
+    >>> legacy = {"name": "legacy", "share": 0.2, "behaviour": "fixed"}
+    >>> population = Population(hetgame.load_scenario("paper", {"groups": [legacy]}))
+    >>> population.renew(np.empty(0, int), 10, np.random.default_rng(1))
+    >>> [group.name for group in population.groups], int(population.free.sum())
+    (['legacy', 'others'], 8)
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         groups = list(scenario.groups)
         rest = 1 - sum(group.share for group in groups)
-        if rest < -1e-9:
+        if rest < -_ROUNDING:
             raise InputError(f"groups: the shares sum to {1 - rest:g}, which is more than 1")
-        if rest > 1e-9:
+        if rest > _ROUNDING:
             groups.append(Group(name="others" if groups else "all", share=rest))
         names = [group.name for group in groups]
         for name in names:
@@ -36,25 +48,32 @@ class Population:
         self.sensitivity = np.array([g.price_sensitivity for g in self.groups])[self.member]
         self.free = np.array([g.behaviour != "fixed" for g in self.groups])[self.member]
 
-    def costs(self, surcharges: Array, capacity: float) -> Array:
-        """What the surcharges cost each user, (users, tiers). No rate is above `capacity`."""
-        return surcharge_costs(self.sensitivity, surcharges, capacity)
+    def costs(self, surcharges: Array) -> Array:
+        """What the surcharges cost each user, (users, tiers)."""
+        return surcharge_costs(self.sensitivity, surcharges)
 
 
-def surcharge_costs(sensitivity: Array, surcharges: Array, rate_ceiling: float) -> Array:
+def surcharge_costs(sensitivity: Array, surcharges: Array) -> Array:
     """Sensitivity × surcharge, (users, tiers), in Mbit/s.
 
-    An infinite surcharge costs more than any rate repays, except to users who ignore prices.
+    An infinite surcharge closes a tier, except to users who ignore prices.
+
+    >>> surcharge_costs(np.array([0, 0.5]), np.array([np.inf, 4]))
+    array([[ 0.,  0.],
+           [inf,  2.]])
     """
     closed = np.isinf(surcharges)
     costs = np.outer(sensitivity, np.where(closed, 0, surcharges))
-    deterrent = (rate_ceiling + costs.max(axis=1)) * (sensitivity > 0)
-    costs[:, closed] = deterrent[:, None]
+    costs[np.ix_(sensitivity > 0, closed)] = np.inf
     return costs
 
 
 def checked_bias(name: str, bias: ArrayLike, users: int, tiers: int) -> Array:
-    """`bias` as floats, if it is one bias for all or one for each user."""
+    """`bias` as floats, if it is one bias for all or one for each user.
+
+    >>> checked_bias("start", [1, 10, 100], users=50, tiers=3)
+    array([0.01, 0.1 , 1.  ])
+    """
     try:
         values = np.asarray(bias, dtype=float)
     except (TypeError, ValueError):

@@ -17,6 +17,11 @@ class RestingPoint:
     shares: Array
     radius: float
 
+    @property
+    def step_limit(self) -> float:
+        """The step below which users who move at once come back after a small disturbance."""
+        return 2 / (1 + self.radius)
+
 
 def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
     """ρ: the most that a best response at `shares` magnifies a shift in the others' mean shares.
@@ -51,6 +56,18 @@ def design_radius(design: Design) -> float:
 def usual_agents(design: Design) -> int:
     """A population that is well above the least at which the design is stable."""
     return min(max(1000, math.ceil(10 * np.nan_to_num(design_radius(design)))), 100_000)
+
+
+def resting_point(network: Network, spectrum: Array, costs: Array) -> RestingPoint:
+    """Where a large population rests if the tiers have these costs.
+
+    >>> design = hetgame.solve("paper")
+    >>> rest = resting_point(Network.of(design.scenario), design.spectrum_share, design.surcharge)
+    >>> np.allclose(rest.shares, design.association_share)
+    True
+    """
+    shares = resting_shares(network, spectrum, costs)
+    return RestingPoint(shares, spectral_radius(network, spectrum, shares))
 
 
 def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:

@@ -1,10 +1,13 @@
-"""Revision rules: who moves when in a round, and what they see. Each has a file."""
+"""Revision rules: who moves when in a round, and what they see.
+
+Each rule has a file here, and a record in `hetgame.records.RULES`.
+"""
 
 from typing import Any
 
 from hetgame.errors import require_choice
 from hetgame.game.dynamics.bandit import Bandit
-from hetgame.game.dynamics.base import Dynamics, Unrest
+from hetgame.game.dynamics.base import Dynamics, RuleContext, Unrest
 from hetgame.game.dynamics.damped import Damped
 from hetgame.game.dynamics.fictitious import Fictitious
 from hetgame.game.dynamics.logit import Logit
@@ -12,16 +15,31 @@ from hetgame.game.dynamics.sequential import Sequential
 from hetgame.game.dynamics.simultaneous import Simultaneous
 from hetgame.game.payoff import Game
 from hetgame.options import require_meaning
+from hetgame.records import RULES
 
-__all__ = ["DYNAMICS", "Dynamics", "Unrest", "revision_rule"]
+__all__ = [
+    "DYNAMICS",
+    "Bandit",
+    "Damped",
+    "Dynamics",
+    "Fictitious",
+    "Logit",
+    "RuleContext",
+    "Sequential",
+    "Simultaneous",
+    "Unrest",
+    "revision_rule",
+]
 
-DYNAMICS: dict[str, type[Dynamics]] = {
-    rule.name: rule for rule in (Sequential, Simultaneous, Damped, Fictitious, Logit, Bandit)
-}
+DYNAMICS: dict[str, type[Dynamics]] = {name: record.load() for name, record in RULES.items()}
 
 
 def revision_rule(dynamics: str | Dynamics, game: type[Game], **options: Any) -> Dynamics:
-    """The rule for a name and the options that are not None, if it has a meaning in `game`."""
+    """The rule for a name and the options that are not None, if it has a meaning in `game`.
+
+    >>> revision_rule("logit", hetgame.game.LocalGame, temperature=0.1, step=None).temperature
+    0.1
+    """
     if not isinstance(dynamics, Dynamics):
         require_choice("dynamics", dynamics, DYNAMICS)
     require_meaning({"dynamics": dynamics, **options})

@@ -1,17 +1,54 @@
-"""Revision rules: who moves when in a round, and what they see."""
+"""What a revision rule is, and what it may read."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
+
+import numpy as np
+from mesa import Agent
+from mesa.agent import AgentSet
 
 from hetgame.design import Design
+from hetgame.game.payoff import Game
+from hetgame.game.population import Population
+from hetgame.game.pricing import Pricing
 from hetgame.game.stability import RestingPoint
 from hetgame.theory import Array
+from hetgame.wording import percent
 
-if TYPE_CHECKING:
-    from hetgame.game.model import HetNetModel
+USUAL_ROUNDS = 200
+CLOSING_IN = 2
+"""How many times the largest gain must have shrunk, for play to count as closing in."""
+
+
+class Operator(Protocol):
+    """What a rule may read of the operator, to size its steps. Users never see it."""
+
+    aim: Design
+    pricing: Pricing
+    spectral_radius: float
+
+
+class RuleContext(Protocol):
+    """All that a rule needs of the model, which `HetNetModel` offers."""
+
+    game: Game
+    """The payoffs, the costs of the posted prices, and every user's choice."""
+    movers: AgentSet
+    """The users who are free to move. A user's `step` takes its best response."""
+    population: Population
+    round: int
+    rng: np.random.Generator
+
+    @property
+    def users(self) -> Sequence[Agent]:
+        """All users, in the order of the game's rows."""
+
+    @property
+    def operator(self) -> Operator:
+        """The operator."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,25 +65,45 @@ class Unrest:
 
     @property
     def nearness(self) -> str:
-        """How near to an equilibrium a rule that never rests has come, in words."""
-        moved = (
-            "" if self.switches is None else f", and {self.switches:,} switched in the last round"
+        """How near to an equilibrium a rule that never rests has come, in words.
+
+        >>> Unrest("running", False, np.ones(3), None, share=0.25, mean_gain=1.19).nearness
+        'The mean gain from deviating is 120% of the mean rate: 25% of the users have one.'
+        """
+        sentence = (
+            f"The mean gain from deviating is {percent(self.mean_gain, 2)} of the mean rate: "
+            f"{percent(self.share)} of the users have one"
         )
-        return (
-            f"The mean gain from deviating is {100 * self.mean_gain:.2g}% of the mean rate: "
-            f"{self.share:.1%} of the users have one{moved}."
-        )
+        if self.switches is not None:
+            sentence += f", and {self.switches:,} switched in the last round"
+        return f"{sentence}."
 
     @property
     def fall(self) -> float:
-        """How many times the gains shrank in their latter half; 1 unless they did so steadily."""
+        """How many times the gains shrank in their latter half; 1 unless they did so steadily.
+
+        >>> Unrest("out of rounds", False, np.array([32, 16, 8, 4, 2, 1]), None).fall
+        8.0
+        """
         late = self.gains[max(len(self.gains) // 2 - 1, 0) :]
-        steady = len(late) > 2 and late[-1] > 0 and (late[2:] < late[:-2]).all()
-        return float(late[0] / late[-1]) if steady and self.status == "out of rounds" else 1.0
+        if self.status != "out of rounds" or len(late) <= 2 or not late[-1] > 0:
+            return 1.0
+        # Gains may zigzag as they fall, so each is held against the one two rounds before.
+        steady = (late[2:] < late[:-2]).all()
+        return float(late[0] / late[-1]) if steady else 1.0
 
 
 class Dynamics(ABC):
-    """Plays a round by activating `model.movers`, the users who are free to move."""
+    """Plays a round by activating `model.movers`, the users who are free to move.
+
+    Its methods get the `HetNetModel` as `model`. `RuleContext` states what they need of it.
+
+    >>> class InOrder(Dynamics):
+    ...     def play_round(self, model):
+    ...         model.movers.do("step")
+    >>> hetgame.play("paper", dynamics=InOrder(), agents=100).matches_design
+    True
+    """
 
     name = "custom"
     mixes = False
@@ -56,23 +113,25 @@ class Dynamics(ABC):
 
     A subclass that changes how a round is played must say so anew.
     """
+    steps_users = True
+    """Whether the rule calls each user's `step`, so that a `user_class` can replace it."""
 
-    def restart(self, model: "HetNetModel") -> None:  # noqa: B027
+    def restart(self, model: RuleContext) -> None:  # noqa: B027
         """Called before the first round, and whenever the world or the prices have changed."""
 
-    def usual_rounds(self, model: "HetNetModel") -> int:
+    def usual_rounds(self, model: RuleContext) -> int:
         """The default number of rounds to allow."""
-        return 200
+        return USUAL_ROUNDS
 
     def lag(self, design: Design) -> int:
         """The rounds for which shares may stand still although the users are not at rest."""
         return 0
 
     @abstractmethod
-    def play_round(self, model: "HetNetModel") -> None:
+    def play_round(self, model: RuleContext) -> None:
         """Let the users revise their choices once."""
 
     def why_restless(self, unrest: Unrest) -> Iterator[str]:
         """Why best-responding users have not come to rest under this rule, if that is known."""
-        if unrest.fall > 2:
+        if unrest.fall > CLOSING_IN:
             yield "Play was still closing in: raise max_rounds."

@@ -1,17 +1,16 @@
 """Sequential best response."""
 
-from typing import TYPE_CHECKING
-
-from hetgame.game.dynamics.base import Dynamics
-
-if TYPE_CHECKING:
-    from hetgame.game.model import HetNetModel
+from hetgame.game.dynamics.base import Dynamics, RuleContext
 
 
 class Sequential(Dynamics):
-    """One user at a time, in a new random order each round, each seeing all earlier moves."""
+    """One user at a time, in a new random order each round, each seeing all earlier moves.
+
+    >>> hetgame.play("paper", dynamics="sequential", agents=100).status
+    'converged'
+    """
 
     name = "sequential"
 
-    def play_round(self, model: "HetNetModel") -> None:
+    def play_round(self, model: RuleContext) -> None:
         model.movers.shuffle_do("step")

@@ -1,4 +1,10 @@
-"""The compiled moves of the local game. `load` counts each cell's users; the last is no cell."""
+"""The compiled best responses and moves of the local game.
+
+`load` counts each cell's users, and its last entry is no cell. `tiers` holds each user's tier, and
+`switch` is what leaving it costs. An infinite cost marks a tier that is closed or has no station.
+"""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,43 +19,89 @@ Counts = NDArray[np.intp]
 
 
 @inlined
+def _net(rows: Array, sharing: float, switch: float, user: int, tier: int, held: int) -> float:
+    """A user's utility on a tier whose cell has `sharing` users, itself included."""
+    utility = rows[user, tier, ALONE] / sharing - rows[user, tier, COST]
+    return utility if tier == held else utility - switch
+
+
+@inlined
 def _utility(rows: Array, load: Counts, switch: float, user: int, tier: int, held: int) -> float:
-    sharing = load[int(rows[user, tier, CELL])] + (tier != held)
-    return rows[user, tier, ALONE] / sharing - rows[user, tier, COST] - switch * (tier != held)
+    """The same under the loads as they are, which count the user on the tier `held`."""
+    present = load[int(rows[user, tier, CELL])]
+    sharing = present if tier == held else present + 1
+    return _net(rows, sharing, switch, user, tier, held)
+
+
+@inlined
+def _shift_load(rows: Array, load: Counts, user: int, old_tier: int, new_tier: int) -> None:
+    load[int(rows[user, old_tier, CELL])] -= 1
+    load[int(rows[user, new_tier, CELL])] += 1
 
 
 @compiled
 def best_tier(rows: Array, load: Counts, tiers: Counts, switch: float, user: int) -> int:
-    """The tier that pays a user most, when leaving its own costs `switch`."""
-    best = held = tiers[user]
+    """The tier that pays a user most. A tie keeps the user where it is."""
+    held = tiers[user]
+    best = held
     most = _utility(rows, load, switch, user, held, held)
     for tier in range(rows.shape[1]):
         utility = _utility(rows, load, switch, user, tier, held)
-        if utility > most:  # a tie keeps the user where it is
-            best, most = tier, utility
+        if utility > most:
+            best = tier
+            most = utility
     return best
 
 
 @compiled
-def move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int, live: bool) -> bool:
+def best_tier_against(rows: Array, sharing: Array, tiers: Counts, switch: float, user: int) -> int:
+    """The same, if the user expects `sharing` (users, tiers) users in a cell that it joins."""
+    held = tiers[user]
+    best = held
+    most = _net(rows, sharing[user, held], switch, user, held, held)
+    for tier in range(rows.shape[1]):
+        utility = _net(rows, sharing[user, tier], switch, user, tier, held)
+        if utility > most:
+            best = tier
+            most = utility
+    return best
+
+
+@compiled
+def sharing_under(rows: Array, profile: Array, cells: int) -> Array:
+    """The users in each user's cell on each tier, if it joined and the others played `profile`."""
+    users, tiers = profile.shape
+    load = np.zeros(cells)
+    for user in range(users):
+        for tier in range(tiers):
+            load[int(rows[user, tier, CELL])] += profile[user, tier]
+    sharing = np.empty((users, tiers))
+    for user in range(users):
+        for tier in range(tiers):
+            others = load[int(rows[user, tier, CELL])] - profile[user, tier]
+            sharing[user, tier] = others + 1
+    return sharing
+
+
+@compiled
+def move(rows: Array, load: Counts, tiers: Counts, user: int, tier: int) -> bool:
     """Put a user on a tier, unless there is no such tier or it has no station."""
     if not 0 <= tier < rows.shape[1] or rows[user, tier, CELL] == len(load) - 1:
         return False
-    if live:
-        load[int(rows[user, tiers[user], CELL])] -= 1
-        load[int(rows[user, tier, CELL])] += 1
+    _shift_load(rows, load, user, tiers[user], tier)
     tiers[user] = tier
     return True
 
 
 @compiled
 def fill_gains(rows: Array, load: Counts, tiers: Counts, switch: float, out: Array) -> None:
-    """What each user would gain on its best tier."""
+    """What each user would gain on its best tier. A closed tier's price is no part of that."""
     for user, held in enumerate(tiers):
         best = best_tier(rows, load, tiers, switch, user)
-        out[user] = _utility(rows, load, switch, user, best, held) - _utility(
-            rows, load, switch, user, held, held
-        )
+        now = _utility(rows, load, switch, user, held, held)
+        if now == -math.inf:
+            now = rows[user, held, ALONE] / load[int(rows[user, held, CELL])]
+        out[user] = max(_utility(rows, load, switch, user, best, held) - now, 0.0)
 
 
 @compiled
@@ -59,7 +111,7 @@ def take_turns(rows: Array, load: Counts, tiers: Counts, switch: float, order: C
     for user in order:
         best = best_tier(rows, load, tiers, switch, user)
         if best != tiers[user]:
-            load[int(rows[user, tiers[user], CELL])] -= 1
-            load[int(rows[user, best, CELL])] += 1
-            tiers[user], moved = best, moved + 1
+            _shift_load(rows, load, user, tiers[user], best)
+            tiers[user] = best
+            moved += 1
     return moved

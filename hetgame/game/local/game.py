@@ -1,7 +1,9 @@
 """The local game: a user of a drop picks the tier whose cell pays it best."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,18 @@ from numpy.typing import NDArray
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError
-from hetgame.game.local.best_response import ALONE, CELL, COST, Counts, best_tier, fill_gains, move
+from hetgame.game.local.best_response import (
+    ALONE,
+    CELL,
+    COST,
+    Counts,
+    best_tier,
+    best_tier_against,
+    fill_gains,
+    move,
+    sharing_under,
+    take_turns,
+)
 from hetgame.game.optimum import Optimum
 from hetgame.game.payoff import FEW_USERS, Game, require_room
 from hetgame.scenario import Scenario
@@ -20,6 +33,37 @@ _LEAST_DENSITY = 1e-6  # of users per km², that a scenario can have
 
 class EmptyDropError(InputError):
     """A drop has no station, or no user who counts."""
+
+
+def checked_switching_cost(cost: float | None) -> float:
+    """The cost in Mbit/s, which is 0 if none is given.
+
+    >>> checked_switching_cost(None)
+    0.0
+    """
+    if cost is None:
+        return 0.0
+    if isinstance(cost, bool) or not (isinstance(cost, Real) and 0 <= cost < math.inf):
+        raise InputError(f"switching_cost: must be a finite number of at least 0, not {cost!r}")
+    return float(cost)
+
+
+def costs_within_reach(costs: Array, has_station: NDArray[np.bool_]) -> Array:
+    """Costs (users, tiers) that are infinite where a tier has no station.
+
+    A user for whom every tier with a station is closed has to be on one, and pays nothing.
+
+    >>> costs = np.array([[np.inf, 2], [np.inf, 2]])
+    >>> costs_within_reach(costs, np.array([[True, True], [True, False]]))
+    array([[inf,  2.],
+           [ 0., inf]])
+    """
+    costs = np.where(has_station, costs, np.inf)
+    barred = np.isinf(costs)
+    if barred.any():
+        trapped = barred.all(axis=1, keepdims=True)
+        costs[trapped & has_station] = 0
+    return costs
 
 
 class LocalGame(Game):
@@ -97,7 +141,7 @@ class LocalGame(Game):
 
     @costs.setter
     def costs(self, costs: Array) -> None:
-        self.rows[:, :, COST] = np.where(self.links.station < 0, np.inf, costs)
+        self.rows[:, :, COST] = costs_within_reach(costs, self.links.station >= 0)
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
         world = radio.place(world, like=self.world)
@@ -181,18 +225,35 @@ class LocalGame(Game):
         return np.eye(len(self.spectrum))[self._tier[user]]
 
     def show(self, profile: Array | None) -> None:
-        self._loads_are_live, self._seen_loads = profile is None, self._count_loads()
+        self._loads = self._count_loads()
+        self._shown_sharing = None
+        if profile is not None:
+            shown = np.ascontiguousarray(profile, dtype=float)
+            if shown.shape != self.rows.shape[:2]:
+                raise InputError(
+                    f"profile: give a row of shares for each user, of shape {self.rows.shape[:2]}, "
+                    f"not {shown.shape}"
+                )
+            self._shown_sharing = sharing_under(self.rows, shown, self.cell_count)
 
     def best_response(self, user: int) -> int:
-        return best_tier(self.rows, self._seen_loads, self._tier, self.switching_cost, user)
+        shown = self._shown_sharing
+        if shown is None:
+            return best_tier(self.rows, self._loads, self._tier, self.switching_cost, user)
+        return best_tier_against(self.rows, shown, self._tier, self.switching_cost, user)
 
     def adopt(self, user: int, choice: int) -> None:
         whole = isinstance(choice, (int, np.integer))
-        if not (
-            whole
-            and move(self.rows, self._seen_loads, self._tier, user, choice, self._loads_are_live)
-        ):
+        if not (whole and move(self.rows, self._loads, self._tier, user, choice)):
             raise InputError(f"user {user}: give the index of a tier with stations, not {choice!r}")
+
+    def take_turns(self, order: Counts) -> None:
+        kind = type(self)
+        if kind.best_response is not LocalGame.best_response or kind.adopt is not LocalGame.adopt:
+            super().take_turns(order)
+            return
+        self.show(None)
+        take_turns(self.rows, self._loads, self._tier, self.switching_cost, order)
 
     def adopt_all(self, tiers: Counts) -> None:
         """Move all users at once. One whose new tier has no station stays where it is."""
@@ -214,6 +275,9 @@ class LocalGame(Game):
         gains = np.empty(len(self._tier))
         fill_gains(self.rows, self._count_loads(), self._tier, self.switching_cost, gains)
         return gains
+
+    def on_closed_tier(self) -> NDArray[np.bool_]:
+        return np.isinf(self._on_own_tier(COST))
 
     def utilities(self, rates: Array) -> Array:
         return rates - self._on_own_tier(COST)

@@ -1,24 +1,43 @@
-"""The operator's pricing policies. Each has a file."""
+"""The operator's pricing policies. Surcharges are by tier, in Mbit/s of utility.
+
+Each policy has a file here, and one with a name has a record in `hetgame.records.POLICIES`.
+"""
 
 from numpy.typing import ArrayLike
 
 from hetgame.errors import require_choice
 from hetgame.game.pricing.adaptive import AdaptivePricing
-from hetgame.game.pricing.base import Pricing, checked_surcharges
+from hetgame.game.pricing.base import Pricing, PricingContext, checked_surcharges
 from hetgame.game.pricing.fitted import FittedPricing
 from hetgame.game.pricing.fixed import FixedPricing
 from hetgame.game.pricing.free import NoPricing
 from hetgame.game.pricing.sps import SpsPricing
+from hetgame.records import POLICIES
 
-__all__ = ["PRICINGS", "Pricing", "checked_surcharges", "pricing_policy"]
+__all__ = [
+    "PRICINGS",
+    "AdaptivePricing",
+    "FittedPricing",
+    "FixedPricing",
+    "NoPricing",
+    "Pricing",
+    "PricingContext",
+    "SpsPricing",
+    "checked_surcharges",
+    "pricing_policy",
+]
 
-PRICINGS: dict[str, type[Pricing]] = {
-    policy.name: policy for policy in (SpsPricing, NoPricing, AdaptivePricing, FittedPricing)
-}
+PRICINGS: dict[str, type[Pricing]] = {name: record.load() for name, record in POLICIES.items()}
 
 
 def pricing_policy(pricing: str | Pricing | ArrayLike) -> Pricing:
-    """The policy for a name, a policy, or a list of surcharges."""
+    """The policy for a name, a policy, or a list of surcharges.
+
+    >>> pricing_policy("adaptive").name, pricing_policy([0, 1, 2]).name
+    ('adaptive', 'fixed')
+    """
     if isinstance(pricing, str):
         return PRICINGS[require_choice("pricing", pricing, PRICINGS)]()
-    return pricing if isinstance(pricing, Pricing) else FixedPricing(pricing)
+    if isinstance(pricing, Pricing):
+        return pricing
+    return FixedPricing(pricing)

@@ -1,21 +1,48 @@
-"""The operator's pricing policies. Surcharges are by tier, in Mbit/s of utility."""
+"""What a pricing policy is, and what it may read."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hetgame.design import Design
 from hetgame.errors import InputError
+from hetgame.game.payoff import Game
+from hetgame.radio import Placement
 from hetgame.theory import Array
 
-if TYPE_CHECKING:
-    from hetgame.game.model import HetNetModel
+
+class Rule(Protocol):
+    """What a policy may know of the way in which users revise their choices."""
+
+    def lag(self, design: Design) -> int:
+        """The rounds for which shares may stand still although the users are not at rest."""
+
+
+class PricingContext(Protocol):
+    """All that a policy needs of the model, which `HetNetModel` offers."""
+
+    world: Placement
+    """The network as it is now, which need not be the one that the design was made for."""
+    game: Game
+    game_seed: int
+
+    @property
+    def dynamics(self) -> Rule:
+        """The users' revision rule."""
 
 
 class Pricing(ABC):
-    """Opening prices for a design, and a revision of them before each round."""
+    """Opening prices for a design, and a revision of them before each round.
+
+    >>> class Doubled(Pricing):
+    ...     def open(self, design, precision):
+    ...         return 2 * design.surcharge
+    >>> hetgame.play("paper", pricing=Doubled(), agents=100).matches_design
+    False
+    """
 
     name = "custom"
     slowdown = 1
@@ -28,7 +55,7 @@ class Pricing(ABC):
         """Whether the prices posted are only trials on the way to the design."""
         return False
 
-    def prepare(self, model: "HetNetModel", design: Design) -> None:  # noqa: B027
+    def prepare(self, model: PricingContext, design: Design) -> None:  # noqa: B027
         """Called before `open`, for a policy that needs to know more than the design."""
 
     @abstractmethod
@@ -43,9 +70,17 @@ class Pricing(ABC):
         """Whether the prices would stay as they are if the shares did."""
         return True
 
+    def remarks(self, shares: Array) -> Iterator[str]:
+        """Sentences for the verdict, on what the operator did about shares that miss the design."""
+        yield from ()
+
 
 def checked_surcharges(surcharges: ArrayLike, tiers: int) -> Array:
-    """`surcharges` as floats, if there is one for each tier and some tier is open."""
+    """`surcharges` as floats, if there is one for each tier and some tier is open.
+
+    >>> checked_surcharges([np.inf, 0, 2], tiers=3)
+    array([inf,  0.,  2.])
+    """
     try:
         values = np.array(surcharges, dtype=float)
     except (TypeError, ValueError):

@@ -1,31 +1,33 @@
 """Surcharges that give selfish users the design's shares on the average drop."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
-from numbers import Real
 
 import numpy as np
-from scipy.special import stdtrit
 
-from hetgame.design import Design
-from hetgame.errors import InputError
-from hetgame.game.local import EmptyDropError, LocalGame
+from hetgame.design import Design, place_for
+from hetgame.game.local import EmptyDropError, LocalGame, checked_switching_cost, costs_within_reach
 from hetgame.game.local.best_response import CELL, COST, take_turns
 from hetgame.game.population import Population, surcharge_costs
 from hetgame.game.pricing.search import PriceSearch
 from hetgame.options import SEED
-from hetgame.radio import Placement, on_own_tier, place
+from hetgame.radio import Placement, on_own_tier
 from hetgame.results import DEFAULT_SEED, Result
 from hetgame.scenario import ScenarioSource
+from hetgame.statistics import mean_margin
 from hetgame.theory import Array
+from hetgame.wording import figure
 
 FIRST_DROP = 2_000_000  # so that no game, simulation or tuning with the same seed meets these
-_DROPS = (16, 400)  # to fit on, and as many again to test on
+_DROPS = (16, 400)  # the first batch and the most: to fit on, and as many again to test on
+_LEAST_DROPS = 4
 _MOST_USERS = {"paper": 1_500_000, "real": 80_000}  # in all the fitting drops, by the radio's cost
 _USERS_A_DROP = 500  # as many as take the time that a drop takes however few it has
 _STANDARD_ERROR = 0.0015  # of a mean share, that the number of drops aims at
+_MORE_TO_BE_SAFE = 1.5  # times the drops that this takes, since a few can understate the spread
+_MOST_EMPTY_DROPS = 100  # in a row
 _PRECISION = 0.001
 _MOST_TRIES = 60
 _MOST_ROUNDS = 200
@@ -65,15 +67,6 @@ class PriceFit(Result):
         return np.array([tier.surcharge for tier in self.tiers])
 
 
-def checked_switching_cost(cost: float | None) -> float:
-    """The cost in Mbit/s, which is 0 if none is given."""
-    if cost is None:
-        return 0.0
-    if isinstance(cost, bool) or not (isinstance(cost, Real) and 0 <= cost < math.inf):
-        raise InputError(f"switching_cost: must be a finite number of at least 0, not {cost!r}")
-    return float(cost)
-
-
 def fit_surcharges(
     design: Design,
     *,
@@ -85,61 +78,66 @@ def fit_surcharges(
 
     On each drop the local game is played in turns from max power, with the scenario's groups. The
     `scenario` is by default the design's own.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> fit = fit_surcharges(hetgame.solve(town))
+    >>> fit.miss < 0.01 < fit.spread
+    True
     """
-    if not isinstance(design, Design):
-        raise InputError(f"design: give what solve returns, not {design!r:.80}")
-    world = design.scenario if scenario is None else place(scenario, like=design.scenario)
-    if world.names != design.scenario.names:
-        raise InputError(f"design: its tiers {design.scenario.names} are not {world.names}")
+    world = place_for(design, scenario)
     drops = _trials(world, design, SEED.check(seed), checked_switching_cost(switching_cost))
     if len(world.tiers) == 1:
         return PriceFit((TierFit(world.names[0], 0.0, 1.0),), 0)
-    affordable = _MOST_USERS["paper" if world.is_papers_radio else "real"] / (
-        world.mean_users + _USERS_A_DROP
-    )
-    most = 1 if world.identical_drops else int(np.clip(affordable, 4, _DROPS[1]))
-    trials = list(islice(drops, min(_DROPS[0], most)))
+    most = _most_drops(world)
+    trials = list(itertools.islice(drops, min(_DROPS[0], most)))
     prices = _fitted(trials, world)
-    if len(trials) < most:
-        spread = np.std([trial.miss(prices) for trial in trials], axis=0, ddof=1).max()
-        # So few drops can understate the spread, hence the factor.
-        if (more := min(math.ceil(1.5 * (spread / _STANDARD_ERROR) ** 2), most) - len(trials)) > 0:
-            trials += islice(drops, more)
-            prices = _fitted(trials, world)
     if world.identical_drops:
         tiers = map(TierFit, world.names, prices.tolist(), trials[0].target.tolist())
         doubt = "Files fix every position, so there are no fresh drops to test the surcharges on."
         return PriceFit(tuple(tiers), 1, warnings=(doubt,))
+    if len(trials) < most:
+        missing = min(_drops_needed(trials, prices), most) - len(trials)
+        if missing > 0:
+            trials += itertools.islice(drops, missing)
+            prices = _fitted(trials, world)
     count = len(trials)
     del trials  # to make room for the fresh drops
-    fresh = np.array([(trial.target, trial.miss(prices)) for trial in islice(drops, count)])
-    return _tested(world, prices, fresh[:, 0].mean(axis=0), fresh[:, 1])
+    return _tested(world, prices, itertools.islice(drops, count))
 
 
 class _Trial:
     """What it takes to play one drop again and again, with no agents."""
 
     def __init__(self, game: LocalGame, design: Design, seed: int, switching_cost: float) -> None:
-        aim, self._seed = game.aim(design), (seed, game.drop_index)
+        aim = game.aim(design)
         self.target = aim.association_share
         self.rates = np.nan_to_num([tier.rate_mbps for tier in aim.tiers])
-        self._rows, self._sampled, self._ceiling = game.rows, game.sampled, game.rate_ceiling
-        self._empty, self._switching_cost = game.empty_tiers(), switching_cost
-        self._start = game.tiers_under(np.ones(len(self.target)))
-        population, rng = Population(game.world), np.random.default_rng(self._seed)
-        population.renew(np.empty(0, np.intp), len(self._start), rng)
-        self._sensitivity, self._free = population.sensitivity, np.flatnonzero(population.free)
+        self._seed = (seed, game.drop_index)
+        self._switching_cost = switching_cost
+        self._rows = game.rows
         self._cells = game.cell_count
+        self._has_station = game.links.station >= 0
+        self._sampled = game.sampled
+        self._start = game.tiers_under(np.ones(len(self.target)))
+        population = Population(game.world)
+        nobody = np.empty(0, np.intp)
+        population.renew(nobody, len(self._start), np.random.default_rng(self._seed))
+        self._sensitivity = population.sensitivity
+        self._movers = np.flatnonzero(population.free)
 
     def miss(self, prices: Array) -> Array:
         """The shares at which users come to rest under these prices, less the targets."""
-        rows, tiers, rng = self._rows, self._start.copy(), np.random.default_rng(self._seed)
-        rows[:, :, COST] = surcharge_costs(self._sensitivity, prices, self._ceiling)
-        rows[:, self._empty, COST] = np.inf
+        rows = self._rows
+        costs = surcharge_costs(self._sensitivity, prices)
+        rows[:, :, COST] = costs_within_reach(costs, self._has_station)
+        tiers = self._start.copy()
         cells = on_own_tier(rows[:, :, CELL], tiers).astype(np.intp)
         load = np.bincount(cells, minlength=self._cells)
+        rng = np.random.default_rng(self._seed)
         for _ in range(_MOST_ROUNDS):
-            if not take_turns(rows, load, tiers, self._switching_cost, rng.permutation(self._free)):
+            order = rng.permutation(self._movers)
+            moved = take_turns(rows, load, tiers, self._switching_cost, order)
+            if not moved:
                 break
         counted = tiers[self._sampled]
         return np.bincount(counted, minlength=len(prices)) / len(counted) - self.target
@@ -147,20 +145,36 @@ class _Trial:
 
 def _trials(world: Placement, design: Design, seed: int, switching_cost: float) -> Iterator[_Trial]:
     """One drop after another, without those that have no station or no user to count."""
-    index, empty = FIRST_DROP, 0
-    while True:
+    empty_in_a_row = 0
+    for index in itertools.count(FIRST_DROP):
         try:
             game = LocalGame.on_drop(world, design.spectrum_share, seed, index)
         except EmptyDropError:
-            if (empty := empty + 1) > 100:
+            empty_in_a_row += 1
+            if empty_in_a_row > _MOST_EMPTY_DROPS:
                 raise
         else:
-            empty = 0
+            empty_in_a_row = 0
             yield _Trial(game, design, seed, switching_cost)
-        index += 1
+
+
+def _most_drops(world: Placement) -> int:
+    """How many drops a fit can afford."""
+    if world.identical_drops:
+        return 1
+    users = _MOST_USERS["paper" if world.is_papers_radio else "real"]
+    affordable = users / (world.mean_users + _USERS_A_DROP)
+    return int(np.clip(affordable, _LEAST_DROPS, _DROPS[1]))
+
+
+def _drops_needed(trials: list[_Trial], prices: Array) -> int:
+    """How many drops bring a mean share's standard error down, if they differ as these do."""
+    spread = np.std([trial.miss(prices) for trial in trials], axis=0, ddof=1).max()
+    return math.ceil(_MORE_TO_BE_SAFE * (spread / _STANDARD_ERROR) ** 2)
 
 
 def _fitted(trials: list[_Trial], world: Placement) -> Array:
+    """The prices under which the mean shares of these drops come nearest to their mean target."""
     target = np.mean([trial.target for trial in trials], axis=0)
     rates = np.mean([trial.rates for trial in trials], axis=0)
     search = PriceSearch(target, rates, world.bandwidth_mhz)
@@ -172,19 +186,34 @@ def _fitted(trials: list[_Trial], world: Placement) -> Array:
     return search.best
 
 
-def _tested(world: Placement, prices: Array, target: Array, misses: Array) -> PriceFit:
-    count, miss, spread = len(misses), misses.mean(axis=0), misses.std(axis=0, ddof=1)
-    margin = stdtrit(count - 1, 0.975) * spread / math.sqrt(count)
-    rows = np.column_stack([prices, target, miss, margin, spread]).tolist()
+def _tested(world: Placement, prices: Array, fresh: Iterable[_Trial]) -> PriceFit:
+    """How the prices fare on drops that they were not fitted to."""
+    outcomes = np.array([(trial.target, trial.miss(prices)) for trial in fresh])
+    count = len(outcomes)
+    target = outcomes[:, 0].mean(axis=0)
+    misses = outcomes[:, 1]
+    miss = misses.mean(axis=0)
+    margin = mean_margin(misses)
+    spread = misses.std(axis=0, ddof=1)
     tiers = tuple(
-        TierFit(name, price, aim, aim + off, off, (off - half, off + half), deviation)
-        for name, (price, aim, off, half, deviation) in zip(world.names, rows, strict=True)
+        TierFit(
+            name=name,
+            surcharge=float(prices[k]),
+            target_share=float(target[k]),
+            association_share=float(target[k] + miss[k]),
+            miss=float(miss[k]),
+            miss_ci95=(float(miss[k] - margin[k]), float(miss[k] + margin[k])),
+            spread=float(spread[k]),
+        )
+        for k, name in enumerate(world.names)
     )
-    worst, warnings = int(np.abs(miss).argmax()), []
-    if abs(miss[worst]) > LocalGame.share_tolerance:
+    worst = int(np.abs(miss).argmax())
+    largest_miss = float(abs(miss[worst]))
+    warnings = []
+    if largest_miss > LocalGame.share_tolerance:
         warnings.append(
             f"Over {count} fresh drops, the fitted surcharges leave the mean share of "
-            f"{world.names[worst]} {abs(miss[worst]):.2g} ± {margin[worst]:.2g} from its target."
+            f"{world.names[worst]} {figure(largest_miss, 2)} ± {figure(margin[worst], 2)} from its "
+            "target."
         )
-    largest = float(abs(miss[worst]))
-    return PriceFit(tiers, count, count, largest, float(spread.max()), tuple(warnings))
+    return PriceFit(tiers, count, count, largest_miss, float(spread.max()), tuple(warnings))

@@ -15,133 +15,221 @@ import numpy as np
 
 from hetgame.theory import Array
 
+_NEARER = 0.99  # prices are a new best if they leave at most this share of the least miss
+_MUCH_NEARER = 0.8  # the same, for them to count as progress
+_FRUITLESS_TRIES = 40  # without progress, after which the search ends
+_FRUITLESS_TRIES_A_TIER = 10  # on top of those
 _FLAT_ENOUGH = 0.7  # a step is taken once the slope along it has shrunk to this share
+_FAR_PAST = -3  # a slope, over that at the line's origin, that shows a step to be far too long
 _TRIES_A_LINE = (8, 8, 24, 8)  # after 0, 1, … fruitless lines: a steep slope can look like a jump
-_FRUITLESS_TRIES = 40  # and ten more for each tier
+_WIDE_BRACKET = 4  # a bracket whose ends differ by this factor is halved in logarithms
+_LEAST_CUT = 0.25  # of a narrower bracket, that each try takes off
 _BEYOND_ANY_RATE = 1e4  # bit/s/Hz: a price that moves even users who hardly heed prices
-_LEAST_LOG = -700.0
+_LEAST_LOG = -700.0  # of a price: about the least that a float holds
+_LOG_SCALE = 4.0  # takes the place of a tier's rate in the first step in logarithms
+_TOKEN_PRICE = 1e-3  # of a tier's rate: stands for a price of 0, which has no logarithm
+
+
+class _Line:
+    """The search for how far to go from `origin` in one `direction`.
+
+    The slope along the line is 1 at the origin, 0 at the best length and negative beyond it.
+    """
+
+    def __init__(self, origin: Array, direction: Array, excess: Array) -> None:
+        self.origin = origin
+        self.direction = direction
+        self.first_excess = excess
+        self._first_slope = max(float(excess @ direction), 1e-300)
+        self.length = 1.0
+        self.tries = 1
+        self.short = (0.0, 1.0)  # the longest length that was too short, and its slope
+        self.long = (math.inf, 0.0)  # the shortest that was too long
+
+    @property
+    def point(self) -> Array:
+        """The point on trial."""
+        return self.origin + self.length * self.direction
+
+    @property
+    def is_bracketed(self) -> bool:
+        """Whether some length has been too long."""
+        return self.long[0] < math.inf
+
+    def slope(self, excess: Array) -> float:
+        """The slope where the tiers have this excess of users."""
+        return float(excess @ self.direction) / self._first_slope
+
+    def note(self, slope: float) -> None:
+        """Take the slope at the length on trial."""
+        if slope > 0:
+            self.short = (self.length, slope)
+        else:
+            self.long = (self.length, slope)
+
+    def advance(self) -> None:
+        """Put the next length on trial."""
+        short, short_slope = self.short
+        long, long_slope = self.long
+        if not self.is_bracketed:
+            to_zero_slope = 1 / max(1 - short_slope, 1e-9)
+            self.length = short * min(to_zero_slope, 2 ** (self.tries + 1))
+        elif short == 0:  # each further overshoot suggests a far smaller scale
+            self.length = long / (1 - long_slope) / 2 ** (self.tries - 1)
+        elif long > _WIDE_BRACKET * short:
+            self.length = math.sqrt(short * long)
+        else:
+            zero_slope_at = short_slope / (short_slope - long_slope)
+            part = min(max(zero_slope_at, _LEAST_CUT), 1 - _LEAST_CUT)
+            self.length = short + (long - short) * part
+        self.tries += 1
 
 
 class PriceSearch:
     """Post `prices`, let the users come to rest, give their shares to `tell`, and repeat.
 
-    `rates` are typical rates by tier, which size the first step. Once the search has `ended`, as
-    "unmoved" or "stalled", `prices` are the `best` that it met.
+    `rates` are typical rates by tier, which size the first step. A tier whose target is 0 is
+    closed. Once the search has `ended`, `prices` are the `best` that it met. It ends with
+    "no choice" if one tier is open, "balanced" if the open tiers divide their users as they should,
+    "unmoved" if no price moves enough users, and otherwise "stalled".
+
+    Here each Mbit/s by which the first tier is dearer drives a tenth of the users off it:
+
+    >>> search = PriceSearch(np.array([0.3, 0.7]), rates=np.ones(2), bandwidth_mhz=20)
+    >>> for _ in range(5):
+    ...     first = 0.5 - 0.1 * (search.prices[0] - search.prices[1])
+    ...     search.tell(np.array([first, 1 - first]))
+    >>> search.best.round(3)
+    array([2., 0.])
     """
 
     def __init__(self, target: Array, rates: Array, bandwidth_mhz: float) -> None:
-        self._open, self._ceiling = target > 0, _BEYOND_ANY_RATE * bandwidth_mhz
-        self._target, known = target[self._open], rates[self._open]
-        usual = known[known > 0].mean() if (known > 0).any() else bandwidth_mhz
-        self._rates = np.where(known > 0, known, usual)
-        self.prices = self.best = np.where(self._open, 0.0, np.inf)
-        self.tries, self.ended = 0, ""
+        self._open = target > 0
+        self._target = target[self._open]
+        self._ceiling = _BEYOND_ANY_RATE * bandwidth_mhz
+        rates = rates[self._open]
+        known = rates > 0
+        usual_rate = rates[known].mean() if known.any() else bandwidth_mhz
+        self._rates = np.where(known, rates, usual_rate)
+
+        self.prices = np.where(self._open, 0.0, np.inf)
+        self.best = self.prices
+        self.ended = "no choice" if len(self._target) == 1 else ""
+        self.tries = 0
         self.fruitless = 0
         """The tries since the miss last fell by a fifth."""
         self._failed_lines = 0
-        self._least_miss = self._milestone = math.inf
+        self._least_miss = math.inf
+        self._milestone = math.inf
         self._free: int | None = None  # the tier without a price, while `_point` holds logarithms
-        self._point, self._on_a_line = np.zeros(len(known)), False
+        self._point = np.zeros(len(self._target))
+        self._line: _Line | None = None
 
     def tell(self, shares: Array) -> None:
         """Take the shares at which users rest under `prices`, and choose the next prices."""
-        self.tries, self.fruitless = self.tries + 1, self.fruitless + 1
         excess = self._excess_of(shares)
-        if (miss := float(np.abs(excess).max())) < 0.99 * self._least_miss:
-            self._least_miss, self.best = miss, self.prices
-        if miss < 0.8 * self._milestone:
-            self._milestone, self.fruitless, self._failed_lines = miss, 0, 0
-        if not miss or self.fruitless > _FRUITLESS_TRIES + 10 * len(excess):
+        miss = float(np.abs(excess).max())
+        self._keep_score(miss)
+        if miss == 0:
+            self._end("balanced")
+        elif self.fruitless > _FRUITLESS_TRIES + _FRUITLESS_TRIES_A_TIER * len(excess):
             self._end("stalled")
-        elif self._on_a_line:
-            self._follow_line(excess)
+        elif self._line is not None:
+            self._follow(self._line, excess)
         else:
-            self._start_afresh(excess)
+            self._guess_curvature(excess)
             self._start_line(excess)
 
     def overshoots(self, recent: list[Array]) -> bool:
         """Whether users' `recent` shares are well past the target, and still going."""
-        if not self._on_a_line:
+        if self._line is None:
             return False
-        left = [self._excess_of(shares) @ self._direction / self._slope for shares in recent]
-        return bool(left[-1] < -3 and (np.diff(left) < 0).all())
+        slopes = [self._line.slope(self._excess_of(shares)) for shares in recent]
+        return bool(slopes[-1] < _FAR_PAST and (np.diff(slopes) < 0).all())
 
     def _excess_of(self, shares: Array) -> Array:
         excess = shares[self._open] - self._target
         return excess - excess.sum() * self._target  # users on a closed tier heed no price
 
+    def _keep_score(self, miss: float) -> None:
+        self.tries += 1
+        self.fruitless += 1
+        if miss < _NEARER * self._least_miss:
+            self._least_miss = miss
+            self.best = self.prices
+        if miss < _MUCH_NEARER * self._milestone:
+            self._milestone = miss
+            self.fruitless = 0
+            self._failed_lines = 0
+
     def _end(self, why: str) -> None:
-        self.prices, self.ended = self.best, why
+        self.prices = self.best
+        self.ended = why
 
     def _post(self, point: Array) -> None:
-        self._point, self.prices = point, np.full(len(self._open), np.inf)
         if self._free is None:
-            self.prices[self._open] = point - point.min()
+            prices = point - point.min()
         else:
-            self._point = np.clip(point, _LEAST_LOG, math.log(self._ceiling))
-            self.prices[self._open] = np.exp(self._point) * (np.arange(len(point)) != self._free)
+            point = np.clip(point, _LEAST_LOG, math.log(self._ceiling))
+            prices = np.exp(point)
+            prices[self._free] = 0
+        self._point = point
+        self.prices = np.full(len(self._open), np.inf)
+        self.prices[self._open] = prices
 
-    def _start_afresh(self, excess: Array) -> None:
+    def _guess_curvature(self, excess: Array) -> None:
         """Guess that half a tier's rate, or a factor of e², drives off as many users as it has."""
-        scale = self._rates if self._free is None else 4.0 * (np.arange(len(excess)) != self._free)
-        self._inverse = np.diag(scale / (2 * self._target + excess))
+        if self._free is None:
+            scale = self._rates
+        else:
+            scale = np.full(len(excess), _LOG_SCALE)
+            scale[self._free] = 0
+        self._inverse_hessian = np.diag(scale / (2 * self._target + excess))
+
+    def _learn_curvature(self, line: _Line, excess: Array) -> None:
+        """BFGS's update of how much price it takes to move a share of the users."""
+        step = line.length * line.direction
+        moved = line.first_excess - excess
+        keep = np.eye(len(step)) - np.outer(step, moved) / (step @ moved)
+        kept = keep @ self._inverse_hessian @ keep.T
+        self._inverse_hessian = kept + np.outer(step, step) / (step @ moved)
+        if not excess @ self._inverse_hessian @ excess > 0:
+            self._guess_curvature(excess)
 
     def _start_line(self, excess: Array) -> None:
-        self._origin, self._excess, self._on_a_line = self._point, excess, True
-        self._direction = self._inverse @ excess
-        self._slope = max(float(excess @ self._direction), 1e-300)
-        self._short, self._long, self._tried = (0.0, 1.0), (math.inf, 0.0), 0
-        self._try(1.0)
+        self._line = _Line(self._point, self._inverse_hessian @ excess, excess)
+        self._post(self._line.point)
 
-    def _try(self, length: float) -> None:
-        self._length, self._tried = length, self._tried + 1
-        self._post(self._origin + length * self._direction)
-
-    def _follow_line(self, excess: Array) -> None:
-        left = float(excess @ self._direction) / self._slope  # 1 at the origin, 0 at the best
-        if abs(left) <= _FLAT_ENOUGH:
-            self._learn(excess)
+    def _follow(self, line: _Line, excess: Array) -> None:
+        slope = line.slope(excess)
+        if abs(slope) <= _FLAT_ENOUGH:
+            self._learn_curvature(line, excess)
             self._start_line(excess)
             return
-        if left > 0:
-            self._short = (self._length, left)
+        line.note(slope)
+        if line.is_bracketed:
+            exhausted = line.tries >= _TRIES_A_LINE[self._failed_lines]
         else:
-            self._long = (self._length, left)
-        (short, above), (long, below) = self._short, self._long
-        if long == math.inf:
             reach = self._ceiling if self._free is None else -_LEAST_LOG
-            if short * np.ptp(self._direction) <= reach:
-                self._try(short * min(1 / max(1 - left, 1e-9), 2 ** (self._tried + 1)))
-            elif self._free is None:
-                self._end("unmoved")
-            else:
-                self._change_scale()
-        elif self._tried >= _TRIES_A_LINE[self._failed_lines]:
-            self._change_scale()
-        elif short == 0:  # each further overshoot suggests a far smaller scale
-            self._try(long / (1 - below) / 2 ** (self._tried - 1))
-        elif long > 4 * short:
-            self._try(math.sqrt(short * long))
+            exhausted = not line.length * np.ptp(line.direction) <= reach
+        if not exhausted:
+            line.advance()
+            self._post(line.point)
+        elif self._free is None and not line.is_bracketed:
+            self._end("unmoved")
         else:
-            self._try(short + (long - short) * min(max(above / (above - below), 0.25), 0.75))
-
-    def _learn(self, excess: Array) -> None:
-        """Update the estimate of how much price it takes to move a share of the users."""
-        step, moved = self._length * self._direction, self._excess - excess
-        keep = np.eye(len(step)) - np.outer(step, moved) / (step @ moved)
-        self._inverse = keep @ self._inverse @ keep.T + np.outer(step, step) / (step @ moved)
-        if not excess @ self._inverse @ excess > 0:
-            self._start_afresh(excess)
+            self._change_scale()
 
     def _change_scale(self) -> None:
         """Go back to the best prices, and on from there in logarithms, or no longer in them."""
-        best, self._on_a_line = self.best[self._open], False
+        best = self.best[self._open]
+        self._line = None
         self._failed_lines += 1
         if self._failed_lines == len(_TRIES_A_LINE):
             self._end("stalled")
         elif self._free is None:
-            self._free = int(np.argmax(self._target * (best == 0)))
-            self._post(np.log(np.where(best > 0, best, 1e-3 * self._rates)))
+            self._free = int(np.where(best == 0, self._target, 0).argmax())
+            self._post(np.log(np.where(best > 0, best, _TOKEN_PRICE * self._rates)))
         else:
             self._free = None
             self._post(best)

@@ -103,7 +103,7 @@ def _indivisible(now: Standing) -> list[str]:
 def _at_these_prices(now: Standing) -> list[str]:
     """Causes of a miss at an equilibrium whose prices will not change."""
     game = now.game
-    ordinary = surcharge_costs(np.ones(1), now.surcharges, game.rate_ceiling)[0]
+    ordinary = surcharge_costs(np.ones(1), now.surcharges)[0]
     rest = game.resting_point(ordinary)
     if rest is None:
         if (now.fit or not _is_free(now)) and (beyond := _beyond_prices(now)):

@@ -27,7 +27,7 @@ def certify(game: Game, free: NDArray[np.bool_], tolerance: float) -> Certificat
     game.show(None)
     rates, gains = game.rates(), game.gains()
     open_gains = gains * free
-    restless = np.count_nonzero(~(open_gains <= tolerance * rates))
+    restless = np.count_nonzero(~(open_gains <= tolerance * rates) | (free & game.on_closed_tier()))
     return Certificate(rates, game.utilities(rates), gains, float(open_gains.max()), int(restless))
 
 

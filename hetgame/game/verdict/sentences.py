@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hetgame.game.pricing import AdaptivePricing
 from hetgame.game.verdict.causes import causes
 from hetgame.game.verdict.state import Standing
 
@@ -58,17 +57,8 @@ def _outcome(now: Standing) -> str:
 
 
 def _search_ended(now: Standing) -> Iterator[str]:
-    if isinstance(now.pricing, AdaptivePricing) and not now.matches_design:
-        search = now.pricing.search
-        reasons = {
-            "unmoved": "even prices far above any rate did not bring the users over",
-            "stalled": f"the last {search.fruitless} brought the shares hardly nearer",
-        }
-        if search.ended:
-            yield (
-                f"The operator stopped after {search.tries} sets of prices, because "
-                f"{reasons[search.ended]}. The best of them stay posted."
-            )
+    if not now.matches_design:
+        yield from now.pricing.remarks(now.shares)
 
 
 def _worth(now: Standing) -> Iterator[str]:
