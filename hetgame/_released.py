@@ -50,6 +50,8 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.optimum": "game.optimum.best_tiers",
     "game.readings": "game.history_row",
     "game.standing": "game.verdict.state",
+    "game.standing:Standing": "game.verdict.state:GameState",
+    "game.verdict:percent": "wording",
     #
     # radio
     #

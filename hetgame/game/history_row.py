@@ -11,7 +11,11 @@ from hetgame.theory import Array
 
 
 def billed(surcharges: Array) -> Array:
-    """What a user of each tier pays. An infinite surcharge closes a tier, and bills nobody."""
+    """What a user of each tier pays. An infinite surcharge closes a tier, and bills nobody.
+
+    >>> billed(np.array([0.5, np.inf])).tolist()
+    [0.5, 0.0]
+    """
     return np.nan_to_num(surcharges, posinf=0)
 
 
@@ -21,24 +25,24 @@ def take_readings(
     """Each tier's share, bias, surcharge and target, and then the figures of all users.
 
     The bias is the one that gives these shares by the formulas, and NaN on a radio beyond them.
+
+    >>> model = hetgame.HetNetModel("paper", agents=50)
+    >>> target = model.design.association_share
+    >>> list(take_readings(model.game, model.certificate, model.surcharges, target))[:4]
+    ['share_macro', 'share_pico', 'share_femto', 'bias_macro']
     """
     shares = game.shares()
     bias = theory.bias_from_shares(game.network, shares)
-    by_tier = {
-        "share": shares,
-        "bias": np.full_like(bias, np.nan) if game.world.beyond_formulas else bias,
-        "surcharge": surcharges,
-        "target": target,
-    }
-    readings = {
-        f"{figure}_{name}": value
-        for figure, values in by_tier.items()
-        for name, value in zip(game.world.names, values.tolist(), strict=True)
-    } | {
-        "mean_rate_mbps": float(certificate.rates[game.sampled].mean()),
-        "revenue_mbps": float(shares @ billed(surcharges)),
-        "exploitability_mbps": certificate.exploitability,
-    }
-    if optimum := game.optimum:
-        readings["geometric_mean_mbps"] = optimum.geometric_mean(certificate.rates)
+    if game.world.beyond_formulas:
+        bias = np.full_like(bias, np.nan)
+    by_tier = {"share": shares, "bias": bias, "surcharge": surcharges, "target": target}
+    readings = {}
+    for figure, values in by_tier.items():
+        for name, value in zip(game.world.names, values.tolist(), strict=True):
+            readings[f"{figure}_{name}"] = value
+    readings["mean_rate_mbps"] = float(certificate.rates[game.sampled].mean())
+    readings["revenue_mbps"] = float(shares @ billed(surcharges))
+    readings["exploitability_mbps"] = certificate.exploitability
+    if game.optimum is not None:
+        readings["geometric_mean_mbps"] = game.optimum.geometric_mean(certificate.rates)
     return readings

@@ -31,7 +31,7 @@ from hetgame.game.result import GameResult, summarise
 from hetgame.game.stability import usual_agents
 from hetgame.game.subclassing import is_built_in, known_to_repeat
 from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
-from hetgame.game.verdict.state import Standing
+from hetgame.game.verdict.state import GameState
 from hetgame.radio import Drop, Snapshot, place
 from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array
@@ -244,7 +244,8 @@ class HetNetModel(SeededModel):
     def efficiency(self) -> float | None:
         """The users' geometric mean rate over the highest that any choice of tiers gives them.
 
-        The optimum is found once for each drop and split. None on averages, or if it is unknown.
+        That optimum has one cell for each tier, and is found once for each drop and split. None on
+        averages, or if it is unknown.
         """
         if (optimum := self.game.optimum) is None:
             return None
@@ -277,9 +278,13 @@ class HetNetModel(SeededModel):
 
     def result(self) -> GameResult:
         """The verdict on the game as it stands."""
+        return summarise(self.state())
+
+    def state(self) -> GameState:
+        """All that a verdict is made from. It holds until the game next changes."""
         if self._edited:
             self._take_stock()
-        standing = Standing(
+        return GameState(
             game=self.game,
             population=self.population,
             dynamics=self.dynamics,
@@ -298,7 +303,6 @@ class HetNetModel(SeededModel):
             redesign_due=bool(self.operator.redesign_rounds),
             users_best_respond=all(map(is_built_in, self._user_of_each_class())),
         )
-        return summarise(standing)
 
     def remove_all_agents(self) -> None:
         """End the game for good. Its result can still be read."""

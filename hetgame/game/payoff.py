@@ -59,6 +59,8 @@ class Game(ABC):
     costs: Array
     sampled: NDArray[np.bool_]
     """The users that count in the statistics."""
+    switching_cost: float
+    """What leaving its tier costs a user. Only a game in which a user is on one tier has it."""
 
     @abstractmethod
     def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
@@ -205,7 +207,7 @@ class Game(ABC):
 
     @property
     def optimum(self) -> Optimum | None:
-        """The best that any choice of tiers could do, where users have places."""
+        """The best choice of tiers, with one cell for each tier, where users have places."""
         return None
 
     def furthest_user(self, target: Array) -> float:

@@ -12,7 +12,7 @@ from hetgame.game.history_row import billed
 from hetgame.game.optimum import Best, known
 from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.verdict import cautions, verdict
-from hetgame.game.verdict.state import Standing
+from hetgame.game.verdict.state import GameState
 from hetgame.results import Result
 from hetgame.theory import Array
 
@@ -65,8 +65,8 @@ class GameResult(Result):
 
     The fields from `geometric_mean_mbps` on belong to the local game. `efficiency` is the geometric
     mean rate of all the drop's users who can be served, over the highest that any choice of tiers
-    gives them. Unless `optimum_exact`, that optimum is an upper bound or None, and a warning says
-    why. `fit` tells how fitted prices fare on fresh drops.
+    gives them, with one cell for each tier. Unless `optimum_exact`, that optimum is an upper bound
+    or None, and a warning says why. `fit` tells how fitted prices fare on fresh drops.
     """
 
     converged: bool
@@ -109,13 +109,26 @@ class GameResult(Result):
 
 def _spread(rates: Array) -> tuple[float, float, float, float]:
     """The mean, 5th percentile, median and Jain index."""
-    mean, square = float(rates.mean()), float(np.mean(rates**2))
+    mean = float(rates.mean())
+    square = float(np.mean(rates**2))
     low, median = np.quantile(rates, [0.05, 0.5]).tolist()
-    return mean, low, median, mean**2 / square if square else np.nan
+    jain = mean**2 / square if square else np.nan
+    return mean, low, median, jain
 
 
-def _groups(now: Standing) -> Iterator[GroupOutcome]:
-    rates, payments = now.certificate.rates, now.game.profile @ billed(now.surcharges)
+def _tiers(now: GameState) -> Iterator[TierOutcome]:
+    for tier, name in enumerate(now.game.world.names):
+        yield TierOutcome(
+            name=name,
+            association_share=float(now.shares[tier]),
+            target_share=float(now.target[tier]),
+            surcharge=float(now.surcharges[tier]),
+        )
+
+
+def _groups(now: GameState) -> Iterator[GroupOutcome]:
+    rates = now.certificate.rates
+    payments = now.game.profile @ billed(now.surcharges)
     for index, group in enumerate(now.population.groups):
         members = now.population.member == index
         counted = members & now.game.sampled
@@ -130,8 +143,9 @@ def _groups(now: Standing) -> Iterator[GroupOutcome]:
         )
 
 
-def _obedient(now: Standing) -> Obedient | None:
-    if (outcome := now.game.obedient(now.design.bias)) is None:
+def _obedient(now: GameState) -> Obedient | None:
+    outcome = now.game.obedient(now.design.bias)
+    if outcome is None:
         return None
     shares, rates = outcome
     mean = now.obedient_geometric_mean
@@ -140,14 +154,34 @@ def _obedient(now: Standing) -> Obedient | None:
     )
 
 
-def summarise(now: Standing) -> GameResult:
-    """The result of a game as it stands."""
-    game, changes, groups = now.game, now.timeline.changes, tuple(_groups(now))
+def _switches_per_round(now: GameState) -> float | None:
+    if "switches" not in now.history:
+        return None
+    return float(now.history["switches"][1:].sum() / max(now.round, 1))
+
+
+def _warnings(now: GameState, groups: tuple[GroupOutcome, ...]) -> Iterator[str]:
+    for warning in now.design.warnings:
+        if warning != SPS_DOUBT or now.pricing.name == "sps":
+            yield warning
+    yield from cautions(now)
+    for group in groups:
+        if not group.agents:
+            yield f"The group {group.name} is too small to have an agent."
+
+
+def summarise(now: GameState) -> GameResult:
+    """The result of a game as it stands.
+
+    >>> summarise(hetgame.HetNetModel("paper", agents=50).state()).status
+    'running'
+    """
+    game = now.game
+    changes = now.timeline.changes
+    groups = tuple(_groups(now))
     rates = now.certificate.rates[game.sampled]
     mean, low, median, jain = _spread(rates)
-    rows = np.column_stack([now.shares, now.target, now.surcharges]).tolist()
     best = game.optimum.best if game.optimum else Best()
-    switches = now.history["switches"][1:] if "switches" in now.history else None
     return GameResult(
         converged=now.status == "converged",
         matches_design=now.matches_design,
@@ -169,24 +203,20 @@ def summarise(now: Standing) -> GameResult:
         rate_median_mbps=median,
         jain_index=jain,
         revenue_mbps=float(now.shares @ billed(now.surcharges)),
-        tiers=tuple(TierOutcome(n, *row) for n, row in zip(game.world.names, rows, strict=True)),
+        tiers=tuple(_tiers(now)),
         groups=groups,
         events=tuple(recovery(change, changes, now.history) for change in changes),
         obedient=_obedient(now),
-        warnings=(
-            *(w for w in now.design.warnings if w != SPS_DOUBT or now.pricing.name == "sps"),
-            *cautions(now),
-            *(f"The group {g.name} is too small to have an agent." for g in groups if not g.agents),
-        ),
+        warnings=tuple(_warnings(now, groups)),
         history=now.history,
         rates_mbps=rates,
         seed=now.seed,
         restless_agents=now.certificate.restless,
         geometric_mean_mbps=known(now.geometric_mean),
         optimum_geometric_mean_mbps=known(best.bound_mbps),
-        optimum_exact=best.reached_mbps == best.bound_mbps if game.optimum else None,
+        optimum_exact=best.exact if game.optimum else None,
         efficiency=now.efficiency(now.geometric_mean),
         switching_cost=getattr(game, "switching_cost", None),
-        switches_per_round=None if switches is None else float(switches.sum() / max(now.round, 1)),
+        switches_per_round=_switches_per_round(now),
         fit=now.fit,
     )

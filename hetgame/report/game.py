@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from hetgame.report.text import Section, Table, counted, number, spread, table
+from hetgame.report.text import NOTHING, Section, Table, counted, number, spread, table
+from hetgame.wording import figure, percent
 
 if TYPE_CHECKING:
     from hetgame.game import GameResult, PriceFit
@@ -11,7 +12,11 @@ if TYPE_CHECKING:
 
 
 def game_section(game: "GameResult") -> Section:
-    """Where the users ended, by tier, by group and by event."""
+    """Where the users ended, by tier, by group and by event.
+
+    >>> game_section(hetgame.play("paper", agents=50)).title
+    'Game: average, 50 agents, sequential, pricing sps'
+    """
     tiers = {
         "Tier": "name",
         "Share of users": "association_share",
@@ -34,9 +39,10 @@ def game_section(game: "GameResult") -> Section:
         "Rate lost (Mbit/s × rounds)": "rate_lost_mbps_rounds",
     }
     parts: list[str | Table] = [table(game.tiers, tiers)]
-    if obedient := game.obedient:
+    obedient = game.obedient
+    if obedient is not None:
         shares = ", ".join(map(number, obedient.association_share))
-        parts.append(f"Selfish users: {spread(game)}")
+        parts.append(f"{_players(game)} users: {spread(game)}")
         parts.append(f"Obedient users on the same drop: {spread(obedient)} Shares: {shares}.")
         parts += _local_parts(game, obedient)
     else:
@@ -45,34 +51,54 @@ def game_section(game: "GameResult") -> Section:
         parts.append(table(game.groups, groups))
     if game.events:
         parts.append(table(game.events, events))
-    title = f"Game: {game.game}, {game.agents:,} agents, {game.dynamics}, pricing {game.pricing}"
+    agents = counted(game.agents, "agent")
+    title = f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}"
     return Section(title, [*parts, game.verdict])
+
+
+def _players(game: "GameResult") -> str:
+    """What to call the users of the game, beside obedient ones."""
+    if not game.fixed_agents:
+        return "Selfish"
+    return "Fixed" if game.fixed_agents == game.agents else "Selfish and fixed"
 
 
 def _local_parts(game: "GameResult", obedient: "Obedient") -> Iterator[str | Table]:
     if game.efficiency is not None and len(game.tiers) > 1:
-        best = "The best possible" if game.optimum_exact else "A bound on the best possible"
-        rows = [
-            ("Selfish", game.geometric_mean_mbps, game.efficiency),
-            ("Obedient", obedient.geometric_mean_mbps, obedient.efficiency),
-            (best, game.optimum_geometric_mean_mbps, 1),
-        ]
-        header = ["Choice of tiers", "Geometric mean rate (Mbit/s)", "Efficiency"]
-        yield [header, *([number(cell) for cell in row] for row in rows)]
+        yield _efficiency_table(game, obedient)
     if game.rounds:
-        cost = f", at a cost of {number(game.switching_cost)} Mbit/s" * bool(game.switching_cost)
-        yield f"In the mean round, {number(game.switches_per_round)} users switched tiers{cost}."
+        switched = f"In the mean round, {number(game.switches_per_round)} users switched tiers"
+        if game.switching_cost:
+            switched += f", at a cost of {number(game.switching_cost)} Mbit/s each"
+        yield f"{switched}."
     if game.fit and game.fit.fitting_drops:
         yield fit_sentence(game.fit)
 
 
+def _efficiency_table(game: "GameResult", obedient: "Obedient") -> Table:
+    best = "The best" if game.optimum_exact else "A bound on the best"
+    rows = [
+        (_players(game), game.geometric_mean_mbps, game.efficiency),
+        ("Obedient", obedient.geometric_mean_mbps, obedient.efficiency),
+        (f"{best} choice of tiers, with one cell for each", game.optimum_geometric_mean_mbps, 1),
+    ]
+    lines = [["Choice of tiers", "Geometric mean rate (Mbit/s)", "Efficiency"]]
+    for name, rate, share in rows:
+        lines.append([name, number(rate), NOTHING if share is None else percent(share)])
+    return lines
+
+
 def fit_sentence(fit: "PriceFit") -> str:
-    """Where fitted surcharges come from, and how they fare on fresh drops."""
+    """Where fitted surcharges come from, and how they fare on fresh drops.
+
+    >>> fit_sentence(hetgame.game.PriceFit(tiers=(), fitting_drops=1))
+    'The surcharges were fitted on 1 drop.'
+    """
     origin = f"The surcharges were fitted on {counted(fit.fitting_drops, 'drop')}."
     if fit.fresh_drops < 2:
         return origin
     return (
-        f"{origin} Over {fit.fresh_drops} fresh drops, the mean shares of selfish users miss their "
-        f"targets by at most {fit.miss:.2g}, and the miss on a single drop has a standard "
-        f"deviation of at most {fit.spread:.2g}."
+        f"{origin} Over {fit.fresh_drops} fresh drops, the users' mean shares miss their targets "
+        f"by at most {figure(fit.miss, 2)}, and the miss on a single drop has a standard "
+        f"deviation of at most {figure(fit.spread, 2)}."
     )

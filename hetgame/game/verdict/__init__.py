@@ -1,5 +1,14 @@
-"""The verdict on a game: the certificate, the evidence for each cause, and the sentences."""
+"""The verdict on a game. It reads a `GameState`, and never the model.
 
-from hetgame.game.verdict.sentences import cautions, percent, verdict
+certificate   what each user would gain by deviating
+state         all that a verdict may know
+replay        play on a copy of the game, with something changed
+evidence      the tests that convict or clear a suspected cause
+causes        which tests are made, and the sentence for each cause
+efficiency    the sentences on the optimum
+sentences     the parts of a verdict in their order, and the warnings
+"""
 
-__all__ = ["cautions", "percent", "verdict"]
+from hetgame.game.verdict.sentences import cautions, verdict
+
+__all__ = ["cautions", "verdict"]

@@ -1,185 +1,286 @@
 """Why users have not come to rest, or rest away from the design.
 
-A cause is named only where the evidence shows it at work. The theory of the built-in parts says
-nothing about a user's own, so those get no cause.
+A cause is named only after a test that could have cleared it. The theory of the built-in parts
+says nothing about a user's own, so those get no cause.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hetgame.game.dynamics import Unrest
-from hetgame.game.payoff import FEW_USERS
 from hetgame.game.population import surcharge_costs
-from hetgame.game.pricing import AdaptivePricing, SpsPricing
 from hetgame.game.subclassing import is_built_in
-from hetgame.game.verdict.state import Standing
+from hetgame.game.verdict.evidence import (
+    MAIN_PART,
+    Trial,
+    better_prices,
+    frictions,
+    guilty_frictions,
+)
+from hetgame.game.verdict.state import GameState
 from hetgame.theory import Array
+from hetgame.wording import figure, percent
 
-_ALIKE = "Tiers without spectrum are alike to users, so no price divides them as designed."
+_NO_PRICES = "Without prices users go elsewhere"
+_OTHER_PRICES = "These prices lead users elsewhere"
 
 
-def causes(now: Standing) -> list[str]:
-    """The sentences that explain a miss. There may be none."""
+def causes(now: GameState) -> list[str]:
+    """The sentences that explain a miss. There may be none.
+
+    >>> model = hetgame.HetNetModel("paper", agents=50, tolerance=0.1)
+    >>> model.run_model()
+    >>> causes(model.state())[0]
+    'The tolerance lets play stop early.'
+    """
     if not is_built_in(now.game):
         return []
     if now.certificate.restless:
-        known = now.users_best_respond and is_built_in(now.dynamics)
-        return list(now.dynamics.why_restless(_unrest(now))) if known else []
+        if now.users_best_respond and is_built_in(now.dynamics):
+            return list(now.dynamics.why_restless(_unrest(now)))
+        return []
     if now.matches_design or now.redesign_due:
         return []
-    if in_the_network := list(_in_the_network(now)):
-        return in_the_network
-    if isinstance(now.pricing, AdaptivePricing) or not now.pricing.settled(now.shares):
-        return _beyond_prices(now) or _indivisible(now)
-    return _at_these_prices(now)
+    tests = _AT_FINAL_PRICES if now.prices_are_final else _WHATEVER_THE_PRICES
+    for test in tests:
+        found = list(test(now))
+        if found:
+            return found
+    return []
 
 
-def _unrest(now: Standing) -> Unrest:
-    # Gains can be compared only since the prices, the design or the world last changed.
+def _unrest(now: GameState) -> Unrest:
+    """The evidence from which a rule tells why its users are not at rest."""
     history = now.history
+    # Gains can be compared only since the prices, the design or the world last changed.
     posted = history.filter(regex="^(surcharge|target)_").to_numpy()
     changed = np.flatnonzero((posted != posted[-1]).any(axis=1)).max(initial=-1)
     since = max(int(changed), now.timeline.last_change) + 1
+
+    free = now.population.free
     costs = now.game.costs
-    alike = now.population.free.all() and (costs == costs[0]).all()
-    check, free = now.certificate, now.population.free
+    rest = None
+    if now.dynamics.repeats and free.all() and (costs == costs[0]).all():
+        rest = now.game.resting_point(costs[0])
+
+    gains = now.certificate.gains[free]
+    total_rate = now.certificate.rates[free].sum()
     return Unrest(
         status=now.status,
         swinging=now.recurrence is not None,
         gains=history["exploitability_mbps"].to_numpy()[since:],
-        rest=now.game.resting_point(costs[0]) if alike and now.dynamics.repeats else None,
-        share=check.restless / free.sum(),
-        mean_gain=check.gains[free].sum() / max(check.rates[free].sum(), 1e-300),
+        rest=rest,
+        share=np.count_nonzero(gains > 0) / len(gains),
+        mean_gain=gains.sum() / total_rate if total_rate else np.inf,
         switches=int(history["switches"].iloc[-1]) if "switches" in history else None,
     )
 
 
-def _pooled_miss(now: Standing, shares: Array) -> float:
+def _tiers_without_stations(now: GameState) -> Iterator[str]:
+    """The design sends users to tiers that this drop lacks, so no prices can meet it."""
+    lacking = now.game.empty_tiers() & (now.target > now.game.share_tolerance)
+    if not lacking.any():
+        return
+    advice = ": raise the area" if now.game.world.sites is None else ""
+    yield (
+        f"This drop has no station of {_tier_names(now, lacking)}, where the design puts "
+        f"{percent(now.target[lacking].sum(), 2)} of the users{advice}."
+    )
+    if now.prices_are_final:
+        yield from _frictions(now)
+
+
+def _tiers_without_spectrum(now: GameState) -> Iterator[str]:
+    """The main part of the miss goes once such tiers are taken as one."""
+    several = np.count_nonzero(now.target[now.game.spectrum == 0]) > 1
+    allowed = now.game.share_tolerance
+    left = _pooled_miss(now, now.shares)
+    if several and now.distance > allowed and left <= max(allowed, (1 - MAIN_PART) * now.distance):
+        yield "Tiers without spectrum are alike to users, so no price divides them as designed."
+
+
+def _pooled_miss(now: GameState, shares: Array) -> float:
     """The largest gap from the target, with the tiers that have no spectrum taken as one."""
-    gaps, idle = shares - now.target, now.game.spectrum == 0
+    gaps = shares - now.target
+    idle = now.game.spectrum == 0
     return float(max(np.abs(gaps[~idle]).max(), abs(gaps[idle].sum())))
 
 
-def _in_the_network(now: Standing) -> Iterator[str]:
-    """Causes that lie in the tiers, whatever the prices and the users."""
-    game, allowed = now.game, now.game.share_tolerance
-    names = np.array(game.world.names)
-    if (empty := game.empty_tiers() & (now.target > allowed)).any():
-        yield f"This drop has no station of {', '.join(names[empty])}: raise the area."
-    if _pooled_miss(now, now.shares) <= allowed < now.distance and _several_idle_tiers(now):
-        yield _ALIKE
-
-
-def _beyond_prices(now: Standing) -> list[str]:
-    """Users whom no price moves, if they alone overfill a tier."""
+def _overfilled(now: GameState, users: NDArray[np.bool_], who: str) -> Iterator[str]:
+    """These users alone overfill some tiers, by the main part of the miss."""
     game = now.game
-    unmoved = (~now.population.free | (now.population.sensitivity == 0)) & game.sampled
-    overfull = unmoved @ game.profile / game.sampled.sum() > now.target + game.share_tolerance
-    if not overfull.any():
-        return []
-    return [
-        f"Users who ignore prices or cannot move ({_group_names(now, unmoved)}) by themselves "
-        f"fill {', '.join(np.array(game.world.names)[overfull])} beyond the design."
-    ]
+    counted = users & game.sampled
+    excess = counted @ game.profile / game.sampled.sum() - now.target
+    overfull = excess > game.share_tolerance
+    if excess[overfull].sum() >= MAIN_PART * now.distance > 0:
+        yield (
+            f"Users who {who} ({now.group_names(counted)}) by themselves fill "
+            f"{_tier_names(now, overfull)} beyond the design."
+        )
 
 
-def _indivisible(now: Standing) -> list[str]:
-    """Users whom no price divides, if they are as many as the miss."""
-    game = now.game
-    if now.pricing.searching:
-        return []
-    if _several_idle_tiers(now):
-        return [_ALIKE]
-    if game.optimum is None:
-        return []
-    if (unserved := np.mean(~game.optimum.servable[game.sampled])) >= now.distance:
-        return [f"{unserved:.1%} of the users have no rate on any tier, so all take the cheapest."]
-    if 1 / game.sampled.sum() >= now.distance:
-        return [f"Each of the {game.sampled.sum()} users is a larger share than the miss."]
-    return []
+def _overfilled_by_fixed_users(now: GameState) -> Iterator[str]:
+    return _overfilled(now, ~now.population.free, "cannot move")
 
 
-def _at_these_prices(now: Standing) -> list[str]:
-    """Causes of a miss at an equilibrium whose prices will not change."""
-    game = now.game
+def _overfilled_by_unmoved_users(now: GameState) -> Iterator[str]:
+    unmoved = ~now.population.free | (now.population.sensitivity == 0)
+    return _overfilled(now, unmoved, "ignore prices or cannot move")
+
+
+def _frictions(now: GameState) -> Iterator[str]:
+    """A switching cost, the tolerance or some groups, if a replay without them does far better."""
+    trial = guilty_frictions(now)
+    if trial is None:
+        return
+    kinds = {friction.kind for friction in trial.without}
+    if "switching cost" in kinds:
+        yield "The switching cost holds users back."
+    if "tolerance" in kinds:
+        yield "The tolerance lets play stop early."
+    if "fixed" in kinds:
+        held = "another bias" if now.game.mixed else "their tiers"
+        names = now.group_names(_users_of(trial, "fixed"))
+        yield f"Users who cannot move ({names}) keep {held}."
+    if "sensitivity" in kinds:
+        odd = _users_of(trial, "sensitivity")
+        heed_prices = now.population.sensitivity[odd].any()
+        habit = "weigh prices differently" if heed_prices else "ignore prices"
+        yield f"Users who {habit} ({now.group_names(odd)}) are not led to the design."
+    removed = "this cause" if len(kinds) == 1 else "these causes"
+    yield f"In a replay without {removed}, the same prices {_outcome(trial, 'miss by')}."
+
+
+def _users_of(trial: Trial, kind: str) -> NDArray[np.bool_]:
+    return np.any([friction.users for friction in trial.without if friction.kind == kind], axis=0)
+
+
+def _outcome(trial: Trial, miss: str) -> str:
+    if trial.miss.matches:
+        return "meet the design"
+    return f"{miss} {figure(trial.miss.distance, 2)}"
+
+
+def _prices(now: GameState) -> Iterator[str]:
+    """The prices, unless the operator has itself searched for better ones."""
+    if now.prices_were_searched:
+        return
     ordinary = surcharge_costs(np.ones(1), now.surcharges)[0]
-    rest = game.resting_point(ordinary)
+    rest = now.game.resting_point(ordinary)
     if rest is None:
-        if (now.fit or not _is_free(now)) and (beyond := _beyond_prices(now)):
-            return beyond
-        return [_prices_among_stations(now)] if game.sampled.sum() >= FEW_USERS else []
-    others = list(_in_the_population(now))
-    miss = _pooled_miss(now, rest.shares)
-    if miss <= game.share_tolerance:
-        return others
-    if _is_free(now):
-        blame = "Without prices users go elsewhere"
-    elif not isinstance(now.pricing, SpsPricing) or not is_built_in(now.pricing):
-        blame = "These prices lead users elsewhere"
-    elif game.world != now.design.scenario:
+        yield from _prices_by_replay(now)
+    else:
+        yield from _prices_by_formula(now, _pooled_miss(now, rest.shares))
+
+
+def _prices_by_formula(now: GameState, predicted_miss: float) -> Iterator[str]:
+    """The prices, if they take a large population of ordinary users away from the design."""
+    if predicted_miss <= now.game.share_tolerance:
+        return
+    if now.is_unpriced:
+        blame = _NO_PRICES
+    elif not now.posts_sps:
+        blame = _OTHER_PRICES
+    elif now.design_is_outdated:
         blame = "The design and its prices were made for another network"
     else:
-        return others
-    found = [f"{blame}: a large population of ordinary users would rest {miss:.2g} away."]
-    if 2 * miss < now.distance:
-        return found + others
-    if others or _several_idle_tiers(now) or (now.population.sensitivity != 1).any():
-        found.append("The design's own prices may not close the whole gap.")
-    return found
-
-
-def _prices_among_stations(now: Standing) -> str:
-    if fit := now.fit:
-        tested = (
-            f": over {fit.fresh_drops} fresh drops the mean shares miss by {fit.miss:.2g}, and a "
-            f"single drop's have a standard deviation of {fit.spread:.2g}"
-        )
-        return (
-            f"Fitted prices serve the average drop, not this one{tested * (fit.fresh_drops > 1)}."
-        )
-    if _is_free(now):
-        cause = "Without prices users go elsewhere"
-    elif not isinstance(now.pricing, SpsPricing) or now.game.world != now.design.scenario:
-        cause = "These prices lead users elsewhere"
-    elif now.game.world.has_game_on_averages:
-        cause = "SPS prices the average user, not one who knows its place"
-    else:
-        cause = "SPS rests on formulas that do not describe this radio"
-    return f"{cause}; try fitted or adaptive pricing."
-
-
-def _in_the_population(now: Standing) -> Iterator[str]:
-    """What keeps this population from resting where a large one of ordinary users would."""
-    game, population = now.game, now.population
-    astray = np.abs(game.profile - now.target).max(axis=1) > game.share_tolerance
-    if (fixed := astray & ~population.free).any():
-        yield f"Users who cannot move ({_group_names(now, fixed)}) keep another bias."
-    odd = astray & population.free & (population.sensitivity != 1)
-    if odd.any() and not _is_free(now):
-        habit = "weigh prices differently" if population.sensitivity[odd].any() else "ignore prices"
-        yield f"Users who {habit} ({_group_names(now, odd)}) are not led to the design."
-    radius, agents = game.spectral_radius(now.design) or 0, len(astray)
-    spread = max(
-        np.ptp(game.profile[population.member == group], axis=0).max()
-        for group in np.unique(population.member)
+        return
+    ordinary = not frictions(now) and (now.population.sensitivity == 1).all()
+    few_agents = list(_few_agents(now))
+    if not ordinary and better_prices(now) is None:  # the formula does not speak for these users
+        return
+    is_main_part = predicted_miss >= MAIN_PART * now.distance
+    yield (
+        f"{blame}: a large population of ordinary users would rest "
+        f"{figure(predicted_miss, 2)} away."
     )
-    if radius >= agents - 1 and spread > game.share_tolerance:
+    if few_agents and not is_main_part:
+        yield from few_agents
+    elif few_agents or not ordinary or np.count_nonzero(now.target[now.game.spectrum == 0]) > 1:
+        yield "The design's own prices may not close the whole gap."
+
+
+def _prices_by_replay(now: GameState) -> Iterator[str]:
+    """The prices, if others bring these very users far nearer."""
+    trial = better_prices(now)
+    if trial is None:
+        return
+    fit = now.fit
+    if fit is None:
+        yield f"{_fault_of_prices(now)}."
+    elif fit.fresh_drops > 1 and fit.miss <= (1 - MAIN_PART) * now.distance:
         yield (
-            f"With {agents} agents, users specialise: the design is stable only with "
-            f"more than ρ + 1 = {radius + 1:.3g}."
+            f"Fitted prices serve the average drop, not this one: over {fit.fresh_drops} fresh "
+            f"drops the mean shares miss by {figure(fit.miss, 2)}, and a single drop's have a "
+            f"standard deviation of {figure(fit.spread, 2)}."
         )
+    else:
+        yield f"{_OTHER_PRICES}."
+    remedy = "fitted or adaptive" if fit is None else "adaptive"
+    yield f"In a replay, other prices {_outcome(trial, 'cut the miss to')}; try {remedy} pricing."
 
 
-def _is_free(now: Standing) -> bool:
-    """Whether no prices are posted, though the policy could have posted some."""
-    return not now.surcharges.any() and not isinstance(now.pricing, SpsPricing)
+def _fault_of_prices(now: GameState) -> str:
+    if now.is_unpriced:
+        return _NO_PRICES
+    if not now.posts_sps or now.design_is_outdated:
+        return _OTHER_PRICES
+    if now.game.world.has_game_on_averages:
+        return "SPS prices the average user, not one who knows its place"
+    return "SPS rests on formulas that do not describe this radio"
 
 
-def _several_idle_tiers(now: Standing) -> bool:
-    return bool(np.count_nonzero(now.target[now.game.spectrum == 0]) > 1)
+def _few_agents(now: GameState) -> Iterator[str]:
+    """The design is unstable among so few, and like users do hold different shares."""
+    game = now.game
+    member = now.population.member
+    radius = game.spectral_radius(now.design)
+    if radius is None or not radius >= len(member) - 1:
+        return
+    for group in np.unique(member[now.population.free]):
+        if np.ptp(game.profile[member == group], axis=0).max() > game.share_tolerance:
+            yield (
+                f"With {len(member):,} agents, users specialise: the design is stable only with "
+                f"more than ρ + 1 = {figure(radius + 1)}."
+            )
+            return
 
 
-def _group_names(now: Standing, users: Array) -> str:
-    groups = np.unique(now.population.member[users])
-    return ", ".join(now.population.groups[group].name for group in groups)
+def _indivisible_users(now: GameState) -> Iterator[str]:
+    """Users whom no price divides, if they are as many as the miss."""
+    game = now.game
+    if game.optimum is None:
+        return
+    users = game.sampled.sum()
+    unserved = game.sampled & ~game.optimum.servable
+    cheapest = np.where(game.empty_tiers(), np.inf, now.surcharges).min()
+    held = game.profile[unserved].any(axis=0)
+    if unserved.sum() / users >= now.distance and (now.surcharges[held] == cheapest).all():
+        yield (
+            f"{percent(unserved.sum() / users)} of the users have no usable link on any tier, "
+            "and all of them are on the cheapest."
+        )
+    elif 1 / users > now.distance:
+        yield f"Each of the {users} users is a larger share than the miss."
+
+
+def _tier_names(now: GameState, tiers: NDArray[np.bool_]) -> str:
+    return ", ".join(np.array(now.game.world.names)[tiers])
+
+
+# The tests in their order. The first that finds a cause ends the search.
+_WHATEVER_THE_PRICES = (
+    _tiers_without_stations,
+    _tiers_without_spectrum,
+    _overfilled_by_fixed_users,
+)
+_AT_FINAL_PRICES = (
+    *_WHATEVER_THE_PRICES,
+    _frictions,
+    _prices,
+    _few_agents,
+    _overfilled_by_unmoved_users,
+    _indivisible_users,
+)

@@ -1,4 +1,4 @@
-"""The equilibrium certificate."""
+"""The equilibrium certificate: what each user would gain by deviating alone."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -18,21 +18,41 @@ class Certificate:
     rates: Array
     utilities: Array
     gains: Array
-    exploitability: float  # the largest gain of a user who is free to move
-    restless: int  # free users whose gain exceeds the tolerance × their rate
+    exploitability: float
+    """The largest gain of a user who is free to move."""
+    restless: int
+    """The free users who gain more than the tolerance × their rate, or must leave a closed tier."""
 
 
 def certify(game: Game, free: NDArray[np.bool_], tolerance: float) -> Certificate:
-    """Work out every user's best deviation afresh, whatever rule the users follow."""
+    """Work out every user's best deviation afresh, whatever rule the users follow.
+
+    >>> model = hetgame.HetNetModel("paper", agents=50)
+    >>> certify(model.game, model.population.free, tolerance=1e-6).restless
+    50
+    >>> model.run_model()
+    >>> certify(model.game, model.population.free, tolerance=1e-6).restless
+    0
+    """
     game.show(None)
-    rates, gains = game.rates(), game.gains()
-    open_gains = gains * free
-    restless = np.count_nonzero(~(open_gains <= tolerance * rates) | (free & game.on_closed_tier()))
-    return Certificate(rates, game.utilities(rates), gains, float(open_gains.max()), int(restless))
+    rates = game.rates()
+    gains = game.gains()
+    content = (gains <= tolerance * rates) & ~game.on_closed_tier()  # a gain of NaN is not content
+    return Certificate(
+        rates=rates,
+        utilities=game.utilities(rates),
+        gains=gains,
+        exploitability=float(np.where(free, gains, 0).max()),
+        restless=int(np.count_nonzero(free & ~content)),
+    )
 
 
 def checked_tolerance(tolerance: float | None, game: type[Game]) -> float:
-    """The tolerance given, or else the game's own."""
+    """The tolerance given, or else the game's own.
+
+    >>> checked_tolerance(None, hetgame.game.LocalGame)
+    0.0
+    """
     if tolerance is None:
         return game.tolerance
     if not (isinstance(tolerance, Real) and 0 <= tolerance < 1):

@@ -1,91 +1,160 @@
-"""A game's outcome in plain words."""
+"""A game's outcome in plain words: the parts of a verdict in their order, and the warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from hetgame.errors import counted
 from hetgame.game.verdict.causes import causes
-from hetgame.game.verdict.state import Standing
+from hetgame.game.verdict.efficiency import efficiency
+from hetgame.game.verdict.state import GameState
+from hetgame.wording import figure, percent
+
+Part = Callable[[GameState], Iterable[str]]
+"""Gives the sentences on one subject, or none."""
+
+_LEAST_PERCENTAGE = 1e-4  # a smaller tolerance reads better as a plain number
+_LEAST_SHARE = 1e-6  # on averages, a share that is dying away may not yet be 0
 
 
-def verdict(now: Standing) -> str:
-    """Whether the game settled, whether on the design, and why not if that is known."""
-    sentences = [_outcome(now)]
-    if now.matches_design:
-        sentences.append("The shares match the design.")
-    elif now.distance <= now.game.share_tolerance:
-        sentences.append(f"Single users' shares are up to {now.furthest:.2g} from the design.")
-    else:
-        sentences.append(f"The shares miss the design by up to {now.distance:.2g}.")
-    if now.recurrence and now.status == "out of rounds":
-        doubt = (
-            "the rest of the state is not known to"
-            if now.recurrence.exact
-            else "only nearly, so no cycle is claimed"
-        )
-        sentences.append(f"The choices repeat every {now.recurrence.period} rounds, but {doubt}.")
-    sentences += [*_search_ended(now), *causes(now), *_worth(now)]
-    fixed = ~now.population.free
-    if fixed.any():
-        names = ", ".join(g.name for g in now.population.groups if g.behaviour == "fixed")
-        sentences.append(
-            f"{fixed.sum():,} users ({names}) were not free to move and are left out of the check; "
-            f"one of them could gain {now.certificate.gains[fixed].max():.3g} Mbit/s."
-        )
-    return " ".join(sentences)
+def verdict(now: GameState) -> str:
+    """Whether the game settled, whether on the design, and why not if that is known.
+
+    >>> model = hetgame.HetNetModel("paper", agents=50)
+    >>> model.run_model()
+    >>> verdict(model.state())
+    'Converged in ... rounds: no user gains by deviating. The shares match the design.'
+    """
+    return " ".join(sentence for part in _PARTS for sentence in part(now))
 
 
-def _outcome(now: Standing) -> str:
-    check = now.certificate
-    rounds = f"{now.round} round{'' if now.round == 1 else 's'}"
+def _outcome(now: GameState) -> Iterator[str]:
+    rounds = counted(now.round, "round")
     if now.status == "converged":
-        cost = getattr(now.game, "switching_cost", 0)
-        net = f" more than the switching cost of {cost:.3g} Mbit/s" if cost else ""
-        return f"Converged in {rounds}: no user gains{net} by deviating."
-    if check.restless:
-        left = (
-            f"{check.restless:,} users could still gain, by up to {check.exploitability:.3g} Mbit/s"
-        )
-    elif now.timeline.pending or now.redesign_due:
-        left = "no user gains by deviating, but an event or a new design is still to come"
+        yield f"Converged in {rounds}: {_nobody_gains(now)}."
+    elif now.status == "cycling":
+        yield f"Not converged: play cycles every {now.cycle_length} rounds, and {_unsettled(now)}."
+    elif now.status == "running":
+        yield f"Still playing after {rounds}; {_unsettled(now)}."
     else:
-        left = "no user gains by deviating, but the operator is still adjusting its prices"
-    if now.status == "cycling":
-        return f"Not converged: play cycles every {now.cycle_length} rounds, and {left}."
-    opening = "Still playing" if now.status == "running" else "Not converged: out of rounds"
-    return f"{opening} after {rounds}; {left}."
+        yield f"Not converged: out of rounds after {rounds}; {_unsettled(now)}."
 
 
-def _search_ended(now: Standing) -> Iterator[str]:
+def _nobody_gains(now: GameState) -> str:
+    """What the certificate says of users at rest, with all that it leaves out."""
+    free = now.population.free
+    if not free.any():
+        return "no user is free to move"
+    nobody = "no user" if free.all() else "no user who can move"
+    return f"{nobody} gains{_beyond(now, 'its')} by deviating"
+
+
+def _beyond(now: GameState, whose: str) -> str:
+    """The gain that a user at rest may forgo, as words to follow "gain"."""
+    margins = []
+    if now.switching_cost:
+        margins.append(f"the switching cost of {figure(now.switching_cost)} Mbit/s")
+    if now.has_loose_tolerance:
+        is_tiny = now.tolerance < _LEAST_PERCENTAGE
+        share = figure(now.tolerance) if is_tiny else percent(now.tolerance)
+        margins.append(f"{share} of {whose} rate")
+    return f" more than {' plus '.join(margins)}" if margins else ""
+
+
+def _unsettled(now: GameState) -> str:
+    """What keeps the game from having converged."""
+    if now.certificate.restless:
+        return ", and ".join(_restless_users(now))
+    if now.timeline.pending or now.redesign_due:
+        return f"{_nobody_gains(now)}, but an event or a new design is still to come"
+    return f"{_nobody_gains(now)}, but the operator is still adjusting its prices"
+
+
+def _restless_users(now: GameState) -> Iterator[str]:
+    check = now.certificate
+    shut_out = now.population.free & now.game.on_closed_tier()
+    gaining = check.restless - shut_out.sum()
+    if gaining:
+        largest = check.gains[now.population.free & ~shut_out].max()
+        margin = _beyond(now, "its" if gaining == 1 else "their")
+        yield (
+            f"{counted(gaining, 'user')} could still gain{margin}, "
+            f"by up to {figure(largest)} Mbit/s{_net(now)}"
+        )
+    if shut_out.any():
+        yield f"{counted(shut_out.sum(), 'user', 'has', 'have')} yet to leave a closed tier"
+
+
+def _net(now: GameState) -> str:
+    return " after the cost of switching" if now.switching_cost else ""
+
+
+def _match(now: GameState) -> Iterator[str]:
+    if now.matches_design:
+        yield "The shares match the design."
+    elif now.distance <= now.game.share_tolerance:
+        yield f"Single users' shares are up to {figure(now.furthest, 2)} from the design."
+    else:
+        yield f"The shares miss the design by up to {figure(now.distance, 2)}."
+
+
+def _repetition(now: GameState) -> Iterator[str]:
+    if now.recurrence is None or now.status != "out of rounds":
+        return
+    if now.recurrence.exact:
+        doubt = "the rest of the state is not known to"
+    else:
+        doubt = "only nearly, so no cycle is claimed"
+    yield f"The choices repeat every {now.recurrence.period} rounds, but {doubt}."
+
+
+def _operator(now: GameState) -> Iterator[str]:
     if not now.matches_design:
         yield from now.pricing.remarks(now.shares)
 
 
-def _worth(now: Standing) -> Iterator[str]:
-    """What the users' choices, and the design's bias, are worth against the optimum."""
-    optimum, own = now.game.optimum, now.efficiency(now.geometric_mean)
-    obeying = now.efficiency(now.obedient_geometric_mean)
-    if optimum is None or own is None or obeying is None or len(now.target) == 1:
+def _fixed_users(now: GameState) -> Iterator[str]:
+    fixed = ~now.population.free
+    if not fixed.any():
         return
-    least = "" if optimum.best.reached_mbps == optimum.best.bound_mbps else "at least "
-    yield (
-        f"The users have {least}{percent(own)} of the highest geometric mean rate that any choice "
-        f"of tiers gives them; under the design's bias they would have {least}{percent(obeying)}."
-    )
-    if starved := np.count_nonzero(optimum.servable & (now.certificate.rates == 0)):
-        yield (
-            f"One rate of 0 makes that mean 0, and {starved:,} of the users who could be served "
-            "are on a tier that gives them none."
-        )
+    who = f"{counted(fixed.sum(), 'user')} ({now.group_names(fixed)})"
+    if fixed.sum() == 1:
+        left_out = f"{who} was not free to move and is left out of the check"
+        some, none = "it could gain", "it could not gain"
+    else:
+        left_out = f"{who} were not free to move and are left out of the check"
+        some, none = "one of them could gain", "none of them could gain"
+    largest = now.certificate.gains[fixed].max()
+    if largest > 0:
+        yield f"{left_out}; {some} {figure(largest)} Mbit/s{_net(now)}."
+    else:
+        yield f"{left_out}; {none}{_net(now)}."
+    shut_out = np.count_nonzero(fixed & now.game.on_closed_tier())
+    if shut_out:
+        stuck = counted(shut_out, "such user", "is", "are")
+        yield f"{stuck} on a closed tier, whose infinite surcharge is no part of any gain."
 
 
-def percent(share: float) -> str:
-    """An efficiency, with enough digits to tell it from 100%."""
-    return f"{share:.2%}" if 0.99 < share < 1 else f"{100 * share:.3g}%"
+_PARTS: tuple[Part, ...] = (
+    _outcome,
+    _match,
+    _repetition,
+    _operator,
+    causes,
+    efficiency,
+    _fixed_users,
+)
 
 
-def cautions(now: Standing) -> Iterator[str]:
-    """What a reader of the result should know about its limits."""
+def cautions(now: GameState) -> Iterator[str]:
+    """What a reader of the result should know about its limits.
+
+    >>> late = hetgame.load_scenario("paper", {"events": [{"round": 9, "pricing": "none"}]})
+    >>> model = hetgame.HetNetModel(late, agents=50, max_rounds=2)
+    >>> model.run_model()
+    >>> list(cautions(model.state()))
+    ['The game ended before the event of round 9.']
+    """
     yield from now.game.cautions()
     if now.game.optimum and now.game.optimum.best.note:
         yield now.game.optimum.best.note
@@ -93,5 +162,5 @@ def cautions(now: Standing) -> Iterator[str]:
         yield from now.fit.warnings
     if now.status != "running" and now.timeline.pending:
         yield f"The game ended before the event of round {now.timeline.pending[0].round}."
-    if now.shares[np.isinf(now.surcharges)].sum() > 1e-6:
+    if now.shares[np.isinf(now.surcharges)].sum() > _LEAST_SHARE:
         yield "Some users are on a tier with an infinite surcharge; revenue leaves them out."

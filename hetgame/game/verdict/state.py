@@ -1,10 +1,11 @@
-"""A game as it stands: all that its result and its verdict are made from."""
+"""A game as it stands: all that its result and its verdict may know of it."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hetgame.design import Design
 from hetgame.game.dynamics import Dynamics
@@ -13,15 +14,49 @@ from hetgame.game.events import Timeline
 from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
-from hetgame.game.pricing import FittedPricing, Pricing
+from hetgame.game.pricing import AdaptivePricing, FittedPricing, Pricing, SpsPricing
 from hetgame.game.pricing.fitting import PriceFit
+from hetgame.game.subclassing import is_built_in
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 
+_SINGLE_USERS = 10  # how many times further from the target than its tier a single user may be
+
 
 @dataclass(frozen=True, eq=False)
-class Standing:
-    """The parts of a game after `round`. `target` holds the shares that the operator aims at."""
+class Miss:
+    """How far some `shares` are from the target, of which a tier's may be `allowed` away.
+
+    `distance` is the largest gap of a tier, and `furthest` that of a single user.
+    """
+
+    shares: Array
+    distance: float
+    furthest: float
+    allowed: float
+
+    @property
+    def size(self) -> float:
+        """The two gaps on one scale."""
+        return max(self.distance, self.furthest / _SINGLE_USERS)
+
+    @property
+    def matches(self) -> bool:
+        """Whether the tiers, and single users, are near enough to the target."""
+        return self.size <= self.allowed
+
+
+@dataclass(frozen=True, eq=False)
+class GameState:
+    """The parts of a game after `round`. `target` holds the shares that the operator aims at.
+
+    Of the rule, a verdict asks `why_restless` and `repeats`; of the pricing, `settled` and
+    `remarks`. It changes no part, and plays only on a copy of the game.
+
+    >>> state = hetgame.HetNetModel("paper", agents=50).state()
+    >>> state.status, state.round, state.matches_design
+    ('running', 0, False)
+    """
 
     game: Game
     population: Population
@@ -42,21 +77,103 @@ class Standing:
     users_best_respond: bool
     """False if the users follow a rule of their own."""
 
+    # The shares and the design.
+
+    def miss_of(self, game: Game) -> Miss:
+        """How far the users of this game, or of a copy of it, are from the target."""
+        shares = game.shares()
+        distance = float(np.abs(shares - self.target).max())
+        alike = len(self.population.groups) == 1  # of unlike users, only the total can match
+        furthest = game.furthest_user(self.target) if alike else distance
+        return Miss(shares, distance, furthest, game.share_tolerance)
+
     @cached_property
+    def miss(self) -> Miss:
+        """How far the users are from the target."""
+        return self.miss_of(self.game)
+
+    @property
     def shares(self) -> Array:
         """The share of the users on each tier."""
-        return self.game.shares()
+        return self.miss.shares
 
-    @cached_property
+    @property
     def distance(self) -> float:
         """The largest gap between a tier's share and its target."""
-        return float(np.abs(self.shares - self.target).max())
+        return self.miss.distance
+
+    @property
+    def furthest(self) -> float:
+        """The same for single users, where all are alike."""
+        return self.miss.furthest
+
+    @property
+    def matches_design(self) -> bool:
+        """Whether the tiers, and single users, are near enough to the target."""
+        return self.miss.matches
+
+    @property
+    def design_is_outdated(self) -> bool:
+        """Whether the design was made for another network than the one that is played in."""
+        return self.game.world != self.design.scenario
+
+    # The users.
+
+    @property
+    def switching_cost(self) -> float:
+        """What leaving its tier costs a user, in Mbit/s."""
+        return getattr(self.game, "switching_cost", 0.0)
+
+    @property
+    def has_loose_tolerance(self) -> bool:
+        """Whether a user at rest may forgo more than the game's own allowance for rounding."""
+        return self.tolerance > self.game.tolerance
+
+    @property
+    def cycle_length(self) -> int | None:
+        """The rounds in a cycle that is known to go on for ever."""
+        if self.recurrence is None or self.status != "cycling":
+            return None
+        return self.recurrence.period
+
+    def group_names(self, users: NDArray[np.bool_]) -> str:
+        """The groups to which some users belong, in words."""
+        groups = np.unique(self.population.member[users])
+        return ", ".join(self.population.groups[group].name for group in groups)
+
+    # The prices. Only these properties tell one policy from another.
+
+    @property
+    def prices_are_final(self) -> bool:
+        """Whether the prices would stay as they are if the users did."""
+        return self.pricing.settled(self.shares)
+
+    @property
+    def prices_were_searched(self) -> bool:
+        """Whether the operator tries prices on these very users."""
+        return isinstance(self.pricing, AdaptivePricing)
+
+    @property
+    def posts_sps(self) -> bool:
+        """Whether the prices are the paper's own for the design."""
+        return isinstance(self.pricing, SpsPricing) and is_built_in(self.pricing)
+
+    @property
+    def is_unpriced(self) -> bool:
+        """Whether no prices are posted, though the policy could have posted some."""
+        return not self.surcharges.any() and not self.posts_sps
+
+    @property
+    def fit(self) -> PriceFit | None:
+        """How the posted prices were fitted, if they were."""
+        return self.pricing.fit if isinstance(self.pricing, FittedPricing) else None
+
+    # The optimum.
 
     @cached_property
-    def furthest(self) -> float:
-        """The same for single users, where all are alike; otherwise only their total can match."""
-        alike = len(self.population.groups) == 1
-        return self.game.furthest_user(self.target) if alike else self.distance
+    def obedient_rates(self) -> Array | None:
+        """The rates of all the drop's users, had they taken the design's bias."""
+        return self.game.rates_under(self.design.bias)
 
     @cached_property
     def geometric_mean(self) -> float:
@@ -67,26 +184,11 @@ class Standing:
     @cached_property
     def obedient_geometric_mean(self) -> float:
         """The same, had they all taken the design's bias."""
-        optimum, rates = self.game.optimum, self.game.rates_under(self.design.bias)
-        return optimum.geometric_mean(rates) if optimum and rates is not None else np.nan
+        if self.game.optimum is None or self.obedient_rates is None:
+            return np.nan
+        return self.game.optimum.geometric_mean(self.obedient_rates)
 
     def efficiency(self, geometric_mean: float) -> float | None:
         """A geometric mean rate over the optimum, if that is known."""
         optimum = self.game.optimum
         return known(optimum.efficiency(geometric_mean)) if optimum else None
-
-    @property
-    def fit(self) -> PriceFit | None:
-        """How the posted prices were fitted, if they were."""
-        return self.pricing.fit if isinstance(self.pricing, FittedPricing) else None
-
-    @property
-    def matches_design(self) -> bool:
-        """Whether the tiers, and single users, are near enough to the target."""
-        allowed = self.game.share_tolerance
-        return self.distance <= allowed and self.furthest <= 10 * allowed
-
-    @property
-    def cycle_length(self) -> int | None:
-        """The rounds in a cycle that is known to go on for ever."""
-        return self.recurrence.period if self.recurrence and self.status == "cycling" else None

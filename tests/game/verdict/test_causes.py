@@ -1,5 +1,6 @@
 """A cycle is claimed only where it is certain, and a cause only where removing it ends the miss."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,9 @@ CAUSES = {
     "slow": "closes in slowly",
     "cut short": "still closing in",
     "noise": "Noisy",
+    "switching cost": "switching cost holds",
+    "tolerance": "tolerance lets",
+    "held": "keep their tiers",
 }
 
 
@@ -174,6 +178,9 @@ LOCAL = {"game": "local", "agents": None}
         ),
         ("average prices", {}, LOCAL, {**LOCAL, "pricing": "adaptive"}),
         ("no prices", {}, {**LOCAL, "pricing": "none"}, {**LOCAL, "pricing": "adaptive"}),
+        ("tolerance", {}, {"tolerance": 0.1}, {}),
+        ("overfull", group(behaviour="fixed", share=1), {"pricing": "none"}, {}),
+        ("overfull", group(price_sensitivity=0, share=1), {"pricing": "none"}, {}),
         ("overshoot", {}, {**LOCAL, "dynamics": "simultaneous"}, {**LOCAL, "pricing": "adaptive"}),
         (
             "no station",
@@ -191,6 +198,53 @@ def test_the_cause_named_is_the_one_put_there(paper, cause, keys, options, remed
         return
     mended = hetgame.play(paper(100, 3), **{"agents": 100, **remedy})
     assert mended.converged and mended.matches_design and not blamed(mended)
+
+
+def test_a_switching_cost_is_blamed_in_place_of_the_prices(paper):
+    free, held = (hetgame.play(paper(100, 3), game="local", switching_cost=c) for c in (0, 4))
+    assert blamed(held) == {"switching cost"} and held.design_distance > 0.15
+    stated = float(re.search(r"the same prices miss by ([\d.]+\d)", held.verdict)[1])
+    assert stated == pytest.approx(free.design_distance, abs=0.005)
+
+
+def test_a_friction_that_is_present_but_harmless_is_cleared(paper):
+    groups = [
+        {"name": "old", "share": 0.002, "behaviour": "fixed"},
+        {"name": "nearly", "share": 0.3, "price_sensitivity": 1.001},
+    ]
+    scenario = paper(100, 3, groups=groups)
+    options = {"game": "local", "tolerance": 1e-6}
+    assert blamed(hetgame.play(scenario, switching_cost=4, **options)) == {"switching cost"}
+    slight = hetgame.play(scenario, switching_cost=1e-3, pricing="none", **options)
+    assert blamed(slight) == {"no prices"}
+
+
+def test_only_the_group_that_matters_is_named(paper):
+    groups = [
+        {"name": "blind", "share": 0.3, "price_sensitivity": 0},
+        {"name": "nearly", "share": 0.3, "price_sensitivity": 1.0001},
+    ]
+    verdict = hetgame.play(paper(groups=groups), agents=100).verdict
+    assert "ignore prices (blind)" in verdict and "nearly" not in verdict
+
+
+@pytest.mark.parametrize("habit", [{"behaviour": "fixed"}, {"price_sensitivity": 0}])
+def test_prices_are_not_blamed_where_none_would_move_anybody(paper, habit):
+    scenario = paper(100, 3, **group(share=1, **habit))
+    result = hetgame.play(scenario, game="local", method="max-power", pricing="none")
+    assert not result.matches_design and blamed(result) == {"overfull"}
+
+
+def test_a_verdict_leaves_the_game_as_it_was(paper):
+    crowd = paper(100, 2, events=[{"round": 8, "user_density_per_km2": 200}])
+    asked, unasked = (hetgame.HetNetModel(crowd, game="local", switching_cost=4) for _ in range(2))
+    verdicts = []
+    while asked.running:
+        asked.step()
+        verdicts.append(asked.result().verdict)
+    unasked.run_model()
+    assert "replay" in verdicts[5] and asked.history().equals(unasked.history())
+    assert verdicts[-1] == unasked.result().verdict
 
 
 def test_the_predicted_miss_without_prices_is_that_of_many_agents(paper):

@@ -1,0 +1,75 @@
+"""What the users' choices, and the design's bias, are worth against the optimum, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hetgame.game.optimum import Optimum, geometric_mean
+from hetgame.game.verdict.state import GameState
+from hetgame.theory import Array
+from hetgame.wording import figure, percent, percent_at_least
+
+_OPTIMUM = (
+    "the highest geometric mean rate that any choice of tiers gives them, "
+    "with one cell for each tier"
+)
+
+
+def efficiency(now: GameState) -> Iterator[str]:
+    """The sentences on efficiency, where the optimum is known and users have a choice.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> model = hetgame.HetNetModel(town, game="local")
+    >>> print(*efficiency(model.state()))
+    The users have ...% of the highest geometric mean rate that any choice of tiers gives them,
+    with one cell for each tier. Under the design's bias they would have ...%.
+    """
+    optimum = now.game.optimum
+    obedient_rates = now.obedient_rates
+    if optimum is None or obedient_rates is None or len(now.target) == 1:
+        return
+    if now.efficiency(now.geometric_mean) is None:
+        return
+    rates = now.certificate.rates
+    yield f"The users have {_share(optimum, rates)} of {_OPTIMUM}."
+    starved = _starved(optimum, rates)
+    if starved:
+        verb = "is on a tier that gives it" if starved == 1 else "are on a tier that gives them"
+        yield (
+            f"One rate of 0 makes that mean 0, and {_of_the_servable(optimum, starved)} {verb} "
+            f"none{_the_rest(optimum, rates, 'have')}."
+        )
+    starved = _starved(optimum, obedient_rates)
+    if starved:
+        yield (
+            f"The design's bias would leave {_of_the_servable(optimum, starved)} without a rate, "
+            f"which makes that mean 0{_the_rest(optimum, obedient_rates, 'would have')}."
+        )
+    else:
+        yield f"Under the design's bias they would have {_share(optimum, obedient_rates)}."
+
+
+def _share(optimum: Optimum, rates: Array) -> str:
+    share = optimum.efficiency(optimum.geometric_mean(rates))
+    return percent(share) if optimum.best.exact else percent_at_least(share)
+
+
+def _starved(optimum: Optimum, rates: Array) -> int:
+    return int(np.count_nonzero(rates[optimum.servable] == 0))
+
+
+def _of_the_servable(optimum: Optimum, users: int) -> str:
+    return f"{users:,} of the {optimum.servable.sum():,} users who could be served"
+
+
+def _the_rest(optimum: Optimum, rates: Array, have: str) -> str:
+    """A clause on the users who do have a rate. The optimum is of more users, so no ratio."""
+    rest = rates[optimum.servable & (rates > 0)]
+    if not len(rest):
+        return ""
+    best = optimum.best
+    highest = figure(best.bound_mbps) if best.exact else f"at most {figure(best.bound_mbps)}"
+    return (
+        f"; the rest {have} a geometric mean of {figure(geometric_mean(rest))} Mbit/s, "
+        f"and the optimum, which serves all, has {highest}"
+    )

@@ -1,0 +1,69 @@
+"""Play on from a copy of a game, with something changed. The game and its randomness stay put."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetgame.game.population import surcharge_costs
+from hetgame.game.verdict.certificate import certify
+from hetgame.game.verdict.state import GameState, Miss
+from hetgame.theory import Array
+
+_MOST_ROUNDS = 200
+_AT_REST = 0.05  # of the game's share tolerance: the mean move of a user in the last round
+_STREAM = 7  # with the game's seed, it keys the order of turns
+
+
+@dataclass(frozen=True, eq=False)
+class Friction:
+    """Something other than the prices that can keep users from the design.
+
+    Its `kind` is "switching cost" or "tolerance"; or "fixed" or "sensitivity", which hold for some
+    `users`. Without the last two, those users are free and heed prices as ordinary ones do.
+    """
+
+    kind: str
+    users: NDArray[np.bool_] | None = None
+
+
+def replay(
+    now: GameState, *, without: Iterable[Friction] = (), surcharges: Array | None = None
+) -> Miss | None:
+    """Where the users come to rest if they go on taking turns; None if they do not.
+
+    >>> model = hetgame.HetNetModel("paper", agents=50, tolerance=0.1)
+    >>> model.run_model()
+    >>> model.state().miss.matches, replay(model.state(), without=[Friction("tolerance")]).matches
+    (False, True)
+    """
+    game = now.game.copy()
+    free = now.population.free.copy()
+    sensitivity = now.population.sensitivity.copy()
+    stops_early = now.has_loose_tolerance
+    for friction in without:
+        if friction.kind == "switching cost":
+            game.switching_cost = 0.0
+        elif friction.kind == "tolerance":
+            stops_early = False
+        else:
+            free[friction.users] = True
+            sensitivity[friction.users] = 1
+    if surcharges is None:
+        surcharges = now.surcharges
+    game.costs = surcharge_costs(sensitivity, surcharges)
+
+    rng = np.random.default_rng([now.seed, _STREAM])
+    movers = np.flatnonzero(free)
+    before = game.profile.copy()
+    for _ in range(_MOST_ROUNDS):
+        if stops_early and not certify(game, free, now.tolerance).restless:
+            return now.miss_of(game)
+        game.take_turns(rng.permutation(movers))
+        after = game.profile.copy()
+        mean_move = np.abs(after - before).sum() / (2 * len(after))
+        if mean_move <= _AT_REST * game.share_tolerance:
+            return now.miss_of(game)
+        before = after
+    return None
