@@ -56,6 +56,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     # radio
     #
     # scenario and options
+    "scenario.tier:TR_38901": "_released",
     "scenario.ignored": "scenario.relevance",
     "scenario.network:Decibels": "scenario.base",
     "scenario.network:SUM_TOLERANCE": "scenario.base",
@@ -84,6 +85,10 @@ MOVED: dict[str, str | tuple[str, ...]] = {
 
 
 # Released functions whose successors take other arguments.
+
+
+# By model: its usual station height in metres, and the carriers in GHz that it covers.
+TR_38901 = {"uma": (25.0, 0.5, 100.0), "umi": (10.0, 0.5, 100.0), "rma": (35.0, 0.5, 30.0)}
 
 
 def to_km(points: Any, crs: str, centre: Any, centre_crs: str | None = None) -> Any:

@@ -63,18 +63,33 @@ class Method(Record):
     by_formulas: bool = False
     divides_shared_bands: bool = False
 
+    def takes(self, tiers: int) -> bool:
+        """Whether it can design for that many tiers in a reasonable time."""
+        return self.most_tiers is None or tiers <= self.most_tiers
+
+    def require_tiers(self, tiers: int) -> None:
+        """Refuse more tiers than it takes."""
+        if not self.takes(tiers):
+            able = [repr(m.name) for m in METHODS.values() if m.by_formulas and m.takes(tiers)]
+            raise InputError(
+                f"tiers: the method {self.name!r} takes at most {self.most_tiers}, and there are "
+                f"{tiers}. Use {alternatives(able)}"
+            )
+
 
 @dataclass(frozen=True, kw_only=True)
 class PathLossModel(Record):
-    """A path loss: a `PathLoss`, or a subclass that takes no arguments.
+    """A path loss: a `PathLoss`, a subclass that takes no arguments, or a plain function.
 
     A carrier outside `carriers_ghz` is refused. A station outside `heights_m`, or links beyond
-    `longest_km`, get a warning.
+    `longest_km`, get a warning. One that `brings_noise` has it without a `[noise]` table.
     """
 
     carriers_ghz: tuple[float, float] | None = None
     heights_m: tuple[float, float] | None = None
     longest_km: float | None = None
+    brings_noise: bool = True
+    is_3gpp: bool = False
 
 
 Kind = TypeVar("Kind", bound=Record)
@@ -189,13 +204,14 @@ POLICIES = _table(
 )
 
 PATH_LOSSES = _table(
-    PathLossModel("power-law", "hetgame.radio.propagation:PowerLaw", "the paper's",
-                  reads=("tiers.path_loss_exponent", "tiers.path_loss_at_1km_db")),
-    PathLossModel("uma", "hetgame.radio.tr38901:UMA", "3GPP's urban macro",
+    PathLossModel("power-law", "hetgame.radio.channel.path_loss:PowerLaw", "the paper's",
+                  reads=("tiers.path_loss_exponent", "tiers.path_loss_at_1km_db"),
+                  brings_noise=False),
+    PathLossModel("uma", "hetgame.radio.channel.tr38901:UMA", "urban macro", is_3gpp=True,
                   carriers_ghz=(0.5, 100), heights_m=(12, 60), longest_km=5),
-    PathLossModel("umi", "hetgame.radio.tr38901:UMI", "3GPP's urban micro",
+    PathLossModel("umi", "hetgame.radio.channel.tr38901:UMI", "urban micro", is_3gpp=True,
                   carriers_ghz=(0.5, 100), heights_m=(3, 20), longest_km=5),
-    PathLossModel("rma", "hetgame.radio.tr38901:RMA", "3GPP's rural macro",
+    PathLossModel("rma", "hetgame.radio.channel.tr38901:RMA", "rural macro", is_3gpp=True,
                   carriers_ghz=(0.5, 30), heights_m=(10, 150), longest_km=10),
 )
 # fmt: on

@@ -21,6 +21,7 @@ from hetgame.options import (
     SIMULATION_OPTIONS,
     Option,
 )
+from hetgame.records import METHODS
 from hetgame.report import sections
 from hetgame.scenario import load_scenario
 from hetgame.scenario.ignored import Run, ignored_settings
@@ -87,7 +88,7 @@ class Job:
         """Read the files and solve. Only tuning takes long enough to need a sign of life."""
         with (
             work.progress_bar("Tuning")
-            if self.options["method"] == "tuned"
+            if METHODS[self.options["method"]].simulates
             else nullcontext() as progress
         ):
             return solve(self.scenario, progress=progress, **self.chosen(DESIGN_OPTIONS))

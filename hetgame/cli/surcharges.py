@@ -34,6 +34,6 @@ def with_fitted_surcharges(design: Design, seed: int) -> tuple[Design, Section]:
     shown = replace(design, tiers=tiers, warnings=(*design.rate_warnings, *fit.warnings))
     section = design_section(shown)
     section.parts.append(fit_sentence(fit))
-    if design.scenario.is_papers_radio:
+    if design.scenario.follows_papers_formulas:
         shown = replace(shown, tiers=design.tiers)
     return FittedDesign(**vars(shown), fit=fit), section

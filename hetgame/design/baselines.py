@@ -5,14 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from hetgame.design.result import Design, design_from_bias
-from hetgame.design.spectrum import band_leaders, richest_split, shares_by_band, split_around
+from hetgame.design.spectrum import TYPED, band_leaders, richest_split, shares_by_band, split_around
 from hetgame.errors import InputError
 from hetgame.scenario import Scenario
 from hetgame.theory import Network, shares_from_bias, tier_yield
 
 
 def max_power(scenario: Scenario) -> Design:
-    """No bias, and equal spectrum for each band without a licence, whatever its limits."""
+    """No bias, and equal spectrum for each band without a licence, whatever its limits.
+
+    >>> max_power(hetgame.load_scenario("paper")).spectrum_share.round(2).tolist()
+    [0.33, 0.33, 0.33]
+    """
     equal = np.full(len(scenario.tiers), 1 / len(scenario.tiers))
     spectrum = split_around(scenario, np.full(len(equal), np.nan), np.ones(len(equal)))
     return design_from_bias(scenario, "max-power", spectrum, equal)
@@ -22,6 +26,10 @@ def fixed(scenario: Scenario) -> Design:
     """Each tier's `bias_db`, by default 0, and its `spectrum_share`.
 
     Bands without a share get the rest, split within their limits for the best mean at that bias.
+
+    >>> design = fixed(hetgame.load_scenario("paper", {"tiers.pico.bias_db": 6}))
+    >>> [tier.bias_db for tier in design.tiers]
+    [0.0, 6.0, 0.0]
     """
     if not sets_out_a_design(scenario):
         first = f"tiers.{scenario.names[0]}"
@@ -33,11 +41,12 @@ def fixed(scenario: Scenario) -> Design:
     network = Network.of(scenario)
     given = np.array([tier.spectrum_share for tier in scenario.tiers], dtype=float)
     spectrum = shares_by_band(scenario, given)[network.band_of_tier]
-    if (free := np.isnan(spectrum)).any():
+    free = np.isnan(spectrum)
+    if free.any():
         low = np.where(free, network.spectrum_min, spectrum)
         high = np.where(free, network.spectrum_max, spectrum)
         leaders = band_leaders(network.band_of_tier)
-        if not low[leaders].sum() - 1e-5 <= 1 <= high[leaders].sum() + 1e-5:
+        if not low[leaders].sum() - TYPED <= 1 <= high[leaders].sum() + TYPED:
             raise InputError(
                 f"tiers.{scenario.names[free.argmax()]}.spectrum_share: the shares given leave "
                 "the other tiers more or less than their limits allow; give theirs too"
@@ -48,5 +57,9 @@ def fixed(scenario: Scenario) -> Design:
 
 
 def sets_out_a_design(scenario: Scenario) -> bool:
-    """Whether some tier gives a bias or a share for the method "fixed"."""
+    """Whether some tier gives a bias or a share for the method "fixed".
+
+    >>> sets_out_a_design(hetgame.load_scenario("paper"))
+    False
+    """
     return any(t.spectrum_share is not None or t.bias_db is not None for t in scenario.tiers)

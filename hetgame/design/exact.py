@@ -1,4 +1,4 @@
-"""The global optimum of the paper's problem, for any spectrum limits."""
+"""The global optimum of the paper's Problem P, equation (16), for any spectrum limits."""
 
 from itertools import product
 
@@ -8,37 +8,45 @@ from hetgame.design.marginals import shares_at_slope, uncrowded_shares, yield_sl
 from hetgame.design.paper_plan import design_from_plan, papers_network
 from hetgame.design.result import Design
 from hetgame.design.spectrum import ROUNDING
-from hetgame.errors import InputError
+from hetgame.records import METHODS
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.theory import Array, Network, peak_shares, tier_yield
 
-MAX_TIERS = 12
+MAX_TIERS = METHODS["exact"].most_tiers
 _GRID = np.linspace(0, 1, 65)
-_ZOOMS = 4
+_ZOOMS = 4  # each narrows a bracket 64 times
 
 
 def exact(scenario: Scenario) -> Design:
-    """Search the corners of the spectrum polytope, best bound first: F is linear in η."""
-    if len(scenario.tiers) > MAX_TIERS:
-        raise InputError(
-            f"tiers: the method 'exact' takes at most {MAX_TIERS}, since its work doubles with "
-            f"each one, and there are {len(scenario.tiers)}. Use 'ssaua' or 'fair'"
-        )
+    """Search the corners of the spectrum polytope, best bound first: F is linear in η.
+
+    That an optimum lies at a corner is from the paper's Section V-D.
+
+    >>> crowded = hetgame.load_scenario("paper", {"user_density_per_km2": 500})
+    >>> exact(crowded).mean_rate_mbps >= hetgame.solve(crowded, "ssaua").mean_rate_mbps - 1e-9
+    True
+    """
+    METHODS["exact"].require_tiers(len(scenario.tiers))
     network = papers_network(scenario)
-    corners, peaks = _corners(network), peak_shares(network)
+    corners = _corners(network)
+    peaks = peak_shares(network)
     bounds = corners @ tier_yield(network, np.minimum(peaks, 1))
-    best = (-1.0, corners[0], peaks)
+    best_value = -1.0
+    best_plan = (corners[0], peaks)
     for index in np.argsort(-bounds, kind="stable"):
-        if bounds[index] <= best[0]:
+        if bounds[index] <= best_value:
             break
         spectrum = corners[index]
-        crowded = peaks.sum() < 1 and (spectrum > 0).all()
-        shares = (_crowded_shares if crowded else uncrowded_shares)(network, spectrum)
+        if peaks.sum() < 1 and (spectrum > 0).all():  # Theorem 1: every tier is past its peak
+            shares = _crowded_shares(network, spectrum)
+        else:
+            shares = uncrowded_shares(network, spectrum)
         value = float(spectrum @ tier_yield(network, shares))
-        if value > best[0]:
-            best = (value, spectrum, shares)
-    return design_from_plan(scenario, "exact", best[1], best[2], gap_bound=0.0)
+        if value > best_value:
+            best_value = value
+            best_plan = (spectrum, shares)
+    return design_from_plan(scenario, "exact", *best_plan, gap_bound=0.0)
 
 
 def _corners(network: Network) -> Array:
@@ -75,9 +83,13 @@ def _crowded_shares(network: Network, spectrum: Array) -> Array:
     for _ in range(_ZOOMS + 1):
         overflow = follow(leader, extra).sum(axis=-1) - 1
         over = overflow >= 0
-        over[:, 0], over[:, -1] = False, True  # true of every bracket, whatever the rounding
+        # These two are true of every bracket, whatever the rounding.
+        over[:, 0] = False
+        over[:, -1] = True
         search, point = np.nonzero(~over[:, :-1] & over[:, 1:])
-        leader, start, end = leader[search], extra[search, point], extra[search, point + 1]
+        leader = leader[search]
+        start = extra[search, point]
+        end = extra[search, point + 1]
         extra = start[:, None] + (end - start)[:, None] * _GRID
     shares = follow(leader, start[:, None])[:, 0]  # just short of 1: the leader takes the rest
     shares += leader * (1 - shares.sum(axis=1, keepdims=True))

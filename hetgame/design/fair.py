@@ -1,4 +1,4 @@
-"""The proportionally fair design, which maximises Σ A_k log R̄_k."""
+"""The proportionally fair design, which maximises Σ A_k log R̄_k, with equation (14)'s R̄."""
 
 from typing import Any
 
@@ -13,6 +13,8 @@ from hetgame.scenario import Scenario
 from hetgame.theory import Array, Network
 
 _UNUSED = 1e-8  # a smaller share is the solver's way of saying zero
+_MIXES_PER_TIER = 8  # random starts
+_MOST_STEPS = 300
 
 
 def fair(scenario: Scenario) -> Design:
@@ -20,10 +22,15 @@ def fair(scenario: Scenario) -> Design:
 
     The objective is not concave where η follows A, since dropping a tier can be a local maximum.
     So the starts cover different sets and mixes of tiers, and the result is the best found.
+
+    >>> fair(hetgame.load_scenario("paper")).association_share.round(2).tolist()
+    [0.04, 0.29, 0.67]
     """
-    network, caps = Network.of(scenario), scenario.max_bias_db
+    network = Network.of(scenario)
+    caps = scenario.max_bias_db
     usable = proportional_split(network, np.ones(len(scenario.tiers))) > 0
-    separate, limited = network.bands is None, bool(np.isfinite(caps).any())
+    separate = network.bands is None
+    limited = bool(np.isfinite(caps).any())
 
     def loss(shares: Array) -> tuple[float, Array]:
         """The objective's negative, and its gradient on separate bands."""
@@ -46,9 +53,9 @@ def fair(scenario: Scenario) -> Design:
             within_caps(start),
             jac=separate or None,
             method="SLSQP",
-            bounds=[(0, float(allowed or limited)) for allowed in usable],
+            bounds=[(0, 1.0 if allowed or limited else 0.0) for allowed in usable],
             constraints=_constraints(network, caps),
-            options={"ftol": 1e-14 if separate else 1e-11, "maxiter": 300},
+            options={"ftol": 1e-14 if separate else 1e-11, "maxiter": _MOST_STEPS},
         ).x
         shares = np.where(shares > _UNUSED, shares, 0)
         return within_caps(shares if shares.any() else start)
@@ -56,7 +63,8 @@ def fair(scenario: Scenario) -> Design:
     tiers = np.eye(len(usable))[usable]
     densest = np.cumsum(tiers[np.argsort(-network.densities[usable])], axis=0)
     if separate:
-        mixes = np.random.default_rng(0).dirichlet(np.full(len(tiers), 0.5), 8 * len(tiers))
+        rng = np.random.default_rng(0)
+        mixes = rng.dirichlet(np.full(len(tiers), 0.5), _MIXES_PER_TIER * len(tiers))
         others = [densest * network.densities, tiers, usable - tiers, mixes @ tiers]
     else:  # each step costs far more, and bias wants to stay near 0 dB
         others = [theory.shares_from_bias(network, usable)[None]]

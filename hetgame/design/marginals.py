@@ -5,9 +5,17 @@ from scipy.optimize import brentq
 
 from hetgame.theory import Array, Network, peak_shares
 
+_MOST_NEWTON_STEPS = 200
+_SETTLED = 1e-13  # a step, relative to the share
+
 
 def yield_slope(network: Network, shares: Array) -> Array:
-    """M′_k = (1 − r_k C A²)/((1 + r_k A)(1 + C A))²."""
+    """M′_k = (1 − r_k C A²)/((1 + r_k A)(1 + C A))², the slope of equation (17).
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> np.allclose(yield_slope(network, peak_shares(network)), 0)
+    True
+    """
     r, c = network.loads, network.c
     return (1 - r * c * shares**2) / ((1 + r * shares) * (1 + c * shares)) ** 2
 
@@ -16,17 +24,23 @@ def shares_at_slope(network: Network, slope: Array) -> Array:
     """The share on the concave part of M_k at which M′_k = `slope`, or that part's nearer end.
 
     M′_k is convex and falling there, so Newton's method climbs to the root from its left.
+    The shape of M_k is the paper's property (M-2).
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> yield_slope(network, shares_at_slope(network, np.full(3, 0.1))).round(6).tolist()
+    [0.1, 0.1, 0.1]
     """
     r, c = network.loads, network.c
     inflection = (np.cbrt(r) + np.cbrt(c)) / np.cbrt(r * c) ** 2
     beyond = slope <= yield_slope(network, inflection)
     shares = np.where(beyond, inflection, np.where(slope > 0, 0.0, peak_shares(network)))
-    for _ in range(200):
+    for _ in range(_MOST_NEWTON_STEPS):
         bend = 2 * (r + c + r * c * shares * (3 - r * c * shares**2))  # −M″, less its denominator
         excess = (yield_slope(network, shares) - slope) * ((1 + r * shares) * (1 + c * shares)) ** 3
         step = np.divide(excess, bend, out=np.zeros_like(shares), where=~beyond & (bend > 0))
-        previous, shares = shares, np.minimum(shares + np.maximum(step, 0), inflection)
-        if (shares - previous <= 1e-13 * shares).all():
+        previous = shares
+        shares = np.minimum(shares + np.maximum(step, 0), inflection)
+        if (shares - previous <= _SETTLED * shares).all():
             break
     return shares
 
@@ -36,8 +50,14 @@ def uncrowded_shares(network: Network, spectrum: Array) -> Array:
 
     No tier with spectrum then passes its peak, and those in use share one marginal η_k M′_k. Users
     beyond the peaks would lower the mean, so they go to the tiers that have no spectrum.
+    Where every tier has some, this is the paper's Problem P1B, equation (22).
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> uncrowded_shares(network, np.array([0.2, 0.35, 0.45])).round(2).tolist()
+    [0.07, 0.34, 0.59]
     """
-    peaks, lit = peak_shares(network), spectrum > 0
+    peaks = peak_shares(network)
+    lit = spectrum > 0
     excess = 1 - peaks[lit].sum()
     if excess >= 0:
         shares = peaks.copy()

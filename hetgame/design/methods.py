@@ -1,22 +1,19 @@
 """`solve`: from a scenario and a method's name to a design."""
 
+from typing import Any
+
 import numpy as np
 
-from hetgame.design.baselines import fixed, max_power
-from hetgame.design.exact import exact
-from hetgame.design.fair import fair
+from hetgame import records
 from hetgame.design.result import Design, design_from_bias
-from hetgame.design.ssaua import ssaua
-from hetgame.design.tuned import tuned
 from hetgame.errors import InputError, require_choice
-from hetgame.options import METHOD, OBJECTIVE, SEED
+from hetgame.options import METHOD, OBJECTIVE, SEED, require_meaning
 from hetgame.radio import Placement, place
 from hetgame.results import DEFAULT_SEED, Progress
 from hetgame.scenario import ScenarioSource
 
-_ANALYTIC = {"ssaua": ssaua, "exact": exact, "fair": fair, "max-power": max_power, "fixed": fixed}
-_MOST_TIERS = {"fair": 64, "tuned": 32}  # the searches would take many minutes with more
-METHODS, OBJECTIVES = METHOD.choices, OBJECTIVE.choices
+METHODS = METHOD.choices
+OBJECTIVES = OBJECTIVE.choices
 
 
 def solve(
@@ -30,29 +27,41 @@ def solve(
     """The operator's spectrum split, bias and surcharges. The keywords serve "tuned".
 
     The `method` and `objective` are by default the scenario's own, or else "ssaua" and "mean".
+    The surcharges are always those of SPS's formula. Where it does not hold, a warning says so,
+    and `fit_surcharges` finds the ones that the command `solve` shows.
+
+    >>> design = solve("paper")
+    >>> design.regime, design.optimal, design.spectrum_share.round(2).tolist()
+    ('sparse', True, [0.2, 0.35, 0.45])
     """
     scenario = place(scenario)
-    method = require_choice("method", scenario.choice("method", method), METHODS)
+    name = require_choice("method", scenario.choice("method", method), METHODS)
+    record = records.METHODS[name]
     if objective is not None:
         require_choice("objective", objective, OBJECTIVES)
-        if method != "tuned" and objective != OBJECTIVE.default:
-            raise InputError(
-                f"objective: only the method 'tuned' takes one, and this is {method!r}"
-            )
-    if len(scenario.tiers) > _MOST_TIERS.get(method, len(scenario.tiers)):
-        raise InputError(
-            f"tiers: the method {method!r} takes at most {_MOST_TIERS[method]}, and there are "
-            f"{len(scenario.tiers)}. Use 'ssaua'"
-        )
-    if method == "tuned":
-        return tuned(scenario, scenario.choice("objective", objective), SEED.check(seed), progress)
-    return _ANALYTIC[method](scenario)
+        require_meaning({"method": name, "objective": objective})
+    records.require_working("method", name, **scenario.usage)
+    record.require_tiers(len(scenario.tiers))
+    arguments: dict[str, Any] = {}
+    if "objective" in record.reads:
+        arguments["objective"] = scenario.choice("objective", objective)
+    if "seed" in record.reads:
+        arguments["seed"] = SEED.check(seed)
+    if record.simulates:
+        arguments["progress"] = progress
+    design: Design = record.load()(scenario, **arguments)
+    return design
 
 
 def design_on(
     scenario: ScenarioSource, method: str | None, design: Design | None, seed: int
 ) -> Design:
-    """`method`'s design; or a given one's spectrum and bias, with this scenario's predictions."""
+    """`method`'s design; or a given one's spectrum and bias, with this scenario's predictions.
+
+    >>> crowded = hetgame.load_scenario("paper", {"user_density_per_km2": 500})
+    >>> design_on(crowded, None, solve("paper"), seed=1).optimal
+    False
+    """
     if design is None:
         return solve(scenario, method, seed=seed)
     scenario = place_for(design, scenario)

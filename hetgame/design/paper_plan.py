@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hetgame.design.caps import capped, decibels, over_caps
+from hetgame.design.predictions import unplanned
 from hetgame.design.result import Design, build_design, design_from_bias
 from hetgame.design.spectrum import proportional_split
 from hetgame.scenario import Scenario
@@ -15,8 +16,12 @@ def papers_network(scenario: Scenario) -> Network:
     """The scenario in the paper's terms, where each tier of a shared band has a part of it.
 
     Those parts keep the tiers' own limits if they can, and otherwise divide the band's.
+
+    >>> papers_network(hetgame.load_scenario("urban")).band_of_tier.tolist()
+    [0, 1, 2]
     """
-    network, bands = Network.of(scenario).as_in_the_paper(), scenario.bands
+    network = Network.of(scenario).as_in_the_paper()
+    bands = scenario.bands
     if not bands.shared:
         return network
     low, high = np.array([(t.spectrum_min, t.spectrum_max) for t in scenario.tiers]).T
@@ -42,13 +47,13 @@ def design_from_plan(
     """
     bias_db = decibels(bias_from_shares(papers_network(scenario), shares))
     over = over_caps(bias_db, scenario.max_bias_db)
-    if scenario.is_papers_radio and not over.any():
+    if scenario.follows_papers_formulas and not over.any():
         claims = {"gap_bound": gap_bound, "upper_bound_mbps": upper_bound_mbps}
         return build_design(scenario, method, spectrum, shares, warnings=warnings, **claims)
-    if not scenario.is_papers_radio:
+    if not scenario.follows_papers_formulas:
         warnings = (
-            f"The method {method} plans on the paper's model, not on this radio, so no optimality "
-            "is claimed: judge it by simulation.",
+            f"The method {method} plans on the paper's model, not on {unplanned(scenario)}, so no "
+            "optimality is claimed: judge it by simulation.",
         )
     if over.any():
         warnings += (

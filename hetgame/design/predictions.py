@@ -7,59 +7,83 @@ import numpy as np
 
 from hetgame import theory
 from hetgame.design.caps import decibels, over_caps
+from hetgame.records import METHODS
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.theory import Array, Network
 
 SPS_DOUBT = (
-    "SPS's surcharges rest on formulas for Poisson tiers on bands of their own, so here they are "
-    "only a first guess."
+    "SPS's surcharges come from formulas for Poisson tiers on bands of their own, so here they are "
+    "only a first guess. The pricing 'fitted', or fit_surcharges in Python, fits them to this "
+    "network."
 )
+_FIGURES = ("coverage", "rate_mbps", "load_aware_rate_mbps", "spectral_efficiency")
 
 
 def predict(
     scenario: Scenario, network: Network, spectrum: Array, shares: Array
 ) -> dict[str, Array]:
-    """Figures by tier, under their names in a design; NaN where no formula describes the radio."""
-    unknown, beyond = np.full(len(shares), np.nan), scenario.beyond_formulas
-    figures = ("coverage", "rate_mbps", "load_aware_rate_mbps", "spectral_efficiency")
-    if beyond:  # fading has no say in who joins which tier
-        known = shares if len(beyond) == 1 and scenario.radio.fading == "none" else unknown
-        return {"association_share": known, **dict.fromkeys(figures, unknown)}
+    """Figures by tier, under their names in a design; NaN where no formula describes the radio.
+
+    The formulas let every user download all the time, so under traffic they give only the shares.
+
+    >>> paper = hetgame.load_scenario("paper")
+    >>> thirds = np.full(3, 1 / 3)
+    >>> predict(paper, Network.of(paper), thirds, thirds)["coverage"].round(2).tolist()
+    [0.94, 0.94, 0.94]
+    """
+    unknown = np.full(len(shares), np.nan)
+    beyond = scenario.beyond_formulas
+    if beyond or scenario.traffic is not None:
+        # Neither fading nor traffic has a say in who joins which tier.
+        only_fading = len(beyond) == 1 and scenario.radio.fading == "none"
+        known = shares if only_fading or not beyond else unknown
+        return {"association_share": known, **dict.fromkeys(_FIGURES, unknown)}
     noise = scenario.noise_over_power(spectrum)
     heard = theory.noise_factor_of_rates(network, shares, noise)
-    # The load-aware rate rests on the shapes of cells, which shadowing dissolves.
-    shadowed = any(tier.shadowing_db for tier in scenario.tiers)
-    values = (
-        theory.coverage(network, shares) * theory.noise_factor(network, shares, noise),
-        theory.tier_rates(network, spectrum, shares) * heard,
-        unknown if shadowed else theory.load_aware_tier_rates(network, spectrum, shares) * heard,
-        math.log2(1 + network.threshold) * theory.delivered(network, shares) * heard,
-    )
-    return {"association_share": shares, **dict(zip(figures, values, strict=True))}
+    if any(tier.shadowing_db for tier in scenario.tiers):
+        load_aware = unknown  # it rests on the shapes of cells, which shadowing dissolves
+    else:
+        load_aware = theory.load_aware_tier_rates(network, spectrum, shares) * heard
+    peak_efficiency = scenario.radio.streams * math.log2(1 + network.threshold)
+    return {
+        "association_share": shares,
+        "coverage": theory.coverage(network, shares) * theory.noise_factor(network, shares, noise),
+        "rate_mbps": theory.tier_rates(network, spectrum, shares) * heard,
+        "load_aware_rate_mbps": load_aware,
+        "spectral_efficiency": peak_efficiency * theory.delivered(network, shares) * heard,
+    }
+
+
+def unplanned(scenario: Scenario) -> str:
+    """What a plan by formulas leaves out of a scenario, as it stands in a warning."""
+    return "this radio" if scenario.traffic is None else "this network and its traffic"
 
 
 def model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
     """Where the scenario is not what the formulas assume."""
-    if scenario.beyond_formulas:
-        if method == "fair":
+    record = METHODS.get(method)
+    by_formulas = record is not None and record.by_formulas
+    if scenario.beyond_formulas or scenario.traffic is not None:
+        if by_formulas and not METHODS[method].divides_shared_bands:  # those say so themselves
             yield (
-                "The method fair plans on a plain power law, not on this radio: judge it by "
-                "simulation, or use 'tuned'."
+                f"The method {method} plans on a plain power law, not on {unplanned(scenario)}: "
+                "judge it by simulation, or use 'tuned'."
             )
     else:
-        yield from _approximations(scenario, method)
+        yield from _approximations(scenario, method, by_formulas)
     if scenario.outgrows_sps:
         yield SPS_DOUBT
 
 
-def _approximations(scenario: Scenario, method: str) -> Iterator[str]:
-    if scenario.noise is not None and method in ("ssaua", "exact", "fair"):
+def _approximations(scenario: Scenario, method: str, by_formulas: bool) -> Iterator[str]:
+    if scenario.noise is not None and by_formulas:
         yield (
             f"The method {method} and its surcharges plan without noise, so no optimality is "
             "claimed. The predicted coverage and rates include noise, and 'tuned' plans with it."
         )
-    if other := [tier.name for tier in scenario.tiers if tier.layout != "poisson"]:
+    other = [tier.name for tier in scenario.tiers if tier.layout != "poisson"]
+    if other:
         yield (
             f"The layout of {', '.join(other)} is not Poisson, so the formulas are an "
             "approximation and no optimality is claimed."
@@ -70,7 +94,8 @@ def limit_warnings(
     scenario: Scenario, spectrum: Array, shares: Array, bias: Array
 ) -> Iterator[str]:
     """Where a design starves a tier, or leaves the limits on its spectrum or bias."""
-    bands, over = scenario.bands, over_caps(decibels(bias), scenario.max_bias_db)
+    bands = scenario.bands
+    over = over_caps(decibels(bias), scenario.max_bias_db)
     if bands.pooled and len(bands.low) > 1:
         yield (
             "A shared band cannot keep the spectrum limits of each of its tiers, so it has their "

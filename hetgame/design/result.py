@@ -86,6 +86,9 @@ class Design(Result):
     `optimal` says that no design within the spectrum limits has a higher `mean_rate_mbps`.
     `gap_bound` and `upper_bound_mbps` limit how much higher one could be; None where none holds.
     The `regime` belongs to the paper's radio, and is None on any other.
+
+    >>> hetgame.solve("paper").association_share.round(2).tolist()
+    [0.07, 0.34, 0.59]
     """
 
     method: str
@@ -118,7 +121,7 @@ class Design(Result):
 
     @property
     def surcharge(self) -> Array:
-        """SPS's c by tier, in Mbit/s."""
+        """SPS's c by tier in Mbit/s, from equation (39). See `fit_surcharges` for other radios."""
         return np.array([tier.surcharge for tier in self.tiers])
 
     @property
@@ -138,6 +141,9 @@ class Design(Result):
         `bias_db` is on the scale of the tiers' present `bias_db`. Tiers that `spectrum_share`
         leaves out divide the rest of the spectrum in their present proportions. The copy claims no
         optimality, and its `method` is `name`.
+
+        >>> hetgame.solve("paper", "max-power").changed(bias_db={"pico": 6}).tiers[1].bias_db
+        6.0
         """
         levels = np.array([tier.bias_db for tier in self.tiers])
         given = _by_tier("bias_db", bias_db, self.scenario.names, -math.inf, 300)
@@ -177,8 +183,13 @@ def build_design(
     """Complete a choice of η and A. A `gap_bound` of 0 claims that it is optimal.
 
     Claims hold for Poisson tiers on the paper's radio without noise, and are withdrawn elsewhere.
+
+    >>> thirds = np.full(3, 1 / 3)
+    >>> build_design(hetgame.load_scenario("paper"), "even", thirds, thirds).optimal
+    False
     """
-    network, papers = Network.of(scenario := place(scenario)), scenario.is_papers_radio
+    scenario = place(scenario)
+    network = Network.of(scenario)
     bias = theory.bias_from_shares(network, shares)
     columns = {
         "spectrum_share": spectrum,
@@ -193,13 +204,18 @@ def build_design(
         for k, name in enumerate(scenario.names)
     )
     mean_rate = float(shares @ columns["rate_mbps"])
-    if scenario.noise is not None or not scenario.is_poisson or not papers:
-        gap_bound = upper_bound_mbps = None
-    threshold = theory.threshold_density(network) if papers else math.nan
+    if scenario.has_noise or not scenario.is_poisson or not scenario.follows_papers_formulas:
+        gap_bound = None
+        upper_bound_mbps = None
+    threshold = math.nan
+    regime = None
+    if scenario.follows_papers_formulas:
+        threshold = theory.threshold_density(network)
+        regime = "dense" if network.user_density > threshold else "sparse"  # Theorem 1
     limits = limit_warnings(scenario, spectrum, columns["association_share"], bias)
     return Design(
         method=method,
-        regime=("dense" if network.user_density > threshold else "sparse") if papers else None,
+        regime=regime,
         threshold_density_per_km2=threshold,
         mean_rate_mbps=mean_rate,
         load_aware_rate_mbps=float(shares @ columns["load_aware_rate_mbps"]),
@@ -215,6 +231,12 @@ def build_design(
 def design_from_bias(
     scenario: Scenario, method: str, spectrum: Array, bias: Array, warnings: tuple[str, ...] = ()
 ) -> Design:
-    """Complete a choice of η and of a linear bias."""
+    """Complete a choice of η and of a linear bias.
+
+    >>> paper = hetgame.load_scenario("paper")
+    >>> design = design_from_bias(paper, "mine", np.full(3, 1 / 3), np.array([1, 10, 100]))
+    >>> design.association_share.round(4).tolist()
+    [0.0625, 0.3125, 0.625]
+    """
     shares = theory.shares_from_bias(Network.of(scenario), bias)
     return build_design(scenario, method, spectrum, shares, warnings=warnings)

@@ -11,10 +11,16 @@ from hetgame.theory import Array, Network
 
 ROUNDING = 1e-12
 """Spectrum that is left over below this share is rounding error, and no tier's allocation."""
+TYPED = 1e-5
+"""How far shares that were typed to a few digits may be from agreeing."""
 
 
 def band_leaders(band_of_tier: NDArray[np.intp]) -> NDArray[np.intp]:
-    """The first tier of each band."""
+    """The first tier of each band.
+
+    >>> band_leaders(np.array([0, 0, 1])).tolist()
+    [0, 2]
+    """
     return np.unique(band_of_tier, return_index=True)[1]
 
 
@@ -24,7 +30,14 @@ def _limits(network: Network) -> tuple[Array, Array]:
 
 
 def priority_split(network: Network, order: Iterable[int]) -> Array:
-    """Give each band its minimum, then fill the bands to their maximum in the given order."""
+    """Give each band its minimum, then fill the bands to their maximum in the given order.
+
+    With the densest tier first, this is equation (20).
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> priority_split(network, [2, 1, 0]).round(2).tolist()
+    [0.2, 0.35, 0.45]
+    """
     spectrum, high = _limits(network)
     for band in order:
         spare = 1 - spectrum.sum()
@@ -34,12 +47,24 @@ def priority_split(network: Network, order: Iterable[int]) -> Array:
 
 
 def richest_split(network: Network, yields: Array) -> Array:
-    """The η that maximises Σ η · `yields`, which are by tier."""
+    """The η that maximises Σ η · `yields`, which are by tier.
+
+    This is the paper's Problem P1A, equation (21).
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> richest_split(network, np.array([3, 2, 1])).round(2).tolist()
+    [0.35, 0.35, 0.3]
+    """
     return priority_split(network, np.argsort(-np.bincount(network.band_of_tier, yields)))
 
 
 def proportional_split(network: Network, weights: Array) -> Array:
-    """η = clip(t · weights) with t such that it sums to 1, which maximises Σ weights · log η."""
+    """η = clip(t · weights) with t such that it sums to 1, which maximises Σ weights · log η.
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> proportional_split(network, np.array([1, 1, 8])).round(3).tolist()
+    [0.275, 0.275, 0.45]
+    """
     low, high = _limits(network)
     weights = np.maximum(np.bincount(network.band_of_tier, weights), ROUNDING**2)
     kinks = np.sort(np.concatenate([low / weights, high / weights]))
@@ -50,27 +75,39 @@ def proportional_split(network: Network, weights: Array) -> Array:
 
 
 def shares_by_band(scenario: Scenario, given: Array) -> Array:
-    """Each band's share where one of its tiers gives it or a licence fixes it, and else NaN."""
+    """Each band's share where one of its tiers gives it or a licence fixes it, and else NaN.
+
+    >>> shares_by_band(hetgame.load_scenario("paper"), np.array([0.2, np.nan, np.nan])).tolist()
+    [0.2, nan, nan]
+    """
     bands = scenario.bands
     shares = np.where(bands.licensed, bands.low, np.nan)
     for name, band, share in zip(scenario.names, bands.of_tier, given, strict=True):
-        if abs(share - shares[band]) > 1e-5:
+        if abs(share - shares[band]) > TYPED:
             source = "spectrum_mhz" if bands.licensed[band] else "another tier of its band"
             raise InputError(
                 f"tiers.{name}.spectrum_share: is {share:g}, but {source} makes it {shares[band]:g}"
             )
-        shares[band] = shares[band] if np.isnan(share) else share
+        if not np.isnan(share):
+            shares[band] = share
     total = np.nansum(shares)
-    if total > 1 + 1e-5 or (total < 1 - 1e-5 and not np.isnan(shares).any()):
-        once = ", counting each band once" * bands.shared
+    if total > 1 + TYPED or (total < 1 - TYPED and not np.isnan(shares).any()):
+        once = ", counting each band once" if bands.shared else ""
         raise InputError(f"tiers: spectrum_share sums to {total:g}{once}, and must sum to 1")
     return shares
 
 
 def split_around(scenario: Scenario, given: Array, present: Array) -> Array:
-    """The `given` shares, with the rest divided as in `present` among the tiers given as NaN."""
-    shares, of_tier = shares_by_band(scenario, given), scenario.bands.of_tier
-    free, present = np.isnan(shares), present[band_leaders(of_tier)]
-    weights = present * free if present[free].any() else free * 1.0
+    """The `given` shares, with the rest divided as in `present` among the tiers given as NaN.
+
+    >>> given = np.array([0.2, np.nan, np.nan])
+    >>> split_around(hetgame.load_scenario("paper"), given, np.ones(3)).tolist()
+    [0.2, 0.4, 0.4]
+    """
+    shares = shares_by_band(scenario, given)
+    of_tier = scenario.bands.of_tier
+    free = np.isnan(shares)
+    present = present[band_leaders(of_tier)]
+    weights = np.where(free, present if present[free].any() else 1.0, 0.0)
     rest = max(1 - np.nansum(shares), 0) * weights / (weights.sum() or 1)
     return np.where(free, rest, shares)[of_tier]

@@ -15,8 +15,14 @@ from hetgame.theory import peak_shares, rate_upper_bound
 def ssaua(scenario: Scenario) -> Design:
     """Denser tiers get spectrum first; association depends on the regime.
 
-    Sparse: the optimum. Dense: each tier sits at its peak a_k and the sparsest takes the rest,
-    within √(λ_max C/μ) of the optimum. Both claims need limits that rise with density.
+    Theorem 1 tells the regimes apart, and the split is equation (20) in both (Theorems 2 and 3).
+    Sparse: the optimum of equation (22). Dense: each tier sits at its peak a_k and the sparsest
+    takes the rest (Theorem 4, equation (27)), within √(λ_max C/μ) of the optimum (equation (34)).
+    Both claims need limits that rise with density.
+
+    >>> design = ssaua(hetgame.load_scenario("paper", {"user_density_per_km2": 500}))
+    >>> design.regime, round(design.gap_bound, 3)
+    ('dense', 0.061)
     """
     network = papers_network(scenario)
     # Equal densities are ranked by their limits, which keeps the guarantees wherever that can.

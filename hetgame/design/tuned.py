@@ -8,17 +8,22 @@ import numpy as np
 
 from hetgame import radio
 from hetgame.design.caps import capped
-from hetgame.design.exact import MAX_TIERS, exact
+from hetgame.design.exact import exact
 from hetgame.design.fair import fair
 from hetgame.design.result import Design, design_from_bias
 from hetgame.design.ssaua import ssaua
 from hetgame.design.trials import FIRST_DROP, NO_BIAS, Plan, Trials
+from hetgame.records import METHODS
 from hetgame.results import Progress
 from hetgame.theory import Array, Network
 
 _USERS = 150_000  # to tune on, and as many again to judge on, within the limits on drops
-_DROPS = (8, 100)
+_LEAST_DROPS = 8
+_MOST_DROPS = 100
 _STEPS_DB = (8, 4, 2, 1, 0.5, 0.25)
+_ROUGH_STEPS = 2  # the first sizes are tried from every start, and the rest from the best
+_STARTS = ("ssaua", "fair", NO_BIAS)
+_LEAST_GAIN = 1e-6  # of the score, for a move to be taken
 _SPECTRUM_PER_DB = 0.02
 _RANGE_DB = 100  # a tier this far below the favourite is as good as unused
 
@@ -26,10 +31,21 @@ _RANGE_DB = 100  # a tier this far below the favourite is as good as unused
 def tuned(
     scenario: radio.Placement, objective: str, seed: int, progress: Progress | None = None
 ) -> Design:
-    """Pattern search from the biases of SSAUA, `fair` and max power; judged on fresh drops."""
+    """Pattern search from the biases of SSAUA, `fair` and max power; judged on fresh drops.
+
+    >>> tier = {"name": "macro", "density_per_km2": 4, "power_dbm": 46}
+    >>> village = hetgame.load_scenario("paper", {"area.side_km": 1, "tiers": [tier]})
+    >>> tuned(hetgame.place(village), "fair", seed=1).tuning.fresh_drops
+    100
+    """
     users = max(len(radio.draw_drop(scenario, seed, FIRST_DROP).users), 1)
-    drops = _DROPS[0] if scenario.identical_drops else int(np.clip(_USERS // users, *_DROPS))
-    total, done = 2 * drops + 4 + len(_STEPS_DB) * (1 + scenario.has_noise), count(1)
+    drops = _LEAST_DROPS
+    if not scenario.identical_drops:
+        drops = int(np.clip(_USERS // users, _LEAST_DROPS, _MOST_DROPS))
+    total = 2 * drops + len(_STARTS) * _ROUGH_STEPS + len(_STEPS_DB[_ROUGH_STEPS:])
+    if scenario.has_noise:  # the split is then searched as well
+        total += len(_STEPS_DB)
+    done = count(1)
 
     def tick() -> None:
         if progress:
@@ -37,17 +53,21 @@ def tuned(
 
     numbers = range(FIRST_DROP, FIRST_DROP + 2 * drops)
     trials = Trials(scenario, objective, seed, numbers[:drops], tick, rough=True)
-    analytic = (ssaua, fair, exact) if len(scenario.tiers) <= MAX_TIERS else (ssaua, fair)
+    analytic = [ssaua, fair]
+    if METHODS["exact"].takes(len(scenario.tiers)):
+        analytic.append(exact)
     rivals = {method.__name__: _plan_of(method(scenario)) for method in analytic}
     rivals[NO_BIAS] = trials.with_best_split(np.zeros(len(scenario.tiers)))
-    plan, tuned_on = _search(trials, rivals, tick), len(trials.tables)
+    plan = _search(trials, rivals, tick)
+    tuned_on = len(trials.tables)
     del trials  # to make room for the fresh drops
     tuning = Trials(scenario, objective, seed, numbers[drops:], tick).judge(plan, rivals, tuned_on)
 
     doubts = []
+    unbeaten = [rival.method for rival in tuning.rivals if rival.gain_ci95[0] <= 0]
     if len(scenario.tiers) == 1:
         doubts.append("With one tier there is no bias or split to tune; add a tier to design for.")
-    elif unbeaten := [rival.method for rival in tuning.rivals if rival.gain_ci95[0] <= 0]:
+    elif unbeaten:
         doubts.append(f"Tuning shows no clear gain over {' or '.join(unbeaten)}.")
     if scenario.identical_drops:
         doubts.append(
@@ -77,15 +97,17 @@ def _search(trials: Trials, rivals: dict[str, Plan], tick: Callable[[], None]) -
             while True:
                 scored = ((trials.score(moved), moved) for moved in moves(plan, step))
                 score, moved = max(scored, key=lambda pair: pair[0])
-                if score <= best + 1e-6 * abs(best):
+                if score <= best + _LEAST_GAIN * abs(best):
                     break
-                best, plan = score, moved
+                best = score
+                plan = moved
             tick()
         return plan
 
-    starts = (trials.with_best_split(rivals[name][1]) for name in ("ssaua", "fair", NO_BIAS))
-    rough = [climb(start, refitted, _STEPS_DB[:2]) for start in starts]
-    plan = climb(max([rivals["ssaua"], *rough], key=trials.score), refitted, _STEPS_DB[2:])
+    starts = (trials.with_best_split(rivals[name][1]) for name in _STARTS)
+    rough = [climb(start, refitted, _STEPS_DB[:_ROUGH_STEPS]) for start in starts]
+    best_start = max([rivals["ssaua"], *rough], key=trials.score)
+    plan = climb(best_start, refitted, _STEPS_DB[_ROUGH_STEPS:])
     return climb(plan, free, _STEPS_DB) if trials.scenario.has_noise else plan
 
 
@@ -101,9 +123,13 @@ def _bias_moves(bias_db: Array, step: float, caps_db: Array) -> Iterator[Array]:
 
 
 def _spectrum_moves(network: Network, spectrum: Array, step: float) -> Iterator[Array]:
-    spare, room = spectrum - network.spectrum_min, network.spectrum_max - spectrum
+    spare = spectrum - network.spectrum_min
+    room = network.spectrum_max - spectrum
     band = network.band_of_tier
     for giver, taker in permutations(range(band.max() + 1), 2):
         amount = min(step * _SPECTRUM_PER_DB, spare[band == giver][0], room[band == taker][0])
         if amount > 0:
-            yield spectrum + amount * ((band == taker) * 1.0 - (band == giver))
+            moved = spectrum.copy()
+            moved[band == giver] -= amount
+            moved[band == taker] += amount
+            yield moved

@@ -32,7 +32,7 @@ class Placement(Scenario):
         return isinstance(other, Scenario) and vars(self) == vars(other)
 
     def __hash__(self) -> int:
-        return hash(tuple(vars(self).values()))
+        return super().__hash__()
 
     @property
     def written(self) -> Scenario:

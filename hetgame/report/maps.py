@@ -15,7 +15,7 @@ from hetgame.report.style import literal, tier_colour, tier_marker
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
-_PIXELS = {True: 400, False: 360}  # on the paper's radio, and on the slower real one
+_PIXELS = 360  # along each side
 _STATIONS_IN_VIEW = 200
 _USERS_PER_HEXAGON = 12
 
@@ -52,8 +52,7 @@ def draw_map(
     """
     scenario = radio.place(scenario)
     left, right, bottom, top = view = drop.extent if whole else _middle(scenario, drop)
-    pixels = _PIXELS[scenario.is_papers_radio]
-    x, y = np.meshgrid(np.linspace(left, right, pixels), np.linspace(bottom, top, pixels))
+    x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
     tier, station = radio.serving_cells(
         scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()])
     )

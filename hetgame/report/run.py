@@ -56,7 +56,7 @@ def _pictures(run: Run) -> list[Picture]:
         rates["Selfish users"] = run.game
         curves += " The selfish users are those of the game's one drop."
     cells = "The middle of the first drop. Areas are tinted by tier, and dots are users."
-    if not run.design.scenario.is_papers_radio:
+    if run.design.scenario.has_random_channel:
         cells += (
             " The areas leave out shadowing and line of sight, so a user may differ from its own."
         )

@@ -81,7 +81,7 @@ def _setting(design: Design) -> Iterator[str]:
 
 
 def _by_formula(design: Design) -> str:
-    whose = "the paper's formula" if design.scenario.is_papers_radio else "formula"
+    whose = "the paper's formula" if design.scenario.follows_papers_formulas else "formula"
     aware = design.load_aware_rate_mbps
     return f"{number(design.mean_rate_mbps)} Mbit/s by {whose}" + (
         "" if math.isnan(aware) else f", {number(aware)} load-aware"
@@ -125,7 +125,7 @@ def _gain(relative: float) -> str:
 
 def simulation_section(simulation: "Simulation") -> Section:
     """The simulation, beside the formulas where they describe the radio."""
-    papers = simulation.design.scenario.is_papers_radio
+    papers = simulation.design.scenario.follows_papers_formulas
     columns = {
         "Tier": "name",
         "Share": "association_share",

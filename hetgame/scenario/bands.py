@@ -34,7 +34,11 @@ class Bands:
 
 
 def bands_of(tiers: Sequence[Tier], bandwidth_mhz: float) -> Bands:
-    """The bands of some tiers. Raises ValueError for what contradicts itself."""
+    """The bands of some tiers. Raises ValueError for what contradicts itself.
+
+    >>> bands_of(hetgame.load_scenario("urban").tiers, 200).of_tier.tolist()
+    [0, 0, 0]
+    """
     groups: dict[object, list[Tier]] = {}
     for index, tier in enumerate(tiers):
         groups.setdefault(tier.band or index, []).append(tier)
@@ -53,21 +57,25 @@ def bands_of(tiers: Sequence[Tier], bandwidth_mhz: float) -> Bands:
         least, most = (sum, sum) if pooled else (max, min)
         low = np.array([least(tier.spectrum_min for tier in group) for group in members])
         high = np.array([most(tier.spectrum_max for tier in group) for group in members])
-        low, high = np.where(licensed, width, low), np.where(licensed, width, np.minimum(high, 1))
+        low = np.where(licensed, width, low)
+        high = np.where(licensed, width, np.minimum(high, 1))
         if (low <= high).all() and low.sum() - SUM_TOLERANCE <= 1 <= high.sum() + SUM_TOLERANCE:
             return Bands(of_tier, low, high, licensed, carriers, pooled)
     key, total = ("spectrum_min", low.sum()) if low.sum() > 1 else ("spectrum_max", high.sum())
-    licences = ", with the licences of spectrum_mhz," * bool(licensed.any())
+    licences = ", with the licences of spectrum_mhz," if licensed.any() else ""
     raise ValueError(f"tiers: {key}{licences} sums to {total:g}, so the shares cannot sum to 1")
 
 
 def agreed(band: Sequence[Tier], key: str) -> float | None:
     """The value that a band's tiers give for a key of the whole band, if any of them does."""
-    given = [(tier.name, value) for tier in band if (value := getattr(tier, key)) is not None]
-    for name, value in given[1:]:
-        if value != given[0][1]:
+    given = [(tier.name, getattr(tier, key)) for tier in band if getattr(tier, key) is not None]
+    if not given:
+        return None
+    first_name, first_value = given[0]
+    for name, value in given:
+        if value != first_value:
             raise ValueError(
-                f"tiers.{name}.{key}: is {value:g}, but {given[0][0]} has {given[0][1]:g} on the "
+                f"tiers.{name}.{key}: is {value:g}, but {first_name} has {first_value:g} on the "
                 f"same band {band[0].band!r}; a band has one value, so match them or part the bands"
             )
-    return given[0][1] if given else None
+    return float(first_value)

@@ -1,23 +1,57 @@
 """The base of every scenario table: frozen, strict about keys, with errors in plain words."""
 
 import math
-from collections.abc import Mapping
+import os
+import reprlib
+from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from hetgame.errors import InputError, suggestion
 
 SUM_TOLERANCE = 1e-9
-
+LARGEST_INTEGER = 2**63 - 1  # as in TOML
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Decibels = Annotated[float, Field(ge=-300, le=300)]
 Placeholders = dict[str, float | str] | None  # keys of a table, with the values assumed for them
 # The limits are far outside any real network, and keep every formula inside floating point.
 Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
+
+
+class _Brief(reprlib.Repr):
+    def __init__(self) -> None:
+        super().__init__()
+        self.maxlevel = 3
+        self.maxstring = 80
+        self.maxother = 80
+
+    def repr_int(self, x: int, level: int) -> str:
+        if abs(x) < 10**self.maxlong:
+            return repr(x)
+        return (
+            f"a number of about {math.log10(abs(x)):,.0f} digits"  # Python may refuse to print it
+        )
+
+
+def shown(value: Any) -> str:
+    """A value as it stands in a message, cut short however long or deep it is.
+
+    >>> shown("high"), shown(10**5000), shown([[[[[1]]]]])
+    ("'high'", 'a number of about 5,000 digits', '[[[[...]]]]')
+    """
+    return _Brief().repr(value)
 
 
 def take_other_unit(values: Any, key: str, field: str) -> tuple[Any, float | None]:
@@ -28,9 +62,13 @@ def take_other_unit(values: Any, key: str, field: str) -> tuple[Any, float | Non
         raise ValueError(f"give {field} or {key}, not both")
     values = dict(values)
     number = values.pop(key)
-    if isinstance(number, bool) or not isinstance(number, Real) or not math.isfinite(number):
-        raise ValueError(f"{key} must be a finite number, not {number!r}")
-    return values, float(number)
+    if isinstance(number, Real) and not isinstance(number, bool):
+        try:
+            if math.isfinite(number):
+                return values, float(number)
+        except OverflowError:  # it is finite, and beyond any limit that the caller checks
+            return values, -math.inf if number < 0 else math.inf
+    raise ValueError(f"{key} must be a finite number, not {shown(number)}")
 
 
 class Section(BaseModel):
@@ -40,15 +78,22 @@ class Section(BaseModel):
 
     other_units: ClassVar[Mapping[str, str]] = {}
     """Keys that give a field in another unit, and that field."""
+    file_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that are paths."""
 
     def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
         except ValidationError as error:
             raise InputError("\n".join(_describe(e, values) for e in error.errors())) from None
+        except RecursionError:
+            raise InputError("lists or tables are nested too deeply") from None
 
     # Pydantic then validates nested tables itself, which keeps the whole path of a bad key.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash(_hashable(vars(self)))
 
     def tables(self) -> dict[str, Any]:
         """The keys that are set, as plain tables. A user's own objects stay as they are."""
@@ -61,7 +106,7 @@ class Section(BaseModel):
             known = [*cls.model_fields, *cls.other_units]
             for key in values:
                 if key not in known:
-                    raise ValueError(f"unknown key {key!r}; {suggestion(str(key), known)}")
+                    raise ValueError(f"unknown key {shown(key)}; {suggestion(str(key), known)}")
         return values
 
     @field_validator("*", mode="wrap")
@@ -71,6 +116,34 @@ class Section(BaseModel):
         if isinstance(value, bool) and not isinstance(checked, bool):
             raise ValueError("must be a number, not true or false")
         return checked
+
+    @field_validator("*")
+    @classmethod
+    def _a_possible_path(cls, value: Any, info: ValidationInfo) -> Any:
+        if info.field_name in cls.file_keys and value is not None and not can_name_a_file(value):
+            raise ValueError(f"{shown(value)} has a character that no file's name can have")
+        return value
+
+
+def can_name_a_file(path: str | os.PathLike[str]) -> bool:
+    """Whether the operating system takes a text as a path at all.
+
+    >>> can_name_a_file("sites.csv"), can_name_a_file("a" + chr(0))
+    (True, False)
+    """
+    try:
+        return b"\0" not in os.fsencode(path)
+    except UnicodeEncodeError:
+        return False
+
+
+def _hashable(value: Any) -> Hashable:
+    """What equal values share. A user's own object may have no hash, and so counts for nothing."""
+    if isinstance(value, Mapping):
+        return frozenset((key, _hashable(item)) for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(map(_hashable, value))
+    return value if isinstance(value, Section | str | int | float) else None
 
 
 def _plain(value: Any) -> Any:
@@ -97,9 +170,9 @@ def _describe(error: Mapping[str, Any], values: Any) -> str:
         cause = "is missing"
     elif error["type"] in ("tuple_type", "model_type"):
         kind = "a list" if error["type"] == "tuple_type" else "a table"
-        cause = f"must be {kind}, not {error['input']!r}"
+        cause = f"must be {kind}, not {shown(error['input'])}"
     else:
-        cause = f"{error['msg'].replace('Input should', 'must')} (got {error['input']!r})"
+        cause = f"{error['msg'].replace('Input should', 'must')} (got {shown(error['input'])})"
     return f"{'.'.join(path)}: {cause}" if path else cause
 
 

@@ -8,7 +8,11 @@ from hetgame.scenario.base import Section
 
 
 class Defaults(Section):
-    """The `[defaults]` table. The `objective` serves the method "tuned" only."""
+    """The `[defaults]` table. The `objective` serves the method "tuned" only.
+
+    >>> hetgame.solve(hetgame.load_scenario("paper", {"defaults.method": "fair"})).method
+    'fair'
+    """
 
     method: str | None = None
     objective: str | None = None

@@ -9,6 +9,7 @@ from typing import Any
 
 from hetgame.errors import InputError, require_choice
 from hetgame.files import read_text
+from hetgame.scenario.base import can_name_a_file, shown
 from hetgame.scenario.network import Scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.sites import Sites
@@ -19,7 +20,11 @@ ScenarioSource = Scenario | str | os.PathLike[str]
 
 
 def built_in_text(name: str = "paper") -> str:
-    """The commented TOML of a built-in scenario."""
+    """The commented TOML of a built-in scenario.
+
+    >>> "[[tiers]]" in built_in_text("urban")
+    True
+    """
     require_choice("built-in scenario", name, BUILT_IN)
     return files("hetgame.scenario").joinpath(f"{name}.toml").read_text(encoding="utf-8")
 
@@ -30,11 +35,16 @@ def load_scenario(
     """Load a built-in scenario or a TOML file, change it by `overrides`, and validate it once.
 
     Paths in the file are relative to the file; paths in `overrides`, to the working folder.
+
+    >>> load_scenario("paper", {"tiers.macro.power_dbm": 49}).tiers[0].power_dbm
+    49.0
     """
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"scenario: give a Scenario, a built-in name or a file's path, not {source!r:.80}"
+            f"scenario: give a Scenario, a built-in name or a file's path, not {shown(source)}"
         )
+    if not can_name_a_file(source):
+        raise InputError(f"scenario: {shown(source)} has a character that no file's name can have")
     path = Path(source)
     try:
         text = built_in_text(str(source)) if source in BUILT_IN else read_text(path)
@@ -52,7 +62,11 @@ def load_scenario(
 
 
 def as_scenario(source: ScenarioSource) -> Scenario:
-    """A scenario as it is, or else the one that a name or a path stands for."""
+    """A scenario as it is, or else the one that a name or a path stands for.
+
+    >>> as_scenario("paper").names
+    ('macro', 'pico', 'femto')
+    """
     return source if isinstance(source, Scenario) else load_scenario(source)
 
 
@@ -60,14 +74,32 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        message = f"not valid TOML: {error}"
         place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
-        raise InputError(f"not valid TOML: {error}" + (f": {line!r}" if line else "")) from None
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        raise InputError(f"{message}: {line[:80]!r}" if line else message) from None
+    except ValueError:  # Python converts no more than some thousands of digits
+        raise InputError(_too_long(text, r"[\d_]{1000}", "a number has too many digits")) from None
+    except RecursionError:
+        cause = "lists or tables are nested too deeply"
+        raise InputError(_too_long(text, r"(?:[\[{][^\[\]{}]*){30}", cause)) from None
+
+
+def _too_long(text: str, pattern: str, cause: str) -> str:
+    """A message for what the parser gives up on without saying where."""
+    found = re.search(pattern, text)
+    if found is None:
+        return f"not valid TOML: {cause}"
+    line = text.count("\n", 0, found.start()) + 1
+    return f"not valid TOML: {cause} (at line {line})"
 
 
 def _anchor_paths(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
     sites = tables.get("sites")
+    if not isinstance(sites, dict):
+        return tables
     for key in Sites.file_keys:
-        if isinstance(sites, dict) and isinstance(sites.get(key), str | Path):
-            sites[key] = str((folder / os.path.expanduser(sites[key])).resolve())
+        path = sites.get(key)
+        if isinstance(path, str | Path) and can_name_a_file(path):  # validation refuses the rest
+            sites[key] = os.path.realpath(folder / os.path.expanduser(path))
     return tables

@@ -1,7 +1,9 @@
 """The network: its tiers, its users' density, the channel and the simulated area."""
 
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -11,7 +13,7 @@ from pydantic import Field, field_validator, model_validator
 
 from hetgame.errors import InputError, suggestion
 from hetgame.options import OPTIONS
-from hetgame.records import PARTS
+from hetgame.records import PARTS, require_working
 from hetgame.scenario.bands import Bands, bands_of
 from hetgame.scenario.base import (
     Placeholders,
@@ -25,7 +27,7 @@ from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.population import Event, Group
 from hetgame.scenario.radio import Noise, Radio
 from hetgame.scenario.sites import Sites
-from hetgame.scenario.tier import Exponent, Tier
+from hetgame.scenario.tier import POWER_LAW, Exponent, Tier
 from hetgame.scenario.usage import Mobility, Traffic
 
 THERMAL_NOISE_DBM_PER_HZ = -174.0
@@ -36,7 +38,11 @@ _PAPERS_CHANNEL = {"sir_threshold": 0.2, "path_loss_exponent": 4.0}
 
 
 class Area(Section):
-    """The simulated square. With `edge = "crop"` only its centre enters the statistics."""
+    """The simulated square. With `edge = "crop"` only its centre enters the statistics.
+
+    >>> hetgame.Area(side_km=10, edge="crop").sampled_side_km
+    5.0
+    """
 
     side_km: Positive = 10.0
     edge: Literal["infinite", "crop"] = "infinite"
@@ -59,7 +65,13 @@ class Area(Section):
 
 
 class Scenario(Section):
-    """A whole network. `sir_threshold_db` may stand for the linear `sir_threshold`."""
+    """A whole network. `sir_threshold_db` may stand for the linear `sir_threshold`.
+
+    >>> tier = hetgame.Tier(name="macro", density_per_km2=1, power_dbm=46)
+    >>> Scenario(user_density_per_km2=50, bandwidth_mhz=20, sir_threshold_db=0,
+    ...          path_loss_exponent=4, tiers=[tier]).sir_threshold
+    1.0
+    """
 
     other_units: ClassVar[Mapping[str, str]] = {"sir_threshold_db": "sir_threshold"}
 
@@ -117,7 +129,11 @@ class Scenario(Section):
         if count > 1:
             raise ValueError(f"tiers: duplicate name {name!r}; each tier needs its own")
         for tier, carrier in zip(self.tiers, self.carriers_ghz, strict=True):
-            if tier.is_3gpp and tier.carrier_ghz is None:  # it may have its band's
+            record = tier.path_loss_record
+            if record is None:
+                continue
+            require_working(f"tiers.{tier.name}.path_loss", record.name, **self.usage)
+            if record.carriers_ghz and tier.carrier_ghz is None:  # check the one of its band
                 Tier(**tier.tables() | {"carrier_ghz": carrier})
         from_file = [tier.name for tier in self.tiers if tier.layout == "sites"]
         if from_file and self.sites is None:
@@ -165,7 +181,8 @@ class Scenario(Section):
     @property
     def carriers_ghz(self) -> NDArray[np.float64]:
         """The carrier of each tier's band."""
-        return (bands := self.bands).carrier_ghz[bands.of_tier]
+        bands = self.bands
+        return bands.carrier_ghz[bands.of_tier]
 
     @property
     def exponents(self) -> NDArray[np.float64]:
@@ -191,8 +208,20 @@ class Scenario(Section):
 
     @property
     def has_noise(self) -> bool:
-        """Whether there is a `[noise]` table, or a 3GPP path loss, which brings noise with it."""
-        return self.noise is not None or any(tier.is_3gpp for tier in self.tiers)
+        """Whether there is a `[noise]` table, or a path loss that brings noise with it."""
+        records = [tier.path_loss_record for tier in self.tiers]
+        return self.noise is not None or any(record and record.brings_noise for record in records)
+
+    @property
+    def usage(self) -> dict[str, Any]:
+        """Whether there is `traffic`, and `mobility`, as a record is asked about them."""
+        return {"traffic": self.traffic is not None, "mobility": self.mobility is not None}
+
+    @property
+    def has_random_channel(self) -> bool:
+        """Whether a link may draw shadowing, line of sight or a wall, beside its fading."""
+        steady = all(tier.is_power_law and not tier.shadowing_db for tier in self.tiers)
+        return not steady or self.radio.indoor_share > 0
 
     @property
     def describes_cells(self) -> bool:
@@ -203,8 +232,10 @@ class Scenario(Section):
     def beyond_formulas(self) -> tuple[str, ...]:
         """The parts of the radio that no closed form describes, in words; empty if none."""
         tiers = self.tiers
+        others = [tier.path_loss for tier in tiers if not (tier.is_power_law or tier.is_3gpp)]
         parts = {
             "3GPP path loss": any(tier.is_3gpp for tier in tiers),
+            **{f"the path loss {name}": True for name in others if isinstance(name, str)},
             "a path loss of your own": any(callable(tier.path_loss) for tier in tiers),
             "unequal path-loss exponents": all(tier.is_power_law for tier in tiers)
             and len(set(self.exponents)) > 1,
@@ -218,14 +249,34 @@ class Scenario(Section):
         return tuple(part for part, present in parts.items() if present)
 
     @property
+    def follows_papers_formulas(self) -> bool:
+        """Whether the paper's theorems speak of this radio, its noise and its layout aside.
+
+        They do where the tiers have one power law, however that is written down.
+        """
+        return self._is_one_plain_power_law and self.traffic is None
+
+    @property
     def is_papers_radio(self) -> bool:
-        """Whether the radio is the paper's, with or without noise."""
-        return not (
-            self.radio.rate != "threshold"
-            or any(tier.shadowing_db for tier in self.tiers)
-            or any(t.path_loss_exponent or t.path_loss_at_1km_db is not None for t in self.tiers)
-            or self.beyond_formulas
-            or self.bands.shared
+        """Whether the radio is the paper's on the network's own power law, with or without noise.
+
+        A tier's key that restates the network's value changes nothing.
+        """
+        usual_loss_db = (self.noise or Noise()).path_loss_at_1km_db
+        return bool(
+            self._is_one_plain_power_law
+            and self.exponents[0] == self.path_loss_exponent
+            and self.losses_at_1km_db[0] == usual_loss_db
+        )
+
+    @property
+    def _is_one_plain_power_law(self) -> bool:
+        """Whether it also has the threshold rate, no shadowing, and a band for each tier."""
+        return (
+            self.radio.rate == "threshold"
+            and not any(tier.shadowing_db for tier in self.tiers)
+            and len(set(self.losses_at_1km_db)) == 1
+            and self.has_game_on_averages
         )
 
     @property
@@ -237,11 +288,7 @@ class Scenario(Section):
     @property
     def identical_drops(self) -> bool:
         """Whether files fix the positions and the channel draws nothing, so all drops are one."""
-        steady = all(
-            not tier.shadowing_db and isinstance(tier.path_loss, str) for tier in self.tiers
-        )
-        by_chance = self.radio.indoor_share > 0 or any(tier.is_3gpp for tier in self.tiers)
-        return self.fixed_positions and steady and not by_chance
+        return self.fixed_positions and not self.has_random_channel
 
     @property
     def has_game_on_averages(self) -> bool:
@@ -275,32 +322,53 @@ class Scenario(Section):
             usual = _WITHOUT_AVERAGES.get(option, usual)
         if option not in PARTS:
             return usual
-        tables = (self.traffic is not None, self.mobility is not None)
         candidates = (PARTS[option][name] for name in (usual, *PARTS[option]))
-        return next(record.name for record in candidates if record.works_with(*tables))
+        return next(record.name for record in candidates if record.works_with(**self.usage))
 
     def noise_w(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
-        """The noise in each tier's band."""
+        """The noise in each tier's band.
+
+        >>> noise_w = hetgame.load_scenario("urban").noise_w([0.1, 0.1, 0.1])  # 20 MHz
+        >>> round(30 + 10 * float(np.log10(noise_w[0])), 1)  # dBm
+        -92.0
+        """
         level_dbm = THERMAL_NOISE_DBM_PER_HZ + (self.noise or Noise()).figure_db
         band_hz = np.asarray(spectrum_share, dtype=float) * self.bandwidth_mhz * 1e6
-        return self.has_noise * 10 ** ((level_dbm - 30) / 10) * band_hz
+        if not self.has_noise:
+            return np.zeros_like(band_hz)
+        return 10 ** ((level_dbm - 30) / 10) * band_hz
 
     def noise_over_power(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
         """Noise in each tier's band over the power that the power law gives 1 km from a station."""
         return self.noise_w(spectrum_share) * 10 ** (self.losses_at_1km_db / 10) / self.powers_w
 
     def changed(self, overrides: Overrides) -> "Scenario":
-        """A validated copy with dotted keys changed: `{"tiers.macro.power_dbm": 49}`."""
+        """A validated copy with dotted keys changed.
+
+        >>> hetgame.load_scenario("paper").changed({"area.side_km": 2}).area.side_km
+        2.0
+        """
         return Scenario(**apply_overrides(self.tables(), overrides))
 
-    def to_toml(self) -> str:
-        """A scenario file that loads as this scenario."""
+    def to_toml(self, folder: str | os.PathLike[str] | None = None) -> str:
+        """A scenario file that loads as this scenario.
+
+        Give the `folder` that it will be saved in. Its paths are then relative to that, so that it
+        can move together with its files.
+
+        >>> print(hetgame.load_scenario("paper").to_toml())
+        user_density_per_km2 = 100.0
+        ...
+        """
         for tier in self.tiers:
             if callable(tier.path_loss):
                 raise InputError(f"tiers.{tier.name}.path_loss: a file cannot hold Python code")
         tables = self.model_dump(exclude_defaults=True, exclude_none=True)
         for tier, table in zip(self.tiers, tables["tiers"], strict=True):  # there, to be edited
             table |= {key: getattr(tier, key) for key in standing_placeholders(tier)}
+        if folder is not None and self.sites is not None:
+            for key in tables["sites"].keys() & Sites.file_keys:
+                tables["sites"][key] = _relative(tables["sites"][key], folder)
         return tomli_w.dumps(_paths_as_text(tables))
 
 
@@ -316,13 +384,25 @@ def _needless(values: Mapping[str, Any]) -> list[str]:
     def read(table: Any, key: str) -> Any:
         return table.get(key) if isinstance(table, Mapping) else getattr(table, key, None)
 
+    def differs(value: Any, usual: str) -> bool:
+        return value.lower() != usual if isinstance(value, str) else value is not None
+
     tiers = values.get("tiers")
     own_loss = isinstance(tiers, list | tuple) and all(
-        read(tier, "path_loss") not in (None, "power-law") or read(tier, "path_loss_exponent")
+        differs(read(tier, "path_loss"), POWER_LAW) or read(tier, "path_loss_exponent") is not None
         for tier in tiers
     )
-    adaptive = read(values.get("radio"), "rate") not in (None, "threshold")
-    return ["sir_threshold"] * adaptive + ["path_loss_exponent"] * own_loss
+    adaptive = differs(read(values.get("radio"), "rate"), "threshold")
+    needless = {"sir_threshold": adaptive, "path_loss_exponent": own_loss}
+    return [key for key in needless if needless[key]]
+
+
+def _relative(path: str, folder: str | os.PathLike[str]) -> str:
+    path = os.path.realpath(path)
+    try:
+        return Path(os.path.relpath(path, os.path.realpath(folder))).as_posix()
+    except ValueError:  # it is on another drive
+        return path
 
 
 def _paths_as_text(value: Any) -> Any:

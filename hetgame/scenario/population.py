@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from hetgame.errors import suggestion
 from hetgame.records import POLICIES
-from hetgame.scenario.base import Section
+from hetgame.scenario.base import LARGEST_INTEGER, Section
 from hetgame.scenario.usage import Demand, Speed
 
 
@@ -20,11 +20,11 @@ class Event(Section):
     {'round': 10, 'tier': 'pico', 'failed_share': 0.5}
     """
 
-    round: Annotated[int, Field(ge=1)]
+    round: Annotated[int, Field(ge=1, le=LARGEST_INTEGER)]
     user_density_per_km2: Annotated[float, Field(ge=1e-6, le=1e9)] | None = None
     tier: str | None = None
     failed_share: Annotated[float, Field(gt=0, lt=1)] | None = None
-    redesign_delay: Annotated[int, Field(ge=0)] | None = None
+    redesign_delay: Annotated[int, Field(ge=0, le=LARGEST_INTEGER)] | None = None
     pricing: str | None = None
     demand_mbps: Demand | None = None
 

@@ -8,9 +8,15 @@ from pydantic import Field, model_validator
 
 from hetgame.scenario.base import Decibels, Placeholders, Section, Share
 
+_MOST_CQI_STEPS = 64
+
 
 class Noise(Section):
-    """Thermal noise over each band, raised by the receiver's noise figure."""
+    """Thermal noise over each band, raised by the receiver's noise figure.
+
+    >>> hetgame.load_scenario("paper", {"noise.figure_db": 7}).noise
+    Noise(figure_db=7.0, path_loss_at_1km_db=128.1)
+    """
 
     figure_db: Decibels = 9.0
     path_loss_at_1km_db: Decibels = 128.1
@@ -42,9 +48,10 @@ class Radio(Section):
         levels, rates = self.cqi_threshold_db, self.cqi_efficiency
         if levels is None and rates is None:
             return self
-        if not levels or not rates or len(levels) != len(rates) or len(levels) > 64:
+        if not levels or not rates or len(levels) != len(rates) or len(levels) > _MOST_CQI_STEPS:
             raise ValueError(
-                "cqi_threshold_db and cqi_efficiency must be equally long, with 1 to 64 steps"
+                "cqi_threshold_db and cqi_efficiency must be equally long, with 1 to "
+                f"{_MOST_CQI_STEPS} steps"
             )
         for key, values in (("cqi_threshold_db", levels), ("cqi_efficiency", rates)):
             for before, after in pairwise(values):

@@ -8,11 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from hetgame.errors import suggestion
-from hetgame.scenario.base import Decibels, Placeholders, Positive, Section, Share, take_other_unit
+from hetgame.records import PATH_LOSSES, PathLossModel
+from hetgame.scenario.base import (
+    Decibels,
+    Placeholders,
+    Positive,
+    Section,
+    Share,
+    shown,
+    take_other_unit,
+)
 
 POWER_LAW = "power-law"
-# By TR 38.901 model: its usual station height in metres, and the carriers in GHz that it covers.
-TR_38901 = {"uma": (25.0, 0.5, 100.0), "umi": (10.0, 0.5, 100.0), "rma": (35.0, 0.5, 30.0)}
 SECTOR_GAIN_DB = 18.0
 """On the axis of a sector's untilted beam: ten elements of 8 dBi."""
 
@@ -20,7 +27,11 @@ Exponent = Annotated[float, Field(gt=2, le=20)]
 
 
 class Tier(Section):
-    """One class of base station. `power_w` may stand for `power_dbm`."""
+    """One class of base station. `power_w` may stand for `power_dbm`.
+
+    >>> hetgame.Tier(name="pico", density_per_km2=5, power_w=1).power_dbm
+    30.0
+    """
 
     other_units: ClassVar[Mapping[str, str]] = {"power_w": "power_dbm"}
 
@@ -60,9 +71,14 @@ class Tier(Section):
     placeholders: Placeholders = None
 
     @property
+    def path_loss_record(self) -> PathLossModel | None:
+        """The record of a named path loss; None for one of the user's own."""
+        return PATH_LOSSES[self.path_loss] if isinstance(self.path_loss, str) else None
+
+    @property
     def is_3gpp(self) -> bool:
         """Whether the path loss is one of TR 38.901's."""
-        return isinstance(self.path_loss, str) and self.path_loss in TR_38901
+        return self.path_loss_record is not None and self.path_loss_record.is_3gpp
 
     @property
     def is_power_law(self) -> bool:
@@ -85,16 +101,18 @@ class Tier(Section):
         if callable(model) and not isinstance(model, type):
             return model
         if not isinstance(model, str):
-            raise ValueError(f"give a model's name, a function or a PathLoss object, not {model!r}")
-        if model.lower() not in (known := (POWER_LAW, *TR_38901)):
-            raise ValueError(f"{model!r} is not known; {suggestion(model, known)}")
+            raise ValueError(
+                f"give a model's name, a function or a PathLoss object, not {shown(model)}"
+            )
+        if model.lower() not in PATH_LOSSES:
+            raise ValueError(f"{shown(model)} is not known; {suggestion(model, PATH_LOSSES)}")
         return model.lower()
 
     @field_validator("sectors")
     @classmethod
     def _one_or_three(cls, sectors: int) -> int:
         if sectors not in (1, 3):
-            raise ValueError(f"must be 1 (omnidirectional) or 3, not {sectors}")
+            raise ValueError(f"must be 1 (omnidirectional) or 3, not {shown(sectors)}")
         return sectors
 
     @field_validator("band", mode="before")
@@ -125,16 +143,17 @@ class Tier(Section):
             )
         if self.layout != "sites" and self.density_per_km2 is None:
             raise ValueError("density_per_km2 is missing")
-        selectors = (self.site_labels is not None) + (self.site_range is not None)
+        selectors = [given for given in (self.site_labels, self.site_range) if given is not None]
         if selectors and self.layout != "sites":
             raise ValueError('site_labels and site_range need layout = "sites"')
-        if selectors > 1:
+        if len(selectors) > 1:
             raise ValueError("give site_labels or site_range, not both")
         span = self.site_range
         if span is not None and not (len(span) == 2 and span[0] < span[1]):
             raise ValueError(f"site_range must be [low, high] with low < high, not {list(span)}")
-        if self.is_3gpp and self.carrier_ghz is not None:
-            _, low, high = TR_38901[self.path_loss]
+        record = self.path_loss_record
+        if record and record.carriers_ghz and self.carrier_ghz is not None:
+            low, high = record.carriers_ghz
             if not low <= self.carrier_ghz <= high:
                 raise ValueError(
                     f"carrier_ghz is {self.carrier_ghz:g}, and {self.path_loss} covers only "

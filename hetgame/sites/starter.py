@@ -1,6 +1,5 @@
 """A scenario to start from, for a surveyed site file."""
 
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -8,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from hetgame.errors import InputError, require_choice
+from hetgame.records import PATH_LOSSES
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides
-from hetgame.scenario.tier import SECTOR_GAIN_DB, TR_38901
+from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.sites.coordinates import number
-from hetgame.sites.layout import input_files, site_layout
+from hetgame.sites.layout import site_layout
 from hetgame.sites.survey import Survey
 
 ASSUMED = (
@@ -109,8 +109,9 @@ def _tier(survey: Survey, label: str, real: bool) -> dict[str, Any]:
         small = weak or (height is not None and height < _SMALL_CELL[1])
         model = "umi" if small else "rma" if _is_rural(survey) else "uma"
         assumed |= {"path_loss": model, "carrier_ghz": 2.0}
+        usual_height_m = PATH_LOSSES[model].load().usual_height_m
         if height is None:
-            assumed["height_m"] = TR_38901[model][0]
+            assumed["height_m"] = usual_height_m
         else:
             tier["height_m"] = max(height, 1.5)
         tier |= {"sectors": 1 if small else 3} | ({"max_bias_db": 12} if count > 1 else {})
@@ -118,7 +119,7 @@ def _tier(survey: Survey, label: str, real: bool) -> dict[str, Any]:
             cells and np.isfinite(cells.azimuth_deg).any()
         ):  # aimed a quarter of the way to the next site
             spacing_m = 1000 * ((survey.area_km2 or 1) / survey.sites) ** 0.5
-            aim = np.degrees(np.arctan2(height or TR_38901[model][0], spacing_m / 4))
+            aim = np.degrees(np.arctan2(height or usual_height_m, spacing_m / 4))
             assumed["tilt_deg"] = float(np.clip(round(aim), *_TILTS_DEG))
         power -= SECTOR_GAIN_DB * (radiated and not small)
     return {**tier, **assumed, "power_dbm": round(power, 1), "placeholders": assumed or None}
@@ -143,9 +144,5 @@ def _stated_power_dbm(label: str, source: Sites) -> float | None:
 
 def starter_text(scenario: Scenario, folder: Path) -> str:
     """The scenario as a file in `folder`, which can move together with its site files."""
-    relative = {
-        key: Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-        for key, path in input_files(scenario).items()
-    }
     comment = ASSUMED.replace(". ", ".\n# ")
-    return f"# {comment}\n{scenario.changed(relative).to_toml()}"
+    return f"# {comment}\n{scenario.to_toml(folder)}"

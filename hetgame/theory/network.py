@@ -15,12 +15,22 @@ from hetgame.theory.rate_rules import RateRule, rate_rule, threshold_rule
 
 
 def interference_constant(threshold: float, exponent: float) -> float:
-    """The paper's C = 2T/(γ−2) · ₂F₁(1, 1−2/γ; 2−2/γ; −T), for a linear SIR threshold T."""
+    """The paper's C = 2T/(γ−2) · ₂F₁(1, 1−2/γ; 2−2/γ; −T), for a linear SIR threshold T.
+
+    This is the closed form of the integral under equation (12). For γ = 4 it is √T arctan √T.
+
+    >>> round(interference_constant(1, 4) / np.pi, 6)
+    0.25
+    """
     return float(interference_constants(np.asarray(threshold), exponent))
 
 
 def interference_constants(thresholds: Array, exponent: float) -> Array:
-    """C for an array of thresholds."""
+    """C for an array of thresholds.
+
+    >>> interference_constants(np.array([0.2, 1]), 4).round(3).tolist()
+    [0.188, 0.785]
+    """
     delta = 2 / exponent
     return 2 * thresholds / (exponent - 2) * hyp2f1(1, 1 - delta, 2 - delta, -thresholds)
 
@@ -31,6 +41,9 @@ class Network:
 
     The last three fields reach beyond the paper. Shadowing of σ nepers counts as a factor
     exp(σ²/γ) on a tier's power (Błaszczyszyn and Keeler), and an intercept of its own likewise.
+
+    >>> Network.of(hetgame.load_scenario("paper")).loads.tolist()
+    [100.0, 20.0, 10.0]
     """
 
     densities: Array  # λ, stations per km²
@@ -39,7 +52,7 @@ class Network:
     exponent: float  # γ
     threshold: float  # T, linear
     c: float  # C
-    capacity: float  # S = W log2(1 + T), Mbit/s
+    capacity: float  # S = W log2(1 + T) times the radio's streams, Mbit/s
     spectrum_min: Array  # of each tier's band
     spectrum_max: Array
     rate_rule: RateRule | None = None  # None: the paper's threshold
@@ -54,11 +67,13 @@ class Network:
         """
         if np.isnan(scenario.densities_per_km2).any():
             raise InputError("the sites' densities are not measured yet: use hetgame.place first")
-        tiers, bands, exponents = scenario.tiers, scenario.bands, set(scenario.exponents.tolist())
+        bands = scenario.bands
+        exponents = set(scenario.exponents.tolist())
         exponent = exponents.pop() if len(exponents) == 1 else scenario.path_loss_exponent
-        nepers = np.array([tier.shadowing_db or 0 for tier in tiers]) * math.log(10) / 10
+        nepers = np.array([tier.shadowing_db or 0 for tier in scenario.tiers]) * math.log(10) / 10
         losses = scenario.losses_at_1km_db
         boosts = np.exp(nepers**2 / exponent)
+        efficiency = scenario.radio.streams * math.log2(1 + scenario.sir_threshold)
         return cls(
             densities=scenario.densities_per_km2,
             powers=scenario.powers_w * 10 ** ((losses[0] - losses) / 10) * boosts,
@@ -66,7 +81,7 @@ class Network:
             exponent=exponent,
             threshold=scenario.sir_threshold,
             c=interference_constant(scenario.sir_threshold, exponent),
-            capacity=scenario.bandwidth_mhz * math.log2(1 + scenario.sir_threshold),
+            capacity=scenario.bandwidth_mhz * efficiency,
             spectrum_min=bands.low[bands.of_tier],
             spectrum_max=bands.high[bands.of_tier],
             rate_rule=None if scenario.radio.rate == "threshold" else rate_rule(scenario),

@@ -17,7 +17,9 @@ CQI_THRESHOLD_DB = (-6.7, -4.7, -2.3, 0.2, 2.4, 4.3, 5.9, 8.1, 10.3, 11.7, 14.1,
 CQI_EFFICIENCY = (0.1523, 0.2344, 0.377, 0.6016, 0.877, 1.1758, 1.4766, 1.9141, 2.4063, 2.7305,
                   3.3223, 3.9023, 4.5234, 5.1152, 5.5547)
 # fmt: on
-_ATTENUATED = (0.6, 0.1, 4.4)  # TR 36.942's factor, least SINR and most bit/s/Hz, at second hand
+# The factor, the least SINR and the most bit/s/Hz of TR 36.942, Annex A.1, at second hand.
+_ATTENUATED = (0.6, 0.1, 4.4)
+_ATTENUATED_NODES = 12
 _SHANNON_STEP = 0.8
 _SHANNON_LOGS = np.arange(-12, 40, _SHANNON_STEP)  # ln SINR; the rate grows no further past 172 dB
 _RARELY = 1e-3
@@ -55,7 +57,12 @@ class RateRule:
 
 
 def rate_rule(scenario: Scenario) -> RateRule:
-    """The scenario's rule."""
+    """The scenario's rule, for one stream.
+
+    >>> rule = rate_rule(hetgame.load_scenario("paper", {"radio.rate": "shannon"}))
+    >>> rule.at(np.array([1, 3, 15])).tolist()
+    [1.0, 2.0, 4.0]
+    """
     radio = scenario.radio
     if radio.rate == "threshold":
         return threshold_rule(scenario.sir_threshold)
@@ -65,14 +72,24 @@ def rate_rule(scenario: Scenario) -> RateRule:
             10 ** (levels / 10), np.diff(radio.cqi_efficiency or CQI_EFFICIENCY, prepend=0)
         )
     if radio.rate == "shannon":
-        # The trapezoid rule in ln T for ∫ P(SINR ≥ T)/(1 + T) dT; the first node takes all below.
-        levels = np.exp(_SHANNON_LOGS)
-        weights = _SHANNON_STEP * levels / (1 + levels)
-        weights[0] /= -math.expm1(-_SHANNON_STEP)
-        return RateRule(levels, weights / math.log(2), 1.0)
+        return _shannon_rule()
+    return _attenuated_rule()
+
+
+def _shannon_rule() -> RateRule:
+    """The trapezoid rule in ln T for ∫ P(SINR ≥ T)/(1 + T) dT; the first node takes all below."""
+    levels = np.exp(_SHANNON_LOGS)
+    weights = _SHANNON_STEP * levels / (1 + levels)
+    weights[0] /= -math.expm1(-_SHANNON_STEP)
+    return RateRule(levels, weights / math.log(2), 1.0)
+
+
+def _attenuated_rule() -> RateRule:
+    """One step at the least SINR, and Gauss–Legendre nodes in ln T from there to the cap."""
     factor, least, most = _ATTENUATED
-    low, high = math.log(least), math.log(2 ** (most / factor) - 1)
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    low = math.log(least)
+    high = math.log(2 ** (most / factor) - 1)
+    nodes, weights = np.polynomial.legendre.leggauss(_ATTENUATED_NODES)
     levels = np.exp(low + (high - low) * (nodes + 1) / 2)
     weights *= levels / (1 + levels)
     first = factor * math.log2(1 + least)
@@ -81,5 +98,9 @@ def rate_rule(scenario: Scenario) -> RateRule:
 
 
 def threshold_rule(threshold: float) -> RateRule:
-    """The paper's: log₂(1 + T) while the SINR is at least T."""
+    """The paper's, from its Section III-D: log₂(1 + T) while the SINR is at least T.
+
+    >>> threshold_rule(3).at(np.array([2, 3, 100])).tolist()
+    [0.0, 2.0, 2.0]
+    """
     return RateRule(np.array([threshold]), np.array([math.log2(1 + threshold)]))

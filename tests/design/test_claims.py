@@ -82,3 +82,43 @@ def test_too_many_tiers_are_refused(count, method, cause):
     tiers = [{"name": f"t{k}", "density_per_km2": 1, "power_dbm": 30} for k in range(count)]
     with pytest.raises(InputError, match=cause):
         solve(PAPER.changed({"tiers": tiers}), method)
+
+
+@pytest.mark.parametrize("density", [100, 500])
+@pytest.mark.parametrize(
+    ("network", "restated"),
+    [
+        ({}, {"tiers.macro.path_loss_exponent": 4}),
+        ({}, {"tiers.pico.path_loss_at_1km_db": 128.1, "tiers.pico.shadowing_db": 0}),
+        ({}, {"tiers.macro.band": "low", "tiers.femto.max_bias_db": 300, "radio.streams": 1}),
+        ({"path_loss_exponent": 3}, {f"tiers.{k}.path_loss_exponent": 3 for k in (1, 2, 3)}),
+        ({}, {f"tiers.{k}.path_loss_at_1km_db": 140 for k in (1, 2, 3)}),
+    ],
+)
+def test_a_restated_value_changes_no_claim(network, restated, density):
+    crowd = PAPER.changed({"user_density_per_km2": density})
+    design = solve(crowd.changed(restated))
+    assert design.gap_bound is not None
+    assert design.to_dict() == solve(crowd.changed(network)).to_dict()
+
+
+def test_streams_multiply_rates_and_prices_and_leave_the_design():
+    one, two = solve(PAPER), solve(PAPER.changed({"radio.streams": 2}))
+    assert two.optimal and two.bias == approx(one.bias)
+    assert two.mean_rate_mbps == approx(2 * one.mean_rate_mbps)
+    assert two.surcharge == approx(2 * one.surcharge)
+    assert two.tiers[0].spectral_efficiency == approx(2 * one.tiers[0].spectral_efficiency)
+
+
+@pytest.mark.parametrize("method", ["ssaua", "exact", "fair"])
+def test_under_traffic_the_formulas_claim_no_rate(method):
+    design = solve(PAPER.changed({"traffic.demand_mbps": 0.1}), method)
+    assert not design.optimal and design.to_dict()["mean_rate_mbps"] is None
+    assert design.association_share == approx(solve(PAPER, method).association_share)
+    assert sum("its traffic" in warning for warning in design.warnings) == 1
+
+
+@pytest.mark.parametrize("change", [{"tiers.pico.layout": "hex"}, {"tiers.pico.path_loss": "umi"}])
+def test_surcharges_that_the_command_would_fit_come_with_a_warning(change):
+    assert "fit_surcharges" in " ".join(solve(PAPER.changed(change)).warnings)
+    assert "fit_surcharges" not in " ".join(solve(PAPER).warnings)

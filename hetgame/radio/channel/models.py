@@ -4,33 +4,59 @@ import math
 from collections.abc import Iterator
 
 from hetgame.radio.channel.path_loss import FunctionLoss, PathLoss, PowerLaw
-from hetgame.radio.channel.tr38901 import MODELS
-from hetgame.scenario import Scenario
+from hetgame.scenario import Scenario, Tier
 
-# By model: the station heights that we take as near enough to its own, and its longest link in km.
-_RANGES = {"uma": (12, 60, 5), "umi": (3, 20, 5), "rma": (10, 150, 10)}
 _BEAM_EDGE_DEG = 9.5  # from the axis of a sector's beam, where its gain is 14 dB down
 
 
 def path_loss_of(scenario: Scenario, index: int) -> PathLoss:
-    """The model of the tier at `index`."""
+    """The model of the tier at `index`.
+
+    >>> path_loss_of(hetgame.load_scenario("paper"), 0)(np.array([100, 1000]), 25, 1.5, 3.5)
+    array([ 88.1, 128.1])
+    """
     tier = scenario.tiers[index]
     if tier.is_power_law:
-        listed = tier.layout == "sites" and scenario.sites and scenario.sites.height_column
-        heights = tier.height_m or tier.sectors > 1 or listed
-        return PowerLaw(scenario.exponents[index], scenario.losses_at_1km_db[index], bool(heights))
-    if tier.is_3gpp:
-        return MODELS[tier.path_loss]
-    return tier.path_loss if isinstance(tier.path_loss, PathLoss) else FunctionLoss(tier.path_loss)
+        slant = _has_heights(scenario, tier) or _adds_a_height(scenario, tier)
+        return PowerLaw(scenario.exponents[index], scenario.losses_at_1km_db[index], slant)
+    model = tier.path_loss
+    if tier.path_loss_record is not None:
+        model = tier.path_loss_record.load()
+    if isinstance(model, type):
+        model = model()
+    return model if isinstance(model, PathLoss) else FunctionLoss(model)
+
+
+def _has_heights(scenario: Scenario, tier: Tier) -> bool:
+    """Whether the tier, its sectors or its site file say that its antennas stand above ground."""
+    listed = tier.layout == "sites" and scenario.sites and scenario.sites.height_column
+    return bool(tier.height_m or tier.sectors > 1 or listed)
+
+
+def _adds_a_height(scenario: Scenario, tier: Tier) -> bool:
+    """Whether a site that is added to the tier has a height. One without a tier joins the only."""
+    if tier.layout != "sites" or scenario.sites is None:
+        return False
+    return any(
+        site.height_m and site.tier in (None, tier.name) for site in scenario.sites.add or ()
+    )
 
 
 def station_height_m(scenario: Scenario, index: int) -> float:
-    """The tier's own height, or else its model's usual one."""
+    """The tier's own height, or else its model's usual one.
+
+    >>> station_height_m(hetgame.load_scenario("paper", {"tiers.pico.path_loss": "umi"}), 1)
+    10.0
+    """
     return scenario.tiers[index].height_m or path_loss_of(scenario, index).usual_height_m
 
 
 def range_notes(scenario: Scenario) -> Iterator[str]:
-    """Where a model or a beam is used far from what it was made for. Densities must be known."""
+    """Where a model or a beam is used far from what it was made for. Densities must be known.
+
+    >>> list(range_notes(hetgame.load_scenario("urban", {"tiers.pico.height_m": 40})))
+    ['tiers.pico.height_m is 40, and umi was fitted to stations 10 m high: ...']
+    """
     # The usual distance to the nearest site is half the root of the area for each.
     usual_km = 0.5 / scenario.densities_per_km2.sum() ** 0.5
     for index, tier in enumerate(scenario.tiers):
@@ -40,20 +66,18 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
                 f"tiers.{tier.name}.tilt_deg is {tier.tilt_deg:g}, but users are usually only "
                 f"{below_deg:.1f}° below its antennas, and so outside the beam: tilt it less."
             )
-        if not tier.is_3gpp:
-            continue
-        lowest, highest, longest_km = _RANGES[tier.path_loss]
-        if not lowest <= (height := station_height_m(scenario, index)) <= highest:
+        if (
+            tier.is_power_law
+            and _adds_a_height(scenario, tier)
+            and not _has_heights(scenario, tier)
+        ):
+            height = station_height_m(scenario, index)
             yield (
-                f"tiers.{tier.name}.height_m is {height:g}, and {tier.path_loss} was fitted to "
-                f"stations {MODELS[tier.path_loss].usual_height_m:g} m high: outside {lowest} to "
-                f"{highest} m its path loss is a guess."
+                f"An added site has a height, so the power law of {tier.name} counts heights, and "
+                f"its other sites stand {height:g} m high. Set tiers.{tier.name}.height_m, also in "
+                "any scenario that you compare with this one."
             )
-        if usual_km > longest_km / 2:
-            yield (
-                f"The nearest site is usually {usual_km:.2g} km away, and {tier.path_loss} holds "
-                f"for links of up to {longest_km} km: beyond them its path loss is a guess."
-            )
+        yield from _outside_its_range(scenario, index, usual_km)
     if any(tier.is_3gpp for tier in scenario.tiers):
         usual = [t.name for t in scenario.tiers if t.is_power_law and t.path_loss_at_1km_db is None]
         if usual:
@@ -63,3 +87,25 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
                 "whatever the carrier. That decides how it ranks beside the 3GPP tiers; the tier's "
                 "path_loss_at_1km_db sets it."
             )
+
+
+def _outside_its_range(scenario: Scenario, index: int, usual_km: float) -> Iterator[str]:
+    """Where a tier leaves the heights or the distances in its model's record."""
+    tier = scenario.tiers[index]
+    record = tier.path_loss_record
+    if record is None:
+        return
+    if record.heights_m is not None:
+        lowest, highest = record.heights_m
+        height = station_height_m(scenario, index)
+        if not lowest <= height <= highest:
+            yield (
+                f"tiers.{tier.name}.height_m is {height:g}, and {record.name} was fitted to "
+                f"stations {path_loss_of(scenario, index).usual_height_m:g} m high: outside "
+                f"{lowest:g} to {highest:g} m its path loss is a guess."
+            )
+    if record.longest_km is not None and usual_km > record.longest_km / 2:
+        yield (
+            f"The nearest site is usually {usual_km:.2g} km away, and {record.name} holds for "
+            f"links of up to {record.longest_km:g} km: beyond them its path loss is a guess."
+        )

@@ -14,6 +14,12 @@ class PathLoss(ABC):
 
     Each method takes an array of ground distances, from 0.125 m to 130,000 km, and answers in dB.
     Only `__call__` is needed, so a plain function with its arguments is a model too.
+
+    >>> class FreeSpace(PathLoss):
+    ...     def __call__(self, distance_m, station_height_m, user_height_m, carrier_ghz):
+    ...         return 32.4 + 20 * np.log10(carrier_ghz * distance_m)
+    >>> hetgame.load_scenario("paper", {"tiers.femto.path_loss": FreeSpace()}).beyond_formulas
+    ('a path loss of your own',)
     """
 
     usual_height_m = 25.0
@@ -50,10 +56,18 @@ class PathLoss(ABC):
 
 
 class PowerLaw(PathLoss):
-    """`at_1km_db` + 10 γ lg(d/1 km), over the ground distance or, if `slant`, the direct one."""
+    """`at_1km_db` + 10 γ lg(d/1 km), over the ground distance or, if `slant`, the direct one.
+
+    This is the paper's α d^γ of its Section III-B, in dB.
+
+    >>> PowerLaw(exponent=4, at_1km_db=128)(np.array([100, 1000]), 25, 1.5, 3.5).tolist()
+    [88.0, 128.0]
+    """
 
     def __init__(self, exponent: float, at_1km_db: float, slant: bool = False) -> None:
-        self.exponent, self.at_1km_db, self.slant = exponent, at_1km_db, slant
+        self.exponent = exponent
+        self.at_1km_db = at_1km_db
+        self.slant = slant
 
     def __call__(
         self, distance_m: Array, station_height_m: float, user_height_m: float, carrier_ghz: float
@@ -76,5 +90,9 @@ class FunctionLoss(PathLoss):
 
 
 def direct_distance_m(distance_m: Array, station_height_m: float, user_height_m: float) -> Array:
-    """From antenna to antenna, and at least a metre."""
+    """From antenna to antenna, and at least a metre: TR 38.901's equation (7.4-1).
+
+    >>> direct_distance_m(np.array([40.0]), 31.5, 1.5).tolist()
+    [50.0]
+    """
     return np.maximum(np.hypot(distance_m, station_height_m - user_height_m), 1.0)

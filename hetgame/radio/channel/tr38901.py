@@ -11,13 +11,23 @@ import numpy as np
 from numpy import log10 as lg
 
 from hetgame.radio.channel.path_loss import PathLoss, direct_distance_m
-from hetgame.scenario.tier import TR_38901
 from hetgame.theory import Array
+
+_LIGHT_M_PER_NS = 0.3
+_ENVIRONMENT_HEIGHT_M = 1
+_ALWAYS_IN_SIGHT_M = 18.0  # in a town
 
 
 @dataclass(frozen=True)
 class Urban(PathLoss):
-    """UMa or UMi, with an environment height of 1 m."""
+    """UMa or UMi street canyon, with an environment height of 1 m.
+
+    The loss and the shadowing are those of Table 7.4.1-1, and the chance of line of sight is that
+    of Table 7.4.2-1.
+
+    >>> UMA(np.array([100.0, 500.0]), 25, 1.5, 3.5).round(1).tolist()
+    [103.0, 129.9]
+    """
 
     usual_height_m: float = field()
     los: tuple[float, float, float]  # the intercept, the near slope, and the breakpoint's weight
@@ -40,15 +50,21 @@ class Urban(PathLoss):
     ) -> Array:
         base, slope, weight = self.los
         direct = direct_distance_m(distance_m, station_height_m, user_height_m)
-        bend = 4 * (station_height_m - 1) * (user_height_m - 1) * carrier_ghz / 0.3
+        station_above_m = station_height_m - _ENVIRONMENT_HEIGHT_M
+        user_above_m = user_height_m - _ENVIRONMENT_HEIGHT_M
+        bend = 4 * station_above_m * user_above_m * carrier_ghz / _LIGHT_M_PER_NS  # Note 1
         far = 40 * lg(direct) - weight * lg(bend**2 + (station_height_m - user_height_m) ** 2)
         return base + 20 * lg(carrier_ghz) + np.where(distance_m <= bend, slope * lg(direct), far)
 
     def los_probability(self, distance_m: Array, user_height_m: float) -> Array:
-        x = np.maximum(distance_m, 18.0)
-        height = self.above_roofs * (max(user_height_m - 13, 0) / 10) ** 1.5
-        lift = 1.25 * (x / 100) ** 3 * np.exp(-x / 150) * height
-        return np.minimum((18 / x + (1 - 18 / x) * np.exp(-x / self.los_decay_m)) * (1 + lift), 1)
+        distance_m = np.maximum(distance_m, _ALWAYS_IN_SIGHT_M)
+        near = _ALWAYS_IN_SIGHT_M / distance_m
+        chance = near + (1 - near) * np.exp(-distance_m / self.los_decay_m)
+        if self.above_roofs:
+            height = (max(user_height_m - 13, 0) / 10) ** 1.5
+            lift = 1.25 * (distance_m / 100) ** 3 * np.exp(-distance_m / 150) * height
+            chance = chance * (1 + lift)
+        return np.minimum(chance, 1)
 
     def shadowing_db(
         self,
@@ -62,11 +78,16 @@ class Urban(PathLoss):
 
 
 class Rural(PathLoss):
-    """RMa, among buildings 5 m high and streets 20 m wide."""
+    """RMa of Tables 7.4.1-1 and 7.4.2-1, among buildings 5 m high and streets 20 m wide.
 
-    usual_height_m = TR_38901["rma"][0]
+    >>> RMA(np.array([1000.0, 5000.0]), 35, 1.5, 0.7).round(1).tolist()
+    [116.4, 143.4]
+    """
+
+    usual_height_m = 35.0
     rural = True
-    buildings_m, streets_m = 5.0, 20.0
+    buildings_m = 5.0
+    streets_m = 20.0
 
     def __call__(
         self, distance_m: Array, station_height_m: float, user_height_m: float, carrier_ghz: float
@@ -84,7 +105,8 @@ class Rural(PathLoss):
     ) -> Array:
         direct = direct_distance_m(distance_m, station_height_m, user_height_m)
         bend = self._breakpoint_m(station_height_m, user_height_m, carrier_ghz)
-        near, clutter = np.where(distance_m <= bend, direct, bend), self.buildings_m**1.72
+        near = np.where(distance_m <= bend, direct, bend)
+        clutter = self.buildings_m**1.72
         loss = 20 * lg(40 * np.pi * near * carrier_ghz / 3) + min(0.03 * clutter, 10) * lg(near)
         loss += 0.002 * near * lg(self.buildings_m) - min(0.044 * clutter, 14.77)
         return loss + 40 * lg(direct / near)
@@ -105,11 +127,24 @@ class Rural(PathLoss):
 
     @staticmethod
     def _breakpoint_m(station_height_m: float, user_height_m: float, carrier_ghz: float) -> float:
-        return 2 * np.pi * station_height_m * user_height_m * carrier_ghz / 0.3
+        return 2 * np.pi * station_height_m * user_height_m * carrier_ghz / _LIGHT_M_PER_NS
 
 
-MODELS: dict[str, PathLoss] = {
-    "uma": Urban(TR_38901["uma"][0], (28, 22, 9), (13.54, 39.08, 20, 0.6), 63, True, 6),
-    "umi": Urban(TR_38901["umi"][0], (32.4, 21, 9.5), (22.4, 35.3, 21.3, 0.3), 36, False, 7.82),
-    "rma": Rural(),
-}
+UMA = Urban(
+    usual_height_m=25.0,
+    los=(28, 22, 9),
+    blocked=(13.54, 39.08, 20, 0.6),
+    los_decay_m=63,
+    above_roofs=True,
+    blocked_shadowing_db=6,
+)
+UMI = Urban(
+    usual_height_m=10.0,
+    los=(32.4, 21, 9.5),
+    blocked=(22.4, 35.3, 21.3, 0.3),
+    los_decay_m=36,
+    above_roofs=False,
+    blocked_shadowing_db=7.82,
+)
+RMA = Rural()
+MODELS: dict[str, PathLoss] = {"uma": UMA, "umi": UMI, "rma": RMA}
