@@ -61,7 +61,7 @@ def test_simulation_meets_the_closed_forms(keys):
 
 def test_the_general_path_agrees_with_the_papers_on_the_papers_radio():
     paper = hetgame.load_scenario("paper", {"area.side_km": 4, "noise.path_loss_at_1km_db": 150})
-    general = paper.changed({"tiers.macro.path_loss_exponent": 4})
+    general = paper.changed({"tiers.macro.path_loss_exponent": 4 + 1e-9})
     assert paper.is_papers_radio and not general.is_papers_radio
     ours, theirs = (hetgame.snapshot(s, method="max-power").users for s in (general, paper))
     assert (ours.station == theirs.station).mean() > 0.998
