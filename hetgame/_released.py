@@ -36,6 +36,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.cycles": "game.dynamics.cycles",
     "game.fitting": "game.pricing.fitting",
     "game.learners": "game.dynamics.learners",
+    "game.model:GAMES": "game.compatibility",
     "game.model:play": "game.run",
     "game.moves": "game.local.best_response",
     "game.parts": "game.compatibility",

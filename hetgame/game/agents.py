@@ -2,10 +2,11 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mesa
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from hetgame.design import METHODS, Design, solve
 from hetgame.errors import InputError
@@ -15,9 +16,6 @@ from hetgame.game.pricing import Pricing, checked_surcharges
 from hetgame.game.stability import design_radius
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
-
-if TYPE_CHECKING:
-    from hetgame.game.model import HetNetModel
 
 
 class _Certified:
@@ -37,6 +35,11 @@ class UserAgent(mesa.Agent):
 
     For a rule of your own, override `step` and pass the class to the model as `user_class`.
     In the local game, `pos` is the user's (x, y) in km.
+
+    >>> user = hetgame.HetNetModel("paper", agents=50).users[0]
+    >>> user.step()
+    >>> np.allclose(user.association_share, user.best_response())
+    True
     """
 
     repeats = True
@@ -44,9 +47,9 @@ class UserAgent(mesa.Agent):
     rate_mbps = _Certified("rates")
     """The user's rate after the last whole round."""
     utility = _Certified("utilities")
-    """That rate, less what the surcharges cost this user, in Mbit/s."""
+    """That rate, less what the surcharges cost this user, in Mbit/s; −∞ on a closed tier."""
 
-    def __init__(self, model: "HetNetModel", index: int) -> None:
+    def __init__(self, model: mesa.Model, index: int) -> None:
         super().__init__(model)
         self.game = model.game
         self.index = index  # this user's row in the model's arrays
@@ -94,19 +97,45 @@ class UserAgent(mesa.Agent):
         super().remove()
 
 
+def renew_users(
+    model: mesa.Model, user_class: type[UserAgent], stay: NDArray[np.intp], size: int
+) -> None:
+    """Keep those of `model.users` who `stay`, remove the rest, and add new ones up to `size`."""
+    before = model.users
+    model.users = [before[index] for index in stay]
+    for index, user in enumerate(model.users):
+        user.index = index
+    for index in np.setdiff1d(np.arange(len(before)), stay):
+        before[index].remove()
+    model.users += [user_class(model, index) for index in range(len(stay), size)]
+
+
+def user_of_each_class(model: mesa.Model) -> list[UserAgent]:
+    """One user of each class that is playing."""
+    return [
+        next(iter(agents))
+        for kind, agents in model.agents_by_type.items()
+        if issubclass(kind, UserAgent) and agents
+    ]
+
+
 class OperatorAgent(mesa.Agent):
     """Designs the network, posts spectrum and surcharges, and designs again after a change.
 
     `aim` is the design with the shares that the operator expects of it in this game.
+
+    >>> hetgame.HetNetModel("paper", agents=50).operator.surcharges.round(2)
+    array([0.  , 0.78, 1.52])
     """
 
     rate_mbps = utility = math.nan  # Mesa's agent reporters ask every agent
 
-    def __init__(self, model: "HetNetModel", design: Design, pricing: Pricing) -> None:
+    def __init__(self, model: mesa.Model, design: Design, pricing: Pricing) -> None:
         super().__init__(model)
         self.pricing = pricing
         self.redesign_rounds: list[int] = []
-        self._way: tuple[str | None, str | None] = (None, None)  # the scenario's own
+        self._method: str | None = None  # None for the scenario's own
+        self._objective: str | None = None
         self.take(design)
 
     @property
@@ -119,14 +148,18 @@ class OperatorAgent(mesa.Agent):
 
         If the policy is refused, nothing has changed.
         """
-        game, pricing = self.model.game, pricing or self.pricing
+        game = self.model.game
+        pricing = pricing or self.pricing
         aim = game.aim(design)
         pricing.prepare(self.model, design)
         self.surcharges = checked_surcharges(pricing.open(aim, game.precision), len(aim.tiers))
-        self.design, self.aim, self.pricing = design, aim, pricing
+        self.design = design
+        self.aim = aim
+        self.pricing = pricing
         self.spectral_radius = design_radius(design)
         if design.method in METHODS:
-            self._way = (design.method, design.tuning.objective if design.tuning else None)
+            self._method = design.method
+            self._objective = design.tuning.objective if design.tuning else None
 
     def step(self) -> None:
         """Design again if that is due; otherwise let the pricing policy see the users' shares."""
@@ -139,8 +172,7 @@ class OperatorAgent(mesa.Agent):
 
     def redesign(self, world: Scenario) -> Design:
         """The design for a changed world, by the last method that made one."""
-        method, objective = self._way
-        return solve(world, method, objective=objective, seed=self.model.game_seed)
+        return solve(world, self._method, objective=self._objective, seed=self.model.game_seed)
 
     def remove(self) -> None:
         """Refused while there are users."""

@@ -1,60 +1,80 @@
-"""Which parts of a game go together."""
+"""Which parts of a game go together. The records in `hetgame.records` say where each works."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
+from hetgame import records
 from hetgame.errors import InputError, require_choice
 from hetgame.game.agents import UserAgent
-from hetgame.game.average import AverageGame
-from hetgame.game.dynamics import Dynamics
-from hetgame.game.dynamics.bandit import Bandit
+from hetgame.game.dynamics import DYNAMICS, Dynamics
 from hetgame.game.local import LocalGame, checked_switching_cost
 from hetgame.game.payoff import Game
-from hetgame.game.pricing import Pricing, pricing_policy
-from hetgame.game.pricing.fitted import FittedPricing
-from hetgame.scenario import Event
+from hetgame.game.pricing import PRICINGS, Pricing, pricing_policy
+from hetgame.scenario import Scenario
 
-GAMES: dict[str, type[Game]] = {game.name: game for game in (AverageGame, LocalGame)}
+GAMES: dict[str, type[Game]] = {name: record.load() for name, record in records.GAMES.items()}
 
 
 def game_class(game: str | type[Game]) -> type[Game]:
-    """The game of a name, or a class of the user's own."""
+    """The game of a name, or a class of the user's own.
+
+    >>> game_class("local").__name__
+    'LocalGame'
+    """
     if isinstance(game, type) and issubclass(game, Game):
         return game
     return GAMES[require_choice("game", str(game), GAMES)]
 
 
-def check_pricing(game: type[Game], pricing: Pricing) -> None:
-    """Refuse a pricing policy that has no meaning in `game`."""
-    if isinstance(pricing, FittedPricing):
-        _require_local(game, "pricing: 'fitted'")
+def check_pricing(world: Scenario, game: type[Game], pricing: Pricing) -> None:
+    """Refuse a pricing policy that does not work in this game.
+
+    >>> check_pricing(hetgame.load_scenario("paper"), GAMES["average"], pricing_policy("fitted"))
+    Traceback (most recent call last):
+    hetgame.errors.InputError: pricing: 'fitted' has a meaning only with the game 'local'
+    """
+    _require_working("pricing", _built_on(type(pricing), PRICINGS), world, game)
 
 
 def check_parts(
+    world: Scenario,
     game: type[Game],
     dynamics: Dynamics,
     pricing: Pricing,
     user_class: type[UserAgent],
     switching_cost: float | None,
-    events: Iterable[Event],
 ) -> None:
-    """Refuse, before any work, what has no meaning together."""
+    """Refuse, before any work, what has no meaning together, at the start or after an event."""
     if not callable(user_class):
         raise InputError(f"user_class: give a subclass of UserAgent, not {user_class!r:.80}")
-    for policy in (pricing, *(pricing_policy(e.pricing) for e in events if e.pricing)):
-        check_pricing(game, policy)
-    if checked_switching_cost(switching_cost):
-        _require_local(game, "switching_cost:")
-    if isinstance(dynamics, Bandit):
-        _require_local(game, "dynamics: 'bandit'")
-        if getattr(user_class, "step", UserAgent.step) is not UserAgent.step:
-            raise InputError(
-                "user_class: bandit users follow their own rule and would never call its step; "
-                "use the dynamics 'simultaneous'"
-            )
-
-
-def _require_local(game: type[Game], what: str) -> None:
-    if not issubclass(game, LocalGame):
+    _require_working("game", _built_on(game, GAMES), world, game)
+    _require_working("dynamics", _built_on(type(dynamics), DYNAMICS), world, game)
+    check_pricing(world, game, pricing)
+    for event in world.events:
+        if event.pricing:
+            check_pricing(world, game, pricing_policy(event.pricing))
+    if checked_switching_cost(switching_cost) and not issubclass(game, LocalGame):
         raise InputError(
-            f"{what} has a meaning only with the game 'local', whose users have positions"
+            "switching_cost: has a meaning only with the game 'local', whose users have positions"
         )
+    has_own_step = getattr(user_class, "step", UserAgent.step) is not UserAgent.step
+    if has_own_step and not dynamics.steps_users:
+        raise InputError(
+            f"user_class: {dynamics.name} users follow their own rule and would never call its "
+            "step; use the dynamics 'simultaneous'"
+        )
+
+
+def _built_on(part: type, named: Mapping[str, type]) -> str:
+    """The name of the nearest of the `named` classes that a part is or inherits from, if any."""
+    names = {cls: name for name, cls in named.items()}
+    return next((names[base] for base in part.__mro__ if base in names), "")
+
+
+def _require_working(option: str, name: str, world: Scenario, game: type[Game]) -> None:
+    records.require_working(
+        option,
+        name,
+        game=_built_on(game, GAMES) or "average",  # a user's own game has no drop either
+        traffic=world.traffic is not None,
+        mobility=world.mobility is not None,
+    )

@@ -1,6 +1,6 @@
 """A changing world: what an event does to the scenario, and how the game recovers from it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,12 +9,15 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import model_validator
 
+from hetgame.design import Design
 from hetgame.errors import InputError
 from hetgame.game.payoff import Game
 from hetgame.options import REDESIGN_DELAY
 from hetgame.radio import Placement
 from hetgame.results import Result
 from hetgame.scenario import Event
+from hetgame.theory import Array
+from hetgame.wording import figure, percent
 
 LATEST_ROUND = 1_000_000
 """The last round that a game waits for, unless `max_rounds` is given."""
@@ -31,6 +34,28 @@ class Intervention(Event):
     @model_validator(mode="after")
     def _one_change(self) -> Self:
         return self
+
+    @classmethod
+    def of_surcharges(cls, round: int, names: Sequence[str], surcharges: Array) -> Self:
+        """The record of surcharges that are posted from `round` on."""
+        description = f"the surcharges become {_by_tier(names, surcharges)} Mbit/s"
+        return cls(round=round, description=description)
+
+    @classmethod
+    def of_design(cls, round: int, design: Design) -> Self:
+        """The record of a design that holds from `round` on."""
+        names = design.scenario.names
+        bias = _by_tier(names, [tier.bias_db for tier in design.tiers])
+        spectrum = _by_tier(names, design.spectrum_share)
+        description = (
+            f"the design becomes {design.method}, with a bias of {bias} dB and "
+            f"spectrum shares of {spectrum}"
+        )
+        return cls(round=round, description=description)
+
+
+def _by_tier(names: Sequence[str], values: Iterable[float]) -> str:
+    return ", ".join(f"{name} {figure(value)}" for name, value in zip(names, values, strict=True))
 
 
 @dataclass(frozen=True)
@@ -57,7 +82,12 @@ class Recovery(Result):
 
 
 class Timeline:
-    """The events that are `pending`, and the `changes` that have happened."""
+    """The events that are `pending`, and the `changes` that have happened.
+
+    >>> timeline = Timeline([Event(round=10, user_density_per_km2=500)], redesign_delay=3)
+    >>> timeline.horizon
+    13
+    """
 
     def __init__(self, events: Iterable[Event], redesign_delay: int) -> None:
         self.pending = sorted(events, key=lambda event: event.round)
@@ -78,9 +108,11 @@ class Timeline:
                 f"events: the game would wait for round {self.horizon:,}, and the limit is "
                 f"{LATEST_ROUND:,}; lower the event's round or redesign_delay, or give max_rounds"
             )
-        game.check(future := world, world)
+        game.check(world, world)
+        future = world
         for event in self.pending:
-            game.check(future := after(future, event, seed), world)
+            future = after(future, event, seed)
+            game.check(future, world)
 
     def take_due(self, round: int) -> Iterator[Event]:
         """Hand over the events that happen by `round`."""
@@ -90,11 +122,12 @@ class Timeline:
     def record(self, event: Event) -> Change:
         """Note that an event has happened. Only a changed world needs a new design."""
         if event.pricing is not None or isinstance(event, Intervention):
-            self.changes.append(Change(event, event.round))
+            change = Change(event, event.round)
         else:
-            self.changes.append(Change(event, self._redesign_round(event)))
-            self.disturb(self.changes[-1].redesign_round)
-        return self.changes[-1]
+            change = Change(event, self._redesign_round(event))
+            self.disturb(change.redesign_round)
+        self.changes.append(change)
+        return change
 
     def disturb(self, round: int) -> None:
         """Note that the users have to settle anew from `round`."""
@@ -106,7 +139,12 @@ class Timeline:
 
 
 def after(world: Placement, event: Event, seed: int) -> Placement:
-    """The world once `event` has happened. The `seed` picks the real sites that fail."""
+    """The world once `event` has happened. The `seed` picks the real sites that fail.
+
+    >>> failure = Event(round=1, tier="femto", failed_share=0.5)
+    >>> after(hetgame.place("paper"), failure, seed=1).densities_per_km2
+    array([1., 5., 5.])
+    """
     if event.user_density_per_km2 is not None:
         return world.with_user_density(event.user_density_per_km2)
     if event.tier is not None and event.failed_share is not None:
@@ -129,25 +167,35 @@ def change_world(
     return changed, stay
 
 
+def describe(event: Event) -> str:
+    """What an event does, in words.
+
+    >>> describe(Event(round=1, tier="pico", failed_share=0.3))
+    'pico loses 30% of its stations'
+    """
+    if isinstance(event, Intervention):
+        return event.description
+    if event.pricing is not None:
+        return f"pricing becomes {event.pricing}"
+    if event.failed_share is not None:
+        return f"{event.tier} loses {percent(event.failed_share, 6)} of its stations"
+    if event.demand_mbps is not None:
+        return f"each user's demand becomes {event.demand_mbps:g} Mbit/s"
+    return f"the user density becomes {event.user_density_per_km2:g} per km²"
+
+
 def recovery(change: Change, changes: list[Change], history: pd.DataFrame) -> Recovery:
     """Read a change's recovery from the rounds between it and the next of `changes`."""
     event = change.event
-    end = min((c.event.round for c in changes if c.event.round > event.round), default=len(history))
-    span = history.iloc[event.round : end]
-    rounds = lost = None
-    if span["settled"].any():
-        span = span.iloc[: int(span["settled"].argmax()) + 1]
-        shares = span.filter(regex="^share_").to_numpy()
-        away = np.flatnonzero(np.abs(shares - shares[-1]).max(axis=1) > RECOVERED_WITHIN)
-        rounds = int(max(away.max(initial=-1) + 1, change.redesign_round - event.round)) + 1
-        rates = span["mean_rate_mbps"].to_numpy()
-        lost = float((rates[-1] - rates[:rounds]).sum())
-    if isinstance(event, Intervention):
-        description = event.description
-    elif event.pricing is not None:
-        description = f"pricing becomes {event.pricing}"
-    elif event.failed_share is None:
-        description = f"the user density becomes {event.user_density_per_km2:g} per km²"
-    else:
-        description = f"{event.tier} loses {100 * event.failed_share:g}% of its stations"
-    return Recovery(event.round, description, change.redesign_round, rounds, lost)
+    later = [other.event.round for other in changes if other.event.round > event.round]
+    aftermath = history.iloc[event.round : min(later, default=len(history))]
+    if not aftermath["settled"].any():
+        return Recovery(event.round, describe(event), change.redesign_round, None, None)
+    until_settled = aftermath.iloc[: int(aftermath["settled"].argmax()) + 1]
+    shares = until_settled.filter(regex="^share_").to_numpy()
+    away = np.abs(shares - shares[-1]).max(axis=1) > RECOVERED_WITHIN
+    rounds_away = int(np.flatnonzero(away).max(initial=-1)) + 1
+    rounds = max(rounds_away, change.redesign_round - event.round) + 1
+    rates = until_settled["mean_rate_mbps"].to_numpy()
+    lost = float((rates[-1] - rates[:rounds]).sum())
+    return Recovery(event.round, describe(event), change.redesign_round, rounds, lost)

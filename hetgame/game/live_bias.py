@@ -22,7 +22,8 @@ class LiveBias(np.ndarray):
         """A view of `values` that calls `commit` after each edit."""
         live = values.view(cls)
         live.flags.writeable = False
-        live._values, live._commit = values, commit
+        live._values = values
+        live._commit = commit
         return live
 
     def __getitem__(self, key: Any) -> Any:

@@ -7,6 +7,7 @@ from hetgame.options import SEED
 
 Randomness = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 """A seed; a NumPy generator to draw one from; or None, for a fresh one."""
+_SEEDS = 2**53  # the whole numbers that every reader of JSON keeps exact
 
 
 class SeededModel(mesa.Model):
@@ -17,10 +18,9 @@ class SeededModel(mesa.Model):
     scenario = None
 
     def __init__(self, rng: Randomness) -> None:
-        if rng is None or isinstance(
-            rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
-        ):
-            rng = int(np.random.default_rng(rng).integers(2**53))  # what JSON's readers keep whole
+        generators = (np.random.Generator, np.random.BitGenerator, np.random.SeedSequence)
+        if rng is None or isinstance(rng, generators):
+            rng = int(np.random.default_rng(rng).integers(_SEEDS))
         self.game_seed: int = SEED.check(rng)
         super().__init__(rng=self.game_seed)
         self.scenario = None
@@ -31,5 +31,6 @@ class SeededModel(mesa.Model):
         # Mesa 3.3 counts in one table for all models, which keeps them alive and is not copied.
         if hasattr(mesa.Agent, "_ids"):
             mesa.Agent._ids.pop(self, None)
-            agent.unique_id = self._agents_made = self._agents_made + 1
+            self._agents_made += 1
+            agent.unique_id = self._agents_made
         super().register_agent(agent)

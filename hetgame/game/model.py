@@ -1,10 +1,8 @@
 """The Mesa model: it wires the parts together, and plays them round by round."""
 
-from collections.abc import Iterable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
-import mesa
 import numpy as np
 import pandas as pd
 from mesa.agent import AgentSet
@@ -12,14 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from hetgame import options
 from hetgame.design import Design, place_for, solve
-from hetgame.design.methods import design_on
 from hetgame.errors import InputError
-from hetgame.game.agents import OperatorAgent, UserAgent
-from hetgame.game.compatibility import GAMES as GAMES
+from hetgame.game.agents import OperatorAgent, UserAgent, renew_users, user_of_each_class
 from hetgame.game.compatibility import check_parts, check_pricing, game_class
 from hetgame.game.dynamics import Dynamics, revision_rule
-from hetgame.game.dynamics.cycles import CycleDetector, Recurrence
-from hetgame.game.events import Change, Intervention, Timeline, change_world
+from hetgame.game.dynamics.cycles import CycleDetector
+from hetgame.game.events import Timeline, change_world
+from hetgame.game.history import collector_of, history_table
 from hetgame.game.history_row import take_readings
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel
@@ -29,7 +26,8 @@ from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.stability import usual_agents
-from hetgame.game.subclassing import is_built_in, known_to_repeat
+from hetgame.game.steering import Steering
+from hetgame.game.subclassing import is_built_in
 from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
 from hetgame.game.verdict.state import GameState
 from hetgame.radio import Drop, Snapshot, place
@@ -37,16 +35,20 @@ from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array
 
 
-class HetNetModel(SeededModel):
+class HetNetModel(Steering, SeededModel):
     """An `OperatorAgent` and its `UserAgent`s. Each `step` is one round.
 
     `game` (the payoff), `dynamics` and `pricing` take a name or a part of your own; `pricing` also
     takes surcharges, and `start` a bias. `hetgame.options` describes each option. `rng` is a seed,
     a NumPy generator, or None for fresh randomness; `game_seed` is then the seed that was used.
     Left at None, `method`, `game` and `pricing` are the scenario's own choice.
-    """
 
-    _recurrence: Recurrence | None
+    >>> model = HetNetModel("paper", agents=200)
+    >>> while model.running:
+    ...     model.step()
+    >>> model.status, model.game.shares().round(3)
+    ('converged', array([0.093, 0.376, 0.531]))
+    """
 
     def __init__(
         self,
@@ -74,9 +76,8 @@ class HetNetModel(SeededModel):
         kind.check(self.world, self.world)
         self.tolerance = checked_tolerance(tolerance, kind)
         self.dynamics = revision_rule(dynamics, kind, step=step, temperature=temperature)
-        self._user_class = user_class
         policy = pricing_policy(self.world.choice("pricing", pricing))
-        check_parts(kind, self.dynamics, policy, user_class, switching_cost, self.world.events)
+        check_parts(self.world, kind, self.dynamics, policy, user_class, switching_cost)
         self._round_limit: int | None = options.MAX_ROUNDS.check(max_rounds)
         require_room(options.AGENTS.check(agents) or 0, len(self.world.tiers), "agents")
         self.population = Population(self.world)
@@ -84,20 +85,24 @@ class HetNetModel(SeededModel):
         self.timeline.rehearse(self.world, kind, self.game_seed, self._round_limit)
 
         design = design or solve(self.world, method, seed=self.game_seed)
-        self.round, self.in_round, self._switches = 0, False, 0
+        self.round = 0
+        self.in_round = False
         self.game = kind(self.world, agents, usual_agents(design), self.game_seed)
         if switching_cost and isinstance(self.game, LocalGame):
             self.game.switching_cost = float(switching_cost)
         self.game.configure(self.world, design.spectrum_share)
+
         self.operator = OperatorAgent(self, design, policy)
         self.users: list[UserAgent] = []
-        self._renew_users(np.empty(0, dtype=np.intp))
+        self._user_class = user_class
+        self._seat_users(stay=np.empty(0, dtype=np.intp))
         bias = starting_bias(start, self.game.network, len(self.users), self.rng)
         self.game.place(bias, slice(None))
         self._post_prices()
+
+        self._switches = 0
         self._take_stock()
-        reporters = {column: partial(_reading, column) for column in self.readings}
-        self.datacollector = mesa.DataCollector(model_reporters=reporters)
+        self.datacollector = collector_of(self.readings)
         self._optima: dict[int, Optimum | None] = {}  # by round
         self._record()
 
@@ -108,64 +113,12 @@ class HetNetModel(SeededModel):
         for event in self.timeline.take_due(self.round + 1):
             self.apply_event(event)
         self.round += 1
-        design, posted, before = self.design, self.surcharges, self.game.tiers()
-        self.operator.step()
-        if self.design is not design:
-            self.game.configure(self.world, self.design.spectrum_share)
-        if self.design is not design or not np.array_equal(posted, self.operator.surcharges):
-            self._post_prices()
-        self.in_round = True
-        try:
-            self.dynamics.play_round(self)
-        finally:
-            self.in_round = False
-        self._switches = int(np.count_nonzero(self.game.tiers() != before))
-        if self.dynamics.repeats and self.operator.at_rest:
-            self._recurrence = self._cycles.note(self.game.profile)
-        else:
-            self._forget_cycles()
+        tiers_before = self.game.tiers()
+        self._let_operator_act()
+        self._let_users_respond()
+        self._switches = int(np.count_nonzero(self.game.tiers() != tiers_before))
         self._take_stock()
         self._record()
-
-    def set_pricing(self, pricing: str | Pricing | ArrayLike) -> None:
-        """Switch the pricing policy, from its opening prices."""
-        check_pricing(type(self.game), policy := pricing_policy(pricing))
-        self._work_to(self.design, policy)
-
-    def post_surcharges(self, surcharges: ArrayLike) -> None:
-        """Post these surcharges, in Mbit/s, from the next round on; record that in `changes`."""
-        values = checked_surcharges(surcharges, len(self.world.tiers))
-        self.set_pricing(values)
-        self._intervened(f"the surcharges become {self._by_tier(values)} Mbit/s")
-
-    def set_design(self, design: Design) -> None:
-        """Work to another design from the next round on, and record that in `changes`.
-
-        Its spectrum acts at once. Its bias sets the targets, for which the pricing starts afresh.
-        """
-        place_for(design, self.world)
-        if design.scenario != self.world:
-            design = design_on(self.world, None, design, self.game_seed)
-        self._work_to(design, self.operator.pricing)
-        bias, spectrum = [tier.bias_db for tier in design.tiers], design.spectrum_share
-        self._intervened(
-            f"the design becomes {design.method}, with a bias of {self._by_tier(bias)} dB and "
-            f"spectrum shares of {self._by_tier(spectrum)}"
-        )
-
-    def set_user_density(self, per_km2: float, redesign_delay: int | None = None) -> None:
-        """Change the user density before the next round."""
-        self.apply_event(
-            Event(round=self.round + 1, user_density_per_km2=per_km2, redesign_delay=redesign_delay)
-        )
-
-    def fail_stations(self, tier: str, share: float, redesign_delay: int | None = None) -> None:
-        """Remove a share of a tier's stations before the next round."""
-        self.apply_event(
-            Event(
-                round=self.round + 1, tier=tier, failed_share=share, redesign_delay=redesign_delay
-            )
-        )
 
     def apply_event(self, event: Event) -> None:
         """Let an event happen now, and record it in `changes`."""
@@ -174,9 +127,11 @@ class HetNetModel(SeededModel):
             self.timeline.record(event)
             return
         self.world, stay = change_world(self.world, event, self.game, self.game_seed, self.rng)
-        self._renew_users(stay)
-        self.game.place(np.ones(len(self.world.tiers)), slice(len(stay), None))
-        self.operator.redesign_rounds.append(self.timeline.record(event).redesign_round)
+        self._seat_users(stay)
+        newcomers = slice(len(stay), None)
+        self.game.place(np.ones(len(self.world.tiers)), newcomers)
+        change = self.timeline.record(event)
+        self.operator.redesign_rounds.append(change.redesign_round)
         self._post_prices()
         self._take_stock()
 
@@ -184,8 +139,9 @@ class HetNetModel(SeededModel):
         """A user's choice was changed between rounds, so the last verdict no longer holds."""
         self.__dict__.pop("certificate", None)
         self.timeline.disturb(self.round)
-        self._forget_cycles()
-        self.running, self._edited = self.round < self.max_rounds, True
+        self._cycles.forget()
+        self._edited = True
+        self.running = self.round < self.max_rounds
         self.status = "running" if self.running else "out of rounds"
 
     @property
@@ -199,25 +155,6 @@ class HetNetModel(SeededModel):
         return getattr(self.game, "drop", None)
 
     @property
-    def changes(self) -> list[Change]:
-        """The events that have happened."""
-        return self.timeline.changes
-
-    @property
-    def pending_events(self) -> list[Event]:
-        """The events still to come, in order."""
-        return self.timeline.pending
-
-    @property
-    def redesign_delay(self) -> int:
-        """The rounds from an event to the new design, unless the event gives its own."""
-        return self.timeline.redesign_delay
-
-    @redesign_delay.setter
-    def redesign_delay(self, rounds: int) -> None:
-        self.timeline.redesign_delay = options.REDESIGN_DELAY.check(rounds)
-
-    @property
     def max_rounds(self) -> int:
         """The limit given, or else the rule's usual allowance after the last known change."""
         if self._round_limit is not None:
@@ -228,12 +165,10 @@ class HetNetModel(SeededModel):
     @property
     def cycle_length(self) -> int | None:
         """The rounds in a cycle, once the whole state is known to repeat."""
-        recurrence = self._recurrence
-        if recurrence is None or not recurrence.exact or self.pending_events:
+        if self.pending_events or type(self).step is not HetNetModel.step:
             return None
-        parts = (self.dynamics, self.game, self.operator.pricing, *self._user_of_each_class())
-        sure = type(self).step is HetNetModel.step and all(map(known_to_repeat, parts))
-        return recurrence.period if sure else None
+        parts = (self.dynamics, self.game, self.operator.pricing, *user_of_each_class(self))
+        return self._cycles.certain_period(parts)
 
     @cached_property
     def certificate(self) -> Certificate:
@@ -247,7 +182,8 @@ class HetNetModel(SeededModel):
         That optimum has one cell for each tier, and is found once for each drop and split. None on
         averages, or if it is unknown.
         """
-        if (optimum := self.game.optimum) is None:
+        optimum = self.game.optimum
+        if optimum is None:
             return None
         return known(optimum.efficiency(optimum.geometric_mean(self.certificate.rates)))
 
@@ -261,13 +197,7 @@ class HetNetModel(SeededModel):
 
     def history(self) -> pd.DataFrame:
         """One row a round, from the start (round 0)."""
-        rows = self.datacollector.get_model_vars_dataframe().drop(columns="seed", errors="ignore")
-        if "geometric_mean_mbps" in rows:
-            pairs = zip(
-                map(self._optima.get, rows["round"]), rows["geometric_mean_mbps"], strict=True
-            )
-            rows["efficiency"] = [best.efficiency(mean) if best else np.nan for best, mean in pairs]
-        return rows
+        return history_table(self.datacollector, self._optima)
 
     def snapshot(self) -> Snapshot:
         """The users and stations as DataFrames. In the local game, row i is `users[i]`.
@@ -294,23 +224,45 @@ class HetNetModel(SeededModel):
             target=self.operator.aim.association_share,
             surcharges=self.surcharges,
             certificate=self.certificate,
-            recurrence=self._recurrence,
+            recurrence=self._cycles.recurrence,
             history=self.history(),
             status=self.status,
             round=self.round,
             seed=self.game_seed,
             tolerance=self.tolerance,
             redesign_due=bool(self.operator.redesign_rounds),
-            users_best_respond=all(map(is_built_in, self._user_of_each_class())),
+            users_best_respond=all(map(is_built_in, user_of_each_class(self))),
         )
 
     def remove_all_agents(self) -> None:
         """End the game for good. Its result can still be read."""
-        self._forget_cycles()
-        self.users, self.running = [], False
+        self._cycles.forget()
+        self.users = []
+        self.running = False
         super().remove_all_agents()
 
+    def _let_operator_act(self) -> None:
+        design = self.design
+        self.operator.step()
+        redesigned = self.design is not design
+        if redesigned:
+            self.game.configure(self.world, self.design.spectrum_share)
+        if redesigned or not np.array_equal(self.surcharges, self.operator.surcharges):
+            self._post_prices()
+
+    def _let_users_respond(self) -> None:
+        self.in_round = True
+        try:
+            self.dynamics.play_round(self)
+        finally:
+            self.in_round = False
+        if self.dynamics.repeats and self.operator.at_rest:
+            self._cycles.note(self.game.profile)
+        else:
+            self._cycles.forget()
+
     def _work_to(self, design: Design, pricing: Pricing) -> None:
+        check_pricing(self.world, type(self.game), pricing)
         spectrum = self.design.spectrum_share
         self.operator.take(design, pricing)
         if not np.array_equal(spectrum, design.spectrum_share):
@@ -319,30 +271,10 @@ class HetNetModel(SeededModel):
         self._post_prices()
         self._take_stock()
 
-    def _intervened(self, description: str) -> None:
-        self.timeline.record(Intervention(round=self.round + 1, description=description))
-
-    def _by_tier(self, values: Iterable[float]) -> str:
-        pairs = zip(self.world.names, values, strict=True)
-        return ", ".join(f"{name} {value:.3g}" for name, value in pairs)
-
-    def _record(self) -> None:
-        self._optima[self.round] = self.game.optimum
-        self.datacollector.collect(self)
-
-    def _user_of_each_class(self) -> list[UserAgent]:
-        kinds = self.agents_by_type.items()
-        return [next(iter(them)) for kind, them in kinds if issubclass(kind, UserAgent) and them]
-
-    def _renew_users(self, stay: NDArray[np.intp]) -> None:
+    def _seat_users(self, stay: NDArray[np.intp]) -> None:
         """Keep the agents `stay`, and make one for each user that the game has after them."""
-        before, size = self.users, len(self.game.sampled)
-        self.users = [before[index] for index in stay]
-        for index, user in enumerate(self.users):
-            user.index = index
-        for index in np.setdiff1d(np.arange(len(before)), stay):
-            before[index].remove()
-        self.users += [self._user_class(self, index) for index in range(len(stay), size)]
+        size = len(self.game.sampled)
+        renew_users(self, self._user_class, stay, size)
         self.population.renew(stay, size, self.rng)
         free = np.flatnonzero(self.population.free)
         self.movers = AgentSet([self.users[index] for index in free], random=self.random)
@@ -353,11 +285,7 @@ class HetNetModel(SeededModel):
         self.game.costs = self.population.costs(self.surcharges)
         self.game.show(None)
         self.dynamics.restart(self)
-        self._forget_cycles()
-
-    def _forget_cycles(self) -> None:
         self._cycles.forget()
-        self._recurrence = None
 
     def _take_stock(self) -> None:
         """Check for equilibrium, take the readings, and decide whether to go on."""
@@ -369,16 +297,18 @@ class HetNetModel(SeededModel):
             self.status = "cycling"
         else:
             self.status = "running" if self.round < self.max_rounds else "out of rounds"
-        self.running, self._edited = self.status == "running", False
+        self.running = self.status == "running"
+        self._edited = False
         target = self.operator.aim.association_share
         self.readings: dict[str, Any] = {
             "round": self.round,
             **take_readings(self.game, self.certificate, self.surcharges, target),
             "settled": settled,
-            **({} if self.game.mixed else {"switches": self._switches}),
-            "seed": self.game_seed,  # so that a row of Mesa's batch_run can be played again
         }
+        if not self.game.mixed:
+            self.readings["switches"] = self._switches
+        self.readings["seed"] = self.game_seed  # so that a row of batch_run can be played again
 
-
-def _reading(column: str, model: HetNetModel) -> Any:
-    return model.readings[column]
+    def _record(self) -> None:
+        self._optima[self.round] = self.game.optimum
+        self.datacollector.collect(self)

@@ -90,7 +90,12 @@ def checked_bias(name: str, bias: ArrayLike, users: int, tiers: int) -> Array:
 def starting_bias(
     start: str | ArrayLike, network: Network, users: int, rng: np.random.Generator
 ) -> Array:
-    """Equal bias, a bias for each user with uniformly random shares, or the bias given."""
+    """Equal bias, a bias for each user with uniformly random shares, or the bias given.
+
+    >>> network = Network.of(hetgame.load_scenario("paper"))
+    >>> starting_bias("random", network, 50, np.random.default_rng(1)).shape
+    (50, 3)
+    """
     tiers = len(network.densities)
     if not isinstance(start, str):
         return checked_bias("start", start, users, tiers)

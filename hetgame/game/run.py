@@ -44,6 +44,10 @@ def play(
     """Play until the game converges, cycles or is out of rounds.
 
     The options are `HetNetModel`'s, with `seed` for its `rng`.
+
+    >>> game = play("paper", agents=200)
+    >>> game.converged, game.matches_design
+    (True, True)
     """
     given = {name: value for name, value in locals().items() if name not in ("seed", "progress")}
     model = HetNetModel(rng=seed, **given)
@@ -55,7 +59,14 @@ def play(
 
 
 def parallel_env(scenario: ScenarioSource, **options: Any) -> "HetNetEnv":
-    """The local game as a PettingZoo parallel environment. `HetNetEnv` has the options."""
+    """The local game as a PettingZoo parallel environment. `HetNetEnv` has the options.
+
+    >>> env = parallel_env(hetgame.load_scenario("paper", {"area.side_km": 2}), max_rounds=1)
+    >>> observations, infos = env.reset(seed=1)
+    >>> observations, rewards, *_ = env.step({"user_0": 2})
+    >>> observations["user_0"][:3]
+    array([0., 0., 1.], dtype=float32)
+    """
     if find_spec("pettingzoo") is None:
         raise ModuleNotFoundError(
             'parallel_env needs the rl extra (PettingZoo). In a clone: pip install ".[rl]"',

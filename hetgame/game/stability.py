@@ -9,6 +9,11 @@ from hetgame import theory
 from hetgame.design import Design
 from hetgame.theory import Array, Network
 
+_AGENTS_A_RADIUS = 10  # the design is stable with more than ρ + 1
+_USUAL_AGENTS = (1000, 100_000)  # the least and the most
+_SHARE_HALVINGS = 30  # of a bisection, which finds a share to 1e-9
+_LEVEL_HALVINGS = 40
+
 
 @dataclass(frozen=True, eq=False)
 class RestingPoint:
@@ -31,14 +36,24 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
     says nothing. With g_k the marginal rate, the Jacobian is −(diag(w) − wwᵀ/Σw) diag(β), where
     β_k = r_k g_k/(1 + r_k A_k), and 1/w_k is how fast g_k falls with the user's own share: in the
     paper 2C g_k/(1 + C A_k), and otherwise the sum of that over the rate rule's steps.
+    Here g_k is the first term of the paper's equation (37).
+
+    >>> design = hetgame.solve("paper")
+    >>> network = Network.of(design.scenario)
+    >>> round(spectral_radius(network, design.spectrum_share, design.association_share), 1)
+    18.9
     """
     paying = (shares > 0) & (spectrum > 0)
     if not paying.any():
         return 0.0
-    coverage, (_, constants, weights) = theory.step_coverage(network, shares), network.steps
-    by_step = theory.user_capacity(network, spectrum, shares)[:, None] * coverage**2 * weights
-    weight = 1 / (2 * constants * by_step * coverage).sum(axis=1)[paying]
-    crowding = (by_step.sum(axis=1) * network.loads / (1 + network.loads * shares))[paying]
+    _, constants, step_weights = network.steps
+    coverage = theory.step_coverage(network, shares)
+    capacity = theory.user_capacity(network, spectrum, shares)
+    marginal_by_step = capacity[:, None] * coverage**2 * step_weights
+    marginal = marginal_by_step.sum(axis=1)
+    fall = (2 * constants * marginal_by_step * coverage).sum(axis=1)
+    weight = 1 / fall[paying]
+    crowding = (marginal * network.loads / (1 + network.loads * shares))[paying]
     response = np.diag(weight)
     if (paying == (shares > 0)).all():  # else a used tier without spectrum absorbs any shift
         response -= np.outer(weight, weight / weight.sum())
@@ -46,7 +61,11 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
 
 
 def design_radius(design: Design) -> float:
-    """The spectral radius ρ of the best response at a design; NaN where no formula gives it."""
+    """The spectral radius ρ of the best response at a design; NaN where no formula gives it.
+
+    >>> design_radius(hetgame.solve("urban", "max-power"))
+    nan
+    """
     if not design.scenario.has_game_on_averages:
         return math.nan
     network = Network.of(design.scenario)
@@ -54,8 +73,14 @@ def design_radius(design: Design) -> float:
 
 
 def usual_agents(design: Design) -> int:
-    """A population that is well above the least at which the design is stable."""
-    return min(max(1000, math.ceil(10 * np.nan_to_num(design_radius(design)))), 100_000)
+    """A population that is well above the least at which the design is stable.
+
+    >>> usual_agents(hetgame.solve("paper"))
+    1000
+    """
+    least, most = _USUAL_AGENTS
+    ample = math.ceil(_AGENTS_A_RADIUS * np.nan_to_num(design_radius(design)))
+    return min(max(least, ample), most)
 
 
 def resting_point(network: Network, spectrum: Array, costs: Array) -> RestingPoint:
@@ -71,21 +96,29 @@ def resting_point(network: Network, spectrum: Array, costs: Array) -> RestingPoi
 
 
 def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:
-    """The equilibrium of a large population with these costs: g_k(A_k) − cost_k = ν where used."""
+    """The equilibrium of a large population with these costs: g_k(A_k) − cost_k = ν where used.
+
+    These are the paper's equations (37) and (38), with the others' shares equal to one's own.
+    """
 
     def marginal(shares: Array) -> Array:
         return theory.marginal_rates(network, spectrum, shares) - costs
 
     def demand(level: float) -> Array:
         shares = np.zeros(len(costs))
-        for half in 0.5 ** np.arange(1, 31):
-            shares += half * (marginal(shares + half) > level)
+        for half in 0.5 ** np.arange(1, _SHARE_HALVINGS + 1):
+            more = shares + half
+            shares = np.where(marginal(more) > level, more, shares)
         return shares
 
-    low, high = marginal(np.ones(len(costs))).max(), marginal(np.zeros(len(costs))).max()
-    for _ in range(40):
+    low = marginal(np.ones(len(costs))).max()
+    high = marginal(np.zeros(len(costs))).max()
+    for _ in range(_LEVEL_HALVINGS):
         middle = (low + high) / 2
-        low, high = (middle, high) if demand(middle).sum() > 1 else (low, middle)
+        if demand(middle).sum() > 1:
+            low = middle
+        else:
+            high = middle
     shares = demand(high)
     # A tier without spectrum is worth the same at any share, so it takes whoever is left.
     shares[marginal(shares).argmax()] += max(1 - shares.sum(), 0)

@@ -21,7 +21,11 @@ def _inherits_whole(cls: type, sources: Collection[type]) -> bool:
 
 
 def is_built_in(part: object) -> bool:
-    """Whether a part plays as one of this package does, so that its theory applies."""
+    """Whether a part plays as one of this package does, so that its theory applies.
+
+    >>> is_built_in(hetgame.game.DYNAMICS["logit"](temperature=1))
+    True
+    """
     own = [base for base in type(part).__mro__ if base.__module__.startswith("hetgame.")]
     return _inherits_whole(type(part), own)
 
@@ -30,6 +34,9 @@ def known_to_repeat(part: object) -> bool:
     """Whether a part has said, by `repeats`, that it uses neither memory nor chance.
 
     A class speaks for its own methods only, so a subclass that overrides one must say it again.
+
+    >>> [known_to_repeat(hetgame.game.DYNAMICS[name]()) for name in ("simultaneous", "logit")]
+    [True, False]
     """
     if "repeats" in vars(part):
         return bool(vars(part)["repeats"])

@@ -1,15 +1,18 @@
 """The detection of play that comes back to an earlier state."""
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import blake2b
 
 import numpy as np
 
+from hetgame.game.subclassing import known_to_repeat
 from hetgame.theory import Array
 
 LONGEST_CYCLE = 200
-_NEAR = 1e-9
+_NEAR = 1e-9  # choices that move less stand still; so near to a round's move, they are back
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -21,18 +24,28 @@ class Recurrence:
 
 
 class CycleDetector:
-    """Remembers a digest of each round's choices, and a few numbers that tell how far they move."""
+    """Remembers a digest of each round's choices, and a few numbers that tell how far they move.
+
+    >>> detector = CycleDetector(users=2)
+    >>> for profile in (np.eye(2), 1 - np.eye(2), np.eye(2)):
+    ...     recurrence = detector.note(profile)
+    >>> recurrence
+    Recurrence(period=2, exact=True)
+    """
 
     def __init__(self, users: int) -> None:
         # Unequal weights tell apart states that differ only in who does what.
         self._weights = np.sqrt(np.arange(1, users + 1)) / users**1.5
         self._marks: deque[Array] = deque(maxlen=LONGEST_CYCLE)
         self._digests: deque[bytes] = deque(maxlen=LONGEST_CYCLE)
+        self.recurrence: Recurrence | None = None
+        """What the last round showed."""
 
     def forget(self) -> None:
         """Something other than the users' play has changed, so earlier rounds prove nothing."""
         self._marks.clear()
         self._digests.clear()
+        self.recurrence = None
 
     def note(self, profile: Array) -> Recurrence | None:
         """Take a round's choices, and say whether they keep moving and have occurred before."""
@@ -43,8 +56,16 @@ class CycleDetector:
         exact = digest in self._digests
         self._marks.appendleft(mark)
         self._digests.appendleft(digest)
-        if len(gaps) < 2 or gaps[0] < _NEAR:
-            return None
-        # Rounding can take several turns of a cycle to repeat; the period is that of one turn.
-        returns = np.flatnonzero(gaps <= max(_NEAR * gaps[0], 1e-15))
-        return Recurrence(int(returns[0]) + 1, exact) if len(returns) else None
+        self.recurrence = None
+        if len(gaps) >= 2 and gaps[0] >= _NEAR:
+            # Rounding can take several turns of a cycle to repeat; the period is that of one turn.
+            returns = np.flatnonzero(gaps <= max(_NEAR * gaps[0], _ROUNDING))
+            if len(returns):
+                self.recurrence = Recurrence(int(returns[0]) + 1, exact)
+        return self.recurrence
+
+    def certain_period(self, parts: Iterable[object]) -> int | None:
+        """The period, if the choices repeat exactly and no part uses memory or chance."""
+        if self.recurrence and self.recurrence.exact and all(map(known_to_repeat, parts)):
+            return self.recurrence.period
+        return None

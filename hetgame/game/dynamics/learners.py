@@ -19,12 +19,21 @@ It does not try again a tier that gave it no rate at all.
 
 
 class Learners:
-    """Each user's running estimate of its rate on each tier, which is infinite until tried."""
+    """Each user's running estimate of its rate on each tier, which is infinite until tried.
+
+    >>> learners = Learners(tiers=2)
+    >>> learners.renew(np.array([7]))
+    >>> for rate in (4.0, 2.0):
+    ...     learners.observe(held=np.array([0]), rates=np.array([rate]))
+    >>> learners.estimates
+    array([[ 3., inf]])
+    """
 
     def __init__(self, tiers: int) -> None:
         self.estimates = np.empty((0, tiers))
         self._trying = np.empty(0, bool)
-        self._ids, self._age = np.empty(0, np.intp), np.empty(0, np.intp)
+        self._ids = np.empty(0, np.intp)
+        self._age = np.empty(0, np.intp)
 
     def renew(self, ids: Indices) -> None:
         """Keep the memory of the users who are still there. They come first, in their old order."""
@@ -33,7 +42,8 @@ class Learners:
         untried = np.full((newcomers, self.estimates.shape[1]), np.inf)
         self.estimates = np.vstack([self.estimates[stay], untried])
         self._trying = np.pad(self._trying[stay], (0, newcomers))
-        self._ids, self._age = ids, np.pad(self._age[stay], (0, newcomers))
+        self._age = np.pad(self._age[stay], (0, newcomers))
+        self._ids = ids
 
     def forgive(self) -> None:
         """Count the tiers that gave no rate as untried, since the network has changed."""
@@ -50,18 +60,20 @@ class Learners:
         self, held: Indices, costs: Array, switching_cost: float, rng: np.random.Generator
     ) -> Indices:
         """Each user's next tier. An infinite cost marks a tier that is closed or not heard."""
-        own, barred = (np.arange(len(held)), held), np.isinf(costs)
-        worth = np.where(barred, -np.inf, self.estimates - np.where(barred, 0, costs))
-        worth[own] += switching_cost
+        users = np.arange(len(held))
+        barred = np.isinf(costs)
         lots = np.where(barred, -1, rng.random(costs.shape))  # to choose among equals
-        most = worth.max(axis=1, keepdims=True)
-        best = np.where(worth == most, lots, -1).argmax(axis=1)
-        turns, explores = rng.random((2, len(held)))
-        eager = (turns < TURNING) | self._trying | barred[own]
-        chosen = np.where(eager & (worth[own] < most[:, 0]), best, held)
+        turning_draws, exploring_draws = rng.random((2, len(held)))
+
+        worth = np.where(barred, -np.inf, self.estimates - np.where(barred, 0, costs))
+        worth[users, held] += switching_cost
+        most = worth.max(axis=1)
+        best = np.where(worth == most[:, None], lots, -1).argmax(axis=1)
+        eager = (turning_draws < TURNING) | self._trying | barred[users, held]
+        chosen = np.where(eager & (worth[users, held] < most), best, held)
+
         trial = lots.argmax(axis=1)
-        hopeful = self.estimates[own[0], trial] > 0
-        curious = (explores < np.minimum(TURNING, EXPLORING / self._age)) & hopeful
-        curious &= ~barred.all(axis=1)
-        self._trying = (curious & (trial != held)) | np.isinf(most[:, 0])
+        hopeful = (self.estimates[users, trial] > 0) & ~barred.all(axis=1)
+        curious = hopeful & (exploring_draws < np.minimum(TURNING, EXPLORING / self._age))
+        self._trying = (curious & (trial != held)) | np.isinf(most)
         return np.where(curious, trial, chosen)

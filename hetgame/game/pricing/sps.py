@@ -11,7 +11,11 @@ if TYPE_CHECKING:
 
 
 class SpsPricing(Pricing):
-    """The paper's Surcharge Pricing Scheme."""
+    """The paper's Surcharge Pricing Scheme, its equation (39).
+
+    >>> SpsPricing().open(hetgame.solve("paper"), precision=0).round(2)
+    array([0.  , 0.78, 1.52])
+    """
 
     name = "sps"
 

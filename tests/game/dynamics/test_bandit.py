@@ -19,7 +19,7 @@ def test_bandit_users_come_near_the_optimum_and_the_verdict_says_how_near(paper,
     assert (
         f"{100 * check.gains.mean() / check.rates.mean():.2g}% of the mean rate" in result.verdict
     )
-    assert f"{np.mean(check.gains > 0):.1%} of the users" in result.verdict
+    assert f"{100 * np.mean(check.gains > 0):.3g}% of the users" in result.verdict
 
 
 def test_a_bandit_user_reads_nothing_but_its_own_rate_and_the_prices(paper):

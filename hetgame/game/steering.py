@@ -1,0 +1,114 @@
+"""The ways to change a game by hand, between its rounds."""
+
+from abc import abstractmethod
+
+from numpy.typing import ArrayLike
+
+from hetgame import options
+from hetgame.design import Design, place_for
+from hetgame.design.methods import design_on
+from hetgame.game.agents import OperatorAgent
+from hetgame.game.events import Change, Intervention, Timeline
+from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
+from hetgame.radio import Placement
+from hetgame.scenario import Event
+
+
+class Steering:
+    """The model's controls. Each comes down to an event, or to a new design or pricing policy."""
+
+    world: Placement
+    operator: OperatorAgent
+    timeline: Timeline
+    round: int
+    game_seed: int
+
+    @abstractmethod
+    def apply_event(self, event: Event) -> None:
+        """Let an event happen now, and record it in `changes`."""
+
+    @abstractmethod
+    def _work_to(self, design: Design, pricing: Pricing) -> None:
+        """Have the operator start afresh with this design and this policy."""
+
+    def set_pricing(self, pricing: str | Pricing | ArrayLike) -> None:
+        """Switch the pricing policy, from its opening prices.
+
+        >>> model = hetgame.HetNetModel("paper", agents=50)
+        >>> model.set_pricing("none")
+        >>> model.surcharges
+        array([0., 0., 0.])
+        """
+        self._work_to(self.operator.design, pricing_policy(pricing))
+
+    def post_surcharges(self, surcharges: ArrayLike) -> None:
+        """Post these surcharges, in Mbit/s, from the next round on; record that in `changes`.
+
+        >>> model = hetgame.HetNetModel("paper", agents=50)
+        >>> model.post_surcharges([0, 0.5, 2])
+        >>> model.changes[0].event.description
+        'the surcharges become macro 0, pico 0.5, femto 2 Mbit/s'
+        """
+        values = checked_surcharges(surcharges, len(self.world.tiers))
+        self.set_pricing(values)
+        self.timeline.record(Intervention.of_surcharges(self.round + 1, self.world.names, values))
+
+    def set_design(self, design: Design) -> None:
+        """Work to another design from the next round on, and record that in `changes`.
+
+        Its spectrum acts at once. Its bias sets the targets, for which the pricing starts afresh.
+
+        >>> model = hetgame.HetNetModel("paper", agents=50)
+        >>> model.set_design(hetgame.solve("paper", "fair"))
+        >>> model.design.method
+        'fair'
+        """
+        if place_for(design, self.world) != design.scenario:
+            design = design_on(self.world, None, design, self.game_seed)
+        self._work_to(design, self.operator.pricing)
+        self.timeline.record(Intervention.of_design(self.round + 1, design))
+
+    def set_user_density(self, per_km2: float, redesign_delay: int | None = None) -> None:
+        """Change the user density before the next round.
+
+        >>> model = hetgame.HetNetModel("paper", agents=50)
+        >>> model.set_user_density(500)
+        >>> model.step()
+        >>> model.design.regime
+        'dense'
+        """
+        self.apply_event(
+            Event(round=self.round + 1, user_density_per_km2=per_km2, redesign_delay=redesign_delay)
+        )
+
+    def fail_stations(self, tier: str, share: float, redesign_delay: int | None = None) -> None:
+        """Remove a share of a tier's stations before the next round.
+
+        >>> model = hetgame.HetNetModel("paper", agents=50)
+        >>> model.fail_stations("pico", 0.2)
+        >>> model.world.densities_per_km2
+        array([ 1.,  4., 10.])
+        """
+        event = Event(
+            round=self.round + 1, tier=tier, failed_share=share, redesign_delay=redesign_delay
+        )
+        self.apply_event(event)
+
+    @property
+    def changes(self) -> list[Change]:
+        """The events that have happened."""
+        return self.timeline.changes
+
+    @property
+    def pending_events(self) -> list[Event]:
+        """The events still to come, in order."""
+        return self.timeline.pending
+
+    @property
+    def redesign_delay(self) -> int:
+        """The rounds from an event to the new design, unless the event gives its own."""
+        return self.timeline.redesign_delay
+
+    @redesign_delay.setter
+    def redesign_delay(self, rounds: int) -> None:
+        self.timeline.redesign_delay = options.REDESIGN_DELAY.check(rounds)
