@@ -177,9 +177,9 @@ METHODS = _table(
 )
 
 GAMES = _table(
-    Record("average", "hetgame.game:AverageGame", "the paper's",
+    Record("average", "hetgame.game.average:AverageGame", "the paper's",
            reads=("agents",), with_traffic=False, with_mobility=False),
-    Record("local", "hetgame.game:LocalGame", "users have positions",
+    Record("local", "hetgame.game.local:LocalGame", "users have positions",
            reads=("switching_cost",)),
 )
 

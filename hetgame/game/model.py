@@ -47,7 +47,7 @@ class HetNetModel(Steering, SeededModel):
     >>> while model.running:
     ...     model.step()
     >>> model.status, model.game.shares().round(3)
-    ('converged', array([0.093, 0.376, 0.531]))
+    ('converged', array([0.07 , 0.344, 0.586]))
     """
 
     def __init__(

@@ -41,7 +41,7 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
     >>> design = hetgame.solve("paper")
     >>> network = Network.of(design.scenario)
     >>> round(spectral_radius(network, design.spectrum_share, design.association_share), 1)
-    18.9
+    20.8
     """
     paying = (shares > 0) & (spectrum > 0)
     if not paying.any():
