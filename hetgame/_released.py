@@ -30,6 +30,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     # design and theory
     #
     # evaluate
+    "evaluate.changes": "evaluate.differences",
     #
     # game
     "game.changes": "game.events",
@@ -55,6 +56,26 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.verdict:percent": "wording",
     #
     # radio
+    "radio.antenna": "radio.channel.antenna",
+    "radio.buildings": "radio.channel.buildings",
+    "radio.draws": "radio.channel.draws",
+    "radio.fading": "radio.channel.fading",
+    "radio.gain_tables": "radio.links.general.gain_tables",
+    "radio.hearing": "radio.links.general.received_power",
+    "radio.hearing:hear": "radio.links.general.received_power:received_power",
+    "radio.kernel": "radio.links.paper.kernel",
+    "radio.links": ("radio.association", "radio.rates"),
+    "radio.models": "radio.channel.models",
+    "radio.outside": "radio.links.paper.endless_plane",
+    "radio.paper_links:paper_links": "radio.links.paper.links:make_links",
+    "radio.propagation": "radio.channel.path_loss",
+    "radio.real_links": "radio.links.general.links",
+    "radio.real_links:real_links": "radio.links.general.links:make_links",
+    "radio.reception": "radio.links.general.kernel",
+    "radio.service": "radio.rates",
+    "radio.serving": "radio.coverage_map",
+    "radio.tr38901": "radio.channel.tr38901",
+    "radio.tree": "radio.links.tree",
     #
     # scenario and options
     "scenario.tier:TR_38901": "_released",

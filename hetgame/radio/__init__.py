@@ -1,20 +1,19 @@
-"""Stations and users on the ground: the placement, drops and the users × tiers link table."""
+"""Stations and users on the ground, from the placement to each user's rate.
 
+A signal's way runs through the parts in this order: `placement`, `drop`, `cells`, `channel`,
+`links` and `rates`.
+"""
+
+from hetgame.radio.association import associate
 from hetgame.radio.cells import Cells, cells_of
 from hetgame.radio.channel.path_loss import PathLoss
 from hetgame.radio.coverage_map import serving_cells
-from hetgame.radio.drop import Drop, draw_drop
-from hetgame.radio.links.table import (
-    Links,
-    associate,
-    cell_loads,
-    link_table,
-    on_own_tier,
-    user_rates,
-)
+from hetgame.radio.drop import Drop, draw_drop, resampled
+from hetgame.radio.link_makers import link_maker
+from hetgame.radio.links import Links, link_table, on_own_tier
 from hetgame.radio.memory import MEMORY_LIMIT_BYTES, mean_users, require_memory
 from hetgame.radio.placement import Placement, place
-from hetgame.radio.rates import Service
+from hetgame.radio.rates import Rates, Service, cell_loads, user_rates
 from hetgame.radio.snapshot import Snapshot
 
 __all__ = [
@@ -24,17 +23,20 @@ __all__ = [
     "Links",
     "PathLoss",
     "Placement",
+    "Rates",
     "Service",
     "Snapshot",
     "associate",
     "cell_loads",
     "cells_of",
     "draw_drop",
+    "link_maker",
     "link_table",
     "mean_users",
     "on_own_tier",
     "place",
     "require_memory",
+    "resampled",
     "serving_cells",
     "user_rates",
 ]

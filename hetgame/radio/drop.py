@@ -12,7 +12,7 @@ from hetgame.errors import require_count
 from hetgame.radio.channel.buildings import whereabouts
 from hetgame.radio.channel.draws import user_keys
 from hetgame.radio.channel.models import path_loss_of
-from hetgame.radio.layouts import poisson, tier_points
+from hetgame.radio.layouts import poisson, tier_points, towards_a_neighbour
 from hetgame.radio.memory import require_memory
 from hetgame.radio.placement import Placement, place
 from hetgame.scenario import Scenario
@@ -36,12 +36,19 @@ class Drop:
     salt: int = 0
     facing_deg: Mapping[int, float] = field(default_factory=dict)
 
+    def site_tree(self, tier: int) -> KDTree:
+        """A tier's stations, ready to be searched for the nearest one, across the seam too."""
+        sites = self.stations[tier]
+        if self.period_km is None:
+            return KDTree(sites)
+        return KDTree(sites % self.period_km, boxsize=self.period_km)
+
     def keeping_users(self, stay: NDArray[np.intp]) -> "Drop":
         """The drop with only the users at these positions of `users`."""
         return replace(self, users=self.users[stay], sampled=self.sampled[stay])
 
     def joined_by(self, crowd: "Drop") -> "Drop":
-        """The drop with the users of another drop added after its own."""
+        """The drop with the users of another drop added after its own; see `resampled`."""
         users = np.vstack([self.users, crowd.users])
         return replace(self, users=users, sampled=np.append(self.sampled, crowd.sampled))
 
@@ -62,62 +69,86 @@ def draw_drop(scenario: Scenario, seed: int, index: int = 0, *, with_users: bool
     """Drop number `index` of a seed.
 
     The users and each tier have a random stream of their own, so changing one moves no other.
+
+    >>> drop = draw_drop(hetgame.load_scenario("paper"), seed=1)
+    >>> [len(stations) for stations in drop.stations]
+    [102, 531, 1056]
     """
-    seed, index = require_count("seed", seed, minimum=0), require_count("index", index, minimum=0)
-    require_memory(scenario := place(scenario), with_users=with_users)
+    seed = require_count("seed", seed, minimum=0)
+    index = require_count("index", index, minimum=0)
+    placement = place(scenario)
+    require_memory(placement, with_users=with_users)
     source = np.random.SeedSequence(seed, spawn_key=(index,))
-    user_rng, *tier_rngs = map(np.random.default_rng, source.spawn(1 + len(scenario.tiers)))
-    draw = _in_square if scenario.sites is None else _among_sites
-    drop = draw(scenario, tier_rngs, user_rng if with_users else None)
-    grids = (k for k, t in enumerate(scenario.tiers) if t.layout == "hex" and t.sectors > 1)
-    facing = {k: _towards_a_neighbour(drop.stations[k]) for k in grids}
-    drop = replace(drop, salt=int(source.generate_state(1, np.uint64)[0]) >> 1, facing_deg=facing)
-    return replace(drop, sampled=drop.sampled & _clear_of_sites(scenario, drop))
+    user_rng, *tier_rngs = map(np.random.default_rng, source.spawn(1 + len(placement.tiers)))
+    draw = _in_square if placement.layout is None else _among_sites
+    drop = draw(placement, tier_rngs, user_rng if with_users else None)
+    facing_deg = {
+        k: towards_a_neighbour(drop.stations[k])
+        for k, tier in enumerate(placement.tiers)
+        if tier.layout == "hex" and tier.sectors > 1
+    }
+    salt = int(source.generate_state(1, np.uint64)[0]) >> 1
+    return resampled(placement, replace(drop, salt=salt, facing_deg=facing_deg))
 
 
-def _towards_a_neighbour(sites: Array) -> float:
-    """The bearing from a grid's middle site to its nearest neighbour."""
-    if len(sites) < 2:
-        return 0.0
-    offsets = sites - sites[np.linalg.norm(sites - sites.mean(axis=0), axis=1).argmin()]
-    east, north = offsets[np.linalg.norm(offsets, axis=1).argsort()[1]]
-    return float(np.degrees(np.arctan2(east, north)))
+def resampled(placement: Placement, drop: Drop) -> Drop:
+    """The drop with `sampled` decided anew, as it must be once its users or stations change.
+
+    >>> town = hetgame.place(hetgame.load_scenario("paper", {"area.edge": "crop"}))
+    >>> drop = draw_drop(town, seed=1)
+    >>> moved = replace(drop, users=np.array([[5.0, 5.0], [0.1, 0.1]]))
+    >>> resampled(town, moved).sampled.tolist()
+    [True, False]
+    """
+    if placement.layout is None:
+        area = placement.area
+        inside = np.abs(drop.users - area.side_km / 2) <= area.sampled_side_km / 2
+        sampled = inside[:, 0] & inside[:, 1]
+    else:
+        sampled = placement.layout.sampled(drop.users)
+    for index, tier in enumerate(placement.tiers):
+        if tier.min_distance_m and len(drop.stations[index]):
+            sampled &= _open_ground_m(placement, drop, index) >= tier.min_distance_m
+    return replace(drop, sampled=sampled)
 
 
-def _clear_of_sites(scenario: Placement, drop: Drop) -> NDArray[np.bool_]:
-    """Which users have each tier's `min_distance_m` of open ground between them and its sites."""
-    clear, period = np.ones(len(drop.users), bool), drop.period_km
-    for k, (tier, sites) in enumerate(zip(scenario.tiers, drop.stations, strict=True)):
-        if tier.min_distance_m and len(sites):
-            away_km = KDTree(sites % period if period else sites, boxsize=period).query(drop.users)[
-                0
-            ]
-            keys, rural = user_keys(drop.users, drop.salt), path_loss_of(scenario, k).rural
-            where = whereabouts(keys, scenario.radio.indoor_share, scenario.carriers_ghz[k], rural)
-            clear &= 1000 * away_km - where.depth_m >= tier.min_distance_m
-    return clear
+def _open_ground_m(placement: Placement, drop: Drop, index: int) -> Array:
+    """How far it is from each user's wall, or from the user outdoors, to a tier's nearest site."""
+    away_km, _ = drop.site_tree(index).query(drop.users)
+    where = whereabouts(
+        user_keys(drop.users, drop.salt),
+        placement.radio.indoor_share,
+        placement.carriers_ghz[index],
+        path_loss_of(placement, index).rural,
+    )
+    return 1000 * away_km - where.depth_m
 
 
-def _in_square(scenario: Placement, tier_rngs: list[Generator], user_rng: Generator | None) -> Drop:
-    side, periodic = scenario.area.side_km, scenario.area.edge == "infinite"
+def _in_square(
+    placement: Placement, tier_rngs: list[Generator], user_rng: Generator | None
+) -> Drop:
+    side = placement.area.side_km
+    periodic = placement.area.edge == "infinite"
     stations = tuple(
         tier_points(rng, tier, side, periodic)
-        for rng, tier in zip(tier_rngs, scenario.tiers, strict=True)
+        for rng, tier in zip(tier_rngs, placement.tiers, strict=True)
     )
-    users = poisson(user_rng, scenario.user_density_per_km2, side) if user_rng else np.empty((0, 2))
-    inside = np.abs(users - side / 2) <= scenario.area.sampled_side_km / 2
-    sampled = inside[:, 0] & inside[:, 1]
-    return Drop(stations, users, sampled, (0.0, side, 0.0, side), side if periodic else None)
+    if user_rng is None:
+        users = np.empty((0, 2))
+    else:
+        users = poisson(user_rng, placement.user_density_per_km2, side)
+    everyone = np.ones(len(users), bool)
+    return Drop(stations, users, everyone, (0.0, side, 0.0, side), side if periodic else None)
 
 
 def _among_sites(
-    scenario: Placement, tier_rngs: list[Generator], user_rng: Generator | None
+    placement: Placement, tier_rngs: list[Generator], user_rng: Generator | None
 ) -> Drop:
-    layout = scenario.layout
+    layout = placement.layout
     assert layout is not None
     left, right, bottom, top = layout.extent
     stations = []
-    for rng, tier in zip(tier_rngs, scenario.tiers, strict=True):
+    for rng, tier in zip(tier_rngs, placement.tiers, strict=True):
         if tier.layout == "sites":
             stations.append(layout.stations[tier.name])
         elif tier.layout == "poisson":
@@ -129,7 +160,8 @@ def _among_sites(
     if user_rng is None:
         users = np.empty((0, 2))
     elif layout.users is None:
-        users = layout.user_points(user_rng, scenario.user_density_per_km2)
+        users = layout.user_points(user_rng, placement.user_density_per_km2)
     else:
         users = layout.users
-    return Drop(tuple(stations), users, layout.sampled(users), layout.extent, None)
+    everyone = np.ones(len(users), bool)
+    return Drop(tuple(stations), users, everyone, layout.extent, None)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from hetgame.errors import InputError, require_choice
+from hetgame.radio.channel.heights import height_notes
 from hetgame.radio.channel.models import range_notes
 from hetgame.scenario import Area, Scenario, ScenarioSource, as_scenario
 
@@ -60,7 +61,8 @@ class Placement(Scenario):
 
     def once(self, build: Callable[..., Built], *arguments: Hashable) -> Built:
         """`build(self, *arguments)`, kept so that all drops can share it."""
-        if (key := (build, *arguments)) not in self._built:
+        key = (build, *arguments)
+        if key not in self._built:
             self._built[key] = build(self, *arguments)
         return self._built[key]
 
@@ -74,12 +76,14 @@ class Placement(Scenario):
         Of real sites, the `seed` picks the ones that fail, and `layout` has those that are left.
         """
         index = self.names.index(require_choice("tier", tier, self.names))
-        layout, density = self.layout, float(self.densities_per_km2[index]) * (1 - share)
+        layout = self.layout
+        density = float(self.densities_per_km2[index]) * (1 - share)
         if layout is not None and tier in layout.stations:
             count = len(layout.stations[tier])
             order = np.random.default_rng([seed, index, count]).permutation(count)
             layout = layout.keeping(tier, order >= round(share * count))
-            if not (density := layout.density_per_km2(tier)):
+            density = layout.density_per_km2(tier)
+            if not density:
                 raise InputError(
                     f"failed_share: {share:g} leaves {tier} no site in the covered area"
                 )
@@ -95,17 +99,22 @@ def _placed(
     keys: dict[str, Any], written: Scenario, layout: "SiteLayout | None", notes: tuple[str, ...]
 ) -> Placement:
     placement = Placement(**keys)
-    placement._written, placement._layout = written, layout
-    placement._notes = tuple(
-        dict.fromkeys(
-            (*_assumptions(written), *_lookalike_bands(written), *notes, *range_notes(placement))
-        )
+    placement._written = written
+    placement._layout = layout
+    found = (
+        *_assumptions(written),
+        *_lookalike_bands(written),
+        *notes,
+        *range_notes(placement),
+        *height_notes(placement, layout),
     )
+    placement._notes = tuple(dict.fromkeys(found))
     return placement
 
 
 def _assumptions(scenario: Scenario) -> Iterator[str]:
-    if keys := scenario.assumed_keys:
+    keys = scenario.assumed_keys
+    if keys:
         yield (
             f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
             "is right as it is, delete it from the scenario's placeholders."
@@ -125,8 +134,12 @@ def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placeme
     """Read a scenario's files and measure its densities. A placement is returned as it is.
 
     The files are not read again if `like` was placed from the same files in the same way.
+
+    >>> place("urban").mean_users
+    2500.0
     """
-    if isinstance(scenario := as_scenario(scenario), Placement):
+    scenario = as_scenario(scenario)
+    if isinstance(scenario, Placement):
         return scenario
     if scenario.sites is None:
         return _placed(vars(scenario), scenario, None, ())
@@ -141,8 +154,9 @@ def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placeme
 def place_on(scenario: Scenario, layout: "SiteLayout") -> Placement:
     """A scenario with `[sites]`, on a layout that has been read for it."""
     tiers = [tier.tables() for tier in scenario.tiers]
-    for tier in (tier for tier in tiers if tier["name"] in layout.stations):
-        tier["density_per_km2"] = layout.density_per_km2(tier["name"])
+    for tier in tiers:
+        if tier["name"] in layout.stations:
+            tier["density_per_km2"] = layout.density_per_km2(tier["name"])
     keys = vars(scenario) | {"tiers": tiers}
     if layout.users is not None:
         keys["user_density_per_km2"] = len(layout.users) / layout.area_km2
@@ -157,6 +171,8 @@ def unused_keys(scenario: Scenario, as_measured: Scenario) -> list[str]:
         for given, found in zip(scenario.tiers, as_measured.tiers, strict=True)
         if given.density_per_km2 not in (None, found.density_per_km2)
     ]
-    keys += ["area.side_km"] * (scenario.area.side_km != Area().side_km)
-    note = f"The site file decides {' and '.join(keys)}, so the value given is not used."
-    return [note] if keys else []
+    if scenario.area.side_km != Area().side_km:
+        keys.append("area.side_km")
+    if not keys:
+        return []
+    return [f"The site file decides {' and '.join(keys)}, so the value given is not used."]

@@ -1,5 +1,6 @@
 """The sector antenna of TR 38.901's calibration: a column of ten elements, tilted electrically.
 
+The element is that of its Table 7.3-1, and the column that of its clause 7.3.1.
 Its linear gain is `column_gain` times the product of `element_gain` in elevation and in bearing,
 or times `FLOOR` if that is more. An omnidirectional antenna has a gain of 1 everywhere.
 """
@@ -11,7 +12,7 @@ from hetgame.theory import Array
 
 FLOOR = 1e-3  # an element's back lobe, 30 dB down
 _ELEMENTS = 10
-_BEAM_DEG = 65.0
+_BEAM_DEG = 65.0  # between the directions that are 3 dB down
 
 
 def element_gain(angle_deg: Array) -> Array:

@@ -9,7 +9,10 @@ import numpy as np
 from hetgame.compiled import compiled
 from hetgame.theory import Array
 
-_NEGLIGIBLE = 1e-7
+SMALLEST_SIZE = 1e-30
+"""Of the rest's interferers, over the signal: so small that they act as steady noise."""
+_NO_POWER = 1e-300  # stands for 0 below a fraction's line
+_NEGLIGIBLE = 1e-7  # a chance past which the higher steps add nothing
 
 
 @compiled
@@ -30,10 +33,13 @@ def faded_steps(
     """
     kept = others.shape[2] - 2
     for user in range(len(out)):
-        own, out[user] = signal[user, tier], 0.0
+        out[user] = 0.0
+        own = signal[user, tier]
         if own <= 0:
             continue
-        count, rest, squares = 0, 0.0, 0.0
+        count = 0
+        rest = 0.0
+        squares = 0.0
         for source in band:
             scale = signal[user, source] / own
             if source != tier:
@@ -44,9 +50,10 @@ def faded_steps(
             count += kept
             rest += scale * others[user, source, kept]
             squares += scale * scale * others[user, source, kept] * others[user, source, kept + 1]
-        size = max(squares / max(rest, 1e-300), 1e-30)
+        size = max(squares / max(rest, _NO_POWER), SMALLEST_SIZE)
         for step in range(len(thresholds)):
-            level, product = thresholds[step], 1.0
+            level = thresholds[step]
+            product = 1.0
             for j in range(count):
                 product *= 1 + level * ratios[j]
             chance = np.exp(-level * noise / own - rest / size * np.log1p(level * size)) / product

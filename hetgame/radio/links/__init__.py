@@ -1,12 +1,21 @@
-"""The users × tiers link table, and its two makers."""
+"""The users × tiers link table. `paper` and `general` are its two makers."""
 
-from hetgame.radio.links.table import (
-    Links,
-    associate,
-    cell_loads,
-    link_table,
-    on_own_tier,
-    user_rates,
-)
+from hetgame.radio.drop import Drop
+from hetgame.radio.link_makers import link_maker
+from hetgame.radio.links.table import Links, on_own_tier
+from hetgame.scenario import Scenario
 
-__all__ = ["Links", "associate", "cell_loads", "link_table", "on_own_tier", "user_rates"]
+__all__ = ["Links", "link_table", "on_own_tier"]
+
+
+def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links:
+    """The links of a drop's users.
+
+    With `steady`, for maps, users are outdoors, nothing is drawn, and a loss is its mean in dB.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> drop = hetgame.radio.draw_drop(town, seed=1)
+    >>> link_table(town, drop).station.shape == (len(drop.users), len(town.tiers))
+    True
+    """
+    return link_maker(scenario).load().make_links(scenario, drop, steady=steady)

@@ -1,34 +1,66 @@
-"""The users × tiers link table, and the association and rates that follow from it."""
+"""The link table: each user's best cell on each tier, and what that link carries."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.drop import Drop
-from hetgame.radio.placement import place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
+
+NO_CELL = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Links:
     """Each user's best cell on each tier, as (users, tiers) arrays. Bias changes none of them.
 
-    `station` counts a tier's cells from 0, and `coverage` is P(SIR ≥ T), without noise. A tier
-    with no station has station −1, an infinite distance and no coverage. This class is the paper's
-    radio, where the best cell is the nearest; other radios have a subclass.
+    `station` counts a tier's cells from 0, and `cell` counts the cells of all tiers, tier by tier.
+    `coverage` is P(SIR ≥ T), without noise. A tier with no station has station and cell −1, an
+    infinite distance and no coverage. This class is the paper's radio, where the best cell is the
+    nearest; other radios have a subclass.
     """
 
     station: NDArray[np.int32]
     distance_km: Array
     coverage: Array
+    cells_per_tier: tuple[int, ...] | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def first_cell(self) -> NDArray[np.intp]:
+        """The number of each tier's first cell, and then the count of all cells."""
+        if self.cells_per_tier is None:
+            return np.cumsum([0, *(self.station.max(axis=0, initial=NO_CELL) + 1)])
+        return np.cumsum([0, *self.cells_per_tier])
+
+    @property
+    def cell_count(self) -> int:
+        """How many cells all tiers have together."""
+        return int(self.first_cell[-1])
+
+    @property
+    def tier_of_cell(self) -> NDArray[np.intp]:
+        """Each cell's tier."""
+        counts = np.diff(self.first_cell)
+        return np.repeat(np.arange(len(counts)), counts)
+
+    @property
+    def cell(self) -> NDArray[np.intp]:
+        """Each user's best cell on each tier, numbered across the tiers."""
+        return np.where(self.station < 0, NO_CELL, self.station + self.first_cell[:-1])
+
+    def serving_cell(self, tier: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Each user's cell when it is on the tier of that index."""
+        station = on_own_tier(self.station, tier)
+        return np.where(station < 0, NO_CELL, station + self.first_cell[tier])
 
     def of_users(self, users: slice | NDArray[np.intp]) -> Self:
         """The rows of some users."""
-        return type(self)(**{name: column[users] for name, column in vars(self).items()})
+        rows = {each.name: getattr(self, each.name)[users] for each in _by_user(self)}
+        return replace(self, **rows)
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         """A figure that ranks each user's tiers as their biased received power does."""
@@ -44,57 +76,29 @@ class Links:
         return self.coverage * np.exp(-scenario.sir_threshold * noise * loss)
 
     def efficiency(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
-        """Bit/s/Hz, averaged over fading."""
+        """Bit/s/Hz, averaged over fading: log₂(1 + T) × coverage, as in the paper's (14)."""
         coverage = self.coverage_with_noise(scenario, spectrum_share)
-        return math.log2(1 + scenario.sir_threshold) * coverage
+        return scenario.radio.streams * math.log2(1 + scenario.sir_threshold) * coverage
 
     def rates_alone(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         """What each user would get on each tier with the cell to itself, in Mbit/s."""
-        capacity = scenario.bandwidth_mhz * math.log2(1 + scenario.sir_threshold)
-        coverage = self.coverage_with_noise(scenario, spectrum_share)
-        return np.asarray(spectrum_share) * capacity * coverage
+        width_mhz = scenario.bandwidth_mhz * np.asarray(spectrum_share)
+        return width_mhz * self.efficiency(scenario, spectrum_share)
 
     def levels_db(self, scenario: Scenario, spectrum_share: ArrayLike) -> dict[str, Array]:
         """Those of `coupling_gain_db`, `sinr_db` and `sir_db`, of mean powers, that it knows."""
         return {}
 
 
-def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links:
-    """The links of a drop's users.
-
-    With `steady`, for maps, users are outdoors, nothing is drawn, and a loss is its mean in dB.
-    Each radio is imported when it is needed, because Numba is slow to load.
-    """
-    if scenario.is_papers_radio:
-        from hetgame.radio.links.paper.links import paper_links
-
-        return paper_links(scenario, drop)
-    from hetgame.radio.links.general.links import real_links
-
-    return real_links(place(scenario), drop, steady=steady)
-
-
-def associate(scenario: Scenario, links: Links, bias: ArrayLike) -> NDArray[np.intp]:
-    """Each user's tier: that of the most biased power. `bias` is (tiers,) or (users, tiers).
-
-    A tier of bias 0 is chosen only where no other has a station.
-    """
-    return links.strength(scenario, bias).argmax(axis=1)
-
-
-def user_rates(
-    scenario: Scenario, links: Links, spectrum_share: ArrayLike, tier: NDArray[np.intp]
-) -> Array:
-    """Each user's rate in Mbit/s, averaged over fading: η W × efficiency / its cell's users."""
-    return on_own_tier(links.rates_alone(scenario, spectrum_share), tier) / cell_loads(links, tier)
+def _by_user(links: Links) -> list:
+    """The fields that have a row for each user. The others, about cells, are given by keyword."""
+    return [each for each in fields(links) if not each.kw_only]
 
 
 def on_own_tier(table: np.ndarray, tier: NDArray[np.intp]) -> np.ndarray:
-    """From a (users, tiers) table, each user's value on its own tier."""
+    """From a (users, tiers) table, each user's value on its own tier.
+
+    >>> on_own_tier(np.array([[1, 2], [3, 4]]), np.array([1, 0])).tolist()
+    [2, 3]
+    """
     return table[np.arange(len(tier)), tier]
-
-
-def cell_loads(links: Links, tier: NDArray[np.intp]) -> NDArray[np.intp]:
-    """How many users each user's cell has, itself included."""
-    cell = (on_own_tier(links.station, tier) + np.intp(1)) * links.station.shape[1] + tier
-    return np.bincount(cell)[cell]

@@ -11,7 +11,7 @@ from hetgame import radio, theory
 from hetgame.radio.channel import buildings, draws
 from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.links.general.gain_tables import HALF_NORMALS
-from hetgame.radio.links.general.links import real_links
+from hetgame.radio.links.general.links import make_links
 
 PERCENT = np.arange(5, 100, 5)
 SIGMA = {"uma": (4, 6, 7), "umi": (4, 7.82, 7), "rma": (4, 8, 8)}
@@ -165,7 +165,7 @@ def test_an_endless_plane_equals_its_copies_laid_out(keys):
     shifts = drop.period_km * (np.argwhere(np.ones((21, 21))) - 10)
     laid_out = replace(drop, stations=((drop.stations[0] + shifts[:, None]).reshape(-1, 2),))
     links = radio.link_table(world, drop)
-    copies = real_links(world, replace(laid_out, period_km=None), exact_sites=10**5)
+    copies = make_links(world, replace(laid_out, period_km=None), exact_sites=10**5)
     assert np.mean(links.station == copies.station % len(drop.stations[0])) > 0.99
     signal = copies.signal_mw[:, 0]
     beyond = 0

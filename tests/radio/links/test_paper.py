@@ -57,10 +57,10 @@ def test_every_user_is_within_the_tolerance_of_all_pairs(layout, exponent, thres
 
 @pytest.mark.parametrize("power", [1.01, 1.88, 10])
 def test_the_kernels_power_matches_numpys(power):
-    from hetgame.radio.links.paper.kernel import _power
+    from hetgame.radio.links.paper.powers import vector_power
 
     values = np.append(10 ** np.random.default_rng(1).uniform(-12, 0, 2000), [0.5, 1])
-    found = [_power(np.float32(value), np.float32(power)) for value in values]
+    found = [vector_power(np.float32(value), np.float32(power)) for value in values]
     assert found == pytest.approx(values**power, rel=2e-5 * power, abs=1e-29)
 
 

@@ -7,47 +7,83 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from hetgame.compiled import inlined
 from hetgame.errors import InputError
 from hetgame.radio.channel import antenna
-from hetgame.radio.channel.buildings import FLOORS, user_height_m
+from hetgame.radio.channel.buildings import indoor_floors, user_height_m
 from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.channel.path_loss import PathLoss
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
-# 64 distances to the octave, evenly spaced within it, so that a float's bits are its index.
-DISTANCES_M = np.append(np.outer(2.0 ** np.arange(-3, 27), 1 + np.arange(64) / 64), 2.0**27)
+# Distances are evenly spaced within each octave, so that a float's bits are its index.
+_ROW_BITS = 6
+_ROWS_PER_OCTAVE = 2**_ROW_BITS
+_FIRST_OCTAVE = -3
+_LAST_OCTAVE = 27
+DISTANCES_M = np.append(
+    np.outer(
+        2.0 ** np.arange(_FIRST_OCTAVE, _LAST_OCTAVE),
+        1 + np.arange(_ROWS_PER_OCTAVE) / _ROWS_PER_OCTAVE,
+    ),
+    2.0**_LAST_OCTAVE,
+)
+_NEAREST_M = 2.0**_FIRST_OCTAVE
+_FARTHEST_M = 0.999 * 2.0**_LAST_OCTAVE  # short of the last row, since the next one is read too
+_WAY_BITS = 52 - _ROW_BITS  # the rest of a float's fraction
+_FIRST_ROW_BITS = int(np.float64(_NEAREST_M).view(np.int64)) >> _WAY_BITS
+
 BEARINGS = 4096
+SHADOW_BITS = 10
 # A link's shadowing is the sum of two draws from these, each of variance 1/2.
-HALF_NORMALS = ndtri((np.arange(1024) + 0.5) / 1024)
+HALF_NORMALS = ndtri((np.arange(2**SHADOW_BITS) + 0.5) / 2**SHADOW_BITS)
 HALF_NORMALS /= HALF_NORMALS.std() * 2**0.5
-_EXACT_SITES = (80, 4096)
+
+# The columns of `Gains.links`. Each of the first two is followed by its value for a blocked link.
+PATH_GAIN = 0
+SHADOW_ROW = 2
+ELEMENT_GAIN = 4
+COLUMN_GAIN = 5
+IN_SIGHT, BLOCKED = range(2)
+
+_FEWEST_EXACT_SITES = 80
+_MOST_EXACT_SITES = 4096
+_SITES_AT_SLOPE = 30  # the slope of the path loss is read across a square with so many sites
+_LARGEST_LOSS_DB = 1500  # keeps a gain, and its square, within floating point
+_LARGEST_SHADOWING_DB = 30
+_LEAST_DECAY = 1e-6
 
 
 class Gains(NamedTuple):
     """What the loop reads. Gains are linear."""
 
-    # By station height, floor and distance: the path gain with line of sight and without; the row
-    # of `shadows` for each; and the antenna's element and column gains at that elevation.
-    links: Array
-    los: Array  # by floor and distance
+    links: Array  # by station height, floor and distance; the columns are named above
+    los: Array  # the chance of line of sight, by floor and distance
     shadows: Array  # factors for each of HALF_NORMALS, a row for each standard deviation
     bearings: Array  # the element's gain, clockwise from its axis
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """`gains`, and the `means` of a link over its shadowing.
-
-    `means` is by station height, antenna (omnidirectional, or a sector at a random bearing), line
-    of sight (with, without), floor and distance.
-    """
+    """A tier's `gains`, and the standard deviation of each row of their `shadows`."""
 
     gains: Gains
-    means: Array
-    deviations_db: Array  # of the rows of `gains.shadows`
+    deviations_db: Array
+
+    def mean_gains(self, links: Array, sector: bool | NDArray[np.bool_]) -> Array:
+        """The mean over shadowing of some rows of `gains.links`, in sight and then blocked.
+
+        The antenna is omnidirectional, or a `sector` at a random bearing.
+        """
+        shadow_rows = links[..., SHADOW_ROW:ELEMENT_GAIN].astype(int)
+        omni = links[..., PATH_GAIN:SHADOW_ROW] * self.gains.shadows.mean(axis=1)[shadow_rows] ** 2
+        element = links[..., ELEMENT_GAIN] * self.gains.bearings.mean()
+        around = np.maximum(element, antenna.FLOOR) * links[..., COLUMN_GAIN]
+        means = omni * np.where(sector, around, 1.0)[..., None]
+        return np.ascontiguousarray(np.moveaxis(means, -1, 0))
 
     def exact_sites(self, height: int, density_per_km2: float) -> int:
         """How many of a user's nearest sites to draw, so that shadowing hides no server from it.
@@ -55,16 +91,28 @@ class Tables:
         With a deviation of σ nepers and an exponent γ, the server's rank by distance on a Poisson
         layout is below 1.5 exp(2s² + 6.2s), where s = σ/γ, about 999 times in 1000.
         """
-        at = min(row_at(1000 * (30 / density_per_km2) ** 0.5), len(DISTANCES_M) - 65)
-        blocked = self.gains.links[height, :, :, 1::2]
-        exponent = max(np.log2(blocked[0, at, 0] / blocked[0, at + 64, 0]), 2)
-        s = self.deviations_db[blocked[:, at, 1].astype(int)].max() * np.log(10) / 10 / exponent
-        return int(np.clip(1.5 * np.exp(2 * s * s + 6.2 * s), *_EXACT_SITES))
+        at = row_at(1000 * (_SITES_AT_SLOPE / density_per_km2) ** 0.5)
+        at = min(at, len(DISTANCES_M) - 1 - _ROWS_PER_OCTAVE)
+        outdoors = self.gains.links[height, 0, :, PATH_GAIN + BLOCKED]
+        exponent = max(np.log2(outdoors[at] / outdoors[at + _ROWS_PER_OCTAVE]), 2)
+        shadow_rows = self.gains.links[height, :, at, SHADOW_ROW + BLOCKED].astype(int)
+        s = self.deviations_db[shadow_rows].max() * np.log(10) / 10 / exponent
+        rank = 1.5 * np.exp(2 * s * s + 6.2 * s)
+        return int(np.clip(rank, _FEWEST_EXACT_SITES, _MOST_EXACT_SITES))
 
 
 def row_at(distance_m: float) -> int:
-    """The tables' row for a distance."""
+    """The tables' first row at or beyond a distance."""
     return min(int(np.searchsorted(DISTANCES_M, distance_m)), len(DISTANCES_M) - 1)
+
+
+@inlined
+def row_before(distance_m: float) -> tuple[np.uint64, float]:
+    """The last row at or before a distance, and the way from it to the next."""
+    bits = np.float64(min(max(distance_m, _NEAREST_M), _FARTHEST_M)).view(np.int64)
+    row = np.uint64((bits >> _WAY_BITS) - _FIRST_ROW_BITS)
+    way = (bits & ((1 << _WAY_BITS) - 1)) * 2.0**-_WAY_BITS
+    return row, way
 
 
 def sum_beyond(mean: Array, radius_m: float) -> Array:
@@ -72,9 +120,10 @@ def sum_beyond(mean: Array, radius_m: float) -> Array:
     at = min(row_at(radius_m), len(DISTANCES_M) - 2)
     rings = 2 * np.pi * DISTANCES_M[at:] ** 2 * mean[:, at:] + 1e-300
     logs = np.log(DISTANCES_M[at:])
+    before_tables = rings[:, 0] * (logs[0] - np.log(radius_m))
     decay = np.log(rings[:, -2] / rings[:, -1]) / (logs[-1] - logs[-2])  # it goes on for ever
-    first = rings[:, 0] * (logs[0] - np.log(radius_m))
-    return first + np.trapezoid(rings, logs) + rings[:, -1] / np.maximum(decay, 1e-6)
+    after_tables = rings[:, -1] / np.maximum(decay, _LEAST_DECAY)
+    return before_tables + np.trapezoid(rings, logs) + after_tables
 
 
 def build_tables(
@@ -84,44 +133,55 @@ def build_tables(
 
     A `steady` channel draws nothing: its user is outdoors, and its loss is the mean in dB.
     """
-    tier, model = scenario.tiers[index], path_loss_of(scenario, index)
-    floors = 0 if steady or not scenario.radio.indoor_share else 1 if model.rural else FLOORS
-    links = np.empty((len(heights_m), 1 + floors, len(DISTANCES_M), 6))
-    los, carrier = np.empty(links.shape[1:3]), float(scenario.carriers_ghz[index])
+    tier = scenario.tiers[index]
+    model = path_loss_of(scenario, index)
+    carrier_ghz = float(scenario.carriers_ghz[index])
+    floors = 0 if steady else indoor_floors(scenario.radio.indoor_share, model.rural)
+    links = np.empty((len(heights_m), 1 + floors, len(DISTANCES_M), COLUMN_GAIN + 1))
+    los = np.empty(links.shape[1:3])
+    shadow_row_of: dict[float, int] = {}  # by standard deviation
     for row, floor in np.ndindex(links.shape[:2]):
-        los[floor], links[row, floor, :, :4] = _asked(
-            model, tier.name, heights_m[row], floor, carrier
-        )
+        chance, loss_db, spread_db = _asked(model, tier.name, heights_m[row], floor, carrier_ghz)
+        if steady:
+            mean_db = chance * loss_db[:, IN_SIGHT] + (1 - chance) * loss_db[:, BLOCKED]
+            loss_db[:] = mean_db[:, None]
+            spread_db[:] = 0
+        elif tier.shadowing_db is not None:
+            spread_db[:] = tier.shadowing_db
         below_deg = np.degrees(np.arctan2(heights_m[row] - user_height_m(floor), DISTANCES_M))
-        links[row, floor, :, 4] = antenna.element_gain(below_deg)
-        links[row, floor, :, 5] = antenna.column_gain(below_deg, tier.tilt_deg)
-    loss_db, spread_db = links[..., :2], links[..., 2:4]
-    if steady:
-        loss_db[:] = (los * loss_db[..., 0] + (1 - los) * loss_db[..., 1])[..., None]
-    if steady or tier.shadowing_db is not None:
-        spread_db[:] = 0 if steady else tier.shadowing_db
-    deviations, rows = np.unique(spread_db.round(2), return_inverse=True)
-    links[..., :2], links[..., 2:4] = 10 ** (-loss_db / 10), rows.reshape(spread_db.shape)
-    shadows = 10 ** (np.outer(deviations, HALF_NORMALS) / 10)
-    bearings = antenna.element_gain(
-        ((np.arange(BEARINGS) + 0.5) * 360 / BEARINGS + 180) % 360 - 180
-    )
+        los[floor] = chance
+        table = links[row, floor]
+        table[:, PATH_GAIN:SHADOW_ROW] = 10 ** (-loss_db / 10)
+        table[:, SHADOW_ROW:ELEMENT_GAIN] = _shadow_rows(spread_db, shadow_row_of)
+        table[:, ELEMENT_GAIN] = antenna.element_gain(below_deg)
+        table[:, COLUMN_GAIN] = antenna.column_gain(below_deg, tier.tilt_deg)
+    deviations_db = np.array(list(shadow_row_of))
+    shadows = 10 ** (np.outer(deviations_db, HALF_NORMALS) / 10)
+    off_axis_deg = ((np.arange(BEARINGS) + 0.5) * 360 / BEARINGS + 180) % 360 - 180
+    return Tables(Gains(links, los, shadows, antenna.element_gain(off_axis_deg)), deviations_db)
 
-    omni = links[..., :2] * shadows.mean(axis=1)[links[..., 2:4].astype(int)] ** 2
-    around = np.maximum(links[..., 4:5] * bearings.mean(), antenna.FLOOR) * links[..., 5:]
-    means = np.ascontiguousarray(np.moveaxis(np.stack([omni, omni * around], axis=1), -1, 2))
-    return Tables(Gains(links, los, shadows, bearings), means, deviations)
+
+def _shadow_rows(spread_db: Array, known: dict[float, int]) -> NDArray[np.intp]:
+    """The row of each standard deviation, to 0.01 dB. New ones are added to the `known`."""
+    distinct, which = np.unique(spread_db.round(2), return_inverse=True)
+    rows = np.array([known.setdefault(deviation, len(known)) for deviation in distinct.tolist()])
+    return rows[which].reshape(spread_db.shape)
 
 
 def _asked(
     model: PathLoss, tier: str, height_m: float, floor: int, carrier_ghz: float
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     """By distance: the chance of line of sight; and the loss and shadowing, with it and without."""
-    link = (DISTANCES_M.copy(), height_m, user_height_m(floor), carrier_ghz)
+    distance_m = DISTANCES_M.copy()
+    link = (distance_m, height_m, user_height_m(floor), carrier_ghz)
     try:
         with np.errstate(all="ignore"):
-            answers = [model.los_probability(link[0], link[2]), model.los_loss_db(*link)]
-            answers += [model(*link), *model.shadowing_db(*link, floor > 0)]
+            answers = [
+                model.los_probability(distance_m, user_height_m(floor)),
+                model.los_loss_db(*link),
+                model(*link),
+                *model.shadowing_db(*link, floor > 0),
+            ]
         columns = np.column_stack([np.broadcast_to(a, DISTANCES_M.shape) for a in answers]) * 1.0
     except Exception as error:  # a user's code can raise anything
         raise InputError(
@@ -129,16 +189,23 @@ def _asked(
             f"carrier_ghz), the first an array, and give dB for each distance, but it raised "
             f"{type(error).__name__}: {error}"
         ) from error
-    sound = (columns >= (0, -1500, -1500, 0, 0)) & (columns <= (1, 1500, 1500, 30, 30))
-    if not sound.all():
-        at, column = np.argwhere(~sound)[0]
-        what = ("chance of line of sight", "loss", "loss", "shadowing", "shadowing")[column]
-        raise InputError(
-            f"tiers.{tier}.path_loss: its {what} at {DISTANCES_M[at]:g} m is {columns[at, column]}"
-        )
-    if columns[-1, 2] - columns[-65, 2] <= 20 * np.log10(2) + 1e-6:
+    chance, loss_db, spread_db = columns[:, :1], columns[:, 1:3], columns[:, 3:]
+    _require_within(tier, "chance of line of sight", chance, 0, 1)
+    _require_within(tier, "loss", loss_db, -_LARGEST_LOSS_DB, _LARGEST_LOSS_DB)
+    _require_within(tier, "shadowing", spread_db, 0, _LARGEST_SHADOWING_DB)
+    last_octave_db = loss_db[-1, BLOCKED] - loss_db[-1 - _ROWS_PER_OCTAVE, BLOCKED]
+    if last_octave_db <= 20 * np.log10(2) + _LEAST_DECAY:
         raise InputError(
             f"tiers.{tier}.path_loss: far away the loss must grow by more than 20 dB a decade, or "
             "the interference of a large network has no limit"
         )
-    return columns[:, 0], columns[:, 1:]
+    return chance[:, 0], loss_db, spread_db
+
+
+def _require_within(tier: str, what: str, values: Array, low: float, high: float) -> None:
+    sound = (values >= low) & (values <= high)
+    if not sound.all():
+        at, column = np.argwhere(~sound)[0]
+        raise InputError(
+            f"tiers.{tier}.path_loss: its {what} at {DISTANCES_M[at]:g} m is {values[at, column]}"
+        )

@@ -1,6 +1,6 @@
-"""The link table of any radio but the paper's: mean powers, from which SINR and rates follow."""
+"""The link table of any radio: mean powers, from which SINR and rates follow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 from hetgame.radio.cells import cells_of
 from hetgame.radio.channel.fading import faded_steps
 from hetgame.radio.drop import Drop
-from hetgame.radio.links.general.kernel import STRONGEST
-from hetgame.radio.links.general.received_power import hear
-from hetgame.radio.links.table import Links
-from hetgame.radio.placement import Placement
+from hetgame.radio.links.general.kernel import REST_SIZE, STRONGEST
+from hetgame.radio.links.general.received_power import received_power
+from hetgame.radio.links.table import NO_CELL, Links
+from hetgame.radio.placement import place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, RateRule, rate_rule
+
+_HIGHEST_SINR = 1e30  # of a link without noise or interference
+_NO_POWER = 1e-300  # stands for 0 below a fraction's line, and under a logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,25 +25,27 @@ class RealLinks(Links):
 
     `signal_mw` is that power and `gain_db` its coupling gain. `others` is (users, tiers, 8): over
     that power, the tier's six strongest other cells, the sum of the rest, and their Σx²/Σx.
+    `interferers` is (users, tiers, 6): those six cells, numbered across the tiers, or −1.
     """
 
     signal_mw: Array
     gain_db: NDArray[np.float32]
     others: NDArray[np.float32]
+    interferers: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         # The floor keeps a tier of bias 0 above one that has no station.
-        return np.maximum(
-            self.signal_mw * np.asarray(bias, float), np.finfo(float).tiny * (self.station >= 0)
-        )
+        floor = np.where(self.station >= 0, np.finfo(float).tiny, 0.0)
+        return np.maximum(self.signal_mw * np.asarray(bias, float), floor)
 
     def sinr(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         """Of the mean powers, linear. With no spectrum there is no noise, and this is the SIR."""
         band = scenario.bands.of_tier
-        own = self.signal_mw * self.others[:, :, :-1].sum(axis=2, dtype=float)
-        neighbours = (band[:, None] == band) & ~np.eye(len(band), dtype=bool)
-        heard = own + (own + self.signal_mw) @ neighbours + 1000 * scenario.noise_w(spectrum_share)
-        return self.signal_mw / np.maximum(heard, 1e-30 * self.signal_mw + 1e-300)
+        shares_band = (band[:, None] == band) & ~np.eye(len(band), dtype=bool)
+        own_tier = self.signal_mw * self.others[:, :, :REST_SIZE].sum(axis=2, dtype=float)
+        other_tiers = (own_tier + self.signal_mw) @ shares_band
+        heard = own_tier + other_tiers + 1000 * scenario.noise_w(spectrum_share)
+        return self.signal_mw / np.maximum(heard, self.signal_mw / _HIGHEST_SINR + _NO_POWER)
 
     def levels_db(self, scenario: Scenario, spectrum_share: ArrayLike) -> dict[str, Array]:
         with np.errstate(divide="ignore"):
@@ -59,44 +64,65 @@ class RealLinks(Links):
         return self._mean_of(rule, scenario, spectrum_share)
 
     def efficiency(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
-        efficiency = self._mean_of(rule := rate_rule(scenario), scenario, spectrum_share)
-        return np.where(efficiency >= rule.least, efficiency, 0.0)
-
-    def rates_alone(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
-        width_mhz = scenario.bandwidth_mhz * np.asarray(spectrum_share)
-        return width_mhz * self.efficiency(scenario, spectrum_share)
+        rule = rate_rule(scenario)
+        efficiency = self._mean_of(rule, scenario, spectrum_share)
+        return scenario.radio.streams * np.where(efficiency >= rule.least, efficiency, 0.0)
 
     def _mean_of(self, rule: RateRule, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         if scenario.radio.fading == "none":
             return rule.at(self.sinr(scenario, spectrum_share))
-        band, means = scenario.bands.of_tier, np.empty(self.signal_mw.shape, order="F")
+        band = scenario.bands.of_tier
         noise_mw = np.broadcast_to(1000 * scenario.noise_w(spectrum_share), band.shape)
-        powers = np.ascontiguousarray(self.signal_mw), np.ascontiguousarray(self.others)
-        steps, scratch = (rule.thresholds, rule.increments), np.empty(len(band) * (STRONGEST + 1))
+        signal = np.ascontiguousarray(self.signal_mw)
+        others = np.ascontiguousarray(self.others)
+        steps = rule.thresholds, rule.increments
+        scratch = np.empty(len(band) * (STRONGEST + 1))
+        means = np.empty(signal.shape, order="F")
         for k in range(len(band)):
             heard = np.flatnonzero(band == band[k])
-            faded_steps(*powers, k, heard, noise_mw[k], *steps, scratch, means[:, k])
+            faded_steps(signal, others, k, heard, noise_mw[k], *steps, scratch, means[:, k])
         return means
 
 
-def real_links(
-    placement: Placement, drop: Drop, *, steady: bool = False, exact_sites: int | None = None
+def make_links(
+    scenario: Scenario, drop: Drop, *, steady: bool = False, exact_sites: int | None = None
 ) -> RealLinks:
-    """The links of a drop's users. The options are those of `hearing.hear`."""
-    shape = (len(drop.users), len(drop.stations))
+    """The links of a drop's users. The options are those of `received_power`."""
+    links = _mean_powers(scenario, drop, steady, exact_sites)
+    return replace(links, coverage=links.coverage_with_noise(scenario, 0))
+
+
+def make_map_links(scenario: Scenario, drop: Drop) -> RealLinks:
+    """Links on a steady channel that are good for association only: they have no coverage."""
+    return _mean_powers(scenario, drop, steady=True, exact_sites=None)
+
+
+def _mean_powers(
+    scenario: Scenario, drop: Drop, steady: bool, exact_sites: int | None
+) -> RealLinks:
+    placement = place(scenario)
+    cells = [cells_of(placement, drop, k) for k in range(len(drop.stations))]
+    shape = (len(drop.users), len(cells))
     links = RealLinks(
-        np.full(shape, -1, np.int32),
-        np.full(shape, np.inf),
-        np.empty(0),
-        np.zeros(shape),
-        np.full(shape, -np.inf, np.float32),
-        np.zeros((*shape, STRONGEST + 2), np.float32),
+        station=np.full(shape, NO_CELL, np.int32),
+        distance_km=np.full(shape, np.inf),
+        coverage=np.empty((len(drop.users), 0)),
+        signal_mw=np.zeros(shape),
+        gain_db=np.full(shape, -np.inf, np.float32),
+        others=np.zeros((*shape, REST_SIZE + 1), np.float32),
+        interferers=np.full((*shape, STRONGEST), NO_CELL, np.int32),
+        cells_per_tier=tuple(len(each.site) for each in cells),
     )
-    for k, sites in enumerate(drop.stations):
-        if len(sites) and len(drop.users):
-            cells = cells_of(placement, drop, k)
-            heard = hear(placement, drop, k, cells, steady=steady, exact_sites=exact_sites)
-            links.station[:, k], links.distance_km[:, k] = heard.cell, heard.distance / 1000
-            links.signal_mw[:, k], links.others[:, k] = heard.signal, heard.others
-            links.gain_db[:, k] = 10 * np.log10(heard.signal + 1e-300) - cells.power_dbm[heard.cell]
-    return replace(links, coverage=links.coverage_with_noise(placement, 0))
+    for k, own in enumerate(cells):
+        if not (len(own.site) and len(drop.users)):
+            continue
+        heard = received_power(placement, drop, k, own, steady=steady, exact_sites=exact_sites)
+        best, strongest = heard.cells[:, 0], heard.cells[:, 1:]
+        links.station[:, k] = best
+        links.distance_km[:, k] = heard.distance / 1000
+        links.signal_mw[:, k] = heard.signal
+        links.gain_db[:, k] = 10 * np.log10(heard.signal + _NO_POWER) - own.power_dbm[best]
+        links.others[:, k] = heard.others
+        named = heard.others[:, :STRONGEST] > 0
+        links.interferers[:, k] = np.where(named, strongest + int(links.first_cell[k]), NO_CELL)
+    return links

@@ -1,4 +1,4 @@
-"""What a drop's users hear from one tier: its cells laid out for the compiled loop, and run."""
+"""What a drop's users receive from one tier: its cells laid out for the compiled loop, and run."""
 
 import math
 
@@ -8,25 +8,50 @@ from numpy.typing import NDArray
 from hetgame.radio.cells import Cells
 from hetgame.radio.channel.buildings import FLOORS, whereabouts
 from hetgame.radio.channel.draws import site_keys, user_keys
+from hetgame.radio.channel.heights import height_rows
 from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.drop import Drop
-from hetgame.radio.links.general.gain_tables import BEARINGS, build_tables, row_at, sum_beyond
-from hetgame.radio.links.general.kernel import STRONGEST, Heard, Masts, People, Reach, receive
-from hetgame.radio.links.tree import build_tree, node_moments
+from hetgame.radio.links.general.far_field import Reach
+from hetgame.radio.links.general.gain_tables import (
+    BEARINGS,
+    BLOCKED,
+    IN_SIGHT,
+    build_tables,
+    row_at,
+    sum_beyond,
+)
+from hetgame.radio.links.general.kernel import (
+    REST_SIZE,
+    STRONGEST,
+    WORKING_ROW,
+    Heard,
+    Masts,
+    People,
+    receive,
+)
+from hetgame.radio.links.general.link_draws import FEWEST_MATE_BITS, MOST_MATE_BITS
+from hetgame.radio.links.table import NO_CELL
+from hetgame.radio.links.tree import STATIONS_PER_LEAF, build_tree, node_moments
 from hetgame.radio.placement import Placement
 from hetgame.theory import Array
 
-_MOST_HEIGHTS = 32  # with more than these, heights are rounded to 4%
+_STEADY_SITES = 24  # that are drawn on a steady channel
+_ALL_EXACT = 3  # a crop with at most so many times the exact sites has all of its links drawn
 _FAR_RADII = 2.5  # how far an endless plane has sites, over the radius of the exact ones
-_STEADY_SITES = 24
-_MATE_BITS = (4, 8)
+_USUAL_FAR_RADII = 1.5  # where a far mast is compared with the tier's usual one
+_DIAGONAL = 1.5  # a little more than a square's, over its side
+_GROUP_USERS = 64
+_GROUP_SIDE = 0.3  # at most, over the exact sites' radius
+_OMNIDIRECTIONAL = -1  # in place of an azimuth
+
+_COMMON_SIGHT = 1 / 4  # a chance of line of sight at which a link's mean can stand in for it
 _MATES_DRAWN = 0.5  # for each site that the first pass draws
 _MOST_COVERED = 50_000  # sites within reach of the second pass
-_SLIGHT = 0.02
-_GROUP = (64, 0.3)  # the most users in a group, and its longest side over the exact sites' radius
+_SLIGHT = 0.02  # of a user's usual interference
+_MATES_APART = 4  # the distance between the sets of mates, over their width and reach
 
 
-def hear(
+def received_power(
     placement: Placement,
     drop: Drop,
     index: int,
@@ -38,25 +63,32 @@ def hear(
     """The tier at `index`, which must have a site. A `steady` channel draws nothing.
 
     `exact_sites` is how many of a user's nearest sites are drawn; by default, enough. Where line
-    of sight is rare beyond them, a second pass draws the user's nearest mates (see `reception`).
+    of sight is rare beyond them, a second pass draws the user's nearest mates (see `link_draws`).
     """
     tier = _Tier(placement, drop, index, cells, steady, exact_sites)
-    keys, rural = user_keys(drop.users, drop.salt), path_loss_of(placement, index).rural
+    keys = user_keys(drop.users, drop.salt)
     indoor_share = 0 if steady else placement.radio.indoor_share
+    rural = path_loss_of(placement, index).rural
     where = whereabouts(keys, indoor_share, placement.carriers_ghz[index], rural)
-    people, count = People(keys, where.floor, where.depth_m), len(keys)
-    others = np.zeros((count, STRONGEST + 2), np.float32)
-    heard = Heard(np.zeros(count, np.int32), np.zeros(count), np.zeros(count), others)
+    people = People(keys, where.floor, where.depth_m)
+    heard = Heard(
+        cells=np.full((len(keys), 1 + STRONGEST), NO_CELL, np.int32),
+        distance=np.zeros(len(keys)),
+        signal=np.zeros(len(keys)),
+        others=np.zeros((len(keys), REST_SIZE + 1), np.float32),
+    )
+    heard.cells[:, 0] = 0  # a tier with a site has a cell even for a user who hears none
 
     los = tier.tables.gains.los
-    if not (bits := 0 if steady else tier.mate_bits()):
-        tier.reach(people, heard, (los, 1 - los))
+    bits = 0 if steady else tier.mate_bits()
+    if bits == 0:
+        tier.add_links(people, heard, (los, 1 - los))
     else:
         mates = 2.0**-bits  # the share of sites that are a user's mates
         strangers = np.maximum(los - mates, 0), 1 - np.maximum(los, mates)
-        tier.reach(people, heard, strangers, skipped_bits=bits)
+        tier.add_links(people, heard, strangers, skipped_bits=bits)
         among_mates = np.minimum(los / mates, 1)
-        tier.reach(people, heard, (among_mates, 1 - among_mates), shared_bits=bits)
+        tier.add_links(people, heard, (among_mates, 1 - among_mates), shared_bits=bits)
     heard.signal[:] *= 10 ** (-where.loss_db / 10)
     return heard
 
@@ -73,35 +105,47 @@ class _Tier:
         steady: bool,
         exact_sites: int | None,
     ) -> None:
-        sites, (heights, height) = drop.stations[index], _height_rows(cells.height_m)
-        self.drop, self.tables = drop, placement.once(build_tables, index, heights, steady)
-        usual, sector = int(np.median(height)), ~np.isnan(cells.azimuth_deg)
+        self.drop = drop
+        sites = drop.stations[index]
         density = float(placement.densities_per_km2[index])
-        self.exact = exact_sites or (
-            _STEADY_SITES if steady else self.tables.exact_sites(usual, density)
-        )
+        heights_m, height = height_rows(placement, index, cells.height_m)
+        usual_height = int(np.median(height))
+        self.tables = placement.once(build_tables, index, heights_m, steady)
+
+        if exact_sites:
+            self.exact = exact_sites
+        elif steady:
+            self.exact = _STEADY_SITES
+        else:
+            self.exact = self.tables.exact_sites(usual_height, density)
         left, right, bottom, top = drop.extent
         area_km2 = (right - left) * (top - bottom)
         self.radius_m = 1000 * math.sqrt(self.exact * area_km2 / (math.pi * len(sites)))
-        self.all_exact = drop.period_km is None and len(sites) <= 3 * self.exact
+        self.all_exact = drop.period_km is None and len(sites) <= _ALL_EXACT * self.exact
 
         first = np.flatnonzero(np.diff(cells.site, prepend=-1) | np.diff(height, prepend=-1))
         self.points = sites[cells.site[first]]
-        self.columns = np.array(
-            [height[first], first, np.append(first[1:], len(height))], np.uint64
-        )
+        self.height = height[first].astype(np.uint64)
+        self.first = first.astype(np.uint64)
+        self.last = np.append(first[1:], len(height)).astype(np.uint64)
         self.power = 10 ** (cells.power_dbm / 10)
-        self.azimuth = np.nan_to_num(cells.azimuth_deg % 360 * BEARINGS / 360, nan=-1)
+        self.azimuth = np.nan_to_num(cells.azimuth_deg % 360 * BEARINGS / 360, nan=_OMNIDIRECTIONAL)
+
         # A far mast counts by its power, and by how it carries beside the tier's usual one.
-        self.means = self.tables.means[usual, int(sector.mean() > 0.5)]
-        at = row_at(1.5 * self.radius_m)
-        carry = self.tables.means[height, sector * 1, 1, 0, at] / self.means[1, 0, at]
+        links = self.tables.gains.links
+        sector = ~np.isnan(cells.azimuth_deg)
+        self.means = self.tables.mean_gains(links[usual_height], bool(sector.mean() > 0.5))
+        at = row_at(_USUAL_FAR_RADII * self.radius_m)
+        own_means = self.tables.mean_gains(links[height, 0, at], sector)
+        carry = own_means[BLOCKED] / self.means[BLOCKED, 0, at]
         self.weight = np.add.reduceat(self.power * carry, first)
         self.weight_per_m2 = self.weight.sum() / len(sites) * density / 1e6
 
-    def _mates_radius_m(self, bits: int) -> float:
+    def _drawn_radius_m(self, bits: int) -> float:
         """How far the drawn mates reach, or with no bits the drawn sites."""
-        return self.radius_m * (2**bits * _MATES_DRAWN if bits else 1) ** 0.5
+        if bits == 0:
+            return self.radius_m
+        return self.radius_m * (2**bits * _MATES_DRAWN) ** 0.5
 
     def mate_bits(self) -> int:
         """How many bits a user's mates share with it; 0 where no second pass is needed.
@@ -110,18 +154,20 @@ class _Tier:
         line-of-sight links beyond it is slight beside a user's usual interference.
         """
         los = self.tables.gains.los
-        rarity = los[:, row_at(2 * self.radius_m)].max()
-        if self.all_exact or rarity > 1 / 4:
+        far_sight = los[:, row_at(2 * self.radius_m)].max()
+        if self.all_exact or far_sight > _COMMON_SIGHT:
             return 0
-        usual = sum_beyond(self.means[1], self.radius_m * (2 / self.exact) ** 0.5)
-        most = int(np.clip(-np.log2(max(2 * rarity, self.exact / _MOST_COVERED)), *_MATE_BITS))
-        for bits in (0, *range(_MATE_BITS[0], most)):
-            left = sum_beyond(los * self.means[0], self._mates_radius_m(bits))
+        second_site_m = self.radius_m * (2 / self.exact) ** 0.5
+        usual = sum_beyond(self.means[BLOCKED], second_site_m)
+        least_mate_share = max(2 * far_sight, self.exact / _MOST_COVERED)
+        most = int(np.clip(-np.log2(least_mate_share), FEWEST_MATE_BITS, MOST_MATE_BITS))
+        for bits in (0, *range(FEWEST_MATE_BITS, most)):
+            left = sum_beyond(los * self.means[IN_SIGHT], self._drawn_radius_m(bits))
             if (left <= _SLIGHT * usual).all():
                 return bits
         return most
 
-    def reach(
+    def add_links(
         self,
         people: People,
         heard: Heard,
@@ -133,50 +179,63 @@ class _Tier:
 
         `chances` are those of a far link being counted with line of sight, and without.
         """
-        drop, radius = self.drop, self._mates_radius_m(shared_bits)
-        mean = chances[0] * self.means[0] + chances[1] * self.means[1]
-        points, mast, beyond = self.points, np.arange(len(self.points)), np.zeros(len(mean))
-        if drop.period_km is not None:
-            limit = _FAR_RADII * radius
-            points, mast = _tiled(points, drop.period_km, limit / 1000)
-            beyond = sum_beyond(mean, limit) * self.weight_per_m2 / 2**shared_bits
-        keys, users, points = site_keys(points, drop.salt), 1000 * drop.users, 1000 * points
-        span = np.ptp([f(xy) for xy in (users, points) for f in (np.min, np.max)]) + 1
+        drop = self.drop
+        radius = self._drawn_radius_m(shared_bits)
+        mean = chances[IN_SIGHT] * self.means[IN_SIGHT] + chances[BLOCKED] * self.means[BLOCKED]
+        users = 1000 * drop.users
         if drop.period_km is None:
-            limit = 1.5 * span
-            radius = limit if self.all_exact else radius
+            points_km, mast = self.points, np.arange(len(self.points))
+            limit = _DIAGONAL * _span(users, 1000 * points_km)
+            beyond = np.zeros(len(mean))
+        else:
+            limit = _FAR_RADII * radius
+            points_km, mast = _tiled(self.points, drop.period_km, limit / 1000)
+            beyond = sum_beyond(mean, limit) * self.weight_per_m2 / 2**shared_bits
+        keys = site_keys(points_km, drop.salt)
+        points = 1000 * points_km
+
+        exact = self.exact
+        if self.all_exact:
+            exact = len(points)
+            radius = limit
         if shared_bits:  # each set of mates is moved out of the others' range, so one loop serves
-            apart, shift = 4 * (span + limit), np.uint64(64 - shared_bits)
-            users[:, 0] += apart * (people.key >> shift)
-            points[:, 0] += apart * (keys >> shift)
-        sites = build_tree(points, 8)
-        mast = mast[sites.order]
-        height, first, last = (column[mast] for column in self.columns)
-        weight = np.append(0, np.cumsum(self.weight[mast]))
-        masts = Masts(keys[sites.order], height, first, last, weight, self.power, self.azimuth)
-        skipped = np.uint64(1 << 64 - skipped_bits if skipped_bits else 0)
-        exact = int(self.exact * (_MATES_DRAWN if shared_bits else 1))
-        exact = len(points) if self.all_exact else exact
+            exact = int(exact * _MATES_DRAWN)
+            apart = _MATES_APART * (_span(users, points) + limit)
+            users[:, 0] += apart * (people.key >> np.uint64(64 - shared_bits))
+            points[:, 0] += apart * (keys >> np.uint64(64 - shared_bits))
+        skipped = np.uint64(2 ** (64 - skipped_bits) if skipped_bits else 0)
+
+        sites = build_tree(points, STATIONS_PER_LEAF)
         receive(
-            build_tree(users, _GROUP[0], _GROUP[1] * min(radius, limit)),
+            build_tree(users, _GROUP_USERS, _GROUP_SIDE * min(radius, limit)),
             people,
             sites,
             node_moments(sites),
-            masts,
+            self._masts(mast[sites.order], keys[sites.order]),
             self.tables.gains,
             Reach(skipped, exact, float(radius), float(limit), mean, beyond),
             np.empty(len(points), np.uint64),
-            np.empty((2, STRONGEST + FLOORS + 3)),
+            np.empty(WORKING_ROW),
+            np.empty(1 + FLOORS),
             heard,
         )
 
+    def _masts(self, mast: NDArray[np.intp], keys: np.ndarray) -> Masts:
+        """The masts of these numbers, in that order."""
+        return Masts(
+            key=keys,
+            height=self.height[mast],
+            first=self.first[mast],
+            last=self.last[mast],
+            weight=np.append(0, np.cumsum(self.weight[mast])),
+            power=self.power,
+            azimuth=self.azimuth,
+        )
 
-def _height_rows(heights_m: Array) -> tuple[tuple[float, ...], NDArray[np.intp]]:
-    """The distinct heights, and which of them each cell has."""
-    if len(np.unique(heights_m)) > _MOST_HEIGHTS:
-        heights_m = 1.04 ** np.rint(np.log(heights_m) / np.log(1.04))
-    distinct, rows = np.unique(heights_m, return_inverse=True)
-    return tuple(distinct.tolist()), rows
+
+def _span(users: Array, points: Array) -> float:
+    """The side of a square that holds them all, and a metre more."""
+    return float(max(users.max(), points.max()) - min(users.min(), points.min()) + 1)
 
 
 def _tiled(points: Array, period_km: float, margin_km: float) -> tuple[Array, NDArray[np.intp]]:
@@ -186,5 +245,6 @@ def _tiled(points: Array, period_km: float, margin_km: float) -> tuple[Array, ND
     for axis in np.eye(2):
         points = (points + shifts[:, None, None] * axis).reshape(-1, 2)
         inside = np.abs(points @ axis - period_km / 2) <= period_km / 2 + margin_km
-        points, which = points[inside], np.tile(which, len(shifts))[inside]
+        points = points[inside]
+        which = np.tile(which, len(shifts))[inside]
     return points, which

@@ -7,6 +7,10 @@ from numpy.polynomial.polynomial import polyval2d, polyvander2d
 
 from hetgame.theory import Array
 
+_FIT_NODES = 7  # along each axis of a quarter of the square
+_DIRECTIONS = 1024
+_HALF_SIDE = 1.5  # of the 3 × 3 squares
+
 
 def outside_integral(users: Array, period_km: float, exponent: float) -> Array:
     """∫ r^−γ dx over the plane outside the 3 × 3 squares, for each user of the middle one.
@@ -23,11 +27,11 @@ def _fit(exponent: float) -> Array:
 
     It equals ∮ ρ(θ)^(2−γ) dθ/(γ − 2), where ρ is the distance to the edge in direction θ.
     """
-    nodes = 0.5 * np.cos(np.linspace(0, np.pi / 2, 7))
+    nodes = 0.5 * np.cos(np.linspace(0, np.pi / 2, _FIT_NODES))
     x, y = (axis.reshape(-1, 1) for axis in np.meshgrid(nodes, nodes))
-    angles = (np.arange(1024) + 0.5) * 2 * np.pi / 1024
+    angles = (np.arange(_DIRECTIONS) + 0.5) * 2 * np.pi / _DIRECTIONS
     cos, sin = np.cos(angles), np.sin(angles)
-    edge = np.minimum((1.5 * np.sign(cos) - x) / cos, (1.5 * np.sign(sin) - y) / sin)
+    edge = np.minimum((_HALF_SIDE * np.sign(cos) - x) / cos, (_HALF_SIDE * np.sign(sin) - y) / sin)
     integral = 2 * np.pi * np.mean(edge ** (2 - exponent), axis=1) / (exponent - 2)
     terms = polyvander2d(x.ravel() ** 2, y.ravel() ** 2, [2, 2])
     return np.linalg.lstsq(terms, integral, rcond=None)[0].reshape(3, 3)

@@ -1,4 +1,4 @@
-"""The link table of the paper's radio, whose power law has a faster way than the general one."""
+"""The link table of the paper's radio: the nearest station serves, and its own tier interferes."""
 
 from itertools import product
 
@@ -7,27 +7,28 @@ import numpy as np
 from hetgame.radio.drop import Drop
 from hetgame.radio.links.paper import kernel
 from hetgame.radio.links.paper.endless_plane import outside_integral
-from hetgame.radio.links.table import Links
+from hetgame.radio.links.table import NO_CELL, Links
 from hetgame.radio.links.tree import build_tree
 from hetgame.scenario import Scenario
 
-_COPIES = np.array(list(product((0.0, -1.0, 1.0), repeat=2)))
+_COPIES = np.array(list(product((0.0, -1.0, 1.0), repeat=2)))  # a square and its eight neighbours
+_NEAREST_KM = 1e-12  # for a point on a station
 
 
-def paper_links(scenario: Scenario, drop: Drop) -> Links:
-    """The links of a drop's users. Only stations of the same tier interfere."""
-    exponent, threshold = float(scenario.path_loss_exponent), float(scenario.sir_threshold)
-    users, period = np.asarray(drop.users, float), drop.period_km
-    shape = (len(users), len(drop.stations))
-    links = Links(
-        np.full(shape, -1, np.int32, order="F"),
-        np.full(shape, np.inf, order="F"),
-        np.zeros(shape, order="F"),
-    )
+def make_links(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links:
+    """The links of a drop's users. This channel draws nothing, so it is `steady` anyway."""
+    links = _unlinked(drop)
+    users = np.asarray(drop.users, float)
     if not len(users):
         return links
-    shifts = _COPIES[:1] if period is None else _COPIES * period
-    outside = None if period is None else outside_integral(users, period, exponent)
+    exponent = float(scenario.path_loss_exponent)
+    threshold = float(scenario.sir_threshold)
+    if drop.period_km is None:
+        shifts = _COPIES[:1]
+        outside = None
+    else:
+        shifts = _COPIES * drop.period_km
+        outside = outside_integral(users, drop.period_km, exponent)
     groups = build_tree(users, kernel.USERS_PER_GROUP)
     for k, stations in enumerate(drop.stations):
         if not len(stations):
@@ -38,6 +39,28 @@ def paper_links(scenario: Scenario, drop: Drop) -> Links:
         if outside is not None:
             density = scenario.densities_per_km2[k]
             coverage *= np.exp(-density * threshold * distance**exponent * outside)
-        links.station[:, k], links.distance_km[:, k] = nearest, distance
+        links.station[:, k] = nearest
+        links.distance_km[:, k] = distance
         links.coverage[:, k] = coverage
     return links
+
+
+def make_map_links(scenario: Scenario, drop: Drop) -> Links:
+    """Links that are good for association only: they leave the coverage at 0."""
+    links = _unlinked(drop)
+    for k, stations in enumerate(drop.stations):
+        if len(stations):
+            distance, nearest = drop.site_tree(k).query(drop.users, workers=-1)
+            links.station[:, k] = nearest
+            links.distance_km[:, k] = np.maximum(distance, _NEAREST_KM)
+    return links
+
+
+def _unlinked(drop: Drop) -> Links:
+    shape = (len(drop.users), len(drop.stations))
+    return Links(
+        station=np.full(shape, NO_CELL, np.int32, order="F"),
+        distance_km=np.full(shape, np.inf, order="F"),
+        coverage=np.zeros(shape, order="F"),
+        cells_per_tier=tuple(map(len, drop.stations)),
+    )

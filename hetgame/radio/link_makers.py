@@ -1,0 +1,38 @@
+"""The two ways of making a drop's links, and the one choice between them."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+
+from hetgame.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class LinkMaker:
+    """A `module` with `make_links` and `make_map_links`, and what others must know of it.
+
+    One that `has_antennas` uses each cell's height and azimuth. One that `is_quick` is so cheap
+    that searches can afford more users, and need no short cuts.
+    """
+
+    module: str
+    bytes_per_link: int
+    has_antennas: bool
+    is_quick: bool
+
+    def load(self) -> ModuleType:
+        """Import the module. That waits until it is needed, because Numba is slow to load."""
+        return import_module(self.module)
+
+
+PAPER = LinkMaker("hetgame.radio.links.paper.links", 40, has_antennas=False, is_quick=True)
+GENERAL = LinkMaker("hetgame.radio.links.general.links", 200, has_antennas=True, is_quick=False)
+
+
+def link_maker(scenario: Scenario) -> LinkMaker:
+    """The paper's quick maker where it applies, and otherwise the general one.
+
+    >>> link_maker(hetgame.load_scenario("urban")).has_antennas
+    True
+    """
+    return PAPER if scenario.is_papers_radio else GENERAL
