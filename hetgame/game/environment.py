@@ -113,7 +113,7 @@ class HetNetEnv(ParallelEnv):
         first = self._first
         game = cast(LocalGame, first.game)
         rng = self.model.rng if seed is None else np.random.default_rng(SEED.check(seed))
-        unchanging = (first.world, first.design, game.drop, game.links, game.optimum)
+        unchanging = (first.world, first.design, game.drop, game.links, game.service, game.optimum)
         self.model = copy.deepcopy(first, {id(part): part for part in unchanging})
         self.model.rng = rng
         self.agents = list(self.possible_agents)

@@ -174,7 +174,7 @@ class Game(ABC):
         closed = np.isinf(self.costs)
         if not closed.any():
             return np.zeros(len(closed), dtype=bool)
-        return (closed & (self.profile > _VANISHED)).any(axis=1)
+        return np.count_nonzero(closed & (self.profile > _VANISHED), axis=1) > 0
 
     def utilities(self, rates: Array) -> Array:
         """Each user's utility, given the `rates` that it has now; −∞ on a closed tier."""

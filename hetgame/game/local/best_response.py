@@ -14,7 +14,8 @@ from hetgame.theory import Array
 
 # What a user's step reads lies side by side in `rows` (users, tiers, 3): the cell that serves it,
 # the rate that the user would get there alone, and the cost.
-CELL, ALONE, COST = range(3)
+COLUMNS = 3
+CELL, ALONE, COST = range(COLUMNS)
 Counts = NDArray[np.intp]
 
 

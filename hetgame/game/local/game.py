@@ -1,9 +1,7 @@
 """The local game: a user of a drop picks the tier whose cell pays it best."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +12,7 @@ from hetgame.errors import InputError
 from hetgame.game.local.best_response import (
     ALONE,
     CELL,
+    COLUMNS,
     COST,
     Counts,
     best_tier,
@@ -23,47 +22,18 @@ from hetgame.game.local.best_response import (
     sharing_under,
     take_turns,
 )
+from hetgame.game.local.costs import costs_within_reach
 from hetgame.game.optimum import Optimum
 from hetgame.game.payoff import FEW_USERS, Game, require_room
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 
 _LEAST_DENSITY = 1e-6  # of users per km², that a scenario can have
+_ROUNDING = 1e-9  # so that a link with just the least efficiency counts as serving
 
 
 class EmptyDropError(InputError):
     """A drop has no station, or no user who counts."""
-
-
-def checked_switching_cost(cost: float | None) -> float:
-    """The cost in Mbit/s, which is 0 if none is given.
-
-    >>> checked_switching_cost(None)
-    0.0
-    """
-    if cost is None:
-        return 0.0
-    if isinstance(cost, bool) or not (isinstance(cost, Real) and 0 <= cost < math.inf):
-        raise InputError(f"switching_cost: must be a finite number of at least 0, not {cost!r}")
-    return float(cost)
-
-
-def costs_within_reach(costs: Array, has_station: NDArray[np.bool_]) -> Array:
-    """Costs (users, tiers) that are infinite where a tier has no station.
-
-    A user for whom every tier with a station is closed has to be on one, and pays nothing.
-
-    >>> costs = np.array([[np.inf, 2], [np.inf, 2]])
-    >>> costs_within_reach(costs, np.array([[True, True], [True, False]]))
-    array([[inf,  2.],
-           [ 0., inf]])
-    """
-    costs = np.where(has_station, costs, np.inf)
-    barred = np.isinf(costs)
-    if barred.any():
-        trapped = barred.all(axis=1, keepdims=True)
-        costs[trapped & has_station] = 0
-    return costs
 
 
 class LocalGame(Game):
@@ -71,6 +41,14 @@ class LocalGame(Game):
 
     A choice is a tier's index. The bias that selects it is 1 for that tier and 0 for the rest.
     Leaving its tier costs a user `switching_cost`, in Mbit/s.
+
+    `service` gives the rates of the `drop` under the spectrum split in force. `rows` holds the same
+    links, with the costs, in the form that the compiled best responses read.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> game = hetgame.HetNetModel(town, game="local", pricing="none").game
+    >>> game.best_response(user=0) == int(game.prospects()[0].argmax())
+    True
     """
 
     name = "local"
@@ -90,10 +68,11 @@ class LocalGame(Game):
                 "agents: has no meaning in the local game, which has one agent for each user of "
                 "the drop; change user_density_per_km2 or the area instead"
             )
-        self.world = world = radio.place(world)
-        self.check(world, world)
-        self._seed, self._crowds_drawn = seed, 0
-        self._use_drop(radio.draw_drop(world, seed, self.drop_index))
+        self.world = radio.place(world)
+        self.check(self.world, self.world)
+        self._seed = seed
+        self._crowds_drawn = 0
+        self._use_drop(radio.draw_drop(self.world, seed, self.drop_index))
         self._tier = np.zeros(len(self.drop.users), dtype=np.intp)
 
     @classmethod
@@ -115,12 +94,14 @@ class LocalGame(Game):
         radio.require_memory(world)
 
     def _use_drop(self, drop: radio.Drop) -> None:
+        """Play on this drop from the next `configure` on."""
         if not drop.sampled.any() or not any(map(len, drop.stations)):
             raise EmptyDropError(
                 "the local game's drop has no station or no sampled user: "
                 "raise the densities or the area"
             )
-        self.drop, self.sampled = drop, drop.sampled
+        self.drop = drop
+        self.sampled = drop.sampled
         self._links: radio.Links | None = None
         self._optimum: Optimum | None = None
 
@@ -146,25 +127,33 @@ class LocalGame(Game):
     def configure(self, world: Scenario, spectrum: Array) -> None:
         world = radio.place(world, like=self.world)
         if world.layout is not self.world.layout:
-            self._use_drop(self.drop.on(world))
+            self._use_drop(radio.resampled(world, self.drop.on(world)))
         if self._optimum is not None and not np.array_equal(spectrum, self.spectrum):
             self._optimum = None
         super().configure(world, spectrum)
-        # Cells are numbered through all tiers, and one more stands in for an empty tier.
-        first = np.cumsum([0, *(self.links.station.max(axis=0) + 1)])
-        self.cell_count = first[-1] + 1
-        station = np.where(self.links.station < 0, first[-1], self.links.station + first[:-1])
-        alone = self.links.rates_alone(world, spectrum)
-        self._best_rate = float(alone.max())
-        self.rows = np.ascontiguousarray(np.stack([station, alone, np.zeros_like(alone)], axis=2))
+        self.service = radio.Service(world, self.links, spectrum)
         if self._optimum is None:
-            least = (1 - 1e-9) * rate_rule(world).least * world.bandwidth_mhz * spectrum
-            servable = np.count_nonzero((alone >= least) & (alone > 0), axis=1) > 0
-            self._optimum = Optimum(np.where(self.links.station < 0, -1, station), alone, servable)
-        stranded = self._on_own_tier(CELL) == first[-1]
+            self._optimum = Optimum(self.links.cell, self.service.peak_mbps, self._servable())
+        self._fill_rows()
+        stranded = self.links.serving_cell(self._tier) < 0
         if stranded.any():
             self._tier[stranded] = self.tiers_under(np.ones(len(spectrum)))[stranded]
         self.show(None)
+
+    def _fill_rows(self) -> None:
+        """Lay out the links for the compiled code, with no costs yet."""
+        no_cell = self.links.cell_count  # one more cell stands for a tier without a station
+        self.cell_count = no_cell + 1
+        self.rows = np.zeros((*self.links.cell.shape, COLUMNS))
+        self.rows[:, :, CELL] = np.where(self.links.cell < 0, no_cell, self.links.cell)
+        self.rows[:, :, ALONE] = self.service.peak_mbps
+
+    def _servable(self) -> NDArray[np.bool_]:
+        """The users to whom some tier gives a rate that counts."""
+        least_efficiency = self.world.radio.streams * rate_rule(self.world).least
+        least_mbps = (1 - _ROUNDING) * least_efficiency * self.service.width_mhz
+        peak_mbps = self.service.peak_mbps
+        return np.count_nonzero((peak_mbps >= least_mbps) & (peak_mbps > 0), axis=1) > 0
 
     @property
     def optimum(self) -> Optimum | None:
@@ -177,16 +166,19 @@ class LocalGame(Game):
     @property
     def rate_ceiling(self) -> float:
         usual = super().rate_ceiling
-        return usual if self._best_rate <= usual else 2 * self._best_rate
+        best = float(self.service.peak_mbps.max())
+        return usual if best <= usual else 2 * best
 
     def resize(self, world: Scenario, rng: np.random.Generator) -> NDArray[np.intp]:
-        old, new = self.world.user_density_per_km2, world.user_density_per_km2
+        old = self.world.user_density_per_km2
+        new = world.user_density_per_km2
         stay = np.flatnonzero(rng.random(len(self._tier)) < new / old)
         drop = self.drop.keeping_users(stay)
         if new - old >= _LEAST_DENSITY:
             self._crowds_drawn += 1
             crowd = self.world.with_user_density(new - old)
             drop = drop.joined_by(radio.draw_drop(crowd, self._seed, self._crowds_drawn))
+            drop = radio.resampled(self.world, drop)
         self._use_drop(drop)
         self._tier = np.pad(self._tier[stay], (0, len(drop.users) - len(stay)))
         return stay
@@ -196,9 +188,10 @@ class LocalGame(Game):
         if self.world.tiers[tier].layout != "sites":
             count = len(self.drop.stations[tier])
             kept = rng.permutation(count) >= round(share * count)
-            self._use_drop(self.drop.keeping_stations(tier, kept))
+            self._use_drop(radio.resampled(self.world, self.drop.keeping_stations(tier, kept)))
 
     def _on_own_tier(self, column: int) -> Array:
+        """Each user's entry of `rows` on its own tier. One flat index is quicker than three."""
         users, tiers, columns = self.rows.shape
         return self.rows.take((np.arange(users) * tiers + self._tier) * columns + column)
 
@@ -261,15 +254,13 @@ class LocalGame(Game):
         self.show(None)
 
     def rates(self) -> Array:
-        return (
-            self._on_own_tier(ALONE) / self._count_loads()[self._on_own_tier(CELL).astype(np.intp)]
-        )
+        return self.service.rates(self._tier).mbps
 
     def prospects(self) -> Array:
         """The rate that each user would get on each tier, if no other user moved."""
         joining = np.arange(len(self.spectrum)) != self._tier[:, None]
-        others = self._count_loads()[self.rows[:, :, CELL].astype(np.intp)]
-        return self.rows[:, :, ALONE] / (others + joining)
+        present = self._count_loads()[self.rows[:, :, CELL].astype(np.intp)]
+        return self.rows[:, :, ALONE] / np.where(joining, present + 1, present)
 
     def gains(self) -> Array:
         gains = np.empty(len(self._tier))
@@ -296,7 +287,8 @@ class LocalGame(Game):
     def cautions(self) -> Iterator[str]:
         if not self._has_formulas and len(self.spectrum) > 1:
             yield "The targets are the shares that the design's bias gives on this drop."
-        if (users := int(self.sampled.sum())) < FEW_USERS:
+        users = int(self.sampled.sum())
+        if users < FEW_USERS:
             yield f"Only {users} users count in this drop, so shares are coarse: raise the area."
 
     @property
@@ -326,9 +318,9 @@ class LocalGame(Game):
         return self._rates_on(self.tiers_under(bias), self.spectrum)
 
     def _rates_on(self, tier: Counts, spectrum: Array) -> Array:
-        if not np.array_equal(spectrum, self.spectrum):
-            return radio.user_rates(self.world, self.links, spectrum, tier)
-        return radio.on_own_tier(self.rows[:, :, ALONE], tier) / radio.cell_loads(self.links, tier)
+        if np.array_equal(spectrum, self.spectrum):
+            return self.service.rates(tier).mbps
+        return radio.user_rates(self.world, self.links, spectrum, tier)
 
     def _outcome_under(self, bias: Array, spectrum: Array) -> tuple[NDArray[np.intp], Array]:
         """Each sampled user's tier and rate, if all users took `bias`."""

@@ -13,7 +13,7 @@ from hetgame.game.local.best_response import CELL, COST, take_turns
 from hetgame.game.population import Population, surcharge_costs
 from hetgame.game.pricing.search import PriceSearch
 from hetgame.options import SEED
-from hetgame.radio import Placement, on_own_tier
+from hetgame.radio import Placement, link_maker, on_own_tier
 from hetgame.results import DEFAULT_SEED, Result
 from hetgame.scenario import ScenarioSource
 from hetgame.statistics import mean_margin
@@ -23,7 +23,8 @@ from hetgame.wording import figure
 FIRST_DROP = 2_000_000  # so that no game, simulation or tuning with the same seed meets these
 _DROPS = (16, 400)  # the first batch and the most: to fit on, and as many again to test on
 _LEAST_DROPS = 4
-_MOST_USERS = {"paper": 1_500_000, "real": 80_000}  # in all the fitting drops, by the radio's cost
+_MOST_USERS = 80_000  # in all the fitting drops
+_MOST_USERS_IF_QUICK = 1_500_000  # the same, where links cost little
 _USERS_A_DROP = 500  # as many as take the time that a drop takes however few it has
 _STANDARD_ERROR = 0.0015  # of a mean share, that the number of drops aims at
 _MORE_TO_BE_SAFE = 1.5  # times the drops that this takes, since a few can understate the spread
@@ -162,7 +163,7 @@ def _most_drops(world: Placement) -> int:
     """How many drops a fit can afford."""
     if world.identical_drops:
         return 1
-    users = _MOST_USERS["paper" if world.is_papers_radio else "real"]
+    users = _MOST_USERS_IF_QUICK if link_maker(world).is_quick else _MOST_USERS
     affordable = users / (world.mean_users + _USERS_A_DROP)
     return int(np.clip(affordable, _LEAST_DROPS, _DROPS[1]))
 

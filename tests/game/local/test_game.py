@@ -90,3 +90,54 @@ def test_logit_users_choose_by_the_logit_formula(paper):
 def test_a_tier_without_stations_gets_no_users(paper):
     result = hetgame.play(paper(50, 2, **{"tiers.macro.density_per_km2": 1e-5}), game="local")
     assert result.converged and result.tiers[0].association_share == 0
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+def test_users_respond_to_the_profile_that_they_are_shown(paper, mixed):
+    prices = np.array([0, 0.5, 1])
+    model = hetgame.HetNetModel(paper(20, 2), game="local", pricing=prices, switching_cost=0.3)
+    game, rng = model.game, np.random.default_rng(1)
+    held, station = game.tiers(), game.links.station
+    shown = rng.dirichlet(np.ones(3), len(held))
+    if not mixed:
+        shown = np.eye(3)[shown.argmax(axis=1)]
+    alone = game.links.rates_alone(model.world, game.spectrum)
+    game.show(shown)
+    for user in range(len(held)):
+        others = np.delete(shown * (station == station[user]), user, axis=0).sum(axis=0)
+        utility = alone[user] / (others + 1) - prices - 0.3 * (np.arange(3) != held[user])
+        assert game.best_response(user) == utility.argmax()
+        game.adopt(user, utility.argmax())
+    with pytest.raises(hetgame.InputError, match="a row of shares for each user"):
+        game.show(shown[1:])
+
+
+def test_only_users_clear_of_the_sites_count_after_a_crowd_and_a_failure(paper):
+    town = paper(50, 2, **{"tiers.macro.min_distance_m": 200})
+    model = hetgame.HetNetModel(town, method="max-power", pricing="none")
+    for change in (lambda: model.set_user_density(150), lambda: model.fail_stations("macro", 0.5)):
+        change()
+        gaps = np.abs(model.drop.users[:, None] - model.drop.stations[0])
+        clear = np.linalg.norm(np.minimum(gaps, 2 - gaps), axis=2).min(axis=1) >= 0.2
+        assert not clear.all() and (model.game.sampled == clear).all()
+        assert (model.drop.sampled == clear).all()
+
+
+def test_the_optimum_follows_a_new_split_of_the_spectrum(paper):
+    model = hetgame.HetNetModel(paper(20, 2), game="local")
+    first = model.result().optimum_geometric_mean_mbps
+    other = model.design.changed(spectrum_share={"macro": 0.6, "pico": 0.3, "femto": 0.1})
+    model.set_design(other)
+    afresh = hetgame.HetNetModel(paper(20, 2), game="local", design=other).result()
+    assert afresh.optimum_geometric_mean_mbps != pytest.approx(first, rel=0.01)
+    assert model.result().optimum_geometric_mean_mbps == afresh.optimum_geometric_mean_mbps
+
+
+def test_a_twin_takes_turns_as_agents_do_and_leaves_the_game_alone(paper):
+    model = hetgame.HetNetModel(paper(20, 2), game="local")
+    before, twin = model.game.tiers(), model.game.copy()
+    twin.take_turns(np.arange(len(before)))
+    assert (model.game.tiers() == before).all() and (twin.tiers() != before).any()
+    for user in model.users:
+        user.step()
+    assert (model.game.tiers() == twin.tiers()).all()
