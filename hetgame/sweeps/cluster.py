@@ -59,7 +59,9 @@ def on_cluster(
     grid: Grid, points: Sequence[int], address: str
 ) -> Generator[tuple[int, Row], None, None]:
     """Each point with its row, as they finish."""
-    parcel, notices, topic = parcel_of(grid), Notices(), f"hetgame-{uuid4()}"
+    parcel = parcel_of(grid)
+    notices = Notices()
+    topic = f"hetgame-{uuid4()}"
     with _connect(address) as client:
         from distributed import KilledWorker, as_completed
 
@@ -70,7 +72,8 @@ def on_cluster(
             warnings.filterwarnings("ignore", "Sending large graph")
             # A task, not scattered data: the scheduler can make it again when its holders die.
             shared = client.submit(_same, parcel, pure=False)
-        waiting, sent = iter(points), {}
+        waiting = iter(points)
+        sent = {}
         finished = as_completed(loop=client.loop)
 
         def send(count: int) -> None:

@@ -6,7 +6,7 @@ its default, so adding one leaves every stored fingerprint as it is. The lists b
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hetgame.options import OPTIONS
@@ -63,6 +63,7 @@ def fingerprint(
     vary: Mapping[str, list[Any]],
     options: Mapping[str, Any],
     inputs: Inputs,
+    together: Sequence[Sequence[str]] = (),
 ) -> str:
     """Files count by their content and not their place, and a user's parts by code and state."""
     tables = _tables(scenario)
@@ -82,7 +83,10 @@ def fingerprint(
         for key, paths in inputs.paths.items()
         if key not in _FIRST_FILES
     }
-    if (code := [part.digest for part in parts_in(whole)]) or later:
+    code = [part.digest for part in parts_in(whole)]
+    if code or later:
         whole += [later, code]
+    if together:
+        whole.append({"together": together})
     text = json.dumps(whole, sort_keys=True)
     return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # a letter: no number in Excel

@@ -1,7 +1,6 @@
 """The points of a sweep, checked before any is run."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import product
@@ -18,6 +17,7 @@ from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section
 from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity
+from hetgame.sweeps.axes import axes_of
 from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
 from hetgame.sweeps.input_files import Inputs
 from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part
@@ -30,37 +30,51 @@ _MOST_KINDS = 10_000  # of point, to search for one at which a setting counts
 class Grid:
     """All combinations of the values in `vary`, the last key changing fastest.
 
+    The keys of each group in `together` step through their values side by side, as one axis.
     A grid holds the content of its files, so a worker needs nothing else.
     """
 
     def __init__(
-        self, scenario: Scenario, vary: Mapping[str, Any], task: str, options: Mapping[str, Any]
+        self,
+        scenario: Scenario,
+        vary: Mapping[str, Any],
+        task: str,
+        options: Mapping[str, Any],
+        together: Iterable[Iterable[str]] = (),
     ) -> None:
-        self.scenario, self.task = _unplaced(scenario), require_choice("task", task, TASKS)
+        self.scenario = _unplaced(scenario)
+        self.task = require_choice("task", task, TASKS)
         self.given = {name: _plain(value) for name, value in options.items() if value is not None}
         if not isinstance(vary, Mapping) or not vary:
             raise InputError("vary: name a key and its values, as in --vary seed=1,2,3")
         self.vary = {_spelt(key): _values(key, values) for key, values in vary.items()}
-        self.size = math.prod(map(len, self.vary.values()))
+        self.axes = axes_of(self.vary, _spelt_groups(together))
+        self.size = math.prod(map(len, self.axes))
         if self.size > MOST_POINTS:
             raise InputError(f"vary: that is {self.size:,} points; the limit is {MOST_POINTS:,}")
-        for name in (*self.given, *(key for key in self.vary if key in TASK_OPTIONS)):
-            if name not in TASKS[task].options:
-                hint = suggestion(name, TASKS[task].options)
-                if takers := [other for other in TASKS if name in TASKS[other].options]:
-                    hint = f"it needs --task {takers[0]}"
-                raise InputError(f"{name}: is no option of the task {task}; {hint}")
-            if name in self.given and name in self.vary:
-                raise InputError(f"{name}: is both given and varied; choose one")
-        if stated := [key for key in self.vary if key.partition(".")[0] == "defaults"]:
-            raise InputError(f"vary {stated[0]}: vary the option itself, as in --vary method=…")
+        self._check_names()
         own = {name: self.scenario.choice(name) for name in TASKS[task].options if name in OPTIONS}
         chosen = TASKS[task].options | own | self.given
         self.options = {k: v for k, v in chosen.items() if v is not None and k not in self.vary}
         self._check_options()
         self.tier_names = self._check_keys()
         self.inputs = Inputs(self.scenario, self.vary)
-        self.fingerprint = fingerprint(task, scenario, self.vary, self.options, self.inputs)
+        joined = [axis.keys for axis in self.axes if len(axis.keys) > 1]
+        self.fingerprint = fingerprint(task, scenario, self.vary, self.options, self.inputs, joined)
+
+    def _check_names(self) -> None:
+        """Refuse an option that the task does not take, or that is set in two ways."""
+        taken = TASKS[self.task].options
+        for name in (*self.given, *(key for key in self.vary if key in TASK_OPTIONS)):
+            if name not in taken:
+                takers = [other for other in TASKS if name in TASKS[other].options]
+                hint = f"it needs --task {takers[0]}" if takers else suggestion(name, taken)
+                raise InputError(f"{name}: is no option of the task {self.task}; {hint}")
+            if name in self.given and name in self.vary:
+                raise InputError(f"{name}: is both given and varied; choose one")
+        for key in self.vary:
+            if key.partition(".")[0] == "defaults":
+                raise InputError(f"vary {key}: vary the option itself, as in --vary method=…")
 
     @property
     def parts(self) -> list[Part]:
@@ -101,7 +115,7 @@ class Grid:
             if "." not in key and key not in known:
                 raise InputError(f"vary {key}: unknown key; {suggestion(key, known)}")
             renames = key == "tiers" or key.endswith(".name")
-            for value in self.vary[key][: None if renames else 1]:
+            for value in self.vary[key] if renames else self.vary[key][:1]:
                 try:
                     names |= dict.fromkeys(self.scenario.changed({key: fresh(value)}).names)
                 except InputError as error:
@@ -111,11 +125,14 @@ class Grid:
 
     def values(self, point: int) -> dict[str, Any]:
         """The varied values and the options that apply at a point, which counts from 1."""
-        places = np.unravel_index(point - 1, [len(values) for values in self.vary.values()])
-        return self._applying({k: self.vary[k][i] for k, i in zip(self.vary, places, strict=True)})
+        return self._values_at(np.unravel_index(point - 1, [len(axis) for axis in self.axes]))
 
-    def _applying(self, varied: dict[str, Any]) -> dict[str, Any]:
-        values = self.options | varied
+    def _values_at(self, places: Iterable[Any]) -> dict[str, Any]:
+        """The values that apply at one place on each axis."""
+        varied: dict[str, Any] = {}
+        for axis, place in zip(self.axes, places, strict=True):
+            varied |= axis.at(place)
+        values = self.options | {key: varied[key] for key in self.vary}
         return {name: value for name, value in values.items() if _counts(name, values)}
 
     def settings(self, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -124,12 +141,13 @@ class Grid:
 
     def ignored(self, set_keys: Iterable[str] = ()) -> list[str]:
         """Warnings for what is varied, given or in `set_keys`, and counts at no point."""
-        kinds = [_kinds(values) for values in self.vary.values()]
+        kinds = [axis.telling_places() for axis in self.axes]
         if math.prod(map(len, kinds)) > _MOST_KINDS:
             return []
-        runs, doing = [], TASKS[self.task].doing
-        for values in product(*kinds):
-            changes, options = _apart(self._applying(dict(zip(self.vary, values, strict=True))))
+        runs = []
+        doing = TASKS[self.task].doing
+        for places in product(*kinds):
+            changes, options = _apart(self._values_at(places))
             options = {k: v for k, v in options.items() if k in self.given or k in self.vary}
             with suppress(InputError):  # that point will have its error
                 scenario = self.scenario.changed(changes)
@@ -159,14 +177,6 @@ def _apart(values: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return changes, {name: changes.pop(name) for name in TASK_OPTIONS & changes.keys()}
 
 
-def _kinds(values: list[Any]) -> list[Any]:
-    """The values that may decide what counts. Of numbers, the ends and the middle stand for all."""
-    if not all(isinstance(value, int | float) for value in values):
-        return values
-    ordered = sorted(values)
-    return [*dict.fromkeys(ordered[place] for place in (0, len(ordered) // 2, -1))]
-
-
 def _unplaced(scenario: Scenario) -> Scenario:
     """A placement's keys without what its files decide, since each point is placed anew."""
     if not isinstance(scenario, Placement) or scenario.layout is None:
@@ -181,6 +191,17 @@ def _unplaced(scenario: Scenario) -> Scenario:
 def _spelt(key: str) -> str:
     """An option may be spelt as its flag is."""
     return key.replace("-", "_") if key.replace("-", "_") in TASK_OPTIONS else key
+
+
+def _spelt_groups(together: Any) -> list[list[str]]:
+    """Groups of keys, which may be given as one group alone."""
+    if isinstance(together, Iterable) and not isinstance(together, str):
+        groups = list(together)
+        if groups and all(isinstance(key, str) for key in groups):
+            groups = [groups]
+        if all(isinstance(group, list | tuple) for group in groups):
+            return [[_spelt(str(key)) for key in group] for group in groups]
+    raise InputError(f"together: give a list of varied keys, or several lists, not {together!r}")
 
 
 def _plain(value: Any) -> Any:
@@ -208,14 +229,13 @@ def _values(key: str, values: Any) -> list[Any]:
         raise InputError(f"vary {key}: there are no values")
     if isinstance(values, set):
         listed.sort()
-    seen, names = set(), Counter[str]()
+    digests: dict[str, list[str]] = {}  # of the parts that share a name
     for place, value in enumerate(listed):
-        shown = repr(value) if isinstance(value, list | dict) else value
-        if (mark := (shown, *(part.digest for part in parts_in(value)))) in seen:
-            raise InputError(f"vary {key}: {value!r} is listed twice")
-        seen.add(mark)
         if isinstance(value, Part):
-            names[value] += 1
-            if names[value] > 1:
-                listed[place] = Part.of(value.value, f"{value} #{names[value]}")
+            namesakes = digests.setdefault(str(value), [])
+            if value.digest not in namesakes:
+                namesakes.append(value.digest)
+            number = namesakes.index(value.digest) + 1
+            if number > 1:
+                listed[place] = Part.of(value.value, f"{value} #{number}")
     return listed

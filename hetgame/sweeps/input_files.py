@@ -43,9 +43,10 @@ class Bundle:
     def read(cls, path: Path) -> "Bundle":
         """Read a file, and what belongs with it."""
         members = [path]
+        endings = _SIDECARS.get(path.suffix.lower())
         if path.is_dir() and path.suffix.lower() == ".gdb":
             members = sorted(member for member in path.rglob("*") if member.is_file())
-        elif endings := _SIDECARS.get(path.suffix.lower()):
+        elif endings:
             names = {f"{stem}{end}".lower() for stem in (path.stem, path.name) for end in endings}
             members += sorted(near for near in path.parent.iterdir() if near.name.lower() in names)
         return cls(
@@ -55,8 +56,7 @@ class Bundle:
     @cached_property
     def digest(self) -> str:
         """A hash of the contents, whatever their names."""
-        first, *rest = [hashlib.sha256(data).hexdigest() for data in self.contents.values()] or [""]
-        return "".join([first, *rest])
+        return "".join(hashlib.sha256(data).hexdigest() for data in self.contents.values())
 
     def write(self, folder: Path) -> Path:
         """Write a copy under the same names, and give the main file's path."""

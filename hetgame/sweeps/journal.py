@@ -19,7 +19,8 @@ class Journal:
     """Keeps the file at `path` up to date with `text`, which gives the whole table."""
 
     def __init__(self, path: Path, text: Callable[[], str]) -> None:
-        self.path, self._text = path, text
+        self.path = path
+        self._text = text
         self._left_as: tuple[int, int, int] | None = None
         self._warned = False
 

@@ -23,7 +23,8 @@ _notices: Connection
 
 def _start(parcel: Parcel, notices: Connection, parent: int) -> None:
     global _parcel, _notices
-    _parcel, _notices = parcel, notices
+    _parcel = parcel
+    _notices = notices
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl+C
 
     def leave_with_parent() -> None:
@@ -46,7 +47,8 @@ def on_processes(
         with closing(Worker(grid)) as worker:
             yield from ((point, worker.run(point, threads=None)) for point in points)
         return
-    parcel, notices = parcel_of(grid), Notices()
+    parcel = parcel_of(grid)
+    notices = Notices()
     inbox, outbox = Pipe(duplex=False)
     waiting = deque((point, 1) for point in points)
     pools: dict[int, ProcessPoolExecutor] = {}

@@ -28,6 +28,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    together: Iterable[str] | Iterable[Iterable[str]] = (),
     **options: Any,
 ) -> pd.DataFrame:
     """Run `task` at every combination of the values in `vary`, and give one row for each.
@@ -35,10 +36,16 @@ def sweep(
     The keys of `vary` are a scenario's dotted keys, or the task's options, such as `method`,
     `seed` or `drops`; `options` fixes others. `game`, `dynamics`, `pricing` and `user_class` may
     be parts of your own. A point that fails has its `error` in its row.
+    The keys in `together`, or in each of its lists, take their values side by side and not in
+    every combination.
     With `out`, rows go to that CSV file as they finish, and the same call resumes from it.
     Points run on `workers` local processes, by default one a core, or on a Dask `scheduler`.
+
+    >>> table = hetgame.sweep("paper", {"user_density_per_km2": [100, 500]}, workers=1)
+    >>> table["mean_rate_mbps"].round(2).tolist()
+    [2.67, 0.61]
     """
-    grid = Grid(as_scenario(scenario), vary, task, options)
+    grid = Grid(as_scenario(scenario), vary, task, options, together)
     for warning in grid.ignored():
         warnings.warn(warning, stacklevel=2)
     return run_grid(grid, out, workers, scheduler, progress)
@@ -59,7 +66,8 @@ def run_grid(
     with nullcontext() if out is None else table.kept_in(Path(out)):
         report = progress or (lambda done, total: None)
         report(len(table.lines), grid.size)
-        if points := [point for point in range(1, grid.size + 1) if point not in table.lines]:
+        points = [point for point in range(1, grid.size + 1) if point not in table.lines]
+        if points:
             with closing(
                 on_processes(grid, points, processes)
                 if scheduler is None

@@ -20,7 +20,11 @@ from hetgame.errors import InputError, counted
 from hetgame.files import csv_cell
 from hetgame.sweeps.grid import Grid
 from hetgame.sweeps.journal import Journal
+from hetgame.sweeps.resaved import as_written, cells_of, decimal_mark, is_blank, read_back
 from hetgame.sweeps.worker import LOST, Row
+
+_PROSE = ("warnings", "error")
+_ADVICE = "It is left as it is; name another --out, or delete it to start afresh"
 
 
 def _cell(value: Any) -> str:
@@ -49,7 +53,9 @@ class Table:
     """The finished rows of a grid, as lines of CSV by point."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid, self.columns, self.fingerprint = grid, grid.columns, grid.fingerprint
+        self.grid = grid
+        self.columns = grid.columns
+        self.fingerprint = grid.fingerprint
         self.lines: dict[int, str] = {}
         self._header = _line([_cell(name) for name in self.columns])
         self._journal: Journal | None = None
@@ -71,7 +77,7 @@ class Table:
         """The table as read from its CSV, so that a resumed sweep gives the same one."""
         rows = []
         for point, line in sorted(self.lines.items()):
-            row = dict(zip(self.columns, map(_value, _cells(line)), strict=True))
+            row = dict(zip(self.columns, map(_value, cells_of(line)), strict=True))
             for key, value in self.grid.values(point).items():  # without the guard on text
                 value = _cell(value) if isinstance(value, list | dict) else value
                 row[key] = str(value) if isinstance(value, str) else value  # a part's name alone
@@ -85,7 +91,8 @@ class Table:
     @contextmanager
     def kept_in(self, path: Path) -> Iterator[None]:
         """Take up the rows that `path` has, append new ones to it, and sort it at the end."""
-        with (journal := Journal(path, self.text)).claimed() as found:
+        journal = Journal(path, self.text)
+        with journal.claimed() as found:
             self._take_up(path, found)
             journal.rewrite()  # without a row cut short
             self._journal = journal
@@ -96,37 +103,27 @@ class Table:
                 journal.finish(keep=bool(self.lines))
 
     def _take_up(self, path: Path, text: str) -> None:
-        advice = "It is left as it is; name another --out, or delete it to start afresh"
-        *lines, last = text.split("\n")
-        header = _cells(next((line for line in (*lines, last) if line.strip(", ")), ""))
-        cells = _cells(last)
-        unmarked = len(cells) == len(header) > 0 and self.fingerprint[:-1].startswith(cells[-1])
-        if not lines or not (unmarked or len(cells) < len(header)):
-            lines.append(last)  # it lacks only its line end, and was not cut short
-        if not (filled := [(n, line) for n, line in enumerate(lines, 1) if line.strip(", ")]):
+        """Keep the rows of a stored table, or refuse one that is not this sweep's."""
+        if is_blank(text):
             return
-        if not self._is_header(header):
-            raise InputError(
-                f"{path}: holds a different sweep, or its columns or separator were changed: its "
-                f"header is not {self._header[:60]}…. {advice}"
-            )
-        for number, line in filled[1:]:
-            row = _cells(line)
-            if row[-1] != self.fingerprint:
+        stored = read_back(text, self.fingerprint)
+        if stored is None:
+            raise InputError(f"{path}: holds no sweep, which has a column 'point'. {_ADVICE}")
+        header = self._known_columns(path, stored.header)
+        decimal = decimal_mark(cell for row in stored.rows.values() for cell in row)
+        for number, cells in stored.rows.items():
+            row = dict(zip(header, cells, strict=False))
+            if len(cells) == len(header) and row["sweep"] != self.fingerprint:
                 raise InputError(
                     f"{path}: line {number} is from a different sweep: the scenario, its files, "
-                    f"the grid, an option or a part of your own differs. {advice}"
+                    f"the grid, an option or a part of your own differs. {_ADVICE}"
                 )
-            point = int(row[0]) if row[0].isdecimal() else 0
-            stored = dict(zip(header, row, strict=False))
-            if len(row) != len(header) or not self._is_point(point, stored):
+            if len(cells) != len(header) or not self._keep(row, decimal):
                 raise InputError(f"{path}: line {number} was changed; delete it to run it again")
-            if stored["error"] != LOST:
-                known = self.grid.values(point)
-                self.lines[point] = _line(
-                    [stored.get(_cell(name), _cell(known.get(name))) for name in self.columns]
-                )
-        new = [c for c in self.columns if _cell(c) not in header and c not in self.grid.options]
+        if stored.title:
+            dropped = " ".join(stored.title)
+            warnings.warn(f"{path}: the text above its header is dropped: {dropped}", stacklevel=6)
+        new = [name for name in self.columns if name not in (*header, *self.grid.options)]
         if new and self.lines:
             warnings.warn(
                 f"{path}: its {counted(len(self.lines), 'stored row', 'has', 'have')} no "
@@ -134,29 +131,59 @@ class Table:
                 stacklevel=6,
             )
 
-    def _is_header(self, header: list[str]) -> bool:
-        """Whether a header is this table's, but for options and figures that were added since."""
-        ours = [_cell(name) for name in self.columns]
-        keys = ours.index("task") + 1
-        ends_agree = header[:keys] == ours[:keys] and header[-3:] == ours[-3:]
-        return ends_agree and len(set(header) & set(ours)) == len(header)
+    def _known_columns(self, path: Path, header: list[str]) -> list[str]:
+        """The columns that a stored header names. It may lack later options and figures."""
+        by_name = {_bare_name(column).lower(): column for column in self.columns}
+        by_name |= {_bare_name(column): column for column in self.columns}
+        names = [_bare_name(cell) for cell in header]
+        columns = [by_name.get(name) or by_name.get(name.lower(), name) for name in names]
+        needed = ["point", *self.grid.vary, "task", *_PROSE, "sweep"]
+        faults = [f"lacks the column {name!r}" for name in needed if name not in columns]
+        for name in columns:
+            if name not in self.columns:
+                faults.append(f"has the column {name!r}, which this sweep has not")
+            elif columns.count(name) > 1:
+                faults.append(f"has the column {name!r} twice")
+        if faults:
+            raise InputError(
+                f"{path}: holds a different sweep, or its columns were changed: it {faults[0]}. "
+                f"{_ADVICE}"
+            )
+        return columns
 
-    def _is_point(self, point: int, stored: dict[str, str]) -> bool:
-        """Whether a row has its point's values, to the digits that a spreadsheet keeps."""
-        if not 1 <= point <= self.grid.size:
+    def _keep(self, row: dict[str, str], decimal: str) -> bool:
+        """Take up a stored row, if it has its point's values and its figures are numbers."""
+        number = _value(as_written(row["point"], decimal))
+        if isinstance(number, str) or not 1 <= number <= self.grid.size:
             return False
-        for key, value in self.grid.values(point).items():
-            found, wanted = _value(stored.get(_cell(key), _cell(value))), _value(_cell(value))
-            if isinstance(found, str) or isinstance(wanted, str):
-                if str(found).lstrip("'") != str(wanted).lstrip("'"):
+        point = int(number)
+        known = {"point": point, **self.grid.values(point), "sweep": self.fingerprint}
+        cells = {column: _cell(value) for column, value in known.items()}
+        for column, cell in row.items():
+            written = as_written(cell, decimal)
+            if column in known:
+                if not (_agree(cell, cells[column]) or _agree(written, cells[column])):
                     return False
-            elif not (math.isclose(found, wanted, rel_tol=1e-6) or math.isnan(wanted)):
+            elif column in _PROSE:
+                cells[column] = cell if written else ""
+            elif isinstance(_value(written), str) and any(map(str.isdigit, written)):
                 return False
+            else:
+                cells[column] = written
+        if cells["error"] != LOST:
+            self.lines[point] = _line([cells.get(column, "") for column in self.columns])
         return True
 
 
-def _cells(line: str) -> list[str]:
-    try:
-        return next(csv.reader([line]))
-    except csv.Error:
-        return [line]
+def _bare_name(text: str) -> str:
+    """A column's name without the guard on text, which a spreadsheet may have dropped."""
+    return _cell(text).lstrip("'").strip()
+
+
+def _agree(stored: str, wanted: str) -> bool:
+    """Whether two cells are the same, to the digits that a spreadsheet keeps."""
+    found = _value(stored)
+    value = _value(wanted)
+    if isinstance(found, str) or isinstance(value, str):
+        return _bare_name(stored) == _bare_name(wanted)
+    return math.isclose(found, value, rel_tol=1e-6) or math.isnan(value)

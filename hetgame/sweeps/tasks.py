@@ -63,7 +63,8 @@ def _game_parts() -> dict[str, type]:
 
 def check_own_part(name: str, value: Any) -> None:
     """Refuse an object that the option `name` cannot take."""
-    if (base := _game_parts().get(name)) is None:
+    base = _game_parts().get(name)
+    if base is None:
         raise InputError(f"{name}: takes a name, a number or a list, not {value!r:.80}")
     derived = isinstance(value, type) and issubclass(value, base)
     if not (derived or (name in _MADE_PER_POINT and isinstance(value, base))):

@@ -29,7 +29,8 @@ class Part(str):
     @classmethod
     def of(cls, value: Any, name: str | None = None) -> "Part":
         """A part for the value as it is now."""
-        part, reading = cls(name or _name(value)), _Reading()
+        part = cls(name or _name(value))
+        reading = _Reading()
         try:
             part.value = copy.deepcopy(value)
         except Exception as error:  # a user's object may fail in any way
@@ -40,7 +41,8 @@ class Part(str):
 
 
 def _name(value: Any) -> str:
-    if isinstance(name := getattr(value, "__name__", None), str):
+    name = getattr(value, "__name__", None)
+    if isinstance(name, str):
         return name
     state = getattr(value, "__dict__", {}).items()
     shown = [f"{k}={v!r}" for k, v in state if k[0] != "_" and isinstance(v, str | int | float)]
@@ -99,11 +101,11 @@ class _Reading:
         self._met: dict[int, tuple[int, Any]] = {}
 
     def _is_own(self, module: str | None) -> bool:
-        top = (module := module or "__main__").partition(".")[0]
+        module = module or "__main__"
+        top = module.partition(".")[0]
         folders = Path(getattr(sys.modules.get(module), "__file__", None) or "").parts
-        installed = top in sys.stdlib_module_names or {"site-packages", "dist-packages"} & {
-            *folders
-        }
+        in_a_package = "site-packages" in folders or "dist-packages" in folders
+        installed = in_a_package or top in sys.stdlib_module_names
         if module != "__main__" and (installed or top == "hetgame"):
             return False
         self.modules.add(module)

@@ -58,7 +58,8 @@ class Worker:
         return row
 
     def _placed(self, scenario: Scenario) -> Placement:
-        if not (files := named_files(scenario)):
+        files = named_files(scenario)
+        if not files:
             return place(scenario)
         with self._reading:
             scenario = scenario.changed({key: self._copy(str(path)) for key, path in files.items()})
@@ -108,7 +109,8 @@ def _forwarded(send: Callable[[str], None]) -> Iterator[None]:
         def emit(self, record: logging.LogRecord) -> None:
             send(record.getMessage())
 
-    _LOG.addHandler(handler := Forward(logging.WARNING))
+    handler = Forward(logging.WARNING)
+    _LOG.addHandler(handler)
     try:
         yield
     finally:

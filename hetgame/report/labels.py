@@ -1,0 +1,90 @@
+"""A sweep's columns in words with units: scenario keys, options and figures."""
+
+_WORDS = {
+    "association_share": "Share of users",
+    "bias": "Bias factor",
+    "carrier_ghz": "Carrier frequency",
+    "demand_mbps": "Demand per user",
+    "density_per_km2": "Stations per km²",
+    "design_distance": "Shares' distance from the design",
+    "exploitability_mbps": "Largest gain from deviating",
+    "figure_db": "Noise figure",
+    "gap_bound": "Bound on the gap",
+    "indoor_share": "Share of users indoors",
+    "load_aware_rate_mbps": "Load-aware mean rate",
+    "max_bias_db": "Greatest bias",
+    "max_rounds": "Limit on rounds",
+    "mean_rate_ci95_high_mbps": "Mean rate, upper 95% limit",
+    "mean_rate_ci95_low_mbps": "Mean rate, lower 95% limit",
+    "min_distance_m": "Least distance",
+    "min_peak_mbps": "Least peak rate",
+    "path_loss_at_1km_db": "Path loss at 1 km",
+    "path_loss_exponent": "Path-loss exponent",
+    "predicted_mean_rate_mbps": "Mean rate by formula",
+    "rate_geometric_mean_mbps": "Geometric mean rate",
+    "rate_median_mbps": "Median rate",
+    "rate_p5_mbps": "5th percentile rate",
+    "round_s": "Length of a round",
+    "sample_side_km": "Side of the sampled area",
+    "side_km": "Side of the area",
+    "sir_threshold": "SIR threshold",
+    "sir_threshold_db": "SIR threshold",
+    "spectrum_max": "Greatest spectrum share",
+    "spectrum_min": "Least spectrum share",
+    "threshold_density_per_km2": "Threshold of users per km²",
+    "unserved_share": "Share of users unserved",
+    "user_density_per_km2": "Users per km²",
+}
+_UNITS_BY_ENDING = {
+    "db": "dB",
+    "dbm": "dBm",
+    "deg": "°",
+    "ghz": "GHz",
+    "km": "km",
+    "kmh": "km/h",
+    "m": "m",
+    "mbit": "Mbit",
+    "mbps": "Mbit/s",
+    "mhz": "MHz",
+    "s": "s",
+    "w": "W",
+}
+_UNITS_BY_KEY = {
+    "redesign_delay": "rounds",
+    "spectral_efficiency": "bit/s/Hz",
+    "surcharge": "Mbit/s",
+    "switching_cost": "Mbit/s",
+}
+_PLAIN_TABLES = ("area", "defaults", "mobility", "noise", "radio", "sites", "traffic")
+_ROW_NAMES = {"tiers.": "", "groups.": "", "events.": "event ", "sites.add.": "added site "}
+
+
+def label(column: str) -> str:
+    """A column's name for an axis or a header. A key without words of its own is spelt out.
+
+    >>> [label(column) for column in ("tiers.pico.power_dbm", "surcharge.macro", "area.side_km")]
+    ['Power of pico (dBm)', 'Surcharge of macro (Mbit/s)', 'Side of the area (km)']
+    """
+    key, owner = _key_and_owner(column)
+    stem, _, ending = key.rpartition("_")
+    unit = _UNITS_BY_KEY.get(key)
+    spelt = key
+    if stem and ending in _UNITS_BY_ENDING and not stem.endswith("_per"):
+        unit = _UNITS_BY_ENDING[ending]
+        spelt = stem
+    words = _WORDS.get(key) or spelt.replace("_", " ").capitalize()
+    if owner:
+        words += f" of {owner}"
+    return f"{words} ({unit})" if unit else words
+
+
+def _key_and_owner(column: str) -> tuple[str, str]:
+    """A column's bare key, and the tier, group, event or site that it belongs to, if any."""
+    for start, noun in _ROW_NAMES.items():
+        if column.startswith(start):
+            row, _, key = column.removeprefix(start).rpartition(".")
+            return (key, noun + row) if row else (start.rstrip("."), "")
+    first, _, rest = column.partition(".")
+    if first in _PLAIN_TABLES and rest:
+        return rest, ""
+    return first, rest  # a figure, and perhaps its tier
