@@ -171,9 +171,9 @@ def _look_up(module: ModuleType, name: str) -> Any:
     # moment could close a circle of imports.
     is_submodule = PathFinder.find_spec(name, vars(module).get("__path__", [])) is not None
     if not is_submodule and not name.startswith("__"):
-        for home in map(import_module, _homes(path)):
-            if home is not module and hasattr(home, name):
-                return getattr(home, name)
+        for heir in map(import_module, _homes(path)):
+            if heir is not module and hasattr(heir, name):
+                return getattr(heir, name)
     raise AttributeError(f"module {path!r} has no attribute {name!r}")
 
 

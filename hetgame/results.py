@@ -49,6 +49,11 @@ class Result:
 
     def _repr_html_(self) -> str | None:
         """What Jupyter shows."""
-        from hetgame.report.as_html import notebook_html  # the report imports this module
+        return as_html(self)
 
-        return notebook_html(self)
+
+def as_html(shown: object) -> str | None:
+    """A result or a scenario as Jupyter shows it."""
+    from hetgame.report.as_html import notebook_html  # the report imports this module
+
+    return notebook_html(shown)

@@ -84,7 +84,7 @@ def counting(settings: Settings, base: Scenario | None = None) -> Settings:
     Only these have a control, and apply.
     """
     scenario = base or load_scenario()
-    menus = {key: settings[key] for key in ("radio.rate", "bands") if key in settings}
+    menus: Settings = {key: settings[key] for key in ("radio.rate", "bands") if key in settings}
     with suppress(InputError):  # Reset will say what is wrong
         scenario = _changed(scenario, menus)
     chosen = {key: settings[key] for key in _OPTION_LABELS if settings.get(key) is not None}

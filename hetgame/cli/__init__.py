@@ -1,4 +1,8 @@
-"""The command line. Each command imports its heavy parts only when it runs."""
+"""The command line.
+
+Each name in `COMMANDS` is a module with a `command` and its `EXAMPLES`. A command imports its heavy
+parts only when it runs.
+"""
 
 import atexit
 import gc
@@ -11,12 +15,25 @@ from typing import Annotated, Any
 import typer
 
 from hetgame import __version__
+from hetgame.cli.help_pages import FrontPage, Page, examples
 from hetgame.cli.options import Command, tell, warn
 from hetgame.errors import InputError
 
 COMMANDS = ("run", "solve", "play", "simulate", "compare", "sweep", "init", "sites", "viz")
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+EXAMPLES = examples(
+    ("Design the paper's network, let its users play, and write a report.", "hetgame run"),
+    ("See a command's own examples and options.", "hetgame simulate --help"),
+)
+
+app = typer.Typer(
+    cls=FrontPage,
+    epilog=EXAMPLES,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 
 def _with_its_own_errors(command: Command) -> Command:
@@ -33,7 +50,8 @@ def _with_its_own_errors(command: Command) -> Command:
 
 
 for _name in COMMANDS:
-    app.command(_name)(_with_its_own_errors(import_module(f"hetgame.cli.{_name}").command))
+    _module = import_module(f"hetgame.cli.{_name}")
+    app.command(_name, cls=Page, epilog=_module.EXAMPLES)(_with_its_own_errors(_module.command))
 
 
 def _show_version(asked: bool) -> None:

@@ -6,22 +6,35 @@ from typing import Annotated
 
 import typer
 
-from hetgame.cli import options, work
+from hetgame.cli import help_pages, options, work
+from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
 from hetgame.files import visible, write_files
+
+EXAMPLES = examples(
+    ("The paper's network, in scenario.toml.", "hetgame init"),
+    ("A city on a 3GPP radio, in a file of your choice.", "hetgame init city.toml --from urban"),
+)
 
 _USUAL = Path("scenario.toml")
 
 
 def command(
     file: Annotated[
-        Path, typer.Argument(help="The file to write, or the built-in to start from.")
+        Path,
+        typer.Argument(metavar="FILE", help="The file to write, or the built-in to start from."),
     ] = _USUAL,
-    out: Annotated[Path | None, typer.Option(help="The same as FILE.")] = None,
+    out: Annotated[Path | None, options.output("The same as FILE.", metavar="FILE")] = None,
     source: Annotated[
-        str, typer.Option("--from", help="The built-in: paper, urban, 3gpp-uma or 3gpp-umi.")
+        str,
+        typer.Option(
+            "--from",
+            metavar="NAME",
+            rich_help_panel=help_pages.SCENARIO,
+            help="The built-in: paper, urban, 3gpp-uma or 3gpp-umi.",
+        ),
     ] = "paper",
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    force: Annotated[bool, options.output("Replace an existing file.", "--force")] = False,
 ) -> None:
     """Write a commented scenario to edit, by default the paper's network."""
     from hetgame.scenario import BUILT_IN, built_in_text

@@ -22,12 +22,12 @@ from hetgame.options import (
     Option,
 )
 from hetgame.records import METHODS
-from hetgame.report import sections
+from hetgame.report import answers, sections
 from hetgame.scenario import load_scenario
 from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity
 
-__all__ = ["Job", "sections"]
+__all__ = ["Job", "answers", "sections"]
 
 Warned = TypeVar("Warned", bound=Any)
 
@@ -36,7 +36,8 @@ class Job:
     """A loaded scenario, the `keys` that `--set` changed, and the options that were `given`."""
 
     def __init__(self, source: str, settings: list[str] | None, given: Mapping[str, Any]) -> None:
-        self.scenario, self.given = load_scenario(source, settings), dict(given)
+        self.scenario = load_scenario(source, settings)
+        self.given = dict(given)
         self.keys = [_key_of(setting) for setting in settings or ()]
         self.ignored: list[str] = []
         self._run = Run(self.scenario, self.given)
@@ -60,7 +61,8 @@ class Job:
 
     def notice(self, warnings: Iterable[str]) -> None:
         """Say now that some settings are ignored, and keep that for the result."""
-        self.ignored += (new := list(warnings))
+        new = list(warnings)
+        self.ignored += new
         warn(new)
 
     def will(self, others: Iterable["Job"] = (), **doing: Any) -> None:
@@ -105,17 +107,11 @@ class Job:
         with work.progress_bar("Simulating") as progress:
             return hetgame.simulate(design.scenario, design=design, progress=progress, **chosen)
 
-    def simulate_beside_max_power(
-        self, design: Design
-    ) -> tuple["hetgame.Simulation", "hetgame.Simulation | None"]:
-        """Simulate a design, and max power on the same drops unless that comes to the same."""
-        if design.method == "max-power" or len(design.tiers) == 1:
-            return self.simulate(design), None
+    def beside_max_power(self, design: Design) -> "hetgame.Comparison":
+        """Simulate max power and a design on the same drops."""
         chosen = {"seed": self.options["seed"], **self.chosen(SIMULATION_OPTIONS)}
         with work.progress_bar("Simulating") as progress:
-            both = hetgame.compare(design.scenario, methods=[design], progress=progress, **chosen)
-        baseline, own = (row.as_simulation() for row in both.methods)
-        return own, baseline
+            return hetgame.compare(design.scenario, methods=[design], progress=progress, **chosen)
 
     def noted(self, result: Warned) -> Warned:
         """The result with the warnings about ignored settings among its own."""
@@ -124,15 +120,17 @@ class Job:
     def show(
         self,
         result: Any,
+        answer: answers.Answer,
         section: sections.Section,
         as_json: bool,
+        verbose: bool,
         out: Path | None = None,
         more_warnings: Iterable[str] = (),
         beside: Mapping[str, bytes | str] | None = None,
     ) -> None:
         """Print a result and save it. What was ignored has been said, but stays in the JSON."""
         warnings = [*result.warnings, *more_warnings]
-        work.show(self.noted(result), warnings, [section], as_json, out, beside)
+        work.show(self.noted(result), warnings, [section], as_json, out, beside, answer, verbose)
 
 
 def _key_of(setting: str) -> str:

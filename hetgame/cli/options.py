@@ -8,27 +8,42 @@ from typing import Annotated, Any
 
 import typer
 
+from hetgame.cli import help_pages
 from hetgame.files import visible
-from hetgame.options import GAME_OPTIONS, Option
+from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, Option
 
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="[SCENARIO]", help="A TOML file, or a built-in name.")
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a built-in name.")
 ]
 SetOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a key: tiers.macro.power_dbm=49. Repeatable."
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key: tiers.macro.power_dbm=49. Repeatable.",
+        rich_help_panel=help_pages.SCENARIO,
     ),
 ]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, not tables.")]
-OutOption = Annotated[Path | None, typer.Option(help="A folder to write result.json to.")]
+
+
+def output(meaning: str, *flags: str, metavar: str | None = None) -> Any:
+    """An option that stands in the help's group on output."""
+    return typer.Option(*flags, help=meaning, metavar=metavar, rich_help_panel=help_pages.OUTPUT)
+
+
+JsonOption = Annotated[bool, output("Print one JSON object, not tables.", "--json")]
+VerboseOption = Annotated[
+    bool, output("Print every table, not only the answer.", "--verbose", "-v")
+]
+OutOption = Annotated[Path | None, output("A folder to write result.json to.", metavar="FOLDER")]
 FormatOption = Annotated[
     list[str] | None,
-    typer.Option("--format", metavar="pdf|svg", help="Write the figures in this format too."),
+    output("Write the figures in this format too. Repeatable.", "--format", metavar="pdf|svg"),
 ]
 Given = dict[str, Any]
 """The options of `hetgame.options` that stand on the command line, by name."""
 Command = Callable[..., None]
+_PLACEHOLDERS = {str: "NAME", int: "N", float: "X"}
 
 
 def taking(*tables: Mapping[str, Option[Any]]) -> Callable[[Command], Command]:
@@ -39,11 +54,12 @@ def taking(*tables: Mapping[str, Option[Any]]) -> Callable[[Command], Command]:
         def run(context: typer.Context, **values: Any) -> None:
             given = {}
             for name, option in taken.items():
-                value, source = values.pop(name), context.get_parameter_source(name)
+                value = values.pop(name)
+                if name == "start":
+                    value = _numbers_or_name(value)
+                source = context.get_parameter_source(name)
                 if source and source.name != "DEFAULT":
-                    given[name] = option.check(
-                        _numbers_or_name(value) if name == "start" else value
-                    )
+                    given[name] = option.check(value)
             command(given, **values)
 
         _, *own = inspect.signature(command).parameters.values()
@@ -57,10 +73,23 @@ def taking(*tables: Mapping[str, Option[Any]]) -> Callable[[Command], Command]:
     return with_flags
 
 
+def _group_of(option: Option[Any]) -> str:
+    if option.name == "seed":  # it also draws the drops and orders the moves
+        return help_pages.SCENARIO
+    if option.name in DESIGN_OPTIONS:
+        return help_pages.DESIGN
+    return help_pages.GAME if option.name in GAME_OPTIONS else help_pages.SIMULATION
+
+
 def _flag(option: Option[Any]) -> inspect.Parameter:
-    panel = "The game" if option.name in GAME_OPTIONS else None
     kind: Any = option.kind | None if option.default is None else option.kind
-    flag = Annotated[kind, typer.Option(option.flag, help=option.help, rich_help_panel=panel)]
+    shown = typer.Option(
+        option.flag,
+        help=option.help,
+        metavar=_PLACEHOLDERS[option.kind],
+        rich_help_panel=_group_of(option),
+    )
+    flag = Annotated[kind, shown]
     return inspect.Parameter(
         option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=flag
     )

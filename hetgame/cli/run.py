@@ -3,10 +3,17 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from hetgame.cli import options, work
+from hetgame.cli.help_pages import examples
 from hetgame.options import OPTIONS
+
+EXAMPLES = examples(
+    ("The paper's network, with a report in the folder results.", "hetgame run"),
+    (
+        "A city on a 3GPP radio, with figures for a paper.",
+        "hetgame run urban --out city --format pdf",
+    ),
+)
 
 _FILES = ("report.html", work.RESULT_FILE, "rounds.csv", "map.png", "convergence.png", "rates.png")
 
@@ -17,11 +24,14 @@ def command(
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
-    out: Annotated[Path, typer.Option(help="The folder for the report.")] = Path("results"),
+    verbose: options.VerboseOption = False,
+    out: Annotated[Path, options.output("The folder for the report.", metavar="FOLDER")] = Path(
+        "results"
+    ),
     formats: options.FormatOption = None,
 ) -> None:
     """Design the network, play the game, simulate, and write a report."""
-    from hetgame.cli.job import Job
+    from hetgame.cli.job import Job, answers
 
     work.check_folder(out, (*_FILES, *work.DROP_FILES))
     work.check_formats(formats, out)
@@ -30,13 +40,27 @@ def command(
     design = job.design()
 
     # Only now, so that a bad scenario is refused without waiting for these imports.
+    from hetgame.evaluate.differences import Difference
     from hetgame.radio.memory import require_memory
     from hetgame.report.run import Run, write_report
 
     require_memory(design.scenario, with_users=True)
     again = work.command_line(["run", "scenario.toml"], job.counting_options())
-    game, (simulation, baseline) = job.play(design), job.simulate_beside_max_power(design)
-    run = Run(job.noted(design), game, simulation, again, baseline=baseline)
-    work.show(run, [w for w in run.warnings if w not in job.ignored], run.sections, as_json)
+    game = job.play(design)
+    if design.method == "max-power" or len(design.tiers) == 1:  # the baseline would be the same
+        run = Run(job.noted(design), game, job.simulate(design), again)
+    else:
+        baseline, own = job.beside_max_power(design).methods
+        run = Run(
+            job.noted(design),
+            game,
+            own.as_simulation(),
+            again,
+            baseline=baseline.as_simulation(),
+            gain=Difference(own.difference_mbps, own.difference_ci95_mbps),
+        )
+    warnings = [warning for warning in run.warnings if warning not in job.ignored]
+    answer = answers.run_answer(run)
+    work.show(run, warnings, run.sections, as_json, answer=answer, verbose=verbose)
     write_report(run, out, formats or ())
     options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")

@@ -8,8 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from hetgame.cli import options, work
+from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError, require_choice
 from hetgame.files import write_files
+
+EXAMPLES = examples(
+    ("Describe a file, and map it.", "hetgame sites masts.csv --map masts.png"),
+    (
+        "Write a scenario with a tier for each kind of site.",
+        "hetgame sites masts.csv --tier-column kind --out city.toml",
+    ),
+)
 
 Text = str | None
 Conditions = list[str] | None
@@ -69,14 +78,14 @@ def command(
     merge_m: Annotated[float, _keep("Merge a tier's rows this close, in metres.")] = 0,
     decimal: Annotated[Text, _read("The decimal mark: point or comma.")] = None,
     map_file: Annotated[
-        Path | None, typer.Option("--map", help="Draw the sites to a .png, .svg or .pdf file.")
+        Path | None, options.output("Draw the sites to a .png, .svg or .pdf file.", "--map")
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="Write a scenario to start from.")] = None,
+    out: Annotated[Path | None, options.output("Write a scenario to start from.")] = None,
     radio: Annotated[
-        Text, typer.Option(help="That scenario's radio: real (the default) or paper.")
+        Text, options.output("That scenario's radio: real (the default) or paper.")
     ] = None,
     settings: options.SetOption = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing scenario.")] = False,
+    force: Annotated[bool, options.output("Replace an existing scenario.", "--force")] = False,
     layer: Annotated[Text, _read("The sheet or layer to read.", "--layer", "--sheet")] = None,
     where_has: Annotated[
         Conditions, _keep("Keep rows that list this value among others.", metavar="COLUMN=VALUE")

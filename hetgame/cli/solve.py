@@ -4,8 +4,14 @@ from contextlib import suppress
 
 import hetgame
 from hetgame.cli import options, work
+from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
 from hetgame.options import DESIGN_OPTIONS
+
+EXAMPLES = examples(
+    ("The paper's design for a denser crowd.", "hetgame solve --set user_density_per_km2=500"),
+    ("A proportionally fair design, for a script to read.", "hetgame solve --method fair --json"),
+)
 
 _CHECK_USERS = 200_000  # over all drops of the check, which then takes about a second
 _MOST_USERS = 1_000_000  # in its one drop, where drops are large
@@ -17,23 +23,26 @@ def command(
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
+    verbose: options.VerboseOption = False,
     out: options.OutOption = None,
 ) -> None:
     """Show the operator's design: spectrum, bias and surcharges."""
-    from hetgame.cli.job import Job, sections
+    from hetgame.cli.job import Job, answers, sections
 
     work.check_folder(out)
     job = Job(scenario, settings, given)
     checks = not job.scenario.is_poisson and not job.scenario.beyond_formulas
-    job.will(shows_design=True, simulates=checks, fits=(fits := job.scenario.outgrows_sps))
+    fits = job.scenario.outgrows_sps
+    job.will(shows_design=True, simulates=checks, fits=fits)
     design = job.design()
     doubts = _formula_error(design, job.options["seed"]) if checks else []
+    answer = answers.design_answer(design)
     section = sections.design_section(design)
     if fits:
         from hetgame.cli.surcharges import with_fitted_surcharges  # it brings in Mesa
 
-        design, section = with_fitted_surcharges(design, job.options["seed"])
-    job.show(design, section, as_json, out, doubts)
+        design, answer, section = with_fitted_surcharges(design, job.options["seed"])
+    job.show(design, answer, section, as_json, verbose, out, doubts)
 
 
 def _formula_error(design: "hetgame.Design", seed: int) -> list[str]:

@@ -6,12 +6,14 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hetgame.cli import options, work
+from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError, require_choice
 from hetgame.files import write_files
 from hetgame.options import OPTIONS
@@ -20,7 +22,25 @@ from hetgame.results import Result
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+EXAMPLES = examples(
+    (
+        "Two methods at three densities, to sweep.csv and sweep.png.",
+        "hetgame sweep --vary user_density_per_km2=10,100,1000 --vary method=ssaua,fair",
+    ),
+    (
+        "Twenty games, with intervals over the seeds.",
+        "hetgame sweep --task play --vary seed=1..20 --out games.csv",
+    ),
+    (
+        "More spectrum for more users, in three steps and not nine.",
+        "hetgame sweep --vary user_density_per_km2=100,200,400 \\\n"
+        "  --vary bandwidth_mhz=100,200,400 --together user_density_per_km2,bandwidth_mhz",
+    ),
+)
+
 _DASK_LOGGERS = ("distributed", "tornado", "asyncio")
+_grid = partial(typer.Option, rich_help_panel="The grid")
+_where = partial(typer.Option, rich_help_panel="Where the points run")
 
 
 @dataclass(frozen=True)
@@ -36,24 +56,39 @@ def command(
     scenario: options.ScenarioArgument = "paper",
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=V1,V2,…", help="A scenario key or an option. Repeatable."),
+        _grid(metavar="KEY=V1,V2,…", help="A scenario key or an option. Repeatable."),
     ] = None,
-    task: Annotated[str, typer.Option(help="solve, play or simulate.")] = "solve",
-    out: Annotated[Path, typer.Option(help="The table, to resume from.")] = Path("sweep.csv"),
+    together: Annotated[
+        list[str] | None,
+        _grid(
+            metavar="KEY,KEY,…",
+            help="These varied keys take their values side by side, not in every combination. "
+            "Repeatable.",
+        ),
+    ] = None,
+    task: Annotated[str, _grid(metavar="NAME", help="solve, play or simulate.")] = "solve",
+    out: Annotated[Path, options.output("The table, to resume from.", metavar="FILE.csv")] = Path(
+        "sweep.csv"
+    ),
     plot: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help="Plot this column. Repeatable.")
+        list[str] | None, options.output("Plot this column. Repeatable.", metavar="COLUMN")
     ] = None,
+    formats: options.FormatOption = None,
     workers: Annotated[
-        int | None, typer.Option(min=1, help="Local processes; by default one a core.")
+        int | None, _where(min=1, metavar="N", help="Local processes; by default one a core.")
     ] = None,
-    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
+    scheduler: Annotated[
+        str | None, _where(metavar="ADDRESS", help="A Dask scheduler's address.")
+    ] = None,
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Run a grid of settings to one CSV and a plot. Run it again to resume."""
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the name must end in .csv")
-    for path in (out, picture := out.with_suffix(".png")):
+    work.check_formats(formats, out.parent)
+    pictures = {kind: out.with_suffix(f".{kind}") for kind in ("png", *(formats or ()))}
+    for path in (out, *pictures.values()):
         work.check_writable(path)
 
     from hetgame.cli.job import Job
@@ -63,7 +98,8 @@ def command(
     from hetgame.sweeps.run import run_grid
 
     job = Job(scenario, settings, given)
-    grid = Grid(job.scenario, _parse_grid(vary or []), task, given)
+    groups = [[key.strip() for key in group.split(",")] for group in together or ()]
+    grid = Grid(job.scenario, _parse_grid(vary or []), task, given, groups)
     for column in plot or ():
         require_choice("--plot", column, plottable(grid.columns))
     overruled = [key for key in job.keys if job.sets_again(key, grid.vary)]
@@ -73,11 +109,15 @@ def command(
         table = run_grid(grid, out, workers, scheduler, progress)
 
     remarks = list(_remarks(table))
-    frames = (table, seed_intervals(table)) if as_json else (table[:0], table[:0])
-    rows, seeds = (frame.to_dict("records") for frame in frames)
-    work.show(_Rows(rows, seeds, job.ignored + remarks), remarks, [sweep_section(table)], as_json)
-    write_files({picture: figure_bytes(plot_sweep(table, plot))})
-    options.tell(f"Wrote {out} and {picture}.")
+    result = _Rows([], [], job.ignored + remarks)
+    if as_json:
+        seeds = seed_intervals(table)
+        result = _Rows(table.to_dict("records"), seeds.to_dict("records"), result.warnings)
+    work.show(result, remarks, [sweep_section(table)], as_json)
+    figure = plot_sweep(table, plot)
+    write_files({path: figure_bytes(figure, kind) for kind, path in pictures.items()})
+    *others, last = map(str, [out, *pictures.values()])
+    options.tell(f"Wrote {', '.join(others)} and {last}.")
     if table["error"].notna().all():
         options.tell("Error: every point failed.")
         raise typer.Exit(1)
@@ -109,7 +149,8 @@ def _quiet_stops() -> Iterator[None]:
 
 def _remarks(table: "DataFrame") -> Iterator[str]:
     for column, verb in (("warnings", "have warnings"), ("error", "failed")):
-        if len(rows := table[table[column].notna()]):
+        rows = table[table[column].notna()]
+        if len(rows):
             first = rows.iloc[0]
             yield (
                 f"{len(rows):,} of {len(table):,} points {verb}; see the column {column}. "
@@ -144,9 +185,13 @@ def _parse_grid(texts: list[str]) -> dict[str, list[Any]]:
 
 def _split(listed: str) -> list[str]:
     """Split at the commas that are outside brackets and quotation marks."""
-    words, depth = [""], 0
+    words = [""]
+    depth = 0
     for token in re.findall(r"\"[^\"]*\"|'[^']*'|.", listed):
-        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if token in ("[", "{"):
+            depth += 1
+        elif token in ("]", "}"):
+            depth -= 1
         if token == "," and depth <= 0:
             words.append("")
         else:

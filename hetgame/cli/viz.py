@@ -4,15 +4,27 @@ import json
 import os
 import socket
 import sys
+from functools import partial
 from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from hetgame.cli import options
+from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
 from hetgame.files import visible
 from hetgame.options import DESIGN_OPTIONS, METHOD
+
+EXAMPLES = examples(
+    ("Open the app.", "hetgame viz"),
+    (
+        "Serve a scenario of your own, and open no browser.",
+        "hetgame viz city.toml --port 9000 --no-open",
+    ),
+)
+
+_server = partial(typer.Option, rich_help_panel="The server")
 
 
 @options.taking(DESIGN_OPTIONS)
@@ -20,16 +32,19 @@ def command(
     given: options.Given,
     scenario: options.ScenarioArgument = "paper",
     settings: options.SetOption = None,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")] = 8765,
-    host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
-    no_open: Annotated[bool, typer.Option("--no-open", help="Open no browser.")] = False,
+    port: Annotated[
+        int, _server(metavar="N", min=1, max=65535, help="The port to serve on.")
+    ] = 8765,
+    host: Annotated[str, _server(metavar="ADDRESS", help="The address to serve on.")] = "127.0.0.1",
+    no_open: Annotated[bool, _server("--no-open", help="Open no browser.")] = False,
 ) -> None:
     """Watch the equilibrium form in a browser."""
     if find_spec("solara") is None:
         raise InputError('the app needs the viz extra. In a clone of hetgame: pip install ".[viz]"')
     from hetgame.cli.job import Job
 
-    network = (job := Job(scenario, settings, given)).scenario
+    job = Job(scenario, settings, given)
+    network = job.scenario
     job.will(plays=True, simulates=True, methods=METHOD.choices)  # the page's controls choose
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -43,7 +58,9 @@ def command(
 
     start = settings_of(network, job.options["seed"]) | job.chosen(DESIGN_OPTIONS)
     # Refuse here what the page could not show. Tuning and fitting take long, and are left to it.
-    quick = {"pricing": "none"} | ({"method": "max-power"} if start["method"] == "tuned" else {})
+    quick = {"pricing": "none"}
+    if start["method"] == "tuned":
+        quick["method"] = "max-power"
     Session(network, start | quick)
     environment = {
         **os.environ,

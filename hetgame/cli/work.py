@@ -1,7 +1,7 @@
 """What the commands share around their work: checks before it, progress, and output."""
 
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -17,6 +17,7 @@ from hetgame.options import OPTIONS
 from hetgame.results import Progress, Result
 
 if TYPE_CHECKING:
+    from hetgame.report.answers import Answer
     from hetgame.report.text import Section
 
 RESULT_FILE = "result.json"
@@ -84,20 +85,33 @@ def progress_bar(label: str, logged: bool = False) -> Iterator[Progress]:
 def show(
     result: Result,
     warnings: Iterable[str],
-    sections: Iterable["Section"],
+    sections: Sequence["Section"],
     as_json: bool,
     out: Path | None = None,
     beside: Mapping[str, bytes | str] | None = None,
+    answer: "Answer | None" = None,
+    verbose: bool = False,
 ) -> None:
-    """Warn, print the result as JSON or tables, and save it if asked, with any files `beside`."""
-    from hetgame.report.terminal import print_section  # it brings in SciPy
+    """Print the result, then its warnings, and save it if asked, with any files `beside`.
 
-    warn(warnings)
+    Unless it is printed as JSON, an `answer` comes first, and the `sections` only if `verbose`.
+    """
+    from hetgame.report.terminal import print_answer, print_section  # it brings in SciPy
+
+    console = Console()
     if as_json:
-        print(result.to_json())
-    else:
+        print(result.to_json(), flush=True)
+        if verbose:
+            warn(["--verbose has no effect. It counts only without --json."])
+    elif answer is None:
         for section in sections:
-            print_section(Console(), section)
+            print_section(console, section)
+    elif verbose:
+        print_answer(console, answer, sections)
+    else:
+        print_answer(console, answer)
+        console.print("--verbose prints every table.", style="dim", highlight=False)
+    warn(warnings)
     if out is not None:
         files = {RESULT_FILE: result.to_json(), **(beside or {})}
         write_files({out / name: content for name, content in files.items()})

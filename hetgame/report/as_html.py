@@ -13,6 +13,7 @@ _SECTIONS = {
     "GameResult": ("sections", "game_section"),
     "Simulation": ("sections", "simulation_section"),
     "Comparison": ("sections", "comparison_section"),
+    "Scenario": ("scenario", "scenario_section"),
     "Survey": ("survey", "survey_section"),
 }
 _WARNING_STYLE = "border-left: 4px solid #E69F00; padding-left: .6em"
@@ -47,7 +48,8 @@ def _section_of(result: object) -> Section | None:
 
 def notebook_html(result: object) -> str | None:
     """What the terminal shows of a result, with its warnings. None for a part of a result."""
-    if (section := _section_of(result)) is None:
+    section = _section_of(result)
+    if section is None:
         return None
     warnings = (
         _element("p", f"Warning: {warning}", f' style="{_WARNING_STYLE}"')

@@ -1,5 +1,6 @@
 """The report of `hetgame compare`: who gets what under each plan, and where."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,12 +14,13 @@ from matplotlib.figure import Figure
 
 from hetgame import radio
 from hetgame.evaluate import Comparison, MethodComparison, snapshot
+from hetgame.report.answers import comparison_answer
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.maps import draw_field
 from hetgame.report.plots import plot_rates
 from hetgame.report.sections import comparison_section, design_section
 from hetgame.report.style import literal, log_ticks, new_figure
-from hetgame.report.text import Section, counted, number
+from hetgame.report.text import Precision, Section, counted, number, precision_of, share
 
 _MAP_USERS = 60_000
 _BUSIEST = 10
@@ -42,7 +44,8 @@ def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
 
     Where every site is real, several drops of users make the maps smoother.
     """
-    rows, several = comparison.headline, len(comparison.headline) > 1
+    rows = comparison.headline
+    several = len(rows) > 1
     if not several and rows[0] is not comparison.methods[0]:
         rows = (comparison.methods[0], *rows)
     real = all(tier.layout == "sites" for row in rows for tier in row.design.scenario.tiers)
@@ -50,8 +53,11 @@ def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
     drops = int(np.clip(wanted, 1, min(comparison.drops, 50))) if real else 1
     plans = []
     for row in rows:
-        scenario, keys = row.design.scenario, {"design": row.design, "seed": comparison.seed}
-        states = [snapshot(scenario, drop=index, **keys) for index in range(drops)]  # type: ignore[arg-type]
+        scenario = row.design.scenario
+        states = [
+            snapshot(scenario, design=row.design, seed=comparison.seed, drop=index)
+            for index in range(drops)
+        ]
         loads = sum(state.stations[["users", "throughput_mbps"]] for state in states) / drops
         plans.append(
             _Plan(
@@ -68,8 +74,13 @@ def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
 def _panels(plan: _Plan, count: int) -> tuple[Figure, list[Axes]]:
     left, right, bottom, top = plan.drop.extent
     wide = right - left > 1.5 * (top - bottom)  # then maps go one above the other
-    across = 1 if wide else min(count, 2)
-    width, down = (6 if wide else 3.2 if across > 1 else 4.4), -(-count // across)
+    if wide:
+        across = 1
+        width = 6.0  # in inches
+    else:
+        across = min(count, 2)
+        width = 3.2 if across > 1 else 4.4
+    down = math.ceil(count / across)
     height = width * np.clip((top - bottom) / (right - left), 0.4, 1.6)
     size = (across * width + 0.9, down * (height + 0.3))
     figure, axes = new_figure(across, size, down, squeeze=False, sharex=True, sharey=True)
@@ -126,7 +137,8 @@ def _pictures(plans: list[_Plan], drops: int) -> Iterator[Picture]:
         figure.axes[-1].minorticks_off()
         marked = [_mark_sites(ax, plans[0], plan) for ax, plan in zip(axes, plans[1:], strict=True)]
         key = " Purple users gain, and orange ones lose."
-        key += " A ring is a new site, and a cross one that is gone." * any(marked)
+        if any(marked):
+            key += " A ring is a new site, and a cross one that is gone."
         yield Picture("map_change", "Who gains and who loses", figure, basis + key)
 
 
@@ -150,7 +162,9 @@ def _busiest(plan: _Plan, drops: int) -> Section:
     if "azimuth_deg" in cells and cells["azimuth_deg"].notna().any():
         columns["Azimuth (°)"] = [number(round(angle, 0)) for angle in cells["azimuth_deg"]]
     columns["Users"] = [f"{users:.0f}" for users in cells["users"]]
-    columns["Mean rate (Mbit/s)"] = list(map(number, cells["throughput_mbps"] / cells["users"]))
+    columns["Mean rate (Mbit/s)"] = list(
+        map(Precision(), cells["throughput_mbps"] / cells["users"])
+    )
     axes = ("lon", "lat") if "lon" in cells else ("x_km", "y_km")
     columns[", ".join(axes)] = [f"{x:.4f}, {y:.4f}" for x, y in cells[list(axes)].to_numpy()]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
@@ -158,26 +172,27 @@ def _busiest(plan: _Plan, drops: int) -> Section:
 
 
 def _verdict(plans: list[_Plan]) -> str:
-    """What the last plan changes, claiming no more than the intervals do."""
-    first, last = plans[0], plans[-1]
+    """What the last plan changes for the middle user, and who gains and who loses."""
+    first = plans[0]
+    last = plans[-1]
+    before = precision_of(first.row).beside(first.row.rate_median_mbps)
     if first is last:
-        return f"The mean rate under {first.label} is {number(first.row.mean_rate_mbps)} Mbit/s."
-    sentences = []
-    for name, word in (("mean_rate_mbps", "mean"), ("rate_median_mbps", "median")):
-        before, after = getattr(first.row, name), getattr(last.row, name)
-        low, high = last.row.difference_ci95_mbps if word == "mean" else (np.nan, np.nan)
-        if last.row.change:
-            low, high = getattr(last.row.change, name).ci95
-        doubt = ", which may be chance" * (low <= 0 <= high and before != after)
-        sentences.append(
-            f"the {word} rate goes from {number(before)} to {number(after)} Mbit/s{doubt}"
-        )
+        return f"The median rate under {first.label} is {before} Mbit/s."
+    after = precision_of(last.row).beside(last.row.rate_median_mbps)
+    verdict = (
+        f"From {first.label} to {last.label}, the median rate goes from {before} to {after} Mbit/s"
+    )
+    if last.row.change:
+        change = last.row.change.rate_median_mbps
+        low, high = change.ci95
+        if change.value and low <= 0 <= high:
+            verdict += ", which may be chance"
+    verdict += "."
     ratio = (_rates(last) / _rates(first))[last.users["sampled"] & first.users["sampled"]]
-    verdict = f"From {first.label} to {last.label}, {', and '.join(sentences)}."
     if len(ratio):
         verdict += (
-            f" Of the users on the maps, {np.mean(ratio > _NOTABLE):.0%} gain more than a tenth of "
-            f"their rate, and {np.mean(ratio < 1 / _NOTABLE):.0%} lose as much."
+            f" Of the users on the maps, {share(np.mean(ratio > _NOTABLE))} gain more than a tenth "
+            f"of their rate, and {share(np.mean(ratio < 1 / _NOTABLE))} lose as much."
         )
     return verdict
 
@@ -196,5 +211,8 @@ def write_comparison(
         parts = design_section(plan.row.design, surcharges=False).parts
         sections += [Section(f"Design under {plan.label}", parts), _busiest(plan, drops)]
     pictures = list(_pictures(plans, drops))
-    page = Page(_verdict(plans), comparison.warnings, sections, pictures, command, scenarios)
+    answer = comparison_answer(comparison).headline
+    page = Page(
+        _verdict(plans), comparison.warnings, sections, pictures, command, scenarios, answer
+    )
     write_folder(folder, page, {"result.json": comparison.to_json()}, formats)

@@ -28,7 +28,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Page:
-    """What a page shows. The `command` gives it again from the `scenarios`, TOML by file name."""
+    """What a page shows, of which any `answer` comes first and the `verdict` next.
+
+    The `command` gives it again from the `scenarios`, which are TOML by file name.
+    """
 
     verdict: str
     warnings: Sequence[str]
@@ -36,6 +39,7 @@ class Page:
     pictures: Sequence[Picture]
     command: str
     scenarios: Mapping[str, str]
+    answer: str = ""
 
 
 def write_folder(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from hetgame.report.text import NOTHING, Section, Table, counted, number, spread, table
+from hetgame.report.text import NOTHING, Section, Table, counted, number, share, spread, table
 from hetgame.wording import figure, percent
 
 if TYPE_CHECKING:
@@ -11,49 +11,58 @@ if TYPE_CHECKING:
     from hetgame.game.result import Obedient
 
 
+_TIERS = {
+    "Tier": "name",
+    "Share of users": "association_share",
+    "Target": "target_share",
+    "Surcharge (Mbit/s)": "surcharge",
+}
+_GROUPS = {
+    "Group": "name",
+    "Agents": "agents",
+    "Price sensitivity": "price_sensitivity",
+    "Free to move": "free_to_move",
+    "Rate (Mbit/s)": "mean_rate_mbps",
+    "Payment (Mbit/s)": "mean_payment_mbps",
+}
+_EVENTS = {
+    "Event": "description",
+    "Round": "round",
+    "Redesign in round": "redesign_round",
+    "Rounds to recover": "rounds_to_recover",
+    "Rate lost (Mbit/s × rounds)": "rate_lost_mbps_rounds",
+}
+
+
 def game_section(game: "GameResult") -> Section:
-    """Where the users ended, by tier, by group and by event.
+    """Where the users ended, by tier, by group and by event, and beside obedient users.
 
     >>> game_section(hetgame.play("paper", agents=50)).title
     'Game: average, 50 agents, sequential, pricing sps'
     """
-    tiers = {
-        "Tier": "name",
-        "Share of users": "association_share",
-        "Target": "target_share",
-        "Surcharge (Mbit/s)": "surcharge",
-    }
-    groups = {
-        "Group": "name",
-        "Agents": "agents",
-        "Price sensitivity": "price_sensitivity",
-        "Free to move": "free_to_move",
-        "Rate (Mbit/s)": "mean_rate_mbps",
-        "Payment (Mbit/s)": "mean_payment_mbps",
-    }
-    events = {
-        "Event": "description",
-        "Round": "round",
-        "Redesign in round": "redesign_round",
-        "Rounds to recover": "rounds_to_recover",
-        "Rate lost (Mbit/s × rounds)": "rate_lost_mbps_rounds",
-    }
-    parts: list[str | Table] = [table(game.tiers, tiers)]
+    outcome = outcome_section(game)
+    parts = outcome.parts
     obedient = game.obedient
     if obedient is not None:
-        shares = ", ".join(map(number, obedient.association_share))
-        parts.append(f"{_players(game)} users: {spread(game)}")
+        shares = ", ".join(map(share, obedient.association_share))
         parts.append(f"Obedient users on the same drop: {spread(obedient)} Shares: {shares}.")
         parts += _local_parts(game, obedient)
-    else:
-        parts.append(f"Mean rate by formula: {number(game.mean_rate_mbps)} Mbit/s.")
+    return Section(outcome.title, [*parts, game.verdict])
+
+
+def outcome_section(game: "GameResult") -> Section:
+    """The part of `game_section` that a command prints without being asked for more."""
+    parts: list[str | Table] = [table(game.tiers, _TIERS)]
     if len(game.groups) > 1:
-        parts.append(table(game.groups, groups))
+        parts.append(table(game.groups, _GROUPS))
     if game.events:
-        parts.append(table(game.events, events))
+        parts.append(table(game.events, _EVENTS))
+    if game.obedient is None:
+        parts.append(f"Mean rate by formula: {number(game.mean_rate_mbps)} Mbit/s.")
+    else:
+        parts.append(f"{_players(game)} users: {spread(game)}")
     agents = counted(game.agents, "agent")
-    title = f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}"
-    return Section(title, [*parts, game.verdict])
+    return Section(f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}", parts)
 
 
 def _players(game: "GameResult") -> str:
@@ -83,15 +92,16 @@ def _efficiency_table(game: "GameResult", obedient: "Obedient") -> Table:
         (f"{best} choice of tiers, with one cell for each", game.optimum_geometric_mean_mbps, 1),
     ]
     lines = [["Choice of tiers", "Geometric mean rate (Mbit/s)", "Efficiency"]]
-    for name, rate, share in rows:
-        lines.append([name, number(rate), NOTHING if share is None else percent(share)])
+    for name, rate, efficiency in rows:
+        lines.append([name, number(rate), NOTHING if efficiency is None else percent(efficiency)])
     return lines
 
 
 def fit_sentence(fit: "PriceFit") -> str:
     """Where fitted surcharges come from, and how they fare on fresh drops.
 
-    >>> fit_sentence(hetgame.game.PriceFit(tiers=(), fitting_drops=1))
+    >>> from hetgame.game import PriceFit
+    >>> fit_sentence(PriceFit(tiers=(), fitting_drops=1))
     'The surcharges were fitted on 1 drop.'
     """
     origin = f"The surcharges were fitted on {counted(fit.fitting_drops, 'drop')}."

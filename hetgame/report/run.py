@@ -7,9 +7,11 @@ from pathlib import Path
 from hetgame import __version__
 from hetgame.design import Design
 from hetgame.evaluate import Simulation, snapshot
+from hetgame.evaluate.differences import Difference
 from hetgame.files import csv_text
 from hetgame.game import GameResult
 from hetgame.report import sections
+from hetgame.report.answers import run_answer
 from hetgame.report.exports import export_files, export_notes
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.plots import plot_convergence, plot_map, plot_rates
@@ -21,7 +23,8 @@ from hetgame.results import Result
 class Run(Result):
     """A design, its game and its simulation, and the command that gives them again.
 
-    The `baseline` is max power on the same drops, unless that is the design.
+    The `baseline` is max power on the same drops, unless that is the design. The `gain` is the
+    mean rate less the baseline's.
     """
 
     design: Design
@@ -30,6 +33,7 @@ class Run(Result):
     command: str
     version: str = __version__
     baseline: Simulation | None = field(default=None, kw_only=True)
+    gain: Difference | None = field(default=None, kw_only=True, repr=False)
 
     @property
     def warnings(self) -> list[str]:
@@ -48,10 +52,12 @@ class Run(Result):
 
 
 def _pictures(run: Run) -> list[Picture]:
-    rates: dict[str, Simulation | GameResult] = {"Max power": run.baseline} if run.baseline else {}
+    rates: dict[str, Simulation | GameResult] = {}
+    curves = "Under the design, every user obeys its bias."
+    if run.baseline:
+        rates["Max power"] = run.baseline
+        curves = f"Max power has no bias and an equal split. {curves}"
     rates[f"The design ({run.design.method})"] = run.simulation
-    curves = "Max power has no bias and an equal split. " * bool(run.baseline)
-    curves += "Under the design, every user obeys its bias."
     if run.game.obedient:
         rates["Selfish users"] = run.game
         curves += " The selfish users are those of the game's one drop."
@@ -70,10 +76,12 @@ def _pictures(run: Run) -> list[Picture]:
 
 def write_report(run: Run, folder: Path, formats: Iterable[str] = ()) -> None:
     """Write the page, its figures, the result, the rounds, and the first drop's cells and users."""
-    scenario, history = run.design.scenario, run.game.history
+    scenario = run.design.scenario
+    history = run.game.history
     state = snapshot(scenario, design=run.design, seed=run.simulation.seed)
     page = Page(
         verdict=run.game.verdict,
+        answer=run_answer(run).headline,
         warnings=[*run.warnings, *export_notes(state)],
         sections=run.sections,
         pictures=_pictures(run),

@@ -1,15 +1,30 @@
-"""Designs, simulations and comparisons as tables and sentences."""
+"""Designs, simulations, comparisons and scenarios in full, as tables and sentences."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
+from hetgame.design.result import Rival
 from hetgame.report.game import game_section
-from hetgame.report.text import Section, Table, counted, interval, number, spread, table
+from hetgame.report.text import (
+    NOTHING,
+    Precision,
+    Section,
+    Table,
+    counted,
+    interval,
+    number,
+    precision_of,
+    share,
+    spread,
+    table,
+    without_empty_columns,
+)
+from hetgame.wording import figure
 
 if TYPE_CHECKING:
-    from hetgame.evaluate import Comparison, Simulation
+    from hetgame.evaluate import Comparison, MethodComparison, Simulation
 
 __all__ = [
     "Section",
@@ -22,7 +37,6 @@ __all__ = [
 ]
 
 _LEVELS = {
-    "rate_mbps": "Rate (Mbit/s)",
     "sinr_db": "SINR (dB)",
     "sir_db": "SIR (dB)",
     "coupling_gain_db": "Coupling gain (dB)",
@@ -31,12 +45,25 @@ _CHANGES = {
     "mean_rate_mbps": "Mean (Mbit/s)",
     "rate_median_mbps": "Median (Mbit/s)",
     "rate_p5_mbps": "5th percentile (Mbit/s)",
-    "unserved_share": "Share unserved",
 }
+_PERCENTILES = (5, 25, 50, 75, 95)
+_AS_A_FACTOR = 2  # a relative gain of this much or more reads better as a factor
 
 
 def design_section(design: Design, surcharges: bool = True) -> Section:
     """The operator's design and what may be claimed for it; beside a game, without `surcharges`."""
+    parts: list[str | Table] = []
+    notes = " ".join(setting(design))
+    if notes:
+        parts.append(notes)
+    parts.append(design_table(design, surcharges))
+    if not math.isnan(design.mean_rate_mbps):
+        parts.append(f"Mean rate: {by_formula(design)}. {optimality(design)}")
+    return Section(f"Design: {design.method}", [*parts, *_tuning(design)])
+
+
+def design_table(design: Design, surcharges: bool = True) -> Table:
+    """What the design sets on each tier, and what the formulas predict there."""
     columns = {
         "Tier": "name",
         "Spectrum (MHz)": "spectrum_mhz",
@@ -48,23 +75,23 @@ def design_section(design: Design, surcharges: bool = True) -> Section:
     }
     if not surcharges:
         del columns["Surcharge (Mbit/s)"]
-    parts: list[str | Table] = [" ".join(_setting(design)), table(design.tiers, columns)]
-    if not math.isnan(design.mean_rate_mbps):
-        claim = "No optimality is claimed for it."
-        if design.optimal:
-            claim = "No design within the limits has a higher mean by the formula."
-        elif design.gap_bound is not None:
-            claim = (
-                f"No design within the limits exceeds {number(design.upper_bound_mbps)} Mbit/s; "
-                f"the paper's looser bound on the gap is {design.gap_bound:.1%}."
-            )
-        parts.append(f"Mean rate: {_by_formula(design)}. {claim}")
-    return Section(
-        f"Design: {design.method}", [*(part for part in parts if part), *_tuning(design)]
+    return table(design.tiers, columns)
+
+
+def optimality(design: Design) -> str:
+    """What is known of designs that would be better by the formula."""
+    if design.optimal:
+        return "No design within the limits has a higher mean by the formula."
+    if design.gap_bound is None:
+        return "No optimality is claimed for it."
+    return (
+        f"No design within the limits exceeds {number(design.upper_bound_mbps)} Mbit/s; "
+        f"the paper's looser bound on the gap is {design.gap_bound:.1%}."
     )
 
 
-def _setting(design: Design) -> Iterator[str]:
+def setting(design: Design) -> Iterator[str]:
+    """Sentences on the regime, the shared bands, and what the formulas cover."""
     scenario = design.scenario
     if design.regime:
         yield (
@@ -72,55 +99,87 @@ def _setting(design: Design) -> Iterator[str]:
             f"threshold is {number(design.threshold_density_per_km2)} users/km²."
         )
     for band in dict.fromkeys(tier.band for tier in scenario.tiers):
-        if band and len(names := [t.name for t in scenario.tiers if t.band == band]) > 1:
+        names = [tier.name for tier in scenario.tiers if tier.band == band]
+        if band and len(names) > 1:
             yield f"The tiers {', '.join(names[:-1])} and {names[-1]} share one band."
-    if beyond := scenario.beyond_formulas:
-        yield f"No formula describes this radio ({', '.join(beyond)}): simulate it for rates."
+    if scenario.beyond_formulas:
+        beyond = ", ".join(scenario.beyond_formulas)
+        yield f"No formula describes this radio ({beyond}): simulate it for rates."
     if not design.optimal and not math.isnan(design.mean_rate_mbps):
         yield "Shares, coverage and rates are by formula."
 
 
-def _by_formula(design: Design) -> str:
+def by_formula(design: Design) -> str:
+    """The predicted mean rate, and the load-aware one where there is one."""
     whose = "the paper's formula" if design.scenario.follows_papers_formulas else "formula"
-    aware = design.load_aware_rate_mbps
-    return f"{number(design.mean_rate_mbps)} Mbit/s by {whose}" + (
-        "" if math.isnan(aware) else f", {number(aware)} load-aware"
-    )
+    text = f"{number(design.mean_rate_mbps)} Mbit/s by {whose}"
+    if not math.isnan(design.load_aware_rate_mbps):
+        text += f", {number(design.load_aware_rate_mbps)} load-aware"
+    return text
 
 
-def _tuning(design: Design) -> Iterator[str | Table]:
-    if not (tuning := design.tuning):
-        return
-    aim = "geometric mean" if tuning.objective == "fair" else "mean"
+def tuning_aim(design: Design) -> str:
+    """Which mean of the rates a design was tuned for."""
+    return "geometric mean" if design.tuning and design.tuning.objective == "fair" else "mean"
+
+
+def tuned_rates(design: Design) -> str:
+    """The rates of a tuned design, on users that tuning never saw."""
+    tuning = design.tuning
+    if tuning is None:
+        return ""
     unseen = f"{tuning.fresh_drops} fresh drops"
     if design.scenario.identical_drops:
         unseen = "the half of the users that tuning did not score"
-    yield (
-        f"Simulated on {unseen}, the mean rate is {number(tuning.mean_rate_mbps)} Mbit/s and the "
-        f"median {number(tuning.rate_median_mbps)}."
+    return (
+        f"Simulated on {unseen}, the mean rate is {figure(tuning.mean_rate_mbps)} Mbit/s and the "
+        f"median {figure(tuning.rate_median_mbps)}."
     )
-    rows = zip(design.scenario.names, tuning.association_share, tuning.rate_mbps, strict=False)
-    header = ["Tier", "Share, simulated", "Rate, simulated (Mbit/s)"]
-    yield [header, *([number(cell) for cell in row] for row in rows)]
-    if len(design.tiers) > 1:
-        rivals = [
-            (r.method, r.gain, *r.gain_ci95, r.mean_rate_mbps, r.rate_median_mbps)
-            for r in tuning.rivals
-        ]
-        if all(name != "ssaua" for name, *_ in rivals):
-            own = (tuning.ssaua_mean_rate_mbps, tuning.ssaua_rate_median_mbps)
-            rivals.append(("ssaua", tuning.gain, *tuning.gain_ci95, *own))
-        yield [
-            ["Against", f"Gain in the {aim}", "95% interval", "Its mean", "Its median"],
-            *(
-                [name, _gain(gain), f"{_gain(low)} to {_gain(high)}", number(mean), number(median)]
-                for name, gain, low, high, mean, median in rivals
-            ),
-        ]
+
+
+def rivals(design: Design) -> list[Rival]:
+    """The designs that a tuned one was tried against, SSAUA among them."""
+    tuning = design.tuning
+    if tuning is None or len(design.tiers) == 1:
+        return []
+    if any(rival.method == "ssaua" for rival in tuning.rivals):
+        return tuning.rivals
+    rates = (tuning.ssaua_mean_rate_mbps, tuning.ssaua_rate_median_mbps)
+    return [*tuning.rivals, Rival("ssaua", tuning.gain, tuning.gain_ci95, *rates)]
+
+
+def gain_of(rival: Rival) -> tuple[str, str]:
+    """The relative gain over a rival, and its interval."""
+    low, high = rival.gain_ci95
+    return _gain(rival.gain), NOTHING if math.isnan(low) else f"{_gain(low)} to {_gain(high)}"
 
 
 def _gain(relative: float) -> str:
-    return f"{relative:+.1%}" if relative < 2 else f"×{1 + relative:.3g}"
+    if math.isnan(relative):
+        return NOTHING
+    return f"{relative:+.1%}" if relative < _AS_A_FACTOR else f"×{figure(1 + relative)}"
+
+
+def _tuning(design: Design) -> Iterator[str | Table]:
+    tuning = design.tuning
+    if tuning is None:
+        return
+    yield tuned_rates(design)
+    tiers = zip(design.scenario.names, tuning.association_share, tuning.rate_mbps, strict=False)
+    rows = [[name, share(users), Precision()(rate)] for name, users, rate in tiers]
+    yield [["Tier", "Share, simulated", "Rate, simulated (Mbit/s)"], *rows]
+    rows = [
+        [
+            rival.method,
+            *gain_of(rival),
+            figure(rival.mean_rate_mbps),
+            figure(rival.rate_median_mbps),
+        ]
+        for rival in rivals(design)
+    ]
+    if rows:
+        gain = f"Gain in the {tuning_aim(design)}"
+        yield [["Against", gain, "95% interval", "Its mean", "Its median"], *rows]
 
 
 def simulation_section(simulation: "Simulation") -> Section:
@@ -134,70 +193,110 @@ def simulation_section(simulation: "Simulation") -> Section:
         "Covered, formula": "predicted_coverage",
         "Rate (Mbit/s)": "rate_mbps",
         "Rate, formula": "predicted_rate_mbps",
-        **({"Rate, load aware": "load_aware_rate_mbps"} if papers else {}),
-        **({} if papers else {"Bit/s/Hz": "spectral_efficiency"}),
     }
-    sentences = []
-    if not math.isnan((ends := simulation.mean_rate_ci95_mbps)[0]):
-        sentences.append(f"The mean's 95% interval is {interval(ends)} Mbit/s.")
-    if not math.isnan(simulation.predicted_mean_rate_mbps):
-        sentences.append(f"The prediction is {_by_formula(simulation.design)}.")
-    if simulation.unserved_share or not papers:
-        sentences.append(
-            f"{simulation.unserved_share:.1%} of users are unserved, and the geometric mean of the "
-            f"rest is {number(simulation.rate_geometric_mean_mbps)} Mbit/s."
-        )
-    parts: list[str | Table] = [table(simulation.tiers, columns), f"Rates: {spread(simulation)}"]
-    parts += [" ".join(sentences)] * bool(sentences)
-    if not papers:
-        found = simulation.percentiles
-        places = {f"{p}%": found.percent.index(p) for p in (5, 25, 50, 75, 95)}
-        known = ((label, getattr(found, name)) for name, label in _LEVELS.items())
-        rows = [[label, *(number(row[i]) for i in places.values())] for label, row in known if row]
-        parts.append([["Percentile", *places], *rows])
+    if papers:
+        columns["Rate, load aware"] = "load_aware_rate_mbps"
+    else:
+        columns["Bit/s/Hz"] = "spectral_efficiency"
+    precision = precision_of(simulation)
+    parts: list[str | Table] = [table(simulation.tiers, columns, precision)]
+    parts.append(f"Rates: {spread(simulation)}")
+    remarks = " ".join(_remarks(simulation))
+    if remarks:
+        parts.append(remarks)
+    if simulation.percentiles.sir_db:
+        parts.append(_percentiles(simulation))
     title = f"Simulation: {counted(simulation.drops, 'drop')}, {counted(simulation.users, 'user')}"
     return Section(title, parts)
+
+
+def _remarks(simulation: "Simulation") -> Iterator[str]:
+    ends = simulation.mean_rate_ci95_mbps
+    if not math.isnan(ends[0]):
+        yield f"The mean's 95% interval is {interval(ends)} Mbit/s."
+    if not math.isnan(simulation.predicted_mean_rate_mbps):
+        yield f"The prediction is {by_formula(simulation.design)}."
+    geometric_mean = precision_of(simulation).beside(simulation.rate_geometric_mean_mbps)
+    if simulation.unserved_share > 0:
+        yield (
+            f"{share(simulation.unserved_share)} of users are unserved, and the geometric mean of "
+            f"the rest is {geometric_mean} Mbit/s."
+        )
+    else:
+        yield f"No unserved user was seen, and the geometric mean is {geometric_mean} Mbit/s."
+
+
+def _percentiles(simulation: "Simulation") -> Table:
+    found = simulation.percentiles
+    places = [found.percent.index(percent) for percent in _PERCENTILES]
+    rates = [precision_of(simulation).beside(found.rate_mbps[place]) for place in places]
+    rows = [["Percentile", *(f"{percent}%" for percent in _PERCENTILES)], ["Rate (Mbit/s)", *rates]]
+    in_decibels = Precision(decimals=1)
+    for name, label in _LEVELS.items():
+        levels = getattr(found, name)
+        if levels:
+            rows.append([label, *(in_decibels(levels[place]) for place in places)])
+    return rows
 
 
 def comparison_section(comparison: "Comparison") -> Section:
     """The methods side by side, and what each later scenario changes."""
     rows = comparison.methods
-    several = len({row.scenario for row in rows}) > 1
-    formulas = {
-        "Mean, formula": "predicted_mean_rate_mbps",
-        "Mean, load-aware": "load_aware_rate_mbps",
-    }
-    columns = {
-        "Method": "method",
-        **({} if several else formulas),
-        "Mean, simulated": "mean_rate_mbps",
-        "Median": "rate_median_mbps",
-        "5th pct.": "rate_p5_mbps",
-        **(
-            {"Share unserved": "unserved_share"}
-            if several or any(r.unserved_share for r in rows)
-            else {}
-        ),
-        "Jain index": "jain_index",
-    }
+    scenarios = list(dict.fromkeys(row.scenario for row in rows))
+    several = len(scenarios) > 1
+    columns = {"Method": "method"}
+    if not several:
+        columns["Mean, formula"] = "predicted_mean_rate_mbps"
+        columns["Mean, load-aware"] = "load_aware_rate_mbps"
+    columns["Mean, simulated"] = "mean_rate_mbps"
+    columns["Median"] = "rate_median_mbps"
+    columns["5th pct."] = "rate_p5_mbps"
+    if any(row.unserved_share for row in rows):
+        columns["Share unserved"] = "unserved_share"
+    columns["Jain index"] = "jain_index"
     parts: list[str | Table] = []
-    for name in dict.fromkeys(row.scenario for row in rows):
-        parts += [*[f"{name}:"] * several, table((r for r in rows if r.scenario == name), columns)]
     if several:
-        shown = {row.method for row in comparison.headline}
-        for row in (row for row in rows if row.change and row.method in shown):
-            changes = ((label, getattr(row.change, name)) for name, label in _CHANGES.items())
-            parts.append(f"{row.scenario} less {rows[0].scenario}, each designed by {row.method}:")
-            cells = (
-                [label, f"{change.value:+.4g}", interval(change.ci95)] for label, change in changes
-            )
-            parts.append([["Figure", "Difference", "95% interval"], *cells])
-    elif len(rows) > 1:
-        cells = (
-            [r.method, number(r.difference_mbps), interval(r.difference_ci95_mbps)]
-            for r in rows[1:]
-        )
-        parts.append([["Method", "Mean less max power's", "95% interval"], *cells])
-    return Section(
-        f"Rates in Mbit/s, on the same users in {counted(comparison.drops, 'drop')}", parts
-    )
+        for name in scenarios:
+            parts += [f"{name}:", table((row for row in rows if row.scenario == name), columns)]
+        first, *later = comparison.headline
+        for row in later:
+            parts += scenario_differences(first, row)
+    else:
+        parts += [table(rows, columns), *method_differences(rows)]
+    title = f"Rates in Mbit/s, on the same users in {counted(comparison.drops, 'drop')}"
+    return Section(title, parts)
+
+
+def _difference(value: float, ends: Sequence[float]) -> list[str]:
+    precision = Precision.of(ends)
+    return [precision.signed(value), precision.interval(ends)]
+
+
+def method_differences(rows: Sequence["MethodComparison"]) -> Iterator[Table]:
+    """Each method's mean rate less max power's, which is the first row."""
+    cells = [
+        [row.method, *_difference(row.difference_mbps, row.difference_ci95_mbps)]
+        for row in rows[1:]
+    ]
+    if cells:
+        yield without_empty_columns([["Method", "Mean less max power's", "95% interval"], *cells])
+
+
+def scenario_differences(
+    first: "MethodComparison", later: "MethodComparison"
+) -> Iterator[str | Table]:
+    """What a later scenario changes against the first, under one method."""
+    if later.change is None:
+        return
+    rows = [["Figure", "Difference", "95% interval"]]
+    for name, label in _CHANGES.items():
+        difference = getattr(later.change, name)
+        rows.append([label, *_difference(difference.value, difference.ci95)])
+    unserved = later.change.unserved_share
+    if first.unserved_share == 0 and later.unserved_share == 0:
+        rows.append(["Share unserved", "None seen", NOTHING])
+    else:
+        points = _difference(100 * unserved.value, [100 * end for end in unserved.ci95])
+        rows.append(["Share unserved (percentage points)", *points])
+    yield f"{later.scenario} less {first.scenario}, each designed by {later.method}:"
+    yield without_empty_columns(rows)

@@ -11,27 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_numeric_dtype
-from scipy.special import stdtrit
 
 from hetgame.errors import InputError, counted, require_choice
 from hetgame.options import OPTIONS
+from hetgame.report.labels import label
 from hetgame.report.style import curve_colour, literal, log_ticks, new_figure, tier_marker
-from hetgame.report.text import Section, number
+from hetgame.report.text import Precision, Section, cell, number
+from hetgame.statistics import student_margin
 
 _HEADLINES = {
     "solve": ("mean_rate_mbps", "load_aware_rate_mbps"),
     "play": ("mean_rate_mbps", "design_distance", "rounds"),
     "simulate": ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps"),
-}
-_LABELS = {
-    "user_density_per_km2": "Users per km²",
-    "mean_rate_mbps": "Mean rate (Mbit/s)",
-    "load_aware_rate_mbps": "Load-aware mean rate (Mbit/s)",
-    "rate_median_mbps": "Median rate (Mbit/s)",
-    "rate_p5_mbps": "5th percentile rate (Mbit/s)",
-    "design_distance": "Shares' distance from the design",
-    "rounds": "Rounds",
-    "status": "Status",
 }
 _WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
 _WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
@@ -39,6 +30,8 @@ _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_LINES = 24
 _MOST_ROWS = 24
 _MOST_PANELS = 4
+_DECIMALS = 6  # seeds that agree this far differ only in where a game was stopped
+_LEAST_SPAN = 0.01  # of a y axis, relative to its values
 
 
 def plottable(columns: Iterable[str]) -> list[str]:
@@ -69,14 +62,12 @@ def _main_figures(table: pd.DataFrame) -> list[str]:
     return [name for name in table.columns if name.startswith("bias_db.")][:_MOST_PANELS]
 
 
-def _label(column: str) -> str:
-    if column.startswith("bias_db."):
-        return f"Bias of {column.removeprefix('bias_db.')} (dB)"
-    return _LABELS.get(column, column)
-
-
-def _replicated(table: pd.DataFrame) -> bool:
-    return "seed" in _varied(table) and table["seed"].nunique() > 1
+def _seed_count(table: pd.DataFrame) -> int:
+    """The most seeds that one combination of the other varied keys was run with."""
+    keys = [key for key in _varied(table) if key != "seed"]
+    if not keys:
+        return int(table["seed"].nunique())
+    return int(table.groupby(keys, dropna=False)["seed"].nunique().max())
 
 
 def _over_seeds(
@@ -86,8 +77,9 @@ def _over_seeds(
     rows = rows.drop_duplicates([*keys, "seed"])  # an option that a point ignores repeats it
     groups = [rows[key] for key in keys] or np.zeros(len(rows))
     values = _numbers(rows[column]).groupby(groups, sort=False, dropna=False)
-    count, mean = values.count(), values.mean()
-    half = stdtrit(count - 1, (1 + confidence) / 2) * values.sem()
+    count = values.count()
+    mean = values.mean()
+    half = student_margin(values.sem(), count, confidence)
     return pd.DataFrame({"seeds": count, "mean": mean, "low": mean - half, "high": mean + half})
 
 
@@ -99,6 +91,11 @@ def seed_intervals(
     There is a row for each combination of the other varied keys and each `figure` of `columns`, by
     default the task's main ones. `seeds` counts the finite values, so it leaves out failed points.
     With fewer than two there is no interval.
+
+    >>> games = hetgame.sweep("paper", {"seed": range(3)}, task="play", agents=50, workers=1)
+    >>> hetgame.seed_intervals(games, ["rounds"])[["figure", "seeds"]]
+       figure  seeds
+    0  rounds      3
     """
     if not (isinstance(confidence, float) and 0 < confidence < 1):
         raise InputError(f"confidence: must lie between 0 and 1, as 0.95 does, not {confidence!r}")
@@ -123,34 +120,36 @@ def _spans_decades(values: pd.Series) -> bool:
 def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Figure:
     """One panel for each of `columns`, by default the task's main figures.
 
-    The first varied key of numbers is the x axis, and the other keys make the lines. Seeds give a
-    mean and its 95% interval. Failed points leave gaps; games that did not converge are crossed.
+    The first varied key of numbers is the x axis, and the other keys make the lines, unless they
+    move along with it. Seeds give a mean and its 95% interval. Failed points leave gaps; games
+    that did not converge are crossed.
+
+    >>> table = hetgame.sweep("paper", {"bandwidth_mhz": [100, 200]}, workers=1)
+    >>> hetgame.plot_sweep(table).axes[0].get_xlabel()
+    'Bandwidth (MHz)'
     """
     table = _checked(table)
     columns = _chosen(table, "plot", columns)
-    keys = [key for key in _varied(table) if key != "seed"] or ["seed"]
-    keys = [key for key in keys if table[key].nunique() > 1] or keys[:1]
-    across = next((key for key in keys if is_numeric_dtype(table[key])), keys[0])
-    others = [key for key in keys if key != across]
+    across, along, others = _roles(table)
     ordered = is_numeric_dtype(table[across])
     places, names = pd.factorize(table[across].map(_text))
     table = table.assign(_x=table[across] if ordered else places)
     lines = list(table.groupby(others, sort=False, dropna=False)) if others else [((), table)]
+    entries = [", ".join(map(_text, values)) for values, _ in lines[:_MOST_LINES]]
 
-    labels = [", ".join(map(_text, values)) for values, _ in lines[:_MOST_LINES]]
-
-    width = 1.5 + 3.7 * len(columns)
-    wide = max(1, min(len(labels), int(width / (0.8 + 0.08 * max(map(len, labels))))))
-    title = textwrap.fill(", ".join(others), int(11 * width))
-    height = 3.8 + 0.2 * (math.ceil(len(labels) / wide) + title.count("\n") + 1)
-    figure, axes = new_figure(len(columns), size=(width, height))
+    width = 1.5 + 3.7 * len(columns)  # sizes are in inches
+    entry_width = 0.8 + 0.08 * max(map(len, entries))
+    legend_columns = max(1, min(len(entries), int(width / entry_width)))
+    title = textwrap.fill(", ".join(map(label, others)), int(11 * width))
+    legend_rows = math.ceil(len(entries) / legend_columns) + title.count("\n") + 1
+    figure, axes = new_figure(len(columns), size=(width, 3.8 + 0.2 * legend_rows))
     for ax, column in zip(np.atleast_1d(axes), columns, strict=True):
-        for index, (label, (_, rows)) in enumerate(zip(labels, lines, strict=False)):
-            dodge = 0 if ordered else 0.5 * ((index + 0.5) / len(labels) - 0.5)
+        for index, (entry, (_, rows)) in enumerate(zip(entries, lines, strict=False)):
+            dodge = 0 if ordered else 0.5 * ((index + 0.5) / len(entries) - 0.5)
             rows = rows.assign(_x=rows["_x"] + dodge)
-            _draw_line(ax, rows, column, index, literal(label), ordered)
+            _draw_line(ax, rows, column, index, literal(entry), ordered)
         _dress_y(ax, _numbers(table[column]), column)
-        ax.set_xlabel(literal(_LABELS.get(across, across)))
+        ax.set_xlabel(literal(label(across)))
         if not ordered:
             ax.set_xticks(range(len(names)), map(literal, names), rotation=20, ha="right")
         elif _spans_decades(table["_x"]) and across != "seed":
@@ -159,12 +158,29 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
         elif (table["_x"] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if others:
-        handles = [line for line in ax.lines if not line.get_label().startswith("_")]
-        look: dict[str, Any] = {"ncols": wide, "fontsize": "small", "title_fontsize": "small"}
-        figure.legend(handles=handles, loc="outside lower center", title=literal(title), **look)
-    caption = "; ".join(_caption(table, columns, across, len(lines)))
-    figure.suptitle(textwrap.fill(caption, int(13 * width)), fontsize="small")
+        figure.legend(
+            handles=[line for line in ax.lines if not line.get_label().startswith("_")],
+            loc="outside lower center",
+            title=literal(title),
+            ncols=legend_columns,
+            fontsize="small",
+            title_fontsize="small",
+        )
+    caption = list(_caption(table, columns, across, len(lines)))
+    caption += [f"{label(key)} changes along with the x axis" for key in along]
+    figure.suptitle(literal(textwrap.fill("; ".join(caption), int(13 * width))), fontsize="small")
     return figure
+
+
+def _roles(table: pd.DataFrame) -> tuple[str, list[str], list[str]]:
+    """The key of the x axis, the keys that move along with it, and those that make the lines."""
+    keys = [key for key in _varied(table) if key != "seed"] or ["seed"]
+    keys = [key for key in keys if table[key].nunique() > 1] or keys[:1]
+    across = next((key for key in keys if is_numeric_dtype(table[key])), keys[0])
+    rest = [key for key in keys if key != across]
+    by_place = table.groupby(across, dropna=False)
+    along = [key for key in rest if by_place[key].nunique(dropna=False).max() == 1]
+    return across, along, [key for key in rest if key not in along]
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
@@ -184,7 +200,7 @@ def _numbers(values: pd.Series) -> pd.Series:
 
 def _dress_y(ax: Axes, values: pd.Series, column: str) -> None:
     """A scale on which rounding noise does not look like a finding."""
-    ax.set_ylabel(literal(_label(column)))
+    ax.set_ylabel(literal(label(column)))
     ax.grid(alpha=0.3)
     if column.endswith("_mbps") and _spans_decades(values):
         ax.set_yscale("log")
@@ -192,16 +208,22 @@ def _dress_y(ax: Axes, values: pd.Series, column: str) -> None:
         return
     ax.ticklabel_format(axis="y", useOffset=False)
     low, high = values.min(), values.max()
-    if (whole := (values.dropna() % 1 == 0).all()) and values.notna().any():
+    whole = (values.dropna() % 1 == 0).all()
+    if whole and values.notna().any():
         ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    least = 1 if whole else 0.01 if column == "design_distance" else 0.01 * abs(high)
+    if whole:
+        least = 1.0
+    elif column == "design_distance":
+        least = _LEAST_SPAN
+    else:
+        least = _LEAST_SPAN * abs(high)
     bottom, top = ax.get_ylim()
     if high - low < least:
         ax.set_ylim(min(bottom, max(low - least, min(low, -0.05 * least))), max(top, high + least))
 
 
 def _draw_line(
-    ax: Axes, rows: pd.DataFrame, column: str, index: int, label: str, joined: bool
+    ax: Axes, rows: pd.DataFrame, column: str, index: int, entry: str, joined: bool
 ) -> None:
     def by_x(name: str) -> "pd.api.typing.SeriesGroupBy":
         return _numbers(rows[name]).groupby(rows["_x"])
@@ -210,7 +232,8 @@ def _draw_line(
     mean, low, high = spread["mean"], spread["low"], spread["high"]
     if column == "mean_rate_mbps" and "mean_rate_ci95_low_mbps" in rows and len(mean) == len(rows):
         low, high = by_x("mean_rate_ci95_low_mbps").min(), by_x("mean_rate_ci95_high_mbps").max()
-    colour, style = curve_colour(index), _LINES[index // 5 % len(_LINES)] if joined else ""
+    colour = curve_colour(index)
+    style = _LINES[index // 5 % len(_LINES)] if joined else ""
     ax.update_datalim([(x, 0) for x in mean.index], updatey=False)
     # Earlier lines are wider and all marks are hollow, so that lines which agree hide none.
     look: dict[str, Any] = {
@@ -219,7 +242,7 @@ def _draw_line(
         "mfc": "none",
         "color": colour,
     }
-    ax.plot(mean, ls=style, marker=tier_marker(index), label=label or None, **look)
+    ax.plot(mean, ls=style, marker=tier_marker(index), label=entry or None, **look)
     ax.vlines(mean.index, low, high, color=colour, lw=1)
     if "converged" in rows:
         ax.plot(mean[by_x("converged").min() == 0], "x", ms=9, color="black", mew=1)
@@ -227,45 +250,74 @@ def _draw_line(
 
 def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -> Iterator[str]:
     yield f"{table['task'].iloc[0]}, {counted(len(table), 'point')}"
-    if across != "seed" and table["seed"].nunique() > 1:
-        yield f"mean of {table['seed'].nunique()} seeds, with its 95% interval (Student's)"
+    if across != "seed" and _seed_count(table) > 1:
+        yield f"mean of {_seed_count(table)} seeds, with its 95% interval (Student's)"
     elif "mean_rate_ci95_low_mbps" in table and "mean_rate_mbps" in columns:
         yield "bars: the mean rate's 95% interval"
     if "converged" in table and table["converged"].eq(False).any():
         yield "×: a game did not converge"
-    if failed := table["error"].notna().sum():
+    failed = table["error"].notna().sum()
+    if failed:
         yield f"{failed:,} failed"
-    if absent := table[table["error"].isna()][columns].apply(_numbers).isna().sum().sum():
+    absent = table[table["error"].isna()][columns].apply(_numbers).isna().sum().sum()
+    if absent:
         yield f"not drawn: {counted(absent, 'infinite or undefined value')}"
     if lines > _MOST_LINES:
         yield f"the first {_MOST_LINES} of {lines:,} lines"
 
 
 def sweep_section(table: pd.DataFrame) -> Section:
-    """The first rows, with what is varied and the main figures; then the intervals over seeds."""
-    task, varied = table["task"].iloc[0], _varied(table)
-    figures = [*(main := _main_figures(table)), *["status"] * (task == "play")]
-    rows = [
-        [*(_text(row[key]) for key in varied), *(number(row[name]) for name in figures)]
-        for row in table.head(_MOST_ROWS).to_dict("records")
-    ]
-    header = [*varied, *map(_label, figures)]
-    shown = f", the first {_MOST_ROWS}" * (len(table) > _MOST_ROWS)
-    section = Section(f"Sweep: {task} at {counted(len(table), 'point')}{shown}", [[header, *rows]])
-    if _replicated(table):
-        section.parts.extend(_interval_parts(seed_intervals(table), len(main)))
+    """The main figures at the first points; or, over several seeds, their means and intervals."""
+    title = f"Sweep: {table['task'].iloc[0]} at {counted(len(table), 'point')}"
+    parts = _interval_parts(table) if _seed_count(table) > 1 else _point_parts(table)
     if _lacks_formulas(table):
-        section.parts.append("No formula describes this radio: for rates, use --task simulate.")
-    return section
+        parts.append("No formula describes this radio: for rates, use --task simulate.")
+    return Section(title, parts)
 
 
-def _interval_parts(intervals: pd.DataFrame, figures: int) -> list[Any]:
-    keys = list(intervals.columns[: intervals.columns.get_loc("figure")])
-    records = intervals.head(_MOST_ROWS * figures).to_dict("records")
-    rows = [[*keys, "Seeds", *(_label(record["figure"]) for record in records[:figures])]]
-    for start in range(0, len(records), figures):
-        same = records[start : start + figures]
-        cells = (f"{number(r['mean'])} ± {number(r['high'] - r['mean'])}" for r in same)
-        rows.append([*(_text(same[0][key]) for key in keys), str(same[0]["seeds"]), *cells])
-    shown = f", the first {_MOST_ROWS}" * (len(records) < len(intervals))
-    return [f"Means over the seeds, with their 95% intervals (Student's){shown}:", rows]
+def _point_parts(table: pd.DataFrame) -> list[Any]:
+    varied = _varied(table)
+    figures = _main_figures(table)
+    if table["task"].iloc[0] == "play":
+        figures.append("status")
+    rows = [list(map(label, [*varied, *figures]))]
+    for row in table.head(_MOST_ROWS).to_dict("records"):
+        precision = None
+        if "mean_rate_ci95_low_mbps" in row:
+            ends = (row["mean_rate_ci95_low_mbps"], row["mean_rate_ci95_high_mbps"])
+            precision = Precision.of(ends)
+        values = [_text(row[key]) for key in varied]
+        rows.append([*values, *(cell(name, row[name], precision) for name in figures)])
+    return [rows, *_rows_left_out(len(table))]
+
+
+def _interval_parts(table: pd.DataFrame) -> list[Any]:
+    figures = _main_figures(table)
+    keys = [key for key in _varied(table) if key != "seed"]
+    records = seed_intervals(table).to_dict("records")
+    rows = [[*map(label, keys), "Seeds", *map(label, figures)]]
+    starts = range(0, len(records), len(figures))
+    for start in starts[:_MOST_ROWS]:
+        same = records[start : start + len(figures)]
+        values = [_text(same[0][key]) for key in keys]
+        rows.append([*values, str(same[0]["seeds"]), *map(_with_margin, same)])
+    parts = ["Means over the seeds, with their 95% intervals (Student's):", rows]
+    if "status" in table:
+        statuses = table["status"].value_counts().items()
+        parts.append(f"Games: {', '.join(f'{count:,} {name}' for name, count in statuses)}.")
+    return [*parts, *_rows_left_out(len(starts))]
+
+
+def _with_margin(record: dict[str, Any]) -> str:
+    mean = record["mean"]
+    margin = record["high"] - mean
+    if math.isnan(margin):
+        return Precision()(mean)
+    if round(margin, _DECIMALS) == 0:
+        return f"{number(round(mean, _DECIMALS))} ± 0"
+    precision = Precision.of((record["low"], record["high"]))
+    return f"{precision(mean)} ± {precision(margin)}"
+
+
+def _rows_left_out(count: int) -> list[str]:
+    return [f"These are the first {_MOST_ROWS} of {count:,} rows."] if count > _MOST_ROWS else []

@@ -1,5 +1,8 @@
 """Sections on the terminal. Text is never read as markup."""
 
+from collections.abc import Iterable, Sequence
+from typing import Any
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -7,24 +10,44 @@ from rich.text import Text
 
 from hetgame.design import Design
 from hetgame.files import visible
+from hetgame.report.answers import Answer
 from hetgame.report.sections import design_section
 from hetgame.report.text import Section
+from hetgame.report.text import Table as Rows
 
 
-def print_section(console: Console, section: Section) -> None:
-    """Print a section. A narrow terminal folds cells, and cuts none."""
-    console.print(Text(visible(section.title), style="bold"))
-    for part in section.parts:
+def _print_parts(console: Console, parts: Iterable[str | Rows]) -> None:
+    """A narrow terminal folds cells, and cuts none."""
+    for part in parts:
+        console.print()
         if isinstance(part, str):
             console.print(Text(visible(part)))
             continue
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
         for index, header in enumerate(part[0]):
-            table.add_column(Text(header), justify="right" if index else "left", overflow="fold")
+            justify: Any = "right" if index else "left"
+            table.add_column(Text(visible(header)), justify=justify, overflow="fold")
         for row in part[1:]:
             table.add_row(*(Text(visible(cell)) for cell in row))
         console.print(table)
+
+
+def print_section(console: Console, section: Section) -> None:
+    """Print a section under its title."""
+    console.print(Text(visible(section.title), style="bold"))
+    _print_parts(console, section.parts)
     console.print()
+
+
+def print_answer(console: Console, answer: Answer, details: Sequence[Section] = ()) -> None:
+    """Print an answer; or its headline, and then the `details` in place of its own few tables."""
+    console.print(Text(visible(answer.headline), style="bold"))
+    if not details:
+        _print_parts(console, answer.parts)
+    console.print()
+    for section in details:
+        parts = [part for part in section.parts if part != answer.headline]
+        print_section(console, Section(section.title, parts))
 
 
 def print_design(console: Console, design: Design) -> None:

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from hetgame.errors import InputError, suggestion
+from hetgame.results import as_html
 
 SUM_TOLERANCE = 1e-9
 LARGEST_INTEGER = 2**63 - 1  # as in TOML
@@ -94,6 +95,10 @@ class Section(BaseModel):
 
     def __hash__(self) -> int:
         return hash(_hashable(vars(self)))
+
+    def _repr_html_(self) -> str | None:
+        """What Jupyter shows of a whole scenario; None for one of its tables."""
+        return as_html(self)
 
     def tables(self) -> dict[str, Any]:
         """The keys that are set, as plain tables. A user's own objects stay as they are."""

@@ -63,7 +63,7 @@ def test_init_starts_from_any_built_in(hetgame, name):
 def test_urban_runs_as_it_is(hetgame, tmp_path, monkeypatch):
     monkeypatch.setattr(tuned, "_USERS", 10_000)
     small = ["--drops", "3", "--set", "area.side_km=3", "--format", "svg", "--format", "pdf"]
-    printed = hetgame("run", "urban", *small)
+    printed = hetgame("run", "urban", *small, "--verbose")
     result = json.loads((tmp_path / "results/result.json").read_text())
     assert (result["design"]["method"], result["game"]["game"]) == ("tuned", "local")
     assert result["game"]["converged"] and result["baseline"]["method"] == "max-power"

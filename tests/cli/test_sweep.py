@@ -36,6 +36,7 @@ def test_a_sweep_whose_points_all_fail_exits_with_1_and_has_its_table(sweep, tmp
         (["--vary", "path_loss_exponent=3..4.5"], "whole numbers"),
         (["--vary", "seed=2,3", "--seed", "1"], "both given and varied"),
         (["--vary", "seed=1", "--drops", "3"], "--task simulate"),
+        (["--vary", "seed=1", "--format", "jpeg"], "--format"),
         (["--vary", "seed=1", "--out", "t.png"], ".csv"),
         (["--vary", "seed=1", "--plot", "bias_db.pic"], "did you mean 'bias_db.pico'"),
     ],
@@ -54,3 +55,11 @@ def test_hetgames_notices_are_heard_and_dasks_tracebacks_are_not(sweep, monkeypa
     monkeypatch.setattr("hetgame.sweeps.worker.perform", perform)
     sweep("--vary", "bandwidth_mhz=1")
     assert caplog.messages == ["Compiling"]
+
+
+def test_keys_move_together_and_the_plot_comes_in_other_formats(sweep, tmp_path):
+    vary = ["--vary", "bandwidth_mhz=10,20", "--vary", "tiers.pico.power_dbm=30,36"]
+    printed = sweep(*vary, "--together", "bandwidth_mhz, tiers.pico.power_dbm", "--format", "svg")
+    assert "at 2 points" in printed.out and "Power of pico (dBm)" in printed.out
+    assert "Bandwidth (MHz)" in (tmp_path / "sweep.svg").read_text("utf-8")
+    assert (tmp_path / "sweep.png").exists()

@@ -36,16 +36,30 @@ def shown(result):
 )
 def test_a_result_is_a_table_with_its_warnings_and_names_stay_text(scenario, function, options):
     result = getattr(hetgame, function)(scenario, **options)
-    assert any(NAME in warning for warning in result.warnings) or function == "simulate"
+    assert any(NAME in warning for warning in result.warnings)
     cells = shown(result)
     assert NAME in cells
-    assert f"{result.tiers[1].association_share:.4g}" in cells
+    assert f"{result.tiers[1].association_share:.1%}" in cells
 
 
 def test_a_comparison_and_each_of_its_rows_are_tables(scenario):
     comparison = hetgame.compare(scenario, methods=["fair"], drops=2)
-    assert {"fair", f"{comparison.methods[1].mean_rate_mbps:.4g}"} <= set(shown(comparison))
+    cells = shown(comparison)
+    assert cells[cells.index("fair") + 1] == f"{comparison.methods[1].design.mean_rate_mbps:.4g}"
     assert NAME in shown(comparison.methods[1])
+
+
+def test_a_scenario_is_a_short_table_of_what_it_states(scenario):
+    group = {"name": "<i>old", "share": 0.2}
+    for each in (scenario.changed({"groups": [group]}), hetgame.place(scenario)):
+        page = ElementTree.fromstring(DisplayFormatter().format(each)[0]["text/html"])
+        rows = [[cell.text for cell in row] for row in page.iter("tr")]
+        assert page.find(".//i") is None and len(rows) < 15
+        macro = dict(zip(*rows[:2], strict=True))
+        assert (macro["Name"], macro["Power (dBm)"], macro["Layout"]) == (NAME, "56", "hex")
+        assert ["Side of the area (km)", "2"] in rows and "Tilt (°)" not in macro
+        assert (["<i>old", "0.2"] in rows) == bool(each.groups)
+    assert "text/html" not in DisplayFormatter().format(scenario.area)[0]
 
 
 def test_a_survey_is_a_table(tmp_path):

@@ -35,7 +35,10 @@ def test_the_summary_shows_the_interval():
     table = sweep(SMALL, {"seed": range(3)}, **QUICK)
     rates = table["mean_rate_mbps"]
     half = student(rates).high - rates.mean()
-    assert sweep_section(table).parts[-1][1][:2] == ["3", f"{rates.mean():.4g} ± {half:.4g}"]
+    seeds, mean, *_ = sweep_section(table).parts[-1][1]
+    decimals = len(mean.rpartition(".")[2])
+    assert (seeds, mean) == ("3", f"{rates.mean():.{decimals}f} ± {half:.{decimals}f}")
+    assert 3 <= half * 10**decimals < 36
 
 
 def test_a_point_that_an_unused_option_repeats_counts_once():
@@ -47,7 +50,7 @@ def test_a_point_that_an_unused_option_repeats_counts_once():
 def test_designs_without_predicted_rates_show_their_bias():
     vary = {"tiers.pico.max_bias_db": [1, 2], "seed": [1, 2]}
     table = sweep("urban", vary, method="ssaua", workers=1)
-    (header, *rows), *_, advice = sweep_section(table).parts
-    assert [row[header.index("Bias of pico (dB)")] for row in rows] == ["1", "1", "2", "2"]
+    _, (header, *rows), advice = sweep_section(table).parts
+    assert [row[header.index("Bias of pico (dB)")] for row in rows] == ["1 ± 0", "2 ± 0"]
     assert "--task simulate" in advice
     assert plot_sweep(table).axes[1].lines[0].get_ydata() == pytest.approx([1, 2])

@@ -1,0 +1,61 @@
+"""Figures have the digits that their intervals support, and columns have names in words."""
+
+import math
+
+import pytest
+
+import hetgame
+from hetgame.report.answers import comparison_answer
+from hetgame.report.labels import label
+from hetgame.report.text import Precision, interval
+
+
+@pytest.mark.parametrize(
+    ("value", "margin", "shown", "ends"),
+    [
+        (3.0294, 0.0875, "3.03", "2.94 to 3.12"),
+        (3.0294, 0.0123, "3.029", "3.017 to 3.042"),
+        (46.19, 7.2, "46", "39 to 53"),
+        (12345.6, 480, "12,300", "11,900 to 12,800"),
+        (-0.0004, 0.05, "0.00", "-0.05 to 0.05"),
+        (3.0294, math.nan, "3.03", "–"),
+        (3.0294, 0, "3.03", "3.03 to 3.03"),
+    ],
+)
+def test_the_last_digit_is_one_of_the_margins_first(value, margin, shown, ends):
+    assert Precision.of((value - margin, value + margin))(value) == shown
+    assert interval((value - margin, value + margin)) == ends
+
+
+@pytest.mark.parametrize(
+    ("column", "words"),
+    [
+        ("user_density_per_km2", "Users per km²"),
+        ("tiers.a.b.height_m", "Height of a.b (m)"),
+        ("groups.old.price_sensitivity", "Price sensitivity of old"),
+        ("sites.add.1.power_dbm", "Power of added site 1 (dBm)"),
+        ("mobility.speed_kmh", "Speed (km/h)"),
+        ("noise.figure_db", "Noise figure (dB)"),
+        ("switching_cost", "Switching cost (Mbit/s)"),
+        ("rate_mbps.small_db", "Rate of small_db (Mbit/s)"),
+        ("tiers", "Tiers"),
+    ],
+)
+def test_a_column_is_named_in_words_with_its_unit(column, words):
+    assert label(column) == words
+
+
+SMALL = hetgame.load_scenario("paper", {"area.side_km": 2})
+
+
+def test_a_share_that_never_occurred_gets_no_interval_of_zero():
+    plans = {"a": SMALL, "b": SMALL.changed({"bandwidth_mhz": 100})}
+    answer = comparison_answer(hetgame.compare(plans, methods=["max-power"], drops=3))
+    assert answer.headline.startswith("From a to b, under max-power, the mean rate changes by -")
+    assert ["Share unserved", "None seen", "–"] in answer.parts[2]
+
+
+def test_a_loss_reads_as_one_and_one_drop_claims_no_interval():
+    starved = hetgame.solve(SMALL).changed(bias_db={"macro": 60})
+    headline = comparison_answer(hetgame.compare(SMALL, methods=[starved], drops=1)).headline
+    assert headline.endswith("less than under max power, with no interval to judge that by.")
