@@ -11,6 +11,7 @@ from hetgame.theory import Array, Network
 
 _AGENTS_A_RADIUS = 10  # the design is stable with more than ρ + 1
 _USUAL_AGENTS = (1000, 100_000)  # the least and the most
+_UNPLACED = 1e-6  # a larger share that finds no tier is more than the halvings' error
 _SHARE_HALVINGS = 30  # of a bisection, which finds a share to 1e-9
 _LEVEL_HALVINGS = 40
 
@@ -120,6 +121,10 @@ def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:
         else:
             high = middle
     shares = demand(high)
-    # A tier without spectrum is worth the same at any share, so it takes whoever is left.
-    shares[marginal(shares).argmax()] += max(1 - shares.sum(), 0)
+    left = max(1 - shares.sum(), 0)
+    worth = marginal(shares)
+    if left > _UNPLACED:
+        # A tier without spectrum is worth the same at any share, so it takes whoever is left.
+        worth = marginal(shares + left)
+    shares[worth.argmax()] += left
     return shares

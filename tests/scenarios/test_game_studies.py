@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import hetgame
+
 FOLDER = Path(__file__).parents[2] / "scenarios"
 
 
@@ -46,6 +48,7 @@ def game_efficiency(data):
     paper = data[data.radio == "paper"].groupby("users").efficiency.mean()
     assert paper["obedient"] < paper["priced"] < 0.7 < paper["bandit"] < 0.99 < paper["selfish"]
     assert data[(data.radio == "urban") & (data.users == "selfish")].efficiency.min() > 0.99
+    assert data[data.radio == "paper"].more_cells_factor.between(1.001, 1.2).all()
 
 
 def game_learning(data):
@@ -65,6 +68,13 @@ def test_quick_study(name, tmp_path):
     assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
     globals()[name](pd.read_csv(tmp_path / f"{name}.csv"))
+
+
+def test_the_optimum_among_one_cell_a_tier_is_the_games_own():
+    design = hetgame.solve(hetgame.load_scenario("paper", {"area.side_km": 2}))
+    game = hetgame.play(design.scenario, design=design, game="local", seed=3)
+    among_cells = import_module("game_efficiency").optimum_among_cells(design, 3, cells=1)
+    assert among_cells == pytest.approx(game.optimum_geometric_mean_mbps, rel=2e-3)
 
 
 def test_an_interval_is_students():

@@ -25,6 +25,7 @@ from hetgame.wording import figure, percent
 
 _NO_PRICES = "Without prices users go elsewhere"
 _OTHER_PRICES = "These prices lead users elsewhere"
+_ALIKE = "Tiers without spectrum are alike to users, so no price divides them as designed."
 
 
 def causes(now: GameState) -> list[str]:
@@ -94,11 +95,26 @@ def _tiers_without_stations(now: GameState) -> Iterator[str]:
 
 def _tiers_without_spectrum(now: GameState) -> Iterator[str]:
     """The main part of the miss goes once such tiers are taken as one."""
-    several = np.count_nonzero(now.target[now.game.spectrum == 0]) > 1
     allowed = now.game.share_tolerance
-    left = _pooled_miss(now, now.shares)
-    if several and now.distance > allowed and left <= max(allowed, (1 - MAIN_PART) * now.distance):
-        yield "Tiers without spectrum are alike to users, so no price divides them as designed."
+    if not _uses_several_idle_tiers(now) or now.distance <= allowed:
+        return
+    if _pooled_miss(now, now.shares) <= max(allowed, (1 - MAIN_PART) * now.distance):
+        yield _ALIKE
+
+
+def _misdivided_idle_tiers(now: GameState) -> Iterator[str]:
+    """However many users such tiers have, their division is wrong by the main part of the miss."""
+    if not _uses_several_idle_tiers(now):
+        return
+    idle = now.game.spectrum == 0
+    shares = now.shares[idle]
+    as_designed = shares.sum() * now.target[idle] / now.target[idle].sum()
+    if np.abs(shares - as_designed).max() >= MAIN_PART * now.distance > now.game.share_tolerance:
+        yield _ALIKE
+
+
+def _uses_several_idle_tiers(now: GameState) -> bool:
+    return bool(np.count_nonzero(now.target[now.game.spectrum == 0]) > 1)
 
 
 def _pooled_miss(now: GameState, shares: Array) -> float:
@@ -139,7 +155,8 @@ def _frictions(now: GameState) -> Iterator[str]:
     if "switching cost" in kinds:
         yield "The switching cost holds users back."
     if "tolerance" in kinds:
-        yield "The tolerance lets play stop early."
+        has_stopped_early = now.certificate.exploitability > 0
+        yield f"The tolerance {'lets' if has_stopped_early else 'would let'} play stop early."
     if "fixed" in kinds:
         held = "another bias" if now.game.mixed else "their tiers"
         names = now.group_names(_users_of(trial, "fixed"))
@@ -154,7 +171,8 @@ def _frictions(now: GameState) -> Iterator[str]:
 
 
 def _users_of(trial: Trial, kind: str) -> NDArray[np.bool_]:
-    return np.any([friction.users for friction in trial.without if friction.kind == kind], axis=0)
+    groups = [friction.users for friction in trial.without if friction.kind == kind]
+    return np.array(groups).any(axis=0)
 
 
 def _outcome(trial: Trial, miss: str) -> str:
@@ -191,14 +209,14 @@ def _prices_by_formula(now: GameState, predicted_miss: float) -> Iterator[str]:
     few_agents = list(_few_agents(now))
     if not ordinary and better_prices(now) is None:  # the formula does not speak for these users
         return
+    distance = figure(predicted_miss, 2)
+    if np.count_nonzero(now.game.spectrum == 0) > 1:  # the formula does not divide those tiers
+        distance += " or more"
+    yield f"{blame}: a large population of ordinary users would rest {distance} away."
     is_main_part = predicted_miss >= MAIN_PART * now.distance
-    yield (
-        f"{blame}: a large population of ordinary users would rest "
-        f"{figure(predicted_miss, 2)} away."
-    )
     if few_agents and not is_main_part:
         yield from few_agents
-    elif few_agents or not ordinary or np.count_nonzero(now.target[now.game.spectrum == 0]) > 1:
+    elif few_agents or not ordinary or _uses_several_idle_tiers(now):
         yield "The design's own prices may not close the whole gap."
 
 
@@ -280,6 +298,7 @@ _AT_FINAL_PRICES = (
     *_WHATEVER_THE_PRICES,
     _frictions,
     _prices,
+    _misdivided_idle_tiers,
     _few_agents,
     _overfilled_by_unmoved_users,
     _indivisible_users,

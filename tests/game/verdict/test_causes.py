@@ -253,6 +253,15 @@ def test_the_predicted_miss_without_prices_is_that_of_many_agents(paper):
     assert "may not close" in few.verdict and "may not close" not in many.verdict
 
 
+def test_the_predicted_miss_counts_users_whom_prices_drive_to_a_tier_without_spectrum(paper):
+    limits = {"tiers.macro.spectrum_min": 0, "tiers.macro.spectrum_max": 0}
+    scenario = paper(10, **limits, **{"tiers.femto.spectrum_max": 1})
+    result = hetgame.play(scenario, agents=300, pricing=[0, 52, 27])
+    assert 0.5 < result.tiers[0].association_share < 0.9
+    stated = float(re.search(r"would rest ([\d.]+) away", result.verdict)[1])
+    assert stated == pytest.approx(result.design_distance, abs=0.01)
+
+
 def test_a_design_for_another_network_is_blamed(paper):
     result = hetgame.play(paper(500), agents=100, design=hetgame.solve(paper()))
     assert blamed(result) == {"other network"}

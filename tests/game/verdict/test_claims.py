@@ -65,6 +65,7 @@ def random_game(seed):
     options = {"game": game, "dynamics": pick(*RULES[game]), "start": pick("max-power", "random")}
     if is_urban:
         keys["tiers.macro.carrier_ghz"] = pick(3.5, 28)
+        keys["radio.indoor_share"] = pick(0, 0.8)
         options["method"] = pick("max-power", "ssaua")
     else:
         options["method"] = pick("ssaua", "fair", "max-power")
@@ -211,7 +212,7 @@ class Facts:
                 twin.population.sensitivity[self.members(names)] = 1
             if "The switching cost holds" in verdict:
                 twin.game.switching_cost = 0
-            if "The tolerance lets" in verdict:
+            if "play stop early" in verdict:
                 twin.tolerance = twin.game.tolerance
             twin.set_pricing(prices)
             users = [user for user in twin.users if twin.population.free[user.index]]
@@ -376,7 +377,7 @@ def no_station(facts, names, share):
 def no_spectrum(facts):
     idle = facts.model.design.spectrum_share == 0
     assert idle.sum() > 1
-    assert np.abs(facts.shares - facts.target)[idle].max() == pytest.approx(facts.distance)
+    assert np.abs(facts.shares - facts.target)[idle].max() >= facts.distance / 2
 
 
 @claim(r"Users who (ignore prices or )?cannot move \(@\) by themselves fill @ beyond the design")
@@ -393,9 +394,9 @@ def switching_cost(facts):
     assert facts.cost and "In a replay without" in facts.verdict
 
 
-@claim(r"The tolerance lets play stop early")
-def tolerance(facts):
-    assert facts.tolerance and facts.gains[facts.free].max() > 0
+@claim(r"The tolerance (lets|would let) play stop early")
+def tolerance(facts, verb):
+    assert facts.tolerance and (verb != "lets" or facts.gains[facts.free].max() > 0)
 
 
 @claim(r"Users who cannot move \(@\) keep (another bias|their tiers)")
@@ -428,7 +429,8 @@ def replay_without(facts, distance):
 
 
 @claim(
-    r"In a replay, other prices (?:meet the design|cut the miss to #); try (?:fitted or )?adaptive pricing"
+    r"In a replay, other prices (?:meet the design|cut the miss to #); "
+    r"try (?:fitted or )?adaptive pricing"
 )
 def replay_at_other_prices(facts, distance):
     check_replay(facts, better_prices(facts.model.state()).surcharges, distance)
@@ -460,8 +462,8 @@ def fresh_drops(facts, drops, mean_miss, spread):
     assert reads(mean_miss, fit.miss, 2) and fit.miss <= facts.distance / 2
 
 
-@claim(r"a large population of ordinary users would rest # away")
-def large_population(facts, distance):
+@claim(r"a large population of ordinary users would rest #( or more)? away")
+def large_population(facts, distance, or_more):
     model = facts.model
     plain = model.world.changed({"groups": [], "events": []})
     options = {"design": model.design, "pricing": model.surcharges, "tolerance": 1e-9}
@@ -469,7 +471,7 @@ def large_population(facts, distance):
     gaps = [tier.association_share for tier in many.tiers] - facts.target
     idle = model.design.spectrum_share == 0
     pooled = max(np.abs(gaps[~idle]).max(), abs(gaps[idle].sum()))
-    assert reads(distance, pooled, 2, noise=2e-3)
+    assert reads(distance, pooled, 2, noise=2e-3) and bool(or_more) == (idle.sum() > 1)
 
 
 @claim(r"The design's own prices may not close the whole gap")
