@@ -1,4 +1,7 @@
-"""How each revision rule converges, and how many agents it takes to reach the design."""
+"""How each revision rule converges, and how many agents it takes to reach the design.
+
+The figure shows the game on averages. The data also say how the local game ends.
+"""
 
 from common import PALETTE, Study, panels, paper
 from intervals import draw_mean, seeds
@@ -21,11 +24,32 @@ def games(dynamics: str, agents: int, quick: bool) -> DataFrame:
     return concat(tables)
 
 
+def local_games(pricing: str, quick: bool) -> DataFrame:
+    """How sequential play ends in the local game, from random starts."""
+    scenario = paper(100, {"area.side_km": 2} if quick else None)
+    rows = []
+    for seed in seeds(quick):
+        game = hetgame.play(scenario, game="local", pricing=pricing, start="random", seed=seed)
+        rows.append(
+            {
+                "game": "local",
+                "pricing": pricing,
+                "seed": seed,
+                "round": game.rounds,
+                "status": game.status,
+                "matches_design": game.matches_design,
+                "design_distance": game.design_distance,
+            }
+        )
+    return DataFrame(rows)
+
+
 def study(quick: bool) -> Study:
     sizes = (10, 50) if quick else (5, 10, 15, 20, 25, 30, 50, 100, 300, 3000)
     rules = [games(dynamics, 100 if quick else 1000, quick) for dynamics in LINES]
     data = concat([*rules, *(games("sequential", agents, quick) for agents in sizes)])
-    return draw(data), data
+    local = [local_games(pricing, quick) for pricing in ("sps", "adaptive")]
+    return draw(data), concat([data.assign(game="average", pricing="sps"), *local])
 
 
 def draw(data: DataFrame):
@@ -37,7 +61,8 @@ def draw(data: DataFrame):
         by_rule.fill_between(gains.min().index, gains.min(), gains.max(), color=colour, alpha=0.2)
     by_rule.set(ylabel="Largest gain from deviating (Mbit/s)", yscale="log")
     by_rule.set_xscale("symlog", linthresh=3)
-    by_rule.set_xticks(ticks := [0, 1, 3, 10, 30, 100], map(str, ticks))
+    ticks = [0, 1, 3, 10, 30, 100]
+    by_rule.set_xticks(ticks, map(str, ticks))
     by_rule.set(xlabel="Round", xlim=(-0.2, None))
     by_rule.legend(fontsize="small", loc="lower left")
 

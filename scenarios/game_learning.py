@@ -45,13 +45,17 @@ def study(quick: bool) -> Study:
 
 def draw(data: DataFrame):
     figure, (*axes, by_cost) = panels(3)
-    learning = data[data.switching_cost.isna() & (data["round"] > 0)]
+    curves = data[data.switching_cost.isna()]
+    starts = curves[curves["round"] == 0].groupby("radio").efficiency.mean()
+    learning = curves[curves["round"] > 0]
+    ticks = [1, 3, 10, 30, 100, 300]
     for ax, (radio, title) in zip(axes, TITLES.items(), strict=True):
         for (rule, line), colour in zip(RULES.items(), PALETTE, strict=False):
             own = learning[(learning.radio == radio) & (learning.dynamics == rule)]
             draw_mean(ax, own, "round", "efficiency", line, c=colour, label=rule)
+        ax.axhline(starts[radio], color="grey", linestyle="--", linewidth=0.8, label="at the start")
         ax.set(xscale="log", xlabel="Round", ylabel="Efficiency", title=title, ylim=(-0.03, 1.03))
-        ax.set_xticks(ticks := [1, 3, 10, 30, 100, 300], map(str, ticks))
+        ax.set_xticks(ticks, map(str, ticks))
         ax.legend(fontsize="small", loc="lower right")
     ends = data.dropna(subset="switching_cost").assign(percent=100 * data.efficiency)
     for column, line, label in (

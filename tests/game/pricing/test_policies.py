@@ -166,7 +166,9 @@ def test_adaptive_prices_wait_for_fictitious_users(paper):
 
 def test_adaptive_prices_cannot_divide_tiers_without_spectrum():
     result = hetgame.play(CASES / "no_limits.toml", pricing="adaptive", agents=50)
-    assert result.converged and result.rounds < 300 and "without spectrum" in result.verdict
+    assert result.converged and result.rounds < 300 and "The operator stopped" in result.verdict
+    idle = [tier for tier in result.tiers[:2] if tier.target_share > 0.05]
+    assert len(idle) == 2 and min(tier.association_share for tier in idle) == 0
 
 
 def test_a_narrow_range_of_good_prices_is_not_taken_for_a_jump():
