@@ -184,22 +184,25 @@ GAMES = _table(
 )
 
 RULES = _table(
-    Record("sequential", "hetgame.game.dynamics:Sequential", "one at a time", reads=("seed",)),
-    Record("simultaneous", "hetgame.game.dynamics:Simultaneous", "all at once"),
-    Record("damped", "hetgame.game.dynamics:Damped", "all at once, part of the way",
-           reads=("step",)),
-    Record("fictitious", "hetgame.game.dynamics:Fictitious", "against the mean of the past"),
-    Record("logit", "hetgame.game.dynamics:Logit", "with noise", reads=("temperature", "seed")),
-    Record("bandit", "hetgame.game.dynamics:Bandit", "seeing only their own rate",
+    Record("sequential", "hetgame.game.dynamics.sequential:Sequential", "one at a time",
+           reads=("seed",)),
+    Record("simultaneous", "hetgame.game.dynamics.simultaneous:Simultaneous", "all at once"),
+    Record("damped", "hetgame.game.dynamics.damped:Damped", "all at once, part of the way",
+           reads=("step",), games=("average",)),
+    Record("fictitious", "hetgame.game.dynamics.fictitious:Fictitious",
+           "against the mean of the past", games=("average",)),
+    Record("logit", "hetgame.game.dynamics.logit:Logit", "with noise",
+           reads=("temperature", "seed")),
+    Record("bandit", "hetgame.game.dynamics.bandit:Bandit", "seeing only their own rate",
            reads=("seed",), games=("local",)),
 )
 
 POLICIES = _table(
-    Record("sps", "hetgame.game.pricing:SpsPricing", "the paper's formula", reads=_PRICES),
-    Record("none", "hetgame.game.pricing:NoPricing", ""),
-    Record("adaptive", "hetgame.game.pricing:AdaptivePricing", "found by trial during play",
-           reads=_PRICES),
-    Record("fitted", "hetgame.game.pricing:FittedPricing", "found beforehand on other drops",
+    Record("sps", "hetgame.game.pricing.sps:SpsPricing", "the paper's formula", reads=_PRICES),
+    Record("none", "hetgame.game.pricing.free:NoPricing", ""),
+    Record("adaptive", "hetgame.game.pricing.adaptive:AdaptivePricing",
+           "found by trial during play", reads=_PRICES),
+    Record("fitted", "hetgame.game.pricing.fitted:FittedPricing", "found beforehand on other drops",
            reads=(*_PRICES, "seed"), games=("local",)),
 )
 
