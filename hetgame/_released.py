@@ -30,6 +30,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     # design and theory
     #
     # evaluate
+    "evaluate.simulation:formula_error": "evaluate.cautions",
     "evaluate.changes": "evaluate.differences",
     #
     # game

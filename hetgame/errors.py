@@ -1,8 +1,9 @@
 """The one error for bad input, and the checks and wording that several parts share."""
 
+import math
 from collections.abc import Iterable
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 from typing import SupportsInt
 
 
@@ -31,6 +32,13 @@ def require_count(name: str, value: object, minimum: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise InputError(f"{name}: must be a whole number of at least {minimum}, not {value!r}")
     return int(value)
+
+
+def require_positive(name: str, value: object) -> float:
+    """Return `value` as a plain float if it is a finite number above 0."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name}: must be a number above 0, not {value!r}")
+    return float(value)
 
 
 def counted(count: SupportsInt, noun: str, one: str = "", many: str = "") -> str:

@@ -57,6 +57,7 @@ class Tuning(Result):
     `gain` is relative: of the mean rate, or for "fair" of the geometric mean rate.
     `association_share` and `rate_mbps` by tier are simulated, where the design's are formulas.
     The stronger rivals are `no_bias`, with the split that suits it, and the `best_analytic` design.
+    Under traffic, the rates leave out the `refused_share` of the users.
     """
 
     objective: str
@@ -72,6 +73,7 @@ class Tuning(Result):
     rate_mbps: tuple[float, ...] = ()
     no_bias: Rival | None = None
     best_analytic: Rival | None = None
+    refused_share: float = math.nan
 
     @property
     def rivals(self) -> list[Rival]:

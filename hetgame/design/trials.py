@@ -1,32 +1,94 @@
 """Simulated drops on which plans are scored, and the verdict on a plan against its rivals."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from numpy.typing import NDArray
 
 from hetgame import radio
 from hetgame.design.result import Rival, Tuning
 from hetgame.design.spectrum import proportional_split, richest_split
 from hetgame.errors import InputError
+from hetgame.statistics import mean_margin
 from hetgame.theory import Array, Network
 
 Plan = tuple[Array, Array]  # spectrum shares, and bias in dB
 FIRST_DROP = 1_000_000  # so that a simulation with the same seed meets none of tuning's drops
 NO_BIAS = "no bias"
-# What stands for no rate under the logarithm. A real radio leaves some users with none under any
-# plan, and they must not outweigh all the others.
-_LEAST_RATE_MBPS = {"paper": 1e-12, "real": 1e-3}
+# What stands for no rate under the logarithm. The general radio leaves some users with none under
+# any plan, and they must not outweigh all the others.
+_LEAST_RATE_MBPS = 1e-3
+_LEAST_PAPERS_RATE_MBPS = 1e-12
 _NARROWEST = 2.0**-10  # a band's share below which its noise is taken to fall no further
+_ROUNDING = 1e-9  # of an octave
+
+
+class Outcome(NamedTuple):
+    """By counted user. One who is not `admitted` has a rate of 0."""
+
+    tier: NDArray[np.intp]
+    rates: Array
+    admitted: NDArray[np.bool_]
+
+
+class _Trial:
+    """One drop's links. It keeps the service of the last split, which the next plan often has."""
+
+    def __init__(self, scenario: radio.Placement, drop: radio.Drop, rough: bool) -> None:
+        self._scenario = scenario
+        self._links = radio.link_table(scenario, drop)
+        self._counted = drop.sampled
+        self._demand_mbps = radio.demands_mbps(scenario, drop)
+        self._rough = rough
+        self._by_octave: dict[int, Array] = {}
+        self._service: radio.Service | None = None
+        self._rates: radio.Rates | None = None
+        self.settled = True
+
+    def outcome(self, plan: Plan) -> Outcome:
+        """What the counted users get under a plan."""
+        spectrum, bias_db = plan
+        if self._service is None or not np.array_equal(spectrum, self._service.spectrum_share):
+            self._service = radio.Service(
+                self._scenario,
+                self._links,
+                spectrum,
+                demand_mbps=self._demand_mbps,
+                efficiency=self._rough_efficiency(spectrum) if self._rough else None,
+            )
+        tier = radio.associate(self._scenario, self._links, 10 ** (bias_db / 10))
+        self._rates = self._service.rates(tier, near=self._rates)
+        if self._rates.load is not None and not self._rates.load.settled:
+            self.settled = False
+        counted = self._counted
+        return Outcome(tier[counted], self._rates.mbps[counted], self._service.admitted[counted])
+
+    def _rough_efficiency(self, spectrum: Array) -> Array:
+        columns = []
+        for k, share in enumerate(spectrum):
+            octave = math.log2(np.clip(share, _NARROWEST, 1)) if self._scenario.has_noise else 0.0
+            below = math.floor(octave + _ROUNDING)
+            column = self._efficiency(below)[:, k]
+            if octave - below > _ROUNDING:
+                column = column + (octave - below) * (self._efficiency(below + 1)[:, k] - column)
+            columns.append(column)
+        return np.column_stack(columns)
+
+    def _efficiency(self, octave: int) -> Array:
+        if octave not in self._by_octave:
+            shares = np.full(len(self._scenario.tiers), 2.0**octave)
+            self._by_octave[octave] = self._links.efficiency(self._scenario, shares)
+        return self._by_octave[octave]
 
 
 class Trials:
-    """Link tables of some drops, on which any plan can be scored.
+    """Some drops, on which any plan can be scored.
 
-    A `rough` set interpolates a real radio's efficiency between band widths a factor of 2 apart,
-    which is good to about 1% and spares a search most of its time.
+    A `rough` set interpolates the general radio's efficiency between band widths a factor of 2
+    apart, which is good to about 1% and spares a search most of its time.
     """
 
     def __init__(
@@ -38,78 +100,76 @@ class Trials:
         tick: Callable[[], None],
         rough: bool = False,
     ) -> None:
-        self.scenario, self.network, self.fair = scenario, Network.of(scenario), objective == "fair"
-        self._least = _LEAST_RATE_MBPS["paper" if scenario.is_papers_radio else "real"]
-        self._rough = rough and not scenario.is_papers_radio
-        self._by_width: dict[int, list[Array]] = {}
-        self.tables = []
+        self.scenario = scenario
+        self.network = Network.of(scenario)
+        self.fair = objective == "fair"
+        quick = radio.link_maker(scenario).is_quick
+        self._least = _LEAST_PAPERS_RATE_MBPS if quick else _LEAST_RATE_MBPS
+        self._scores: dict[bytes, float] = {}
+        self.tables: list[_Trial] = []
         for index in indices:
             drop = radio.draw_drop(scenario, seed, index)
             if scenario.identical_drops:  # they differ in which users count, each once
                 part = np.random.default_rng(seed).permutation(len(drop.users)) % (2 * len(indices))
                 drop = replace(drop, sampled=drop.sampled & (part == index - FIRST_DROP))
             if drop.sampled.any():
-                self.tables.append((radio.link_table(scenario, drop), drop.sampled))
+                self.tables.append(_Trial(scenario, drop, rough and not quick))
             tick()
         if len(self.tables) < 2:
             raise InputError(
                 "too few users to tune on; raise user_density_per_km2, or list more users"
             )
 
-    def _efficiency(self, octave: int) -> list[Array]:
-        if octave not in self._by_width:
-            width = np.full(len(self.scenario.tiers), 2.0**octave)
-            self._by_width[octave] = [t.efficiency(self.scenario, width) for t, _ in self.tables]
-        return self._by_width[octave]
+    @property
+    def settled(self) -> bool:
+        """Whether the utilisations have settled under every plan that was tried."""
+        return all(trial.settled for trial in self.tables)
 
-    def _rates_alone(self, drop: int, spectrum: Array) -> Array:
-        if not self._rough:
-            return self.tables[drop][0].rates_alone(self.scenario, spectrum)
-        columns = []
-        for k, share in enumerate(spectrum):
-            place = math.log2(min(max(share, _NARROWEST), 1)) * self.scenario.has_noise
-            low = math.floor(place + 1e-9)
-            column = self._efficiency(low)[drop][:, k]
-            if place - low > 1e-9:
-                column = column + (place - low) * (self._efficiency(low + 1)[drop][:, k] - column)
-            columns.append(share * self.scenario.bandwidth_mhz * column)
-        return np.column_stack(columns)
+    def outcomes(self, plan: Plan) -> list[Outcome]:
+        """A plan's outcome on each drop."""
+        return [trial.outcome(plan) for trial in self.tables]
 
-    def outcomes(self, plan: Plan) -> Iterator[tuple[np.ndarray, Array]]:
-        """The tier and the rate of each drop's counted users."""
-        for drop, (links, counted) in enumerate(self.tables):
-            tier = radio.associate(self.scenario, links, 10 ** (plan[1] / 10))
-            alone = radio.on_own_tier(self._rates_alone(drop, plan[0]), tier)
-            yield tier[counted], (alone / radio.cell_loads(links, tier))[counted]
-
-    def utility(self, rates: Array) -> float:
-        """The objective: the mean rate, or the mean of its logarithm."""
-        return float(np.mean(np.log(np.maximum(rates, self._least)) if self.fair else rates))
+    def utility(self, rates: Array) -> Array:
+        """What each rate adds to the objective: itself, or its logarithm."""
+        return np.log(np.maximum(rates, self._least)) if self.fair else rates
 
     def score(self, plan: Plan) -> float:
-        """The objective over all drops."""
-        return self.utility(np.concatenate([rates for _, rates in self.outcomes(plan)]))
+        """The objective over all drops. Refused users count too, so no plan gains by refusing."""
+        key = np.concatenate(plan).tobytes()
+        if key not in self._scores:
+            self._scores[key] = float(self.utility(_joined(self.outcomes(plan)).rates).mean())
+        return self._scores[key]
 
     def with_best_split(self, bias_db: Array) -> Plan:
-        """Without noise, rates are linear in η, so the best split for a bias has a closed form."""
+        """A bias with the split that is best where rates are linear in η.
+
+        They are without noise and traffic. Elsewhere this is the start of a search.
+        """
         bands = self.network.band_of_tier.max() + 1
         equal = np.full(len(bias_db), 1 / bands)
         if bands == 1:
             return equal, bias_db
-        tier, rates = map(np.concatenate, zip(*self.outcomes((equal, bias_db)), strict=True))
+        tier, rates, _ = _joined(self.outcomes((equal, bias_db)))
         served = rates > 0
-        totals = np.bincount(tier[served], None if self.fair else rates[served], len(equal))
         if self.fair:
-            return proportional_split(self.network, totals / len(tier)), bias_db
+            users = np.bincount(tier[served], minlength=len(equal))
+            return proportional_split(self.network, users / len(tier)), bias_db
+        totals = np.bincount(tier[served], rates[served], len(equal))
         return richest_split(self.network, totals.astype(float)), bias_db
 
     def judge(self, plan: Plan, rivals: Mapping[str, Plan], tuned_on: int) -> Tuning:
         """A plan beside SSAUA, no bias, and the best of the other `rivals` on these drops."""
-        chosen, ours = zip(*self.outcomes(plan), strict=True)
-        tiers, rates = np.concatenate(chosen), np.concatenate(ours)
-        users = np.bincount(tiers, minlength=len(plan[0]))
+        ours = self.outcomes(plan)
+        tier, rates, admitted = _joined(ours)
+        if not admitted.any():
+            raise InputError(
+                "traffic.min_peak_mbps: no user reaches it, so none is left to tune on"
+            )
+        tier, rates = tier[admitted], rates[admitted]
+        users = np.bincount(tier, minlength=len(plan[0]))
+        tier_rates = np.bincount(tier, rates, len(users)) / np.where(users, users, np.nan)
         beaten = {name: self._beside(ours, name, rival) for name, rival in rivals.items()}
-        best = min((r for r in beaten.values() if r.method != NO_BIAS), key=lambda r: r.gain)
+        analytic = (rival for rival in beaten.values() if rival.method != NO_BIAS)
         return Tuning(
             objective="fair" if self.fair else "mean",
             tuning_drops=tuned_on,
@@ -120,24 +180,36 @@ class Trials:
             rate_median_mbps=float(np.median(rates)),
             ssaua_mean_rate_mbps=beaten["ssaua"].mean_rate_mbps,
             ssaua_rate_median_mbps=beaten["ssaua"].rate_median_mbps,
-            association_share=tuple((users / len(tiers)).tolist()),
-            rate_mbps=tuple(
-                (np.bincount(tiers, rates, len(users)) / np.where(users, users, np.nan)).tolist()
-            ),
+            association_share=tuple((users / len(tier)).tolist()),
+            rate_mbps=tuple(tier_rates.tolist()),
             no_bias=beaten[NO_BIAS],
-            best_analytic=best,
+            best_analytic=min(analytic, key=lambda rival: rival.gain),
+            refused_share=math.nan if self.scenario.traffic is None else float(1 - admitted.mean()),
         )
 
-    def _beside(self, ours: tuple[Array, ...], name: str, rival: Plan) -> Rival:
-        """Compare two plans drop by drop, since the users of one drop are correlated."""
-        theirs = [rates for _, rates in self.outcomes(rival)]
-        sizes = np.array([len(rates) for rates in ours])
-        pairs = zip(ours, theirs, strict=True)
-        gains = np.array([self.utility(a) - self.utility(b) for a, b in pairs])
-        mean = np.average(gains, weights=sizes)
-        spread = np.std((gains - mean) * sizes / sizes.mean(), ddof=1) / np.sqrt(len(gains))
-        interval = mean + stdtrit(len(gains) - 1, 0.975) * spread * np.array([-1, 0, 1])
-        rates = np.concatenate(theirs)
-        relative = np.expm1(interval) if self.fair else interval / max(rates.mean(), self._least)
-        low, gain, high = relative.tolist()
+    def _beside(self, ours: list[Outcome], name: str, rival: Plan) -> Rival:
+        """Compare two plans drop by drop, since the users of one drop are correlated.
+
+        The users are those whom either plan admits.
+        """
+        theirs = self.outcomes(rival)
+        sizes = np.zeros(len(ours))
+        gains = np.zeros(len(ours))
+        for drop, (our, their) in enumerate(zip(ours, theirs, strict=True)):
+            sizes[drop] = np.count_nonzero(our.admitted | their.admitted)
+            gains[drop] = (self.utility(our.rates) - self.utility(their.rates)).sum()
+        mean = gains.sum() / sizes.sum()
+        margin = mean_margin((gains - mean * sizes) / sizes.mean())
+        interval = np.array([mean - margin, mean, mean + margin])
+
+        _, rates, admitted = _joined(theirs)
+        if self.fair:
+            low, gain, high = np.expm1(interval).tolist()
+        else:
+            low, gain, high = (interval / max(rates.sum() / sizes.sum(), self._least)).tolist()
+        rates = rates[admitted] if admitted.any() else np.full(1, np.nan)
         return Rival(name, gain, (low, high), float(rates.mean()), float(np.median(rates)))
+
+
+def _joined(outcomes: list[Outcome]) -> Outcome:
+    return Outcome(*map(np.concatenate, zip(*outcomes, strict=True)))

@@ -13,11 +13,13 @@ from hetgame.design.fair import fair
 from hetgame.design.result import Design, design_from_bias
 from hetgame.design.ssaua import ssaua
 from hetgame.design.trials import FIRST_DROP, NO_BIAS, Plan, Trials
+from hetgame.radio.traffic.coupling import UNSETTLED
 from hetgame.records import METHODS
 from hetgame.results import Progress
 from hetgame.theory import Array, Network
 
 _USERS = 150_000  # to tune on, and as many again to judge on, within the limits on drops
+_USERS_UNDER_TRAFFIC = 40_000  # each plan then needs its utilisations solved
 _LEAST_DROPS = 8
 _MOST_DROPS = 100
 _STEPS_DB = (8, 4, 2, 1, 0.5, 0.25)
@@ -41,9 +43,10 @@ def tuned(
     users = max(len(radio.draw_drop(scenario, seed, FIRST_DROP).users), 1)
     drops = _LEAST_DROPS
     if not scenario.identical_drops:
-        drops = int(np.clip(_USERS // users, _LEAST_DROPS, _MOST_DROPS))
+        enough = _USERS if scenario.traffic is None else _USERS_UNDER_TRAFFIC
+        drops = int(np.clip(enough // users, _LEAST_DROPS, _MOST_DROPS))
     total = 2 * drops + len(_STARTS) * _ROUGH_STEPS + len(_STEPS_DB[_ROUGH_STEPS:])
-    if scenario.has_noise:  # the split is then searched as well
+    if _searches_split(scenario):
         total += len(_STEPS_DB)
     done = count(1)
 
@@ -58,10 +61,13 @@ def tuned(
         analytic.append(exact)
     rivals = {method.__name__: _plan_of(method(scenario)) for method in analytic}
     rivals[NO_BIAS] = trials.with_best_split(np.zeros(len(scenario.tiers)))
+    if scenario.traffic is not None:  # a gain is stated over the best that no bias can do
+        rivals[NO_BIAS] = _climb(trials, rivals[NO_BIAS], _other_splits, _STEPS_DB, lambda: None)
     plan = _search(trials, rivals, tick)
     tuned_on = len(trials.tables)
     del trials  # to make room for the fresh drops
-    tuning = Trials(scenario, objective, seed, numbers[drops:], tick).judge(plan, rivals, tuned_on)
+    fresh = Trials(scenario, objective, seed, numbers[drops:], tick)
+    tuning = fresh.judge(plan, rivals, tuned_on)
 
     doubts = []
     unbeaten = [rival.method for rival in tuning.rivals if rival.gain_ci95[0] <= 0]
@@ -69,6 +75,8 @@ def tuned(
         doubts.append("With one tier there is no bias or split to tune; add a tier to design for.")
     elif unbeaten:
         doubts.append(f"Tuning shows no clear gain over {' or '.join(unbeaten)}.")
+    if not fresh.settled:
+        doubts.append(f"{UNSETTLED} That was so on drops that the tuned plan was judged on.")
     if scenario.identical_drops:
         doubts.append(
             "Files fix every position, so there are no fresh drops: tuning scored half of the "
@@ -78,37 +86,54 @@ def tuned(
     return replace(design, tuning=tuning)
 
 
+def _searches_split(scenario: radio.Placement) -> bool:
+    """Without noise and traffic, the best split for a bias has a closed form."""
+    return scenario.has_noise or scenario.traffic is not None
+
+
 def _search(trials: Trials, rivals: dict[str, Plan], tick: Callable[[], None]) -> Plan:
-    caps = trials.scenario.max_bias_db
-
-    def refitted(plan: Plan, step: float) -> Iterator[Plan]:
-        return (trials.with_best_split(bias_db) for bias_db in _bias_moves(plan[1], step, caps))
-
-    def free(plan: Plan, step: float) -> Iterator[Plan]:
-        yield from ((split, plan[1]) for split in _spectrum_moves(trials.network, plan[0], step))
-        yield from ((plan[0], bias_db) for bias_db in _bias_moves(plan[1], step, caps))
-
-    def climb(
-        plan: Plan, moves: Callable[[Plan, float], Iterable[Plan]], steps: Iterable[float]
-    ) -> Plan:
-        """Take the best move of each size in turn, for as long as one improves the score."""
-        best = trials.score(plan)
-        for step in steps:
-            while True:
-                scored = ((trials.score(moved), moved) for moved in moves(plan, step))
-                score, moved = max(scored, key=lambda pair: pair[0])
-                if score <= best + _LEAST_GAIN * abs(best):
-                    break
-                best = score
-                plan = moved
-            tick()
-        return plan
-
     starts = (trials.with_best_split(rivals[name][1]) for name in _STARTS)
-    rough = [climb(start, refitted, _STEPS_DB[:_ROUGH_STEPS]) for start in starts]
+    rough = [_climb(trials, start, _refitted, _STEPS_DB[:_ROUGH_STEPS], tick) for start in starts]
     best_start = max([rivals["ssaua"], *rough], key=trials.score)
-    plan = climb(best_start, refitted, _STEPS_DB[_ROUGH_STEPS:])
-    return climb(plan, free, _STEPS_DB) if trials.scenario.has_noise else plan
+    plan = _climb(trials, best_start, _refitted, _STEPS_DB[_ROUGH_STEPS:], tick)
+    if _searches_split(trials.scenario):
+        plan = _climb(trials, plan, _other_splits_and_biases, _STEPS_DB, tick)
+    return plan
+
+
+def _climb(
+    trials: Trials,
+    plan: Plan,
+    moves: Callable[[Trials, Plan, float], Iterable[Plan]],
+    steps: Iterable[float],
+    tick: Callable[[], None],
+) -> Plan:
+    """Take the best move of each size in turn, for as long as one improves the score."""
+    for step in steps:
+        while True:
+            moved = max(moves(trials, plan, step), key=trials.score, default=plan)
+            best = trials.score(plan)
+            if trials.score(moved) <= best + _LEAST_GAIN * abs(best):
+                break
+            plan = moved
+        tick()
+    return plan
+
+
+def _refitted(trials: Trials, plan: Plan, step: float) -> Iterator[Plan]:
+    for bias_db in _bias_moves(plan[1], step, trials.scenario.max_bias_db):
+        yield trials.with_best_split(bias_db)
+
+
+def _other_splits(trials: Trials, plan: Plan, step: float) -> Iterator[Plan]:
+    for split in _spectrum_moves(trials.network, plan[0], step):
+        yield split, plan[1]
+
+
+def _other_splits_and_biases(trials: Trials, plan: Plan, step: float) -> Iterator[Plan]:
+    yield from _other_splits(trials, plan, step)
+    for bias_db in _bias_moves(plan[1], step, trials.scenario.max_bias_db):
+        yield plan[0], bias_db
 
 
 def _plan_of(design: Design) -> Plan:

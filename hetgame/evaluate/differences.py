@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from hetgame.design import Design
-from hetgame.evaluate.tally import Tally
+from hetgame.evaluate.tally import BIN_WIDTH, SAMPLED, Tally, at_percent
 from hetgame.results import Result
+from hetgame.statistics import jackknife_margin, unseen_share_margin
 from hetgame.theory import Array
 
 BATCHES = 20
+_RATES = slice(0, 2)  # of `_figures`
+_SHARES = slice(2, 4)
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -21,36 +24,57 @@ class Difference(Result):
     value: float
     ci95: tuple[float, float]
 
+    @classmethod
+    def around(cls, value: float, margin: float) -> "Difference":
+        """The difference whose interval reaches `margin` to either side."""
+        return cls(value, (value - margin, value + margin))
+
 
 @dataclass(frozen=True)
 class Change(Result):
-    """A later scenario's figures less the first scenario's, under the same method."""
+    """A later scenario's figures less the first scenario's, under the same method.
+
+    `refused_share` is None unless one of them has traffic.
+    """
 
     mean_rate_mbps: Difference
     rate_median_mbps: Difference
     rate_p5_mbps: Difference
     unserved_share: Difference
+    refused_share: Difference | None = None
 
 
 def change(batches: Sequence[Tally], designs: Sequence[Design], row: int, minus: int) -> Change:
     """The mean's interval is over drops; the others' are jackknifed over the batches of drops."""
 
     def differences(tally: Tally) -> Array:
-        after, before = (
-            np.append(tally.quantiles(r, designs[r])[[500, 50]], tally.unserved_share(r))
-            for r in (row, minus)
-        )
-        return after - before
+        return _figures(tally, row, designs[row]) - _figures(tally, minus, designs[minus])
 
-    total, count = sum(batches[1:], batches[0]), len(batches)
-    values, half = differences(total), np.full(3, np.nan)
+    total = sum(batches[1:], batches[0])
+    scenarios = designs[row].scenario, designs[minus].scenario
+    values = differences(total)
     mean, interval = total.mean_rate(row, minus)
-    if count < 2 or all(designs[r].scenario.identical_drops for r in (row, minus)):
+    if len(batches) < 2 or all(scenario.identical_drops for scenario in scenarios):
         interval = (np.nan, np.nan)
+        margins = np.full(len(values), np.nan)
     else:
-        spread = np.std([differences(total - batch) for batch in batches], axis=0)
-        # Quantiles come in steps of 0.1%, which a jackknife may not see across.
-        step = 1e-3 * np.append(total.quantiles(row, designs[row])[[500, 50]], 0)
-        half = np.hypot(stdtrit(count - 1, 0.975) * spread * np.sqrt(count - 1), step)
-    rest = zip(values.tolist(), half.tolist(), strict=True)
-    return Change(Difference(mean, interval), *(Difference(v, (v - h, v + h)) for v, h in rest))
+        margins = jackknife_margin([differences(total - batch) for batch in batches])
+        # Quantiles come in steps, which a jackknife may not see across.
+        steps = BIN_WIDTH * _figures(total, row, designs[row])[_RATES]
+        margins[_RATES] = np.hypot(margins[_RATES], steps)
+        # A share that never differed is not thereby known to be the same.
+        unseen = unseen_share_margin(int(total.sums[row, SAMPLED]))
+        margins[_SHARES] = np.where(margins[_SHARES] > _ROUNDING, margins[_SHARES], unseen)
+    median, p5, unserved, refused = map(Difference.around, values.tolist(), margins.tolist())
+    has_traffic = any(scenario.traffic is not None for scenario in scenarios)
+    return Change(
+        Difference(mean, interval), median, p5, unserved, refused if has_traffic else None
+    )
+
+
+def _figures(tally: Tally, row: int, design: Design) -> Array:
+    if not tally.admitted(row):
+        return np.full(4, np.nan)
+    quantiles = tally.quantiles(row, design)
+    rates = at_percent(quantiles, 50), at_percent(quantiles, 5)
+    return np.array([*rates, tally.unserved_share(row), tally.refused_share(row)])

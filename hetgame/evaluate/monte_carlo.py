@@ -1,11 +1,13 @@
-"""Drops run on all cores, and added up in their own order so that the cores leave no trace."""
+"""Drops run on all cores, and taken in their own order so that the cores leave no trace."""
 
 import os
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hetgame import radio
 from hetgame.design import Design
@@ -14,15 +16,63 @@ from hetgame.evaluate.tally import Outcome, Tally
 from hetgame.results import Progress
 from hetgame.scenario import Scenario
 
+Found = TypeVar("Found")
+
 
 def thread_count(scenario: Scenario, drops: int, workers: int | None) -> int:
     """Check a job, and say how many of its drops can run at once within the memory limit."""
     require_count("drops", drops)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = cores or 1
-    wanted = cores if workers is None else require_count("workers", workers)
+    wanted = _cores() if workers is None else require_count("workers", workers)
     fitting = int(radio.MEMORY_LIMIT_BYTES // max(radio.require_memory(scenario), 1))
     return min(wanted, drops, fitting)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def each_drop(
+    work: Callable[[int], Found], drops: int, threads: int, progress: Progress | None
+) -> Iterator[Found]:
+    """`work` on the drops 0 to `drops` − 1, in order. Only a few are queued at any time."""
+    pool = ThreadPoolExecutor(threads)
+    ahead = min(2 * threads, drops)
+    try:
+        queue = deque(pool.submit(work, index) for index in range(ahead))
+        for done in range(drops):
+            found = queue.popleft().result()
+            if done + ahead < drops:
+                queue.append(pool.submit(work, done + ahead))
+            if progress is not None:
+                progress(done + 1, drops)
+            yield found
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def served_drop(
+    designs: Sequence[Design], seed: int, index: int
+) -> Iterator[tuple[int, radio.Service, NDArray[np.intp], NDArray[np.bool_]]]:
+    """For each design on one drop: its row, its service, its users' tiers, and which users count.
+
+    Designs of one scenario share its links. A user counts if every scenario samples it.
+    """
+    scenarios = {id(design.scenario): design.scenario for design in designs}
+    drawn = {key: radio.draw_drop(scenario, seed, index) for key, scenario in scenarios.items()}
+    sampled = np.logical_and.reduce([drop.sampled for drop in drawn.values()])
+    for key, scenario in scenarios.items():
+        links = radio.link_table(scenario, drawn[key])
+        demand_mbps = radio.demands_mbps(scenario, drawn[key])
+        service = None
+        for row, design in enumerate(designs):
+            if design.scenario is not scenario:
+                continue
+            split = design.spectrum_share
+            if service is None or not np.array_equal(split, service.spectrum_share):
+                service = radio.Service(scenario, links, split, demand_mbps=demand_mbps)
+            yield row, service, radio.associate(scenario, links, design.bias), sampled
 
 
 def run_drops(
@@ -32,45 +82,41 @@ def run_drops(
     threads: int,
     progress: Progress | None,
     batches: int = 1,
+    target_mbps: float | None = None,
 ) -> list[Tally]:
-    """The totals of drops 0 to `drops` − 1, dealt in turn into `batches` that each have a user.
+    """The totals of the drops, dealt in turn into `batches` that each have a user."""
 
-    Only a few drops are queued at any time.
-    """
-    pool, ahead = ThreadPoolExecutor(threads), min(2 * threads, drops)
+    def tally_drop(index: int) -> Tally:
+        outcomes = {
+            row: Outcome.of(service, tier, sampled)
+            for row, service, tier, sampled in served_drop(designs, seed, index)
+        }
+        return Tally.of_drop(designs, [outcomes[row] for row in sorted(outcomes)], target_mbps)
+
     totals: dict[int, Tally] = {}
-    try:
-        queue = deque(pool.submit(_one_drop, designs, seed, index) for index in range(ahead))
-        for done in range(drops):
-            tally, batch = queue.popleft().result(), done % batches
-            totals[batch] = totals[batch] + tally if batch in totals else tally
-            if done + ahead < drops:
-                queue.append(pool.submit(_one_drop, designs, seed, done + ahead))
-            if progress is not None:
-                progress(done + 1, drops)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    if not (filled := [tally for tally in totals.values() if tally.users]):
+    for index, tally in enumerate(each_drop(tally_drop, drops, threads, progress)):
+        batch = index % batches
+        totals[batch] = totals[batch] + tally if batch in totals else tally
+    filled = [tally for tally in totals.values() if tally.drops]
+    require_users(sum(tally.users for tally in filled), drops)
+    for row, design in enumerate(designs):
+        require_admitted(sum(tally.admitted(row) for tally in filled), design)
+    return filled
+
+
+def require_users(sampled: int, drops: int) -> None:
+    """Refuse to give statistics of nobody."""
+    if not sampled:
         raise InputError(
             f"no user fell in the sampled area in {counted(drops, 'drop')}; "
             "raise user_density_per_km2, the area or the number of drops"
         )
-    return filled
 
 
-def _one_drop(designs: Sequence[Design], seed: int, index: int) -> Tally:
-    """Designs of one scenario share its links. A user counts if every scenario samples it."""
-    scenarios = {id(design.scenario): design.scenario for design in designs}
-    drawn = {key: radio.draw_drop(scenario, seed, index) for key, scenario in scenarios.items()}
-    sampled = np.flatnonzero(np.logical_and.reduce([drop.sampled for drop in drawn.values()]))
-    outcomes: dict[int, Outcome] = {}
-    for key, scenario in scenarios.items():
-        links, split = radio.link_table(scenario, drawn[key]), None
-        for row, design in enumerate(designs):
-            if design.scenario is scenario:
-                tier = radio.associate(scenario, links, design.bias)
-                if split != design.spectrum_share.tolist():
-                    split = design.spectrum_share.tolist()
-                    service = radio.Service(scenario, links, split)
-                outcomes[row] = tier[sampled], {k: v[sampled] for k, v in service.on(tier).items()}
-    return Tally.of_drop(designs, [outcomes[row] for row in range(len(designs))])
+def require_admitted(admitted: int, design: Design) -> None:
+    """Refuse to give rates when every user is refused."""
+    if not admitted:
+        raise InputError(
+            f"traffic.min_peak_mbps: under the method {design.method} no user's peak rate reaches "
+            "it, so all are refused; lower it, or check the powers and the bandwidth"
+        )

@@ -19,7 +19,8 @@ _USER_KEYS = [key for key in Sites.model_fields if key.startswith(("users_", "de
 def on_the_same_users(scenarios: Scenarios, seed: int) -> dict[str, Placement]:
     """Each scenario by name. Later ones on real sites take the first one's area if need be."""
     (first_name, source), *others = _named(scenarios).items()
-    placements = {first_name: (first := place(source))}
+    first = place(source)
+    placements = {first_name: first}
     for name, source in others:
         scenario = as_scenario(source)
         try:
@@ -69,7 +70,8 @@ def _same_users(first: Placement, other: Placement, seed: int) -> bool:
 
 def _moved(later: Placement, first: Placement, first_name: str) -> Placement:
     """A later scenario on the first one's ground, if only their sites or areas differ."""
-    keys, layout = _differences(first, later), later.layout
+    keys = _differences(first, later)
+    layout = later.layout
     if keys or first.layout is None or layout is None or not layout.fits(later.written):
         raise InputError(
             f"its users are not those of {first_name}, so the two cannot be compared user by "
@@ -87,14 +89,17 @@ def _moved(later: Placement, first: Placement, first_name: str) -> Placement:
 def _differences(first: Scenario, later: Scenario) -> list[str]:
     """What asks for other users, and not just for other sites or another boundary."""
     listed = all(s.sites is not None and s.sites.users_file for s in (first, later))
-    denser = first.user_density_per_km2 != later.user_density_per_km2 and not listed
-    keys = ["user_density_per_km2"] * denser
+    keys = []
+    if first.user_density_per_km2 != later.user_density_per_km2 and not listed:
+        keys.append("user_density_per_km2")
     if first.sites is not None and later.sites is not None:
         pairs = {key: (getattr(first.sites, key), getattr(later.sites, key)) for key in _USER_KEYS}
-        return keys + [f"sites.{key}" for key, pair in pairs.items() if not _alike(key, *pair)]
-    if first.sites is not None or later.sites is not None:
-        return [*keys, "kind of ground: either real sites or the simulated square"]
-    return keys + ["area.side_km"] * (first.area.side_km != later.area.side_km)
+        keys += [f"sites.{key}" for key, pair in pairs.items() if not _alike(key, *pair)]
+    elif first.sites is not None or later.sites is not None:
+        keys.append("kind of ground: either real sites or the simulated square")
+    elif first.area.side_km != later.area.side_km:
+        keys.append("area.side_km")
+    return keys
 
 
 def _alike(key: str, ours: Any, theirs: Any) -> bool:

@@ -1,15 +1,16 @@
 """`simulate`: what users really get under a design, beside what the formulas predict."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hetgame.design import Design, design_on
-from hetgame.errors import counted
+from hetgame.errors import require_positive
+from hetgame.evaluate import tally as totals
+from hetgame.evaluate.cautions import cautions
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
-from hetgame.evaluate.tally import LEVELS, Tally
+from hetgame.evaluate.tally import Tally, at_percent
 from hetgame.options import DROPS
 from hetgame.radio import place
 from hetgame.results import DEFAULT_SEED, Progress, Result
@@ -18,10 +19,6 @@ from hetgame.theory import Array
 
 DEFAULT_DROPS = DROPS.default
 _PERCENT = tuple(range(5, 100, 5))
-_FEW_STATIONS = 20
-_WIDE_INTERVAL = 0.05
-_NOTABLE_ERROR = 0.03  # of the load-aware rate
-_STARVED = (0.25, 0.1)  # so many users, below so much of the mean rate
 
 
 @dataclass(frozen=True)
@@ -29,6 +26,7 @@ class TierSimulation(Result):
     """Means over a tier's sampled users, which are NaN where it had none.
 
     `spectral_efficiency` is in bit/s/Hz. A prediction is NaN where no formula describes the radio.
+    Under traffic, `utilisation` and `overloaded_share` are over the tier's cells.
     """
 
     name: str
@@ -41,6 +39,8 @@ class TierSimulation(Result):
     load_aware_rate_mbps: float
     spectral_efficiency: float = math.nan
     predicted_spectral_efficiency: float = math.nan
+    utilisation: float = math.nan
+    overloaded_share: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,12 @@ class Simulation(Result):
     `predicted_mean_rate_mbps` is the paper's formula. `rate_quantiles_mbps` holds the rate at the
     probabilities 0, 0.001, …, 1. Without two different drops the interval is NaN. The geometric
     mean is that of the served users, and the rest are the `unserved_share`. The `warnings` begin
-    with those of the design.
+    with those of the design. `share_at_target` get at least `target_mbps`, if one was given.
+
+    Under traffic a rate is a throughput while downloading, and all figures of users leave out the
+    `refused_share`. `utilisation` is the mean over the cells. A drop has `overloaded_cells` on
+    average, which are the `overloaded_share`, and the `uncarried_share` of the demand is lost in
+    them. In `unsettled_drops` the utilisations did not settle. Without traffic, these are NaN or 0.
     """
 
     method: str
@@ -86,6 +91,14 @@ class Simulation(Result):
     rate_geometric_mean_mbps: float = field(default=math.nan, kw_only=True)
     unserved_share: float = field(default=math.nan, kw_only=True)
     percentiles: Percentiles = field(default=Percentiles((), ()), kw_only=True)
+    target_mbps: float | None = field(default=None, kw_only=True)
+    share_at_target: float = field(default=math.nan, kw_only=True)
+    refused_share: float = field(default=math.nan, kw_only=True)
+    utilisation: float = field(default=math.nan, kw_only=True)
+    overloaded_share: float = field(default=math.nan, kw_only=True)
+    overloaded_cells: float = field(default=math.nan, kw_only=True)
+    uncarried_share: float = field(default=math.nan, kw_only=True)
+    unsettled_drops: int = field(default=0, kw_only=True)
 
 
 def simulate(
@@ -97,125 +110,103 @@ def simulate(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    target_mbps: float | None = None,
 ) -> Simulation:
     """Monte Carlo of `method`'s design, or of the spectrum and bias of a given `design`.
 
     `workers` threads share the drops, by default one for each core. They do not change the result.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 3})
+    >>> result = simulate(town, drops=3, target_mbps=1)
+    >>> print(f"{result.mean_rate_mbps:.1f} Mbit/s, and {result.share_at_target:.0%} get 1")
+    3.2 Mbit/s, and 93% get 1
     """
     scenario = place(scenario, like=getattr(design, "scenario", None))
     threads = thread_count(scenario, drops, workers)
+    if target_mbps is not None:
+        target_mbps = require_positive("target_mbps", target_mbps)
     design = design_on(scenario, method, design, seed)
-    (tally,) = run_drops([design], drops, seed, threads, progress)
-    return summarise(tally, 0, design, drops, seed)
+    (tally,) = run_drops([design], drops, seed, threads, progress, target_mbps=target_mbps)
+    return summarise(tally, 0, design, drops, seed, target_mbps)
 
 
-def summarise(tally: Tally, row: int, design: Design, drops: int, seed: int) -> Simulation:
+def summarise(
+    tally: Tally, row: int, design: Design, drops: int, seed: int, target_mbps: float | None = None
+) -> Simulation:
     """The statistics of the design in one `row` of a tally."""
-    users, *totals = tally.by_tier[row, :, : len(design.tiers)]
-    squared_rates, served, log_rates = tally.sums[row]
+    sums = tally.sums[row]
     mean, interval = tally.mean_rate(row)
     if design.scenario.identical_drops:
         interval = (np.nan, np.nan)
     quantiles = tally.quantiles(row, design)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        means = np.column_stack([users / tally.users, *(total / users for total in totals)])
-        jain_index = totals[1].sum() * mean / squared_rates
-        geometric_mean = np.exp(log_rates / served)
-    tiers = tuple(
-        TierSimulation(
-            name=tier.name,
-            association_share=share,
-            coverage=covered,
-            rate_mbps=rate,
-            spectral_efficiency=efficiency,
-            predicted_association_share=tier.association_share,
-            predicted_coverage=tier.coverage,
-            predicted_rate_mbps=tier.rate_mbps,
-            load_aware_rate_mbps=tier.load_aware_rate_mbps,
-            predicted_spectral_efficiency=tier.spectral_efficiency,
-        )
-        for tier, (share, covered, rate, efficiency) in zip(
-            design.tiers, means.tolist(), strict=True
-        )
-    )
-    curves = {"rate_mbps": quantiles, **{name: tally.level_quantiles(row, name) for name in LEVELS}}
-    known = {name: tuple(c[50:1000:50].tolist()) for name, c in curves.items() if c is not None}
-    return Simulation(
+    total_rate = tally.by_tier[row, totals.RATE].sum()
+    simulation = Simulation(
         method=design.method,
         drops=int(drops),
         seed=int(seed),
-        users=tally.users,
+        users=int(sums[totals.SAMPLED]),
         mean_rate_mbps=mean,
         mean_rate_ci95_mbps=interval,
-        rate_p5_mbps=float(quantiles[50]),
-        rate_median_mbps=float(quantiles[500]),
-        jain_index=float(jain_index),
+        rate_p5_mbps=at_percent(quantiles, 5),
+        rate_median_mbps=at_percent(quantiles, 50),
+        jain_index=_ratio(total_rate * mean, sums[totals.SQUARED_RATE]),
         predicted_mean_rate_mbps=design.mean_rate_mbps,
         load_aware_rate_mbps=design.load_aware_rate_mbps,
-        tiers=tiers,
-        warnings=(
-            *design.rate_warnings,
-            *_doubts(design, mean, interval),
-            *_starvation(design, quantiles, mean, tally.unserved_share(row)),
-            *formula_error(design, mean, drops),
-        ),
+        tiers=tuple(_tier_figures(tally, row, design, k) for k in range(len(design.tiers))),
+        warnings=(),
         rate_quantiles_mbps=quantiles,
         design=design,
-        rate_geometric_mean_mbps=float(geometric_mean),
+        rate_geometric_mean_mbps=math.exp(_ratio(sums[totals.LOG_RATE], sums[totals.SERVED])),
         unserved_share=tally.unserved_share(row),
-        percentiles=Percentiles(_PERCENT, **known),
+        percentiles=_percentiles(tally, row, quantiles),
+    )
+    if target_mbps is not None:
+        share = _ratio(sums[totals.AT_TARGET], tally.admitted(row))
+        simulation = replace(simulation, target_mbps=target_mbps, share_at_target=share)
+    if design.scenario.traffic is not None:
+        overall = tally.by_tier[row].sum(axis=1)
+        simulation = replace(
+            simulation,
+            refused_share=tally.refused_share(row),
+            utilisation=_ratio(overall[totals.UTILISATION], overall[totals.CELLS]),
+            overloaded_share=_ratio(overall[totals.OVERLOADED], overall[totals.CELLS]),
+            overloaded_cells=_ratio(overall[totals.OVERLOADED], drops),
+            uncarried_share=_ratio(sums[totals.UNCARRIED], sums[totals.DEMAND]),
+            unsettled_drops=int(sums[totals.UNSETTLED]),
+        )
+    return replace(simulation, warnings=(*design.rate_warnings, *cautions(simulation)))
+
+
+def _tier_figures(tally: Tally, row: int, design: Design, index: int) -> TierSimulation:
+    sums = tally.by_tier[row, :, index]
+    users, cells = sums[totals.USERS], sums[totals.CELLS]
+    plan = design.tiers[index]
+    return TierSimulation(
+        name=plan.name,
+        association_share=_ratio(users, tally.admitted(row)),
+        coverage=_ratio(sums[totals.COVERAGE], users),
+        rate_mbps=_ratio(sums[totals.RATE], users),
+        spectral_efficiency=_ratio(sums[totals.EFFICIENCY], users),
+        utilisation=_ratio(sums[totals.UTILISATION], cells),
+        overloaded_share=_ratio(sums[totals.OVERLOADED], cells),
+        predicted_association_share=plan.association_share,
+        predicted_coverage=plan.coverage,
+        predicted_rate_mbps=plan.rate_mbps,
+        load_aware_rate_mbps=plan.load_aware_rate_mbps,
+        predicted_spectral_efficiency=plan.spectral_efficiency,
     )
 
 
-def _doubts(design: Design, mean: float, interval: tuple[float, float]) -> Iterator[str]:
-    scenario, half = design.scenario, interval[1] - mean
-    if scenario.identical_drops:
-        yield "Stations and users all come from files, so every drop is the same: no interval."
-    elif np.isnan(half):
-        yield "A confidence interval needs at least two drops with users in them."
-    elif half > _WIDE_INTERVAL * mean:
-        yield f"The mean rate is known only to ±{half / mean:.0%}. More drops would narrow that."
-    if scenario.sites is None:
-        counts = scenario.densities_per_km2 * scenario.area.side_km**2
-        for name, count in zip(scenario.names, counts, strict=True):
-            if count < _FEW_STATIONS:
-                about = f"{count:.2g}"
-                yield (
-                    f"A drop holds only about {about} station{'s' * (about != '1')} of {name}, too "
-                    "few to stand for a large network. Raise area.side_km."
-                )
-    error = design.load_aware_rate_mbps - mean
-    if scenario.is_poisson and abs(error) > half and abs(error) > _NOTABLE_ERROR * mean > 0:
-        yield (
-            f"The load-aware rate is {abs(error) / mean:.1%} {'above' if error > 0 else 'below'} "
-            "the simulated mean, and outside its interval: rely on the simulation here."
-        )
+def _percentiles(tally: Tally, row: int, rate_quantiles: Array) -> Percentiles:
+    curves = {name: tally.level_quantiles(row, name) for name in totals.LEVELS}
+    curves["rate_mbps"] = rate_quantiles
+    known = {
+        name: tuple(at_percent(curve, percent) for percent in _PERCENT)
+        for name, curve in curves.items()
+        if curve is not None
+    }
+    return Percentiles(_PERCENT, **known)
 
 
-def _starvation(design: Design, quantiles: Array, mean: float, unserved: float) -> Iterator[str]:
-    if unserved >= 0.05:
-        yield (
-            f"{unserved:.0%} of users are not served: their tier has no spectrum, or their link is "
-            "too weak to carry anything. A snapshot shows where they are."
-        )
-    starved = np.mean(quantiles < _STARVED[1] * mean) - unserved
-    if starved >= _STARVED[0] and len(design.tiers) > 1:
-        fair = design.method == "fair" or (design.tuning and design.tuning.objective == "fair")
-        step = (
-            "More sites where they are would help them."
-            if fair
-            else "The method 'fair', or 'tuned' with the objective 'fair', weighs them too."
-        )
-        yield f"{starved:.0%} of users are served with under a tenth of the mean rate. {step}"
-
-
-def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
-    """On a layout that is not Poisson, how far a simulated mean rate is from the formulas."""
-    if not design.scenario.is_poisson and design.mean_rate_mbps > 0:
-        aware = design.load_aware_rate_mbps
-        yield (
-            "The formulas are an approximation on this layout. The mean rate of "
-            f"{counted(drops, 'drop')} is {mean:.4g} Mbit/s, which differs by "
-            f"{mean / design.mean_rate_mbps - 1:+.1%} from the paper's formula"
-            + (f", and by {mean / aware - 1:+.1%} from the load-aware one." if aware > 0 else ".")
-        )
+def _ratio(total: float, count: float) -> float:
+    return float(total / count) if count else math.nan

@@ -14,7 +14,12 @@ def snapshot(
     seed: int = DEFAULT_SEED,
     drop: int = 0,
 ) -> radio.Snapshot:
-    """Drop number `drop` of what `simulate` runs with the same arguments, as DataFrames."""
+    """Drop number `drop` of what `simulate` runs with the same arguments, as DataFrames.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> snapshot(town).users.tier.value_counts().to_dict()
+    {'femto': 226, 'pico': 155, 'macro': 46}
+    """
     design = design_on(scenario, method, design, seed)
     placement = design.scenario
     drawn = radio.draw_drop(placement, seed, drop)

@@ -1,7 +1,7 @@
 """Stations and users on the ground, from the placement to each user's rate.
 
 A signal's way runs through the parts in this order: `placement`, `drop`, `cells`, `channel`,
-`links` and `rates`.
+`links`, `traffic` and `rates`.
 """
 
 from hetgame.radio.association import associate
@@ -15,12 +15,16 @@ from hetgame.radio.memory import MEMORY_LIMIT_BYTES, mean_users, require_memory
 from hetgame.radio.placement import Placement, place
 from hetgame.radio.rates import Rates, Service, cell_loads, user_rates
 from hetgame.radio.snapshot import Snapshot
+from hetgame.radio.traffic.coupling import Coupling, Load
+from hetgame.radio.traffic.demand import demands_mbps
 
 __all__ = [
     "MEMORY_LIMIT_BYTES",
     "Cells",
+    "Coupling",
     "Drop",
     "Links",
+    "Load",
     "PathLoss",
     "Placement",
     "Rates",
@@ -29,6 +33,7 @@ __all__ = [
     "associate",
     "cell_loads",
     "cells_of",
+    "demands_mbps",
     "draw_drop",
     "link_maker",
     "link_table",

@@ -1,5 +1,6 @@
 """The cells of a tier's sites: one for each sector, or one for an omnidirectional site."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,6 +63,12 @@ def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
 
     height_m = np.nan_to_num(listed.height_m[row], nan=station_height_m(placement, index))
     return Cells(site, azimuth_deg, power_dbm, np.maximum(height_m, _LOWEST_M), listed.id[row])
+
+
+def cell_positions(drop: Drop, cells: Sequence[Cells]) -> Array:
+    """Where the `cells` of all tiers stand, as (n, 2) km, in their numbering across the tiers."""
+    pairs = zip(drop.stations, cells, strict=True)
+    return np.concatenate([sites[own.site].reshape(-1, 2) for sites, own in pairs])
 
 
 def _listed_cells(placement: Placement, tier: Tier, sites: Array) -> tuple[Cells, bool]:

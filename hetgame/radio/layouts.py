@@ -15,6 +15,7 @@ from hetgame.theory import Array
 _CLUSTER_REACH = 5  # standard deviations; 4e-6 of a cluster lies further out
 _GRID_TURNS = 600  # the angles that are tried, over the 60° after which a grid repeats
 _TIE = 1e-9  # figures this close are equal but for rounding, which differs between processors
+_COUNT_DIGITS = 12
 _GRID_DECIMALS = 9  # of a km
 _BEARING_DECIMALS = 4  # of a degree
 _FIRST_BEARING_DEG = 269.0  # just short of west, so that rounding cannot pass due west over
@@ -62,7 +63,8 @@ def hexagonal(rng: Generator, density_per_km2: float, side_km: float, periodic: 
     They are rounded to a micrometre. A grid is full of equal distances, and so every later choice
     among those falls the same way on every processor.
     """
-    to_grid = _grid_matrix(density_per_km2 * side_km**2, periodic)
+    count = float(f"{density_per_km2 * side_km**2:.{_COUNT_DIGITS}g}")
+    to_grid = _grid_matrix(count, periodic)
     corners = to_grid @ np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
     ranges = [np.arange(np.floor(row.min()) - 1, row.max() + 1) for row in corners]
     grid = np.stack(np.meshgrid(*ranges)).reshape(2, -1) + rng.random((2, 1))
@@ -101,7 +103,7 @@ def _grid_matrix(count: float, periodic: bool) -> Array:
     it is turned to the first angle at which rounding changes its shape and density least.
     """
     exact = np.sqrt(count * np.sqrt(3) / 2) * np.array([[1, -(3**-0.5)], [0, 2 * 3**-0.5]])
-    if not periodic or count < 1 - _TIE:
+    if not periodic or count < 1:
         return exact
     angles = np.linspace(0, np.pi / 3, _GRID_TURNS)
     cos, sin = np.cos(angles), np.sin(angles)

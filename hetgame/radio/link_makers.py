@@ -26,13 +26,17 @@ class LinkMaker:
 
 
 PAPER = LinkMaker("hetgame.radio.links.paper.links", 40, has_antennas=False, is_quick=True)
-GENERAL = LinkMaker("hetgame.radio.links.general.links", 200, has_antennas=True, is_quick=False)
+GENERAL = LinkMaker("hetgame.radio.links.general.links", 250, has_antennas=True, is_quick=False)
 
 
 def link_maker(scenario: Scenario) -> LinkMaker:
     """The paper's quick maker where it applies, and otherwise the general one.
 
+    Traffic needs to know each interferer, and only the general maker names them.
+
     >>> link_maker(hetgame.load_scenario("urban")).has_antennas
     True
     """
-    return PAPER if scenario.is_papers_radio else GENERAL
+    if scenario.is_papers_radio and scenario.traffic is None:
+        return PAPER
+    return GENERAL

@@ -6,24 +6,35 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hetgame.errors import InputError
 from hetgame.radio.links import Links, on_own_tier
+from hetgame.radio.traffic.coupling import Coupling, Load
+from hetgame.radio.traffic.demand import admitted_users
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """By user: its rate in `mbps`, and the `peak_mbps` that it gets while it has its cell alone."""
+    """By user: its rate in `mbps`, and the `peak_mbps` that it gets while it has its cell alone.
+
+    Under traffic a rate is a throughput while downloading, or 0 for a user who is refused, and the
+    `load` has the cells' side of it.
+    """
 
     mbps: Array
     peak_mbps: Array
+    load: Load | None = None
 
 
 class Service:
     """What a drop's links carry under one split of the spectrum, for any choice of tiers.
 
-    `peak_mbps` is what each user would get on each tier with the cell to itself. A search may
-    bring a rough `efficiency` of its own, (users, tiers), in place of the links'.
+    `peak_mbps` is what each user would get on each tier with the cell to itself, and every other
+    cell on. A search may bring a rough `efficiency` of its own, (users, tiers), for the links'.
+
+    Under traffic, only the `admitted` users offer their `demand_mbps`, which is by default the
+    scenario's. Without it, all are admitted, and `demand_mbps` is None.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> links = hetgame.radio.link_table(town, hetgame.radio.draw_drop(town, seed=1))
@@ -39,6 +50,7 @@ class Service:
         links: Links,
         spectrum_share: ArrayLike,
         *,
+        demand_mbps: ArrayLike | None = None,
         efficiency: Array | None = None,
     ) -> None:
         self.scenario = scenario
@@ -50,32 +62,76 @@ class Service:
         self.efficiency = efficiency
         self.peak_mbps = self.width_mhz * efficiency
 
-    def rates(self, tier: NDArray[np.intp]) -> Rates:
+        self.admitted = np.ones(len(efficiency), bool)
+        self.demand_mbps: Array | None = None
+        if scenario.traffic is not None:
+            if demand_mbps is None:
+                demand_mbps = scenario.traffic.demand_mbps
+            self.admitted = admitted_users(scenario, self.peak_mbps, self.width_mhz)
+            self.demand_mbps = np.where(self.admitted, demand_mbps, 0.0)
+
+    def rates(self, tier: NDArray[np.intp], near: Rates | None = None) -> Rates:
         """The rates when each user is on the tier of that index.
 
-        A cell shares its time equally among its users, as in the paper's equation (13).
+        Without traffic, a cell shares its time equally among all its users, as in the paper's
+        equation (13). With it, the rates of a similar association, `near`, save some work.
         """
-        peak_mbps = on_own_tier(self.peak_mbps, tier)
-        return Rates(peak_mbps / cell_loads(self.links, tier), peak_mbps)
+        if self.demand_mbps is None:
+            peak_mbps = on_own_tier(self.peak_mbps, tier)
+            return Rates(peak_mbps / cell_loads(self.links, tier), peak_mbps)
+        start = near.load.utilisation if near and near.load else None
+        load = self.coupling(tier).solve(self.demand_mbps, start)
+        return Rates(load.throughput_mbps, load.peak_mbps, load)
 
-    def on(self, tier: NDArray[np.intp]) -> dict[str, np.ndarray]:
+    def coupling(self, tier: NDArray[np.intp]) -> Coupling:
+        """Under traffic, the association as something on which any demand can be tried."""
+        from hetgame.radio.links.general.links import RealLinks  # Numba is slow to load
+        from hetgame.radio.traffic.interferers import Interferers
+
+        if not isinstance(self.links, RealLinks):
+            raise InputError("links: these name no interferers; make them with [traffic] set")
+        interferers = Interferers(self.scenario, self.links, self.spectrum_share, tier)
+        return Coupling(interferers, self.links.serving_cell(tier), self.width_mhz[tier])
+
+    def on(self, tier: NDArray[np.intp], rates: Rates | None = None) -> dict[str, np.ndarray]:
         """By user: `rate_mbps`, `served`, `spectral_efficiency`, `coverage` and the radio's levels.
 
         A user is served if its tier has spectrum, and its link carries anything 0.1% of the time.
+        Traffic adds `refused`, `demand_mbps` and `peak_mbps`. The efficiency and the coverage are
+        then those under the load, while the levels in dB stay those with every cell on. Give the
+        association's `rates` if they are known.
         """
-        efficiency = on_own_tier(self.efficiency, tier)
+        rates = rates or self.rates(tier)
+        width_mhz = self.width_mhz[tier]
+        if rates.load is None:
+            efficiency = on_own_tier(self.efficiency, tier)
+            coverage = on_own_tier(self._coverage, tier)
+            traffic = {}
+        else:
+            efficiency = rates.peak_mbps / np.where(width_mhz > 0, width_mhz, np.inf)
+            coverage = self.coupling(tier).interferers.coverage(rates.load.utilisation)
+            traffic = {
+                "refused": ~self.admitted,
+                "demand_mbps": rates.load.demand_mbps,
+                "peak_mbps": rates.peak_mbps,
+            }
         least = self.scenario.radio.streams * rate_rule(self.scenario).least
         return {
-            "rate_mbps": self.rates(tier).mbps,
-            "served": (efficiency >= least) & (self.width_mhz[tier] > 0),
+            "rate_mbps": rates.mbps,
+            "served": (efficiency >= least) & (width_mhz > 0) & self.admitted,
+            **traffic,
             "spectral_efficiency": efficiency,
-            **{name: on_own_tier(table, tier) for name, table in self._link_quality.items()},
+            "coverage": coverage,
+            **{name: on_own_tier(table, tier) for name, table in self._levels_db.items()},
         }
 
     @cached_property
-    def _link_quality(self) -> dict[str, Array]:
-        coverage = self.links.coverage_with_noise(self.scenario, self.spectrum_share)
-        return {"coverage": coverage, **self.links.levels_db(self.scenario, self.spectrum_share)}
+    def _coverage(self) -> Array:
+        return self.links.coverage_with_noise(self.scenario, self.spectrum_share)
+
+    @cached_property
+    def _levels_db(self) -> dict[str, Array]:
+        return self.links.levels_db(self.scenario, self.spectrum_share)
 
 
 def user_rates(

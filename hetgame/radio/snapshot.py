@@ -1,19 +1,23 @@
 """One drop as two tables: its users, and the stations that serve them."""
 
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.cells import cells_of
+from hetgame.radio.cells import cell_positions, cells_of
 from hetgame.radio.channel.buildings import is_indoors
 from hetgame.radio.channel.draws import user_keys
 from hetgame.radio.drop import Drop
 from hetgame.radio.link_makers import link_maker
 from hetgame.radio.links import Links, on_own_tier
+from hetgame.radio.links.table import NO_CELL
 from hetgame.radio.placement import Placement
-from hetgame.radio.rates import Service
+from hetgame.radio.rates import Rates, Service
+from hetgame.radio.traffic.coupling import UNSETTLED
+from hetgame.radio.traffic.demand import demands_mbps
 from hetgame.theory import Array
 
 if TYPE_CHECKING:
@@ -25,7 +29,8 @@ class Snapshot:
     """A drop's `users` and `stations` as DataFrames, which join on the column `station`.
 
     Each sector is a station of its own. A user's `station` is −1 if its tier has none, and the
-    `sampled` users are those that statistics count.
+    `sampled` users are those that statistics count. Under traffic, a user who is `refused` has a
+    rate of 0, and each station has its `utilisation` and the throughput that it carries.
     """
 
     users: "DataFrame"
@@ -39,24 +44,34 @@ class Snapshot:
         links: Links,
         spectrum_share: ArrayLike,
         tier: NDArray[np.intp],
+        demand_mbps: Array | None = None,
     ) -> "Snapshot":
-        """The tables when each user is on the tier of that index."""
+        """The tables when each user is on the tier of that index.
+
+        Under traffic, users offer their `demand_mbps`, by default as `simulate` deals it.
+        """
         from pandas import DataFrame  # slow to import
 
-        service = Service(placement, links, spectrum_share)
-        users = _user_columns(placement, drop, service, tier)
-        stations = _station_columns(placement, drop, users)
+        if demand_mbps is None:
+            demand_mbps = demands_mbps(placement, drop)
+        service = Service(placement, links, spectrum_share, demand_mbps=demand_mbps)
+        rates = service.rates(tier)
+        if rates.load is not None and not rates.load.settled:
+            warnings.warn(UNSETTLED, RuntimeWarning, stacklevel=2)
+        users = _user_columns(placement, drop, service, tier, rates)
+        station = np.where(service.admitted, users["station"], NO_CELL)
+        stations = _station_columns(placement, drop, station, rates)
         return cls(DataFrame(users), DataFrame(stations))
 
 
 def _user_columns(
-    placement: Placement, drop: Drop, service: Service, tier: NDArray[np.intp]
+    placement: Placement, drop: Drop, service: Service, tier: NDArray[np.intp], rates: Rates
 ) -> dict[str, np.ndarray]:
     columns = {
         **_position(placement, drop.users),
         "tier": np.array(placement.names, object)[tier],
         "station": service.links.serving_cell(tier),
-        **service.on(tier),
+        **service.on(tier, rates),
         "distance_km": on_own_tier(service.links.distance_km, tier),
         "sampled": drop.sampled,
     }
@@ -67,20 +82,24 @@ def _user_columns(
 
 
 def _station_columns(
-    placement: Placement, drop: Drop, users: dict[str, np.ndarray]
+    placement: Placement, drop: Drop, station: NDArray[np.intp], rates: Rates
 ) -> dict[str, np.ndarray]:
+    """`station` is that of each user, or −1 for one who has none or is refused."""
     cells = [cells_of(placement, drop, index) for index in range(len(drop.stations))]
     counts = [len(each.site) for each in cells]
-    places = [sites[each.site] for sites, each in zip(drop.stations, cells, strict=True)]
-    has_cell = users["station"] >= 0
-    station = users["station"][has_cell]
+    has_cell = station >= 0
+    carried_mbps = rates.mbps if rates.load is None else rates.load.carried_mbps
     columns = {
         "station": np.arange(sum(counts)),
         "tier": np.repeat(np.array(placement.names, object), counts),
-        **_position(placement, np.concatenate(places)),
-        "users": np.bincount(station, minlength=sum(counts)),
-        "throughput_mbps": np.bincount(station, users["rate_mbps"][has_cell], sum(counts)),
+        **_position(placement, cell_positions(drop, cells)),
+        "users": np.bincount(station[has_cell], minlength=sum(counts)),
+        "throughput_mbps": np.bincount(station[has_cell], carried_mbps[has_cell], sum(counts)),
     }
+    if rates.load is not None:
+        columns["utilisation"] = rates.load.utilisation
+        columns["offered_load"] = rates.load.offered
+        columns["overloaded"] = rates.load.overloaded
     described = ["power_dbm"]
     if link_maker(placement).has_antennas:
         described += ["height_m", "azimuth_deg"]

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 import hetgame
 from hetgame import radio
-from hetgame.radio.layouts import hexagonal, thomas
+from hetgame.radio.layouts import hexagonal, thomas, towards_a_neighbour
 
 
 @pytest.mark.parametrize("side", [7, 10, 23.4])
@@ -56,3 +56,30 @@ def test_five_million_users_fit_in_memory():
 def test_a_drop_too_large_is_refused(key):
     with pytest.raises(hetgame.InputError, match=r"limit is 4 GB; lower area\.side_km"):
         radio.draw_drop(hetgame.load_scenario("paper", {key: 1e9}), 1)
+
+
+@pytest.mark.parametrize("edge", ["infinite", "crop"])
+@pytest.mark.parametrize("side", [2, 3, 7, 8, 9, 10])
+def test_rounding_noise_decides_nothing_on_a_hexagonal_grid(side, edge):
+    keys = {"area": {"side_km": side, "edge": edge}, "user_density_per_km2": 5}
+    scenario = hetgame.load_scenario("urban", keys | {"tiers.macro.layout": "hex"})
+    for seed in range(1, 5):
+        first = radio.draw_drop(scenario, seed)
+        for noise in (-2e-14, -1e-14, 1e-14, 2e-14):
+            disturbed = scenario.changed({"tiers.macro.density_per_km2": 1 + noise})
+            drop = radio.draw_drop(disturbed, seed)
+            assert np.array_equal(drop.stations[0], first.stations[0])
+            assert drop.facing_deg == first.facing_deg
+        jitter = np.random.default_rng(seed).normal(0, 1e-14, first.stations[0].shape)
+        assert towards_a_neighbour(first.stations[0] + jitter) == first.facing_deg[0]
+
+
+def test_users_are_sampled_anew_by_the_stations_that_are_there():
+    keys = {"area.side_km": 2, "tiers.macro.min_distance_m": 200}
+    scenario = hetgame.place(hetgame.load_scenario("paper", keys))
+    drop = radio.draw_drop(scenario, 1).joined_by(radio.draw_drop(scenario, 1, 1))
+    drop = drop.keeping_stations(0, np.arange(len(drop.stations[0])) > 0)
+    gaps = np.abs(drop.users[:, None] - drop.stations[0])
+    clear = np.linalg.norm(np.minimum(gaps, 2 - gaps), axis=2).min(axis=1) >= 0.2
+    assert (drop.sampled != clear).any()
+    assert (radio.resampled(scenario, drop).sampled == clear).all()

@@ -215,3 +215,14 @@ def test_a_tier_without_sites_and_a_user_on_a_site_give_no_nan():
     tier = radio.associate(world, links, [1, 0, 0])
     assert tier.tolist() == [1] and links.station.tolist() == [[-1, 0, -1]]
     assert radio.user_rates(world, links, [1, 1, 1], tier) == pytest.approx(880, rel=0.02)
+
+
+def test_a_link_names_its_strongest_interferers_across_the_tiers():
+    world = hetgame.place(hetgame.load_scenario("urban", MIXED))
+    drop = radio.draw_drop(world, 3)
+    links = radio.link_table(world, drop)
+    for k, first in enumerate(links.first_cell[:-1]):
+        ranked = first + np.argsort(-all_pairs_mw(world, drop, k), axis=1)
+        assert np.mean(links.cell[:, k] == ranked[:, 0]) > 0.99
+        assert np.mean(links.interferers[:, k] == ranked[:, 1:7]) > 0.97
+        assert (links.tier_of_cell[links.interferers[:, k]] == k).all()

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.cells import cells_of
+from hetgame.radio.cells import cell_positions, cells_of
 from hetgame.radio.channel.fading import faded_steps
 from hetgame.radio.drop import Drop
 from hetgame.radio.links.general.kernel import REST_SIZE, STRONGEST
 from hetgame.radio.links.general.received_power import received_power
 from hetgame.radio.links.table import NO_CELL, Links
-from hetgame.radio.placement import place
+from hetgame.radio.placement import Placement, place
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, RateRule, rate_rule
 
-_HIGHEST_SINR = 1e30  # of a link without noise or interference
+HIGHEST_SINR = 1e30  # of a link without noise or interference
 _NO_POWER = 1e-300  # stands for 0 below a fraction's line, and under a logarithm
 
 
@@ -26,12 +26,14 @@ class RealLinks(Links):
     `signal_mw` is that power and `gain_db` its coupling gain. `others` is (users, tiers, 8): over
     that power, the tier's six strongest other cells, the sum of the rest, and their Σx²/Σx.
     `interferers` is (users, tiers, 6): those six cells, numbered across the tiers, or −1.
+    `cell_inside` is by cell, and false for one that stands outside the scenario's boundary.
     """
 
     signal_mw: Array
     gain_db: NDArray[np.float32]
     others: NDArray[np.float32]
-    interferers: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    interferers: NDArray[np.int32]
+    cell_inside: NDArray[np.bool_] = field(kw_only=True)
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         # The floor keeps a tier of bias 0 above one that has no station.
@@ -45,7 +47,7 @@ class RealLinks(Links):
         own_tier = self.signal_mw * self.others[:, :, :REST_SIZE].sum(axis=2, dtype=float)
         other_tiers = (own_tier + self.signal_mw) @ shares_band
         heard = own_tier + other_tiers + 1000 * scenario.noise_w(spectrum_share)
-        return self.signal_mw / np.maximum(heard, self.signal_mw / _HIGHEST_SINR + _NO_POWER)
+        return self.signal_mw / np.maximum(heard, self.signal_mw / HIGHEST_SINR + _NO_POWER)
 
     def levels_db(self, scenario: Scenario, spectrum_share: ArrayLike) -> dict[str, Array]:
         with np.errstate(divide="ignore"):
@@ -112,6 +114,7 @@ def _mean_powers(
         others=np.zeros((*shape, REST_SIZE + 1), np.float32),
         interferers=np.full((*shape, STRONGEST), NO_CELL, np.int32),
         cells_per_tier=tuple(len(each.site) for each in cells),
+        cell_inside=_within_boundary(placement, cell_positions(drop, cells)),
     )
     for k, own in enumerate(cells):
         if not (len(own.site) and len(drop.users)):
@@ -126,3 +129,9 @@ def _mean_powers(
         named = heard.others[:, :STRONGEST] > 0
         links.interferers[:, k] = np.where(named, strongest + int(links.first_cell[k]), NO_CELL)
     return links
+
+
+def _within_boundary(placement: Placement, points_km: Array) -> NDArray[np.bool_]:
+    if placement.layout is None or placement.sites is None or not placement.sites.boundary_file:
+        return np.ones(len(points_km), bool)
+    return placement.layout.contains(points_km)

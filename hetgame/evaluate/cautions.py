@@ -1,0 +1,123 @@
+"""What a reader of a simulation should know before relying on it."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hetgame.design import Design
+from hetgame.errors import counted
+from hetgame.radio.traffic.coupling import UNSETTLED
+from hetgame.wording import figure, percent
+
+if TYPE_CHECKING:
+    from hetgame.evaluate.simulation import Simulation
+
+_FEW_STATIONS = 20
+_WIDE_INTERVAL = 0.05  # of the mean rate
+_NOTABLE_ERROR = 0.03  # of the load-aware rate
+_MANY_LEFT_OUT = 0.05  # of the users, unserved or refused
+_MANY_STARVED = 0.25  # of the users
+_STARVED = 0.1  # of the mean rate
+
+
+def cautions(simulation: "Simulation") -> Iterator[str]:
+    """The warnings of a simulation, after those of its design."""
+    yield from _on_the_interval(simulation)
+    yield from _on_the_area(simulation.design)
+    yield from _on_the_load_aware_rate(simulation)
+    yield from _on_traffic(simulation)
+    yield from _on_starved_users(simulation)
+    yield from formula_error(simulation.design, simulation.mean_rate_mbps, simulation.drops)
+
+
+def _margin(simulation: "Simulation") -> float:
+    return simulation.mean_rate_ci95_mbps[1] - simulation.mean_rate_mbps
+
+
+def _on_the_interval(simulation: "Simulation") -> Iterator[str]:
+    mean, margin = simulation.mean_rate_mbps, _margin(simulation)
+    if simulation.design.scenario.identical_drops:
+        yield "Stations and users all come from files, so every drop is the same: no interval."
+    elif math.isnan(margin):
+        yield "A confidence interval needs at least two drops with users in them."
+    elif margin > _WIDE_INTERVAL * mean:
+        yield f"The mean rate is known only to ±{margin / mean:.0%}. More drops would narrow that."
+
+
+def _on_the_area(design: Design) -> Iterator[str]:
+    scenario = design.scenario
+    if scenario.sites is not None:
+        return
+    counts = scenario.densities_per_km2 * scenario.area.side_km**2
+    for name, count in zip(scenario.names, counts, strict=True):
+        if count < _FEW_STATIONS:
+            about = f"{count:.2g}"
+            noun = "station" if about == "1" else "stations"
+            yield (
+                f"A drop holds only about {about} {noun} of {name}, too few to stand for a large "
+                "network. Raise area.side_km."
+            )
+
+
+def _on_the_load_aware_rate(simulation: "Simulation") -> Iterator[str]:
+    mean = simulation.mean_rate_mbps
+    error = simulation.load_aware_rate_mbps - mean
+    notable = abs(error) > _margin(simulation) and abs(error) > _NOTABLE_ERROR * mean > 0
+    if notable and simulation.design.scenario.is_poisson:
+        yield (
+            f"The load-aware rate is {abs(error) / mean:.1%} {'above' if error > 0 else 'below'} "
+            "the simulated mean, and outside its interval: rely on the simulation here."
+        )
+
+
+def _on_traffic(simulation: "Simulation") -> Iterator[str]:
+    if simulation.unsettled_drops:
+        yield f"{UNSETTLED} That was so in {counted(simulation.unsettled_drops, 'drop')}."
+    if simulation.overloaded_cells > 0:
+        yield (
+            f"On average {figure(simulation.overloaded_cells)} of a drop's cells are overloaded "
+            f"({percent(simulation.overloaded_share)}), and "
+            f"{percent(simulation.uncarried_share)} of the demand is not carried. A snapshot shows "
+            "which cells, and capacity finds the demand that fits."
+        )
+    if simulation.refused_share >= _MANY_LEFT_OUT:
+        yield (
+            f"{percent(simulation.refused_share)} of users are refused for too low a peak rate, and "
+            "the rates leave them out. Lower traffic.min_peak_mbps to see what serving them costs."
+        )
+
+
+def _on_starved_users(simulation: "Simulation") -> Iterator[str]:
+    design, unserved = simulation.design, simulation.unserved_share
+    if unserved >= _MANY_LEFT_OUT:
+        yield (
+            f"{unserved:.0%} of users are not served: their tier has no spectrum, or their link is "
+            "too weak to carry anything. A snapshot shows where they are."
+        )
+    slow = np.mean(simulation.rate_quantiles_mbps < _STARVED * simulation.mean_rate_mbps)
+    starved = slow - unserved
+    if starved < _MANY_STARVED or len(design.tiers) == 1:
+        return
+    if design.method == "fair" or (design.tuning and design.tuning.objective == "fair"):
+        step = "More sites where they are would help them."
+    else:
+        step = "The method 'fair', or 'tuned' with the objective 'fair', weighs them too."
+    yield f"{starved:.0%} of users are served with under a tenth of the mean rate. {step}"
+
+
+def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
+    """On a layout that is not Poisson, how far a simulated mean rate is from the formulas."""
+    if design.scenario.is_poisson or not design.mean_rate_mbps > 0:
+        return
+    sentence = (
+        "The formulas are an approximation on this layout. The mean rate of "
+        f"{counted(drops, 'drop')} is {mean:.4g} Mbit/s, which differs by "
+        f"{mean / design.mean_rate_mbps - 1:+.1%} from the paper's formula"
+    )
+    if design.load_aware_rate_mbps > 0:
+        sentence += (
+            f", and by {mean / design.load_aware_rate_mbps - 1:+.1%} from the load-aware one"
+        )
+    yield f"{sentence}."

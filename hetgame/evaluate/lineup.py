@@ -1,0 +1,114 @@
+"""The designs that are set side by side: each method in each scenario."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from hetgame import radio
+from hetgame.design import METHODS, Design, design_on, solve
+from hetgame.errors import InputError, require_choice
+from hetgame.options import OBJECTIVE
+from hetgame.results import Progress
+
+BASELINE = "max-power"
+
+Key = tuple[str, str]
+"""A scenario's name, and a method's label."""
+
+
+class Lineup:
+    """The `designs` by scenario and label, made when it is made.
+
+    Unless they are `all_needed`, a method that refuses a scenario is `left_out` with a warning.
+    `progress` reports the work that follows as the last part of the whole.
+    """
+
+    def __init__(
+        self,
+        placements: Mapping[str, radio.Placement],
+        methods: Mapping[str, str | Design],
+        objective: str | None,
+        seed: int,
+        progress: Progress | None,
+        *,
+        all_needed: bool,
+    ) -> None:
+        tunes = "tuned" in methods.values()
+        if objective not in (None, OBJECTIVE.default) and not tunes:
+            raise InputError("objective: only the method 'tuned' takes one, and it is not compared")
+        stated = (placement.defaults.objective for placement in placements.values())
+        objective = objective or next(filter(None, stated), None)
+        tunings = len(placements) if tunes else 0
+
+        self.designs: dict[Key, Design] = {}
+        self.left_out: list[str] = []
+        self.progress = _part(progress, tunings + 1, tunings)
+        for number, (name, placement) in enumerate(placements.items()):
+            where = f"{name}: " if len(placements) > 1 else ""
+            part = _part(progress, tunings + 1, number)
+            for label, method in methods.items():
+                try:
+                    design = _design(placement, method, objective, seed, part)
+                except InputError as error:
+                    if all_needed or label == BASELINE:
+                        raise InputError(f"{where}{error}") from None
+                    self.left_out.append(f"{where}The method {label} is left out: {error}")
+                else:
+                    self.designs[name, label] = replace(design, method=label, scenario=placement)
+
+
+def _design(
+    placement: radio.Placement,
+    method: str | Design,
+    objective: str | None,
+    seed: int,
+    progress: Progress | None,
+) -> Design:
+    if isinstance(method, Design):
+        return design_on(placement, None, method, seed)
+    aim = objective if method == "tuned" else None
+    return solve(placement, method, objective=aim, seed=seed, progress=progress)
+
+
+def _part(progress: Progress | None, parts: int, index: int) -> Progress | None:
+    """Report one of some equal parts of the work as progress of the whole."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(index * total + done, parts * total)
+
+
+def labelled(methods: Sequence[str | Design]) -> dict[str, str | Design]:
+    """Max power and the methods by label. A design's is its method, numbered if need be."""
+    listed = [methods] if isinstance(methods, str | Design) else list(methods)
+    names = {require_choice("methods", m, METHODS) for m in listed if not isinstance(m, Design)}
+    found: dict[str, str | Design] = {BASELINE: BASELINE}
+    for method in listed:
+        if not isinstance(method, Design):
+            found[method] = method
+            continue
+        label = method.method
+        number = 1
+        while label in found or label in names:
+            number += 1
+            label = f"{method.method} {number}"
+        found[label] = method
+    return found
+
+
+def merged_warnings(warnings: Mapping[Key, Iterable[str]]) -> list[str]:
+    """Each warning once, with the scenarios and methods it concerns unless that is all of them."""
+    concerned: dict[str, dict[str, list[str]]] = {}
+    every: dict[str, list[str]] = {}
+    for (name, label), own in warnings.items():
+        every.setdefault(name, []).append(label)
+        for warning in own:
+            concerned.setdefault(warning, {}).setdefault(name, []).append(label)
+
+    def subject(name: str, methods: list[str]) -> str:
+        if len(every) == 1:
+            return ", ".join(methods)
+        return name if methods == every[name] else f"{name} ({', '.join(methods)})"
+
+    return [
+        text if where == every else f"{', '.join(map(subject, where, where.values()))}: {text}"
+        for text, where in concerned.items()
+    ]

@@ -1,0 +1,44 @@
+"""What each user offers, and whether the network admits it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetgame.radio.channel.draws import uniform, user_keys
+from hetgame.radio.drop import Drop
+from hetgame.scenario import Scenario
+from hetgame.theory import Array
+
+LEAST_EFFICIENCY = 0.05
+"""The default floor for admission, in bit/s/Hz a stream: the attenuated rate at about −10 dB."""
+_GROUP = 100  # the number of a user's draw, clear of those for its building
+
+
+def demands_mbps(scenario: Scenario, drop: Drop) -> Array | None:
+    """What each user of a drop offers, or None without `[traffic]`.
+
+    Users fall into the scenario's groups at random, and a group may have a demand of its own.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "traffic.demand_mbps": 0.5})
+    >>> np.unique(demands_mbps(town, hetgame.radio.draw_drop(town, seed=1))).tolist()
+    [0.5]
+    """
+    if scenario.traffic is None:
+        return None
+    usual = scenario.traffic.demand_mbps
+    by_group = np.array([*(group.demand_mbps or usual for group in scenario.groups), usual])
+    edges = np.cumsum([group.share for group in scenario.groups])
+    draws = uniform(user_keys(drop.users, drop.salt), _GROUP)
+    return by_group[np.searchsorted(edges, draws)]
+
+
+def admitted_users(scenario: Scenario, peak_mbps: Array, width_mhz: Array) -> NDArray[np.bool_]:
+    """Those whose peak rate, with every cell on, reaches the floor on some tier.
+
+    A user with almost no peak rate would fill a whole cell. Neither demand nor bias has a say.
+    """
+    assert scenario.traffic is not None
+    floor_mbps: float | Array | None = scenario.traffic.min_peak_mbps
+    if floor_mbps is None:
+        floor_mbps = LEAST_EFFICIENCY * scenario.radio.streams * width_mhz
+    reaches = (peak_mbps >= floor_mbps) & (peak_mbps > 0)
+    return np.count_nonzero(reaches, axis=1) > 0
