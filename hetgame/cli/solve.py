@@ -47,7 +47,8 @@ def command(
 
 def _formula_error(design: "hetgame.Design", seed: int) -> list[str]:
     """On a layout that is not Poisson, how far off a short simulation finds the formulas."""
-    from hetgame.evaluate.simulation import formula_error, simulate  # it brings in Numba
+    from hetgame.evaluate.cautions import formula_error
+    from hetgame.evaluate.simulation import simulate  # it brings in Numba
 
     users = design.scenario.mean_users
     drops = max(1, min(30, int(_CHECK_USERS / (users + 1))))

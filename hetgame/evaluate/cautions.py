@@ -84,8 +84,9 @@ def _on_traffic(simulation: "Simulation") -> Iterator[str]:
         )
     if simulation.refused_share >= _MANY_LEFT_OUT:
         yield (
-            f"{percent(simulation.refused_share)} of users are refused for too low a peak rate, and "
-            "the rates leave them out. Lower traffic.min_peak_mbps to see what serving them costs."
+            f"{percent(simulation.refused_share)} of users are refused for too low a peak rate, "
+            "and the rates leave them out. Lower traffic.min_peak_mbps to see what serving them "
+            "costs."
         )
 
 

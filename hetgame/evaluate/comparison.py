@@ -120,5 +120,5 @@ def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str |
 
 def _default_method(placements: Mapping[str, radio.Placement]) -> str:
     """That of the last scenario that states one."""
-    stated = (placement.defaults.method for placement in reversed(placements.values()))
-    return next(filter(None, stated), METHOD.default)
+    stated = [placement.defaults.method for placement in placements.values()]
+    return next(filter(None, reversed(stated)), METHOD.default)

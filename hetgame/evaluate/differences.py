@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hetgame.design import Design
-from hetgame.evaluate.tally import BIN_WIDTH, SAMPLED, Tally, at_percent
+from hetgame.evaluate.tally import BIN_WIDTH, Tally, at_percent
 from hetgame.results import Result
 from hetgame.statistics import jackknife_margin, unseen_share_margin
 from hetgame.theory import Array
 
 BATCHES = 20
 _RATES = slice(0, 2)  # of `_figures`
-_SHARES = slice(2, 4)
+_UNSERVED = 2
 _ROUNDING = 1e-12
 
 
@@ -32,16 +32,12 @@ class Difference(Result):
 
 @dataclass(frozen=True)
 class Change(Result):
-    """A later scenario's figures less the first scenario's, under the same method.
-
-    `refused_share` is None unless one of them has traffic.
-    """
+    """A later scenario's figures less the first scenario's, under the same method."""
 
     mean_rate_mbps: Difference
     rate_median_mbps: Difference
     rate_p5_mbps: Difference
     unserved_share: Difference
-    refused_share: Difference | None = None
 
 
 def change(batches: Sequence[Tally], designs: Sequence[Design], row: int, minus: int) -> Change:
@@ -62,19 +58,15 @@ def change(batches: Sequence[Tally], designs: Sequence[Design], row: int, minus:
         # Quantiles come in steps, which a jackknife may not see across.
         steps = BIN_WIDTH * _figures(total, row, designs[row])[_RATES]
         margins[_RATES] = np.hypot(margins[_RATES], steps)
-        # A share that never differed is not thereby known to be the same.
-        unseen = unseen_share_margin(int(total.sums[row, SAMPLED]))
-        margins[_SHARES] = np.where(margins[_SHARES] > _ROUNDING, margins[_SHARES], unseen)
-    median, p5, unserved, refused = map(Difference.around, values.tolist(), margins.tolist())
-    has_traffic = any(scenario.traffic is not None for scenario in scenarios)
-    return Change(
-        Difference(mean, interval), median, p5, unserved, refused if has_traffic else None
-    )
+        if margins[_UNSERVED] < _ROUNDING:  # a share that never differed is not known to be equal
+            margins[_UNSERVED] = unseen_share_margin(total.admitted(row))
+    others = map(Difference.around, values.tolist(), margins.tolist())
+    return Change(Difference(mean, interval), *others)
 
 
 def _figures(tally: Tally, row: int, design: Design) -> Array:
     if not tally.admitted(row):
-        return np.full(4, np.nan)
+        return np.full(_UNSERVED + 1, np.nan)
     quantiles = tally.quantiles(row, design)
     rates = at_percent(quantiles, 50), at_percent(quantiles, 5)
-    return np.array([*rates, tally.unserved_share(row), tally.refused_share(row)])
+    return np.array([*rates, tally.unserved_share(row)])

@@ -118,7 +118,7 @@ class Tally:
             return mean, (np.nan, np.nan)
         if minus is not None and self._alike_in_every_drop(row, minus):
             return mean, (mean, mean)
-        variance = max(slopes @ self.products @ slopes, 0) * self.drops / (self.drops - 1)
+        variance = max(float(slopes @ self.products @ slopes), 0.0) * self.drops / (self.drops - 1)
         margin = float(student_margin(np.sqrt(variance), self.drops))
         return mean, (mean - margin, mean + margin)
 

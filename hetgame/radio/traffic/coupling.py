@@ -82,7 +82,8 @@ class Coupling:
         for _ in range(MOST_PASSES):
             peak_mbps = self.peak_mbps(utilisation)
             with np.errstate(divide="ignore"):
-                offered = np.bincount(their_cell, their_demand / peak_mbps[users], cells)
+                airtime = their_demand / peak_mbps[users]
+            offered = np.bincount(their_cell, airtime, cells).astype(float)
             before = utilisation
             utilisation = np.minimum(offered, 1.0)
             settled = bool(np.abs(utilisation - before).max(initial=0) < tolerance)
