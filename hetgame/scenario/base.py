@@ -3,7 +3,7 @@
 import math
 import os
 import reprlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from numbers import Real
 from typing import Annotated, Any, ClassVar
 
@@ -53,6 +53,18 @@ def shown(value: Any) -> str:
     ("'high'", 'a number of about 5,000 digits', '[[[[...]]]]')
     """
     return _Brief().repr(value)
+
+
+def one_of(name: str, choices: Collection[str]) -> str:
+    """A name, if it is among the choices. The error leaves it to the table to say where it stands.
+
+    >>> one_of("fare", ["ssaua", "fair"])
+    Traceback (most recent call last):
+    ValueError: 'fare' is not known; did you mean 'fair'?
+    """
+    if name not in choices:
+        raise ValueError(f"{shown(name)} is not known; {suggestion(name, choices)}")
+    return name
 
 
 def take_other_unit(values: Any, key: str, field: str) -> tuple[Any, float | None]:
@@ -167,7 +179,8 @@ def _describe(error: Mapping[str, Any], values: Any) -> str:
             values = None
         name = values.get("name") if isinstance(values, Mapping) else None
         if isinstance(step, int):
-            step = name if isinstance(name, str) and name.strip() else step + 1
+            is_named = isinstance(name, str) and name.strip() and name.isprintable()
+            step = name if is_named else step + 1
         path.append(str(step))
     if error["type"] == "value_error":
         cause = str(error["ctx"]["error"])

@@ -2,9 +2,8 @@
 
 from pydantic import ValidationInfo, field_validator
 
-from hetgame.errors import suggestion
 from hetgame.options import OPTIONS
-from hetgame.scenario.base import Section
+from hetgame.scenario.base import Section, one_of
 
 
 class Defaults(Section):
@@ -22,7 +21,4 @@ class Defaults(Section):
     @field_validator("*")
     @classmethod
     def _a_choice(cls, name: str | None, info: ValidationInfo) -> str | None:
-        choices = OPTIONS[str(info.field_name)].choices
-        if name is not None and name not in choices:
-            raise ValueError(f"{name!r} is not known; {suggestion(name, choices)}")
-        return name
+        return None if name is None else one_of(name, OPTIONS[str(info.field_name)].choices)

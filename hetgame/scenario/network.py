@@ -19,6 +19,7 @@ from hetgame.scenario.base import (
     Placeholders,
     Positive,
     Section,
+    shown,
     standing_placeholders,
     take_other_unit,
 )
@@ -33,6 +34,7 @@ from hetgame.scenario.usage import Mobility, Traffic
 THERMAL_NOISE_DBM_PER_HZ = -174.0
 MAX_TIERS = 200
 """The load-aware rate takes a time that grows with the square of the number of tiers."""
+_WIDEST_THRESHOLD_DB = 60
 _WITHOUT_AVERAGES = {"game": "local", "pricing": "fitted"}
 _PAPERS_CHANNEL = {"sir_threshold": 0.2, "path_loss_exponent": 4.0}
 
@@ -104,11 +106,14 @@ class Scenario(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _decibels(cls, values: Any) -> Any:
-        values, decibels = take_other_unit(values, "sir_threshold_db", "sir_threshold")
+    def _decibels(cls, given: Any) -> Any:
+        values, decibels = take_other_unit(given, "sir_threshold_db", "sir_threshold")
         if decibels is not None:
-            if abs(decibels) > 60:
-                raise ValueError(f"sir_threshold_db must be within ±60 dB, not {decibels:g}")
+            if abs(decibels) > _WIDEST_THRESHOLD_DB:
+                raise ValueError(
+                    f"sir_threshold_db must be within ±{_WIDEST_THRESHOLD_DB} dB, "
+                    f"not {shown(given['sir_threshold_db'])}"
+                )
             values["sir_threshold"] = 10 ** (decibels / 10)
         if isinstance(values, Mapping):
             return {key: _PAPERS_CHANNEL[key] for key in _needless(values)} | dict(values)
@@ -143,7 +148,9 @@ class Scenario(Section):
         for number, event in enumerate(self.events, 1):
             if event.tier is not None and event.tier not in self.names:
                 hint = suggestion(event.tier, self.names)
-                raise ValueError(f"events.{number}.tier: no tier is named {event.tier!r}; {hint}")
+                raise ValueError(
+                    f"events.{number}.tier: no tier is named {shown(event.tier)}; {hint}"
+                )
         return self
 
     @model_validator(mode="after")

@@ -1,12 +1,11 @@
-"""What only the game reads: kinds of user, and scheduled changes of the world."""
+"""Kinds of user, and scheduled changes of the world."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from hetgame.errors import suggestion
 from hetgame.records import POLICIES
-from hetgame.scenario.base import LARGEST_INTEGER, Section
+from hetgame.scenario.base import LARGEST_INTEGER, Section, one_of
 from hetgame.scenario.usage import Demand, Speed
 
 
@@ -31,9 +30,7 @@ class Event(Section):
     @field_validator("pricing")
     @classmethod
     def _a_policy(cls, name: str | None) -> str | None:
-        if name is not None and name not in POLICIES:
-            raise ValueError(f"{name!r} is not known; {suggestion(name, POLICIES)}")
-        return name
+        return None if name is None else one_of(name, POLICIES)
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:

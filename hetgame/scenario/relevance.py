@@ -194,6 +194,10 @@ def _takes_the_usual_loss(run: Run, _: Any) -> bool:
     return any(tier.is_power_law and tier.path_loss_at_1km_db is None for tier in tiers)
 
 
+def _ranks_tiers_by_loss(run: Run, _: Any) -> bool:
+    return any(tier.path_loss_at_1km_db is not None for tier in run.scenario.tiers)
+
+
 def _happens(run: Run, event: Any) -> bool:
     return run["max_rounds"] is None or bool(event.round <= run["max_rounds"])
 
@@ -244,6 +248,7 @@ _CLUSTER = Need('on a tier with layout = "cluster"', lambda _, tier: tier.layout
 _CQI = Need('with radio.rate = "cqi"', lambda _, radio: radio.rate == "cqi")
 _NO_SITES = Need("without [sites], whose file decides the area",
                  lambda run, _: run.scenario.sites is None)
+_HEARD = Need("outside the game on averages", _hears_noise)
 _NOISE = Need("with noise outside the game on averages",
               lambda run, _: run.scenario.has_noise and _hears_noise(run, _))
 
@@ -272,10 +277,11 @@ NEEDS: dict[str, tuple[Need, ...]] = {
         _DROPS),
     "radio.cqi_threshold_db": (_CQI,),
     "radio.cqi_efficiency": (_CQI,),
-    "noise": (Need("outside the game on averages", _hears_noise),),
+    "noise.figure_db": (_HEARD,),
     "noise.path_loss_at_1km_db": (
         Need("with a power-law tier that has no path_loss_at_1km_db of its own",
-             _takes_the_usual_loss),),
+             _takes_the_usual_loss),
+        _HEARD | Need("beside a tier that has one", _ranks_tiers_by_loss)),
     "sites.margin_km": (_DROPS,),
     "sites.demand_file": (_DROPS,),
     "events": (_GAME, Need("if --max-rounds lets the event's round come", _happens)),

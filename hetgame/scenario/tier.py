@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from hetgame.errors import suggestion
 from hetgame.records import PATH_LOSSES, PathLossModel
 from hetgame.scenario.base import (
     Decibels,
@@ -15,6 +14,7 @@ from hetgame.scenario.base import (
     Positive,
     Section,
     Share,
+    one_of,
     shown,
     take_other_unit,
 )
@@ -104,9 +104,7 @@ class Tier(Section):
             raise ValueError(
                 f"give a model's name, a function or a PathLoss object, not {shown(model)}"
             )
-        if model.lower() not in PATH_LOSSES:
-            raise ValueError(f"{shown(model)} is not known; {suggestion(model, PATH_LOSSES)}")
-        return model.lower()
+        return one_of(model.lower(), PATH_LOSSES)
 
     @field_validator("sectors")
     @classmethod

@@ -35,6 +35,7 @@ FILES = {
     "plain": network(SQUARE),
     "single": network(SQUARE, b=None),
     "noisy single": network(SQUARE + "noise = { figure_db = 30 }\n", b=None),
+    "own loss": network(SQUARE + "noise = {}\n", "density_per_km2 = 2, path_loss_at_1km_db = 120"),
     "cropped": network('area = { side_km = 2, edge = "crop" }\n'),
     "clustered": network(SQUARE, b='density_per_km2 = 6, layout = "cluster"'),
     "sectored": network(SQUARE, 'density_per_km2 = 2, sectors = 3, path_loss = "uma"'),
@@ -100,6 +101,7 @@ CHANGES = {
         "tiers.a.spectrum_min=0.5": (),
     },
     "noisy single": {"tiers.a.power_dbm=0": (), "noise.path_loss_at_1km_db=140": ()},
+    "own loss": {"noise.path_loss_at_1km_db=140": ()},
     "cropped": {"area.sample_side_km=1.5": ()},
     "clustered": {
         "tiers.b.cluster_size=2": (),
