@@ -15,6 +15,7 @@ from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
 from hetgame.files import visible
 from hetgame.options import DESIGN_OPTIONS, METHOD
+from hetgame.records import METHODS
 
 EXAMPLES = examples(
     ("Open the app.", "hetgame viz"),
@@ -59,7 +60,7 @@ def command(
     start = settings_of(network, job.options["seed"]) | job.chosen(DESIGN_OPTIONS)
     # Refuse here what the page could not show. Tuning and fitting take long, and are left to it.
     quick = {"pricing": "none"}
-    if start["method"] == "tuned":
+    if METHODS[start["method"]].simulates:
         quick["method"] = "max-power"
     Session(network, start | quick)
     environment = {

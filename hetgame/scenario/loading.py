@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import unicodedata
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -74,15 +75,26 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        message = f"not valid TOML: {error}"
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
-        raise InputError(f"{message}: {line[:80]!r}" if line else message) from None
+        raise InputError(f"not valid TOML: {error}{_what_stands_there(text, str(error))}") from None
     except ValueError:  # Python converts no more than some thousands of digits
         raise InputError(_too_long(text, r"[\d_]{1000}", "a number has too many digits")) from None
     except RecursionError:
         cause = "lists or tables are nested too deeply"
         raise InputError(_too_long(text, r"(?:[\[{][^\[\]{}]*){30}", cause)) from None
+
+
+def _what_stands_there(text: str, message: str) -> str:
+    """The line that the parser's message names, and its character if the eye would miss that."""
+    place = re.search(r"at line (\d+), column (\d+)", message)
+    if place is None:
+        return ""
+    line = text.split("\n")[int(place[1]) - 1]
+    quoted = f": {line.strip()[:80]!r}" if line.strip() else ""
+    character = line[int(place[2]) - 1 :][:1]
+    if character.isascii():
+        return quoted
+    name = unicodedata.name(character, "special character").lower()
+    return f"{quoted}. The character there is {name!r}; use plain spaces, signs and quotes"
 
 
 def _too_long(text: str, pattern: str, cause: str) -> str:

@@ -36,4 +36,4 @@ def finish():
 def no_paint(monkeypatch):
     """For tests of the words and numbers: cells are not surveyed, and nothing is painted."""
     monkeypatch.setattr("hetgame.app.pictures.Picture.address", lambda _: "")
-    monkeypatch.setattr("hetgame.report.maps._PIXELS", {True: 4, False: 4})
+    monkeypatch.setattr("hetgame.report.maps._PIXELS", 4)

@@ -37,13 +37,15 @@ def refusal(call, *arguments, **keywords):
         (f"bandwidth_mhz = 0x{LONG}", "bandwidth_mhz: must be"),
         (f"sir_threshold_db = {LONG[:400]}", "must be within ±60 dB"),
         (f"{'area.' * 500}side_km = 1", "area: its lists or tables are nested"),
+        ("bandwidth_mhz =\u00a0100", "'no-break space'"),
+        ("radio.rate = \u201ccqi\u201d", "'left double quotation mark'"),
         ('sites.file = "a\\u0000.csv"', "sites.file: "),
         ('sites.demand_file = "~a\\u0000"', "sites.demand_file: "),
     ],
     ids=lambda text: text[:24].strip(),
 )
 def test_in_a_file(tmp_path, line, message):
-    (tmp_path / "odd.toml").write_text(line)
+    (tmp_path / "odd.toml").write_text(line, "utf-8")
     assert message in refusal(load_scenario, tmp_path / "odd.toml")
 
 
