@@ -12,7 +12,11 @@ class InputError(ValueError):
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """Name the choice nearest to a mistyped word, or all choices where none is near."""
+    """Name the choice nearest to a mistyped word, or all choices where none is near.
+
+    >>> suggestion("exakt", ["ssaua", "exact"])
+    "did you mean 'exact'?"
+    """
     choices = list(choices)
     spellings = {choice.lower(): choice for choice in choices}
     near = get_close_matches(word.lower(), spellings, n=1, cutoff=0.5)
@@ -20,7 +24,12 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> str:
-    """Return `value` if it is one of `choices`."""
+    """Return `value` if it is one of `choices`.
+
+    >>> require_choice("game", "chess", ["average", "local"])
+    Traceback (most recent call last):
+    hetgame.errors.InputError: game: 'chess' is not known; choose from average, local
+    """
     choices = list(choices)
     if value not in choices:
         raise InputError(f"{name}: {value!r} is not known; {suggestion(str(value), choices)}")
@@ -28,7 +37,11 @@ def require_choice(name: str, value: str, choices: Iterable[str]) -> str:
 
 
 def require_count(name: str, value: object, minimum: int = 1) -> int:
-    """Return `value` as a plain int if it is a whole number of at least `minimum`."""
+    """Return `value` as a plain int if it is a whole number of at least `minimum`.
+
+    >>> require_count("drops", np.int64(3))
+    3
+    """
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise InputError(f"{name}: must be a whole number of at least {minimum}, not {value!r}")
     return int(value)

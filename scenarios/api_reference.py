@@ -54,7 +54,8 @@ def arguments(function: Any, node: ast.FunctionDef) -> list[str]:
             parts.append("*")
         stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
         text = stars + name + (f": {annotation(written[name])}" if written[name] else "")
-        if (default := parameter.default) is not parameter.empty:
+        default = parameter.default
+        if default is not parameter.empty:
             text += f" = {getattr(default, '__name__', None) or repr(default)}"
         parts.append(text)
     return parts
@@ -82,13 +83,16 @@ def members(cls: type) -> Iterator[str]:
         body = definition(owner).body
         for node, after in zip(body, [*body[1:], None], strict=True):
             if isinstance(node, ast.FunctionDef):
-                name = shown = node.name
+                name = node.name
+                shown = name
                 text = ast.get_docstring(node)
-                if inspect.isroutine(function := getattr(owner, name)) and callable(function):
+                function = getattr(owner, name)
+                if inspect.isroutine(function) and callable(function):
                     names = [re.sub(r": .*?( = |$)", r"\1", a) for a in arguments(function, node)]
                     shown += f"({', '.join(names).replace(' = ', '=')})"
             elif isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(after, ast.Expr):
-                name = shown = ast.unparse(getattr(node, "target", None) or node.targets[0])
+                name = ast.unparse(getattr(node, "target", None) or node.targets[0])
+                shown = name
                 text = after.value.value
             else:
                 continue
@@ -109,8 +113,10 @@ def fields(cls: type) -> dict[str, str]:
 
 def entry(thing: Any) -> Iterator[str]:
     """The paragraphs on one function or class."""
-    node, name = definition(thing), thing.__name__
-    if not (text := ast.get_docstring(node)):
+    node = definition(thing)
+    name = thing.__name__
+    text = ast.get_docstring(node)
+    if not text:
         raise ValueError(f"{thing.__module__}.{name} has no docstring")
     yield f"### `{name}`"
     if not inspect.isclass(thing):
@@ -128,7 +134,8 @@ def entry(thing: Any) -> Iterator[str]:
         names = ", ".join(f"`{field}`" for field in fields(thing))
         more = [base.__name__ for base in thing.__bases__ if base.__name__ in hetgame.__all__]
         yield f"Its fields are {''.join(f'those of `{base}`, and ' for base in more)}{names}."
-    if lines := list(members(thing)):
+    lines = list(members(thing))
+    if lines:
         yield "\n".join(lines)
 
 

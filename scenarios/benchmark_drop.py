@@ -67,7 +67,8 @@ def against_peer(side_km: float) -> None:
     for exponent in EXPONENTS:
         scenario = paper(side_km, exponent).changed({"user_density_per_km2": 125})
         drop = radio.draw_drop(scenario, seed=1)
-        own, other = cpu_seconds(ours, scenario, repeats=5), cpu_seconds(peer, drop, exponent)
+        own = cpu_seconds(ours, scenario, repeats=5)
+        other = cpu_seconds(peer, drop, exponent)
         cropped = cpu_seconds(ours, scenario.changed({"area.edge": "crop"}), repeats=5)
         print(
             f"{len(drop.users):,} users, exponent {exponent}: {own * 1e3:.1f} ms; "

@@ -61,7 +61,8 @@ def time_the_optimum(paper, users):
     for density in (500, 5000):
         keys = {"user_density_per_km2": density, "area.side_km": (users / density) ** 0.5}
         model = hetgame.HetNetModel(paper.changed(keys), game="local")
-        played, solved = seconds(model.step), seconds(partial(getattr, model, "efficiency"))
+        played = seconds(model.step)
+        solved = seconds(partial(getattr, model, "efficiency"))
         print(
             f"The optimum of {len(model.users):,} users at {density}/km²: {solved:.2f} s "
             f"(target 10), as long as {solved / played:.1f} rounds of the local game"
@@ -84,7 +85,8 @@ def main():
             for _ in range(ROUNDS)
         ]
         empty, played = map(min, zip(*pairs, strict=True))
-        empty, played = empty / agents, played / len(model.users)
+        empty = empty / agents
+        played = played / len(model.users)
         print(
             f"{model.game.name} game: {played * 1e6:.2f} µs an agent, "
             f"{played / empty:.1f} times an empty shuffle_do ({empty * 1e6:.2f} µs; target 8), "

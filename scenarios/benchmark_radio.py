@@ -31,7 +31,8 @@ def peer(scenario: hetgame.Scenario) -> None:
     import CRRM
 
     drop = radio.draw_drop(scenario, seed=1)
-    sites, users = drop.stations[0], drop.users
+    sites = drop.stations[0]
+    users = drop.users
     parameters = CRRM.Parameters(
         cell_locations=np.column_stack([1000 * sites, np.full(len(sites), 25.0)]),
         ue_initial_locations=np.column_stack([1000 * users, np.full(len(users), 1.5)]),
@@ -52,7 +53,8 @@ def alone(job: str, sites: int, users: int, edge: str = "crop") -> tuple[float, 
 def do_job(job: str, sites: str, users: str, edge: str) -> None:
     if job == "ours":
         ours(uma(4, 10))  # loads the compiled code
-    scenario, repeats = uma(int(sites), int(users), edge), 1 if int(users) > 200_000 else 3
+    scenario = uma(int(sites), int(users), edge)
+    repeats = 1 if int(users) > 200_000 else 3
     seconds = cpu_seconds({"ours": ours, "peer": peer}[job], scenario, repeats=repeats)
     unit = 1 if sys.platform == "darwin" else 1024
     print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9)

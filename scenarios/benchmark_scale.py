@@ -70,7 +70,8 @@ def main() -> None:
     parser.add_argument(
         "--quick", action="store_true", help="a hundredth of the size, in one process"
     )
-    large = 10**4 if (quick := parser.parse_args().quick) else 10**6
+    quick = parser.parse_args().quick
+    large = 10**4 if quick else 10**6
     measure = partial(measure_in, ThreadPoolExecutor if quick else ProcessPoolExecutor)
     side = (large / 100) ** 0.5
     measure("Warming up", simulate, 3, 1)

@@ -20,7 +20,8 @@ def network(seed: int) -> hetgame.Scenario:
     rng = np.random.default_rng(seed)
     densities = 10 ** rng.uniform(-0.5, 1.8, rng.integers(2, 6))
     weights = np.sqrt(densities) / np.sqrt(densities).sum()
-    low, high = rng.uniform(0.1, 0.8), rng.uniform(1.2, 3)
+    low = rng.uniform(0.1, 0.8)
+    high = rng.uniform(1.2, 3)
     users = densities.sum() * 10 ** rng.uniform(-0.5, 2.2)
     tiers = [
         hetgame.Tier(

@@ -8,7 +8,8 @@ import hetgame
 
 
 def study(quick: bool) -> Study:
-    rows, agents = [], 100 if quick else 500
+    rows = []
+    agents = 100 if quick else 500
     for users in (500,) if quick else (3, 10, 30, 100, 200, 300, 500, 1000):
         optimum = hetgame.solve(paper(users), "exact").mean_rate_mbps
         for pricing in ("none", "sps"):

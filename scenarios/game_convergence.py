@@ -14,9 +14,11 @@ LINES = {"sequential": "-", "simultaneous": "o-", "damped": "--", "fictitious": 
 
 def games(dynamics: str, agents: int, quick: bool) -> DataFrame:
     """The histories of all seeds, from random starts."""
+    rounds = 150 if agents == 1000 else 1000
+    if quick:
+        rounds = 30
     tables = []
     for seed in seeds(quick):
-        rounds = 30 if quick else 150 if agents == 1000 else 1000
         facts = {"dynamics": dynamics, "agents": agents, "seed": seed}
         game = hetgame.play(paper(100), start="random", max_rounds=rounds, **facts)
         ends = {"status": game.status, "matches_design": game.matches_design}

@@ -7,7 +7,8 @@ from pandas import concat
 import hetgame
 from hetgame.report.figures import draw_shares
 
-ARRIVAL, DELAY = 15, 10
+ARRIVAL = 15
+DELAY = 10
 
 
 def study(quick: bool) -> Study:

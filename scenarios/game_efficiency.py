@@ -41,7 +41,8 @@ def optimum_among_cells(design: hetgame.Design, seed: int, cells: int) -> float:
     threshold = world.sir_threshold
     exponent = world.path_loss_exponent
     shifts = drop.period_km * np.array(list(product(range(-4, 5), repeat=2)))
-    numbers, rates = [], []
+    numbers = []
+    rates = []
     first_cell = 0
     for tier, stations, plan in zip(world.tiers, drop.stations, design.tiers, strict=True):
         copies = (stations + shifts[:, None]).reshape(-1, 2)

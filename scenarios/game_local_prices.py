@@ -36,7 +36,8 @@ def study(quick: bool) -> Study:
     figure, (ax,) = panels(1)
     for index, (tier, own) in enumerate(data.groupby("tier", sort=False)):
         misses = summary(own, "pricing", "miss").reindex(LABELS)
-        places, colour = np.arange(len(LABELS)) + 0.22 * (index - 1), tier_colour(index)
+        places = np.arange(len(LABELS)) + 0.22 * (index - 1)
+        colour = tier_colour(index)
         ax.plot(
             own.pricing.map(dict(zip(LABELS, places + 0.07, strict=True))),
             own.miss,

@@ -3,7 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
-from scipy.special import stdtrit
+
+from hetgame.statistics import student_margin
 
 
 def seeds(quick: bool, count: int = 10) -> range:
@@ -14,7 +15,7 @@ def seeds(quick: bool, count: int = 10) -> range:
 def summary(data: DataFrame, by: str | list[str], column: str) -> DataFrame:
     """The `mean` of a column over the seeds, and the `margin` of its 95% interval (Student's t)."""
     groups = data.groupby(by, sort=False)[column]
-    margin = stdtrit(groups.count() - 1, 0.975) * groups.sem()
+    margin = student_margin(groups.sem(), groups.count())
     return DataFrame({"mean": groups.mean(), "margin": margin})
 
 
@@ -22,7 +23,8 @@ def draw_mean(ax: Axes, data: DataFrame, x: str, y: str, line: str = "-", **styl
     """The mean of `y` against `x`, in a band that is its 95% interval."""
     rows = summary(data, x, y).sort_index()
     (curve,) = ax.plot(rows.index, rows["mean"], line, markerfacecolor="none", **style)
-    low, high = rows["mean"] - rows.margin, rows["mean"] + rows.margin
+    low = rows["mean"] - rows.margin
+    high = rows["mean"] + rows.margin
     ax.fill_between(rows.index, low, high, color=curve.get_color(), alpha=0.2, linewidth=0)
 
 

@@ -14,7 +14,8 @@ from hetgame.report.style import log_ticks
 def random_network(count: int, rng: np.random.Generator) -> hetgame.Scenario:
     """Spectrum limits rise with density, and users are 1.1 to 4 times the threshold density."""
     density = np.sort(10 ** rng.uniform(0, 1.5, count))
-    low, high = np.sort(rng.uniform(0.2, 1, count)), np.sort(rng.uniform(1, 2, count))
+    low = np.sort(rng.uniform(0.2, 1, count))
+    high = np.sort(rng.uniform(1, 2, count))
     tiers = [
         hetgame.Tier(
             name=f"tier{k}",

@@ -21,7 +21,9 @@ def study(quick: bool) -> Study:
     for axes, (name, case) in zip(figure.subplots(2, 3, sharey=True), CASES.items(), strict=True):
         found = hetgame.simulate(name, drops=5 if quick else 100).percentiles
         for ax, (level, label) in zip(axes, LEVELS.items(), strict=True):
-            theirs, ours, percent = reference[case][level], getattr(found, level), found.percent
+            theirs = reference[case][level]
+            ours = getattr(found, level)
+            percent = found.percent
             ax.fill_betweenx(
                 percent, theirs["min"], theirs["max"], color="0.85", label="Companies' range"
             )

@@ -38,7 +38,8 @@ PANELS = {
 
 def measure(scenario: hetgame.Scenario, seed: int, quick: bool) -> dict[str, float]:
     """Each conclusion's figure, in percent. Tuning is left out of a quick run."""
-    shared, drops = scenario.changed(each("band", "one", "one", "one")), 1 if quick else 20
+    shared = scenario.changed(each("band", "one", "one", "one"))
+    drops = 1 if quick else 20
     plain, ssaua = hetgame.compare(scenario, methods=["ssaua"], drops=drops, seed=seed).methods
     sharing = hetgame.simulate(shared, method="max-power", drops=drops, seed=seed)
     game = hetgame.play(scenario, design=ssaua.design, game="local", pricing="sps", seed=seed)

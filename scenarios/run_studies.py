@@ -35,7 +35,8 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--quick", action="store_true", help="few points, drops and agents")
     parser.add_argument("--out", type=Path, default=Path("studies"), help="default: %(default)s")
     options = parser.parse_args(arguments)
-    if unknown := [name for name in options.names if name not in STUDIES]:
+    unknown = [name for name in options.names if name not in STUDIES]
+    if unknown:
         parser.error(f"no study is called {unknown[0]!r}; choose from {', '.join(STUDIES)}")
     for name in options.names or STUDIES:
         try:

@@ -77,7 +77,8 @@ class Picture:
 
     def _paint_background(self) -> None:
         with with_fonts(self.figure):
-            if not self._limits and (legend := self.axes[0].get_legend()):
+            legend = self.axes[0].get_legend()
+            if legend and not self._limits:
                 room = (legend.get_window_extent().height + 8) / self.figure.bbox.height
                 self.figure.subplots_adjust(top=max(1 - room, 0.5))
             self._canvas.draw()
@@ -89,7 +90,9 @@ class Map(Picture):
 
     def __init__(self, sample: Sample, look: Look) -> None:
         super().__init__(_SQUARE, left=0.13, bottom=0.1, right=0.81 if look.by_rate else 0.97)
-        self.sample, self.look, ax = sample, look, self.axes[0]
+        self.sample = sample
+        self.look = look
+        ax = self.axes[0]
         self._by_tier = figures.draw_map(
             ax, sample.world, sample.drop, sample.design.bias, _USERS_SHOWN[look.whole], look.whole
         )
@@ -100,7 +103,8 @@ class Map(Picture):
 
     def _prepare_for_rates(self) -> None:
         """Add a scale, and take the tiers' colours away, which would be taken for rates."""
-        ax, users = self.axes[0], self.sample.drop.users
+        ax = self.axes[0]
+        users = self.sample.drop.users
         self._shown = KDTree(users).query(np.asarray(self._dots.get_offsets()))[1]
         self._dots.set(sizes=[7 if self.look.whole else 12])
         cells = ax.images[0]
@@ -138,11 +142,14 @@ class Rates(Picture):
     def __init__(self, sample: Sample) -> None:
         super().__init__((5.0, 2.7), left=0.13, bottom=0.18)
         low, high = _rate_range(sample, 0.005)
-        self._sample, self._range = sample, (low / 4, high * 4)
+        self._sample = sample
+        self._range = (low / 4, high * 4)
 
     def show(self) -> None:
         """Draw the rates as they stand."""
-        sample, ax, counted = self._sample, self.axes[0], self._sample.drop.sampled
+        sample = self._sample
+        ax = self.axes[0]
+        counted = self._sample.drop.sampled
         self.erase_lines()
         curves = {"Now": sample.now, "As designed": sample.designed, "No bias": sample.unbiased}
         if counted.any():
@@ -161,7 +168,8 @@ class Convergence(Picture):
 
     def show(self, model: HetNetModel, history: DataFrame, marks: Sequence[int]) -> None:
         """Draw the rounds so far, with a line before each round in `marks`."""
-        first, last = 0, 10 * 2 ** math.ceil(math.log2(max((model.round + 1) / 10, 1)))
+        first = 0
+        last = 10 * 2 ** math.ceil(math.log2(max((model.round + 1) / 10, 1)))
         if model.status == "cycling":  # the latest rounds, or the swings would run together
             width = _CYCLE_WINDOW * math.ceil((model.cycle_length or 1) / 5)
             first = max(model.round // width - 1, 0) * width
@@ -175,14 +183,13 @@ class Convergence(Picture):
             target = model.readings[f"target_{tier}"]
             line.set_data(
                 [*shown["round"], model.round + 0.5, last],
-                [*shown[f"target_{tier}"], *[target] * 2],
+                [*shown[f"target_{tier}"], target, target],
             )
         self._show_score(shown)
         figures.draw_exploitability(gains, _on_a_steady_scale(shown, model.game.mixed))
         ticks = gains.get_yticks()
-        gains.set(
-            ylabel="", ylim=(ticks[0] / (gap := (ticks[1] / ticks[0]) ** 0.4), ticks[-1] * gap)
-        )
+        room = (ticks[1] / ticks[0]) ** 0.4  # beyond the outer ticks, on the logarithmic scale
+        gains.set(ylabel="", ylim=(ticks[0] / room, ticks[-1] * room))
         gains.tick_params("y", labelsize="small")
         gains.set_title(figures.GAIN_LABEL, loc="left", fontsize="medium", pad=3, y=1)
         for ax in self.axes:
@@ -194,7 +201,8 @@ class Convergence(Picture):
     def _show_score(self, history: DataFrame) -> None:
         ax = self.axes[1]
         if "efficiency" in history:
-            title, values = "Efficiency, measured on this drop", history["efficiency"].to_numpy()
+            title = "Efficiency, measured on this drop"
+            values = history["efficiency"].to_numpy()
             late = values[min(len(values) // 2, 5) :]  # a poor start would flatten the rest
             worst = late[np.isfinite(late)].min(initial=1)
             low = next((low for low in (0.95, 0.9, 0.8, 0.6) if low <= worst), 0)
@@ -204,7 +212,8 @@ class Convergence(Picture):
             title = "Mean rate, by the formula (Mbit/s)"
             values = history["mean_rate_mbps"].to_numpy()
             unit = round_up(values.max() / 10)
-            low, top = unit * (values.min() // unit), unit * (values.max() // unit + 1)
+            low = unit * (values.min() // unit)
+            top = unit * (values.max() // unit + 1)
         ax.plot(history["round"], values, ".-" if len(values) < 80 else "-", color=curve_colour(0))
         ax.set_ylim(low - 0.08 * (top - low), top + 0.08 * (top - low))
         ax.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
@@ -248,7 +257,8 @@ class Gallery:
         marks: Sequence[int] = (),
     ) -> dict[str, str]:
         """Each picture's data address, by name."""
-        look, biases = look or Look(), model.biases()
+        look = look or Look()
+        biases = model.biases()
         before = self._map.sample if self._map else None
         if before is None or not before.holds_for(model):
             self.sample = Sample(model, before)

@@ -10,16 +10,18 @@ import numpy as np
 from hetgame.app.sample import Sample
 from hetgame.design.predictions import SPS_DOUBT
 from hetgame.game import GameResult, HetNetModel
-from hetgame.report.text import Table, counted, number
+from hetgame.report.text import Table, counted, number, share
+from hetgame.wording import figure, percent, percent_at_least
 
 YOURS = "yours"
 """The method of a design whose bias a slider has changed."""
 
 _UNSETTLED = {
     "running": "Not an equilibrium yet",
-    "cycling": "No equilibrium: play goes round in a cycle",
-    "out of rounds": "No equilibrium within the rounds allowed",
+    "cycling": "Not at equilibrium: play goes round in a cycle",
+    "out of rounds": "Not at equilibrium within the rounds allowed",
 }
+_FULL_EFFICIENCY = "100% is the best choice of tiers, with one cell for each"
 _BY_HAND = "by hand"
 _POLICIES = {"sps": "SPS", "fixed": _BY_HAND}
 _HEADER = [
@@ -65,8 +67,10 @@ class Scores:
     def note(self, model: HetNetModel) -> None:
         """Count the game as it stands, if it is at rest."""
         if model.world is not self._world:
-            self._world, self.best = model.world, {}
-        if model.readings["settled"] and (score := model.efficiency) is not None:
+            self._world = model.world
+            self.best = {}
+        score = model.efficiency if model.readings["settled"] else None
+        if score is not None:
             name = _BY_HAND if model.design.method == YOURS else _policy(model)
             self.best[name] = max(score, self.best.get(name, 0))
 
@@ -78,16 +82,11 @@ def _policy(model: HetNetModel) -> str:
 
 def read_out(model: HetNetModel, result: GameResult, sample: Sample, scores: Scores) -> Readout:
     """The text for a model, its result, and the sample of its drop."""
-    design, world = model.design, model.world
+    design = model.design
+    world = model.world
     outdated = design.scenario != world
     regime = f"{design.regime} regime, " if design.regime and not outdated else ""
-    which = "the designed one" if result.matches_design else "not the designed one"
-    state = _UNSETTLED.get(result.status, f"At equilibrium: {which}")
-    if result.converged and result.game == "average" and not world.is_poisson:
-        state += ", by the formula"
-    if result.status == "running" and result.dynamics in ("logit", "bandit"):
-        state = "Not an equilibrium: users keep trying tiers"
-    users = f"{float(f'{world.user_density_per_km2:.4g}'):,g} users/km²"
+    users = f"{figure(world.user_density_per_km2, 4)} users/km²"
     warnings = [w for w in result.warnings if w != SPS_DOUBT or result.pricing == "sps"]
     if outdated:
         due = min(model.operator.redesign_rounds, default=model.round + 1)
@@ -96,16 +95,15 @@ def read_out(model: HetNetModel, result: GameResult, sample: Sample, scores: Sco
             "The design and its targets were made for the network before the last change. "
             f"The operator designs again in round {due}.",
         )
-    met = result.converged and result.matches_design
-    rows = [
-        [plan.name, *map(number, (plan.spectrum_mhz, plan.bias_db))]
-        + [f"{share:.2%}" for share in (now.target_share, now.association_share)]
-        + ["closed" if math.isinf(now.surcharge) else number(now.surcharge)]
-        for plan, now in zip(design.tiers, result.tiers, strict=True)
-    ]
+    rows = []
+    for plan, now in zip(design.tiers, result.tiers, strict=True):
+        designed = [number(plan.spectrum_mhz), number(plan.bias_db)]
+        shares = [share(now.target_share), share(now.association_share)]
+        surcharge = "closed" if math.isinf(now.surcharge) else number(now.surcharge)
+        rows.append([plan.name, *designed, *shares, surcharge])
     return Readout(
-        status=f"Round {result.rounds} · {regime}{users} · {state}",
-        tone="moving" if result.status == "running" else "met" if met else "missed",
+        status=f"Round {result.rounds} · {regime}{users} · {_state(model, result)}",
+        tone=_tone(result),
         verdict=result.verdict,
         warnings=tuple(dict.fromkeys(warnings)),
         figures=(*_measured(result, sample, scores), *_by_formula(model, result, outdated)),
@@ -115,15 +113,37 @@ def read_out(model: HetNetModel, result: GameResult, sample: Sample, scores: Sco
     )
 
 
+def _state(model: HetNetModel, result: GameResult) -> str:
+    """Whether the users are at an equilibrium, with whatever qualifies that."""
+    if result.status == "running" and result.dynamics in ("logit", "bandit"):
+        return "Not an equilibrium: users keep trying tiers"
+    if result.status in _UNSETTLED:
+        return _UNSETTLED[result.status]
+    if result.fixed_agents == result.agents:
+        return "No user is free to move"
+    which = "the designed one" if result.matches_design else "not the designed one"
+    state = f"At equilibrium: {which}"
+    if result.game == "average" and not model.world.is_poisson:
+        state += ", by the formula"
+    return state
+
+
+def _tone(result: GameResult) -> str:
+    if result.status == "running":
+        return "moving"
+    return "met" if result.converged and result.matches_design else "missed"
+
+
 def _mbps(rate: SupportsFloat) -> str:
     return f"{number(float(rate))} Mbit/s"
 
 
 def _measured(result: GameResult, sample: Sample, scores: Scores) -> Iterator[Figure]:
     if result.efficiency is not None and len(result.tiers) > 1:
-        best = ", ".join(f"{name} {score:.2%}" for name, score in scores.best.items())
-        beside = f"Best at rest: {best}" if best else "100% is the best choice of tiers"
-        value = "at least " * (not result.optimum_exact) + f"{result.efficiency:.2%}"
+        best = ", ".join(f"{name} {percent(score)}" for name, score in scores.best.items())
+        beside = f"Best at rest: {best}" if best else _FULL_EFFICIENCY
+        worded = percent if result.optimum_exact else percent_at_least
+        value = worded(result.efficiency)
         yield Figure("Efficiency, measured on this drop", value, beside)
     now, designed = (rates[sample.drop.sampled] for rates in (sample.now, sample.designed))
     if not now.size:
@@ -138,7 +158,8 @@ def _by_formula(model: HetNetModel, result: GameResult, outdated: bool) -> Itera
     """The payoff of the game on averages, which is the formula whatever the layout."""
     if result.game != "average":
         return
-    world, predicted = model.world, model.design.mean_rate_mbps
+    world = model.world
+    predicted = model.design.mean_rate_mbps
     if not world.is_poisson:
         beside = "For Poisson tiers, not for this layout"
     elif result.agents <= (result.spectral_radius or 0) + 1:

@@ -15,16 +15,19 @@ class Sample:
     """
 
     def __init__(self, model: HetNetModel, before: "Sample | None" = None) -> None:
-        self.world, self.design = model.world, model.design
+        self.world = model.world
+        self.design = model.design
         self.drop: radio.Drop
         self._links: radio.Links
         if before is not None and before.world is self.world:
-            self.drop, self._links = before.drop, before._links
+            self.drop = before.drop
+            self._links = before._links
         else:
             self.drop = model.drop or radio.draw_drop(self.world, model.game_seed)
             self._links = radio.link_table(self.world, self.drop)
         self._alone = self._links.rates_alone(self.world, self.design.spectrum_share)
-        self.designed = self.now = self._rates_under(self.design.bias)
+        self.designed = self._rates_under(self.design.bias)
+        self.now = self.designed
         self.unbiased = self._rates_under(np.ones(len(self.world.tiers)))
 
     def holds_for(self, model: HetNetModel) -> bool:

@@ -64,9 +64,12 @@ class Session:
         look: Look | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.settings, self.options = settings, options_of(settings, base)
-        self.scenario, self.look = scenario_of(base, settings), look or Look()
-        self.placed = world = radio.place(self.scenario, like=like)
+        self.settings = settings
+        self.options = options_of(settings, base)
+        self.scenario = scenario_of(base, settings)
+        self.look = look or Look()
+        world = radio.place(self.scenario, like=like)
+        self.placed = world
         _require_small("user_density_per_km2", world.mean_users)
         _require_small("agents", self.options.get("agents", 0))
         recipe = {k: v for k, v in self.options.items() if k in options.DESIGN_OPTIONS}
@@ -77,7 +80,8 @@ class Session:
         rules = {k: v for k, v in self.options.items() if k in options.GAME_OPTIONS}
         self.model = HetNetModel(world, rng=recipe["seed"], design=shelf["design"], **rules)
         self._before_crowds: list[float] = []
-        self._gallery, self._scores = Gallery(), Scores()
+        self._gallery = Gallery()
+        self._scores = Scores()
         self.refresh()
 
     @property
@@ -132,7 +136,10 @@ class Session:
     def switch_surcharges(self) -> None:
         """Turn the surcharges off, or back on."""
         chosen = self.options["pricing"]
-        self._set_pricing("none" if self.priced else "sps" if chosen == "none" else chosen)
+        if self.priced:
+            self._set_pricing("none")
+        else:
+            self._set_pricing("sps" if chosen == "none" else chosen)
 
     def _set_pricing(self, pricing: Any) -> None:
         self.model.apply_event(Event(round=self.model.round + 1, pricing=pricing))
@@ -152,7 +159,8 @@ class Session:
 
     def set_surcharge(self, tier: int, mbps: float) -> None:
         """Post one tier's surcharge by hand. The others stay where they are."""
-        posted, policy = self.model.surcharges.tolist(), self.model.operator.pricing.name
+        posted = self.model.surcharges.tolist()
+        policy = self.model.operator.pricing.name
         posted[tier] = mbps
         self.model.post_surcharges(posted)
         if policy in options.PRICING.choices:
@@ -160,7 +168,8 @@ class Session:
 
     def set_bias(self, tier: int, db: float) -> None:
         """Set one tier's designed bias by hand. The targets and a policy's prices follow."""
-        before, levels = self.model.design, self.bias_db
+        before = self.model.design
+        levels = self.bias_db
         levels[tier] = db
         by_name = dict(zip(self.scenario.names, levels, strict=True))
         self.model.set_design(before.changed(bias_db=by_name, name=YOURS))
@@ -177,12 +186,15 @@ class Session:
 
     def refresh(self) -> None:
         """Take the verdict and draw the pictures, so that they all speak of one moment."""
-        model, result = self.model, self.model.result()
+        model = self.model
+        result = self.model.result()
         marks = [change.event.round for change in model.changes]
         pictures = self._gallery.draw(model, result.history, self.look, marks)
         self._scores.note(model)
         self.readout = read_out(model, result, self._gallery.sample, self._scores)
-        self.result, self.design, self.pictures = result, model.design, pictures
+        self.result = result
+        self.design = model.design
+        self.pictures = pictures
         if not self._priced_by_hand:
             highest = model.surcharges[np.isfinite(model.surcharges)].max()
             usual = result.rate_median_mbps

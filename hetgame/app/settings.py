@@ -58,7 +58,9 @@ def settings_of(scenario: Scenario, seed: int) -> Settings:
 
 def _sharing(scenario: Scenario) -> str:
     bands = scenario.bands
-    return "split" if not bands.shared else "shared" if len(bands.low) == 1 else _AS_WRITTEN
+    if not bands.shared:
+        return "split"
+    return "shared" if len(bands.low) == 1 else _AS_WRITTEN
 
 
 def label_of(key: str) -> str:
@@ -129,7 +131,8 @@ def _changed(base: Scenario, settings: Settings) -> Scenario:
         for key, value in settings.items()
         if key not in _OPTION_LABELS and value != start.get(key)
     }
-    if (bands := changes.pop("bands", None)) is not None:
+    bands = changes.pop("bands", None)
+    if bands is not None:
         require_choice("bands", bands, choices_of(base, "bands"))
         for tier, carrier in zip(base.tiers, base.carriers_ghz.tolist(), strict=True):
             changes[f"tiers.{tier.name}.band"] = "shared" if bands == "shared" else None

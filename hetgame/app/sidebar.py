@@ -123,7 +123,9 @@ def Field(visit: Visit, key: str, value: Any, choices: tuple[str, ...]) -> None:
     if choices:
         solara.v.Select(items=list(choices), v_model=value, on_v_model=change, **look)
         return
-    written = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    written = "" if value is None else str(value)
+    if isinstance(value, float):
+        written = f"{value:.10g}"
     shown = typed if typed and parse_value(typed) == value else written
     solara.v.TextField(v_model=shown, on_v_model=change, placeholder=_IF_EMPTY.get(key, ""), **look)
 

@@ -75,16 +75,23 @@ class Visit:
     def __init__(self, scenarios: Mapping[str, Scenario], start: Draft) -> None:
         self.scenarios = scenarios
         self.session: Session | None = None
-        self.draft, self.applied = solara.Reactive(start), solara.Reactive(start)
+        self.draft = solara.Reactive(start)
+        self.applied = solara.Reactive(start)
         self.frame: solara.Reactive[Frame | None] = solara.Reactive(None)
         self.desk: solara.Reactive[Desk | None] = solara.Reactive(None)
-        self.look, self.pace = solara.Reactive(Look()), solara.Reactive(1)
-        self.busy, self.error = solara.Reactive(""), solara.Reactive("")
+        self.look = solara.Reactive(Look())
+        self.pace = solara.Reactive(1)
+        self.busy = solara.Reactive("")
+        self.error = solara.Reactive("")
         self.starts = solara.Reactive(0)
         """How many demonstrations have asked for Play to be pressed."""
-        self.present, self._lesson, self._clicks = True, "", 0
-        self._worker, self._done = ThreadPoolExecutor(1), Event()
-        self._last = self._asked = self._worker.submit(lambda: None)  # of all work, of clicks
+        self.present = True
+        self._lesson = ""
+        self._clicks = 0
+        self._worker = ThreadPoolExecutor(1)
+        self._done = Event()
+        self._last = self._worker.submit(lambda: None)  # the latest of all work
+        self._asked = self._last  # the latest that a click asked for
         self._failed = False  # a round that failed is not tried again until the next click
         self._caller: Thread | None = None
         self._stopped_loop: Thread | None = None
@@ -97,7 +104,8 @@ class Visit:
 
     def choose(self, scenario: str) -> None:
         """Fill the draft with another scenario's own settings."""
-        if scenario != (draft := self.draft.peek()).scenario:
+        draft = self.draft.peek()
+        if scenario != draft.scenario:
             settings = settings_of(self.scenarios[scenario], draft.settings["seed"])
             self.draft.set(Draft(scenario, settings))
 
@@ -109,7 +117,8 @@ class Visit:
 
     def demonstrate(self, shown: Demonstration) -> None:
         """Set a demonstration up, and have it played."""
-        self.draft.set(draft := Draft(demonstrations.SCENARIO, shown.settings))
+        draft = Draft(demonstrations.SCENARIO, shown.settings)
+        self.draft.set(draft)
         self._submit(partial(self._start, draft, shown), _SETTING_UP)
 
     def click(self, action: Callable[[Session], None], busy: str = "Making the change") -> None:
@@ -129,7 +138,8 @@ class Visit:
 
     def step(self) -> None:
         """Have the rounds to the next picture played, once the last ones have been."""
-        if (caller := current_thread()) is self._stopped_loop:
+        caller = current_thread()
+        if caller is self._stopped_loop:
             return
         self._caller = caller
         self._done.clear()
@@ -162,7 +172,8 @@ class Visit:
     def _submit(self, work: Callable[[], None], busy: str = "") -> None:
         """Queue some work. What may take long has a `busy` message."""
         with suppress(RuntimeError):  # the visitor has left
-            self._last = queued = self._worker.submit(self._run, work, busy)
+            queued = self._worker.submit(self._run, work, busy)
+            self._last = queued
             queued.add_done_callback(lambda _: self._done.set())
             if busy:
                 self._asked = queued
@@ -171,7 +182,8 @@ class Visit:
         if busy:
             self.error.set("")
             self.busy.set(f"{busy}…")
-        before, self._failed = self.session, False
+        before = self.session
+        self._failed = False
         try:
             try:
                 work()
@@ -212,7 +224,8 @@ class Visit:
             self.starts.set(self.starts.peek() + 1)
 
     def _show(self, fresh: bool) -> None:
-        if (session := self.session) is None:
+        session = self.session
+        if session is None:
             return
         if not fresh:
             session.look = self.look.peek()

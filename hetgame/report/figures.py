@@ -28,9 +28,11 @@ def _round_axis(ax: Axes) -> None:
 
 def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
     """Each tier's share of the users by round, against the operator's target."""
-    rounds, every = history["round"], math.ceil(len(history) / _MOST_MARKS)
+    rounds = history["round"]
+    every = math.ceil(len(history) / _MOST_MARKS)
     for k, name in enumerate(names):
-        colour, label = tier_colour(k), literal(name)
+        colour = tier_colour(k)
+        label = literal(name)
         marks: dict[str, Any] = {
             "marker": tier_marker(k),
             "ms": 4,
@@ -57,7 +59,8 @@ def draw_exploitability(ax: Axes, history: DataFrame) -> None:
     """The most that any user gains by deviating, by round. Zero has a tick below all others."""
     gains = history["exploitability_mbps"].to_numpy()
     seen = gains[gains > LEAST_GAIN_MBPS] if (gains > LEAST_GAIN_MBPS).any() else np.ones(1)
-    low, high = math.floor(math.log10(seen.min())), math.ceil(math.log10(seen.max()))
+    low = math.floor(math.log10(seen.min()))
+    high = math.ceil(math.log10(seen.max()))
     step = math.ceil((high - low + 1) / 6)
     ticks = 10.0 ** np.arange(high, low - 2 * step, -step)[::-1]
     zeros = gains <= LEAST_GAIN_MBPS
@@ -78,7 +81,8 @@ def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
     Earlier curves are wider, so that a later one that agrees with them hides none. A curve starts
     at the share of users who have no rate.
     """
-    levels, lows = np.linspace(0.002, 0.998, 499), []
+    levels = np.linspace(0.002, 0.998, 499)
+    lows = []
     for index, (label, values) in enumerate(rates.items()):
         quantiles = np.quantile(np.asarray(values), levels)
         served = quantiles > 0
@@ -87,7 +91,9 @@ def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
         look: dict[str, Any] = {"color": curve_colour(index), "lw": width, "label": literal(label)}
         ax.plot(quantiles[served], levels[served], style, **look)
         if served.any():
-            if (top := quantiles[-1]) < 100 * (low := quantiles[served][0]):
+            top = quantiles[-1]
+            low = quantiles[served][0]
+            if top < 100 * low:
                 # Two decades at least, or rates that are all alike would show their rounding.
                 middle = np.sqrt(low * top)
                 ax.update_datalim([(middle / 10, 0), (middle * 10, 1)])

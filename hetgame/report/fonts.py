@@ -40,9 +40,11 @@ def fit_fonts(figure: Figure) -> bool:
         foreign = [letter for letter in text.get_text() if not _is_usual(letter)]
         families = {letter: _family_with(letter) for letter in foreign}
         missing.update(letter for letter, family in families.items() if family is None)
-        if found := [family for family in families.values() if family]:
+        found = [family for family in families.values() if family]
+        if found:
             text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *found])))
-    if new := missing - _warned:
+    new = missing - _warned
+    if new:
         _warned.update(new)
         warnings.warn(
             f"No installed font has {''.join(sorted(new))[:20]!r}, so figures show boxes in its "

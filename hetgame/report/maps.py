@@ -32,7 +32,8 @@ def _middle(scenario: Scenario, drop: radio.Drop) -> tuple[float, float, float, 
         middle = stations[tree.query(np.median(stations, axis=0))[1]]
         reach = tree.query(middle, [_STATIONS_IN_VIEW], p=np.inf)[0]
         half = np.full(2, min(reach[0], max(right - left, top - bottom) / 2))
-    (left, bottom), (right, top) = middle - half, middle + half
+    left, bottom = middle - half
+    right, top = middle + half
     return left, right, bottom, top
 
 
@@ -51,7 +52,8 @@ def draw_map(
     Where there are fewer agents than users, the users take the agents' biases in turn.
     """
     scenario = radio.place(scenario)
-    left, right, bottom, top = view = drop.extent if whole else _middle(scenario, drop)
+    view = drop.extent if whole else _middle(scenario, drop)
+    left, right, bottom, top = view
     x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
     tier, station = radio.serving_cells(
         scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()])

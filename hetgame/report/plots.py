@@ -29,12 +29,17 @@ def plot_map(
     """The stations, cells and users in the middle of one drop, or in the `whole` of it.
 
     The drop is number `drop` of `seed`, which by default is the simulation's own.
+
+    >>> design = hetgame.solve(hetgame.load_scenario("paper", {"area.side_km": 1}))
+    >>> hetgame.plot_map(design).savefig("map.png")
     """
     _require("plot_map", result, Design, Simulation)
     if isinstance(result, Simulation):
-        design, usual_seed = result.design, result.seed
+        design = result.design
+        usual_seed = result.seed
     else:
-        design, usual_seed = result, DEFAULT_SEED
+        design = result
+        usual_seed = DEFAULT_SEED
     drawn = radio.draw_drop(design.scenario, usual_seed if seed is None else seed, drop)
     ax = _axes(ax, size=(4.8, 4.9))
     figures.draw_map(ax, design.scenario, drawn, design.bias, whole=whole)
@@ -47,6 +52,9 @@ def plot_convergence(
     """A game by round: the tiers' shares of the users, and the most that one gains by deviating.
 
     The shares go on `ax` and the gain on `gain_ax`. With neither given, a new figure has both.
+
+    >>> hetgame.plot_convergence(hetgame.play("paper", agents=50)).axes[0].get_ylabel()
+    'Share of users'
     """
     _require("plot_convergence", result, GameResult)
     if ax is None and gain_ax is None:
@@ -66,6 +74,11 @@ def plot_rates(
 
     A comparison has a curve for each method, or for each of several scenarios. A local game has
     selfish and obedient users.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> figure = hetgame.plot_rates(hetgame.compare(town, methods=["fair"], drops=2))
+    >>> [curve.get_label() for curve in figure.axes[0].lines]
+    ['max-power', 'fair']
     """
     _require("plot_rates", result, Simulation, Comparison, GameResult, Mapping)
     curves: Mapping[str, ArrayLike]
@@ -83,7 +96,8 @@ def plot_rates(
         curves = {"Selfish users": _rates(result), "Obedient users": result.obedient.rates_mbps}
     else:
         curves = {"Agents' mean rates, by formula": _rates(result)}
-    figures.draw_rate_distribution(ax := _axes(ax), curves)
+    ax = _axes(ax)
+    figures.draw_rate_distribution(ax, curves)
     return _figure_of(ax)
 
 

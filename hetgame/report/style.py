@@ -63,7 +63,9 @@ class _LogTicks(Formatter):
             if self.zero_at and x < self.zero_at * 1.001:
                 return "0"
             digits, power = f"{x:.0e}".split("e")
-            raised = f"{digits}×" * (digits != "1") + "10" + str(int(power)).translate(_RAISED)
+            raised = "10" + str(int(power)).translate(_RAISED)
+            if digits != "1":
+                raised = f"{digits}×{raised}"
             return f"{x:g}" if plain else raised
 
         return [label(x) for x in values]
@@ -95,7 +97,8 @@ def new_figure(
 
 def figure_kind(option: str, path: Path) -> str:
     """The format that a figure's file name asks for."""
-    if (kind := path.suffix[1:].lower()) not in _UNDATED:
+    kind = path.suffix[1:].lower()
+    if kind not in _UNDATED:
         raise InputError(f"{option} {path}: the name must end in .png, .pdf or .svg")
     return kind
 

@@ -207,7 +207,8 @@ def _dress_y(ax: Axes, values: pd.Series, column: str) -> None:
         log_ticks(ax.yaxis)
         return
     ax.ticklabel_format(axis="y", useOffset=False)
-    low, high = values.min(), values.max()
+    low = values.min()
+    high = values.max()
     whole = (values.dropna() % 1 == 0).all()
     if whole and values.notna().any():
         ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
@@ -229,9 +230,12 @@ def _draw_line(
         return _numbers(rows[name]).groupby(rows["_x"])
 
     spread = _over_seeds(rows, ["_x"], column).sort_index()
-    mean, low, high = spread["mean"], spread["low"], spread["high"]
+    mean = spread["mean"]
+    low = spread["low"]
+    high = spread["high"]
     if column == "mean_rate_mbps" and "mean_rate_ci95_low_mbps" in rows and len(mean) == len(rows):
-        low, high = by_x("mean_rate_ci95_low_mbps").min(), by_x("mean_rate_ci95_high_mbps").max()
+        low = by_x("mean_rate_ci95_low_mbps").min()
+        high = by_x("mean_rate_ci95_high_mbps").max()
     colour = curve_colour(index)
     style = _LINES[index // 5 % len(_LINES)] if joined else ""
     ax.update_datalim([(x, 0) for x in mean.index], updatey=False)

@@ -7,6 +7,7 @@ import pytest
 
 import hetgame
 from hetgame.app.demonstrations import DEMONSTRATIONS
+from hetgame.wording import percent
 
 pytestmark = pytest.mark.usefixtures("no_paint")
 
@@ -73,8 +74,8 @@ def test_sps_can_be_beaten_by_hand_and_the_scores_belong_to_one_drop(start, fini
     session.set_surcharge(2, 8.0)
     figure = finish(session)[EFFICIENCY]
     assert session.result.efficiency < sps < best
-    assert figure.value == f"{session.result.efficiency:.2%}"
-    assert figure.beside == f"Best at rest: SPS {sps:.2%}, by hand {best:.2%}"
+    assert figure.value == percent(session.result.efficiency)
+    assert figure.beside == f"Best at rest: SPS {percent(sps)}, by hand {percent(best)}"
     session.send_crowd()
     assert "SPS" not in finish(session)[EFFICIENCY].beside
 

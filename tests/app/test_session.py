@@ -126,7 +126,7 @@ def test_a_cycle_goes_on_one_round_at_a_time_and_is_no_equilibrium(start, finish
     finish(session)
     shares = [session.model.game.shares()]
     for _ in range(2):
-        assert session.moving and "No equilibrium" in session.status
+        assert session.moving and "Not at equilibrium" in session.status
         session.step(20)
         session.refresh()
         shares.append(session.model.game.shares())
