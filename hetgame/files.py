@@ -11,6 +11,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -26,7 +27,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_HEAD_BYTES = 200
+_GUESSES_KEPT = 200
+_GUESS_BYTES = 1000
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _GUESSED = (
     "The file is not Unicode, so it was read as Windows-1252. If {!r} looks wrong, save the file "
@@ -34,29 +38,79 @@ _GUESSED = (
 )
 
 
-def text_lines(stream: io.BufferedReader, longest_mb: int = LONGEST_LINE_MB) -> Iterator[str]:
+@dataclass
+class Decoding:
+    """The `encoding` that the user gave for a file, if any, and what reading it has met.
+
+    `guessed` has the first lines that were no UTF-8, and `met_utf8` says whether others were.
+
+    >>> decoding = Decoding()
+    >>> decode_text(b"K\\xf6ln", decoding=decoding), decoding.guessed
+    ('Köln', [b'K\\xf6ln'])
+    """
+
+    encoding: str | None = None
+    guessed: list[bytes] = field(default_factory=list)
+    met_utf8: bool = False
+
+    def guess(self, data: bytes) -> str:
+        """Text that may be UTF-8, and is otherwise read as Windows-1252."""
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            if len(self.guessed) < _GUESSES_KEPT:
+                self.guessed.append(data[:_GUESS_BYTES])
+            return data.decode("cp1252", errors="replace")
+        self.met_utf8 |= not text.isascii()
+        return text
+
+
+def _unicode_form(head: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the nulls between the letters of UTF-16."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    if head.count(0) > len(head) / 8:
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return None
+
+
+def text_lines(
+    stream: io.BufferedReader, longest_mb: int = LONGEST_LINE_MB, decoding: Decoding | None = None
+) -> Iterator[str]:
     """The lines of a text file, one at a time, with every line ending as "\\n".
 
-    Unicode is recognised with or without a byte-order mark. Anything else is read as Windows-1252,
-    with a warning: code pages agree on keys and numbers, but a short file cannot tell them apart.
+    Unicode is recognised with or without a byte-order mark. Anything else is read in the encoding
+    of `decoding`, or else as Windows-1252: code pages agree on keys and numbers, but a short file
+    cannot tell them apart. That guess is kept in `decoding`, or else given as a warning.
+
+    >>> stream = io.BufferedReader(io.BytesIO("经度\\r\\n".encode("gbk")))
+    >>> list(text_lines(stream, decoding=Decoding("gbk")))
+    ['经度\\n']
     """
-    head = stream.peek(200)[:200]
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and head.count(0) > len(head) / 8:
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    errors, warned = "surrogateescape" if encoding == "utf-8" else "replace", False
+    must_warn = decoding is None
+    decoding = decoding or Decoding()
+    head = stream.peek(_HEAD_BYTES)[:_HEAD_BYTES]
+    wide_form = _unicode_form(head)
+    given = None if wide_form or head.startswith(codecs.BOM_UTF8) else decoding.encoding
+    errors = "replace" if wide_form else "surrogateescape"
     longest = longest_mb * 10**6
-    with io.TextIOWrapper(stream, encoding, errors) as lines:
+    with io.TextIOWrapper(stream, wide_form or given or "utf-8", errors) as lines:
         for line in iter(partial(lines.readline, longest + 1), ""):
             if len(line) > longest:
                 raise InputError(f"a line is longer than the limit of {longest_mb} MB")
-            if not line.isascii():
-                line = line.lstrip("\ufeff")
-                if _NOT_UTF8.search(line):
-                    line = line.encode("utf-8", errors).decode("cp1252", errors="replace")
-                    if not warned:
-                        warnings.warn(_GUESSED.format(line.strip()[:80]), UnicodeWarning, 2)
-                    warned = True
+            if line.isascii():
+                yield line
+                continue
+            line = line.lstrip("\ufeff")
+            if not given:
+                line = decoding.guess(line.encode("utf-8", errors))
+            elif _UNDECODED.search(line):
+                shown = _UNDECODED.sub("?", line.strip()[:80])
+                raise InputError(f"{shown!r} is not {given}; check --encoding (sites.encoding)")
+            if must_warn and decoding.guessed:
+                warnings.warn(_GUESSED.format(line.strip()[:80]), UnicodeWarning, 2)
+                must_warn = False
             yield line
 
 
@@ -75,10 +129,16 @@ def require_size(size: int, most_mb: int = LARGEST_TEXT_MB) -> None:
         raise InputError(f"it holds more than {most_mb} MB, the limit for a file of this kind")
 
 
-def decode_text(data: bytes, longest_mb: int = LONGEST_LINE_MB) -> str:
-    """A whole text file, decoded as `text_lines` does."""
+def decode_text(
+    data: bytes, longest_mb: int = LONGEST_LINE_MB, decoding: Decoding | None = None
+) -> str:
+    """A whole text file, decoded as `text_lines` does.
+
+    >>> decode_text("Zürich".encode("utf-16"))
+    'Zürich'
+    """
     text = io.StringIO()
-    text.writelines(text_lines(io.BufferedReader(io.BytesIO(data)), longest_mb))
+    text.writelines(text_lines(io.BufferedReader(io.BytesIO(data)), longest_mb, decoding))
     return text.getvalue()
 
 

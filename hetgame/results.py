@@ -14,6 +14,24 @@ Progress = Callable[[int, int], None]
 """Called with (done, total) as long work goes on."""
 
 
+class Note(str):
+    """A message among the warnings that asks for no action: it says what was done or assumed.
+
+    The terminal shows it as a note. `settles` has the keys of `[sites]` that state what it guessed.
+
+    >>> note = Note("Heights were read as metres.", height_unit="m")
+    >>> note.settles, note.startswith("Heights")
+    ({'height_unit': 'm'}, True)
+    """
+
+    settles: dict[str, Any]
+
+    def __new__(cls, text: str, **settles: Any) -> "Note":
+        note = super().__new__(cls, text)
+        note.settles = settles
+        return note
+
+
 def plain(value: Any) -> Any:
     """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None.
 
@@ -31,7 +49,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     if isinstance(value, str):
-        return well_formed(value)
+        return well_formed(str(value))
     return value
 
 

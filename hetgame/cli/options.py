@@ -11,6 +11,7 @@ import typer
 from hetgame.cli import help_pages
 from hetgame.files import visible
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, Option
+from hetgame.results import Note
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a built-in name.")
@@ -108,6 +109,7 @@ def tell(message: str) -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    """Write each distinct warning to standard error."""
+    """Write each distinct warning or note to standard error."""
     for warning in dict.fromkeys(warnings):
-        tell(f"Warning: {warning}")
+        kind = "Note" if isinstance(warning, Note) else "Warning"
+        tell(f"{kind}: {warning}")

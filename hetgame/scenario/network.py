@@ -27,7 +27,7 @@ from hetgame.scenario.defaults import Defaults
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.population import Event, Group
 from hetgame.scenario.radio import Noise, Radio
-from hetgame.scenario.sites import Sites
+from hetgame.scenario.sites import Sites, Text
 from hetgame.scenario.tier import POWER_LAW, Exponent, Tier
 from hetgame.scenario.usage import Mobility, Traffic
 
@@ -103,6 +103,7 @@ class Scenario(Section):
     placeholders: Placeholders = None
     traffic: Traffic | None = None
     mobility: Mobility | None = None
+    name: Text | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -118,6 +119,13 @@ class Scenario(Section):
         if isinstance(values, Mapping):
             return {key: _PAPERS_CHANNEL[key] for key in _needless(values)} | dict(values)
         return values
+
+    @field_validator("name")
+    @classmethod
+    def _printable(cls, name: str | None) -> str | None:
+        if name is not None and not (name.strip() and name.isprintable()):
+            raise ValueError(f"must be visible text on one line, not {name!r}")
+        return name
 
     @field_validator("tiers", mode="before")
     @classmethod
@@ -233,7 +241,7 @@ class Scenario(Section):
     @property
     def describes_cells(self) -> bool:
         """Whether real cells may have a power or an antenna of their own, beside their tier's."""
-        return self.sites is not None and _describes_cells(self.sites)
+        return self.sites is not None and self.sites.describes_cells
 
     @property
     def beyond_formulas(self) -> tuple[str, ...]:
@@ -306,6 +314,8 @@ class Scenario(Section):
     def assumed_keys(self) -> list[str]:
         """The dotted keys that still have a placeholder's value."""
         tables = {"": self, "radio.": self.radio} | {f"tiers.{t.name}.": t for t in self.tiers}
+        if self.traffic is not None:
+            tables["traffic."] = self.traffic
         return [at + key for at, table in tables.items() for key in standing_placeholders(table)]
 
     @property
@@ -377,12 +387,6 @@ class Scenario(Section):
             for key in tables["sites"].keys() & Sites.file_keys:
                 tables["sites"][key] = _relative(tables["sites"][key], folder)
         return tomli_w.dumps(_paths_as_text(tables))
-
-
-def _describes_cells(sites: Sites) -> bool:
-    columns = (sites.power_column, sites.height_column, sites.azimuth_column)
-    added = (s.power_dbm is not None or s.height_m or s.azimuths_deg for s in sites.add or ())
-    return any(columns) or any(added)
 
 
 def _needless(values: Mapping[str, Any]) -> list[str]:

@@ -1,5 +1,6 @@
-"""Where real sites come from, and which of them count."""
+"""Where real sites come from, which of them count, and what a plan does to them."""
 
+import codecs
 import re
 from collections import Counter
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -17,41 +18,84 @@ def _as_list(value: Any) -> Any:
     return value if value is None or isinstance(value, list | tuple) else [value]
 
 
+def _one_or_several(value: Any) -> Any:
+    names = [_as_text(name) for name in _as_list(value) or ()]
+    if value is not None and not (names and all(isinstance(name, str) for name in names)):
+        raise ValueError(f"must be a name or a list of names, not {value!r}")
+    if len(set(names)) < len(names):
+        raise ValueError(f"gives a name twice: {names}")
+    if len(names) > 1:
+        return tuple(names)
+    return names[0] if names else None
+
+
+def names_in(given: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    """The names of a key that takes one name or several.
+
+    >>> names_in("Tilt"), names_in(None)
+    (('Tilt',), ())
+    """
+    return (given,) if isinstance(given, str) else given or ()
+
+
 Text = Annotated[str, BeforeValidator(_as_text)]
 """A name or a path. A whole number, such as a column's or a site's, stands for its digits."""
+Names = Annotated[str | tuple[str, ...] | None, BeforeValidator(_one_or_several)]
+PairOrder = Literal["lat-lon", "lon-lat"]
+Azimuth = Annotated[float, Field(ge=0, le=360)]
+Tilt = Annotated[float, Field(ge=-30, le=45)]
+Power = Annotated[float, Field(ge=-30, le=100)]
+Height = Annotated[float, Field(gt=0, le=1000)]
 
-_POWER_UNITS = {unit.lower(): unit for unit in ("dBm", "dBW", "W", "kW")}
+_SPELLED = ("dBm", "dBW", "W", "kW", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN")
+_SPELLINGS = {unit.lower(): unit for unit in _SPELLED}
 _NEEDS = {
     "power_column": ("power_unit",),
     "height_column": ("height_unit",),
-    "id_column": ("remove",),
-    "boundary_file": ("boundary_layer", "boundary_where", "boundary_crs"),
+    "frequency_column": ("frequency_unit",),
+    "bandwidth_column": ("bandwidth_unit",),
+    "id_column": ("remove", "change"),
+    "boundary_file": (
+        "boundary_layer",
+        "boundary_where",
+        "boundary_crs",
+        "boundary_encoding",
+        "district_column",
+    ),
     "demand_file": (
         "demand_column",
         "demand_x_column",
         "demand_y_column",
+        "demand_pair_order",
         "demand_crs",
         "demand_layer",
+        "demand_encoding",
         "demand_spread_m",
         "demand_is_density",
+        "demand_nodata",
     ),
 }
 
 
 class AddedSite(Section):
-    """One `[[sites.add]]`, at `lon` and `lat`, or at `x` and `y` in the site file's coordinates."""
+    """One `[[sites.add]]`, at `lon` and `lat`, or at `x` and `y` in the site file's coordinates.
+
+    With several tiers in `tier`, the site carries each of them.
+
+    >>> AddedSite(id="Roof", lon=8.54, lat=47.38, azimuths_deg=[0, 180]).azimuths_deg
+    (0.0, 180.0)
+    """
 
     id: Text
-    tier: Text | None = None
+    tier: Names = None
     lon: Annotated[float, Field(ge=-180, le=360)] | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     x: float | None = None
     y: float | None = None
-    power_dbm: Annotated[float, Field(ge=-30, le=100)] | None = None
-    height_m: Annotated[float, Field(gt=0, le=1000)] | None = None
-    azimuths_deg: Annotated[
-        tuple[Annotated[float, Field(ge=0, le=360)], ...], BeforeValidator(_as_list)
-    ] = ()
+    power_dbm: Power | None = None
+    height_m: Height | None = None
+    azimuths_deg: Annotated[tuple[Azimuth, ...], BeforeValidator(_as_list)] = ()
+    tilt_deg: Tilt | None = None
 
     @model_validator(mode="after")
     def _has_one_position(self) -> Self:
@@ -63,8 +107,41 @@ class AddedSite(Section):
         return self
 
 
+class CellChange(Section):
+    """One `[[sites.change]]`: new values for the cells with an `id`.
+
+    `tier` keeps to the cells of some tiers, and `facing_deg` to those that face that way now.
+
+    >>> CellChange(id="M07", facing_deg=120, tilt_deg=8).new_values
+    {'tilt_deg': 8.0}
+    """
+
+    id: Text
+    tier: Names = None
+    facing_deg: Azimuth | None = None
+    azimuth_deg: Azimuth | None = None
+    tilt_deg: Tilt | None = None
+    power_dbm: Power | None = None
+    height_m: Height | None = None
+
+    @property
+    def new_values(self) -> dict[str, float]:
+        """What is changed, by key."""
+        return self.model_dump(exclude={"id", "tier", "facing_deg"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.new_values:
+            raise ValueError("give a new azimuth_deg, tilt_deg, power_dbm or height_m")
+        return self
+
+
 class Sites(Section):
-    """The `[sites]` table. `bounds` is (west, south, east, north) in the file's coordinates."""
+    """The `[sites]` table. `bounds` is (west, south, east, north) in the file's coordinates.
+
+    >>> hetgame.Sites(file="cells.csv", tilt_column=["E-tilt", "M-tilt"]).describes_cells
+    True
+    """
 
     file_keys: ClassVar[tuple[str, ...]] = ("file", "users_file", "boundary_file", "demand_file")
     """The keys that are paths."""
@@ -83,31 +160,67 @@ class Sites(Section):
     decimal: Literal["point", "comma"] | None = None
     layer: Text | None = None
     where_has: dict[str, tuple[str, ...]] | None = None
+    encoding: Text | None = None
+    pair_order: PairOrder | None = None
 
     id_column: Text | None = None
-    power_column: Text | None = None
+    power_column: Names = None
     power_unit: Literal["dBm", "dBW", "W", "kW"] | None = None
     power_kind: Literal["transmitter", "eirp", "erp"] | None = None
-    height_column: Text | None = None
+    height_column: Names = None
     height_unit: Literal["m", "ft"] | None = None
-    azimuth_column: Text | None = None
+    azimuth_column: Names = None
+    tilt_column: Names = None
+    gain_column: Names = None
+    beamwidth_column: Names = None
+    antenna_type_column: Text | None = None
+    frequency_column: Text | None = None
+    frequency_unit: Literal["kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN", "band"] | None = (
+        None
+    )
+    bandwidth_column: Text | None = None
+    bandwidth_unit: Literal["kHz", "MHz", "blocks"] | None = None
 
     boundary_file: Text | None = None
     boundary_layer: Text | None = None
     boundary_where: dict[str, tuple[str, ...]] | None = None
     boundary_crs: Text | None = None
+    boundary_encoding: Text | None = None
+    district_column: Text | None = None
 
     demand_file: Text | None = None
     demand_column: Text | None = None
     demand_x_column: Text | None = None
     demand_y_column: Text | None = None
+    demand_pair_order: PairOrder | None = None
     demand_crs: Text | None = None
     demand_layer: Text | None = None
+    demand_encoding: Text | None = None
     demand_spread_m: Annotated[float, Field(ge=1, le=100_000)] | None = None
     demand_is_density: bool | None = None
+    demand_nodata: float | None = None
 
     remove: Annotated[tuple[Text, ...] | None, BeforeValidator(_as_list)] = None
     add: Annotated[tuple[AddedSite, ...] | None, BeforeValidator(_as_list)] = None
+    change: Annotated[tuple[CellChange, ...] | None, BeforeValidator(_as_list)] = None
+
+    @property
+    def describes_cells(self) -> bool:
+        """Whether any cell has a power or an antenna of its own, and not its tier's."""
+        keys = ("power", "height", "azimuth", "tilt", "gain", "beamwidth", "antenna_type")
+        if self.change or any(getattr(self, f"{key}_column") for key in keys):
+            return True
+        return any(
+            site.azimuths_deg or (site.power_dbm, site.height_m, site.tilt_deg) != (None,) * 3
+            for site in self.add or ()
+        )
+
+    @field_validator(*file_keys)
+    @classmethod
+    def _a_path(cls, path: str | None) -> str | None:
+        if path and "\0" in path:
+            raise ValueError(f"a file's name cannot hold a null character, as {path!r} does")
+        return path
 
     @field_validator("bounds")
     @classmethod
@@ -122,14 +235,36 @@ class Sites(Section):
     @field_validator("crs", "boundary_crs", "demand_crs")
     @classmethod
     def _one_spelling(cls, crs: str | None) -> str | None:
-        if code := re.fullmatch(r"(?:epsg:)?(\d+)", crs or "", re.IGNORECASE):
-            return f"EPSG:{code[1]}"
-        return crs
+        code = re.fullmatch(r"(?:epsg:)?(\d+)", crs or "", re.IGNORECASE)
+        return f"EPSG:{code[1]}" if code else crs
 
-    @field_validator("power_unit", "power_kind", "height_unit", mode="before")
+    @field_validator("encoding", "boundary_encoding", "demand_encoding")
+    @classmethod
+    def _an_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            b"text".decode(name, "replace")  # which a codec such as "zip" refuses
+            is_escaping = "escape" in codecs.lookup(name).name
+        except (LookupError, ValueError):
+            is_escaping = True
+        if is_escaping:
+            raise ValueError(f"{name!r} is no encoding; some are utf-8, cp1250, gbk and shift-jis")
+        return name
+
+    @field_validator(
+        "power_unit", "power_kind", "height_unit", "frequency_unit", "bandwidth_unit", mode="before"
+    )
     @classmethod
     def _any_case(cls, word: Any) -> Any:
-        return _POWER_UNITS.get(word.lower(), word.lower()) if isinstance(word, str) else word
+        return _SPELLINGS.get(word.lower(), word.lower()) if isinstance(word, str) else word
+
+    @field_validator("pair_order", "demand_pair_order", mode="before")
+    @classmethod
+    def _any_separator(cls, order: Any) -> Any:
+        if not isinstance(order, str):
+            return order
+        return re.sub(r"^(lat|lon)[ ,_]*(lat|lon)$", r"\1-\2", order.lower())
 
     @field_validator("where", "where_has", "boundary_where", mode="before")
     @classmethod
@@ -145,7 +280,7 @@ class Sites(Section):
             for key in keys:
                 if getattr(self, key) and not getattr(self, needed):
                     raise ValueError(f"{key} needs {needed}")
-        if self.power_kind and not (self.power_column or self.add):
+        if self.power_kind and not (self.power_column or self.add or self.change):
             raise ValueError("power_kind needs power_column")
         if self.users_file and self.demand_file:
             raise ValueError("give users_file or demand_file, not both")

@@ -69,6 +69,12 @@ class Tier(Section):
     tilt_deg: Annotated[float, Field(ge=-30, le=45)] = 12.0
     min_distance_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
     placeholders: Placeholders = None
+    if TYPE_CHECKING:
+        site_carriers: Sequence[str] | None = None
+        site_ids: Sequence[str] | None = None
+    else:
+        site_carriers: tuple[str, ...] | None = None
+        site_ids: tuple[str, ...] | None = None
 
     @property
     def path_loss_record(self) -> PathLossModel | None:
@@ -127,7 +133,7 @@ class Tier(Section):
             raise ValueError(f"must be visible text on one line, not {name!r}")
         return unicodedata.normalize("NFC", name)
 
-    @field_validator("site_labels", mode="before")
+    @field_validator("site_labels", "site_carriers", "site_ids", mode="before")
     @classmethod
     def _labels_as_text(cls, labels: Any) -> Any:
         return [str(label) for label in labels] if isinstance(labels, list | tuple) else labels
@@ -144,6 +150,8 @@ class Tier(Section):
         selectors = [given for given in (self.site_labels, self.site_range) if given is not None]
         if selectors and self.layout != "sites":
             raise ValueError('site_labels and site_range need layout = "sites"')
+        if (self.site_carriers or self.site_ids) and self.layout != "sites":
+            raise ValueError('site_carriers and site_ids need layout = "sites"')
         if len(selectors) > 1:
             raise ValueError("give site_labels or site_range, not both")
         span = self.site_range

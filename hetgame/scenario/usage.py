@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from hetgame.scenario.base import Positive, Section
+from hetgame.scenario.base import Placeholders, Positive, Section
 
 Demand = Annotated[float, Field(gt=0, le=1e9)]
 Speed = Annotated[float, Field(ge=0, le=1e6)]
@@ -16,11 +16,12 @@ class Traffic(Section):
     Each offers `demand_mbps` on average. One whose peak rate is below `min_peak_mbps` is refused.
 
     >>> hetgame.load_scenario("paper", {"traffic.demand_mbps": 0.2}).traffic
-    Traffic(demand_mbps=0.2, min_peak_mbps=None)
+    Traffic(demand_mbps=0.2, min_peak_mbps=None, placeholders=None)
     """
 
     demand_mbps: Demand
     min_peak_mbps: Annotated[float, Field(ge=0, le=1e9)] | None = None
+    placeholders: Placeholders = None
 
 
 class Mobility(Section):
