@@ -8,7 +8,7 @@ from hetgame.scenario.sites import Sites
 from hetgame.sites.attributes import cell_notes, row_attributes
 from hetgame.sites.boundary import outside_note
 from hetgame.sites.cells import TierSites, gather
-from hetgame.sites.changes import add_sites, remove_sites, tier_of
+from hetgame.sites.edits import add_sites, remove_sites, tier_of
 from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.projection import Projection
 from hetgame.sites.reader import SiteRows
