@@ -104,6 +104,15 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "radio.sites.table:holds_position": "sites.coordinates",
     "radio.sites.table:open_table": "_released",
     "radio.sites.tiers": "sites.tiers",
+    "radio.sites.area:Boundary": "sites.boundary",
+    "radio.sites.reader:ATTRIBUTES": "sites.columns.column:KEYS",
+    "sites.area:Boundary": "sites.boundary",
+    "sites.attributes:likely_columns": "sites.columns.proposals",
+    "sites.attributes:row_attributes": "_released",
+    "sites.changes": "sites.edits",
+    "sites.changes:tier_of": "_released",
+    "sites.formats.gis": "sites.formats.raster",
+    "sites.reader:ATTRIBUTES": "sites.columns.column:KEYS",
 }
 
 
@@ -129,6 +138,21 @@ def open_table(path: Path, x_column: str | None) -> tuple[list[str], Any, str | 
     with opened(str(path)) as source:
         table = read_table(source, Wanted(x_column=x_column))
         return table.header, iter(list(table.rows)), table.crs or table.assumed_crs
+
+
+def row_attributes(rows: Any, sites: Any) -> tuple[Any, list[str]]:
+    """A cell for each row of a site file, and notes on what was assumed."""
+    from hetgame.sites.attributes import read_attributes
+
+    notes: list[str] = []
+    return read_attributes(rows, sites, notes).cells, notes
+
+
+def tier_of(site: Any, names: list[str]) -> str:
+    """The tier that an added site joins."""
+    from hetgame.sites.edits import tiers_of
+
+    return tiers_of(site, names)[0]
 
 
 # The hook.

@@ -3,35 +3,47 @@
 import shlex
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hetgame.cli import options, work
-from hetgame.cli.help_pages import examples
+from hetgame.cli.help_pages import SCENARIO, examples
 from hetgame.errors import InputError, require_choice
 from hetgame.files import write_files
+from hetgame.results import Note
+
+if TYPE_CHECKING:
+    from hetgame.scenario import Scenario, Sites
 
 EXAMPLES = examples(
-    ("Describe a file, and map it.", "hetgame sites masts.csv --map masts.png"),
     (
-        "Write a scenario with a tier for each kind of site.",
-        "hetgame sites masts.csv --tier-column kind --out city.toml",
+        "Write a scenario for the busy hour of 50,000 subscribers.",
+        "hetgame sites masts.csv --subscribers 50000 --out town.toml",
+    ),
+    ("Describe a file, propose columns, and map it.", "hetgame sites masts.csv --map masts.png"),
+    (
+        "Give each carrier a tier.",
+        "hetgame sites cells.csv --frequency-column EARFCN --azimuth-column Az --out town.toml",
     ),
 )
 
 Text = str | None
 Conditions = list[str] | None
+Names = list[str] | None
 _CONDITIONS = ("where", "where_has", "boundary_where")
+_OF_THE_SCENARIO = ("settings", "radio", "subscribers", "demand_mbps", "name")
 
 
 def _option(panel: str, help: str, *flags: str, metavar: str | None = None) -> Any:
     return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel=panel)
 
 
+_plan = partial(_option, SCENARIO)
 _read = partial(_option, "Reading the file")
 _keep = partial(_option, "Rows and tiers")
 _cell = partial(_option, "Cells")
+_band = partial(_option, "Carriers")
 _area = partial(_option, "Area")
 _user = partial(_option, "Demand")
 
@@ -81,9 +93,7 @@ def command(
         Path | None, options.output("Draw the sites to a .png, .svg or .pdf file.", "--map")
     ] = None,
     out: Annotated[Path | None, options.output("Write a scenario to start from.")] = None,
-    radio: Annotated[
-        Text, options.output("That scenario's radio: real (the default) or paper.")
-    ] = None,
+    radio: Annotated[Text, _plan("Its radio: real (the default) or paper.")] = None,
     settings: options.SetOption = None,
     force: Annotated[bool, options.output("Replace an existing scenario.", "--force")] = False,
     layer: Annotated[Text, _read("The sheet or layer to read.", "--layer", "--sheet")] = None,
@@ -91,12 +101,14 @@ def command(
         Conditions, _keep("Keep rows that list this value among others.", metavar="COLUMN=VALUE")
     ] = None,
     id_column: Annotated[Text, _cell("The column that names sites or cells.")] = None,
-    power_column: Annotated[Text, _cell("The column of each cell's power.")] = None,
+    power_column: Annotated[Names, _cell("The column of each cell's power.")] = None,
     power_unit: Annotated[Text, _cell("dBm, dBW, W or kW.")] = None,
     power_kind: Annotated[Text, _cell("transmitter, or eirp or erp for a radiated power.")] = None,
-    height_column: Annotated[Text, _cell("The column of antenna heights above ground.")] = None,
+    height_column: Annotated[Names, _cell("The column of antenna heights above ground.")] = None,
     height_unit: Annotated[Text, _cell("m or ft.")] = None,
-    azimuth_column: Annotated[Text, _cell("The column of degrees clockwise from north.")] = None,
+    azimuth_column: Annotated[
+        Names, _cell("The column of degrees clockwise from north. Repeat it for numbered sectors.")
+    ] = None,
     boundary_file: Annotated[
         Text, _area("Polygons that give the area.", "--boundary", metavar="FILE")
     ] = None,
@@ -120,40 +132,58 @@ def command(
     demand_y_column: Annotated[Text, _user("Its column of y or latitude.")] = None,
     demand_layer: Annotated[Text, _user("Its sheet, layer or band.")] = None,
     demand_crs: Annotated[Text, _user("Its CRS.")] = None,
+    subscribers: Annotated[
+        int | None,
+        _plan("Spread this many users over the area, and write their traffic.", metavar="N"),
+    ] = None,
+    demand_mbps: Annotated[
+        float | None, _plan("What a subscriber offers in the busy hour, on average.")
+    ] = None,
+    name: Annotated[Text, _plan("The network's name; by default the file's.")] = None,
+    encoding: Annotated[Text, _read("Such as gbk or cp1250, if it is not Unicode.")] = None,
+    pair_order: Annotated[Text, _read("lat-lon or lon-lat, for both in one column.")] = None,
+    tilt_column: Annotated[
+        Names, _cell("The column of degrees of downtilt. Several are summed.")
+    ] = None,
+    gain_column: Annotated[Names, _cell("The column of antenna gains, in dBi.")] = None,
+    beamwidth_column: Annotated[
+        Names, _cell("The column of horizontal beamwidths; 360 is all-round.")
+    ] = None,
+    antenna_type_column: Annotated[Text, _cell("The column that says omni for all-round.")] = None,
+    frequency_column: Annotated[
+        Text, _band("The column of frequencies, channel numbers, or bands such as L1800 or n78.")
+    ] = None,
+    frequency_unit: Annotated[
+        Text, _band("Of bare numbers: Hz, kHz, MHz, GHz, EARFCN, NR-ARFCN, UARFCN or band.")
+    ] = None,
+    bandwidth_column: Annotated[Text, _band("The column of the carriers' widths.")] = None,
+    bandwidth_unit: Annotated[Text, _band("Hz, kHz, MHz, or blocks for resource blocks.")] = None,
+    boundary_encoding: Annotated[Text, _area("The boundary's encoding.")] = None,
+    district_column: Annotated[Text, _area("The boundary's column of districts' names.")] = None,
+    margin_km: Annotated[
+        float | None, _area("Users this near the edge stay out of the figures.")
+    ] = None,
+    demand_pair_order: Annotated[Text, _user("Its order, for both in one column.")] = None,
+    demand_encoding: Annotated[Text, _user("Its encoding.")] = None,
+    demand_nodata: Annotated[float | None, _user("The weight that stands for no data.")] = None,
 ) -> None:
     """Describe a file of base-station sites, map it, and write a scenario for it."""
     from hetgame.report.style import figure_bytes, figure_kind
     from hetgame.report.survey import survey_map, survey_section
-    from hetgame.scenario import Sites
     from hetgame.sites import starter, survey_sites
 
-    if (settings or radio) and not out:
-        flag = "--set" if settings else "--radio"
-        raise InputError(f"{flag} changes the scenario that is written, so it needs --out")
+    _check_options(context, out, map_file)
     radio = require_choice("--radio", radio or "real", starter.RADIOS)
-    for path, flag in ((out, "--out"), (map_file, "--map")):
-        if path:
-            work.check_writable(path, flag)
-    others = [Path(name).resolve() for name in (file, boundary_file, demand_file, map_file) if name]
-    if out and out.resolve() in others:
-        raise InputError(f"--out {out}: name a file of its own, such as city.toml")
-    if out and out.exists() and not force:
-        raise InputError(f"{out}: exists already; name another file, or replace it with --force")
-    flags = {param.name: param.opts[0].lstrip("-") for param in context.command.params}
-    for key in (setting.partition("=")[0].strip() for setting in settings or ()):
-        if key.startswith("sites.") and (name := key.split(".")[1]) in flags:
-            raise InputError(f"--set {key}: use this command's own {flags[name]} option")
+    starter.check_traffic(subscribers, demand_mbps)
     kind = figure_kind("--map", map_file) if map_file else ""
-    if len(edges := _numbers("--bounds", bounds)) not in (0, 4):
-        raise InputError(f"--bounds {bounds}: write four numbers: west,south,east,north")
-    keys = {key: value for key, value in context.params.items() if key in Sites.model_fields}
-    keys |= {key: _conditions(key, keys[key]) for key in _CONDITIONS} | {"bounds": edges or None}
-    source = Sites(**{key: value for key, value in keys.items() if value is not None})
-    survey = survey_sites(source, _numbers("--breaks", breaks))
+    survey = survey_sites(_source(context.params), _numbers("--breaks", breaks))
 
     files: dict[Path, bytes | str] = {}
+    scenario = None
     if out:
-        scenario = starter.starter_scenario(survey, settings or (), radio)
+        scenario = starter.starter_scenario(
+            survey, settings or (), radio, subscribers, demand_mbps, name
+        )
         files[out] = starter.starter_text(scenario, out.parent)
     if map_file:
         files[map_file] = figure_bytes(survey_map(survey), kind)
@@ -161,12 +191,67 @@ def command(
     work.show(survey, survey.warnings, [survey_section(survey)], as_json)
     if files:
         options.tell(f"Wrote {' and '.join(map(str, files))}.")
-    if out:
-        if assumed := scenario.assumed_keys:
-            options.warn([f"{starter.ASSUMED} The placeholders: {', '.join(assumed)}."])
-        written = shlex.quote(str(out))
-        if len(scenario.tiers) == 1:
-            options.warn([starter.ONE_TIER])
-            options.tell(f"Then, for its coverage and rates: hetgame simulate {written}")
-        else:
-            options.tell(f"Then: hetgame solve {written} --method tuned --objective fair")
+    if out and scenario:
+        _say_what_follows(scenario, shlex.quote(str(out)))
+    elif not as_json:
+        options.tell("To plan this network, add --subscribers N --out town.toml.")
+
+
+def _check_options(context: typer.Context, out: Path | None, map_file: Path | None) -> None:
+    """Refuse, before any file is read, options that contradict each other or could lose a file."""
+    given = context.params
+    flags = {param.name: param.opts[0] for param in context.command.params}
+    for key in _OF_THE_SCENARIO:
+        if given[key] not in (None, (), []) and not out:
+            raise InputError(
+                f"{flags[key]} changes the scenario that is written, so it needs --out"
+            )
+    for path, flag in ((out, "--out"), (map_file, "--map")):
+        if path:
+            work.check_writable(path, flag)
+    others = (given[key] for key in ("file", "boundary_file", "demand_file", "map_file"))
+    if out and out.resolve() in [Path(other).resolve() for other in others if other]:
+        raise InputError(f"--out {out}: name a file of its own, such as city.toml")
+    if out and out.exists() and not given["force"]:
+        raise InputError(f"{out}: exists already; name another file, or replace it with --force")
+    for setting in given["settings"] or ():
+        key = setting.partition("=")[0].strip()
+        table, _, rest = key.partition(".")
+        name = rest.partition(".")[0]
+        if table == "sites" and name in flags and name != "margin_km":  # no survey reads that
+            raise InputError(
+                f"--set {key}: use this command's own {flags[name].lstrip('-')} option"
+            )
+
+
+def _source(given: dict[str, Any]) -> "Sites":
+    """The `[sites]` table that the options make."""
+    from hetgame.scenario import Sites
+
+    edges = _numbers("--bounds", given["bounds"])
+    if len(edges) not in (0, 4):
+        raise InputError(f"--bounds {given['bounds']}: write four numbers: west,south,east,north")
+    keys = {key: value for key, value in given.items() if key in Sites.model_fields}
+    keys |= {key: _conditions(key, keys[key]) for key in _CONDITIONS}
+    keys["bounds"] = edges
+    return Sites(**{key: value for key, value in keys.items() if value not in (None, (), [])})
+
+
+def _say_what_follows(scenario: "Scenario", written: str) -> None:
+    from hetgame.sites import starter
+
+    if scenario.assumed_keys:
+        listed = ", ".join(scenario.assumed_keys)
+        options.warn([Note(f"{starter.ASSUMED} The placeholders: {listed}.")])
+    if scenario.traffic is not None:
+        options.tell(f"Then, for the report: hetgame run {written}")
+        return
+    options.tell(
+        "For the busy hour, add --subscribers N. Without it, all users download at the same time."
+    )
+    if len(scenario.tiers) == 1:
+        options.warn([Note(starter.ONE_TIER)])
+    if len(scenario.tiers) == 1 or scenario.defaults.method == "max-power":
+        options.tell(f"Then, for its coverage and rates: hetgame simulate {written}")
+    else:
+        options.tell(f"Then: hetgame solve {written} --method tuned --objective fair")

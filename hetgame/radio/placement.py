@@ -9,6 +9,7 @@ from pydantic import PrivateAttr
 from hetgame.errors import InputError, require_choice
 from hetgame.radio.channel.heights import height_notes
 from hetgame.radio.channel.models import range_notes
+from hetgame.results import Note
 from hetgame.scenario import Area, Scenario, ScenarioSource, as_scenario
 
 if TYPE_CHECKING:
@@ -115,7 +116,7 @@ def _placed(
 def _assumptions(scenario: Scenario) -> Iterator[str]:
     keys = scenario.assumed_keys
     if keys:
-        yield (
+        yield Note(
             f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
             "is right as it is, delete it from the scenario's placeholders."
         )
@@ -157,11 +158,23 @@ def place_on(scenario: Scenario, layout: "SiteLayout") -> Placement:
     for tier in tiers:
         if tier["name"] in layout.stations:
             tier["density_per_km2"] = layout.density_per_km2(tier["name"])
+    _take_carriers(tiers, scenario, layout)
     keys = vars(scenario) | {"tiers": tiers}
     if layout.users is not None:
         keys["user_density_per_km2"] = len(layout.users) / layout.area_km2
     notes = (*layout.notes, *unused_keys(scenario, Scenario(**keys)))
     return _placed(keys, scenario, layout, notes)
+
+
+def _take_carriers(tiers: list[dict[str, Any]], scenario: Scenario, layout: "SiteLayout") -> None:
+    """Give each band that has no `carrier_ghz` the one that the site file has for its cells."""
+    band_of = scenario.bands.of_tier
+    settled = {band for tier, band in zip(tiers, band_of, strict=True) if "carrier_ghz" in tier}
+    for tier, band in zip(tiers, band_of, strict=True):
+        carrier_ghz = layout.carrier_ghz(tier["name"])
+        if carrier_ghz is not None and band not in settled:
+            tier["carrier_ghz"] = carrier_ghz
+            settled.add(band)
 
 
 def unused_keys(scenario: Scenario, as_measured: Scenario) -> list[str]:

@@ -1,10 +1,10 @@
 """A surveyed site file, in words and as a map."""
 
-import shlex
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
@@ -15,13 +15,18 @@ from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 from hetgame.sites import Survey
 from hetgame.sites.area import Region, triangle_areas
-from hetgame.sites.attributes import likely_columns
+from hetgame.sites.boundary import Boundary
+from hetgame.sites.cells import Cells
+from hetgame.sites.columns.proposals import as_options
 from hetgame.sites.demand import Demand
-from hetgame.sites.starter import ONE_TIER
 
-_MEASURES = {"power_dbm": "Power (dBm)", "height_m": "Height (m)"}
+_MAPPED = {"power_dbm": "Power (dBm)", "height_m": "Height (m)"}
+_TABLED = _MAPPED | {"tilt_deg": "Tilt (°)", "gain_dbi": "Gain (dBi)", "beamwidth_deg": "Beam (°)"}
 _SHADES = LinearSegmentedColormap.from_list("demand", ["#ffffff", "#fde9c0", "#f0955a"])
 _MOST_LABELS = 20
+_INK = 8000  # the area of all dots, in square points
+_LARGEST_DOT = 24
+_STROKES_ACROSS = 40  # a stroke that shows an azimuth fits this often across the map
 _PLAIN = {"m": "plain metres", "km": "plain kilometres", "EPSG:4326": "degrees (EPSG:4326)"}
 
 
@@ -32,52 +37,62 @@ def _largest(survey: Survey) -> list[str]:
 
 
 def survey_section(survey: Survey) -> Section:
-    """What was found, with every row accounted for."""
-    covered = f", of which sites cover {number(survey.area_km2)} km²" if survey.area_km2 else ""
-    source, shown = survey.source, _largest(survey)
-    if source.boundary_file:
-        inside = counted(survey.sites_inside or 0, "site")
-        covered = f"; the boundary holds {number(survey.area_km2)} km² and {inside}"
+    """What was found, with every row accounted for.
+
+    >>> from pathlib import Path
+    >>> _ = Path("masts.csv").write_text("x_km,y_km,azimuth\\n0,0,90\\n")
+    >>> survey_section(hetgame.survey_sites(hetgame.Sites(file="masts.csv"))).parts[-1]
+    'Going by their names, more columns could be used: --azimuth-column azimuth'
+    """
+    shown = _largest(survey)
+    coordinates = f"{' and '.join(survey.coordinate_columns)}, in "
+    coordinates += _PLAIN.get(survey.crs, survey.crs[:60])
+    if survey.crs not in ("m", "km"):
+        coordinates += ", projected to km"
+    sites = f"{survey.sites:,}"
+    if survey.carriers and survey.masts != survey.sites:
+        sites += f" on {counted(survey.masts or 0, 'mast')}"
     parts: list[str | Table] = [
         f"Columns: {', '.join(name[:60] for name in survey.columns[:200])}",
-        f"Coordinates: {' and '.join(survey.coordinate_columns)}, in "
-        f"{_PLAIN.get(survey.crs, survey.crs[:60])}"
-        + ("" if survey.crs in ("m", "km") else ", projected to km"),
+        f"Coordinates: {coordinates}",
         f"Bounds: {','.join(f'{edge:.9g}' for edge in survey.bounds)}",
-        f"Extent: {number(survey.width_km)} × {number(survey.height_km)} km{covered}",
+        f"Extent: {number(survey.width_km)} × {number(survey.height_km)} km{_area(survey)}",
         f"Rows: {survey.rows:,}, after {survey.filtered:,} were filtered out",
-        f"Sites: {survey.sites:,}, after {counted(survey.skipped, 'row', 'was', 'were')} skipped "
+        f"Sites: {sites}, after {counted(survey.skipped, 'row', 'was', 'were')} skipped "
         f"and {survey.merged:,} merged with one of their label at that position",
         _table(survey, shown),
     ]
-    if more := len(survey.labels) - len(shown):
+    more = len(survey.labels) - len(shown)
+    if more:
         parts.append(
             f"{counted(more, 'more label')}; --json lists all, and --breaks makes ranges of "
             "numbers."
         )
-    if survey.demand_inside is not None:
-        total = survey.demand_inside
-        parts.append(
-            f"Demand: a weight of {f'{total:,.0f}' if total > 999 else number(total)} in the area"
-        )
-    if len(survey.labels) == 1:
-        parts.append(ONE_TIER)
-    unused = [
-        f"--{key}-column {shlex.quote(name)}"
-        for key, name in likely_columns(survey.columns).items()
-        if not getattr(source, f"{key}_column")
-    ]
-    if unused:
-        parts.append(f"Going by their names, more columns could be used: {' '.join(unused)}")
-    return Section(source.file, parts)
+    total = survey.demand_inside
+    if total is not None:
+        weight = f"{total:,.0f}" if total >= 1000 else number(total)
+        parts.append(f"Demand: a weight of {weight} in the area")
+    if survey.proposed:
+        columns = {key.removesuffix("_column"): names for key, names in survey.proposed.items()}
+        parts.append(f"Going by their names, more columns could be used: {as_options(columns)}")
+    return Section(survey.source.file, parts)
 
 
-def _measures(survey: Survey) -> Iterator[tuple[str, str]]:
-    """The fields of cells that the file gives, and their titles."""
+def _area(survey: Survey) -> str:
+    if survey.source.boundary_file:
+        inside = counted(survey.sites_inside or 0, "site")
+        districts = f" in {len(survey.districts):,} districts," if survey.districts else ""
+        return f"; the boundary holds {number(survey.area_km2)} km²{districts} and {inside}"
+    return f", of which sites cover {number(survey.area_km2)} km²" if survey.area_km2 else ""
+
+
+def _measures(survey: Survey, titles: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """Those of some fields of cells that the file gives, and their titles."""
     cells = survey.cells_by_label.values()
-    for key, title in _MEASURES.items():
+    radiated = any(own.radiated for own in cells)
+    for key, title in titles.items():
         if any(np.isfinite(getattr(own, key)).any() for own in cells):
-            yield key, title.replace("Power", "EIRP") if any(c.radiated for c in cells) else title
+            yield key, title.replace("Power", "EIRP") if radiated else title
 
 
 def _table(survey: Survey, labels: list[str]) -> Table:
@@ -85,14 +100,27 @@ def _table(survey: Survey, labels: list[str]) -> Table:
     cells = [survey.cells_by_label[label] for label in labels if label in survey.cells_by_label]
     if cells and survey.source.azimuth_column:
         columns["Cells"] = [f"{len(own):,}" for own in cells]
-    for key, title in _measures(survey):
-        columns[f"{title}: least, median, most"] = [_spread(getattr(own, key)) for own in cells]
+    if any(own.all_round.any() for own in cells):
+        columns["All-round"] = [f"{own.all_round.sum():,}" for own in cells]
+    carriers = [survey.groups[label].carrier for label in labels]
+    if any(carriers):
+        columns["GHz"] = [f"{each.carrier_ghz:.4g}" if each else "–" for each in carriers]
+    widths = [each.bandwidth_mhz if each else None for each in carriers]
+    if any(widths):
+        columns["MHz wide"] = [f"{width:g}" if width else "–" for width in widths]
+    for key, title in _measures(survey, _TABLED):
+        columns[title] = [_spread(own, key) for own in cells]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def _spread(values: np.ndarray) -> str:
+def _spread(cells: Cells, key: str) -> str:
+    """The median, and the least and the most if they differ."""
+    values = getattr(cells, key)
     known = values[np.isfinite(values)]
-    return ", ".join(f"{v:.3g}" for v in np.quantile(known, (0, 0.5, 1))) if len(known) else "–"
+    if not len(known):
+        return "–"
+    least, middle, most = (f"{value:.3g}" for value in np.quantile(known, (0, 0.5, 1)))
+    return middle if least == most else f"{middle} ({least} to {most})"
 
 
 def survey_map(survey: Survey) -> Figure:
@@ -100,11 +128,13 @@ def survey_map(survey: Survey) -> Figure:
 
     Powers and heights get a panel each.
     """
-    measures = list(_measures(survey))
+    measures = list(_measures(survey, _MAPPED))
     figure, axes = new_figure(1 + len(measures), size=(8 + 3.5 * len(measures), 6))
     figure.set_layout_engine("compressed")
-    first, *others = axes = np.atleast_1d(axes)
-    size = min(24, max(1, 8000 / survey.sites / (2 if survey.demand else 1)))
+    axes = np.atleast_1d(axes)
+    first, *others = axes
+    ink = _INK / 2 if survey.demand else _INK
+    size = float(np.clip(ink / survey.sites, 1, _LARGEST_DOT))
     for ax in axes:
         if survey.coverage:
             _draw_area(ax, survey.coverage, survey, shaded=ax is first and bool(survey.demand))
@@ -118,16 +148,14 @@ def survey_map(survey: Survey) -> Figure:
         edges = np.reshape(survey.coverage.shape.bounds, (2, 2))
         room = np.ptp(edges, axis=0).max() / 2
         for ax in axes:
-            low, high = np.transpose([ax.get_xlim(), ax.get_ylim()]).clip(
-                edges[0] - room, edges[1] + room
-            )
+            limits = np.transpose([ax.get_xlim(), ax.get_ylim()])
+            low, high = limits.clip(edges[0] - room, edges[1] + room)
             ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     first.set(ylabel="North (km)")
-    look = {"fontsize": "small", "markerscale": (24 / size) ** 0.5}
+    look = {"fontsize": "small", "markerscale": (_LARGEST_DOT / size) ** 0.5}
     if others or survey.demand:
-        figure.legend(
-            *first.get_legend_handles_labels(), loc="outside lower center", ncols=5, **look
-        )
+        entries = first.get_legend_handles_labels()
+        figure.legend(*entries, loc="outside lower center", ncols=5, **look)
     else:
         first.legend(loc=(1.02, 0), **look)
     return figure
@@ -137,6 +165,10 @@ def _draw_area(ax: Any, area: Region, survey: Survey, shaded: bool) -> None:
     name = "boundary" if survey.source.boundary_file else "covered area"
     look = {"facecolor": "none" if shaded else "#eeeeee", "edgecolor": "#999999", "linewidth": 0.8}
     plot_polygon(area.shape, ax, add_points=False, label=name, zorder=1, **look)
+    if isinstance(area, Boundary) and area.districts:
+        borders = shapely.get_rings(shapely.get_parts(area.districts.shapes))
+        lines = [shapely.get_coordinates(ring) for ring in borders]
+        ax.add_collection(LineCollection(lines, color="#bbbbbb", linewidth=0.4, zorder=1))
 
 
 def _draw_demand(ax: Any, demand: Demand, area_km2: float) -> None:
@@ -163,19 +195,24 @@ def _view_km(survey: Survey) -> float:
 
 
 def _draw_labels(ax: Any, survey: Survey, size: float) -> None:
-    shown, reach = _largest(survey), _view_km(survey) / 40
+    shown = _largest(survey)
+    reach = _view_km(survey) / _STROKES_ACROSS
     for k, label in enumerate(shown):
-        points, name = survey.stations[label], f"{literal(label[:40])} ({survey.labels[label]:,})"
+        points = survey.stations[label]
+        name = f"{literal(label[:40])} ({survey.labels[label]:,})"
         order = 3 - len(points) / survey.sites
         look = {"color": tier_colour(k), "marker": tier_marker(k + k // 8), "linewidths": 0}
         ax.scatter(*points.T, s=size, label=name, zorder=order, **look)
-        if cells := survey.cells_by_label.get(label):
+        cells = survey.cells_by_label.get(label)
+        if cells:
             aimed = cells.take(np.isfinite(cells.azimuth_deg))
-            angle, start = np.radians(aimed.azimuth_deg), points[aimed.site]
+            angle = np.radians(aimed.azimuth_deg)
+            start = points[aimed.site]
             end = start + reach * np.column_stack([np.sin(angle), np.cos(angle)])
             strokes = list(np.stack([start, end], axis=1))
             ax.add_collection(LineCollection(strokes, color=tier_colour(k), lw=0.8, zorder=order))
-    if rest := [xy for k, points in survey.stations.items() if k not in shown for xy in points]:
+    rest = [xy for k, points in survey.stations.items() if k not in shown for xy in points]
+    if rest:
         ax.scatter(*zip(*rest, strict=True), s=size, color="#bbbbbb", label="other labels")
     if survey.source.azimuth_column and survey.cells_by_label:
         ax.plot([], [], color="#666666", linewidth=0.8, label="a sector's azimuth")
@@ -185,7 +222,8 @@ def _draw_measure(ax: Any, survey: Survey, key: str, title: str, size: float) ->
     cells = survey.cells_by_label
     points = np.vstack([survey.stations[label][own.site] for label, own in cells.items()])
     values = np.concatenate([getattr(own, key) for own in cells.values()])
-    order, gaps = np.argsort(values), np.isnan(values)
+    order = np.argsort(values)
+    gaps = np.isnan(values)
     low, high = np.nanquantile(values, (0.02, 0.98))
     dots = ax.scatter(*points[order].T, c=values[order], s=size, vmin=low, vmax=high, linewidths=0)
     ax.figure.colorbar(dots, ax=ax, label=title, extend="both")

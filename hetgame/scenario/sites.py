@@ -42,12 +42,13 @@ Text = Annotated[str, BeforeValidator(_as_text)]
 """A name or a path. A whole number, such as a column's or a site's, stands for its digits."""
 Names = Annotated[str | tuple[str, ...] | None, BeforeValidator(_one_or_several)]
 PairOrder = Literal["lat-lon", "lon-lat"]
+FrequencyUnit = Literal["Hz", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN", "band"]
 Azimuth = Annotated[float, Field(ge=0, le=360)]
 Tilt = Annotated[float, Field(ge=-30, le=45)]
 Power = Annotated[float, Field(ge=-30, le=100)]
 Height = Annotated[float, Field(gt=0, le=1000)]
 
-_SPELLED = ("dBm", "dBW", "W", "kW", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN")
+_SPELLED = ("dBm", "dBW", "W", "kW", "Hz", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN")
 _SPELLINGS = {unit.lower(): unit for unit in _SPELLED}
 _NEEDS = {
     "power_column": ("power_unit",),
@@ -175,11 +176,9 @@ class Sites(Section):
     beamwidth_column: Names = None
     antenna_type_column: Text | None = None
     frequency_column: Text | None = None
-    frequency_unit: Literal["kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN", "band"] | None = (
-        None
-    )
+    frequency_unit: FrequencyUnit | None = None
     bandwidth_column: Text | None = None
-    bandwidth_unit: Literal["kHz", "MHz", "blocks"] | None = None
+    bandwidth_unit: Literal["Hz", "kHz", "MHz", "blocks"] | None = None
 
     boundary_file: Text | None = None
     boundary_layer: Text | None = None
@@ -214,13 +213,6 @@ class Sites(Section):
             site.azimuths_deg or (site.power_dbm, site.height_m, site.tilt_deg) != (None,) * 3
             for site in self.add or ()
         )
-
-    @field_validator(*file_keys)
-    @classmethod
-    def _a_path(cls, path: str | None) -> str | None:
-        if path and "\0" in path:
-            raise ValueError(f"a file's name cannot hold a null character, as {path!r} does")
-        return path
 
     @field_validator("bounds")
     @classmethod

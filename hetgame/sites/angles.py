@@ -13,6 +13,7 @@ _SIGNS = (
     dict.fromkeys(("n", "north", "nord", "norte"), 1)
     | dict.fromkeys(("s", "south", "sud", "süd", "sur", "sul"), -1),
 )
+_MOSTLY = 0.7
 _AXES = ("lo?ng?|longitud", "lat")
 
 
@@ -28,18 +29,22 @@ class Angle:
     @property
     def columns(self) -> list[int]:
         """All that it is read from."""
-        return [self.degrees, *self.parts, *([] if self.side is None else [self.side])]
+        return [column for column in (self.degrees, *self.parts, self.side) if column is not None]
 
     def read(self, row: list[str], decimal: str | None) -> float:
         """A row's angle in degrees; NaN if a part makes no sense."""
         degrees = number(row[self.degrees], decimal)
-        size, sign = abs(degrees), math.copysign(1, degrees)  # "-0" has a sign
+        size = abs(degrees)
+        sign = math.copysign(1, degrees)  # "-0" has a sign
         if self.parts and not degrees.is_integer():
             return math.nan
         for n, column in enumerate(self.parts, 1):
             part = _part(row[column], decimal) if row[column].strip() or n == 1 else 0.0
-            size += abs(part) / 60**n if abs(part) <= 60 else math.nan
-            sign = -1 if part < 0 else sign
+            if not abs(part) <= 60:
+                return math.nan
+            size += abs(part) / 60**n
+            if part < 0:
+                sign = -1
         if self.side is not None and sign > 0:
             sign = _SIGNS[self.axis].get(row[self.side].strip().lower(), math.nan)
         return sign * size
@@ -52,7 +57,12 @@ def _part(cell: str, decimal: str | None = None) -> float:
 def find_angles(
     header: list[str], sample: list[list[str]], candidates: list[list[int]]
 ) -> tuple[Angle, Angle] | None:
-    """Longitude and latitude, if they take more than a column each of their `candidates`."""
+    """Longitude and latitude, if they take more than a column each of their `candidates`.
+
+    >>> header, row = ["lon_deg", "lon_min", "lat_deg", "lat_min"], ["10", "30", "50", "15"]
+    >>> [angle.read(row, None) for angle in find_angles(header, [row], [[0, 1], [2, 3]])]
+    [10.5, 50.25]
+    """
     if len(candidates) != 2 or not sample:
         return None
     names = [words(name) for name in header]
@@ -72,7 +82,8 @@ def find_angles(
     if None in sides:  # a lone column of N could as well mean "no"
         beside = [_side_beside(columns, axis, (firsts[axis], *parts[axis])) for axis in (0, 1)]
         either = [b if side is None else side for side, b in zip(sides, beside, strict=True)]
-        sides = sides if None in either else either
+        if None not in either:
+            sides = either
     lon, lat = (Angle(axis, firsts[axis], parts[axis], sides[axis]) for axis in (0, 1))
     return (lon, lat) if len(lon.columns + lat.columns) > 2 else None
 
@@ -83,7 +94,7 @@ def _is_part(name: str, part: str) -> bool:
 
 def _mostly(verdicts: list[bool]) -> bool:
     """True of all but the odd row, such as a total."""
-    return sum(verdicts) > 0.7 * len(verdicts)
+    return sum(verdicts) > _MOSTLY * len(verdicts)
 
 
 def _are_whole(cells: list[str]) -> bool:

@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hetgame.errors import InputError, counted
+from hetgame.results import Note
 from hetgame.sites.coordinates import Points
 
 # By default a gap is wide by three measures. Against the longest side that four triangles in five
@@ -18,6 +19,9 @@ _GAP_IN_WIDTHS = 0.4
 # And against what any one macro site covers.
 _LEAST_GAP_KM = 1.0
 _THIN_IN_SPACINGS = 5  # median distances to the third nearest site, since operators share roofs
+_USUAL_SHARE = 0.8
+_NOTABLE_SHARE = 0.1
+LEAST_AREA_KM2 = 1e-6
 _OPTION = "--max-gap-km (sites.max_gap_km)"
 
 
@@ -53,16 +57,6 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False)
-class Boundary(Region):
-    """The area that a file gives."""
-
-    outline: shapely.Geometry
-
-    def _joined(self) -> shapely.Geometry:
-        return self.outline
-
-
-@dataclass(frozen=True, eq=False)
 class Coverage(Region):
     """The triangles between sites with no side above `gap_km`, and the `strays` outside them."""
 
@@ -74,27 +68,33 @@ class Coverage(Region):
     @property
     def notes(self) -> list[str]:
         """What was left out, and what was counted though sites are few there, if that matters."""
-        notes, area = [], self.areas.sum()
-        if (share := 1 - area / self.hull_km2) >= 0.1 or self.strays:
-            strays = counted(
-                self.strays, "lone site", "that still transmits", "that still transmit"
-            )
-            lone = f", and {strays}," * bool(self.strays)
-            notes.append(
-                f"Gaps of over {self.gap_km:.3g} km between sites ({share:.0%} of their convex "
-                f"hull){lone} are left out of the covered area; {_OPTION} sets that."
-            )
+        notes: list[str] = []
+        area = self.areas.sum()
+        left_out = 1 - area / self.hull_km2
+        if left_out >= _NOTABLE_SHARE or self.strays:
+            gaps = f"Gaps of over {self.gap_km:.3g} km between sites"
+            gaps += f" ({left_out:.0%} of their convex hull)"
+            if self.strays:
+                verbs = ("that still transmits", "that still transmit")
+                gaps += f", and {counted(self.strays, 'lone site', *verbs)},"
+            notes.append(Note(f"{gaps} are left out of the covered area; {_OPTION} sets that."))
         wide = max(_THIN_IN_SPACINGS * self.spacing_km, _LEAST_GAP_KM)
-        if (thin := self.areas[_longest(self.triangles) > wide].sum() / area) > 0.5:
+        thin = self.areas[_longest(self.triangles) > wide].sum() / area
+        if thin > 0.5:
             notes.append(
-                f"{thin:.0%} of the covered area, and so of random users, lies in gaps of over "
-                f"{wide:.3g} km between sites; {_OPTION} leaves gaps out."
+                f"{thin:.0%} of the covered area lies in gaps of over {wide:.3g} km between sites; "
+                f"{_OPTION} leaves gaps out."
             )
         return notes
 
 
 def scatter(rng: np.random.Generator, triangles: np.ndarray, means: np.ndarray) -> Points:
-    """A Poisson number of points, with these means, uniformly in each triangle."""
+    """A Poisson number of points, with these means, uniformly in each triangle.
+
+    >>> corner = np.array([[(0, 0), (1, 0), (0, 1)]])
+    >>> scatter(np.random.default_rng(1), corner, np.array([1e4])).mean(axis=0).round(1)
+    array([0.3, 0.3])
+    """
     counts = rng.poisson(means)
     chosen = rng.permutation(np.repeat(np.arange(len(counts)), counts))
     weights = rng.dirichlet(np.ones(3), len(chosen))
@@ -112,7 +112,12 @@ def polygons_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def triangulate(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(n, 3, 2) triangles that fill valid shapes, and the index of the shape that each is in."""
+    """(n, 3, 2) triangles that fill valid shapes, and the index of the shape that each is in.
+
+    >>> triangles, index = triangulate(np.array([shapely.box(0, 0, 2, 1)]))
+    >>> triangle_areas(triangles), index
+    (array([1., 1.]), array([0, 0]))
+    """
     polygons, index = polygons_of(shapes)
     triangles, within = polygons_of(shapely.constrained_delaunay_triangles(polygons))
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], index[within]
@@ -128,18 +133,24 @@ def _longest(triangles: np.ndarray) -> np.ndarray:
 
 
 def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
-    """The coverage of sites given in km."""
+    """The coverage of sites given in km.
+
+    >>> find_coverage(np.array([(0, 0), (2, 0), (0, 1), (2, 1)])).shape.area
+    2.0
+    """
     points = np.unique(points, axis=0)
     try:
         corners = Delaunay(points).simplices
     except (QhullError, ValueError):
         corners = np.empty((0, 3), dtype=int)
     areas = triangle_areas(points[corners])
-    if areas.sum() < 1e-6:
+    if areas.sum() < LEAST_AREA_KM2:
         raise InputError("sites: they cover no area; that takes three that are not on one line")
     longest = _longest(points[corners])
-    usual = max(_GAP_IN_SIDES * float(np.quantile(longest, 0.8, method="lower")), _LEAST_GAP_KM)
-    gap = max_gap_km or max(usual, _GAP_IN_WIDTHS * float(areas[longest <= usual].sum()) ** 0.5)
+    usual_side = float(np.quantile(longest, _USUAL_SHARE, method="lower"))
+    usual_gap = max(_GAP_IN_SIDES * usual_side, _LEAST_GAP_KM)
+    width = float(areas[longest <= usual_gap].sum()) ** 0.5
+    gap = max_gap_km or max(usual_gap, _GAP_IN_WIDTHS * width)
     kept = corners[(longest <= gap) & (areas > 0)]
     if not len(kept):
         raise InputError(f"sites.max_gap_km: no three sites are within {gap:g} km of each other")

@@ -1,81 +1,219 @@
-"""From a file's rows to each tier's sites, after the planner's changes."""
+"""From a file's rows to each tier's sites, after the plan's edits."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from hetgame.errors import InputError, counted
+from hetgame.results import Note
+from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
-from hetgame.sites.attributes import cell_notes, row_attributes
+from hetgame.sites.attributes import Attributes, cell_notes, read_attributes
 from hetgame.sites.boundary import outside_note
 from hetgame.sites.cells import TierSites, gather
-from hetgame.sites.edits import add_sites, remove_sites, tier_of
 from hetgame.sites.coordinates import Points, comma_doubt
+from hetgame.sites.edits import Draft, add_sites, change_cells, remove_sites, tiers_of
 from hetgame.sites.projection import Projection
 from hetgame.sites.reader import SiteRows
-from hetgame.sites.tiers import close_sites, left_out, select
+from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, onto_masts, select
+
+
+class TierRows(NamedTuple):
+    """All of a tier that decides its sites. `band` is a number, which tiers on one band share."""
+
+    name: str
+    labels: tuple | None
+    span: tuple | None
+    carriers: tuple | None
+    ids: tuple | None
+    band: int
+    names_its_band: bool
+    sectors: int
+
+    @property
+    def selects(self) -> bool:
+        """Whether the tier says which rows it takes."""
+        return bool(self.labels or self.span or self.carriers or self.ids)
+
+
+def tier_rows(scenario: Scenario) -> list[TierRows]:
+    """A scenario's tiers of real sites."""
+    return [
+        TierRows(
+            tier.name,
+            *(tier.site_labels, tier.site_range, tier.site_carriers, tier.site_ids),  # type: ignore[arg-type]
+            band=int(band),
+            names_its_band=bool(tier.band or tier.carrier_ghz),
+            sectors=tier.sectors,
+        )
+        for tier, band in zip(scenario.tiers, scenario.bands.of_tier, strict=True)
+        if tier.layout == "sites"
+    ]
 
 
 def assemble(
-    rows: SiteRows, ground: Projection, sites: Sites, tiers: list[tuple]
+    rows: SiteRows, ground: Projection, sites: Sites, tiers: list[TierRows]
 ) -> tuple[dict[str, TierSites], list[str]]:
-    """The sites of `tiers`, each given as (name, site_labels, site_range), and notes on them."""
+    """The sites of `tiers`, and notes on them."""
     notes: list[str] = []
     chosen = _rows_by_tier(rows, sites, tiers, notes)
-    return add_sites(_tier_sites(rows, rows.km(ground), chosen, sites, notes), sites, ground), notes
+    attributes = read_attributes(rows, sites, notes)
+    notes += _mixed_carriers(attributes, chosen, sites)
+    drafts = _drafts(rows, rows.km(ground), attributes, chosen, tiers, sites, notes)
+    mast_m = _mast_reach_m(attributes, chosen, tiers, sites)
+    if mast_m:
+        notes += _join_masts(drafts, tiers, mast_m)
+    notes += change_cells(drafts, sites)
+    placed, found = remove_sites(drafts, sites)
+    return add_sites(placed, sites, ground, mast_m), notes + found
 
 
 def _rows_by_tier(
-    rows: SiteRows, sites: Sites, tiers: list[tuple], notes: list[str]
+    rows: SiteRows, sites: Sites, tiers: list[TierRows], notes: list[str]
 ) -> dict[str, np.ndarray]:
-    """Each tier's rows. One that selects none, while others take rows, has only added sites."""
-    names = [name for name, *_ in tiers]
-    joined = {tier_of(site, names) for site in sites.add or ()}
-    chosen, taken = {}, np.zeros(len(rows.points), dtype=bool)
-    for name, wanted, span in sorted(tiers, key=lambda t: t[0] in joined and not any(t[1:])):
-        if (wanted or span) and not sites.tier_column:
-            raise InputError(f"tiers.{name}: site_labels and site_range need sites.tier_column")
-        own = select(rows.labels, name, wanted, span, sites.decimal)
-        if name in joined and not (wanted or span) and taken.any():
+    """Each tier's rows. Tiers of different bands may take the same ones.
+
+    A tier that selects none, and to which alone a site is added, leaves the rows to the others.
+    """
+    names = [tier.name for tier in tiers]
+    joins = [tiers_of(site, names) for site in sites.add or ()]
+    joined = {name for some in joins for name in some}
+    planned = {tier.name for tier in tiers if (tier.name,) in joins and not tier.selects}
+    chosen: dict[str, np.ndarray] = {}
+    taken = np.zeros(len(rows.points), dtype=bool)
+    for tier in sorted(tiers, key=lambda tier: tier.name in planned):
+        own = _selected(rows, sites, tier)
+        if tier.name in planned and taken.any():
             own[:] = False
-        elif not (own.any() or name in joined) or (own & taken).any():
-            cause = "shares rows with another tier" if own.any() else "has no site"
-            raise InputError(f"tiers.{name}: {cause}; check site_labels or site_range")
-        chosen[name], taken = own, taken | own
-    notes += left_out(rows.labels, taken)
-    if any(span for *_, span in tiers) and not sites.decimal:
+            notes += _only_added(tier, sites)
+        elif not (own.any() or tier.name in joined):
+            raise InputError(f"tiers.{tier.name}: has no site; check site_labels or site_range")
+        for other in tiers:
+            if other.name in chosen and (own & chosen[other.name]).any():
+                notes += _shared_rows(tier, other)
+        chosen[tier.name] = own
+        taken |= own
+    by_carrier = "frequency" in rows.columns and not sites.tier_column
+    notes += left_out(rows.columns["frequency"][0].cells if by_carrier else rows.labels, taken)
+    if any(tier.span for tier in tiers) and not sites.decimal:
         notes += comma_doubt(rows.labels, str(sites.tier_column))
     return {name: chosen[name] for name in names}
 
 
-def _tier_sites(
-    rows: SiteRows, km: Points, chosen: dict[str, np.ndarray], sites: Sites, notes: list[str]
-) -> dict[str, TierSites]:
-    """The sites that each tier's rows make, less those that are removed."""
-    attributes, found = row_attributes(rows, sites)
-    notes += found
-    tiers, ids = {}, {}
-    for name, own in chosen.items():
-        tiers[name], cell = gather(km[own], attributes.take(own), sites.merge_m)
-        ids[name] = attributes.id[own], cell
-    made = sum(int((cell >= 0).sum()) for _, cell in ids.values())
-    if fewer := made - sum(len(tier.cells) for tier in tiers.values()):
-        notes.append(
-            f"{counted(fewer, 'row', 'is', 'are')} merged with another of the same tier"
-            + " at one position"
-            + " and azimuth" * bool(sites.azimuth_column)
-            + ("; the strongest counts." if sites.power_column else ".")
+def _selected(rows: SiteRows, sites: Sites, tier: TierRows) -> np.ndarray:
+    if (tier.span or tier.labels not in (None, (), ("all",))) and not sites.tier_column:
+        raise InputError(f"tiers.{tier.name}: site_labels and site_range need sites.tier_column")
+    own = select(rows.labels, tier.name, tier.labels, tier.span, sites.decimal)
+    for key, column, wanted in (
+        ("site_carriers", "frequency", tier.carriers),
+        ("site_ids", "id", tier.ids),
+    ):
+        if wanted is None:
+            continue
+        if column not in rows.columns:
+            raise InputError(f"tiers.{tier.name}: {key} needs sites.{column}_column")
+        own &= select(rows.columns[column][0].cells, tier.name, wanted, None, sites.decimal, key)
+    return own
+
+
+def _only_added(tier: TierRows, sites: Sites) -> Iterator[str]:
+    cure = "site_labels" if sites.tier_column else 'site_labels = ["all"]'
+    yield Note(
+        f"The tier {tier.name} has only its added sites. For the file's as well, give it {cure}."
+    )
+
+
+def _shared_rows(tier: TierRows, other: TierRows) -> Iterator[str]:
+    if tier.band == other.band:
+        raise InputError(
+            f"tiers.{tier.name}: shares rows with another tier on its band, {other.name}; check "
+            "site_labels or site_range, or give it a band of its own"
         )
-    notes += close_sites((tier.stations for tier in tiers.values()), sites.merge_m)
-    unaimed = sum(int(own.sum()) for own in chosen.values()) - made
-    notes += cell_notes((tier.cells for tier in tiers.values()), rows, unaimed)
-    tiers, found = remove_sites(tiers, ids, sites)
-    notes += found
-    return tiers
+    if not (tier.names_its_band or other.names_its_band):
+        yield (
+            f"The tiers {other.name} and {tier.name} take the same rows, as two carriers on the "
+            "same masts. If that is meant, name their bands; otherwise check their site_labels."
+        )
+
+
+def _mixed_carriers(
+    attributes: Attributes, chosen: dict[str, np.ndarray], sites: Sites
+) -> Iterator[str]:
+    """A warning of a tier that alone takes the rows of several carriers."""
+    if not sites.frequency_column:
+        return
+    takers = np.sum(list(chosen.values()), axis=0)
+    for name, own in chosen.items():
+        found = np.unique(attributes.carrier[own & (attributes.carrier >= 0)])
+        if len(found) > 1 and (takers[own] == 1).any():
+            some = ", ".join(attributes.carriers[k].name for k in found[:6])
+            yield (
+                f"The tier {name} has rows of {len(found):,} carriers ({some}), which count as "
+                "one. Give each a tier with its site_carriers, as hetgame sites --out does."
+            )
+
+
+def _drafts(
+    rows: SiteRows,
+    km: Points,
+    attributes: Attributes,
+    chosen: dict[str, np.ndarray],
+    tiers: list[TierRows],
+    sites: Sites,
+    notes: list[str],
+) -> dict[str, Draft]:
+    """The sites and cells that each tier's rows make."""
+    drafts = {}
+    for tier in tiers:
+        own = attributes.cells.take(chosen[tier.name])
+        made, cell = gather(km[chosen[tier.name]], own, sites.merge_m)
+        drafts[tier.name] = Draft(made, tier.sectors, own.id, cell, np.arange(len(made.cells)))
+    in_cells = sum(int((draft.row_cell >= 0).sum()) for draft in drafts.values())
+    merged = in_cells - sum(len(draft.sites.cells) for draft in drafts.values())
+    if merged:
+        alike = "position and azimuth" if sites.azimuth_column else "position"
+        ending = "; the strongest counts." if sites.power_column else "."
+        count = counted(merged, "row", "is", "are")
+        notes.append(Note(f"{count} merged with another of the same tier at one {alike}{ending}"))
+    notes += close_sites((draft.sites.stations for draft in drafts.values()), sites.merge_m)
+    unaimed = sum(int((draft.row_cell < 0).sum()) for draft in drafts.values())
+    notes += cell_notes((draft.sites.cells for draft in drafts.values()), rows, unaimed)
+    return drafts
+
+
+def _mast_reach_m(
+    attributes: Attributes, chosen: dict[str, np.ndarray], tiers: list[TierRows], sites: Sites
+) -> float:
+    """How far apart the sites of two bands may be listed, and yet be one mast."""
+    share_rows = (np.sum(list(chosen.values()), axis=0) > 1).any()
+    if attributes.carriers or share_rows:
+        return max(sites.merge_m, CLOSE_M)
+    return sites.merge_m if all(tier.names_its_band for tier in tiers) else 0
+
+
+def _join_masts(drafts: dict[str, Draft], tiers: list[TierRows], within_m: float) -> Iterator[str]:
+    """Give the sites of one mast the very same position, that of its first tier."""
+    moved = 0
+    for k, tier in enumerate(tiers):
+        others = [drafts[t.name].sites.stations for t in tiers[:k] if t.band != tier.band]
+        if others:
+            own = drafts[tier.name].sites
+            stations = onto_masts(own.stations, np.unique(np.vstack(others), axis=0), within_m)
+            moved += int((stations != own.stations).any(axis=1).sum())
+            drafts[tier.name].sites = replace(own, stations=stations)
+    if moved:
+        count = counted(moved, "site", "is", "are")
+        yield Note(f"{count} put on the mast of another band that is listed within {within_m:g} m.")
 
 
 def outside_notes(tiers: dict[str, TierSites], area: shapely.Geometry, sites: Sites) -> list[str]:
     """Notes on sites outside the area. A tier needs one inside it."""
-    notes, added, outside = [], {site.id for site in sites.add or ()}, 0
+    notes = []
+    added = {site.id for site in sites.add or ()}
+    outside = []
     for name, tier in tiers.items():
         inside = shapely.intersects_xy(area, *tier.stations.T)
         if not len(inside):
@@ -83,7 +221,7 @@ def outside_notes(tiers: dict[str, TierSites], area: shapely.Geometry, sites: Si
         if not inside.any():
             cure = "check sites.boundary_file" if sites.boundary_file else "raise sites.max_gap_km"
             raise InputError(f"tiers.{name}: no site is in the covered area; {cure}")
-        outside += int((~inside).sum())
+        outside.append(tier.stations[~inside])
         if 2 * inside.sum() < len(inside) and not sites.boundary_file:
             notes.append(
                 f"Only {inside.sum()} of the {len(inside)} sites of {name} are in the covered area."
@@ -92,6 +230,7 @@ def outside_notes(tiers: dict[str, TierSites], area: shapely.Geometry, sites: Si
             f"The added site {site_id!r} is outside the covered area; check its position."
             for site_id in sorted(added.intersection(tier.cells.id[~inside[tier.cells.site]]))
         ]
-    if outside and sites.boundary_file:
-        notes.append(outside_note(outside))
+    masts_outside = len(np.unique(np.vstack(outside), axis=0))
+    if masts_outside and sites.boundary_file:
+        notes.append(outside_note(masts_outside))
     return notes

@@ -1,182 +1,245 @@
-"""Each row's id, power, height and azimuth, in our units, with sentinels turned into gaps."""
+"""Each row's id, antenna and carrier, with a word on what was assumed or looks wrong."""
 
 import math
 import re
-import shlex
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from hetgame.errors import InputError, counted
+from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites.cells import Cells
-from hetgame.sites.coordinates import comma_doubt, number, words
-from hetgame.sites.filters import listed
+from hetgame.sites.columns.all_round import WIDEST_BEAM_DEG, marked_all_round
+from hetgame.sites.columns.carriers import (
+    Carrier,
+    carrier_of_rows,
+    carriers_in_labels,
+    read_carriers,
+)
+from hetgame.sites.columns.column import Column, siblings
+from hetgame.sites.columns.measures import DIPOLE_DB, MEASURES, amount, read_measures
+from hetgame.sites.columns.proposals import ONE_SUBCARRIER, PILOT, as_options
+from hetgame.sites.coordinates import words
 from hetgame.sites.reader import SiteRows
-from hetgame.sites.table import clean
+from hetgame.sites.table import name_for
 
-_DIPOLE_DB = 2.15  # what an ERP lacks of the EIRP
-_SENTINELS = (999, 9999, 99999, 32767, 65535)
 _MOST_SECTORS = 6
 _LOUD_DBM = 53  # 200 W, which few transmitters give
-
-
-def _watts(value: float) -> float:
-    return 10 * math.log10(value) + 30 if value > 0 else math.nan
-
-
-_UNITS: dict[str, dict[str, Callable[[float], float]]] = {
-    "power": {
-        "dbm": float,
-        "dbw": lambda value: value + 30,
-        "w": _watts,
-        "kw": lambda value: _watts(value) + 30,
-        "mw": lambda value: _watts(value) - 30,
-    },
-    "height": {"m": float, "ft": lambda value: 0.3048 * value},
-    "azimuth": {"deg": lambda value: round(value, 3) % 360 if 0 <= value <= 360 else math.nan},
-}
-_SPELLINGS = {
-    "watts?": "w",
-    "kilowatts?": "kw",
-    "met(er|re)s?": "m",
-    "feet|foot|'": "ft",
-    "°|º|degrees?": "deg",
-}
-_PLAUSIBLE = {"power": (0, 90), "height": (0, 700), "azimuth": (-1, 360)}  # low < value <= high
-_NAMED = {
-    "id": r"(site|cell|e cell|station|mast)? ?(id|ref|code)|id stacji|code site|opref",
-    "power": r"(?!.*(code|class)).*(power|pwr|\be?i?rp\b|leistung|puissance).*",
-    "height": r".*(height|hohe|hauteur|antenna ?ht|\bagl\b).*",
-    "azimuth": r".*(azimut|bearing).*",
+_STEEP_DEG = 18  # few networks are tilted further on the whole
+_SUBCARRIERS_IN_20_MHZ = 1200
+_INSTEAD = {  # what a cell takes for a gap
+    "power": "its tier's power_dbm",
+    "height": "its tier's height_m",
+    "azimuth": "its tier's sectors",
+    "tilt": "its tier's tilt_deg",
+    "gain": "the usual antenna's",
+    "beamwidth": "the usual antenna's",
 }
 
 
-def likely_columns(header: list[str]) -> dict[str, str]:
-    """For id, power, height and azimuth, the first column whose name suggests it."""
-    found = {
-        key: next((name for name in header if re.fullmatch(pattern, words(name))), None)
-        for key, pattern in _NAMED.items()
-    }
-    return {key: name for key, name in found.items() if name}
+class Attributes(NamedTuple):
+    """One entry of `cells` for each row, the file's `carriers`, and each row's among them or -1."""
+
+    cells: Cells
+    carriers: list[Carrier]
+    carrier: np.ndarray
 
 
-def row_attributes(rows: SiteRows, sites: Sites) -> tuple[Cells, list[str]]:
-    """One entry for each row, and notes on what was assumed."""
-    count, notes = len(rows.points), list(_operators(rows, sites))
-    values = {key: np.full(count, np.nan) for key in _UNITS}
-    for key in [key for key in _UNITS if key in rows.columns]:
-        try:
-            values[key] = _measures(key, *rows.columns[key], sites, notes)
-        except InputError as error:
-            raise InputError(f"{sites.file}: {error}") from None
-    kind: str | None = sites.power_kind
-    if not kind and "power" in rows.columns:
-        name, option = rows.columns["power"][0], "--power-kind (sites.power_kind)"
-        if named := re.search("eirp|(?<![a-z])erp", name.lower()):
-            kind = named[0]
-            notes.append(
-                f"{name} was read as {kind.upper()}, a radiated power; {option} sets that."
+def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attributes:
+    """What the columns say of each row. What was assumed goes to `notes`."""
+    try:
+        cells = _antennas(rows, sites, notes)
+        carriers, carrier = _carriers(rows, cells.bandwidth_mhz, sites, notes)
+    except InputError as error:
+        raise InputError(f"{sites.file}: {error}") from None
+    notes += _unread_sectors(rows, sites)
+    if "frequency" in rows.columns:
+        by_carrier = np.array([*(each.carrier_ghz for each in carriers), np.nan])
+        cells = replace(cells, carrier_ghz=by_carrier[carrier])
+    return Attributes(cells, carriers, carrier)
+
+
+def _antennas(rows: SiteRows, sites: Sites, notes: list[str]) -> Cells:
+    known: dict[str, Any] = {}
+    for key, measure in MEASURES.items():
+        parts = np.array([read_measures(key, c, sites, notes) for c in rows.columns.get(key, ())])
+        if len(parts):  # only a tilt has several
+            total = np.nansum(parts, axis=0)
+            known[measure.field] = np.where(np.isnan(parts).all(axis=0), np.nan, total)
+    if "id" in rows.columns:
+        known["id"] = rows.columns["id"][0].cells
+    cells = Cells.at(np.arange(len(rows.points)), **known)
+    kind = _power_kind(rows, cells.power_dbm, sites, notes)
+    if kind == "erp":
+        cells = replace(cells, power_dbm=cells.power_dbm + DIPOLE_DB)
+    if "tilt" in rows.columns:
+        cells = replace(cells, tilt_deg=_checked_tilts(rows.columns["tilt"], cells.tilt_deg, notes))
+    all_round = _all_round(rows, cells, notes)
+    return replace(
+        cells,
+        radiated=kind in ("eirp", "erp"),
+        all_round=all_round,
+        azimuth_deg=np.where(all_round, np.nan, cells.azimuth_deg),
+    )
+
+
+def _power_kind(rows: SiteRows, dbm: np.ndarray, sites: Sites, notes: list[str]) -> str | None:
+    if "power" not in rows.columns:
+        return sites.power_kind
+    name = rows.columns["power"][0].name
+    middle = float(np.nanmedian(dbm))
+    notes += _partial_power(name, middle, rows.proposed.get("power", []))
+    if sites.power_kind:
+        return sites.power_kind
+    option = "--power-kind (sites.power_kind)"
+    named = re.search("eirp|(?<![a-z])erp", name.lower())
+    if named:
+        text = f"{name} was read as {named[0].upper()}, a radiated power; {option} sets that."
+        notes.append(Note(text, power_kind=named[0]))
+        return named[0]
+    if middle > _LOUD_DBM:
+        notes.append(
+            f"{name} was read as the transmitter's power, but its median of {middle:.0f} dBm "
+            f"suggests a radiated one. Settle it with {option}: eirp, erp or transmitter."
+        )
+    return None
+
+
+def _partial_power(name: str, median_dbm: float, better: list[str]) -> Iterator[str]:
+    """A warning if a column is named for a reference signal, which has a part of a cell's power."""
+    cure = "Give a column of the whole carrier's power, or set each tier's power_dbm."
+    if better:
+        cure = f"Give {as_options({'power': better})} instead."
+    if PILOT.search(words(name)):
+        yield f"{name} is named for a pilot, which has about a tenth of a cell's power. {cure}"
+    elif ONE_SUBCARRIER.search(words(name)):
+        whole_dbm = median_dbm + 10 * math.log10(_SUBCARRIERS_IN_20_MHZ)
+        yield (
+            f"{name} is named for a reference signal, which is one subcarrier's power, but was "
+            f"read as the cell's. Its {median_dbm:.3g} dBm would be {whole_dbm:.0f} dBm over "
+            f"20 MHz. {cure}"
+        )
+
+
+def _checked_tilts(columns: list[Column], tilts: np.ndarray, notes: list[str]) -> np.ndarray:
+    names = " + ".join(column.name for column in columns)
+    if np.isnan(tilts).all():
+        raise InputError(f"{names} holds no tilt; check the column")
+    middle = np.nanmedian(tilts)
+    if middle < 0:
+        notes.append(
+            f"Most of {names} is negative, and was read as tilted upwards. If the file counts "
+            "downwards as negative, turn its signs."
+        )
+    elif middle > _STEEP_DEG:
+        notes.append(
+            f"{names} was read as degrees, and its median of {middle:g}° is very steep. If the "
+            "file counts tenths of a degree, divide them by 10."
+        )
+    too_far = (tilts <= MEASURES["tilt"].low) | (tilts > MEASURES["tilt"].high)
+    if too_far.any():
+        count = counted(too_far.sum(), "sum", f"of {names} is", f"of {names} are")
+        notes.append(f"{count} no plausible tilt. Such a value counts as a gap.")
+    return np.where(too_far, np.nan, tilts)
+
+
+def _all_round(rows: SiteRows, cells: Cells, notes: list[str]) -> np.ndarray:
+    """The rows that any column marks as all-round antennas."""
+    found = cells.beamwidth_deg > WIDEST_BEAM_DEG
+    for key in ("azimuth", "beamwidth", "antenna_type"):
+        for column in rows.columns.get(key, ()):
+            found |= marked_all_round(column.cells)
+    for column in rows.hints.get("antenna_type", ()):
+        marked = marked_all_round(column.cells)
+        if (marked & ~found).any():
+            text = (
+                f"{counted(marked.sum(), 'row', 'was', 'were')} read as all-round, going by "
+                f"{column.name}; --antenna-type-column (sites.antenna_type_column) sets that."
             )
-        elif (middle := np.nanmedian(values["power"])) > _LOUD_DBM:
+            notes.append(Note(text, antenna_type_column=name_for(rows.header, column.place)))
+            found |= marked
+            break
+    for column in rows.hints.get("beamwidth", ()):
+        wide = {c for c in set(column.cells) if WIDEST_BEAM_DEG < amount("beamwidth", c)[0] <= 360}
+        missed = sum(cell in wide for cell in column.cells[~found])
+        if missed:
+            option = as_options({"beamwidth": [name_for(rows.header, column.place)]})
             notes.append(
-                f"{name} was read as the transmitter's power, but its median of {middle:.0f} dBm "
-                f"suggests a radiated one. Settle it with {option}: eirp, erp or transmitter."
+                f"{counted(missed, 'row', 'is', 'are')} all-round by {column.name}, but read as "
+                f"beams. Give {option} (sites.beamwidth_column)."
             )
-    power = values["power"] + _DIPOLE_DB * (kind == "erp")
-    ids = rows.columns["id"][1] if "id" in rows.columns else np.full(count, "", object)
-    radiated = kind in ("eirp", "erp")
-    return Cells(np.arange(count), values["azimuth"], power, values["height"], ids, radiated), notes
+    return found
 
 
-def _unit(key: str, word: str) -> str | None:
-    word = next((unit for p, unit in _SPELLINGS.items() if re.fullmatch(p, word)), word)
-    return word if word in _UNITS[key] else None
+def _carriers(
+    rows: SiteRows, widths_mhz: np.ndarray, sites: Sites, notes: list[str]
+) -> tuple[list[Carrier], np.ndarray]:
+    if "frequency" in rows.columns:
+        column = rows.columns["frequency"][0]
+        carriers = read_carriers(column, widths_mhz, sites, notes)
+    else:
+        column = Column(sites.tier_column or "", 0, rows.labels)
+        carriers = carriers_in_labels(column, widths_mhz, sites)
+    carrier = carrier_of_rows(carriers, column.cells)
+    for k, each in enumerate(carriers):
+        own = widths_mhz[carrier == k]
+        others = np.isfinite(own) & (own != each.bandwidth_mhz)
+        if others.any():
+            notes.append(
+                f"{counted(others.sum(), 'row', 'has', 'have')} another width than the "
+                f"{each.bandwidth_mhz:g} MHz of most on {each.name}, such as {own[others][0]:g} "
+                "MHz. A band has one width, its tier's spectrum_mhz, so check that."
+            )
+    return carriers, carrier
 
 
-def _unit_in_name(key: str, name: str) -> str | None:
-    if key == "power" and (decibels := re.search(r"db ?\(?([mw])", name.lower())):
-        return f"db{decibels[1]}"
-    parts = words(re.sub("(?<![a-z])([km])W", r"\1w", name)).split()
-    return next(filter(None, (_unit(key, word) for word in reversed(parts))), None)
-
-
-def _measures(key: str, name: str, cells: np.ndarray, sites: Sites, notes: list[str]) -> np.ndarray:
-    """A column in dBm, metres or degrees. A cell's own unit goes first, then the key's."""
-    option = f"--{key}-unit (sites.{key}_unit)"
-    given, named = getattr(sites, f"{key}_unit", "deg"), _unit_in_name(key, name)
-    if given and named and given.lower() != named:
-        notes.append(f"{name} was read in {given}, as {option} says, against its name.")
-    unit, (low, high) = (given or named or "").lower(), _PLAUSIBLE[key]
-    codes, known = pd.factorize(cells)
-    values = np.full(len(known), np.nan)
-    for k, cell in enumerate(known):
-        parts = re.fullmatch(r"(.*\d) ?([a-z°º']+)\.?", cell[:80].lower().replace("e+", "e"))
-        own = _unit(key, parts[2]) if parts else None
-        value = number(parts[1] if parts and own else cell.lower(), sites.decimal)
-        if not math.isfinite(value) or value in _SENTINELS:
+def _unread_sectors(rows: SiteRows, sites: Sites) -> Iterator[str]:
+    """A warning of each numbered column that was given without the other sectors'."""
+    if "azimuth" not in rows.columns:
+        return
+    sectors = len(siblings(rows.header, rows.columns["azimuth"][0].place))
+    for key in ("azimuth", "height", "power", "tilt", "gain", "beamwidth"):
+        given = getattr(sites, f"{key}_column")
+        if not isinstance(given, str):
             continue
-        if not (own or unit):
-            if key == "power":
-                raise InputError(f"{name} states no unit; give {option}: dBm, dBW, W or kW")
-            unit = "m"
-            notes.append(f"{name} states no unit, and was read as metres; {option} settles it.")
-        if low < (value := _UNITS[key][own or unit](value)) <= high:
-            values[k] = value
-    if np.isnan(values).all():
-        some = ", ".join(repr(cell[:20]) for cell in known[:3])
-        raise InputError(f"{name} holds no plausible {key}, but {some}; check the column and unit")
-    if wrong := [k for k in np.flatnonzero(np.isnan(values)) if known[k]]:
-        some = ", ".join(repr(known[k][:20]) for k in wrong[:3])
-        count = counted(np.isin(codes, wrong).sum(), "value", f"of {name} is", f"of {name} are")
-        notes.append(f"{count} no plausible {key}, such as {some}. Such a value counts as a gap.")
-    notes += () if sites.decimal else comma_doubt(known, name)
-    return values[codes]
+        place = rows.columns[key][0].place
+        numbered = siblings(rows.header, place)
+        if len(numbered) == sectors > 1:
+            others = " and ".join(rows.header[i] for i in numbered if i != place)
+            options = as_options({key: [name_for(rows.header, i) for i in numbered]})
+            yield (
+                f"{rows.header[place]} was read without {others}. If each is a sector's, give "
+                f"{options} (a list in sites.{key}_column)."
+            )
 
 
 def cell_notes(tiers: Iterable[Cells], rows: SiteRows, unaimed: int) -> Iterator[str]:
     """Notes on gaps, and on sectors that look wrong. `unaimed` rows made no cell."""
     tiers = [cells for cells in tiers if len(cells)]
     total = sum(map(len, tiers))
-    for key, field in (("power", "power_dbm"), ("height", "height_m"), ("azimuth", "azimuth_deg")):
-        gaps = sum(int(np.isnan(getattr(cells, field)).sum()) for cells in tiers)
+    for key, instead in _INSTEAD.items():
+        gaps = 0
+        for cells in tiers:
+            missing = np.isnan(getattr(cells, MEASURES[key].field))
+            if key not in ("power", "height"):
+                missing &= ~cells.all_round
+            gaps += int(missing.sum())
         if gaps and key in rows.columns:
-            own = "sectors" if key == "azimuth" else field
-            have, take = ("has", "takes its") if gaps == 1 else ("have", "take their")
-            yield f"{gaps:,} of {counted(total, 'cell')} {have} no {key}, and {take} tier's {own}."
+            have = "has" if gaps == 1 else "have"
+            count = f"{gaps:,} of {counted(total, 'cell')}"
+            yield Note(f"{count} {have} no {key}. Such a cell takes {instead}.")
     if unaimed:
         yield (
             f"{counted(unaimed, 'row', 'has', 'have')} no azimuth at a site whose others do. Such "
             "a row makes no cell."
         )
-    if crowded := sum(int((np.bincount(cells.site) > _MOST_SECTORS).sum()) for cells in tiers):
+    crowded = sum(int((np.bincount(cells.site) > _MOST_SECTORS).sum()) for cells in tiers)
+    if crowded:
         yield (
             f"{counted(crowded, 'site', 'has', 'have')} over {_MOST_SECTORS} sectors, which all "
-            "interfere. If they are on several carriers, keep one with --where, or make them tiers "
-            "with --tier-column."
-        )
-
-
-def _operators(rows: SiteRows, sites: Sites) -> Iterator[str]:
-    """A note if the rows are those of several operators."""
-    name, cells = rows.columns.get("operator", ("", np.empty(0)))
-    chosen = {clean(column).casefold() for column in (*sites.where, *(sites.where_has or ()))}
-    if {name.casefold(), str(rows.header.index(name) + 1) if name else ""} & chosen:
-        return
-    counts: Counter[str] = Counter()
-    shared = False
-    for cell, count in Counter(cells).items():
-        parts = listed(cell)
-        counts.update(dict.fromkeys(filter(None, parts), count))
-        shared |= len(parts) > 1
-    if len(counts) > 1 and not (words(name) == "carrier" and re.match(r"\D?\d", min(counts))):
-        some = ", ".join(f"{value[:40]} ({count:,})" for value, count in counts.most_common(6))
-        option = "where-has" if shared else "where"
-        yield (
-            f"The rows are those of {len(counts):,} operators, by {name}: {some}. They count as "
-            "one network, though each has its own users and spectrum. Keep one with "
-            f"--{option} {shlex.quote(f'{name}={counts.most_common(1)[0][0]}')} "
-            f"(sites.{option.replace('-', '_')})."
+            "interfere. If they are on several carriers, tell them apart with --frequency-column, "
+            "or keep one with --where."
         )

@@ -9,18 +9,32 @@ import numpy as np
 import shapely
 
 from hetgame.errors import InputError, counted
+from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.area import Boundary, polygons_of, triangulate
+from hetgame.sites.area import LEAST_AREA_KM2, Region, polygons_of, triangulate
 from hetgame.sites.coordinates import shape_in, stated_crs
+from hetgame.sites.districts import Districts, find_districts
 from hetgame.sites.filters import IN, Condition, conditions
 from hetgame.sites.formats import opened, read_table
+from hetgame.sites.formats.encoding import encoding_notes
 from hetgame.sites.projection import Projection, in_degrees, unwrapped
-from hetgame.sites.reader import filled_rows, sampled
-from hetgame.sites.table import MOST_ROWS, Table, Wanted
+from hetgame.sites.table import MOST_ROWS, Table, Wanted, filled_rows, sampled
 
 _SLIVER_KM = 0.002  # the width of the gaps that districts leave where their borders differ
 _FINEST_KM = 0.0005  # of a boundary with more than _MOST_CORNERS
 _MOST_CORNERS = 20_000
+_OWN_KEYS = "crs|layer|[xy]_column|where|encoding|pair_order"  # of each of the files
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary(Region):
+    """The area that a file gives, and its districts if it has several."""
+
+    outline: shapely.Geometry
+    districts: Districts | None = None
+
+    def _joined(self) -> shapely.Geometry:
+        return self.outline
 
 
 @dataclass(frozen=True)
@@ -34,9 +48,24 @@ class Polygons:
 
 
 def for_file(role: str, text: str) -> str:
-    """A message on reading a file, with the options and keys of the boundary or demand file."""
-    text = re.sub(r"--(crs|layer|[xy]-column|where)(?![\w-])", rf"--{role}-\1", text)
-    return re.sub(r"\bsites\.(crs|layer|[xy]_column|where)\b(?!\.)", rf"sites.{role}_\1", text)
+    """A message on reading a file, with the options and keys of the boundary or demand file.
+
+    >>> for_file("demand", "give --crs (sites.crs)")
+    'give --demand-crs (sites.demand_crs)'
+    """
+    text = re.sub(rf"--({_OWN_KEYS.replace('_', '-')})(?![\w-])", rf"--{role}-\1", text)
+    return re.sub(rf"\bsites\.({_OWN_KEYS})\b(?!\.\w)", rf"sites.{role}_\1", text)
+
+
+def notes_for_file(role: str, notes: list[str]) -> list[str]:
+    """The notes on the boundary or demand file, each with its name, options and keys."""
+    found = []
+    for note in notes:
+        text = f"{role.capitalize()}: {for_file(role, note)}"
+        if isinstance(note, Note):
+            text = Note(text, **{f"{role}_{key}": value for key, value in note.settles.items()})
+        found.append(text)
+    return found
 
 
 @contextmanager
@@ -50,9 +79,12 @@ def reading(role: str) -> Iterator[None]:
 
 def shape_column(table: Table) -> int | None:
     """The column that holds polygons as text, if there is one."""
-    for row in () if table.has_geometry else sampled(table):
+    if table.has_geometry:
+        return None
+    for row in sampled(table):
         for column, cell in enumerate(row):
-            if (shape := shape_in(cell)) and shapely.get_dimensions(shape):
+            shape = shape_in(cell)
+            if shape and shapely.get_dimensions(shape):
                 return column
     return None
 
@@ -61,7 +93,8 @@ def read_polygons(
     table: Table, crs: str | None, ground: Projection, where: list[Condition]
 ) -> Polygons:
     """The polygons of an open table. A line that ends where it starts counts as one."""
-    column, stated = shape_column(table), table.crs
+    column = shape_column(table)
+    stated = table.crs
     found: dict[int, tuple[shapely.Geometry, list[str]]] = {}
     others = set()
     for line, row in filled_rows(table):
@@ -74,7 +107,8 @@ def read_polygons(
             shape = shapely.build_area(shapely.node(shape))
         if shape and shapely.get_dimensions(shape) == 2:
             found[line] = shape, row
-            stated = stated or (None if column is None else stated_crs(row[column]))
+            if column is not None:
+                stated = stated or stated_crs(row[column])
         else:
             others.add(line)
         if len(found) + len(others) > MOST_ROWS:
@@ -94,25 +128,30 @@ def read_polygons(
 
 def read_boundary(sites: Sites, ground: Projection) -> tuple[Boundary, Projection, list[str]]:
     """The union of the boundary file's polygons, and a projection about its middle."""
-    with reading("boundary"), opened(str(sites.boundary_file)) as source:
-        table = read_table(source, Wanted("areas", layer=sites.boundary_layer))
+    asked = (*(sites.boundary_where or ()), sites.district_column or "")
+    named: list[str] = []
+    with reading("boundary"), opened(str(sites.boundary_file), sites.boundary_encoding) as source:
+        table = read_table(source, Wanted("areas", layer=sites.boundary_layer, columns=asked))
         where = conditions(table, sites.boundary_where)
         found = read_polygons(table, sites.boundary_crs, ground, where)
         corners = shapely.get_coordinates(found.shapes)
         if in_degrees(found.crs):
             corners = unwrapped(corners, corners[0, 0])
         ground = Projection(ground.crs, (corners.min(axis=0) + corners.max(axis=0)) / 2, found.crs)
-        outline = _joined(ground.shapes_to_km(found.shapes, found.crs))
-        if outline.area < 1e-6:
+        shapes = ground.shapes_to_km(found.shapes, found.crs)
+        outline = _joined(shapes)
+        if outline.area < LEAST_AREA_KM2:
             raise InputError("its polygons enclose no area; check their --crs (sites.crs)")
-    boundary = Boundary(triangulate(np.array([outline]))[0], outline)
-    return boundary, ground, [f"Boundary: {for_file('boundary', note)}" for note in found.notes]
+        districts = find_districts(table, found.rows, shapes, ground, sites.district_column, named)
+    boundary = Boundary(triangulate(np.array([outline]))[0], outline, districts)
+    notes = notes_for_file("boundary", [*encoding_notes(source.decoding), *found.notes])
+    return boundary, ground, notes + named
 
 
 def outside_note(count: int) -> str:
     """What becomes of sites outside the boundary."""
     outside = counted(count, "site", "is", "are")
-    return f"{outside} outside the boundary. Such a site transmits, but counts in no density."
+    return Note(f"{outside} outside the boundary. Such a site transmits, but counts in no density.")
 
 
 def _joined(shapes: np.ndarray) -> shapely.Geometry:

@@ -14,7 +14,8 @@ DEGREES = "EPSG:4326"
 _LONGEST_NUMBER = 80
 _LON = "(lon|lng|long|longitude?|longitudine|langengrad|laengengrad|lengtegraad)"
 _LAT = "(lat|latitude?|latitudine|breitengrad|breedtegraad)"
-_OF, _IN = "(site|cell|station|geo)? ?", " ?(deg|degrees|dd|wgs ?84)?"
+_OF = "(site|cell|station|geo)? ?"
+_IN = " ?(deg|degrees|dd|wgs ?84)?"
 _GRID = "(epsg|srid|utm|lv95|l93|lambert).*"
 _LON_FIRST = f"{_LON} ?{_LAT}|x ?y"
 AXES = (_LON, _LAT)
@@ -39,7 +40,12 @@ _NAMES = (  # in order of preference, each with the CRS that it implies
     ),
 )
 _WKT = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?POINT\s*Z?M?[\s(]+(\S+)\s+([^\s),]+)[^,]*$", re.I)
-_GEOJSON = re.compile(r'"coordinates"\s*:\s*\[\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)')
+_GEOJSON = re.compile(r"""["']coordinates["']\s*:\s*[\[(]\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)""")
+_KEYED = tuple(  # as in {'lon': 8.5, 'lat': 47.4} or (lat=47.4, lng=8.5)
+    re.compile(rf"""\b(?P<key>{names})["']?\s*[:=]\s*["']?(?P<value>[-+]?\d[-+.\deE]*)""", re.I)
+    for names in (f"{_LON}|x", f"{_LAT}|y")
+)
+_LONGEST_KEYED = 500
 _WKB = re.compile(r"(?:010[1-7]0000[02468ACE]0|00[02468ACE]000000[1-7])[0-9A-F]{32}", re.I)
 _SHAPE = re.compile(
     rf"""(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|GEOMETRYCOLLECTION) ?Z?M? ?\("""
@@ -66,7 +72,11 @@ _ANGLE = re.compile(  # sign or side, degrees, minutes, seconds, side
 
 
 def words(name: str) -> str:
-    """A column's name as plain lower-case words: "SiteLat (°)" is "site lat"."""
+    """A column's name as plain lower-case words.
+
+    >>> words("SiteLat (°)")
+    'site lat'
+    """
     plain = unicodedata.normalize("NFKD", name[:200]).encode("ascii", "ignore").decode()
     return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
@@ -77,6 +87,9 @@ def find_columns(
     """The candidate columns for x and y (or for both in one), and the CRS their names imply.
 
     Without `degrees`, names of longitude and latitude come last.
+
+    >>> find_columns(["id", "Latitude", "Longitude"])
+    ([[2], [1]], 'EPSG:4326')
     """
     names = [words(name) for name in header]
     for patterns, crs in sorted(_NAMES, key=lambda kind: not degrees and kind[1] == DEGREES):
@@ -87,7 +100,11 @@ def find_columns(
 
 
 def x_comes_first(name: str) -> bool:
-    """Whether the name of a column of pairs says "lon, lat", against the custom."""
+    """Whether the name of a column of pairs says "lon, lat", against the custom.
+
+    >>> x_comes_first("lon_lat"), x_comes_first("position")
+    (True, False)
+    """
     return bool(re.search(_LON_FIRST, words(name)))
 
 
@@ -95,6 +112,9 @@ def number(text: str, decimal: str | None = None) -> float:
     """A number as spreadsheets write it, or an angle such as 47°22'30"N; NaN for anything else.
 
     `decimal` is the decimal mark, "point" or "comma". By default a lone one of either is.
+
+    >>> number("1 200,5"), number("47°30'S"), number("n/a")
+    (1200.5, -47.5, nan)
     """
     if len(text) > _LONGEST_NUMBER:
         text = text.strip()
@@ -102,38 +122,51 @@ def number(text: str, decimal: str | None = None) -> float:
             return math.nan
     if decimal:
         text = text.replace("," if decimal == "point" else ".", "")
-    if packed := "E" in text and _PACKED.fullmatch(text):  # which is no power of ten
+    packed = _PACKED.fullmatch(text) if "E" in text else None  # which is no power of ten
+    if packed:
         text = "{} {} {} E".format(*packed.group(1, 3, 4))
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        text = (
-            unicodedata.normalize("NFKC", text.replace("º", "°"))
-            .strip()
-            .lstrip("'")
-            .replace("−", "-")
-        )
+        text = _plainly_written(text)
+    try:
+        angle = _ANGLE.fullmatch(text)
+        return _degrees(angle) if angle else float(text)
+    except ValueError:
+        return math.nan
+
+
+def _plainly_written(text: str) -> str:
+    """A number in ASCII with a decimal point, or an angle as `_ANGLE` has it."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    text = text.strip().lstrip("'").replace("−", "-")
     text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)  # negative, as accountants write it
     # Thousands are grouped by one mark, and decimals follow another.
     grouped = re.fullmatch(r"-?\d{1,3}([ '’,.])\d{3}((?:\1\d{3})*(?!\1)(?:[.,]\d+)?)", text)
     if grouped and (grouped[2] or grouped[1] not in ",."):
         text = text.replace(grouped[1], "")
     for pattern, plain in _OTHER_ANGLES:
-        if found := pattern.fullmatch(text):
+        found = pattern.fullmatch(text)
+        if found:
             text = found.expand(plain).upper().strip()
             break
-    try:
-        if angle := _ANGLE.fullmatch(text := text.replace(",", ".")):
-            parts = [float(part or 0) for part in angle.group(2, 3, 4)]
-            size = parts[0] + parts[1] / 60 + parts[2] / 3600 if max(parts[1:]) <= 60 else math.nan
-            return -size if {angle[1], angle[5]} & {"-", "S", "W"} else size
-        return float(text)
-    except ValueError:
+    return text.replace(",", ".")
+
+
+def _degrees(angle: re.Match[str]) -> float:
+    degrees, minutes, seconds = (float(part or 0) for part in angle.group(2, 3, 4))
+    if max(minutes, seconds) > 60:
         return math.nan
+    size = degrees + minutes / 60 + seconds / 3600
+    return -size if {angle[1], angle[5]} & {"-", "S", "W"} else size
 
 
 def comma_doubt(cells: Iterable[str], column: str) -> Iterator[str]:
-    """A note if a column's commas could as well group thousands."""
+    """A note if a column's commas could as well group thousands.
+
+    >>> len(list(comma_doubt(["1,200"], "watts"))), len(list(comma_doubt(["1,25"], "watts")))
+    (1, 0)
+    """
     commas = [cell.strip() for cell in cells if "," in cell]
     if commas and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         yield (
@@ -142,23 +175,52 @@ def comma_doubt(cells: Iterable[str], column: str) -> Iterator[str]:
         )
 
 
+def keyed_point(text: str) -> tuple[float, float, bool] | None:
+    """x and y of a cell that names them, and whether it names them as degrees.
+
+    >>> keyed_point("{'lat': 50, 'lon': 10}")
+    (10.0, 50.0, True)
+    """
+    if len(text) > _LONGEST_KEYED or not (":" in text or "=" in text):
+        return None
+    x, y = (pattern.search(text) for pattern in _KEYED)
+    if not (x and y):
+        return None
+    return number(x["value"]), number(y["value"]), x["key"].lower() != "x"
+
+
 def geometry(text: str) -> tuple[float, float] | None:
-    """(x, y) of a cell that holds a point as WKT, GeoJSON or hexadecimal WKB."""
-    if _WKB.match(text) and isinstance(shape := shape_in(text), shapely.Point) and shape:
+    """(x, y) of a cell that holds a point as WKT, GeoJSON, hexadecimal WKB, or under keys.
+
+    >>> geometry("POINT (10 50)")
+    (10.0, 50.0)
+    """
+    shape = shape_in(text) if _WKB.match(text) else None
+    if isinstance(shape, shapely.Point) and not shape.is_empty:
         return shape.x, shape.y
     found = _WKT.match(text) or _GEOJSON.search(text)
-    return (number(found[1]), number(found[2])) if found else None
+    if found:
+        return number(found[1]), number(found[2])
+    keyed = keyed_point(text)
+    return keyed[:2] if keyed else None
 
 
 def point(text: str, x_first: bool = False) -> tuple[float, float]:
-    """(x, y) from one cell: a geometry, or "lat, lon"."""
-    if found := geometry(text):
+    """(x, y) from one cell: a geometry, or "lat, lon".
+
+    >>> point("(50.1, 10.2)"), point("10°E 50°N")
+    ((10.2, 50.1), (10.0, 50.0))
+    """
+    found = geometry(text)
+    if found:
         return found
     text = text.strip("()[] ")
     parts = re.split(r",\s+|;" if text.count(",") > 1 else r"[,;]", text)
-    if len(parts := parts if len(parts) > 1 else text.split()) != 2:
+    if len(parts) == 1:
+        parts = text.split()
+    if len(parts) != 2:
         return math.nan, math.nan
-    first, second = map(number, parts)
+    first, second = (number(re.sub(r"""^ ?(["'])(.*)\1$""", r"\2", part)) for part in parts)
     if re.search("[EW]", parts[0]) and re.search("[NS]", parts[1]):
         return first, second
     if re.search("[NS]", parts[0]) and re.search("[EW]", parts[1]):
@@ -167,13 +229,23 @@ def point(text: str, x_first: bool = False) -> tuple[float, float]:
 
 
 def holds_position(cell: str) -> bool:
-    """Whether a cell is a position or a shape by its look, whatever its column is called."""
-    return bool(_PAIR.fullmatch(cell := cell.strip()) or geometry(cell) or _SHAPE.match(cell))
+    """Whether a cell is a position or a shape by its look, whatever its column is called.
+
+    >>> holds_position("50.1234, 10.5678"), holds_position("High Street")
+    (True, False)
+    """
+    cell = cell.strip()
+    return bool(_PAIR.fullmatch(cell) or geometry(cell) or _SHAPE.match(cell))
 
 
 def shape_in(cell: str) -> shapely.Geometry | None:
-    """Any geometry in a cell, as WKT, GeoJSON or hexadecimal WKB."""
-    if not _SHAPE.match(cell := cell.strip()):
+    """Any geometry in a cell, as WKT, GeoJSON or hexadecimal WKB.
+
+    >>> shape_in("SRID=4326;POINT(10 50)")
+    <POINT (10 50)>
+    """
+    cell = cell.strip()
+    if not _SHAPE.match(cell):
         return None
     if cell.startswith("{"):
         return shapely.from_geojson(cell, on_invalid="ignore")
@@ -183,8 +255,13 @@ def shape_in(cell: str) -> shapely.Geometry | None:
 
 
 def stated_crs(text: str) -> str | None:
-    """The CRS that a geometry, a title or a column's name states, if it states just one."""
-    if _WKB.match(text) and (shape := shape_in(text)):
+    """The CRS that a geometry, a title or a column's name states, if it states just one.
+
+    >>> stated_crs("Easting (EPSG 27700)")
+    'EPSG:27700'
+    """
+    shape = shape_in(text) if _WKB.match(text) else None
+    if shape:
         codes = {int(shapely.get_srid(shape))}
     else:
         codes = set(map(int, re.findall(r"(?:SRID|EPSG)\W{0,3}(\d{4,6})(?!\d)", text[:9999], re.I)))

@@ -9,12 +9,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, counted
+from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites.area import scatter, triangle_areas, triangulate
-from hetgame.sites.boundary import for_file, read_polygons, reading, shape_column
+from hetgame.sites.boundary import notes_for_file, read_polygons, reading, shape_column
 from hetgame.sites.coordinates import DEGREES, Points, number, words
-from hetgame.sites.formats import gis, opened, read_table
+from hetgame.sites.formats import opened, read_table
+from hetgame.sites.formats.encoding import encoding_notes
+from hetgame.sites.formats.raster import raster_in, read_raster
 from hetgame.sites.formats.source import Source
+from hetgame.sites.nodata import without_nodata
 from hetgame.sites.projection import Projection, is_plain, unwrapped
 from hetgame.sites.reader import read_points
 from hetgame.sites.table import Table, Wanted
@@ -24,7 +28,12 @@ _WEIGHT = re.compile(
     r"weights?|demand|traffic|users|subscribers|count|density)(\b|\d).*"
 )
 _OPTION = "--demand-column (sites.demand_column)"
-_WIDEST_SPREAD_KM = 1.0
+_SPREADS_KM = (0.001, 1.0)  # the least and the greatest side of a point's square
+_HEAVIEST = 1e30
+_AROUND_KM = 20  # points further from the area are not kept
+_STEP_SLACK = 0.15  # rounded coordinates make a grid's steps differ a little
+_NEIGHBOUR_SLACK = 0.2
+_MOST_OBLONG = 4
 _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
@@ -45,6 +54,15 @@ class Demand:
             return True
         return bool(shapely.intersects(shape, shapely.polygons(self.triangles)).any())
 
+    def share_in(self, shape: shapely.Geometry) -> float:
+        """The share of the weight that lies in a shape."""
+        triangles = shapely.polygons(self.triangles)
+        inside = shapely.contains_properly(shape, triangles).astype(float)
+        cut = (inside == 0) & shapely.intersects(shape, triangles)
+        parts = shapely.intersection(triangles[cut], shape)
+        inside[cut] = shapely.area(parts) / shapely.area(triangles[cut])
+        return float(inside @ self.weights / self.weights.sum())
+
 
 @dataclass(frozen=True)
 class _Patches:
@@ -57,7 +75,11 @@ class _Patches:
 
 
 def weight_columns(header: list[str]) -> list[str]:
-    """The columns whose names suggest a number of people or an amount of traffic."""
+    """The columns whose names suggest a number of people or an amount of traffic.
+
+    >>> weight_columns(["lon", "lat", "Pop2020"])
+    ['Pop2020']
+    """
     return [name for name in header if _WEIGHT.fullmatch(words(name))]
 
 
@@ -65,11 +87,14 @@ def read_demand(
     sites: Sites, ground: Projection, area: shapely.Geometry
 ) -> tuple[Demand, list[str]]:
     """The part of the demand file that lies in the area."""
-    with reading("demand"), opened(str(sites.demand_file)) as source:
-        raster = gis.raster_in(source)
-        patches = (_pixels if raster else _rows)(raster or source, sites, ground, area)
+    with reading("demand"), opened(str(sites.demand_file), sites.demand_encoding) as source:
+        raster = raster_in(source)
+        if raster:
+            patches = _pixels(raster, sites, ground, area)
+        else:
+            patches = _rows(source, sites, ground, area)
         demand = _clipped(patches, area, bool(sites.demand_is_density))
-    return demand, [f"Demand: {for_file('demand', note)}" for note in patches.notes]
+    return demand, notes_for_file("demand", [*encoding_notes(source.decoding), *patches.notes])
 
 
 def _around(area: shapely.Geometry, ground: Projection, crs: str, km: float = 0) -> Points:
@@ -83,46 +108,65 @@ def _pixels(source: Source, sites: Sites, ground: Projection, area: shapely.Geom
         crs = ground.crs_of(np.zeros((1, 2)), sites.demand_crs or stated or ground.crs)
         return _around(area, ground, crs), crs
 
-    band = sites.demand_layer
-    corners, values, crs = gis.read_raster(source, band, bool(sites.demand_is_density), outline)
+    notes: list[str] = []
+    if sites.demand_column:
+        notes.append(f"A raster has no columns, so {_OPTION} is not used.")
+    is_density = bool(sites.demand_is_density)
+    corners, values, crs = read_raster(
+        source, sites.demand_layer, is_density, outline, sites.demand_nodata, notes
+    )
     km = ground.to_km(corners.reshape(-1, 2), crs).reshape(-1, 4, 2)
-    unused = [f"A raster has no columns, so {_OPTION} is not used."] * bool(sites.demand_column)
-    return _Patches(shapely.polygons(km), values, unused)
+    return _Patches(shapely.polygons(km), values, notes)
 
 
 def _rows(source: Source, sites: Sites, ground: Projection, area: shapely.Geometry) -> _Patches:
-    x_column, y_column = sites.demand_x_column, sites.demand_y_column
-    table = read_table(source, Wanted("any", x_column, y_column, sites.demand_layer))
+    coordinates = (sites.demand_x_column, sites.demand_y_column)
+    asked = (sites.demand_column or "",)
+    table = read_table(source, Wanted("any", *coordinates, sites.demand_layer, columns=asked))
     column, notes = _weight_column(table, sites)
-    if not x_column and (table.outlines or shape_column(table) is not None):
-        found = read_polygons(table, sites.demand_crs, ground, [])
-        shapes = ground.shapes_to_km(found.shapes, found.crs)
-        if column is None:
-            return _Patches(shapes, shapely.area(shapes), [*found.notes, *notes])
-        at = table.column(column)
-        cells = np.array([row[at].strip() for row in found.rows], object)
-        weights = _weights(cells, column, sites, notes)
-        return _Patches(shapes, weights, [*found.notes, *notes])
+    if sites.demand_x_column or not (table.outlines or shape_column(table) is not None):
+        return _points(table, column, notes, sites, ground, area)
+    found = read_polygons(table, sites.demand_crs, ground, [])
+    shapes = ground.shapes_to_km(found.shapes, found.crs)
+    if column is None:
+        return _Patches(shapes, shapely.area(shapes), [*found.notes, *notes])
+    at = table.column(column)
+    cells = np.array([row[at].strip() for row in found.rows], object)
+    weights = _weights(cells, column, sites, notes)
+    return _Patches(shapes, weights, [*found.notes, *notes])
+
+
+def _points(
+    table: Table,
+    column: str | None,
+    notes: list[str],
+    sites: Sites,
+    ground: Projection,
+    area: shapely.Geometry,
+) -> _Patches:
+    """A square for each point: its cell of a grid, or else one that reaches to the next point."""
     near = None
     if not is_plain(ground.crs):  # a country's grid is then read in little memory
-        ring = _around(area, ground, DEGREES, km=20)
+        ring = _around(area, ground, DEGREES, _AROUND_KM)
         ring = unwrapped(ring, ring[0, 0])
         near = (*ring.min(axis=0).tolist(), *ring.max(axis=0).tolist())
     file = Sites(
-        file=source.name,
+        file=str(sites.demand_file),
         tier_column=column,
-        x_column=x_column,
-        y_column=y_column,
+        x_column=sites.demand_x_column,
+        y_column=sites.demand_y_column,
         crs=sites.demand_crs,
+        pair_order=sites.demand_pair_order,
     )
     rows = read_points(table, file, ground=ground, degree_bounds=near)
-    weights = np.ones(len(rows.points))
+    weights: np.ndarray = np.ones(len(rows.points))
     if column is not None:
         weights = _weights(rows.labels, column, sites, notes)
     points, index = np.unique(rows.points, axis=0, return_inverse=True)
     weights = np.bincount(index.ravel(), weights)
     notes = [*rows.notes, *notes]
-    if not sites.demand_spread_m and (step := _grid_step(points)) is not None:
+    step = None if sites.demand_spread_m else _grid_step(points)
+    if step is not None:
         corners = (points[weights > 0, None] + _SQUARE * step).reshape(-1, 2)
         squares = ground.to_km(corners, rows.crs).reshape(-1, 4, 2)
         return _Patches(shapely.polygons(squares), weights[weights > 0], notes)
@@ -130,7 +174,7 @@ def _rows(source: Source, sites: Sites, ground: Projection, area: shapely.Geomet
     if sites.demand_spread_m:
         sides = np.full(len(km), sites.demand_spread_m / 1000)
     else:
-        sides = KDTree(km).query(km, [2])[0][:, 0].clip(0.001, _WIDEST_SPREAD_KM)
+        sides = KDTree(km).query(km, [2])[0][:, 0].clip(*_SPREADS_KM)
     inside = shapely.intersects_xy(area, *km.T)
     squares = km[:, None] + _SQUARE * sides[:, None, None]
     return _Patches(shapely.polygons(squares[inside]), weights[inside], notes, whole=True)
@@ -142,9 +186,12 @@ def _weight_column(table: Table, sites: Sites) -> tuple[str | None, list[str]]:
     likely = weight_columns(table.header)
     if len(likely) > 1:
         raise InputError(f"choose the weight among {', '.join(likely[:20])} with {_OPTION}")
-    if likely:
-        return likely[0], [f"{likely[0]} was taken as the weight; {_OPTION} sets that."]
-    return None, [f"Every point, or km² of a polygon, weighs the same; {_OPTION} gives weights."]
+    if not likely:
+        return None, [
+            f"Every point, or km² of a polygon, weighs the same; {_OPTION} gives weights."
+        ]
+    name = likely[0]
+    return name, [Note(f"{name} was taken as the weight; {_OPTION} sets that.", column=name)]
 
 
 def _weights(cells: np.ndarray, column: str, sites: Sites, notes: list[str]) -> np.ndarray:
@@ -160,7 +207,8 @@ def _weights(cells: np.ndarray, column: str, sites: Sites, notes: list[str]) -> 
                     f"has decimals, give --decimal {as_decimal} (sites.decimal)."
                 )
     weights = np.array([number(cell, decimal) for cell in known])[codes]
-    if (wrong := ~((weights >= 0) & (weights < 1e30))).any():
+    wrong = ~((weights >= 0) & (weights < _HEAVIEST))
+    if wrong.any():
         verb = "is" if wrong.sum() == 1 else "are"
         cause = f"{counted(wrong.sum(), 'value')} of {column}, such as {cells[wrong][0][:20]!r},"
         if wrong.all():
@@ -171,7 +219,8 @@ def _weights(cells: np.ndarray, column: str, sites: Sites, notes: list[str]) -> 
             f"{column} was read as a count. If it is one per km², give --demand-is-density "
             "(sites.demand_is_density)."
         )
-    return np.where(wrong, 0, weights)
+    weights = without_nodata(np.where(wrong, 0, weights), sites.demand_nodata, "row", notes)
+    return np.nan_to_num(weights)
 
 
 def _grid_step(points: Points) -> Points | None:
@@ -180,23 +229,28 @@ def _grid_step(points: Points) -> Points | None:
     if len(points) < 4 or not all(map(len, gaps)):
         return None
     steps = []
-    for gap in gaps:  # rounded coordinates make the steps differ a little
+    for gap in gaps:
         usual = np.quantile(gap, 0.25, method="lower")
-        single = np.abs(gap / usual - 1) < 0.15
+        single = np.abs(gap / usual - 1) < _STEP_SLACK
         if single.mean() < 0.5:
             return None
         steps.append(gap[single].mean())
     scaled = points / steps
     nearest = KDTree(scaled).query(scaled, [2])[0]
-    is_grid = (nearest < 1.2).mean() >= 0.5 and nearest.min() > 0.8
-    return np.array(steps) if is_grid and max(steps) < 4 * min(steps) else None
+    mostly_a_step_apart = (nearest < 1 + _NEIGHBOUR_SLACK).mean() >= 0.5
+    never_closer = nearest.min() > 1 - _NEIGHBOUR_SLACK
+    squarish = max(steps) < _MOST_OBLONG * min(steps)
+    return np.array(steps) if mostly_a_step_apart and never_closer and squarish else None
 
 
 def _clipped(patches: _Patches, area: shapely.Geometry, is_density: bool) -> Demand:
-    shapes, weights = patches.shapes, patches.weights
+    shapes = patches.shapes
+    weights = patches.weights
     kept = (weights > 0) & (shapely.area(shapes) > 0) & shapely.intersects(area, shapes)
-    shapes, weights = shapes[kept], weights[kept]
-    full, cut = shapely.area(shapes), ~shapely.contains_properly(area, shapes)
+    shapes = shapes[kept]
+    weights = weights[kept]
+    full = shapely.area(shapes)
+    cut = ~shapely.contains_properly(area, shapes)
     shapes[cut] = shapely.intersection(shapes[cut], area)
     triangles, index = triangulate(shapes)
     if not len(triangles):

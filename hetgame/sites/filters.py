@@ -17,13 +17,22 @@ _BETWEEN = re.compile(r"[;/|\n]|,(?! ?(?:inc|ltd|llc|s\.?a)\b)| & |\+(?=.)", re.
 
 
 def same_value(cell: str, wanted: str) -> bool:
-    """Equal as text or as numbers: a spreadsheet turns 01 into 1, and 900 into 900.0."""
-    cell, wanted = clean(cell), clean(wanted)
+    """Equal as text or as numbers: a spreadsheet turns 01 into 1, and 900 into 900.0.
+
+    >>> same_value("01", "1.0"), same_value("Red", "red")
+    (True, False)
+    """
+    cell = clean(cell)
+    wanted = clean(wanted)
     return cell == wanted or (cell[-1:].isdigit() and number(cell) == number(wanted))
 
 
 def listed(cell: str) -> list[str]:
-    """The values of a cell such as "Red, Blue" or "['Red', 'Blue']"."""
+    """The values of a cell such as "Red, Blue" or "['Red', 'Blue']".
+
+    >>> listed("AT&T / Red, Inc.")
+    ['AT&T', 'Red, Inc.']
+    """
     return [clean(part).strip("[]{}'\" ") for part in _BETWEEN.split(cell)]
 
 
@@ -31,17 +40,20 @@ class Condition:
     """One filtered column. It remembers its verdict on each value, for speed and for hints."""
 
     def __init__(self, table: Table, name: str, values: tuple[str, ...], in_lists: bool) -> None:
-        self.name, self.column, self.values = name, table.column(name), values
+        self.name = name
+        self.column = table.column(name)
+        self.values = values
         self.in_lists = in_lists
         self.verdicts: dict[str, int] = {}
         self.missed = 0
 
     def verdict(self, row: list[str]) -> int:
         """OUT, LISTED or IN."""
-        verdict = self.verdicts.get(cell := row[self.column])
+        cell = row[self.column]
+        verdict = self.verdicts.get(cell)
         if verdict is None:
             verdict = IN if any(same_value(cell, value) for value in self.values) else OUT
-            if not verdict and not cell.isalnum() and self._among(listed(cell)):
+            if verdict == OUT and not cell.isalnum() and self._among(listed(cell)):
                 verdict = IN if self.in_lists else LISTED
             if verdict == IN or len(self.verdicts) < _VALUES_KEPT:
                 self.verdicts[cell] = verdict
@@ -64,8 +76,10 @@ class Condition:
         seen = sorted(set(map(clean, self.verdicts)))
         if self.in_lists or self.missed:
             seen = sorted({*seen, *(part for cell in seen for part in listed(cell))})
+        if not seen:
+            return
         option = "--where-has (sites.where_has)" if self.in_lists else "--where (sites.where)"
-        for value in self.values if seen else ():
+        for value in self.values:
             if not any(same_value(cell, value) for cell in seen):
                 hint = suggestion(value, seen[:30])
                 yield f"{option}: no row has {self.name} = {value!r}; {hint}"

@@ -1,32 +1,46 @@
 """A scenario's real stations, the area that they cover and their densities."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from hetgame.errors import InputError, counted
+from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
+from hetgame.sites import assumptions
 from hetgame.sites.area import Region, find_coverage
-from hetgame.sites.assembly import assemble, outside_notes
-from hetgame.sites.boundary import read_boundary
+from hetgame.sites.assembly import TierRows, assemble, outside_notes, tier_rows
+from hetgame.sites.assumptions import Assumption
+from hetgame.sites.boundary import Boundary, read_boundary
 from hetgame.sites.cells import Cells
 from hetgame.sites.coordinates import DEGREES, Points
 from hetgame.sites.demand import Demand, read_demand, weight_columns
+from hetgame.sites.districts import Districts
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reader import read_sites
 
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
 
 
+class _Recipe(NamedTuple):
+    """All of a scenario that decides its layout."""
+
+    sites: Sites
+    tiers: list[TierRows]
+    sample_side_km: float | None
+
+
 @dataclass(frozen=True)
 class SiteLayout:
     """Stations by tier name, (n, 2) in km. Users fill `covered`; those in `core` count.
 
-    Each station is a site, with one or more of its tier's `cells`.
+    Each station is a site, with one or more of its tier's `cells`. `notes` has the warnings on
+    the files, and as `Note`s what asks for no action. `margin_km` is None for a central square.
     """
 
     stations: dict[str, Points]
@@ -39,6 +53,8 @@ class SiteLayout:
     cells: dict[str, Cells] = field(default_factory=dict)
     projection: Projection | None = None
     demand: Demand | None = None
+    margin_km: float | None = None
+    sectors: dict[str, int] = field(default_factory=dict)  # by tier, of a site without azimuths
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -51,9 +67,43 @@ class SiteLayout:
         """The covered area."""
         return float(self.covered.area)
 
+    @property
+    def districts(self) -> Districts | None:
+        """The named parts of the boundary file, if it has several."""
+        return self.coverage.districts if isinstance(self.coverage, Boundary) else None
+
+    @cached_property
+    def margin_share(self) -> float:
+        """The share of the users who are in the margin, and so in no statistic."""
+        if self.users is not None:
+            return float(1 - self.sampled(self.users).mean())
+        if self.demand is not None:
+            return max(0.0, 1 - self.demand.share_in(self.core))
+        return max(0.0, 1 - self.core.area / self.area_km2)
+
+    @cached_property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What is taken for granted about the ground, beside the scenario's placeholders."""
+        found = []
+        if self.users is None and self.demand is None:
+            found.append(assumptions.even_users())
+        if self.sectors:
+            found += assumptions.invented_azimuths(self.stations, self.cells, self.sectors)
+        if not isinstance(self.coverage, Boundary):
+            found.append(assumptions.estimated_area(self.area_km2))
+        if self.margin_km != 0:
+            found.append(assumptions.edge_margin(self.margin_km, self.margin_share))
+        return (*found, *assumptions.guesses(self.notes))
+
+    def carrier_ghz(self, tier: str) -> float | None:
+        """The carrier that the file gives for most of a tier's cells, if it gives any."""
+        given = self.cells[tier].carrier_ghz if tier in self.cells else np.empty(0)
+        carriers, counts = np.unique(given[np.isfinite(given)], return_counts=True)
+        return float(carriers[counts.argmax()]) if len(carriers) else None
+
     def fits(self, scenario: Scenario) -> bool:
         """Whether reading this scenario's files would give the same layout."""
-        return self.recipe == _recipe(scenario)
+        return scenario.sites is not None and self.recipe == _recipe(scenario)
 
     def density_per_km2(self, tier: str) -> float:
         """A tier's sites in the covered area, over that area."""
@@ -93,38 +143,57 @@ class SiteLayout:
 
 
 def covered_area(points: Points) -> shapely.Geometry:
-    """The area that sites given in km cover."""
+    """The area that sites given in km cover.
+
+    >>> covered_area(np.array([(0, 0), (2, 0), (0, 1), (2, 1)])).area
+    2.0
+    """
     return find_coverage(points).shape
 
 
 def input_files(scenario: Scenario) -> dict[str, Path]:
-    """The files that a scenario reads, by dotted key."""
+    """The files that a scenario reads, by dotted key.
+
+    >>> input_files(hetgame.load_scenario("paper"))
+    {}
+    """
     paths = {key: getattr(scenario.sites, key, None) for key in Sites.file_keys}
     return {f"sites.{key}": Path(path) for key, path in paths.items() if path}
 
 
-def _recipe(scenario: Scenario) -> tuple:
-    """All of a scenario that decides its layout."""
-    tiers = [(t.name, t.site_labels, t.site_range) for t in scenario.tiers if t.layout == "sites"]
-    return scenario.sites, tiers, scenario.area.sample_side_km
+def _recipe(scenario: Scenario) -> _Recipe:
+    if scenario.sites is None:
+        raise InputError("sites: the scenario has no [sites] table")
+    return _Recipe(scenario.sites, tier_rows(scenario), scenario.area.sample_side_km)
 
 
 def site_layout(scenario: Scenario) -> SiteLayout:
-    """Read the files of a scenario with `[sites]`."""
-    sites, tiers, sample_side_km = recipe = _recipe(scenario)
-    if sites is None:
-        raise InputError("sites: the scenario has no [sites] table")
+    """Read the files of a scenario with `[sites]`.
+
+    >>> _ = Path("masts.csv").write_text("x_km,y_km\\n0,0\\n2,0\\n0,2\\n2,2\\n")
+    >>> tier = {"name": "all", "layout": "sites", "power_dbm": 46}
+    >>> town = hetgame.load_scenario("paper", {"tiers": [tier], "sites.file": "masts.csv"})
+    >>> layout = site_layout(town)
+    >>> layout.density_per_km2("all"), layout.assumptions[-1].value
+    (1.0, '0.2 km wide, which leaves 36% of the users out of the figures')
+    """
+    recipe = _recipe(scenario)
+    sites, tiers, sample_side_km = recipe
     rows = read_sites(sites)
-    ground, notes = rows.projection, list(rows.notes)
+    ground = rows.projection
+    notes = list(rows.notes)
     area: Region | None = None
     if sites.boundary_file:
         area, ground, found = read_boundary(sites, ground)
         notes += found
-    # The area and the users come from the files alone, so `add` and `remove` cannot move them.
+    # The area and the users come from the files alone, so a plan's edits cannot move them.
     placed, found = assemble(rows, ground, sites, tiers)
     notes += found
     area = area or find_coverage(rows.km(ground), sites.max_gap_km)
-    core = _core(area.shape, sites.margin_km, sample_side_km)
+    margin_km = sites.margin_km
+    if margin_km is None and not sample_side_km:
+        margin_km = 4 * MARGIN_SHARE * area.shape.area / area.shape.length
+    core = _core(area.shape, margin_km, sample_side_km)
     notes += area.notes + outside_notes(placed, area.shape, sites)
     demand = None
     if sites.demand_file:
@@ -143,6 +212,8 @@ def site_layout(scenario: Scenario) -> SiteLayout:
         cells={name: tier.cells for name, tier in placed.items()},
         projection=ground,
         demand=demand,
+        margin_km=margin_km,
+        sectors={tier.name: tier.sectors for tier in tiers},
     )
     return _with_users(layout, sites, ground) if sites.users_file else layout
 
@@ -172,21 +243,24 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
         other,
         stations={name: tier.stations for name, tier in placed.items()},
         cells={name: tier.cells for name, tier in placed.items()},
-        notes=(*rows.notes, *found, note),
+        notes=(*rows.notes, *found, note if outside else Note(note)),
         recipe=None,
         projection=ground,
+        sectors={tier.name: tier.sectors for tier in tiers},
     )
 
 
-def _core(covered: shapely.Geometry, margin_km: float | None, side_km: float | None) -> Any:
+def _core(
+    covered: shapely.Geometry, margin_km: float | None, side_km: float | None
+) -> shapely.Geometry:
     """The covered area less its margin, or else its central square of a given side."""
-    if side_km and margin_km is None:
+    if margin_km is None:
+        assert side_km is not None
         middle = shapely.envelope(covered).centroid
         core = covered & middle.buffer(side_km / 2, cap_style="square")
         cause = "area.sample_side_km: the central square holds no covered area; use sites.margin_km"
     else:
-        usual = 4 * MARGIN_SHARE * covered.area / covered.length
-        core = covered.buffer(-(usual if margin_km is None else margin_km))
+        core = covered.buffer(-margin_km)
         cause = "sites.margin_km: the margin leaves no area; set a smaller one"
     if core.is_empty:
         raise InputError(cause)
@@ -195,27 +269,31 @@ def _core(covered: shapely.Geometry, margin_km: float | None, side_km: float | N
 
 
 def _with_users(layout: SiteLayout, sites: Sites, ground: Projection) -> SiteLayout:
-    shared = {key: getattr(sites, key) for key in ("x_column", "y_column", "crs", "decimal")}
-    plain = Sites(file=str(sites.users_file), **shared)
+    file: dict[str, Any] = {"file": sites.users_file, "pair_order": sites.pair_order}
     try:
-        listed = read_sites(Sites(file=plain.file), ground.crs)
-    except InputError:
-        listed = read_sites(plain, ground.crs)  # its columns may be named like the site file's
+        listed = read_sites(Sites(**file), ground.crs)
+    except InputError:  # its columns may be named like the site file's
+        keys = ("x_column", "y_column", "crs", "decimal", "encoding")
+        listed = read_sites(Sites(**file, **{key: getattr(sites, key) for key in keys}), ground.crs)
     crs = ground.crs if listed.crs == "m" and ground.crs not in ("km", DEGREES) else listed.crs
-    if (crs in ("m", "km")) != (ground.crs in ("m", "km")):
+    if is_plain(crs) != is_plain(ground.crs):
         raise InputError("sites.users_file: give positions in the site file's coordinates")
     users = ground.to_km(listed.points, crs).round(6)
     if not layout.sampled(users).any():
         raise InputError("sites.users_file: no user is in the covered area less its margin")
-    inside, notes = layout.contains(users), [f"Users: {note}" for note in listed.notes]
+    inside = layout.contains(users)
+    notes = [type(note)(f"Users: {note}") for note in listed.notes]
     if not inside.all():
         outside = counted((~inside).sum(), "user")
         notes.append(f"Left out {outside} outside the covered area.")
-    if weights := weight_columns(listed.header):
+    weights = weight_columns(listed.header)
+    if weights:
         notes.append(
             f"Each row of users_file is one user, and its column {weights[0]} is not used. To draw "
             f"users in proportion to it, give the file as demand_file, with "
             f'demand_column = "{weights[0]}".'
         )
-    notes.append("Users come from a file, so user_density_per_km2 is measured, not taken as given.")
+    notes.append(
+        Note("Users come from a file, so user_density_per_km2 is measured, not taken as given.")
+    )
     return replace(layout, users=users[inside], notes=(*layout.notes, *notes))

@@ -11,15 +11,18 @@ from statistics import median
 import numpy as np
 
 from hetgame.errors import InputError
+from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites import coordinates
 from hetgame.sites.angles import Angle, find_angles
 from hetgame.sites.coordinates import DEGREES, holds_position, number, point, stated_crs, words
 from hetgame.sites.projection import Projection, in_degrees
-from hetgame.sites.table import Table
+from hetgame.sites.table import Sample, Table, name_for
 
-Sample = list[list[str]]
 _OPTIONS = "--x-column and --y-column (sites.x_column, sites.y_column)"
+_WIDEST_SPREAD_DEG = 15
+_GRID_METRES = (1e4, 4e7)
+_CLEARLY_NEARER = 3  # times
 
 
 @dataclass(frozen=True)
@@ -40,15 +43,24 @@ class Position:
 def find_position(
     table: Table, sample: Sample, sites: Sites, ground: Projection | None = None
 ) -> Position:
-    """The position of a table's rows. For a file other than the sites', `ground` is theirs."""
+    """The position of a table's rows. For a file other than the sites', `ground` is theirs.
+
+    >>> row = ["A", "50.1, 10.2"]
+    >>> table = Table(["id", "lat_lon"], iter([]))
+    >>> find_position(table, [row], Sites(file="masts.csv")).read(row)
+    (10.2, 50.1)
+    """
     if table.has_geometry and not sites.x_column:
         return Position([0, 1], _pair_reader(0, 1, None, sample), table.crs)
-    header, notes = table.header, []
+    header = table.header
+    notes: list[str] = []
     candidates, crs = _named(table, sample, sites)
     if not all(candidates):
         columns, crs = _by_values(table, sample, sites, ground)
         x, y = (header[column] for column in columns)
-        notes.append(f"Going by their values, {x!r} was read as x or longitude, and {y!r} as y.")
+        text = f"Going by their values, {x!r} was read as x or longitude, and {y!r} as y."
+        x_column, y_column = (name_for(header, column) for column in columns)
+        notes.append(Note(text, x_column=x_column, y_column=y_column))
         candidates = [[column] for column in columns]
     may_be_degrees = in_degrees(sites.crs or crs or DEGREES)
     angles = find_angles(header, sample, candidates) if may_be_degrees else None
@@ -63,21 +75,19 @@ def find_position(
             f"choose the coordinates among {among} with {_OPTIONS}; --x-column alone names a "
             "column that holds both"
         )
-    first, second = candidates[0][0], candidates[-1][0]
+    first = candidates[0][0]
+    second = candidates[-1][0]
     if angles:
         return _split(header, angles, sites.decimal, notes)
     if len(candidates) == 1:
-        position = _single(header, sample, first, crs)
+        position = _single(header, sample, first, crs, sites.pair_order)
     elif first == second:
         raise InputError(f"{_OPTIONS} name one column; if it holds both, give only the first")
     else:
-        position = Position(
-            [first, second], _pair_reader(first, second, sites.decimal, sample), crs, notes
-        )
-        if crs is None and all(
-            _side(sample, i, side) for i, side in ((first, "EW"), (second, "NS"))
-        ):
-            position = replace(position, crs=DEGREES)
+        if crs is None and _side(sample, first, "EW") and _side(sample, second, "NS"):
+            crs = DEGREES
+        read = _pair_reader(first, second, sites.decimal, sample)
+        position = Position([first, second], read, crs, notes)
     return _with_stated_crs(position, header, sample)
 
 
@@ -116,17 +126,34 @@ def _pair_reader(
     return careful if decimal or east else quick
 
 
-def _single(header: list[str], sample: Sample, column: int, crs: str | None) -> Position:
-    x_first, notes = coordinates.x_comes_first(name := header[column]), []
+def _single(
+    header: list[str], sample: Sample, column: int, crs: str | None, order: str | None
+) -> Position:
+    """The position in one column. The `order` counts for bare pairs, which name no axis."""
+    name = header[column]
     cells = [row[column] for row in sample]
-    if any(_side([[cell]], 0, "NSEW") for cell in cells):
+    keyed = [found for found in map(coordinates.keyed_point, cells) if found]
+    lettered = any(_side([[cell]], 0, "NSEW") for cell in cells)
+    is_bare = not (lettered or any(map(coordinates.geometry, cells)))
+    is_bare = is_bare and not any(map(coordinates.shape_in, cells))
+    x_first = order == "lon-lat" if order else coordinates.x_comes_first(name)
+    notes: list[str] = []
+    if lettered or any(are_degrees for *_, are_degrees in keyed):
         crs = DEGREES
-    elif not crs and not any(map(coordinates.shape_in, cells)):
-        notes.append(
-            f"Pairs in {name} were read as {'lon, lat' if x_first else 'lat, lon'}; the "
-            "column's name settles it, if you make it lat_lon or lon_lat."
+    elif is_bare and not (crs or order):
+        x_first = x_first or _first_is_no_latitude(cells)
+        order, other = ("lon-lat", "lat-lon") if x_first else ("lat-lon", "lon-lat")
+        text = (
+            f"Pairs in {name} were read as {order.replace('-', ', ')}. For the other order, give "
+            f"--pair-order {other} (sites.pair_order)."
         )
+        notes.append(Note(text, pair_order=order))
     return Position([column], lambda row: point(row[column], x_first), crs, notes)
+
+
+def _first_is_no_latitude(cells: list[str]) -> bool:
+    pairs = [point(cell, x_first=True) for cell in cells]
+    return 2 * sum(abs(second) <= 90 < abs(first) <= 360 for first, second in pairs) > len(pairs)
 
 
 def _split(
@@ -139,7 +166,7 @@ def _split(
         [*lon.columns, *lat.columns],
         lambda row: (lon.read(row, decimal), lat.read(row, decimal)),
         DEGREES,
-        [*notes, note],
+        [*notes, Note(note)],
     )
 
 
@@ -155,7 +182,8 @@ def _with_stated_crs(position: Position, header: list[str], sample: Sample) -> P
     if codes and position.crs != DEGREES:
         readers.append(lambda row: stated_crs(f"EPSG:{row[codes[0]]}"))
     for crs_of in readers:
-        if stated := next(filter(None, map(crs_of, sample)), None):
+        stated = next(filter(None, map(crs_of, sample)), None)
+        if stated:
             return replace(position, crs=stated, crs_of=crs_of)
     return replace(position, crs=stated_crs(header[first]) or position.crs)
 
@@ -182,17 +210,18 @@ def _by_values(
     if all(len(found) == 1 for found in lettered) and lettered[0] != lettered[1]:
         return [found[0] for found in lettered], DEGREES
     cause = "it has no header" if table.numbered else "no column has a coordinate's name"
-    if not (likely := _likely_pair(sample, sorted(free))):
+    likely = _likely_pair(sample, sorted(free))
+    if not likely:
         among = f"1 to {len(header)}" if table.numbered else ", ".join(header[:40])
         raise InputError(f"{cause}; choose the coordinates among {among} with {_OPTIONS}")
-    (x, y), middle = list(likely), np.array(list(likely.values()))
-    if ground and (order := _order_near(ground, middle, sites.crs)):
-        return [x, y][::order], None
+    x, y = likely
+    middle = np.array(list(likely.values()))
+    swapped = _lies_swapped(ground, middle, sites.crs) if ground else None
+    if swapped is not None:
+        return [y, x] if swapped else [x, y], None
     if abs(middle[0]) <= 90 < abs(middle[1]) <= 180:
         x, y = y, x
-    names = [
-        header[i] if header.count(header[i]) == 1 and header[i] else str(i + 1) for i in (x, y)
-    ]
+    names = [name_for(header, x), name_for(header, y)]
     raise InputError(
         f"{cause}, but columns {names[0]} (about {likely[x]:.7g}) and {names[1]} (about "
         f"{likely[y]:.7g}) look like coordinates. If the first is the longitude or easting, give "
@@ -203,18 +232,21 @@ def _by_values(
 
 def _likely_pair(sample: Sample, columns: list[int]) -> dict[int, float]:
     """The two columns that look most like degrees, or like a grid's metres, with their medians."""
-    middles, digits, metres = {}, {}, []
+    middles = {}
+    digits = {}  # of the columns that may be degrees: the more and the closer, the likelier
+    metres = []
     for i in columns:
         cells = [row[i].strip() for row in sample if row[i].strip()]
         values = [value for value in map(number, cells) if math.isfinite(value)]
         if 2 * len(values) <= len(cells):
             continue
-        middles[i] = middle = median(values)
+        middle = median(values)
+        middles[i] = middle
         spread = median(abs(value - middle) for value in values)
         places = [len(re.sub(r"^\D*\d*|\D", "", cell)) for cell in cells]
-        if abs(middle) <= 180 and spread < 15 and max(places):
+        if abs(middle) <= 180 and spread < _WIDEST_SPREAD_DEG and max(places):
             digits[i] = (min(5, max(places)), -spread)
-        elif 1e4 < abs(middle) < 4e7 and len(set(np.diff(values))) > (len(values) > 3):
+        elif _GRID_METRES[0] < abs(middle) < _GRID_METRES[1] and not _is_a_counter(values):
             metres.append(i)
     best = sorted(sorted(digits, key=digits.__getitem__)[-2:])
     neighbours = next((pair for pair in pairwise(metres) if pair[1] == pair[0] + 1), ())
@@ -222,12 +254,19 @@ def _likely_pair(sample: Sample, columns: list[int]) -> dict[int, float]:
     return {i: middles[i] for i in (neighbours if weak else best)}
 
 
-def _order_near(ground: Projection, pair: np.ndarray, crs: str | None) -> int:
-    """1 if a pair lies clearly nearer the sites as it is, -1 if swapped, and else 0."""
+def _is_a_counter(values: list[float]) -> bool:
+    steps = set(np.diff(values))
+    return len(steps) <= 1 if len(values) > 3 else not steps
+
+
+def _lies_swapped(ground: Projection, pair: np.ndarray, crs: str | None) -> bool | None:
+    """Whether a pair lies nearer the sites if it is swapped; None unless that is clear."""
     distances: list[float] = []
     for points in (pair[None], pair[None, ::-1]):
         try:
             distances.append(math.hypot(*ground.to_km(points, ground.crs_of(points, crs))[0]))
         except InputError:
             distances.append(np.inf)
-    return int(3 * distances[0] < distances[1]) - int(3 * distances[1] < distances[0])
+    if _CLEARLY_NEARER * min(distances) < max(distances):
+        return distances[1] < distances[0]
+    return None

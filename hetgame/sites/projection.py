@@ -17,7 +17,11 @@ _LONGEST_EDGE_DEG = 0.02  # a longer one bends by metres when it is projected
 
 @lru_cache
 def in_degrees(crs: str) -> bool:
-    """Whether a CRS counts in degrees."""
+    """Whether a CRS counts in degrees.
+
+    >>> in_degrees("EPSG:4258"), in_degrees("EPSG:27700")
+    (True, False)
+    """
     if crs in (DEGREES, *_PER_KM):
         return crs == DEGREES
     try:
@@ -32,7 +36,11 @@ def is_plain(crs: str) -> bool:
 
 
 def guess_crs(points: Points, one_column: bool = False) -> tuple[str, str]:
-    """The likeliest CRS of positions that come with none, and its unit in a word."""
+    """The likeliest CRS of positions that come with none, and its unit in a word.
+
+    >>> guess_crs(np.array([(8.5, 47.3), (8.6, 47.4)]))
+    ('EPSG:4326', 'degrees')
+    """
     if (np.abs(points) > (180, 90)).any():
         return "m", "metres"
     # A plain grid starts near its origin, and a town in degrees is small and far from it.
@@ -45,13 +53,22 @@ def guess_crs(points: Points, one_column: bool = False) -> tuple[str, str]:
 
 
 def unwrapped(points: Points, lon: float) -> Points:
-    """Longitudes and latitudes, with each longitude within 180° of `lon`."""
+    """Longitudes and latitudes, with each longitude within 180° of `lon`.
+
+    >>> unwrapped(np.array([(-179.0, 10.0)]), 178)
+    array([[181.,  10.]])
+    """
     return points - np.outer(np.round((points[:, 0] - lon) / 360), (360, 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Km east and north of a `centre`, azimuthal equidistant. `crs` is the site file's."""
+    """Km east and north of a `centre`, azimuthal equidistant. `crs` is the site file's.
+
+    >>> ground = Projection("EPSG:4326", np.array([10.0, 0.0]), "EPSG:4326")
+    >>> ground.to_km(np.array([(10.1, 0.0)])).round(2)
+    array([[11.13,  0.  ]])
+    """
 
     crs: str
     centre: Points
@@ -59,13 +76,15 @@ class Projection:
 
     def to_km(self, points: Points, crs: str | None = None) -> Points:
         """(n, 2) points, by default in the site file's coordinates."""
-        if is_plain(crs := crs or self.crs):
+        crs = crs or self.crs
+        if is_plain(crs):
             return points / _PER_KM[crs] - self.centre / _PER_KM[self.centre_crs]
         return _moved(self._local(), _convert(points, crs, DEGREES), crs)
 
     def from_km(self, points: Points, crs: str | None = None) -> Points:
         """The inverse of `to_km`."""
-        if is_plain(crs := crs or self.crs):
+        crs = crs or self.crs
+        if is_plain(crs):
             return (points + self.centre / _PER_KM[self.centre_crs]) * _PER_KM[crs]
         return _convert(_moved(self._local(), points, crs, inverse=True), DEGREES, crs)
 

@@ -1,26 +1,43 @@
 """From a file to filtered positions and columns, with an account of every row left out."""
 
 import math
-import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hetgame.errors import InputError, counted
-from hetgame.scenario.sites import Sites
-from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, shape_in, words
-from hetgame.sites.filters import IN, LISTED, Condition, conditions
+from hetgame.results import Note
+from hetgame.scenario.sites import Sites, names_in
+from hetgame.sites.columns.all_round import antenna_type_columns
+from hetgame.sites.columns.column import KEYS, Column
+from hetgame.sites.columns.operators import operator_columns, operator_notes
+from hetgame.sites.columns.proposals import named_columns, propose
+from hetgame.sites.columns.sectors import Columns, one_row_per_cell
+from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, shape_in
+from hetgame.sites.filters import IN, LISTED, OUT, Condition, conditions
 from hetgame.sites.formats import opened, read_table
-from hetgame.sites.position import Position, Sample, find_position
+from hetgame.sites.formats.encoding import encoding_notes
+from hetgame.sites.position import Position, find_position
 from hetgame.sites.projection import Projection, guess_crs, in_degrees
-from hetgame.sites.table import MOST_ROWS, Rows, Table, Wanted, clean
+from hetgame.sites.table import (
+    MOST_ROWS,
+    Sample,
+    Table,
+    Wanted,
+    clean,
+    filled_rows,
+    name_for,
+    sampled,
+)
 
-ATTRIBUTES = ("id", "power", "height", "azimuth")
 _UNREADABLE = "no readable position"
+_CONTINUED = (
+    "no readable position. If such rows go on from the one above, as merged cells do when saved "
+    "as CSV, fill their positions in, or give the workbook"
+)
 _UNKNOWN = "0, 0 stands for an unknown position"
 _OUTLINE = "a polygon or a line, not a point"
 _OTHER_CRS = "it states another CRS than the first row"
@@ -28,19 +45,17 @@ _NOT_DEGREES = (
     "out of range for longitude and latitude. Metres need their own --crs (sites.crs), and swapped "
     "columns --x-column and --y-column"
 )
-_OPERATOR = re.compile(
-    r"(?!.*\b(ref|site|cell)\b).*\b(operat[oe]u?r|operador|betreiber|netzbetreiber|provider|"
-    r"licensee|exploitant|mno|mnc).*|carrier( name)?"
-)
-_SAMPLE_ROWS = 200
-_MOST_BLANK = 2**20  # a spreadsheet may export all of its rows
+_FARTHEST = 1e12  # of any coordinate
+_FINEST_KM_DECIMALS = 3  # nobody gives a mast's place in km to less than a metre
 
 
 @dataclass(frozen=True)
 class SiteRows:
     """The rows kept: (n, 2) `points` in the file's coordinates, and (n,) `labels`.
 
-    `columns` has the name and the cells of the columns of id, power, height, azimuth and operator.
+    A row of the file that has several cells is here once for each, and `origin` numbers the file's.
+    `columns` has the columns that were named, by key, and `hints` some that were not, but may
+    tell something. `proposed` has the names of columns that could serve each key.
     """
 
     points: Points
@@ -51,12 +66,16 @@ class SiteRows:
     rows: int
     filtered: int
     notes: list[str]
-    columns: dict[str, tuple[str, np.ndarray]]
+    columns: Columns
+    origin: np.ndarray
+    hints: Columns = field(default_factory=dict)
+    proposed: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def centre(self) -> Points:
         """The median position, which a stray row does not move, in the file's coordinates."""
-        return np.quantile(self.points, 0.5, axis=0, method="lower")
+        once_each = np.unique(self.origin, return_index=True)[1]
+        return np.quantile(self.points[once_each], 0.5, axis=0, method="lower")
 
     @property
     def projection(self) -> Projection:
@@ -69,55 +88,51 @@ class SiteRows:
 
 
 def read_sites(sites: Sites, usual_crs: str | None = None) -> SiteRows:
-    """Read and filter `sites.file` in one pass. `usual_crs` serves where the file implies none."""
-    wanted = Wanted("points", sites.x_column, sites.y_column, sites.layer, sites.decimal)
-    with opened(sites.file) as source:
-        return read_points(read_table(source, wanted), sites, usual_crs)
+    """Read and filter `sites.file` in one pass. `usual_crs` serves where the file implies none.
+
+    >>> from pathlib import Path
+    >>> _ = Path("masts.csv").write_text("lon,lat,az\\n10,50,0/180\\n")
+    >>> read_sites(Sites(file="masts.csv", azimuth_column="az")).points.tolist()
+    [[10.0, 50.0], [10.0, 50.0]]
+    """
+    asked = (*_named(sites).values(), sites.where, sites.where_has or ())
+    names = tuple(name for some in asked for name in some)
+    wanted = Wanted("points", sites.x_column, sites.y_column, sites.layer, sites.decimal, names)
+    with opened(sites.file, sites.encoding) as source:
+        rows = read_points(read_table(source, wanted), sites, usual_crs)
+    return replace(rows, notes=[*encoding_notes(source.decoding), *rows.notes])
 
 
-def sampled(table: Table) -> Sample:
-    """The first rows that are not blank, as wide as the header. They are left to be read."""
-    head, width = list(islice(table.rows, _SAMPLE_ROWS)), len(table.header)
-    table.rows = chain(head, table.rows)
-    return [[*row, *[""] * width][:width] for _, row in head if clean("".join(row))]
-
-
-def filled_rows(table: Table) -> Rows:
-    """The rows that are not blank, as wide as the header."""
-    width, blank = len(table.header), 0
-    for line, row in table.rows:
-        if not (row and row[0].isalnum()) and not clean("".join(row)) and not table.has_geometry:
-            if (blank := blank + 1) > _MOST_BLANK:
-                raise InputError(f"it has over {_MOST_BLANK:,} blank rows on end, the limit")
-            continue
-        blank = 0
-        if len(row) != width:
-            if any(map(str.strip, row[width:])):
-                raise InputError(
-                    f"{table.unit} {line} has more cells than the header; quote cells that hold a "
-                    "comma"
-                )
-            row += [""] * (width - len(row))
-        yield line, row
+def _named(sites: Sites) -> dict[str, tuple[str, ...]]:
+    """The names of the columns that a scenario gives, by key."""
+    given = {key: names_in(getattr(sites, f"{key}_column")) for key in ("tier", *KEYS)}
+    return {key: names for key, names in given.items() if names}
 
 
 class _Skipped(Counter[str]):
     """Rows that were skipped, by reason, and the first of each."""
 
-    def __init__(self, table: Table, position: Position) -> None:
+    def __init__(self, table: Table, position: Position, azimuth: int | None) -> None:
         super().__init__()
-        self.table, self.columns = table, position.columns
+        self.table = table
+        self.columns = position.columns
+        self.azimuth = azimuth
         self.places: dict[str, str] = {}
 
     def add(self, reason: str, line: int, row: list[str]) -> None:
+        is_blank = not any(row[i] for i in self.columns)
         if reason == _UNREADABLE:
             shape = self.table.outlines.get(line) or shape_in(row[self.columns[0]])
-            reason = _OUTLINE if shape and "Point" not in shape.geom_type else reason
+            has_azimuth = self.azimuth is not None and row[self.azimuth]
+            if shape and "Point" not in shape.geom_type:
+                reason = _OUTLINE
+            elif is_blank and has_azimuth and self.table.unit == "line":
+                reason = _CONTINUED
         self[reason] += 1
         if reason not in self.places:
-            cells = [repr(row[i][:40]) for i in self.columns]
-            shown = f" ({', '.join(cells)})" * any(row[i] for i in self.columns)
-            self.places[reason] = f"{self.table.unit} {line}{shown}"
+            self.places[reason] = f"{self.table.unit} {line}"
+            if not is_blank:
+                self.places[reason] += f" ({', '.join(repr(row[i][:40]) for i in self.columns)})"
 
     def notes(self) -> Iterator[str]:
         unit = "feature" if self.table.has_geometry else "row"
@@ -139,11 +154,79 @@ def read_points(
     """
     sample = sampled(table)
     position = find_position(table, sample, sites, ground)
-    in_geometry = table.has_geometry and not sites.x_column
-    assumed = table.assumed_crs if in_geometry or not table.has_geometry else None
-    first = np.array([position.read(row) for row in sample]).reshape(-1, 2)
-    first = first[np.isfinite(first).all(axis=1)]
-    middle = np.median(first, axis=0, keepdims=True) if len(first) else first
+    first_points = np.array([position.read(row) for row in sample]).reshape(-1, 2)
+    crs, assumed = _crs_beforehand(table, position, first_points, sites, usual_crs, ground)
+    if degree_bounds and crs and in_degrees(crs):
+        sites = Sites(**sites.tables() | {"bounds": degree_bounds})
+    where = conditions(table, sites.where, sites.where_has)
+    named = {key: list(map(table.column, names)) for key, names in _named(sites).items()}
+    hinting = {} if ground else _hinting_columns(table.header, sample, named)
+    places = {place for some in (*named.values(), *hinting.values()) for place in some}
+    skipped = _Skipped(table, position, named["azimuth"][0] if "azimuth" in named else None)
+    points, cells, filtered = _scan(table, position, crs, sites, where, places, skipped)
+
+    notes = [*table.notes, *position.notes, *skipped.notes()]
+    notes += [doubt for condition in where for doubt in condition.doubts()]
+    if not len(points) and ground and filtered:
+        raise InputError("none of its points is near the sites; check the order of its coordinates")
+    if not len(points):
+        raise InputError(_nothing_left(sites, skipped, filtered, notes))
+    count = len(points) + skipped.total() + table.malformed.count
+    names = [table.header[i] for i in position.columns]
+    if ground:
+        crs = ground.crs_of(points, crs, assumed)
+    elif crs is None:
+        in_one_piece = len(names) == 1 or (table.has_geometry and not sites.x_column)
+        crs = _guessed_crs(points, in_one_piece, names, notes)
+    kept = _known_positions(points, crs, notes)
+    notes += _doubts(points[kept], crs, position.crs or assumed, sites, names)
+    written = [row[i] for row in sample for i in position.columns] if len(names) == 2 else []
+    if not (in_degrees(crs) or sites.decimal):
+        notes += comma_doubt(written, " and ".join(names))
+
+    def taken(by_key: dict[str, list[int]], rows: np.ndarray) -> Columns:
+        return {
+            key: [Column(table.header[i], i, cells[i][rows]) for i in some]
+            for key, some in by_key.items()
+        }
+
+    operators = taken(hinting, kept).get("operator", [])
+    notes += operator_notes(operators, {condition.column for condition in where})
+    columns = taken(named, kept)
+    labels = columns.pop("tier")[0].cells if "tier" in named else np.full(len(kept), "all", object)
+    labels[labels == ""] = "(blank)"
+    has_commas = any("," in cell for cell in written)
+    origin, columns = one_row_per_cell(columns, len(kept), sites.decimal, has_commas, notes)
+    proposed = {} if ground else propose(table.header, sample, first_points)
+    return SiteRows(
+        points=points[kept][origin],
+        labels=labels[origin],
+        crs=crs,
+        header=table.header,
+        coordinate_columns=names,
+        rows=count,
+        filtered=filtered,
+        notes=notes,
+        columns=columns,
+        origin=origin,
+        hints=taken(hinting, kept[origin]),
+        proposed={key: [name_for(table.header, i) for i in some] for key, some in proposed.items()},
+    )
+
+
+def _crs_beforehand(
+    table: Table,
+    position: Position,
+    first_points: Points,
+    sites: Sites,
+    usual_crs: str | None,
+    ground: Projection | None,
+) -> tuple[str | None, str | None]:
+    """The CRS as far as the first rows tell it, and the one that the format or a title suggests."""
+    from_other_columns = table.has_geometry and sites.x_column
+    assumed = None if from_other_columns else table.assumed_crs
+    readable = first_points[np.isfinite(first_points).all(axis=1)]
+    middle = np.median(readable, axis=0, keepdims=True) if len(readable) else readable
     if assumed and not in_degrees(assumed) and (np.abs(middle) <= 360).all():
         assumed = None  # a title or a .prj file speaks of other columns
     crs = sites.crs or position.crs or (None if ground else assumed) or usual_crs
@@ -151,53 +234,20 @@ def read_points(
         crs = assumed  # whose metres they are
     if ground and not crs and len(middle):
         crs = ground.crs_of(middle, None, assumed)
-    if degree_bounds and crs and in_degrees(crs):
-        sites = Sites(**sites.tables() | {"bounds": degree_bounds})
-    where = conditions(table, sites.where, sites.where_has)
-    columns = _columns(table, sites)
-    skipped = _Skipped(table, position)
-    points, cells, filtered = _scan(table, position, crs, sites, where, columns, skipped)
-
-    notes = [*table.notes, *position.notes, *skipped.notes()]
-    notes += [doubt for condition in where for doubt in condition.doubts()]
-    if not len(points):
-        far = "none of its points is near the sites; check the order of its coordinates"
-        raise InputError(
-            far if ground and filtered else _nothing_left(sites, skipped, filtered, notes)
-        )
-    count, names = len(points) + skipped.total(), [table.header[i] for i in position.columns]
-    if ground:
-        crs = ground.crs_of(points, crs, assumed)
-    elif crs is None:
-        crs, word = guess_crs(points, len(names) == 1 or in_geometry)
-        notes.append(
-            f"No unit is stated, so positions were read as {word}. --crs (sites.crs) settles it: "
-            f"m, km, {DEGREES} for degrees, or another EPSG code."
-        )
-    if in_degrees(crs) and not (known := points.any(axis=1)).all():
-        notes.append(f"Skipped {counted((~known).sum(), 'row')}: {_UNKNOWN}.")
-        points, cells = points[known], {key: column[known] for key, column in cells.items()}
-        if not len(points):
-            raise InputError(" ".join(["no site is left.", *notes]))
-    notes += _doubts(points, crs, position.crs or assumed, sites, names)
-    if len(names) == 2 and not in_degrees(crs) and not sites.decimal:
-        read = [row[i] for row in sample for i in position.columns]
-        notes += comma_doubt(read, " and ".join(names))
-    labels = np.full(len(points), "all", object) if "tier" not in cells else cells.pop("tier")
-    labels[labels == ""] = "(blank)"
-    found = {key: (table.header[columns[key]], column) for key, column in cells.items()}
-    return SiteRows(points, labels, crs, table.header, names, count, filtered, notes, found)
+    return crs, assumed
 
 
-def _columns(table: Table, sites: Sites) -> dict[str, int]:
-    """The columns to keep, by what they give."""
-    named = {key: getattr(sites, f"{key}_column") for key in ("tier", *ATTRIBUTES)}
-    columns = {key: table.column(name) for key, name in named.items() if name}
-    names = [words(name) for name in table.header]
-    operators = [i for i, name in enumerate(names) if _OPERATOR.fullmatch(name)]
-    if {"mcc", "net"} <= set(names):
-        operators.append(names.index("net"))
-    return columns | ({"operator": operators[0]} if operators else {})
+def _hinting_columns(
+    header: list[str], sample: Sample, named: dict[str, list[int]]
+) -> dict[str, list[int]]:
+    """The columns that may show a misreading: several operators, or beams that are all-round."""
+    hinting = {"operator": operator_columns(header, sample)}
+    if "azimuth" in named and "antenna_type" not in named:
+        found = antenna_type_columns(header, sample)
+        hinting["antenna_type"] = [i for i in found if i not in named["azimuth"]]
+    if "azimuth" in named and "beamwidth" not in named:
+        hinting["beamwidth"] = [group[0] for group in named_columns(header, "beamwidth")]
+    return hinting
 
 
 def _scan(
@@ -206,28 +256,33 @@ def _scan(
     crs: str | None,
     sites: Sites,
     where: list[Condition],
-    columns: dict[str, int],
+    places: set[int],
     skipped: _Skipped,
-) -> tuple[Points, dict[str, np.ndarray], int]:
+) -> tuple[Points, dict[int, np.ndarray], int]:
     """The one pass over all rows: the points and cells kept, and how many were filtered out."""
     west, south, east, north = sites.bounds or (-math.inf, -math.inf, math.inf, math.inf)
     degrees = crs is not None and in_degrees(crs)
-    east += 360 * (east < west)
+    if east < west:
+        east += 360
     wraps = (degrees or crs is None) and sites.bounds and (west < -180 or 180 < east <= 540)
-    read, crs_of = position.read, None if sites.crs else position.crs_of
-    kept, filtered, passed = array("d"), 0, 0
-    cells: dict[int, list[str]] = {column: [] for column in columns.values()}
+    read = position.read
+    crs_of = None if sites.crs else position.crs_of
+    kept = array("d")
+    filtered = 0
+    passed = 0
+    cells: dict[int, list[str]] = {place: [] for place in places}
     spellings: dict[str, str] = {}  # so that equal cells share their memory
     for line, row in filled_rows(table):
         verdict = IN
         for condition in where:
-            if (own := condition.verdict(row)) < verdict and not (verdict := own):
+            verdict = min(verdict, condition.verdict(row))
+            if verdict == OUT:
                 break
-        if not verdict:
+        if verdict == OUT:
             filtered += 1
             continue
         x, y = read(row)
-        if not abs(x) + abs(y) < 1e12:
+        if not abs(x) + abs(y) < _FARTHEST:
             reason = _UNREADABLE
         elif crs_of and crs_of(row) not in (None, crs):
             reason = _OTHER_CRS
@@ -245,21 +300,25 @@ def _scan(
         if verdict == LISTED:
             filtered += 1
             for condition in where:
-                condition.missed += not reason and condition.verdict(row) == LISTED
-        elif (passed := passed + 1) > MOST_ROWS:
+                if not reason and condition.verdict(row) == LISTED:
+                    condition.missed += 1
+            continue
+        passed += 1
+        if passed > MOST_ROWS:
             raise InputError(
                 f"over {MOST_ROWS:,} rows pass the filters, which is the limit; keep fewer with "
                 "--bounds (sites.bounds)"
             )
-        elif reason:
+        if reason:
             skipped.add(reason, line, row)
-        else:
-            kept.extend((x, y))
-            for column, found in cells.items():
-                if (cell := row[column]) not in spellings:
-                    spellings[cell] = clean(cell)
-                found.append(spellings[cell])
-    arrays = {key: np.array(cells[column], object) for key, column in columns.items()}
+            continue
+        kept.extend((x, y))
+        for place, found in cells.items():
+            cell = row[place]
+            if cell not in spellings:
+                spellings[cell] = clean(cell)
+            found.append(spellings[cell])
+    arrays = {place: np.array(found, object) for place, found in cells.items()}
     return np.array(kept).reshape(-1, 2), arrays, filtered
 
 
@@ -275,6 +334,35 @@ def _nothing_left(sites: Sites, skipped: _Skipped, filtered: int, notes: list[st
     elif filtered:
         notes.append(f"--where (sites.where) removed {counted(filtered, 'row')}.")
     return " ".join([cause, *notes])
+
+
+def _guessed_crs(points: Points, in_one_piece: bool, names: list[str], notes: list[str]) -> str:
+    crs, word = guess_crs(points, in_one_piece)
+    text = (
+        f"No unit is stated, so positions were read as {word}. --crs (sites.crs) settles it: "
+        f"m, km, {DEGREES} for degrees, or another EPSG code."
+    )
+    notes.append(Note(text, crs=crs))
+    is_precise = (points != points.round(_FINEST_KM_DECIMALS)).any()
+    if crs == "km" and is_precise:
+        notes.append(
+            f"The values of {' and '.join(names)} look like degrees: they are within the range of "
+            f"longitude and latitude, and finer than a metre if they are km. If they are degrees, "
+            f"give --crs {DEGREES}."
+        )
+    return crs
+
+
+def _known_positions(points: Points, crs: str, notes: list[str]) -> np.ndarray:
+    """The indices of the rows that are not at 0°, 0°."""
+    if not in_degrees(crs):
+        return np.arange(len(points))
+    known = np.flatnonzero(points.any(axis=1))
+    if len(known) < len(points):
+        notes.append(f"Skipped {counted(len(points) - len(known), 'row')}: {_UNKNOWN}.")
+    if not len(known):
+        raise InputError(" ".join(["no site is left.", *notes]))
+    return known
 
 
 def _doubts(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,17 +15,30 @@ from hetgame.errors import InputError
 from hetgame.results import Result
 from hetgame.scenario import Sites
 from hetgame.sites.area import Region, find_coverage
-from hetgame.sites.attributes import cell_notes, row_attributes
-from hetgame.sites.boundary import outside_note, read_boundary
+from hetgame.sites.assumptions import settled_keys
+from hetgame.sites.attributes import Attributes, cell_notes, read_attributes
+from hetgame.sites.boundary import Boundary, outside_note, read_boundary
 from hetgame.sites.cells import Cells, gather
+from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.demand import Demand, read_demand
 from hetgame.sites.projection import in_degrees, unwrapped
-from hetgame.sites.reader import ATTRIBUTES, SiteRows, read_sites
-from hetgame.sites.tiers import close_sites, left_out, lookalikes, merged, select
+from hetgame.sites.reader import SiteRows, read_sites
+from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
 
 _MOST_LABELS = 100  # whose cells and close sites are looked into
 _MOST_MEASURED = 50_000  # sites; the area of more takes longer than reading them
+
+
+class Group(NamedTuple):
+    """The rows of one label: those with this value or range of the `tier` column, and `carrier`.
+
+    `spellings` are the values of the frequency column in these rows.
+    """
+
+    tier: str
+    carrier: Carrier | None = None
+    spellings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,9 @@ class Survey(Result):
     `labels` counts sites by label or range. `area_km2` is None where it is not measured.
     `sites_inside` are in that area, and `demand_inside` is the demand file's weight there. `cells`
     counts each sector as one, and each site without azimuths.
+
+    With a frequency column each carrier has a label of its own, so that one of the `masts` is a
+    site for each of its `carriers`. `proposed` has the columns that could also be used, by key.
     """
 
     rows: int
@@ -59,6 +76,11 @@ class Survey(Result):
     demand_inside: float | None = None
     cells_by_label: dict[str, Cells] = field(default_factory=dict, repr=False, compare=False)
     demand: Demand | None = field(default=None, repr=False, compare=False)
+    masts: int | None = None
+    carriers: list[Carrier] = field(default_factory=list)
+    districts: list[str] = field(default_factory=list)
+    proposed: dict[str, list[str]] = field(default_factory=dict)
+    groups: dict[str, Group] = field(default_factory=dict, repr=False, compare=False)
 
 
 def _ranges(breaks: Sequence[float]) -> dict[str, tuple[float, float]]:
@@ -71,65 +93,45 @@ def _ranges(breaks: Sequence[float]) -> dict[str, tuple[float, float]]:
 
 
 def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
-    """Read a site file. With `breaks`, the numbers of its tier column are cut into ranges there."""
+    """Read a site file. With `breaks`, the numbers of its tier column are cut into ranges there.
+
+    >>> from pathlib import Path
+    >>> _ = Path("cells.csv").write_text("x_km,y_km,EARFCN\\n0,0,1300\\n0,0,6300\\n1,2,6300\\n")
+    >>> survey_sites(Sites(file="cells.csv", frequency_column="EARFCN")).labels
+    {'806 MHz': 2, '1815 MHz': 1}
+    """
     if breaks and not sites.tier_column:
         raise InputError("--breaks: name the column of numbers with --tier-column")
     ranges = _ranges(breaks) if breaks else {}
     rows = read_sites(sites)
-    ground, labels, notes = rows.projection, rows.labels, list(rows.notes)
+    ground = rows.projection
+    notes = list(rows.notes)
     coverage: Region | None = None
     if sites.boundary_file:
         coverage, ground, found = read_boundary(sites, ground)
         notes += found
     km = rows.km(ground)
-    if ranges:
-        labels = np.full(len(km), None)
-        for name, span in ranges.items():
-            labels[chosen := select(rows.labels, name, None, span, sites.decimal)] = name
-            if not chosen.any():
-                notes.append(f"No site has {sites.tier_column} {name}.")
-        notes += () if sites.decimal else comma_doubt(rows.labels, str(sites.tier_column))
-        notes += left_out(rows.labels, pd.notna(labels))
-    table = pd.DataFrame({"label": labels, "x": km[:, 0], "y": km[:, 1]}).dropna()
-    if table.empty:
-        raise InputError(f"{sites.file}: --breaks needs numbers, and {sites.tier_column} has none")
-    distinct = table.drop_duplicates()
-    points = distinct[["x", "y"]].to_numpy()
-    groups = distinct.groupby("label").indices
-    stations = {name: points[groups[name]] for name in ranges or sorted(groups) if name in groups}
-    if sites.merge_m:
-        stations = {name: merged(own, sites.merge_m) for name, own in stations.items()}
-    attributes, found = row_attributes(rows, sites)
-    notes += found
-    cells, unaimed = {}, 0
-    described = any(key in rows.columns for key in ATTRIBUTES)
-    for name in stations if described and len(stations) <= _MOST_LABELS else ():
-        own = labels == name
-        tier, cell = gather(km[own], attributes.take(own), sites.merge_m)
-        stations[name], cells[name], unaimed = tier.stations, tier.cells, unaimed + (cell < 0).sum()
-    notes += cell_notes(cells.values(), rows, unaimed)
+    tier_labels = _in_ranges(rows, ranges, sites, notes) if ranges else rows.labels
+    attributes = read_attributes(rows, sites, notes)
+    labels, groups = _labelled(rows, tier_labels, attributes, ranges, sites)
+    stations, cells = _sites_by_label(rows, km, labels, list(groups), attributes, sites, notes)
     count = sum(map(len, stations.values()))
-    notes += lookalikes(stations)
-    if count <= _MOST_MEASURED and len(stations) <= _MOST_LABELS:
-        notes += close_sites(stations.values(), sites.merge_m)
+    all_stations = np.vstack(list(stations.values()))
 
     coverage = coverage or _coverage(km, count, sites, notes)
-    inside = demand = None
+    inside = None
+    demand = None
     if coverage:
-        inside = int(
-            shapely.intersects_xy(coverage.shape, *np.vstack(list(stations.values())).T).sum()
-        )
-        notes += coverage.notes
-        if sites.boundary_file and not inside:
-            raise InputError(
-                f"{sites.boundary_file}: no site is inside this boundary; check the place, the CRS "
-                "and the order of the coordinates of both files"
-            )
-        if sites.boundary_file and inside < count:
-            notes.append(outside_note(count - inside))
+        inside = _count_inside(all_stations, coverage, sites, notes)
         if sites.demand_file:
             demand, found = read_demand(sites, ground, coverage.shape)
             notes += found
+    cell_count = None if rows.columns else count  # unknown, if there are too many labels to look
+    if cells:
+        cell_count = sum(map(len, cells.values()))
+    mast_m = max(sites.merge_m, CLOSE_M) if attributes.carriers and count <= _MOST_MEASURED else 0
+    districts = coverage.districts if isinstance(coverage, Boundary) else None
+    used_rows = len(np.unique(rows.origin[pd.notna(labels)]))
     width, height = np.ptp(km, axis=0).tolist()
     return Survey(
         rows=rows.rows,
@@ -139,8 +141,8 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
         height_km=height,
         area_km2=float(coverage.areas.sum()) if coverage else None,
         filtered=rows.filtered,
-        skipped=rows.rows - len(table),
-        merged=len(table) - count,
+        skipped=rows.rows - used_rows,
+        merged=max(used_rows - count, 0),  # a row that lists carriers is a site of each
         crs=rows.crs,
         bounds=_bounds(rows),
         coordinate_columns=rows.coordinate_columns,
@@ -150,12 +152,124 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
         stations=stations,
         ranges=ranges,
         coverage=coverage,
-        cells=sum(map(len, cells.values())) if cells else None if described else count,
+        cells=cell_count,
         sites_inside=inside,
         demand_inside=float(demand.weights.sum()) if demand else None,
         cells_by_label=cells,
         demand=demand,
+        masts=len(merged(all_stations, mast_m)),
+        carriers=[] if ranges and not sites.frequency_column else attributes.carriers,
+        districts=list(districts.names) if districts else [],
+        proposed=_unused(rows, notes),
+        groups=groups,
     )
+
+
+def _in_ranges(
+    rows: SiteRows, ranges: dict[str, tuple[float, float]], sites: Sites, notes: list[str]
+) -> np.ndarray:
+    """The name of each row's range, or None."""
+    labels = np.full(len(rows.labels), None)
+    for name, span in ranges.items():
+        chosen = select(rows.labels, name, None, span, sites.decimal)
+        labels[chosen] = name
+        if not chosen.any():
+            notes.append(f"No site has {sites.tier_column} {name}.")
+    if not sites.decimal:
+        notes += comma_doubt(rows.labels, str(sites.tier_column))
+    notes += left_out(rows.labels, pd.notna(labels))
+    if pd.isna(labels).all():
+        raise InputError(f"{sites.file}: --breaks needs numbers, and {sites.tier_column} has none")
+    return labels
+
+
+def _labelled(
+    rows: SiteRows,
+    tier_labels: np.ndarray,
+    attributes: Attributes,
+    ranges: dict[str, tuple[float, float]],
+    sites: Sites,
+) -> tuple[np.ndarray, dict[str, Group]]:
+    """Each row's label, or None, and what each label stands for."""
+    present = set(tier_labels.tolist()) - {None}
+    tiers = [name for name in ranges or sorted(present) if name in present]
+    if not sites.frequency_column:
+        named = {} if ranges else {s: c for c in attributes.carriers for s in c.spellings}
+        return tier_labels, {tier: Group(tier, named.get(tier)) for tier in tiers}
+    spellings = rows.columns["frequency"][0].cells
+    rows_of = pd.Series(tier_labels).groupby(tier_labels).indices
+    labels = np.full(len(tier_labels), None)
+    groups = {}
+    for tier in tiers:
+        carrier = attributes.carrier[rows_of[tier]]
+        found = np.unique(carrier[carrier >= 0])
+        for k in found:
+            own = rows_of[tier][carrier == k]
+            label = attributes.carriers[k].name
+            if sites.tier_column:
+                label = tier if len(found) == 1 else f"{tier} {label}"
+            labels[own] = label
+            groups[label] = Group(tier, attributes.carriers[k], tuple(sorted(set(spellings[own]))))
+    if not groups:
+        raise InputError(f"{sites.file}: no row has both a frequency and a number for --breaks")
+    return labels, groups
+
+
+def _sites_by_label(
+    rows: SiteRows,
+    km: Points,
+    labels: np.ndarray,
+    names: list[str],
+    attributes: Attributes,
+    sites: Sites,
+    notes: list[str],
+) -> tuple[dict[str, Points], dict[str, Cells]]:
+    """The stations of each label, and their cells if columns describe them."""
+    stations = {}
+    cells = {}
+    if rows.columns and len(names) <= _MOST_LABELS:
+        unaimed = 0
+        for name in names:
+            own = labels == name
+            tier, cell = gather(km[own], attributes.cells.take(own), sites.merge_m)
+            stations[name] = tier.stations
+            cells[name] = tier.cells
+            unaimed += int((cell < 0).sum())
+        notes += cell_notes(cells.values(), rows, unaimed)
+    else:
+        table = pd.DataFrame({"label": labels, "x": km[:, 0], "y": km[:, 1]})
+        distinct = table.dropna().drop_duplicates()
+        points = distinct[["x", "y"]].to_numpy()
+        indices = distinct.groupby("label").indices
+        stations = {name: points[indices[name]] for name in names}
+        if sites.merge_m:
+            stations = {name: merged(own, sites.merge_m) for name, own in stations.items()}
+    notes += lookalikes(stations)
+    if sum(map(len, stations.values())) <= _MOST_MEASURED and len(stations) <= _MOST_LABELS:
+        notes += close_sites(stations.values(), sites.merge_m)
+    return stations, cells
+
+
+def _count_inside(stations: Points, coverage: Region, sites: Sites, notes: list[str]) -> int:
+    inside = shapely.intersects_xy(coverage.shape, *stations.T)
+    notes += coverage.notes
+    if sites.boundary_file and not inside.any():
+        raise InputError(
+            f"{sites.boundary_file}: no site is inside this boundary; check the place, the CRS "
+            "and the order of the coordinates of both files"
+        )
+    if sites.boundary_file and not inside.all():
+        notes.append(outside_note(len(np.unique(stations[~inside], axis=0))))
+    return int(inside.sum())
+
+
+def _unused(rows: SiteRows, notes: list[str]) -> dict[str, list[str]]:
+    """The proposed columns, by the key of `[sites]`, less those of the keys that are in use."""
+    settled = settled_keys(notes)
+    keys = {
+        f"{key}_column": names for key, names in rows.proposed.items() if key not in rows.columns
+    }
+    return {key: names for key, names in keys.items() if key not in settled}
 
 
 def _coverage(km: Points, count: int, sites: Sites, notes: list[str]) -> Region | None:
@@ -171,7 +285,8 @@ def _coverage(km: Points, count: int, sites: Sites, notes: list[str]) -> Region 
 
 def _bounds(rows: SiteRows) -> tuple[float, ...]:
     """West, south, east and north. Across the antimeridian, west is the greater."""
-    (west, south), (east, north) = rows.points.min(axis=0), rows.points.max(axis=0)
+    west, south = rows.points.min(axis=0)
+    east, north = rows.points.max(axis=0)
     if in_degrees(rows.crs) and east - west > 180:
         lon = unwrapped(rows.points, rows.centre[0])[:, 0]
         if np.ptp(lon) < 180:

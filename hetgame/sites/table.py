@@ -5,27 +5,54 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
 import shapely
 
-from hetgame.errors import InputError, suggestion
+from hetgame.errors import InputError, counted, suggestion
+from hetgame.files import well_formed
+from hetgame.results import Note
 
 Rows = Iterator[tuple[int, list[str]]]
+Sample = list[list[str]]
 MOST_COLUMNS = 16_384  # as in a spreadsheet
 MOST_ROWS = 5_000_000  # that pass the filters, or that a format holds in memory
+_MOST_BLANK = 2**20  # a spreadsheet may export all of its rows
+_MOST_MALFORMED_SHARE = 0.25  # with more, the rows that do fit may fit only by chance
+_SAMPLE_ROWS = 200
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """What a reader is after, so that a file with several sheets or layers gives the right one."""
+    """What a reader is after, so that a file with several sheets or layers gives the right one.
+
+    `columns` are the names of the other columns that will be asked for.
+    """
 
     shapes: Literal["points", "areas", "any"] = "points"
     x_column: str | None = None
     y_column: str | None = None
     layer: str | None = None
     decimal: str | None = None
+    columns: tuple[str, ...] = ()
+
+
+@dataclass
+class Malformed:
+    """The rows that could not be parted into the header's cells: how many, and the first."""
+
+    count: int = 0
+    first: str = ""
+    first_line: float = math.inf
+
+    def add(self, fault: str, line: int) -> None:
+        """Count the row at a line. `fault` says where it is, and what is wrong with it."""
+        self.count += 1
+        if line < self.first_line:
+            self.first = fault
+            self.first_line = line
 
 
 @dataclass
@@ -35,6 +62,9 @@ class Table:
     Rows of features start with their point's x and y, and `outlines` has the lines and polygons,
     by number. `crs` is what the file states, and `assumed_crs` what its format prescribes.
     `sure` is 1 if names or geometries show that it holds what is wanted, and 0.5 if values hint so.
+
+    >>> Table(["id", "Lon", "Lat"], iter([])).column("lat")
+    2
     """
 
     header: list[str]
@@ -45,6 +75,7 @@ class Table:
     outlines: dict[int, shapely.Geometry] = field(default_factory=dict)
     sure: float = 1
     notes: list[str] = field(default_factory=list)
+    malformed: Malformed = field(default_factory=Malformed)
 
     def __post_init__(self) -> None:
         require_width(len(self.header))
@@ -61,18 +92,83 @@ class Table:
 
     def column(self, name: str) -> int:
         """The index of the column with this name or, failing that, this number from 1."""
-        header, name = self.header, clean(name)
+        header = self.header
+        name = clean(name)
         found = [i for i, cell in enumerate(header) if cell == name]
         found = found or [i for i, c in enumerate(header) if c.casefold() == name.casefold()]
         if len(found) > 1:
             raise InputError(f"several columns are named {name!r}; rename one, or give its number")
         if found:
             return found[0]
-        if name in (numbers := column_numbers(len(header))):
-            return numbers.index(name)
+        if name in column_numbers(len(header)):
+            return int(name) - 1
         if self.numbered:
             raise InputError(f"it has no header, so give {name!r} as a number, 1 to {len(header)}")
         raise InputError(f"no column is named {name!r}; {suggestion(name, header[:100])}")
+
+
+def name_for(header: list[str], column: int) -> str:
+    """What to give for a column: its name, or its number if the name is missing or shared.
+
+    >>> name_for(["id", "az", "az"], 0), name_for(["id", "az", "az"], 2)
+    ('id', '3')
+    """
+    name = header[column]
+    return name if name and header.count(name) == 1 else str(column + 1)
+
+
+def sampled(table: Table) -> Sample:
+    """The first rows that are not blank, as wide as the header. They are left to be read.
+
+    >>> sampled(Table(["a", "b"], enumerate([["1"], ["", ""]], 2)))
+    [['1', '']]
+    """
+    head = list(islice(table.rows, _SAMPLE_ROWS))
+    table.rows = chain(head, table.rows)
+    width = len(table.header)
+    return [(row + [""] * width)[:width] for _, row in head if clean("".join(row))]
+
+
+def filled_rows(table: Table) -> Rows:
+    """The rows that are not blank, as wide as the header. Those that are wider are malformed.
+
+    >>> list(filled_rows(Table(["a", "b"], enumerate([["1"], [" "]], 2))))
+    [(2, ['1', ''])]
+    """
+    width = len(table.header)
+    blank_on_end = 0
+    sound = 0
+    for line, row in table.rows:
+        starts_filled = row and row[0].isalnum()  # the usual case, which is quick to see
+        if not (starts_filled or table.has_geometry or clean("".join(row))):
+            blank_on_end += 1
+            if blank_on_end > _MOST_BLANK:
+                raise InputError(f"it has over {_MOST_BLANK:,} blank rows on end, the limit")
+            continue
+        blank_on_end = 0
+        if len(row) != width:
+            if any(map(str.strip, row[width:])):
+                table.malformed.add(
+                    f"{table.unit} {line} has more cells than the header; quote cells that hold a "
+                    "comma",
+                    line,
+                )
+                continue
+            row += [""] * (width - len(row))
+        sound += 1
+        yield line, row
+    _account_for_malformed(table, sound)
+
+
+def _account_for_malformed(table: Table, sound: int) -> None:
+    count = table.malformed.count
+    if count > _MOST_MALFORMED_SHARE * (count + sound):
+        raise InputError(
+            f"{table.malformed.first}. Of {count + sound:,} {table.unit}s, {count:,} cannot be read"
+        )
+    if count:
+        skipped = counted(count, f"malformed {table.unit}")
+        table.notes.append(f"Skipped {skipped}. The first: {table.malformed.first}.")
 
 
 class Feature(NamedTuple):
@@ -95,7 +191,12 @@ class Feature(NamedTuple):
 
 
 def feature_table(features: list[Feature], wanted: Wanted, **crs: Any) -> Table:
-    """One row for each point, and one without a position for each feature that has none."""
+    """One row for each point, and one without a position for each feature that has none.
+
+    >>> table = feature_table([Feature({"id": "A"}, [(10, 50)])], Wanted())
+    >>> table.header, next(table.rows)
+    (['geometry.x', 'geometry.y', 'id'], (1, ['10', '50', 'A']))
+    """
     names = list(dict.fromkeys(chain.from_iterable(feature.values for feature in features)))
 
     def rows() -> Rows:
@@ -112,14 +213,20 @@ def feature_table(features: list[Feature], wanted: Wanted, **crs: Any) -> Table:
 
 
 def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) -> Table:
-    """The sheet or layer that is named, or else the only one that holds what is wanted."""
+    """The sheet or layer that is named, or else the only one that holds what is wanted.
+
+    >>> sheets = {"Read me": lambda: Table([], iter([]), sure=0), "A": lambda: Table([], iter([]))}
+    >>> choose("sheet", sheets, Wanted()).notes
+    ["The sheet 'A' of 2 was read; --layer (sites.layer) sets that."]
+    """
     if wanted.layer is not None:
         named = [name for name in parts if clean(name).casefold() == clean(wanted.layer).casefold()]
         if not named:
             hint = suggestion(wanted.layer, list(parts)[:50])
             raise InputError(f"it has no {kind} named {wanted.layer!r}; {hint}")
         return parts[named[0]]()
-    tables, failure = {}, InputError(f"it holds no {kind} that can be read")
+    tables = {}
+    failure = InputError(f"it holds no {kind} that can be read")
     for name, read in reversed(list(parts.items())):
         try:
             tables[name] = read()
@@ -132,34 +239,53 @@ def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) 
     if len(names) > 1:
         among = ", ".join(map(repr, names[:30]))
         raise InputError(f"choose a {kind} among {among} with --layer (sites.layer)")
+    name = names[0]
+    table = tables[name]
     if len(parts) > 1:
-        tables[names[0]].notes.append(
-            f"The {kind} {names[0]!r} of {len(parts)} was read; --layer (sites.layer) sets that."
-        )
-    return tables[names[0]]
+        text = f"The {kind} {name!r} of {len(parts)} was read; --layer (sites.layer) sets that."
+        table.notes.append(Note(text, layer=clean(name)))
+    return table
 
 
 def clean(text: str) -> str:
-    """A cell without stray or invisible spaces, and with one spelling of each accent."""
+    """A cell without stray or invisible spaces, and with one spelling of each accent.
+
+    >>> clean(" Mast\\u200b  7 ")
+    'Mast 7'
+    """
     if not text.isascii():
-        text = unicodedata.normalize("NFC", re.sub("[\u200b\u2060\ufeff]", "", text))
+        text = unicodedata.normalize("NFC", well_formed(_INVISIBLE.sub("", text)))
     return " ".join(text.replace("\0", " ").split())
 
 
 def as_text(value: Any, decimal: str | None = None) -> str:
-    """A typed value as a cell, with the decimal mark that the file's text is said to have."""
-    if isinstance(value, float):
-        return "" if math.isnan(value) else str(value).replace(".", ".,"[decimal == "comma"])
-    return "" if value is None else str(value)
+    """A typed value as a cell, with the decimal mark that the file's text is said to have.
+
+    >>> as_text(2.5, "comma"), as_text(None)
+    ('2,5', '')
+    """
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, float) and decimal == "comma":
+        return str(value).replace(".", ",")
+    return str(value)
 
 
 def whole(value: Any) -> Any:
-    """900.0 as 900, for formats that store every number as a float."""
+    """A whole number as such, for formats that store every number as a float.
+
+    >>> whole(900.0), whole(2.5)
+    (900, 2.5)
+    """
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def column_numbers(width: int) -> list[str]:
-    """The header of a table that has none."""
+    """The header of a table that has none.
+
+    >>> column_numbers(3)
+    ['1', '2', '3']
+    """
     return [str(n) for n in range(1, width + 1)]
 
 

@@ -13,13 +13,22 @@ from hetgame.errors import InputError, counted, suggestion
 from hetgame.sites.coordinates import Points, number
 from hetgame.sites.filters import same_value
 
-_CLOSE_M = 15  # about the scatter of the antennas on one roof
+CLOSE_M = 15  # about the scatter of the antennas on one roof
 
 
 def select(
-    labels: np.ndarray, name: str, wanted: tuple | None, span: tuple | None, decimal: str | None
+    labels: np.ndarray,
+    name: str,
+    wanted: tuple | None,
+    span: tuple | None,
+    decimal: str | None,
+    key: str = "site_labels",
 ) -> np.ndarray:
-    """The rows with a `wanted` label, or with a number in [low, high); with neither, all."""
+    """The rows with a `wanted` label, or with a number in [low, high); with neither, all.
+
+    >>> select(np.array(["800", "1800", "n/a"], object), "low", None, (0, 1000), None)
+    array([ True, False, False])
+    """
     codes, known = pd.factorize(labels, sort=True)
     if span is not None:
         return np.array([span[0] <= number(label, decimal) < span[1] for label in known])[codes]
@@ -30,13 +39,17 @@ def select(
             found = np.array([same_value(cell, label) for cell in known])
         if not found.any():
             hint = suggestion(label, known[:50].tolist())
-            raise InputError(f"tiers.{name}.site_labels: no site is labelled {label!r}; {hint}")
+            raise InputError(f"tiers.{name}.{key}: no site is labelled {label!r}; {hint}")
         chosen |= found
     return chosen[codes]
 
 
 def merge(points: Points, within_m: float) -> tuple[Points, np.ndarray]:
-    """The sites, and each row's. Rows that a chain of steps `within_m` joins go to their mean."""
+    """The sites, and each row's. Rows that a chain of steps `within_m` joins go to their mean.
+
+    >>> merge(np.array([(0, 0), (0.004, 0), (1, 0)]), within_m=5)[1]
+    array([0, 0, 1])
+    """
     points, row_site = np.unique(points, axis=0, return_inverse=True)
     row_site = row_site.ravel()
     if not within_m or not len(points):
@@ -52,13 +65,31 @@ def merged(points: Points, within_m: float) -> Points:
     return merge(points, within_m)[0]
 
 
+def onto_masts(stations: Points, masts: Points, within_m: float) -> Points:
+    """The stations, each moved onto a mast that is near enough. A mast takes only its nearest.
+
+    >>> onto_masts(np.array([(0.004, 0), (0.009, 0)]), np.zeros((1, 2)), within_m=15)
+    array([[0.   , 0.   ],
+           [0.009, 0.   ]])
+    """
+    if not (len(stations) and len(masts)):
+        return stations
+    distance, mast = KDTree(masts).query(stations)
+    nearest_station = KDTree(stations).query(masts[mast])[1]
+    moves = (distance <= within_m / 1000) & (nearest_station == np.arange(len(stations)))
+    return np.where(moves[:, None], masts[mast], stations)
+
+
 def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
     """A note on sites of one tier that may be sectors of one, unless a distance was chosen."""
-    if not merge_m and (extra := sum(len(p) - len(merged(p, _CLOSE_M)) for p in stations)):
+    if merge_m:
+        return
+    extra = sum(len(own) - len(merged(own, CLOSE_M)) for own in stations)
+    if extra:
         yield (
-            f"{counted(extra, 'site', 'is', 'are')} within {_CLOSE_M} m of another of the same "
+            f"{counted(extra, 'site', 'is', 'are')} within {CLOSE_M} m of another of the same "
             "tier. Such sites interfere with each other; if they are sectors of one, merge them: "
-            f"--merge-m {_CLOSE_M} (sites.merge_m)."
+            f"--merge-m {CLOSE_M} (sites.merge_m)."
         )
 
 
@@ -66,14 +97,16 @@ def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:
     """A note on the rows that no tier takes."""
     if not taken.all():
         some = ", ".join(map(repr, sorted(set(labels[~taken]))[:5]))
-        rows = counted(
-            (~taken).sum(), "row", "belongs to no tier and is", "belong to no tier and are"
-        )
-        yield f"{rows} left out, such as {some}."
+        verbs = ("belongs to no tier and is", "belong to no tier and are")
+        yield f"{counted((~taken).sum(), 'row', *verbs)} left out, such as {some}."
 
 
 def lookalikes(labels: Iterable[str]) -> Iterator[str]:
-    """A note on each set of labels that differ only in case, width or punctuation."""
+    """A note on each set of labels that differ only in case, width or punctuation.
+
+    >>> print(*lookalikes(["Macro", "macro", "pico"]))
+    The labels 'Macro', 'macro' look alike and are kept apart; ...
+    """
     groups: dict[str, list[str]] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold()

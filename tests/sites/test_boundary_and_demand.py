@@ -181,7 +181,7 @@ def test_a_geotiff(layout, tmp_path, monkeypatch, name, in_blocks):
     values = np.full((60, 60), 500, "int16")  # 0.001° each, from 9.99 and 50.05
     values[10:50, 10:50] = np.kron([[10, 9999], [60, 30]], np.ones((20, 20)))
     if in_blocks:  # of 2 by 2 pixels
-        monkeypatch.setattr("hetgame.sites.formats.gis._MOST_BLOCKS", 600)
+        monkeypatch.setattr("hetgame.sites.formats.raster._MOST_BLOCKS", 600)
         values[values == 500] = 0  # a block at the edge would mix them in
     place = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.001, 0, 9.99, 0, -0.001, 50.05)}
     with rasterio.open(

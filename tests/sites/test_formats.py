@@ -219,7 +219,7 @@ def test_a_geopackage_gives_the_layer_that_fits(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="GeoPackage, but it is damaged"):
         survey_sites(Sites(file=file))
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match=r"hetgame\[gis\]"):
+    with pytest.raises(InputError, match=r'pip install "\.\[gis\]"'):
         survey_sites(Sites(file=file))
 
 

@@ -12,9 +12,17 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from hetgame.errors import InputError
-from hetgame.files import LARGEST_TEXT_MB, decode_text, read_whole, require_size, text_lines
+from hetgame.files import (
+    LARGEST_TEXT_MB,
+    Decoding,
+    decode_text,
+    read_whole,
+    require_size,
+    text_lines,
+)
 from hetgame.sites.formats import gis, workbook
 from hetgame.sites.formats.delimited import read_delimited
+from hetgame.sites.formats.encoding import advice, doubt_of_given, looks_foreign
 from hetgame.sites.formats.kml import read_kml
 from hetgame.sites.formats.records import read_json
 from hetgame.sites.formats.source import Source, open_source
@@ -25,6 +33,7 @@ _IN_ARCHIVES = re.compile(
     r"\.(shp|gpkg|km[lz]|(geo|nd)?jsonl?|xls[xmb]?|ods|[ct]sv|txt|dat)(\.gz)?$", re.IGNORECASE
 )
 _MOST_MEMBERS = 50
+_DEEPEST_ARCHIVE = 2  # such as a workbook in a zip archive
 _UNREAD = {  # by how they start
     rb"%PDF": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
@@ -51,19 +60,31 @@ _READ = "CSV, Excel, ODS, JSON, GeoJSON, KML, a shapefile or a GeoPackage"
 
 
 @contextmanager
-def opened(file: str) -> Iterator[Source]:
+def opened(file: str, encoding: str | None = None) -> Iterator[Source]:
     """A local file, unpacked. Whatever goes wrong while it is open is blamed on it by name."""
+    decoding = Decoding(encoding)
     try:
         with ExitStack() as stack:
-            yield open_source(Path(file), stack).unpacked()
+            yield replace(open_source(Path(file), stack), decoding=decoding).unpacked()
     except zipfile.BadZipFile as error:
         raise InputError(f"{file}: this zip archive or workbook is damaged: {error}") from None
     except (InputError, OSError, *_DAMAGED) as error:
-        raise InputError(f"{file}: {getattr(error, 'strerror', None) or error}") from None
+        cause = str(getattr(error, "strerror", None) or error)
+        if looks_foreign(decoding):
+            cause = f"{advice(decoding)} As it was read, {cause}"
+        elif decoding.guessed and not cause.isascii():
+            cause = f"{cause.rstrip('.')}. {advice(decoding)}"
+        raise InputError(f"{file}: {cause}") from None
 
 
 def read_table(source: Source, wanted: Wanted, depth: int = 0) -> Table:
-    """The table that a file holds. Its rows can be read while the file is open."""
+    """The table that a file holds. Its rows can be read while the file is open.
+
+    >>> _ = Path("masts.csv").write_text("Our masts\\nlon;lat\\n10,5;50\\n")
+    >>> with opened("masts.csv") as source:
+    ...     list(read_table(source, Wanted()).rows)
+    [(3, ['10,5', '50'])]
+    """
     head = source.head
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _archive(source, wanted, depth)
@@ -71,16 +92,25 @@ def read_table(source: Source, wanted: Wanted, depth: int = 0) -> Table:
         return workbook.read_workbook(source.seekable(), wanted)
     if gis.is_layer(source):
         return gis.read_layer(source, wanted)
-    text = head.translate(None, b"\0\xef\xbb\xbf\xff\xfe\x1e").lstrip()  # in any Unicode encoding
+    table = _text_table(source, wanted)
+    table.notes += doubt_of_given(source.decoding.encoding, head)
+    return table
+
+
+def _text_table(source: Source, wanted: Wanted) -> Table:
+    # Without nulls and byte-order marks, the start reads the same in any Unicode encoding.
+    text = source.head.translate(None, b"\0\xef\xbb\xbf\xff\xfe\x1e").lstrip()
     if text.startswith(b"<") and re.search(rb"<(\w+:)?(kml|Placemark)\b", text):
-        return read_kml([read_whole(source.stream)], wanted)
-    if kind := _unread(source, text):
+        return read_kml([read_whole(source.stream)], wanted, source.decoding)
+    kind = _unread(source, text)
+    if kind:
         raise InputError(f"this is {kind}. It cannot be read here; save it as {_READ}")
     if re.match(rb"((//|```).*\s+)?(\{|\[\s*[\[{\]])", text):  # a comment is then blamed
-        return read_json(decode_text(read_whole(source.stream), LARGEST_TEXT_MB), wanted)
+        data = read_whole(source.stream)
+        return read_json(decode_text(data, LARGEST_TEXT_MB, source.decoding), wanted)
     if wanted.layer is not None:
         raise InputError("it holds one table, so leave out --layer (sites.layer)")
-    table = read_delimited(text_lines(source.stream), wanted)
+    table = read_delimited(text_lines(source.stream, decoding=source.decoding), wanted)
     table.assumed_crs = table.assumed_crs or gis.crs_beside(source)
     return table
 
@@ -104,21 +134,18 @@ def _archive(source: Source, wanted: Wanted, depth: int) -> Table:
     whole = source.seekable()
     archive = source.stack.enter_context(zipfile.ZipFile(whole))
     if workbook.is_workbook(archive):
-        workbook.require_readable(archive)
-        is_ods = "content.xml" in archive.namelist()
-        return workbook.read_workbook(
-            workbook.without_indents(archive) if is_ods else whole, wanted
-        )
+        return workbook.read_workbook(whole, wanted, archive)
     names = [name for name in archive.namelist() if not re.search(r"(^|/)(\.\w|__MACOSX)", name)]
     tables = [name for name in names if _IN_ARCHIVES.search(name)]
-    if not tables or depth > 1:
+    if not tables or depth >= _DEEPEST_ARCHIVE:
         held = ", ".join(repr(name[:60]) for name in names[:5]) or "nothing"
         raise InputError(f"this zip archive holds {held}, and no table as {_READ}")
     if len(tables) > _MOST_MEMBERS:
         raise InputError(f"the archive holds over {_MOST_MEMBERS} tables; unpack the one you need")
     if all(name.lower().endswith(".kml") for name in tables):  # a KMZ
         require_size(sum(archive.getinfo(name).file_size for name in tables))
-        return read_kml([read_whole(source.member(archive, n).stream) for n in tables], wanted)
+        documents = [read_whole(source.member(archive, name).stream) for name in tables]
+        return read_kml(documents, wanted, source.decoding)
 
     def read(name: str, inner: Wanted) -> Table:
         return read_table(source.member(archive, name).unpacked(), inner, depth + 1)
@@ -126,7 +153,7 @@ def _archive(source: Source, wanted: Wanted, depth: int) -> Table:
     if len(tables) == 1 and not tables[0].lower().endswith(".shp"):
         return read(tables[0], wanted)
     stems = [PurePosixPath(name).stem for name in tables]
-    short = len(set(stems)) == len(stems) and wanted.layer not in tables
+    stems_will_do = len(set(stems)) == len(stems) and wanted.layer not in tables
     inner = replace(wanted, layer=None)
-    pairs = zip(stems if short else tables, tables, strict=True)
+    pairs = zip(stems if stems_will_do else tables, tables, strict=True)
     return choose("layer", {label: partial(read, name, inner) for label, name in pairs}, wanted)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
@@ -13,13 +13,17 @@ from hetgame.sites.table import Rows, Table, Wanted, clean, column_numbers, requ
 HEAD_ROWS = 200
 _PRECISE = re.compile(r"\d[.,°NSEW]\d\d|\d{6}")  # as coordinates are, and counts and years are not
 Grid = list[list[str]]
+NAMES_AND_VALUES, ONLY_VALUES, ONLY_NAMES = range(3)
+"""What shows that a table starts at some row, from the least doubt to the most."""
+Merged = list[tuple[tuple[int, int], tuple[int, int]]]
+"""The first and the last (row, column) of each range of merged cells, from 0."""
 
 
 @dataclass(frozen=True)
 class Start:
     """The `header`, and the index of the `first` row below it. `numbers` counts those of a row.
 
-    `doubt` is 0 if names and values agree, 1 if only values were known, and 2 if only names.
+    `doubt` is NAMES_AND_VALUES, ONLY_VALUES or ONLY_NAMES.
     """
 
     header: list[str]
@@ -29,20 +33,53 @@ class Start:
 
     def table(self, head: Grid, rows: Rows, unit: str) -> Table:
         """The table of these rows, with any CRS that its titles state."""
-        titles = head[: self.first - (self.header != column_numbers(len(self.header)))]
+        has_header = self.header != column_numbers(len(self.header))
+        titles = head[: self.first - 1] if has_header else head[: self.first]
         crs = stated_crs(" ".join(chain.from_iterable(titles)))
-        precise = (sum(bool(_PRECISE.search(cell)) for cell in row) for row in head[self.first :])
-        sure = 0.5 * any(count > 1 for count in precise) if self.doubt else 1
+        if self.doubt == NAMES_AND_VALUES:
+            sure = 1.0
+        else:
+            sure = 0.5 if any(map(_has_precise_pair, head[self.first :])) else 0.0
         return Table(self.header, rows, unit, assumed_crs=crs, sure=sure)
 
 
-def grid_table(grid: Iterable[list[str]], wanted: Wanted, unit: str = "row") -> Table:
-    """The table among rows of cells."""
-    head = list(islice(rest := iter(grid), HEAD_ROWS))
-    if (start := find_start(head, wanted)) is None:
+def _has_precise_pair(row: list[str]) -> bool:
+    return len([cell for cell in row if _PRECISE.search(cell)]) > 1
+
+
+def grid_table(
+    grid: Iterable[list[str]], wanted: Wanted, unit: str = "row", merged: Merged | None = None
+) -> Table:
+    """The table among rows of cells. A `merged` cell counts in each of the rows that it spans.
+
+    >>> grid = [["lon", "lat", "azimuth"], ["10", "50", "0"], ["", "", "180"]]
+    >>> list(grid_table(grid, Wanted(), merged=[((1, 0), (2, 0)), ((1, 1), (2, 1))]).rows)
+    [(2, ['10', '50', '0']), (3, ['10', '50', '180'])]
+    """
+    rest = iter(grid)
+    head = list(islice(rest, HEAD_ROWS))
+    start = find_start(head, wanted)
+    if start is None:
         raise no_table(", ".join(filter(None, row)) for row in head)
-    rows = enumerate(chain(head[start.first :], rest), start.first + 1)
+    rows: Rows = enumerate(chain(head[start.first :], rest), start.first + 1)
+    if merged:
+        rows = _filled_down(rows, merged)
     return start.table(head, rows, unit)
+
+
+def _filled_down(rows: Rows, merged: Merged) -> Iterator[tuple[int, list[str]]]:
+    starting: dict[int, list[tuple[int, int]]] = {}
+    for (top, column), (bottom, _) in merged:
+        starting.setdefault(top + 1, []).append((column, bottom + 1))
+    spanning: dict[int, tuple[str, int]] = {}  # by column, the value and its last line
+    for line, row in rows:
+        for column, last in starting.get(line, ()):
+            if column < len(row):
+                spanning[column] = row[column], last
+        for column, (value, last) in spanning.items():
+            if line <= last:
+                row[column] = row[column] or value
+        yield line, row
 
 
 def no_table(lines: Iterable[str]) -> InputError:
@@ -57,26 +94,37 @@ def no_table(lines: Iterable[str]) -> InputError:
 
 
 def find_start(head: Grid, wanted: Wanted) -> Start | None:
-    """Where the table starts. A title may look like a header, so the last one above data wins."""
+    """Where the table starts. A title may look like a header, so the last one above data wins.
+
+    >>> find_start([["Masts by lon, lat"], [], ["lon", "lat"], ["10", "50"]], Wanted()).first
+    3
+    """
     require_width(max(map(len, head), default=0))
     head = [[clean(cell) for cell in row] for row in head]
     given = [clean(name).casefold() for name in (wanted.x_column, wanted.y_column) if name]
-    by_number = [int(name) - 1 for name in given if re.fullmatch("[1-9][0-9]{0,5}", name)]
-    named: list[tuple[int, list[int]]] = []
-    for at, row in enumerate(() if given and len(by_number) == len(given) else head):
-        for above, columns in reversed(named):
+    if given and all(re.fullmatch("[1-9][0-9]{0,5}", name) for name in given):
+        return _by_values(head, [int(name) - 1 for name in given])
+    headers: list[tuple[int, list[int]]] = []  # rows with coordinates' names, and their columns
+    for at, row in enumerate(head):
+        for above, columns in reversed(headers):
             if not any(row[len(head[above]) :]) and _fits(row, columns, bool(given)):
-                return _below(head, above, at, 0)
-        if given:
-            name = min(given, key=str.isdigit)
-            columns = [i for i, cell in enumerate(row) if cell.casefold() == name]
-        else:
-            columns = [group[0] for group in (find_columns(row) or [[]])[0]]
+                return _below(head, above, at, NAMES_AND_VALUES)
+        columns = _named_coordinates(row, given)
         if columns:
-            named.append((at, columns))
-    if found := _by_values(head, by_number if len(by_number) == len(given) else []):
+            headers.append((at, columns))
+    found = _by_values(head, [])
+    if found or not headers:
         return found
-    return Start(head[named[0][0]], named[0][0] + 1, 2) if named else None
+    first_header = headers[0][0]
+    return Start(head[first_header], first_header + 1, ONLY_NAMES)
+
+
+def _named_coordinates(row: list[str], given: list[str]) -> list[int]:
+    if given:
+        name = min(given, key=str.isdigit)
+        return [i for i, cell in enumerate(row) if cell.casefold() == name]
+    found = find_columns(row)
+    return [candidates[0] for candidates in found[0]] if found else []
 
 
 def _fits(row: list[str], columns: list[int], chosen: bool) -> bool:
@@ -98,7 +146,8 @@ def _by_values(head: Grid, columns: list[int]) -> Start | None:
     if filled and head[filled[0]] == ["0", *column_numbers(len(head[filled[0]]) - 1)]:
         del filled[0]  # what pandas writes for columns without names
     for k, at in enumerate(filled):
-        numbers = _numbers(row := head[at])
+        row = head[at]
+        numbers = _numbers(row)
         below = [_numbers(head[next_at]) for next_at in filled[k + 1 : k + 4]] or [numbers]
         if columns:
             is_data = _fits(row, columns, True)
@@ -111,24 +160,28 @@ def _by_values(head: Grid, columns: list[int]) -> Start | None:
             others = _numbers(head[above])
             words = {i for i, cell in enumerate(head[above]) if cell} - others
             if 2 * len(words & numbers) > len(numbers):
-                return _below(head, above, at, 1)
+                return _below(head, above, at, ONLY_VALUES)
             if not others & numbers:
                 break
             first = above  # a row of data with gaps
-        return Start(column_numbers(max(map(len, head[first:]))), first, 1, len(numbers))
+        width = max(map(len, head[first:]))
+        return Start(column_numbers(width), first, ONLY_VALUES, len(numbers))
     return None
 
 
 def _below(head: Grid, at: int, data: int, doubt: int) -> Start:
     """The start below a header, which merged cells may have spread over two rows."""
-    header, first = head[at], at + 1
+    header = head[at]
+    first = at + 1
     if first < data and _completes(header, head[first]):
-        header, first = _joined(header, head[first]), first + 1
+        header = _joined(header, head[first])
+        first += 1
     elif at and _completes(header, head[at - 1]) and sum(map(bool, head[at - 1])) > 1:
         upper = head[at - 1]
-        header = [own or above for own, above in zip_longest(header, upper, fillvalue="")]
-        if doubt:
-            header = _joined(upper, head[at])
+        if doubt == NAMES_AND_VALUES:
+            header = [own or above for own, above in zip_longest(header, upper, fillvalue="")]
+        else:
+            header = _joined(upper, header)
     return Start(header, first, doubt, len(_numbers(head[data])))
 
 
@@ -138,7 +191,8 @@ def _completes(header: list[str], other: list[str]) -> bool:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    names, group = [], ""
+    names = []
+    group = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")
         names.append(f"{group} {below}".strip())

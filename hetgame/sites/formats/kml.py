@@ -8,14 +8,20 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from hetgame.errors import InputError, suggestion
-from hetgame.files import LARGEST_TEXT_MB, decode_text
+from hetgame.files import LARGEST_TEXT_MB, Decoding, decode_text
 from hetgame.sites.coordinates import DEGREES, number
 from hetgame.sites.table import MOST_ROWS, Feature, Table, Wanted, feature_table
 
 
-def read_kml(documents: list[bytes], wanted: Wanted) -> Table:
-    """The placemarks of all folders, with the columns name, folder, style and their own data."""
-    roots = [_parse(document) for document in documents]
+def read_kml(documents: list[bytes], wanted: Wanted, decoding: Decoding | None = None) -> Table:
+    """The placemarks of all folders, with the columns name, folder, style and their own data.
+
+    >>> point = b"<Point><coordinates>10,50</coordinates></Point>"
+    >>> text = b"<kml><Placemark><name>A</name>%s</Placemark></kml>" % point
+    >>> next(read_kml([text], Wanted()).rows)
+    (1, ['10.0', '50.0', 'A', ''])
+    """
+    roots = [_parse(document, decoding) for document in documents]
     try:
         found = [each for root in roots for each in _placemarks([root], ())]
     except (ValueError, RecursionError, shapely.errors.ShapelyError) as error:
@@ -27,21 +33,23 @@ def read_kml(documents: list[bytes], wanted: Wanted) -> Table:
             raise InputError(f"it has no folder named {wanted.layer!r}; {hint}")
         found = [(folders, feature) for folders, feature in found if wanted.layer in folders]
     links = sum(len(root.findall(".//{*}NetworkLink")) for root in roots) - (len(roots) - 1)
-    unfollowed = "Its network links are not followed; save what they point to as a file."
+    notes = []
+    if links > 0:
+        notes.append("Its network links are not followed; save what they point to as a file.")
     if not found:
-        raise InputError("the KML has no placemarks." + f" {unfollowed}" * (links > 0))
+        raise InputError(" ".join(["the KML has no placemarks.", *notes]))
     table = feature_table([feature for _, feature in found], wanted, crs=DEGREES)
-    table.notes += [unfollowed] * (links > 0)
+    table.notes += notes
     return table
 
 
-def _parse(document: bytes) -> Element:
+def _parse(document: bytes, decoding: Decoding | None) -> Element:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=.((?!utf)[\w-]+)", document, re.IGNORECASE)
     try:
         text = document.decode(declared[1].decode()) if declared else None
     except (LookupError, UnicodeError):
         text = None
-    text = text or decode_text(document, LARGEST_TEXT_MB)
+    text = text or decode_text(document, LARGEST_TEXT_MB, decoding)
     if "<!ENTITY" in text:
         raise InputError("the KML defines XML entities, which are not read")
     if text.count("<") > 4 * MOST_ROWS:
@@ -56,7 +64,8 @@ def _placemarks(
     elements: Element | list[Element], folders: tuple[str, ...]
 ) -> Iterator[tuple[tuple[str, ...], Feature]]:
     for element in elements:
-        tag, name = element.tag.rpartition("}")[2], element.findtext("{*}name", "").strip()
+        tag = element.tag.rpartition("}")[2]
+        name = element.findtext("{*}name", "").strip()
         if tag == "Placemark":
             yield folders, _feature(element, name, folders[-1] if folders else "")
         elif tag in ("kml", "Document", "Folder"):
@@ -65,9 +74,11 @@ def _placemarks(
 
 def _feature(placemark: Element, name: str, folder: str) -> Feature:
     values = {"name": name, "folder": folder}
-    if style := placemark.findtext("{*}styleUrl"):
+    style = placemark.findtext("{*}styleUrl")
+    if style:
         values["style"] = style.lstrip("#")
-    if description := placemark.findtext("{*}description"):
+    description = placemark.findtext("{*}description")
+    if description:
         values["description"] = description
     for data in placemark.iterfind(".//{*}Data"):
         values[data.get("name", "")] = data.findtext("{*}value", "")

@@ -27,23 +27,33 @@ from hetgame.sites.table import (
 _MOST_PARTS = 2 * MOST_ROWS  # lists and objects, each of which takes about 100 bytes
 _DEEPEST = 5
 _MOST_LISTS = 100
-_SPACE = re.compile(r"[ \t\r\n\x1e]*")
+_NOT_GEOJSON = (
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    RecursionError,
+    shapely.errors.ShapelyError,
+)
+_LAST_EPSG_CODE = 32767
+_MOST_NESTED_ROWS = 10_000
+_LOOKED_AT = 20  # the items of a list that tell what it holds
+_NOT_SPACE = re.compile(r"[^ \t\r\n\x1e]")
 
 
 def read_json(text: str, wanted: Wanted) -> Table:
-    """The features or records of a JSON text."""
+    """The features or records of a JSON text.
+
+    >>> read_json('[{"at": {"lon": 10, "lat": 50}, "cells": [{"pci": 7}]}]', Wanted()).header
+    ['at.lon', 'at.lat', 'cells.pci']
+    """
     if text.count("{") + text.count("[") > _MOST_PARTS or text.count(",") > 3 * _MOST_PARTS:
         raise InputError(
             f"it has over {_MOST_PARTS:,} lists and objects or {3 * _MOST_PARTS:,} values, the "
             "limits for JSON; save it as CSV"
         )
-    documents, decoder, at = [], json.JSONDecoder(), 0
-    try:
-        while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-            document, at = decoder.raw_decode(text, at)
-            documents.append(document)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON: {error}") from None
+    documents = _documents(text)
     root = documents[0] if len(documents) == 1 else documents
     if isinstance(root, dict) and root.get("type") == "Topology":
         raise InputError("this is TopoJSON. It cannot be read here; save it as GeoJSON")
@@ -53,15 +63,30 @@ def read_json(text: str, wanted: Wanted) -> Table:
     return choose("list", lists, wanted)
 
 
+def _documents(text: str) -> list[Any]:
+    """The one document of a text, or those that follow each other in it."""
+    documents = []
+    decoder = json.JSONDecoder()
+    start = _NOT_SPACE.search(text)
+    try:
+        while start:
+            document, end = decoder.raw_decode(text, start.start())
+            documents.append(document)
+            start = _NOT_SPACE.search(text, end)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    return documents
+
+
 def _lists(
     value: Any, path: str, wanted: Wanted, depth: int
 ) -> Iterator[tuple[str, Callable[[], Table]]]:
     """Each part of a document that may be the table, by its dotted path."""
     name = path or "top"
     if isinstance(value, list) and value:
-        if any(map(_is_feature, value[:20])):
+        if any(map(_is_feature, value[:_LOOKED_AT])):
             yield name, partial(_features, {"features": value}, wanted)
-        elif any(isinstance(item, dict) for item in value[:20]):
+        elif any(isinstance(item, dict) for item in value[:_LOOKED_AT]):
             yield name, partial(record_table, value, wanted)
         elif all(isinstance(item, list) for item in value):
             yield name, partial(_grid, value, wanted)
@@ -73,9 +98,9 @@ def _lists(
             yield name, partial(_features, value | {"features": [value]}, wanted)
         elif all(isinstance(value.get(key), list) for key in ("columns", "data")):
             yield from _lists([value["columns"], *value["data"]], path, wanted, depth)
-        elif find_columns(list(value)) and (records := _by_column(value)):
-            yield name, partial(record_table, records, wanted)
-        elif all(isinstance(item, dict) and _is_record(item) for item in items[:20]):
+        elif find_columns(list(value)) and _by_column(value):
+            yield name, partial(record_table, _by_column(value), wanted)
+        elif all(isinstance(item, dict) and _is_record(item) for item in items[:_LOOKED_AT]):
             keyed = [{"key": k, **v} if isinstance(v, dict) else v for k, v in value.items()]
             yield from _lists(keyed, path, wanted, depth)
         elif len(items) > 2 and all(map(_is_pair, items)):
@@ -113,7 +138,7 @@ def _is_record(value: dict[str, Any]) -> bool:
     lists = [item for item in value.values() if isinstance(item, list) and item]
     if any(isinstance(item[0], dict | list) for item in lists):
         return False
-    return sum(bool(find_columns(list(item))) for item in inner[:20]) < 2 and len(inner) < 5
+    return sum(bool(find_columns(list(item))) for item in inner[:_LOOKED_AT]) < 2 and len(inner) < 5
 
 
 def _by_column(value: dict[str, Any]) -> list[dict[str, Any]]:
@@ -144,21 +169,57 @@ def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[str,
     return flat
 
 
+def _unnested(record: dict[str, Any], wanted: Wanted, depth: int = 0) -> list[dict[str, Any]]:
+    """The rows of a record that may hold lists of objects, such as a site's antennas.
+
+    Their keys become dotted columns. If one of those is wanted, each object of its list makes a
+    row. Otherwise the record stays one row, whose cell lists the objects' values.
+    """
+    nested = [key for key, value in record.items() if _is_list_of_objects(value)]
+    if not nested or depth >= _DEEPEST:
+        return [record]
+    asked = [clean(name or "").casefold() for name in (wanted.x_column, *wanted.columns)]
+    rows = [{key: value for key, value in record.items() if key not in nested}]
+    for key in nested:
+        items = (_flat(item, f"{key}.") for item in record[key])
+        parts = [part for item in items for part in _unnested(item, wanted, depth + 1)]
+        if not any(name.startswith(f"{clean(key).casefold()}.") for name in asked):
+            names = dict.fromkeys(chain.from_iterable(parts))
+            parts = [{name: "; ".join(as_text(part.get(name)) for part in parts) for name in names}]
+        if len(rows) * len(parts) > _MOST_NESTED_ROWS:
+            raise InputError(f"the lists of one record make over {_MOST_NESTED_ROWS:,} rows")
+        rows = [row | part for row in rows for part in parts]
+    return rows
+
+
+def _is_list_of_objects(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
+
+
 def record_table(items: list[Any], wanted: Wanted) -> Table:
-    """The table of records that have no geometry."""
+    """The table of records that have no geometry.
+
+    >>> mast = {"lon": 10, "lat": 50, "antennas": [{"azimuth": 0}, {"azimuth": 180}]}
+    >>> list(record_table([mast], Wanted(columns=("antennas.azimuth",))).rows)
+    [(1, ['10', '50', '0']), (1, ['10', '50', '180'])]
+    """
     if not items:
         raise InputError("it has no rows")
-    records = [_flat(item) if isinstance(item, dict) else {"value": item} for item in items]
+    flat = (_flat(item) if isinstance(item, dict) else {"value": item} for item in items)
+    numbered = [(at, row) for at, record in enumerate(flat, 1) for row in _unnested(record, wanted)]
+    records = [record for _, record in numbered]
     names = list(dict.fromkeys(chain.from_iterable(records)))
-    rows = ([as_text(record.get(name), wanted.decimal) for name in names] for record in records)
+    rows = (
+        (at, [as_text(record.get(name), wanted.decimal) for name in names])
+        for at, record in numbered
+    )
     header = [clean(name) for name in names]
     if wanted.x_column:
         sure = clean(wanted.x_column) in header
     else:
-        sure = bool(find_columns(header)) or any(
-            holds_position(str(v)) for v in records[0].values()
-        )
-    return Table(header, enumerate(rows, 1), "record", sure=sure)
+        first = map(str, records[0].values())
+        sure = bool(find_columns(header)) or any(map(holds_position, first))
+    return Table(header, rows, "record", sure=sure)
 
 
 def _grid(rows: list[list[Any]], wanted: Wanted) -> Table:
@@ -167,34 +228,37 @@ def _grid(rows: list[list[Any]], wanted: Wanted) -> Table:
 
 def _features(document: dict[str, Any], wanted: Wanted) -> Table:
     features: list[Feature] = []
+    place = ""
     try:
-        for item in document["features"]:
-            values = item.get("properties") or item.get("attributes") or {}
-            if (name := item.get("id", item.get("key"))) is not None and "id" not in values:
-                values = {**values, "id": name}
-            features.append(
-                _feature(dict(values), item if _is_shape(item) else item.get("geometry"))
-            )
+        for number, item in enumerate(document["features"], 1):
+            place = f"feature {number}: "
+            geometry = item if _is_shape(item) else item.get("geometry")
+            rows = _unnested(_properties(item), wanted)
+            features += [_feature(values, geometry) for values in rows]
+        place = ""
         crs = _crs(document)
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        shapely.errors.ShapelyError,
-    ) as error:
-        where = f"feature {len(features) + 1}: " * isinstance(document["features"], list)
-        raise InputError(f"{where}not valid GeoJSON ({error})") from None
+    except _NOT_GEOJSON as error:
+        raise InputError(f"{place}not valid GeoJSON ({error})") from None
     table = feature_table(features, wanted, crs=crs, assumed_crs=DEGREES)
     if document.get("exceededTransferLimit"):
         table.notes.append("The server that wrote this file says that it left features out.")
     return table
 
 
+def _properties(item: dict[str, Any]) -> dict[str, Any]:
+    values = item.get("properties") or item.get("attributes") or {}
+    if not isinstance(values, dict):
+        raise TypeError("its properties are not an object")
+    name = item.get("id", item.get("key"))
+    if name is not None and "id" not in values:
+        return {**values, "id": name}
+    return values
+
+
 def _feature(values: dict[str, Any], geometry: dict[str, Any] | None) -> Feature:
     geometry = geometry or {}
-    kind, position = geometry.get("type"), geometry.get("coordinates") or []
+    kind = geometry.get("type")
+    position = geometry.get("coordinates") or []
     if kind in ("Point", "MultiPoint"):
         points = [position] if kind == "Point" else position
         return Feature(values, [(*xy, None, None)[:2] for xy in points])
@@ -208,9 +272,12 @@ def _feature(values: dict[str, Any], geometry: dict[str, Any] | None) -> Feature
 
 
 def _crs(document: dict[str, Any]) -> str | None:
-    if esri := document.get("spatialReference"):
+    esri = document.get("spatialReference")
+    if esri:
         code = esri.get("latestWkid") or esri.get("wkid")
-        return f"{'ESRI' if code > 32767 else 'EPSG'}:{code}" if code else esri.get("wkt")
+        if not code:
+            return str(esri["wkt"]) if "wkt" in esri else None
+        return f"ESRI:{code}" if code > _LAST_EPSG_CODE else f"EPSG:{code}"
     stated = document.get("crs") or {}
     if not isinstance(stated, str):
         stated = stated.get("properties", {})

@@ -10,14 +10,17 @@ import tempfile
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from hetgame.errors import InputError
-from hetgame.files import LARGEST_TEXT_MB, read_whole
+from hetgame.files import LARGEST_TEXT_MB, Decoding, read_whole
 
 _HEAD_BYTES = 2**16
+_BLOCK_BYTES = 2**20
+_ENCRYPTED = 1  # a flag of a zip archive's member
 _MOST_PACKED = 100  # to 1; tables pack by 3 to 30
 _MOST_COPIED_MB = 2000
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
@@ -31,7 +34,8 @@ _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
 class Source:
     """An open file. `beside` opens the one with the same stem and another suffix, if there is one.
 
-    `path` is None if the stream is not simply that file's. `stack` closes all that is opened.
+    `path` is None if the stream is not simply that file's. `stack` closes all that is opened, and
+    `decoding` is shared by all the text within the file.
     """
 
     name: str
@@ -40,6 +44,7 @@ class Source:
     stack: ExitStack
     beside: Callable[[str], "Source | None"]
     path: Path | None = None
+    decoding: Decoding = field(default_factory=Decoding)
 
     @property
     def head(self) -> bytes:
@@ -65,7 +70,7 @@ class Source:
             found = [other for other in archive.namelist() if other.lower() == wanted]
             return self.member(archive, found[0]) if found else None
 
-        if archive.getinfo(name).flag_bits & 1:
+        if archive.getinfo(name).flag_bits & _ENCRYPTED:
             raise InputError("the archive needs a password; unpack it first")
         inner = self._holding(self.stack.enter_context(archive.open(name)))
         return replace(inner, name=name, beside=beside)
@@ -77,9 +82,11 @@ class Source:
         sees the user's.
         """
         folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory(prefix="hetgame")))
-        for ending in (suffix, *companions):
-            if source := self if ending == suffix else self.beside(ending):
-                source._copy_to(folder / f"layer{ending}")
+        self._copy_to(folder / f"layer{suffix}")
+        for ending in companions:
+            companion = self.beside(ending)
+            if companion:
+                companion._copy_to(folder / f"layer{ending}")
         return folder / f"layer{suffix}"
 
     def _copy_to(self, target: Path) -> None:
@@ -89,12 +96,14 @@ class Source:
             shutil.copyfile(self.path, target)
             return
         with target.open("wb") as copy:
-            while block := self.stream.read(2**20):
-                if copy.write(block) and copy.tell() > _MOST_COPIED_MB * 10**6:
+            for block in iter(partial(self.stream.read, _BLOCK_BYTES), b""):
+                copy.write(block)
+                if copy.tell() > _MOST_COPIED_MB * 10**6:
                     raise InputError(f"it unpacks to over {_MOST_COPIED_MB} MB; unpack it first")
 
     def _holding(self, inner: IO[bytes]) -> "Source":
-        most = max(LARGEST_TEXT_MB * 10**6 + 2**21, _MOST_PACKED * self.packed_bytes)
+        # The slack lets a format's own limit, which has the better message, be met first.
+        most = max(LARGEST_TEXT_MB * 10**6 + 2 * _BLOCK_BYTES, _MOST_PACKED * self.packed_bytes)
         stream: Any = io.BufferedReader(_Limited(inner, most), _HEAD_BYTES)
         return replace(self, stream=stream, path=None)
 
@@ -103,7 +112,8 @@ class _Limited(io.RawIOBase):
     """A stream that is refused once it has given `most` bytes."""
 
     def __init__(self, inner: IO[bytes], most: int) -> None:
-        self.inner, self.left = inner, most
+        self.inner = inner
+        self.left = most
 
     def readable(self) -> bool:
         return True
@@ -124,10 +134,11 @@ def open_source(path: Path, stack: ExitStack) -> Source:
     """A local file."""
 
     def beside(suffix: str) -> Source | None:
-        others = (path.with_suffix(ending) for ending in (suffix, suffix.upper()))
+        spellings = (suffix, suffix.upper(), f".{suffix[1:].capitalize()}")
+        others = (path.with_suffix(ending) for ending in spellings)
         return next((open_source(other, stack) for other in others if other.is_file()), None)
 
-    if not path.exists() and any(part.endswith(":") for part in path.parts[1:] + path.parts[:1]):
+    if not path.exists() and any(part.endswith(":") for part in path.parts):
         raise InputError("only local files are read; download it first")
     if path.is_dir():
         raise InputError("this is a folder; name a file in it")

@@ -3,20 +3,20 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterable
 from functools import partial
-from typing import IO
+from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hetgame.errors import InputError
+from hetgame.errors import InputError, counted
 from hetgame.sites.formats.header import grid_table
+from hetgame.sites.formats.sheet_markup import Markup, read_markup
 from hetgame.sites.table import Table, Wanted, as_text, choose, whole
 
 _MOST_MB = 500
-_MOST_CELLS = 30_000_000
-_FILLED_CELL = re.compile(
-    rb'<(?:\w+:)?c (?:[^>]{0,99} )?r="([A-Z]{1,3})(\d{1,9})"[^>]{0,99}(?<!/)>'
-)
+_ERROR = "#N/A"  # stands for any error, which the library gives as a blank
+_STYLES = "xl/styles.xml"
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -24,57 +24,84 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
 
 
-def require_readable(archive: zipfile.ZipFile) -> None:
-    """Refuse what would exhaust memory. A sheet is held whole, out to its farthest filled cell."""
+def require_readable(archive: zipfile.ZipFile) -> dict[str, Markup]:
+    """Refuse a workbook that would exhaust the memory, or else give the markup of its sheets."""
     if sum(member.file_size for member in archive.infolist()) > _MOST_MB * 10**6:
         raise InputError(f"the workbook unpacks to over {_MOST_MB} MB, the limit; save it as CSV")
-    for name in archive.namelist():
-        last_column, last_row, tail = b"A", 1, b""
-        with archive.open(name) as member:
-            while block := member.read(2**22):
-                if cells := _FILLED_CELL.findall(tail + block):
-                    columns = {last_column, *(column for column, _ in cells)}
-                    last_column = max(columns, key=lambda letters: (len(letters), letters))
-                    last_row = max(last_row, *(int(row) for _, row in cells))
-                tail = block[-256:]
-        width = sum((letter - 64) * 26**n for n, letter in enumerate(reversed(last_column)))
-        if width * last_row > _MOST_CELLS:
-            raise InputError(
-                f"a sheet reaches column {last_column.decode()} and row {last_row:,}, and the "
-                f"limit is {_MOST_CELLS:,} cells; delete any stray cell, or save the table as CSV"
-            )
+    return read_markup(archive)
 
 
 def without_indents(archive: zipfile.ZipFile) -> IO[bytes]:
     """An .ods file without line breaks between its tags, which QGIS writes and calamine refuses."""
-    with zipfile.ZipFile(copy := io.BytesIO(), "w") as packed:
-        for name in {"mimetype", "META-INF/manifest.xml", "content.xml"} & set(archive.namelist()):
-            packed.writestr(name, re.sub(rb">[ \t\r]*\n\s*<", b"><", archive.read(name)))
+    names = {"mimetype", "META-INF/manifest.xml", "content.xml"} & set(archive.namelist())
+    return _packed((n, re.sub(rb">[ \t\r]*\n\s*<", b"><", archive.read(n))) for n in names)
+
+
+def _without_styles(archive: zipfile.ZipFile) -> IO[bytes]:
+    """An .xlsx file in which dates and durations are the plain numbers that it stores."""
+    return _packed((name, archive.read(name)) for name in archive.namelist() if name != _STYLES)
+
+
+def _packed(members: Iterable[tuple[str, bytes]]) -> IO[bytes]:
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as archive:
+        for name, content in members:
+            archive.writestr(name, content)
     return copy
 
 
-def read_workbook(stream: IO[bytes], wanted: Wanted) -> Table:
-    """The table on the sheet that is named, or on the only visible one that has coordinates."""
+def read_workbook(
+    stream: IO[bytes], wanted: Wanted, archive: zipfile.ZipFile | None = None
+) -> Table:
+    """The table on the sheet that is named, or on the only visible one that has coordinates.
 
-    def read(name: str) -> Table:
-        sheet = book.get_sheet_by_name(name)
-        rows = sheet.to_python(skip_empty_area=False)
-        grid = ([as_text(whole(cell), wanted.decimal) for cell in row] for row in rows)
-        return grid_table(grid, wanted)
-
+    `archive` is the stream as a zip archive, unless it is an .xls file.
+    """
+    markup = require_readable(archive) if archive else {}
+    if archive and "content.xml" in archive.namelist():
+        stream = without_indents(archive)
     try:
-        stream.seek(0)
-        book = CalamineWorkbook.from_filelike(stream)
-        sheets = {
-            sheet.name: partial(read, sheet.name)
-            for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
-            and (wanted.layer or sheet.visible == SheetVisibleEnum.Visible)
-        }
-        return choose("sheet", sheets, wanted)
+        try:
+            return _chosen_sheet(stream, wanted, markup)
+        except OverflowError:  # a date or a duration that Python cannot hold
+            if not (archive and _STYLES in archive.namelist()):
+                raise
+            return _chosen_sheet(_without_styles(archive), wanted, markup)
+    except OverflowError:
+        raise InputError("a date or a duration in it is out of range; save it as CSV") from None
     except BaseException as error:  # the library's panics are no Exception
         if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
             raise
         raise InputError(
             f"this Office file is damaged, has a password, or is no workbook ({str(error)[:100]!r})"
         ) from None
+
+
+def _chosen_sheet(stream: IO[bytes], wanted: Wanted, markup: dict[str, Markup]) -> Table:
+    stream.seek(0)
+    book = CalamineWorkbook.from_filelike(stream)
+    sheets = {
+        sheet.name: partial(_sheet, book, sheet.name, wanted, markup.get(sheet.name, Markup()))
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+        and (wanted.layer or sheet.visible == SheetVisibleEnum.Visible)
+    }
+    return choose("sheet", sheets, wanted)
+
+
+def _sheet(book: Any, name: str, wanted: Wanted, markup: Markup) -> Table:
+    sheet = book.get_sheet_by_name(name)
+    rows = sheet.to_python(skip_empty_area=False)
+    for row, column in markup.errors:
+        if 0 <= row < len(rows) and 0 <= column < len(rows[row]):
+            rows[row][column] = rows[row][column] or _ERROR
+    grid = ([as_text(whole(cell), wanted.decimal) for cell in row] for row in rows)
+    table = grid_table(grid, wanted, merged=sheet.merged_cell_ranges or markup.merged)
+    hidden = sorted(row for row in markup.hidden if 0 <= row < len(rows) and any(rows[row]))
+    if hidden:
+        table.notes.append(
+            f"{counted(len(hidden), 'row', 'is', 'are')} hidden in the sheet, first at row "
+            f"{hidden[0] + 1}. Hidden rows were read like the others; to leave them out, delete "
+            "them or filter with --where (sites.where)."
+        )
+    return table

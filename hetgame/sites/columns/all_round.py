@@ -1,0 +1,52 @@
+"""How a file marks an antenna that radiates all round."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from hetgame.sites.coordinates import words
+from hetgame.sites.table import Sample
+
+WIDEST_BEAM_DEG = 270
+"""An antenna whose beam is wider than this counts as all-round."""
+
+_MARK = re.compile(
+    r"(?<![a-z])(omni(?![a-ce-z])|omnid|all.?round|non.?direction|rundstrahl|ungerichtet|rondstral|"
+    r"dook[oó]ln)|全向|всенаправ|^(nd|0 ?- ?360°?)$",
+    re.IGNORECASE,
+)
+_TYPE_NAME = re.compile(
+    r"(?!.*\b(site|street|address)\b).*(ant|aerial|pattern|direct|sector|typ|tipo|model).*"
+)
+_MOST_CANDIDATES = 6
+
+
+def is_all_round(cell: str) -> bool:
+    """Whether a cell's text marks an all-round antenna.
+
+    >>> is_all_round("Omni 11 dBi"), is_all_round("Panel")
+    (True, False)
+    """
+    return bool(_MARK.search(cell))
+
+
+def marked_all_round(cells: np.ndarray) -> np.ndarray:
+    """`is_all_round` for each cell of a column."""
+    codes, known = pd.factorize(cells)
+    return np.array([is_all_round(cell) for cell in known], bool)[codes]
+
+
+def antenna_type_columns(header: list[str], sample: Sample) -> list[int]:
+    """The columns that may mark all-round antennas, by their first values or their names.
+
+    >>> antenna_type_columns(["site", "kind", "Anttype"], [["A", "OMNI", ""]])
+    [1, 2]
+    """
+    by_name = [i for i, name in enumerate(header) if _TYPE_NAME.fullmatch(words(name))]
+    by_value = [
+        i
+        for i in range(len(header))
+        if any(re.fullmatch(r"omni\S*", row[i].strip(), re.IGNORECASE) for row in sample)
+    ]
+    return list(dict.fromkeys(by_value + by_name))[:_MOST_CANDIDATES]

@@ -1,0 +1,66 @@
+"""A column that was kept from a site file, and the numbered columns that belong together."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from hetgame.sites.coordinates import words
+
+KEYS = (
+    "id",
+    "frequency",
+    "bandwidth",
+    "azimuth",
+    "height",
+    "power",
+    "tilt",
+    "gain",
+    "beamwidth",
+    "antenna_type",
+)
+"""What a column can give for a cell. `[sites]` has a key KEY_column for each."""
+
+_SECTOR_MARK = re.compile(r"(?<!\d)0?\d(?!\d)|\b([a-d]|i{1,3}|alpha|beta|gamma)\b")
+
+
+class Column(NamedTuple):
+    """Its name, its place in the header from 0, and its cell in each row that was kept."""
+
+    name: str
+    place: int
+    cells: np.ndarray
+
+    def take(self, chosen: np.ndarray) -> "Column":
+        """The column of some rows."""
+        return self._replace(cells=self.cells[chosen])
+
+
+def option_for(key: str) -> str:
+    """The option that names a key's column.
+
+    >>> option_for("antenna_type")
+    '--antenna-type-column'
+    """
+    return f"--{key.replace('_', '-')}-column"
+
+
+def stem(name: str) -> str:
+    """A column's name without the number or letter of its sector.
+
+    >>> stem("Azimuth 2"), stem("Sector B azimuth")
+    ('azimuth', 'sector azimuth')
+    """
+    return " ".join(_SECTOR_MARK.sub(" ", words(name)).split())
+
+
+def siblings(header: list[str], place: int) -> list[int]:
+    """The places of the columns that differ from one only by their sector, with its own.
+
+    >>> siblings(["Site", "Az1", "Tilt1", "Az2"], 1)
+    [1, 3]
+    """
+    own = stem(header[place])
+    if not re.search("[a-z]", own):
+        return [place]
+    return [i for i, name in enumerate(header) if stem(name) == own]

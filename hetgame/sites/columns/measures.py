@@ -1,0 +1,179 @@
+"""A column of powers, heights, angles, gains or widths, in our units, with sentinels as gaps."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hetgame.errors import InputError, counted
+from hetgame.results import Note
+from hetgame.scenario.sites import Sites
+from hetgame.sites.columns.all_round import is_all_round
+from hetgame.sites.columns.column import Column
+from hetgame.sites.coordinates import comma_doubt, number, words
+
+DIPOLE_DB = 2.15
+"""The gain of a dipole: what an ERP lacks of the EIRP, and a gain in dBd of that in dBi."""
+_SENTINELS = (999, 9999, 99999, 32767, 65535)
+_FOOT_M = 0.3048
+_MHZ_OF_BLOCKS = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}  # TS 36.101, table 5.6-1
+_WIDEST_MHZ = 400
+_SPELLINGS = {
+    "watts?": "w",
+    "kilowatts?": "kw",
+    "met(er|re)s?": "m",
+    "feet|foot|'": "ft",
+    "°|º|degrees?": "deg",
+    "p?rbs?": "blocks",
+}
+
+
+def _dbm_of_watts(watts: float) -> float:
+    return 10 * math.log10(watts) + 30 if watts > 0 else math.nan
+
+
+def _direction(degrees: float) -> float:
+    return round(degrees, 3) % 360 if 0 <= degrees <= 360 else math.nan
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The `field` of `Cells` that a column fills, and what takes each of its `units` to ours.
+
+    A plausible value is above `low`, and at most `high`. `usual` is the unit that needs no stating.
+    """
+
+    field: str
+    units: dict[str, Callable[[float], float]]
+    low: float
+    high: float
+    usual: str | None = None
+
+
+_POWER_UNITS: dict[str, Callable[[float], float]] = {
+    "dbm": float,
+    "dbw": lambda dbw: dbw + 30,
+    "w": _dbm_of_watts,
+    "kw": lambda kw: _dbm_of_watts(kw) + 30,
+    "mw": lambda mw: _dbm_of_watts(mw) - 30,
+}
+_WIDTH_UNITS: dict[str, Callable[[float], float]] = {
+    "mhz": float,
+    "m": float,
+    "khz": lambda khz: khz / 1e3,
+    "hz": lambda hz: hz / 1e6,
+    "blocks": lambda count: _MHZ_OF_BLOCKS.get(round(count), math.nan),
+}
+_GAIN_UNITS: dict[str, Callable[[float], float]] = {
+    "dbi": float,
+    "db": float,
+    "dbd": lambda dbd: dbd + DIPOLE_DB,
+}
+MEASURES = {
+    "power": Measure("power_dbm", _POWER_UNITS, 0, 90),
+    "height": Measure("height_m", {"m": float, "ft": lambda feet: _FOOT_M * feet}, 0, 700),
+    "azimuth": Measure("azimuth_deg", {"deg": _direction}, -1, 360, "deg"),
+    "tilt": Measure("tilt_deg", {"deg": float}, -30, 45, "deg"),
+    "gain": Measure("gain_dbi", _GAIN_UNITS, -10, 40, "dbi"),
+    "beamwidth": Measure("beamwidth_deg", {"deg": float}, 1, 360, "deg"),
+    "bandwidth": Measure("bandwidth_mhz", _WIDTH_UNITS, 0.1, _WIDEST_MHZ),
+}
+
+
+def _unit(key: str, word: str) -> str | None:
+    word = next((unit for p, unit in _SPELLINGS.items() if re.fullmatch(p, word)), word)
+    return word if word in MEASURES[key].units else None
+
+
+def unit_in_name(key: str, name: str) -> str | None:
+    """The unit that a column's name states.
+
+    >>> unit_in_name("power", "Powerdbw"), unit_in_name("gain", "Gain (dBd)")
+    ('dbw', 'dbd')
+    """
+    inside_a_word = re.search(r"db ?\(?[mwid]|[km]hz", name.lower())
+    if inside_a_word and _unit(key, re.sub(r"\W", "", inside_a_word[0])):
+        return re.sub(r"\W", "", inside_a_word[0])
+    parts = words(re.sub("(?<![a-z])([km])W", r"\1w", name)).split()
+    return next(filter(None, (_unit(key, word) for word in reversed(parts))), None)
+
+
+def amount(key: str, cell: str, decimal: str | None = None) -> tuple[float, str | None]:
+    """A cell's number, or NaN for a sentinel, and any unit that stands beside it.
+
+    >>> amount("power", "20 watts"), amount("height", "9999")
+    ((20.0, 'w'), (nan, None))
+    """
+    parts = re.fullmatch(r"(.*\d) ?([a-z°º']+)\.?", cell[:80].lower().replace("e+", "e"))
+    unit = _unit(key, parts[2]) if parts else None
+    value = number(parts[1] if parts and unit else cell.lower(), decimal)
+    if not math.isfinite(value) or value in _SENTINELS:
+        return math.nan, unit
+    return value, unit
+
+
+def read_measures(key: str, column: Column, sites: Sites, notes: list[str]) -> np.ndarray:
+    """A column's values. A cell's own unit goes first, then that of `sites`, then the name's.
+
+    >>> column = Column("Power (W)", 0, np.array(["10", "", "1 kW"], object))
+    >>> read_measures("power", column, Sites(file="masts.csv"), notes=[])
+    array([40., nan, 60.])
+    """
+    measure = MEASURES[key]
+    codes, known = pd.factorize(column.cells)
+    amounts = [amount(key, cell, sites.decimal) for cell in known]
+    bare = [value for value, unit in amounts if unit is None and math.isfinite(value)]
+    unit = _column_unit(key, column.name, bare, sites, notes)
+    values = np.full(len(known), np.nan)
+    for k, (value, own_unit) in enumerate(amounts):
+        if math.isfinite(value):
+            values[k] = measure.units[own_unit or unit](value)
+    values[~((measure.low < values) & (values <= measure.high))] = np.nan
+
+    says_nothing = [not cell or is_all_round(cell) for cell in known]
+    wrong = np.flatnonzero(np.isnan(values) & ~np.array(says_nothing, bool))
+    may_be_empty = key == "tilt" or any(map(is_all_round, known))  # few antennas are tilted by hand
+    if np.isnan(values).all() and (len(wrong) or not may_be_empty):
+        some = ", ".join(repr(cell[:20]) for cell in known[:3])
+        raise InputError(
+            f"{column.name} holds no plausible {key}, but {some}; check the column and unit"
+        )
+    if len(wrong):
+        some = ", ".join(repr(known[k][:20]) for k in wrong[:3])
+        verbs = (f"of {column.name} is", f"of {column.name} are")
+        count = counted(np.isin(codes, wrong).sum(), "value", *verbs)
+        notes.append(f"{count} no plausible {key}, such as {some}. Such a value counts as a gap.")
+    if not sites.decimal:
+        notes += comma_doubt(known, column.name)
+    return values[codes]
+
+
+def _column_unit(key: str, name: str, bare: list[float], sites: Sites, notes: list[str]) -> str:
+    """The unit of a column's `bare` numbers, which have none beside them."""
+    option = f"--{key}-unit (sites.{key}_unit)"
+    given = getattr(sites, f"{key}_unit", None)
+    named = unit_in_name(key, name)
+    if given and named and given.lower() != named:
+        notes.append(f"{name} was read in {given}, as {option} says, against its name.")
+    unit = given or named or MEASURES[key].usual
+    if unit or not bare:
+        return str(unit).lower()
+    if key == "power":
+        raise InputError(f"{name} states no unit; give {option}: dBm, dBW, W or kW")
+    unit = "m" if key == "height" else _likely_width_unit(bare)
+    word = {"m": "metres", "blocks": "resource blocks"}.get(unit, unit)
+    text = f"{name} states no unit, and was read as {word}; {option} settles it."
+    notes.append(Note(text, **{f"{key}_unit": unit}))
+    return unit.lower()
+
+
+def _likely_width_unit(widths: list[float]) -> str:
+    if max(widths) >= 1e6:
+        return "Hz"
+    if max(widths) > _WIDEST_MHZ:
+        return "kHz"
+    only_blocks = set(widths) - {15, 100}  # those two are usual widths in MHz too
+    return "blocks" if only_blocks and only_blocks <= set(_MHZ_OF_BLOCKS) else "MHz"
