@@ -17,6 +17,7 @@ _WORDS = {
     **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro"), "True"),
     **dict.fromkeys(("false", "falsch", "faux", "falso", "onwaar"), "False"),
     **dict.fromkeys(("na", "nan", "n/a", "#n/a", "null"), ""),
+    **dict.fromkeys(("-inf", "=-inf", "'-inf"), "-inf"),
 }
 
 

@@ -8,6 +8,7 @@ import csv
 import io
 import json
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,7 @@ from hetgame.sweeps.resaved import as_written, cells_of, decimal_mark, is_blank,
 from hetgame.sweeps.worker import LOST, Row
 
 _PROSE = ("warnings", "error")
+_STATE = re.compile("[a-z ]+")  # a figure that is no number, such as a game's status
 _ADVICE = "It is left as it is; name another --out, or delete it to start afresh"
 
 
@@ -62,12 +64,15 @@ class Table:
 
     def add(self, point: int, row: Row) -> None:
         """Keep a finished point, on disk too if the table has a file."""
-        grid = self.grid
-        known = {"point": point, "task": grid.task, "sweep": self.fingerprint}
-        row = {**row, **grid.values(point), **known}
+        row = {**row, **self._known(point)}
         self.lines[point] = _line([_cell(row.get(column)) for column in self.columns])
         if self._journal is not None:
             self._journal.append(self.lines[point])
+
+    def _known(self, point: int) -> Row:
+        """The cells that say what is run at a point."""
+        own = {"point": point, "task": self.grid.task, "sweep": self.fingerprint}
+        return self.grid.values(point) | own
 
     def text(self) -> str:
         """The CSV, in the order of the points."""
@@ -118,8 +123,14 @@ class Table:
                     f"{path}: line {number} is from a different sweep: the scenario, its files, "
                     f"the grid, an option or a part of your own differs. {_ADVICE}"
                 )
-            if len(cells) != len(header) or not self._keep(row, decimal):
-                raise InputError(f"{path}: line {number} was changed; delete it to run it again")
+            if len(cells) != len(header):
+                fault = f"it has {counted(len(cells), 'cell')}, and the header {len(header)}"
+            else:
+                fault = self._keep(row, decimal)
+            if fault:
+                raise InputError(
+                    f"{path}: line {number} was changed: {fault}. Delete it to run it again"
+                )
         if stored.title:
             dropped = " ".join(stored.title)
             warnings.warn(f"{path}: the text above its header is dropped: {dropped}", stacklevel=6)
@@ -151,28 +162,34 @@ class Table:
             )
         return columns
 
-    def _keep(self, row: dict[str, str], decimal: str) -> bool:
-        """Take up a stored row, if it has its point's values and its figures are numbers."""
+    def _keep(self, row: dict[str, str], decimal: str) -> str | None:
+        """Take up a stored row; or say which cell is neither its point's value nor a figure.
+
+        A row is run again if its worker died, or if a spreadsheet has lost one of its figures.
+        """
         number = _value(as_written(row["point"], decimal))
         if isinstance(number, str) or not 1 <= number <= self.grid.size:
-            return False
+            return f"its point is {row['point']!r:.40}"
         point = int(number)
-        known = {"point": point, **self.grid.values(point), "sweep": self.fingerprint}
-        cells = {column: _cell(value) for column, value in known.items()}
+        cells = {column: _cell(value) for column, value in self._known(point).items()}
+        known = set(cells)
+        is_whole = row["error"] != LOST
         for column, cell in row.items():
             written = as_written(cell, decimal)
             if column in known:
                 if not (_agree(cell, cells[column]) or _agree(written, cells[column])):
-                    return False
+                    return f"its {column} is {cell!r:.40}, and not {cells[column]!r:.40}"
             elif column in _PROSE:
                 cells[column] = cell if written else ""
-            elif isinstance(_value(written), str) and any(map(str.isdigit, written)):
-                return False
+            elif written.startswith("#"):  # Excel takes -inf for a formula, and saves #NAME?
+                is_whole = False
+            elif isinstance(_value(written), str) and not _STATE.fullmatch(written):
+                return f"its {column} is {cell!r:.40}"
             else:
                 cells[column] = written
-        if cells["error"] != LOST:
+        if is_whole:
             self.lines[point] = _line([cells.get(column, "") for column in self.columns])
-        return True
+        return None
 
 
 def _bare_name(text: str) -> str:

@@ -69,6 +69,14 @@ def test_only_the_missing_point_is_run(form, clean, tmp_path):
     assert out.read_bytes() == whole
 
 
+def test_a_row_whose_infinity_excel_took_for_a_formula_is_run_again(clean, tmp_path):
+    whole, rows = clean
+    out = tmp_path / "t.csv"
+    out.write_text(saved(rows).replace("-inf", "#NAME?"), "utf-8", newline="")
+    assert run(out) == [1, 2, 3]
+    assert out.read_bytes() == whole
+
+
 def test_a_title_is_dropped_with_a_warning_that_quotes_it(clean, tmp_path):
     out = tmp_path / "t.csv"
     out.write_text(saved([["Densities", ""], *clean[1]]), "utf-16", newline="")
@@ -84,7 +92,7 @@ def test_what_would_be_lost_or_misread_is_refused_and_kept(clean, tmp_path):
     for rows, cause in (
         ([[*header, "notes"], [*first, "mine"]], "has the column 'notes'"),
         ([header, [*first, "mine"]], "line 2 was changed"),
-        ([header, third, mangled], "line 3 was changed"),
+        ([header, third, mangled], "line 3 was changed: its mean_rate_mbps is '2.667.123'"),
         ([["name", "age"]], "holds no sweep"),
     ):
         out.write_text(saved(rows), "utf-8", newline="")
