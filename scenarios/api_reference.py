@@ -76,6 +76,20 @@ def signature(name: str, function: Any, node: ast.FunctionDef) -> str:
     return f"```py\n{call}\n```"
 
 
+def with_examples_as_code(docstring: str) -> str:
+    """A docstring in Markdown, which would take the prompts of an example for quotations."""
+    paragraphs = docstring.strip().split("\n\n")
+    return "\n\n".join(f"```pycon\n{p}\n```" if p.startswith(">>>") else p for p in paragraphs)
+
+
+def without_examples(docstring: str) -> str:
+    """A docstring's sentences on one line, without its examples or a sentence that leads to one."""
+    paragraphs = docstring.partition(">>>")[0].strip().split("\n\n")
+    if len(paragraphs) > 1 and paragraphs[-1].endswith(":"):
+        paragraphs.pop()
+    return " ".join(" ".join(paragraphs).split())
+
+
 def members(cls: type) -> Iterator[str]:
     """A line for each public method and property, and for each attribute with a docstring."""
     seen = set()
@@ -98,7 +112,7 @@ def members(cls: type) -> Iterator[str]:
                 continue
             if text and name not in seen and (name[0] != "_" or name == "__call__"):
                 seen.add(name)
-                yield f"- `{shown}`: {' '.join(text.split())}"
+                yield f"- `{shown}`: {without_examples(text)}"
 
 
 def fields(cls: type) -> dict[str, str]:
@@ -120,13 +134,13 @@ def entry(thing: Any) -> Iterator[str]:
         raise ValueError(f"{thing.__module__}.{name} has no docstring")
     yield f"### `{name}`"
     if not inspect.isclass(thing):
-        yield from (signature(name, thing, node), text)
+        yield from (signature(name, thing, node), with_examples_as_code(text))
         return
     for method in node.body:
         if isinstance(method, ast.FunctionDef) and method.name == "__init__":
             yield signature(name, thing.__init__, method)
             text += "\n\n" + (ast.get_docstring(method) or "")
-    yield text.strip()
+    yield with_examples_as_code(text)
     if hasattr(thing, "model_fields"):
         keys = [*thing.model_fields, *thing.other_units]
         yield f"Its keys are {', '.join(f'`{key}`' for key in keys)}."
