@@ -128,7 +128,9 @@ class OperatorAgent(mesa.Agent):
     array([0.  , 0.78, 1.52])
     """
 
-    rate_mbps = utility = math.nan  # Mesa's agent reporters ask every agent
+    # Mesa's agent reporters ask every agent for these.
+    rate_mbps = math.nan
+    utility = math.nan
 
     def __init__(self, model: mesa.Model, design: Design, pricing: Pricing) -> None:
         super().__init__(model)

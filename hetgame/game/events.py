@@ -185,7 +185,14 @@ def describe(event: Event) -> str:
 
 
 def recovery(change: Change, changes: list[Change], history: pd.DataFrame) -> Recovery:
-    """Read a change's recovery from the rounds between it and the next of `changes`."""
+    """Read a change's recovery from the rounds between it and the next of `changes`.
+
+    >>> crowd = Change(Event(round=1, user_density_per_km2=500), redesign_round=1)
+    >>> rounds = {"share_macro": [0.1, 0.2, 0.3], "mean_rate_mbps": [3, 0.5, 0.75]}
+    >>> history = pd.DataFrame(rounds).assign(settled=[True, False, True])
+    >>> recovery(crowd, [crowd], history)
+    Recovery(round=1, ..., rounds_to_recover=2, rate_lost_mbps_rounds=0.25)
+    """
     event = change.event
     later = [other.event.round for other in changes if other.event.round > event.round]
     aftermath = history.iloc[event.round : min(later, default=len(history))]

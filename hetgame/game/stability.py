@@ -100,6 +100,10 @@ def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:
     """The equilibrium of a large population with these costs: g_k(A_k) − cost_k = ν where used.
 
     These are the paper's equations (37) and (38), with the others' shares equal to one's own.
+
+    >>> design = hetgame.solve("paper")
+    >>> resting_shares(Network.of(design.scenario), design.spectrum_share, np.zeros(3))[2].round(2)
+    np.float64(0.67)
     """
 
     def marginal(shares: Array) -> Array:

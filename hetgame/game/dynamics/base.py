@@ -39,8 +39,11 @@ class RuleContext(Protocol):
     movers: AgentSet
     """The users who are free to move. A user's `step` takes its best response."""
     population: Population
+    """Each user's group, its weight on prices, and whether it is free to move."""
     round: int
+    """The round being played, from 1; it is 0 before the first."""
     rng: np.random.Generator
+    """The source of all chance, so that a seed plays the same game again."""
 
     @property
     def users(self) -> Sequence[Agent]:

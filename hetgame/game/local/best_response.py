@@ -42,7 +42,15 @@ def _shift_load(rows: Array, load: Counts, user: int, old_tier: int, new_tier: i
 
 @compiled
 def best_tier(rows: Array, load: Counts, tiers: Counts, switch: float, user: int) -> int:
-    """The tier that pays a user most. A tie keeps the user where it is."""
+    """The tier that pays a user most. A tie keeps the user where it is.
+
+    This user has 6 Mbit/s among three on tier 0, and would have 4 alone on tier 1, at a cost of 1:
+
+    >>> rows = np.array([[[0, 6.0, 0], [1, 4.0, 1]]])
+    >>> load, tiers = np.array([3, 0, 0]), np.array([0])
+    >>> [best_tier(rows, load, tiers, switch, 0) for switch in (0.0, 1.0)]
+    [1, 0]
+    """
     held = tiers[user]
     best = held
     most = _utility(rows, load, switch, user, held, held)

@@ -69,6 +69,7 @@ class AdaptivePricing(Pricing):
         self._best: _Trial | None = None
         self._last_trials: list[_Trial] = []  # the one under way comes first
         self._outcomes: list[tuple[float, _Trial]] = []  # of last trials, each with its miss
+        self._last_trial_won = False
         return self._prices
 
     @property
@@ -108,7 +109,7 @@ class AdaptivePricing(Pricing):
 
     def _what_stays(self) -> str:
         undone = "It put the users back where they were before"
-        if not self._prices.any():
+        if self._last_trial_won:
             return f"None of them did better than no prices. {undone} its trials, and posts none."
         unpriced_miss, _ = self._outcomes[-1]
         return (
@@ -152,7 +153,8 @@ class AdaptivePricing(Pricing):
             return
         # A tie goes to the later trial, which is the one without prices.
         _, nearest = min(reversed(self._outcomes), key=lambda pair: pair[0])
-        if nearest is not outcome:
+        self._last_trial_won = nearest is outcome
+        if not self._last_trial_won:
             self._go_back_to(nearest)
 
     def _as_users_stand(self, prices: Array) -> _Trial | None:

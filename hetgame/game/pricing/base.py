@@ -27,7 +27,9 @@ class PricingContext(Protocol):
     world: Placement
     """The network as it is now, which need not be the one that the design was made for."""
     game: Game
+    """The payoffs, and every user's choice."""
     game_seed: int
+    """The seed of the game, for a policy that draws drops of its own."""
 
     @property
     def dynamics(self) -> Rule:

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 
 class FixedPricing(Pricing):
-    """The surcharges given, whatever the design."""
+    """The surcharges given, whatever the design.
+
+    >>> FixedPricing([0, 1, 2]).open(hetgame.solve("paper"), precision=0)
+    array([0., 1., 2.])
+    """
 
     name = "fixed"
 

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 
 class NoPricing(Pricing):
-    """Every tier is free."""
+    """Every tier is free.
+
+    >>> NoPricing().open(hetgame.solve("paper"), precision=0)
+    array([0., 0., 0.])
+    """
 
     name = "none"
 

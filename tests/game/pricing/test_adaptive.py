@@ -20,6 +20,13 @@ def test_users_without_a_rate_are_not_left_where_a_trial_pushed_them(changes):
     assert "None of them did better than no prices" in adaptive.verdict
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_nor_are_users_for_whom_the_way_back_costs_too_much(paper, seed):
+    options = {"game": "local", "method": "max-power", "switching_cost": 20, "seed": seed}
+    adaptive, free = (hetgame.play(paper(4, 2), pricing=p, **options) for p in ("adaptive", "none"))
+    assert adaptive.converged and adaptive.design_distance <= free.design_distance
+
+
 def test_a_failed_search_never_ends_worse_than_no_prices_and_says_what_it_posts(paper):
     endings = set()
     for seed in range(12):
