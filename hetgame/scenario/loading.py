@@ -15,7 +15,7 @@ from hetgame.scenario.network import Scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.scenario.sites import Sites
 
-BUILT_IN = ("paper", "urban", "3gpp-uma", "3gpp-umi")
+BUILT_IN = ("paper", "urban", "urban-traffic", "3gpp-uma", "3gpp-umi")
 ScenarioSource = Scenario | str | os.PathLike[str]
 """A scenario, the name of a built-in one, or the path of a file."""
 
