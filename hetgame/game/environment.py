@@ -161,7 +161,7 @@ class HetNetEnv(ParallelEnv):
 
     @property
     def efficiency(self) -> float | None:
-        """The geometric mean rate over the highest that any choice of tiers gives."""
+        """The geometric mean rate over that of the best choice of tiers, with one cell for each."""
         return self.model.efficiency
 
     def result(self) -> GameResult:

@@ -14,6 +14,7 @@ import pytest
 
 import hetgame
 from hetgame import theory
+from hetgame.game.pricing import fitting
 from hetgame.game.verdict.evidence import better_prices
 
 GAMES = int(os.environ.get("HETGAME_CLAIM_GAMES", 60))
@@ -619,7 +620,8 @@ def check(model):
     return made
 
 
-def test_each_claim_of_random_games_is_true():
+def test_each_claim_of_random_games_is_true(monkeypatch):
+    monkeypatch.setattr(fitting, "_DROPS", (16, 16))  # for speed
     made = set()
     for seed in range(GAMES):
         model = random_game(seed)
