@@ -59,7 +59,7 @@ class _Trial:
                 demand_mbps=self._demand_mbps,
                 efficiency=self._rough_efficiency(spectrum) if self._rough else None,
             )
-        tier = radio.associate(self._scenario, self._links, 10 ** (bias_db / 10))
+        tier = self._service.associate(10 ** (bias_db / 10))
         self._rates = self._service.rates(tier, near=self._rates)
         if self._rates.load is not None and not self._rates.load.settled:
             self.settled = False

@@ -72,7 +72,7 @@ def served_drop(
             split = design.spectrum_share
             if service is None or not np.array_equal(split, service.spectrum_share):
                 service = radio.Service(scenario, links, split, demand_mbps=demand_mbps)
-            yield row, service, radio.associate(scenario, links, design.bias), sampled
+            yield row, service, service.associate(design.bias), sampled
 
 
 def run_drops(

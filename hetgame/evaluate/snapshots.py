@@ -24,5 +24,5 @@ def snapshot(
     placement = design.scenario
     drawn = radio.draw_drop(placement, seed, drop)
     links = radio.link_table(placement, drawn)
-    tier = radio.associate(placement, links, design.bias)
+    tier = radio.Service(placement, links, design.spectrum_share).associate(design.bias)
     return radio.Snapshot.of(placement, drawn, links, design.spectrum_share, tier)

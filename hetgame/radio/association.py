@@ -11,7 +11,7 @@ def associate(scenario: Scenario, links: Links, bias: ArrayLike) -> NDArray[np.i
     """Each user's tier: that of the most biased power, as in the paper's equation (1).
 
     `bias` is (tiers,) or (users, tiers). A tier of bias 0 is chosen only where no other has a
-    station.
+    station. `Service.associate` goes on to spread a sector's users over its carriers.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> links = hetgame.radio.link_table(town, hetgame.radio.draw_drop(town, seed=1))

@@ -1,11 +1,13 @@
 """The cells of a tier's sites: one for each sector, or one for an omnidirectional site."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hetgame.radio.channel.antenna import BEAM_DEG
 from hetgame.radio.channel.draws import site_keys, uniform
 from hetgame.radio.channel.models import station_height_m
 from hetgame.radio.drop import Drop
@@ -14,16 +16,25 @@ from hetgame.scenario import Tier
 from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.theory import Array
 
+if TYPE_CHECKING:
+    from hetgame.sites.cells import Cells as ListedCells
+
 _LOWEST_M = 1.5  # the 3GPP formulas have no meaning for a station at 1 m or below
 _NORTH_DEG = 0.0
 _FACING = 0  # the number of a site's draw
+
+
+def _unknown() -> Array:
+    return np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
     """Arrays by cell, in the order of their `site`, which indexes the tier's stations in the drop.
 
-    `azimuth_deg` is clockwise from north, and NaN for an omnidirectional cell.
+    `azimuth_deg` is clockwise from north. It is NaN for an omnidirectional cell, and so are the
+    `tilt_deg` and the horizontal `beamwidth_deg`. `power_dbm` is what goes into the antenna, and
+    `gain_dbi` is on its axis.
     """
 
     site: NDArray[np.intp]
@@ -31,6 +42,14 @@ class Cells:
     power_dbm: Array
     height_m: Array
     id: np.ndarray
+    tilt_deg: Array = field(default_factory=_unknown)
+    gain_dbi: Array = field(default_factory=_unknown)
+    beamwidth_deg: Array = field(default_factory=_unknown)
+
+    @property
+    def is_sector(self) -> NDArray[np.bool_]:
+        """Which cells have a beam."""
+        return ~np.isnan(self.azimuth_deg)
 
 
 def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
@@ -44,8 +63,9 @@ def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
     3.0
     """
     tier = placement.tiers[index]
-    listed, radiated = _listed_cells(placement, tier, drop.stations[index])
-    sectors = np.where(np.isnan(listed.azimuth_deg), tier.sectors, 1)
+    listed = _listed(placement, tier, drop.stations[index])
+    unaimed = np.isnan(listed.azimuth_deg) & ~listed.all_round
+    sectors = np.where(unaimed, tier.sectors, 1)
     row = np.repeat(np.arange(len(sectors)), sectors)
     site = listed.site[row]
 
@@ -54,15 +74,24 @@ def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
         sector = np.arange(len(row)) - (np.cumsum(sectors) - sectors)[row]
         facing_deg = _facing_deg(tier, drop, index)[site]
         assumed_deg = (facing_deg + 360 * sector / tier.sectors) % 360
-        azimuth_deg = np.where(np.isnan(azimuth_deg), assumed_deg, azimuth_deg)
+        azimuth_deg = np.where(unaimed[row], assumed_deg, azimuth_deg)
+    is_sector = ~np.isnan(azimuth_deg)
 
+    gain_dbi = _or_else(listed.gain_dbi[row], np.where(is_sector, SECTOR_GAIN_DB, 0.0))
     power_dbm = listed.power_dbm[row]
-    if radiated:  # the channel adds a sector's gain again; an all-round antenna has none
-        power_dbm = np.where(np.isnan(azimuth_deg), power_dbm, power_dbm - SECTOR_GAIN_DB)
-    power_dbm = np.nan_to_num(power_dbm, nan=tier.power_dbm)
-
-    height_m = np.nan_to_num(listed.height_m[row], nan=station_height_m(placement, index))
-    return Cells(site, azimuth_deg, power_dbm, np.maximum(height_m, _LOWEST_M), listed.id[row])
+    if listed.radiated:
+        power_dbm = power_dbm - gain_dbi
+    height_m = _or_else(listed.height_m[row], station_height_m(placement, index))
+    return Cells(
+        site=site,
+        azimuth_deg=azimuth_deg,
+        power_dbm=_or_else(power_dbm, tier.power_dbm),
+        height_m=np.maximum(height_m, _LOWEST_M),
+        id=listed.id[row],
+        tilt_deg=np.where(is_sector, _or_else(listed.tilt_deg[row], tier.tilt_deg), np.nan),
+        gain_dbi=gain_dbi,
+        beamwidth_deg=np.where(is_sector, _or_else(listed.beamwidth_deg[row], BEAM_DEG), np.nan),
+    )
 
 
 def cell_positions(drop: Drop, cells: Sequence[Cells]) -> Array:
@@ -71,15 +100,30 @@ def cell_positions(drop: Drop, cells: Sequence[Cells]) -> Array:
     return np.concatenate([sites[own.site].reshape(-1, 2) for sites, own in pairs])
 
 
-def _listed_cells(placement: Placement, tier: Tier, sites: Array) -> tuple[Cells, bool]:
-    """What a site file says of these sites, with NaN for a gap; and whether its powers are EIRP."""
+class _Unlisted:
+    """Sites of which no file says anything, under the names that a file's cells have."""
+
+    radiated = False
+
+    def __init__(self, count: int) -> None:
+        self.site = np.arange(count)
+        self.id = np.full(count, "")
+        self.all_round = np.zeros(count, bool)
+        gaps = np.full(count, np.nan)
+        self.azimuth_deg = self.power_dbm = self.height_m = gaps
+        self.tilt_deg = self.gain_dbi = self.beamwidth_deg = gaps
+
+
+def _listed(placement: Placement, tier: Tier, sites: Array) -> "ListedCells | _Unlisted":
+    """What a site file says of these sites, with NaN for a gap."""
     layout = placement.layout
     if layout is not None and np.array_equal(layout.stations.get(tier.name, ()), sites):
-        given = layout.cells[tier.name]
-        cells = Cells(given.site, given.azimuth_deg, given.power_dbm, given.height_m, given.id)
-        return cells, given.radiated
-    gaps = np.full(len(sites), np.nan)
-    return Cells(np.arange(len(sites)), gaps, gaps, gaps, np.full(len(sites), "")), False
+        return layout.cells[tier.name]
+    return _Unlisted(len(sites))
+
+
+def _or_else(given: Array, usual: float | Array) -> Array:
+    return np.where(np.isnan(given), usual, given)
 
 
 def _facing_deg(tier: Tier, drop: Drop, index: int) -> Array:

@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame.errors import InputError
+from hetgame.radio.association import associate
 from hetgame.radio.links import Links, on_own_tier
 from hetgame.radio.traffic.coupling import Coupling, Load
-from hetgame.radio.traffic.demand import admitted_users
+from hetgame.radio.traffic.demand import admission_floor_mbps, admitted_users
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
+
+_SLOWEST_CARRIER = 1 / 8  # of a user's best peak rate in its sector
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,25 @@ class Service:
                 demand_mbps = scenario.traffic.demand_mbps
             self.admitted = admitted_users(scenario, self.peak_mbps, self.width_mhz)
             self.demand_mbps = np.where(self.admitted, demand_mbps, 0.0)
+
+    def associate(self, bias: ArrayLike) -> NDArray[np.intp]:
+        """Each user's tier: the bias picks its sector, and the load one of that sector's carriers.
+
+        Under traffic, a user is not sent to a carrier that would refuse it, nor to one that is far
+        slower than its best, since an idle network does not make up for a low peak rate.
+        """
+        tier = associate(self.scenario, self.links, bias)
+        if self.links.sector_of_cell is None:
+            return tier
+        from hetgame.radio.carriers import carriers_of, spread  # Numba is slow to load
+
+        peak_mbps = np.where(carriers_of(self.scenario, self.links, tier), self.peak_mbps, 0.0)
+        if self.scenario.traffic is not None:
+            floor_mbps = admission_floor_mbps(self.scenario, self.width_mhz)
+            best_mbps = peak_mbps.max(axis=1, keepdims=True)
+            peak_mbps[peak_mbps < np.minimum(floor_mbps, best_mbps)] = 0
+            peak_mbps[peak_mbps < _SLOWEST_CARRIER * best_mbps] = 0
+        return spread(self.links, peak_mbps, tier, np.flatnonzero(self.admitted))
 
     def rates(self, tier: NDArray[np.intp], near: Rates | None = None) -> Rates:
         """The rates when each user is on the tier of that index.

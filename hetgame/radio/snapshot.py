@@ -103,11 +103,20 @@ def _station_columns(
     described = ["power_dbm"]
     if link_maker(placement).has_antennas:
         described += ["height_m", "azimuth_deg"]
+    if _has_own_antennas(placement):
+        described += ["tilt_deg", "gain_dbi", "beamwidth_deg"]
     if any((each.id != "").any() for each in cells):
         described.append("id")
     for name in described:
         columns[name] = np.concatenate([getattr(each, name) for each in cells])
     return columns
+
+
+def _has_own_antennas(placement: Placement) -> bool:
+    """Whether the site file, and not only the tiers, says what some antenna is like."""
+    listed = placement.layout.cells.values() if placement.layout else ()
+    columns = ((each.tilt_deg, each.gain_dbi, each.beamwidth_deg) for each in listed)
+    return any(np.isfinite(given).any() for given in columns)
 
 
 def _position(placement: Placement, points_km: Array) -> dict[str, Array]:

@@ -71,3 +71,21 @@ def test_too_many_heights_are_rounded_by_half_a_percent_at_most_with_a_note(tmp_
     distinct, row = heights.height_rows(rounded, 0, given)
     assert 0 < np.abs(np.array(distinct)[row] / given - 1).max() <= 0.005
     assert any("36 different heights" in note for note in rounded.notes)
+
+
+def test_a_tilt_from_a_column_acts_as_the_same_tilt_on_the_tier(tmp_path):
+    rows = [(x, y, 4.5) for x, y in GRID]
+    listed = placed(tmp_path, "x_km,y_km,tilt", rows, {"sectors": 3}, tilt_column="tilt")
+    stated = placed(tmp_path, "x_km,y_km,tilt", rows, {"sectors": 3, "tilt_deg": 4.5})
+    ours, theirs = (hetgame.snapshot(each, method="max-power") for each in (listed, stated))
+    assert ours.users.equals(theirs.users)
+    assert set(ours.stations.tilt_deg) == {4.5}
+
+
+def test_an_all_round_row_stays_one_cell_with_its_own_gain(tmp_path):
+    rows = [(x, y, 65 if x else 360, 15 if x else 6, 60) for x, y in GRID]
+    columns = {"beamwidth_column": "width", "gain_column": "gain", "power_column": "dbm"}
+    columns |= {"power_kind": "eirp", "power_unit": "dBm"}
+    cells = cells_of(placed(tmp_path, "x_km,y_km,width,gain,dbm", rows, {"sectors": 3}, **columns))
+    assert cells.power_dbm[~cells.is_sector].tolist() == [54] * 6
+    assert cells.power_dbm[cells.is_sector].tolist() == [45] * 90

@@ -1,8 +1,12 @@
 """The users × tiers link table. `paper` and `general` are its two makers."""
 
+from dataclasses import replace
+
 from hetgame.radio.drop import Drop
 from hetgame.radio.link_makers import link_maker
 from hetgame.radio.links.table import Links, on_own_tier
+from hetgame.radio.placement import place
+from hetgame.radio.sectors import sectors_with_carriers
 from hetgame.scenario import Scenario
 
 __all__ = ["Links", "link_table", "on_own_tier"]
@@ -18,4 +22,7 @@ def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links
     >>> link_table(town, drop).station.shape == (len(drop.users), len(town.tiers))
     True
     """
-    return link_maker(scenario).load().make_links(scenario, drop, steady=steady)
+    if scenario.sites is not None:
+        scenario = place(scenario)
+    links = link_maker(scenario).load().make_links(scenario, drop, steady=steady)
+    return replace(links, sector_of_cell=sectors_with_carriers(scenario, drop))

@@ -22,12 +22,15 @@ class Links:
     `coverage` is P(SIR ≥ T), without noise. A tier with no station has station and cell −1, an
     infinite distance and no coverage. This class is the paper's radio, where the best cell is the
     nearest; other radios have a subclass.
+
+    Where some sector has several carriers, those have one number in `sector_of_cell`.
     """
 
     station: NDArray[np.int32]
     distance_km: Array
     coverage: Array
     cells_per_tier: tuple[int, ...] | None = field(default=None, kw_only=True)
+    sector_of_cell: NDArray[np.intp] | None = field(default=None, kw_only=True)
 
     @cached_property
     def first_cell(self) -> NDArray[np.intp]:

@@ -36,9 +36,13 @@ def admitted_users(scenario: Scenario, peak_mbps: Array, width_mhz: Array) -> ND
 
     A user with almost no peak rate would fill a whole cell. Neither demand nor bias has a say.
     """
-    assert scenario.traffic is not None
-    floor_mbps: float | Array | None = scenario.traffic.min_peak_mbps
-    if floor_mbps is None:
-        floor_mbps = LEAST_EFFICIENCY * scenario.radio.streams * width_mhz
-    reaches = (peak_mbps >= floor_mbps) & (peak_mbps > 0)
+    reaches = (peak_mbps >= admission_floor_mbps(scenario, width_mhz)) & (peak_mbps > 0)
     return np.count_nonzero(reaches, axis=1) > 0
+
+
+def admission_floor_mbps(scenario: Scenario, width_mhz: Array) -> float | Array:
+    """The least peak rate that admits a user, on each tier of a scenario with traffic."""
+    assert scenario.traffic is not None
+    if scenario.traffic.min_peak_mbps is not None:
+        return scenario.traffic.min_peak_mbps
+    return LEAST_EFFICIENCY * scenario.radio.streams * width_mhz

@@ -26,13 +26,13 @@ def link_draws(drop, sites):
     return np.where(lead < 64, (lead + fine) / 1024, (1 + 15 * fine) / 16), sum(halves)
 
 
-def antenna_db(east, north, drop_m, azimuth_deg, tilt_deg):
+def antenna_db(east, north, drop_m, cells):
     theta = 90 + np.degrees(np.arctan2(drop_m, np.hypot(east, north)))
-    phi = (np.degrees(np.arctan2(east, north)) - azimuth_deg + 180) % 360 - 180
-    u = np.pi / 2 * (np.cos(np.radians(theta)) - np.cos(np.radians(90 + tilt_deg)))
-    column = 10 * np.log10(np.sin(10 * u) ** 2 / (10 * np.sin(u) ** 2))
-    element = 8 - np.minimum(30, 12 * ((theta - 90) / 65) ** 2 + 12 * (phi / 65) ** 2)
-    return np.where(np.isnan(azimuth_deg), 0, element + column)
+    phi = (np.degrees(np.arctan2(east, north)) - cells.azimuth_deg + 180) % 360 - 180
+    u = np.pi / 2 * (np.cos(np.radians(theta)) - np.cos(np.radians(90 + cells.tilt_deg)))
+    column = 10 * np.log10(np.sin(10 * u) ** 2 / (100 * np.sin(u) ** 2))
+    element = np.minimum(30, 12 * ((theta - 90) / 65) ** 2 + 12 * (phi / cells.beamwidth_deg) ** 2)
+    return cells.gain_dbi + np.where(np.isnan(cells.azimuth_deg), 0, column - element)
 
 
 def all_pairs_mw(world, drop, k):
@@ -57,8 +57,7 @@ def all_pairs_mw(world, drop, k):
                 los = np.where(d > 2 * np.pi * cells.height_m * h * f / 0.3, 6, los)
             sigma = indoors if floor and not model.rural else np.where(seen, los, blocked)
         loss[rows] = np.where(seen, model.los_loss_db(*link), model(*link)) - sigma * normal[rows]
-        beam = (cells.height_m - h, cells.azimuth_deg, tier.tilt_deg)
-        loss[rows] -= antenna_db(east[rows], north[rows], *beam)
+        loss[rows] -= antenna_db(east[rows], north[rows], cells.height_m - h, cells)
     return 10 ** ((cells.power_dbm - loss - where.loss_db[:, None]) / 10)
 
 
@@ -95,6 +94,10 @@ def test_every_link_agrees_with_all_pairs(rate):
     drop, spectrum = radio.draw_drop(world, 3), np.array([0.7, 0.7, 0.3])
     links, rule = radio.link_table(world, drop), theory.rate_rule(world)
     powers = [all_pairs_mw(world, drop, k) for k in range(3)]
+    sectors = radio.cells_of(world, drop, 0)
+    assert set(zip(sectors.tilt_deg, sectors.gain_dbi, sectors.beamwidth_deg, strict=True)) == {
+        (12, 18, 65)
+    }
     for k, band in enumerate([(0, 1), (0, 1), (2,)]):
         signal, noise = powers[k].max(axis=1), 10 ** ((-174 + 9) / 10) * spectrum[k] * 200e6
         others = np.sort(np.hstack([powers[j] for j in band]) / signal[:, None], axis=1)
@@ -226,3 +229,36 @@ def test_a_link_names_its_strongest_interferers_across_the_tiers():
         assert np.mean(links.cell[:, k] == ranked[:, 0]) > 0.99
         assert np.mean(links.interferers[:, k] == ranked[:, 1:7]) > 0.97
         assert (links.tier_of_cell[links.interferers[:, k]] == k).all()
+
+
+@pytest.mark.parametrize("sites", [30, 600])
+def test_cells_with_antennas_of_their_own_agree_with_all_pairs(sites, tmp_path):
+    rng = np.random.default_rng(1)
+    places = np.repeat(rng.uniform(0, (sites / 4) ** 0.5, (sites, 2)).round(3), 3, axis=0)
+    choices = ([20, 25, 33], [2, 6, 12, 12], [14, 17.5], [33, 65, 90])
+    own = [rng.choice(values, 3 * sites) for values in choices]
+    rows = np.column_stack([places, np.tile([10, 130, 250], sites), *own])
+    names = ("azimuth", "height", "tilt", "gain", "beamwidth")
+    header = ",".join(("x_km", "y_km", *names))
+    np.savetxt(tmp_path / "sites.csv", rows, "%g", ",", header=header, comments="")
+    scenario = hetgame.Scenario(
+        user_density_per_km2=1600 / sites,
+        bandwidth_mhz=20,
+        radio={"rate": "attenuated"},
+        sites={"file": tmp_path / "sites.csv"} | {f"{name}_column": name for name in names},
+        tiers=[{"name": "only", "layout": "sites", "power_dbm": 46, "path_loss": "uma"}],
+    )
+    world = hetgame.place(scenario)
+    drop = radio.draw_drop(world, 1)
+    cells = radio.cells_of(world, drop, 0)
+    assert sorted(cells.tilt_deg + cells.gain_dbi * cells.beamwidth_deg) == sorted(
+        own[1] + own[2] * own[3]
+    )
+    powers = all_pairs_mw(world, drop, 0)
+    signal = powers.max(axis=1)
+    expected = 10 * np.log10(signal / (powers.sum(axis=1) - signal))
+    found = radio.link_table(world, drop).levels_db(world, [1])["sir_db"][:, 0]
+    assert np.percentile(found, PERCENT) == pytest.approx(
+        np.percentile(expected, PERCENT), abs=0.25
+    )
+    assert np.median(np.abs(found - expected)) < 0.1

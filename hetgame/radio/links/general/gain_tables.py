@@ -46,7 +46,6 @@ HALF_NORMALS /= HALF_NORMALS.std() * 2**0.5
 PATH_GAIN = 0
 SHADOW_ROW = 2
 ELEMENT_GAIN = 4
-COLUMN_GAIN = 5
 IN_SIGHT, BLOCKED = range(2)
 
 _FEWEST_EXACT_SITES = 80
@@ -63,7 +62,16 @@ class Gains(NamedTuple):
     links: Array  # by station height, floor and distance; the columns are named above
     los: Array  # the chance of line of sight, by floor and distance
     shadows: Array  # factors for each of HALF_NORMALS, a row for each standard deviation
-    bearings: Array  # the element's gain, clockwise from its axis
+    columns: Array  # the column's gain, by beam, floor and distance
+    bearings: Array  # the element's gain, by beamwidth and clockwise from its axis
+
+
+class Antennas(NamedTuple):
+    """The distinct antennas of a tier. A beam is the row of a height, and a tilt in degrees."""
+
+    heights_m: tuple[float, ...]
+    beams: tuple[tuple[int, float], ...]
+    beamwidths_deg: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,17 +81,11 @@ class Tables:
     gains: Gains
     deviations_db: Array
 
-    def mean_gains(self, links: Array, sector: bool | NDArray[np.bool_]) -> Array:
-        """The mean over shadowing of some rows of `gains.links`, in sight and then blocked.
-
-        The antenna is omnidirectional, or a `sector` at a random bearing.
-        """
+    def mean_gains(self, links: Array, antenna_gain: Array) -> Array:
+        """The mean over shadowing of some rows of `gains.links`, in sight and then blocked."""
         shadow_rows = links[..., SHADOW_ROW:ELEMENT_GAIN].astype(int)
         omni = links[..., PATH_GAIN:SHADOW_ROW] * self.gains.shadows.mean(axis=1)[shadow_rows] ** 2
-        element = links[..., ELEMENT_GAIN] * self.gains.bearings.mean()
-        around = np.maximum(element, antenna.FLOOR) * links[..., COLUMN_GAIN]
-        means = omni * np.where(sector, around, 1.0)[..., None]
-        return np.ascontiguousarray(np.moveaxis(means, -1, 0))
+        return np.ascontiguousarray(np.moveaxis(omni * antenna_gain[..., None], -1, 0))
 
     def exact_sites(self, height: int, density_per_km2: float) -> int:
         """How many of a user's nearest sites to draw, so that shadowing hides no server from it.
@@ -127,9 +129,9 @@ def sum_beyond(mean: Array, radius_m: float) -> Array:
 
 
 def build_tables(
-    scenario: Scenario, index: int, heights_m: tuple[float, ...], steady: bool = False
+    scenario: Scenario, index: int, antennas: Antennas, steady: bool = False
 ) -> Tables:
-    """The tables of a tier whose stations have these heights.
+    """The tables of a tier whose cells have these antennas.
 
     A `steady` channel draws nothing: its user is outdoors, and its loss is the mean in dB.
     """
@@ -137,7 +139,8 @@ def build_tables(
     model = path_loss_of(scenario, index)
     carrier_ghz = float(scenario.carriers_ghz[index])
     floors = 0 if steady else indoor_floors(scenario.radio.indoor_share, model.rural)
-    links = np.empty((len(heights_m), 1 + floors, len(DISTANCES_M), COLUMN_GAIN + 1))
+    heights_m = antennas.heights_m
+    links = np.empty((len(heights_m), 1 + floors, len(DISTANCES_M), ELEMENT_GAIN + 1))
     los = np.empty(links.shape[1:3])
     shadow_row_of: dict[float, int] = {}  # by standard deviation
     for row, floor in np.ndindex(links.shape[:2]):
@@ -148,17 +151,26 @@ def build_tables(
             spread_db[:] = 0
         elif tier.shadowing_db is not None:
             spread_db[:] = tier.shadowing_db
-        below_deg = np.degrees(np.arctan2(heights_m[row] - user_height_m(floor), DISTANCES_M))
         los[floor] = chance
         table = links[row, floor]
         table[:, PATH_GAIN:SHADOW_ROW] = 10 ** (-loss_db / 10)
         table[:, SHADOW_ROW:ELEMENT_GAIN] = _shadow_rows(spread_db, shadow_row_of)
-        table[:, ELEMENT_GAIN] = antenna.element_gain(below_deg)
-        table[:, COLUMN_GAIN] = antenna.column_gain(below_deg, tier.tilt_deg)
+        table[:, ELEMENT_GAIN] = antenna.element_gain(_below_deg(heights_m[row], floor))
+
+    columns = np.empty((len(antennas.beams), *los.shape))
+    for beam, floor in np.ndindex(columns.shape[:2]):
+        row, tilt_deg = antennas.beams[beam]
+        columns[beam, floor] = antenna.column_gain(_below_deg(heights_m[row], floor), tilt_deg)
     deviations_db = np.array(list(shadow_row_of))
     shadows = 10 ** (np.outer(deviations_db, HALF_NORMALS) / 10)
     off_axis_deg = ((np.arange(BEARINGS) + 0.5) * 360 / BEARINGS + 180) % 360 - 180
-    return Tables(Gains(links, los, shadows, antenna.element_gain(off_axis_deg)), deviations_db)
+    bearings = antenna.element_gain(off_axis_deg, np.array(antennas.beamwidths_deg)[:, None])
+    return Tables(Gains(links, los, shadows, columns, bearings), deviations_db)
+
+
+def _below_deg(height_m: float, floor: int) -> Array:
+    """By distance, how far below a station's horizon a user on that floor is."""
+    return np.degrees(np.arctan2(height_m - user_height_m(floor), DISTANCES_M))
 
 
 def _shadow_rows(spread_db: Array, known: dict[float, int]) -> NDArray[np.intp]:

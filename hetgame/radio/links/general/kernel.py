@@ -14,7 +14,6 @@ from hetgame.radio.channel.antenna import FLOOR
 from hetgame.radio.links.general.far_field import Reach, far_power, near_sites
 from hetgame.radio.links.general.gain_tables import (
     BEARINGS,
-    COLUMN_GAIN,
     ELEMENT_GAIN,
     PATH_GAIN,
     SHADOW_ROW,
@@ -60,6 +59,8 @@ class Masts(NamedTuple):
     weight: Array  # a running sum, from 0, of power as a far interferer
     power: Array
     azimuth: Array  # in 1/BEARINGS of a turn, and negative for an omnidirectional cell
+    beam: np.ndarray  # the row of the table of columns
+    width: np.ndarray  # the row of the table of bearings
 
 
 class Heard(NamedTuple):
@@ -162,7 +163,7 @@ def _listen(
     heard: Heard,
 ) -> None:
     """Add the links to the `near` sites to a user's working row, `top`."""
-    links, los, shadows, bearings = gains
+    links, los, shadows, columns, bearings = gains
     key = people.key[user]
     floor = np.uint64(people.floor[user])
     depth = people.depth[user]
@@ -190,18 +191,18 @@ def _listen(
         gain *= shadows[row, shadow] * shadows[row, other_shadow]
 
         first, last = masts.first[j], masts.last[j]
-        element = column = bearing = 0.0
+        element = bearing = 0.0
         if last > first + _NEXT or masts.azimuth[first] >= 0:
             element = (1 - way) * links[height, floor, at, ELEMENT_GAIN]
             element += way * links[height, floor, at + _NEXT, ELEMENT_GAIN]
-            column = (1 - way) * links[height, floor, at, COLUMN_GAIN]
-            column += way * links[height, floor, at + _NEXT, COLUMN_GAIN]
             bearing = _bearing(east, north)
         for cell in range(first, last):
             power = gain * masts.power[cell]
             if masts.azimuth[cell] >= 0:
                 turn = np.uint64(np.int64(bearing - masts.azimuth[cell]) & (BEARINGS - 1))
-                power *= column * max(element * bearings[turn], FLOOR)
+                column = (1 - way) * columns[masts.beam[cell], floor, at]
+                column += way * columns[masts.beam[cell], floor, at + _NEXT]
+                power *= column * max(element * bearings[masts.width[cell], turn], FLOOR)
             if power > weakest:
                 rank = STRONGEST
                 while rank and power > top[rank - 1]:

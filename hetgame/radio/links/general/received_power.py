@@ -8,15 +8,13 @@ from numpy.typing import NDArray
 from hetgame.radio.cells import Cells
 from hetgame.radio.channel.buildings import FLOORS, whereabouts
 from hetgame.radio.channel.draws import site_keys, user_keys
-from hetgame.radio.channel.heights import height_rows
 from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.drop import Drop
+from hetgame.radio.links.general.antennas import TierAntennas
 from hetgame.radio.links.general.far_field import Reach
 from hetgame.radio.links.general.gain_tables import (
-    BEARINGS,
     BLOCKED,
     IN_SIGHT,
-    build_tables,
     row_at,
     sum_beyond,
 )
@@ -42,7 +40,6 @@ _USUAL_FAR_RADII = 1.5  # where a far mast is compared with the tier's usual one
 _DIAGONAL = 1.5  # a little more than a square's, over its side
 _GROUP_USERS = 64
 _GROUP_SIDE = 0.3  # at most, over the exact sites' radius
-_OMNIDIRECTIONAL = -1  # in place of an azimuth
 
 _COMMON_SIGHT = 1 / 4  # a chance of line of sight at which a link's mean can stand in for it
 _MATES_DRAWN = 0.5  # for each site that the first pass draws
@@ -108,16 +105,16 @@ class _Tier:
         self.drop = drop
         sites = drop.stations[index]
         density = float(placement.densities_per_km2[index])
-        heights_m, height = height_rows(placement, index, cells.height_m)
-        usual_height = int(np.median(height))
-        self.tables = placement.once(build_tables, index, heights_m, steady)
+        self.antennas = antennas = TierAntennas(placement, index, cells, steady)
+        self.tables = antennas.tables
+        height = antennas.height
 
         if exact_sites:
             self.exact = exact_sites
         elif steady:
             self.exact = _STEADY_SITES
         else:
-            self.exact = self.tables.exact_sites(usual_height, density)
+            self.exact = self.tables.exact_sites(antennas.usual_height, density)
         left, right, bottom, top = drop.extent
         area_km2 = (right - left) * (top - bottom)
         self.radius_m = 1000 * math.sqrt(self.exact * area_km2 / (math.pi * len(sites)))
@@ -128,17 +125,12 @@ class _Tier:
         self.height = height[first].astype(np.uint64)
         self.first = first.astype(np.uint64)
         self.last = np.append(first[1:], len(height)).astype(np.uint64)
-        self.power = 10 ** (cells.power_dbm / 10)
-        self.azimuth = np.nan_to_num(cells.azimuth_deg % 360 * BEARINGS / 360, nan=_OMNIDIRECTIONAL)
 
         # A far mast counts by its power, and by how it carries beside the tier's usual one.
-        links = self.tables.gains.links
-        sector = ~np.isnan(cells.azimuth_deg)
-        self.means = self.tables.mean_gains(links[usual_height], bool(sector.mean() > 0.5))
+        self.means = antennas.usual_means()
         at = row_at(_USUAL_FAR_RADII * self.radius_m)
-        own_means = self.tables.mean_gains(links[height, 0, at], sector)
-        carry = own_means[BLOCKED] / self.means[BLOCKED, 0, at]
-        self.weight = np.add.reduceat(self.power * carry, first)
+        carry = antennas.means_at(at)[BLOCKED] / self.means[BLOCKED, 0, at]
+        self.weight = np.add.reduceat(antennas.power_mw * carry, first)
         self.weight_per_m2 = self.weight.sum() / len(sites) * density / 1e6
 
     def _drawn_radius_m(self, bits: int) -> float:
@@ -228,8 +220,10 @@ class _Tier:
             first=self.first[mast],
             last=self.last[mast],
             weight=np.append(0, np.cumsum(self.weight[mast])),
-            power=self.power,
-            azimuth=self.azimuth,
+            power=self.antennas.power_mw,
+            azimuth=self.antennas.azimuth,
+            beam=self.antennas.beam,
+            width=self.antennas.width,
         )
 
 
