@@ -37,7 +37,8 @@ def _entry(parameter: Any) -> tuple[str, str]:
         typed = ", ".join([*parameter.opts, *parameter.secondary_opts])
         if parameter.is_flag:
             return typed, meaning
-        typed += f" {parameter.metavar or 'VALUE'}"
+        usual = "COLUMN" if parameter.name.endswith("_column") else "VALUE"
+        typed += f" {parameter.metavar or usual}"
     if parameter.default is not None and not parameter.required:
         meaning += f" [default: {parameter.default}]"
     return typed, meaning

@@ -17,6 +17,8 @@ from hetgame.report.text import (
     Precision,
     Table,
     counted,
+    interval,
+    is_interval,
     number,
     precision_of,
     share,
@@ -162,8 +164,7 @@ def _rate_table(simulations: "dict[str, Simulation]") -> Table:
 
 
 def _in_brackets(ends: Sequence[float]) -> str:
-    text = Precision.of(ends).interval(ends)
-    return "" if text == NOTHING else f" (95% interval {text})"
+    return f" (95% interval {interval(ends)})" if is_interval(ends) else ""
 
 
 def _mean_rate(simulation: "Simulation") -> str:
@@ -173,9 +174,9 @@ def _mean_rate(simulation: "Simulation") -> str:
 
 
 def _doubt(ends: Sequence[float]) -> str:
-    low, high = ends
-    if math.isnan(low):
+    if not is_interval(ends):
         return ", with no interval to judge that by"
+    low, high = ends
     return ", which may be chance" if low <= 0 <= high else ""
 
 

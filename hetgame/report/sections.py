@@ -14,6 +14,7 @@ from hetgame.report.text import (
     Table,
     counted,
     interval,
+    is_interval,
     number,
     precision_of,
     share,
@@ -151,7 +152,8 @@ def rivals(design: Design) -> list[Rival]:
 def gain_of(rival: Rival) -> tuple[str, str]:
     """The relative gain over a rival, and its interval."""
     low, high = rival.gain_ci95
-    return _gain(rival.gain), NOTHING if math.isnan(low) else f"{_gain(low)} to {_gain(high)}"
+    ends = f"{_gain(low)} to {_gain(high)}" if is_interval(rival.gain_ci95) else NOTHING
+    return _gain(rival.gain), ends
 
 
 def _gain(relative: float) -> str:
@@ -212,7 +214,7 @@ def simulation_section(simulation: "Simulation") -> Section:
 
 def _remarks(simulation: "Simulation") -> Iterator[str]:
     ends = simulation.mean_rate_ci95_mbps
-    if not math.isnan(ends[0]):
+    if is_interval(ends):
         yield f"The mean's 95% interval is {interval(ends)} Mbit/s."
     if not math.isnan(simulation.predicted_mean_rate_mbps):
         yield f"The prediction is {by_formula(simulation.design)}."

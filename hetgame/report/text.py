@@ -14,7 +14,7 @@ NOTHING = "–"
 
 _SHARES = ("coverage", "efficiency", "utilisation", "share_at_target")  # and keys ending in _share
 _TWO_DIGITS_BELOW = 3.55  # a margin that starts lower keeps two digits, and any other keeps one
-_ROUNDING = 1e-9  # a margin this small, relative to its value, comes from arithmetic alone
+_ROUNDING = 1e-9  # an interval this narrow, relative to its value, comes from arithmetic alone
 _MOST_DECIMALS = 8
 
 
@@ -55,6 +55,12 @@ def share(value: float | None) -> str:
     return percent(value, digits=1) if text in ("0.0%", "100.0%") else text
 
 
+def is_interval(ends: Sequence[float]) -> bool:
+    """Whether two ends make an interval. Drops that all agree give none that could be trusted."""
+    low, high = ends
+    return _ROUNDING * abs(high) < high - low < math.inf
+
+
 @dataclass(frozen=True)
 class Precision:
     """The `decimals` that a confidence interval supports; None where there is no interval.
@@ -69,10 +75,10 @@ class Precision:
     @classmethod
     def of(cls, ends: Sequence[float]) -> "Precision":
         """The last digit is the first of the interval's margin, or its second if that is small."""
+        if not is_interval(ends):
+            return cls()
         low, high = ends
         margin = (high - low) / 2
-        if not _ROUNDING * abs(high) < margin < math.inf:
-            return cls()
         power = math.floor(math.log10(margin))
         digits = 2 if margin / 10**power < _TWO_DIGITS_BELOW else 1
         return cls(digits - 1 - power)
@@ -92,7 +98,7 @@ class Precision:
     def interval(self, ends: Sequence[float]) -> str:
         """Both ends of the interval, or a dash if there is none."""
         low, high = ends
-        return NOTHING if math.isnan(low) else f"{self(low)} to {self(high)}"
+        return f"{self(low)} to {self(high)}" if is_interval(ends) else NOTHING
 
     def beside(self, value: float) -> str:
         """A figure of the same sample that has no interval: as fine, to two or three digits."""

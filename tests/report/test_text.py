@@ -19,7 +19,7 @@ from hetgame.report.text import Precision, interval
         (12345.6, 480, "12,300", "11,900 to 12,800"),
         (-0.0004, 0.05, "0.00", "-0.05 to 0.05"),
         (3.0294, math.nan, "3.03", "–"),
-        (3.0294, 0, "3.03", "3.03 to 3.03"),
+        (3.0294, 0, "3.03", "–"),
     ],
 )
 def test_the_last_digit_is_one_of_the_margins_first(value, margin, shown, ends):
