@@ -172,7 +172,7 @@ def _frictions(now: GameState) -> Iterator[str]:
 
 def _users_of(trial: Trial, kind: str) -> NDArray[np.bool_]:
     groups = [friction.users for friction in trial.without if friction.kind == kind]
-    return np.array(groups).any(axis=0)
+    return np.logical_or.reduce(np.array(groups))
 
 
 def _outcome(trial: Trial, miss: str) -> str:
