@@ -25,7 +25,7 @@ class Sample:
         else:
             self.drop = model.drop or radio.draw_drop(self.world, model.game_seed)
             self._links = radio.link_table(self.world, self.drop)
-        self._alone = self._links.rates_alone(self.world, self.design.spectrum_share)
+        self._service = radio.Service(self.world, self._links, self.design.spectrum_share)
         self.designed = self._rates_under(self.design.bias)
         self.now = self.designed
         self.unbiased = self._rates_under(np.ones(len(self.world.tiers)))
@@ -39,5 +39,4 @@ class Sample:
         self.now = self._rates_under(biases[np.arange(len(self.drop.users)) % len(biases)])
 
     def _rates_under(self, bias: Array) -> Array:
-        tier = radio.associate(self.world, self._links, bias)
-        return radio.on_own_tier(self._alone, tier) / radio.cell_loads(self._links, tier)
+        return self._service.rates(self._service.associate(bias)).mbps

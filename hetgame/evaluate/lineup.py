@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from hetgame import radio
-from hetgame.design import METHODS, Design, design_on, solve
+from hetgame.design import Design, design_on, solve
 from hetgame.errors import InputError, require_choice
 from hetgame.options import OBJECTIVE
+from hetgame.records import METHODS, readers
 from hetgame.results import Progress
 
 BASELINE = "max-power"
@@ -32,12 +33,16 @@ class Lineup:
         *,
         all_needed: bool,
     ) -> None:
-        tunes = "tuned" in methods.values()
-        if objective not in (None, OBJECTIVE.default) and not tunes:
-            raise InputError("objective: only the method 'tuned' takes one, and it is not compared")
+        named = [METHODS[method] for method in methods.values() if isinstance(method, str)]
+        has_use = any("objective" in record.reads for record in named)
+        if objective not in (None, OBJECTIVE.default) and not has_use:
+            takers = " or ".join(map(repr, readers(METHODS, "objective")))
+            raise InputError(
+                f"objective: only the method {takers} takes one, and it is not compared"
+            )
         stated = (placement.defaults.objective for placement in placements.values())
         objective = objective or next(filter(None, stated), None)
-        tunings = len(placements) if tunes else 0
+        tunings = len(placements) if any(record.simulates for record in named) else 0
 
         self.designs: dict[Key, Design] = {}
         self.left_out: list[str] = []
@@ -65,7 +70,7 @@ def _design(
 ) -> Design:
     if isinstance(method, Design):
         return design_on(placement, None, method, seed)
-    aim = objective if method == "tuned" else None
+    aim = objective if "objective" in METHODS[method].reads else None
     return solve(placement, method, objective=aim, seed=seed, progress=progress)
 
 
