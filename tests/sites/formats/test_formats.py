@@ -126,7 +126,7 @@ FORMS = {
     "xlsx, hidden copy": xlsx(hidden=["Old"], Old=ROWS[:3], New=ROWS),
     "xlsx, merged header": xlsx(A=[["id", "Position", ""], ["", "Lon", "Lat"], *ROWS[1:]]),
     "zipped xlsx": zipped({"sites.xlsx": xlsx(A=ROWS)}),
-    "xls": (Path(__file__).parent / "square.xls").read_bytes(),
+    "xls": (Path(__file__).parents[1] / "cases" / "square.xls").read_bytes(),
     "ewkt": "geom\n" + "".join(f"SRID=3857;POINT({x} {y})\n" for x, y in MERCATOR),
     "crs in a column": "x,y,srid\n" + "".join(f"{x},{y},3857\n" for x, y in MERCATOR),
     "crs in a title": "# EPSG:25832\nx,y\n" + "".join(f"{x},{y}\n" for x, y in UTM),
