@@ -32,6 +32,7 @@ Text = str | None
 Conditions = list[str] | None
 Names = list[str] | None
 _CONDITIONS = ("where", "where_has", "boundary_where")
+_MANY_TIERS = 3
 _OF_THE_SCENARIO = ("settings", "radio", "subscribers", "demand_mbps", "name")
 
 
@@ -237,11 +238,23 @@ def _source(given: dict[str, Any]) -> "Sites":
     return Sites(**{key: value for key, value in keys.items() if value not in (None, (), [])})
 
 
+def _in_short(scenario: "Scenario") -> list[str]:
+    """The placeholders' keys. One that each of many tiers has is named once."""
+    keys = scenario.assumed_keys
+    shared = []
+    for key in scenario.tiers[0].placeholders or ():
+        of_each = [f"tiers.{name}.{key}" for name in scenario.names]
+        if len(of_each) >= _MANY_TIERS and set(of_each) <= set(keys):
+            keys = [other for other in keys if other not in of_each]
+            shared.append(key)
+    return [*keys, f"and each tier's {', '.join(shared)}"] if shared else keys
+
+
 def _say_what_follows(scenario: "Scenario", written: str) -> None:
     from hetgame.sites import starter
 
     if scenario.assumed_keys:
-        listed = ", ".join(scenario.assumed_keys)
+        listed = ", ".join(_in_short(scenario))
         options.warn([Note(f"{starter.ASSUMED} The placeholders: {listed}.")])
     if scenario.traffic is not None:
         options.tell(f"Then, for the report: hetgame run {written}")

@@ -59,7 +59,7 @@ def survey_section(survey: Survey) -> Section:
         f"Extent: {number(survey.width_km)} × {number(survey.height_km)} km{_area(survey)}",
         f"Rows: {survey.rows:,}, after {survey.filtered:,} were filtered out",
         f"Sites: {sites}, after {counted(survey.skipped, 'row', 'was', 'were')} skipped "
-        f"and {survey.merged:,} merged with one of their label at that position",
+        f"and {survey.merged:,} joined the site of an earlier row",
         _table(survey, shown),
     ]
     more = len(survey.labels) - len(shown)
@@ -73,7 +73,10 @@ def survey_section(survey: Survey) -> Section:
         weight = f"{total:,.0f}" if total >= 1000 else number(total)
         parts.append(f"Demand: a weight of {weight} in the area")
     if survey.proposed:
-        columns = {key.removesuffix("_column"): names for key, names in survey.proposed.items()}
+        columns = {
+            key.removesuffix("_column"): [names] if isinstance(names, str) else names
+            for key, names in survey.proposed.items()
+        }
         parts.append(f"Going by their names, more columns could be used: {as_options(columns)}")
     return Section(survey.source.file, parts)
 

@@ -1,6 +1,6 @@
 """From a file's rows to each tier's sites, after the plan's edits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,10 +25,10 @@ class TierRows(NamedTuple):
     """All of a tier that decides its sites. `band` is a number, which tiers on one band share."""
 
     name: str
-    labels: tuple | None
-    span: tuple | None
-    carriers: tuple | None
-    ids: tuple | None
+    labels: Sequence[str] | None
+    span: Sequence[float] | None
+    carriers: Sequence[str] | None
+    ids: Sequence[str] | None
     band: int
     names_its_band: bool
     sectors: int
@@ -43,8 +43,11 @@ def tier_rows(scenario: Scenario) -> list[TierRows]:
     """A scenario's tiers of real sites."""
     return [
         TierRows(
-            tier.name,
-            *(tier.site_labels, tier.site_range, tier.site_carriers, tier.site_ids),  # type: ignore[arg-type]
+            name=tier.name,
+            labels=tier.site_labels,
+            span=tier.site_range,
+            carriers=tier.site_carriers,
+            ids=tier.site_ids,
             band=int(band),
             names_its_band=bool(tier.band or tier.carrier_ghz),
             sectors=tier.sectors,
@@ -66,9 +69,10 @@ def assemble(
     mast_m = _mast_reach_m(attributes, chosen, tiers, sites)
     if mast_m:
         notes += _join_masts(drafts, tiers, mast_m)
-    notes += change_cells(drafts, sites)
+    notes += change_cells(drafts, sites, attributes.power_offset_db)
     placed, found = remove_sites(drafts, sites)
-    return add_sites(placed, sites, ground, mast_m), notes + found
+    placed = add_sites(placed, sites, ground, mast_m, attributes.power_offset_db)
+    return placed, notes + found
 
 
 def _rows_by_tier(

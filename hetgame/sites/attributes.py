@@ -41,17 +41,21 @@ _INSTEAD = {  # what a cell takes for a gap
 
 
 class Attributes(NamedTuple):
-    """One entry of `cells` for each row, the file's `carriers`, and each row's among them or -1."""
+    """One entry of `cells` for each row, the file's `carriers`, and each row's among them or -1.
+
+    `power_offset_db` takes a power of the file's kind to that of the cells.
+    """
 
     cells: Cells
     carriers: list[Carrier]
     carrier: np.ndarray
+    power_offset_db: float
 
 
 def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attributes:
     """What the columns say of each row. What was assumed goes to `notes`."""
     try:
-        cells = _antennas(rows, sites, notes)
+        cells, power_offset_db = _antennas(rows, sites, notes)
         carriers, carrier = _carriers(rows, cells.bandwidth_mhz, sites, notes)
     except InputError as error:
         raise InputError(f"{sites.file}: {error}") from None
@@ -59,10 +63,10 @@ def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attribute
     if "frequency" in rows.columns:
         by_carrier = np.array([*(each.carrier_ghz for each in carriers), np.nan])
         cells = replace(cells, carrier_ghz=by_carrier[carrier])
-    return Attributes(cells, carriers, carrier)
+    return Attributes(cells, carriers, carrier, power_offset_db)
 
 
-def _antennas(rows: SiteRows, sites: Sites, notes: list[str]) -> Cells:
+def _antennas(rows: SiteRows, sites: Sites, notes: list[str]) -> tuple[Cells, float]:
     known: dict[str, Any] = {}
     for key, measure in MEASURES.items():
         parts = np.array([read_measures(key, c, sites, notes) for c in rows.columns.get(key, ())])
@@ -73,17 +77,18 @@ def _antennas(rows: SiteRows, sites: Sites, notes: list[str]) -> Cells:
         known["id"] = rows.columns["id"][0].cells
     cells = Cells.at(np.arange(len(rows.points)), **known)
     kind = _power_kind(rows, cells.power_dbm, sites, notes)
-    if kind == "erp":
-        cells = replace(cells, power_dbm=cells.power_dbm + DIPOLE_DB)
+    power_offset_db = DIPOLE_DB if kind == "erp" else 0.0
     if "tilt" in rows.columns:
         cells = replace(cells, tilt_deg=_checked_tilts(rows.columns["tilt"], cells.tilt_deg, notes))
     all_round = _all_round(rows, cells, notes)
-    return replace(
+    cells = replace(
         cells,
+        power_dbm=cells.power_dbm + power_offset_db,
         radiated=kind in ("eirp", "erp"),
         all_round=all_round,
         azimuth_deg=np.where(all_round, np.nan, cells.azimuth_deg),
     )
+    return cells, power_offset_db
 
 
 def _power_kind(rows: SiteRows, dbm: np.ndarray, sites: Sites, notes: list[str]) -> str | None:

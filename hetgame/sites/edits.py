@@ -12,7 +12,6 @@ from hetgame.errors import InputError, counted, suggestion
 from hetgame.results import Note
 from hetgame.scenario.sites import AddedSite, CellChange, Sites, names_in
 from hetgame.sites.cells import Cells, TierSites
-from hetgame.sites.columns.measures import DIPOLE_DB
 from hetgame.sites.coordinates import DEGREES
 from hetgame.sites.filters import same_value
 from hetgame.sites.projection import Projection, is_plain
@@ -79,7 +78,7 @@ def _far_apart(drafts: dict[str, Draft], ids: set[str], given: str, key: str) ->
     ]
 
 
-def change_cells(drafts: dict[str, Draft], sites: Sites) -> list[str]:
+def change_cells(drafts: dict[str, Draft], sites: Sites, power_offset_db: float) -> list[str]:
     """Give cells the new values of each `[[sites.change]]` in turn, and say what changed."""
     notes: list[str] = []
     for change in sites.change or ():
@@ -91,8 +90,8 @@ def change_cells(drafts: dict[str, Draft], sites: Sites) -> list[str]:
         values = change.new_values
         if "azimuth_deg" in values:
             values["azimuth_deg"] %= 360
-        if "power_dbm" in values and sites.power_kind == "erp":
-            values["power_dbm"] += DIPOLE_DB
+        if "power_dbm" in values:
+            values["power_dbm"] += power_offset_db
         for name, own in chosen.items():
             drafts[name].sites = _changed(drafts[name].sites, own, values, change.id)
         count = counted(sum(own.sum() for own in chosen.values()), "cell")
@@ -183,7 +182,11 @@ def tiers_of(site: AddedSite, names: list[str]) -> tuple[str, ...]:
 
 
 def add_sites(
-    tiers: dict[str, TierSites], sites: Sites, projection: Projection, mast_m: float = 0
+    tiers: dict[str, TierSites],
+    sites: Sites,
+    projection: Projection,
+    mast_m: float = 0,
+    power_offset_db: float = 0,
 ) -> dict[str, TierSites]:
     """The tiers with the sites of `add` after their own. One within `mast_m` of a mast is on it."""
     if not sites.add:
@@ -193,7 +196,7 @@ def add_sites(
     for site in sites.add:
         names = tiers_of(site, list(tiers))
         try:
-            new = _placed(site, projection)
+            new = _placed(site, projection, power_offset_db)
         except InputError as error:
             raise InputError(f"sites.add: {site.id!r}: {error}") from None
         if site.id in taken:
@@ -216,7 +219,7 @@ def _require_room(tier: TierSites, new: TierSites, site_id: str, name: str) -> N
         )
 
 
-def _placed(site: AddedSite, projection: Projection) -> TierSites:
+def _placed(site: AddedSite, projection: Projection, power_offset_db: float) -> TierSites:
     if site.lon is None:
         km = projection.to_km(np.array([[site.x, site.y]]))
     elif is_plain(projection.crs):
@@ -228,7 +231,7 @@ def _placed(site: AddedSite, projection: Projection) -> TierSites:
     cells = Cells.at(
         np.zeros(count, int),
         azimuth_deg=azimuths,
-        power_dbm=np.full(count, site.power_dbm, float),
+        power_dbm=np.full(count, site.power_dbm, float) + power_offset_db,
         height_m=np.full(count, site.height_m, float),
         tilt_deg=np.full(count, site.tilt_deg, float),
         id=np.full(count, site.id, object),

@@ -269,7 +269,9 @@ def _core(
 
 
 def _with_users(layout: SiteLayout, sites: Sites, ground: Projection) -> SiteLayout:
-    file: dict[str, Any] = {"file": sites.users_file, "pair_order": sites.pair_order}
+    file: dict[str, Any] = {"file": sites.users_file}
+    if sites.pair_order == "lon-lat":  # the other order is the usual one
+        file["pair_order"] = sites.pair_order
     try:
         listed = read_sites(Sites(**file), ground.crs)
     except InputError:  # its columns may be named like the site file's

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
@@ -47,6 +48,7 @@ _NOT_DEGREES = (
 )
 _FARTHEST = 1e12  # of any coordinate
 _FINEST_KM_DECIMALS = 3  # nobody gives a mast's place in km to less than a metre
+_LEAST_SPACING_KM = 0.05
 
 
 @dataclass(frozen=True)
@@ -343,14 +345,20 @@ def _guessed_crs(points: Points, in_one_piece: bool, names: list[str], notes: li
         f"m, km, {DEGREES} for degrees, or another EPSG code."
     )
     notes.append(Note(text, crs=crs))
-    is_precise = (points != points.round(_FINEST_KM_DECIMALS)).any()
-    if crs == "km" and is_precise:
+    if crs == "km" and _too_fine_for_km(points):
         notes.append(
             f"The values of {' and '.join(names)} look like degrees: they are within the range of "
-            f"longitude and latitude, and finer than a metre if they are km. If they are degrees, "
-            f"give --crs {DEGREES}."
+            f"longitude and latitude, and very fine for km. If they are, give --crs {DEGREES}."
         )
     return crs
+
+
+def _too_fine_for_km(points: Points) -> bool:
+    if (points != points.round(_FINEST_KM_DECIMALS)).any():
+        return True
+    distinct = np.unique(points, axis=0)
+    to_next = KDTree(distinct).query(distinct, [2])[0]
+    return bool(np.median(to_next) < _LEAST_SPACING_KM)
 
 
 def _known_positions(points: Points, crs: str, notes: list[str]) -> np.ndarray:

@@ -138,7 +138,7 @@ def network_name(file: str) -> str:
 
 
 def _sites(survey: Survey) -> dict[str, Any]:
-    sites = survey.source.model_dump(exclude_none=True) | settled_keys(survey.warnings)
+    sites = settled_keys(survey.warnings) | survey.source.model_dump(exclude_none=True)
     return sites | {key: Path(sites[key]).resolve() for key in Sites.file_keys if key in sites}
 
 

@@ -79,7 +79,7 @@ class Survey(Result):
     masts: int | None = None
     carriers: list[Carrier] = field(default_factory=list)
     districts: list[str] = field(default_factory=list)
-    proposed: dict[str, list[str]] = field(default_factory=dict)
+    proposed: dict[str, str | list[str]] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict, repr=False, compare=False)
 
 
@@ -263,13 +263,14 @@ def _count_inside(stations: Points, coverage: Region, sites: Sites, notes: list[
     return int(inside.sum())
 
 
-def _unused(rows: SiteRows, notes: list[str]) -> dict[str, list[str]]:
+def _unused(rows: SiteRows, notes: list[str]) -> dict[str, str | list[str]]:
     """The proposed columns, by the key of `[sites]`, less those of the keys that are in use."""
     settled = settled_keys(notes)
-    keys = {
-        f"{key}_column": names for key, names in rows.proposed.items() if key not in rows.columns
+    return {
+        f"{key}_column": names if len(names) > 1 else names[0]
+        for key, names in rows.proposed.items()
+        if key not in rows.columns and f"{key}_column" not in settled
     }
-    return {key: names for key, names in keys.items() if key not in settled}
 
 
 def _coverage(km: Points, count: int, sites: Sites, notes: list[str]) -> Region | None:

@@ -1,7 +1,7 @@
 """Which rows of a site file belong to a tier, and which of them are one site."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,8 @@ CLOSE_M = 15  # about the scatter of the antennas on one roof
 def select(
     labels: np.ndarray,
     name: str,
-    wanted: tuple | None,
-    span: tuple | None,
+    wanted: Sequence[str] | None,
+    span: Sequence[float] | None,
     decimal: str | None,
     key: str = "site_labels",
 ) -> np.ndarray:

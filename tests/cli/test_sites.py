@@ -76,6 +76,9 @@ def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers):
         (["--boundary", "old.toml", "--out", "old.toml", "--force"], "a file of its own"),
         (["--demand-column", "n"], "needs demand_file"),
         (["--where-has", "Red"], "COLUMN=VALUE"),
+        (["--subscribers", "9"], "needs --out"),
+        (["--subscribers", "0", "--out", "new.toml"], "at least 1"),
+        (["--demand-mbps", "1", "--out", "new.toml"], "needs --subscribers"),
         (["--breaks", "1"], "--tier-column"),
         (["--tier-column", "site", "--out", "new.toml", "--map", "map.png"], "too many"),
     ],
@@ -103,7 +106,7 @@ def test_labels_stay_text(tmp_path, capsys):
     files = ["--map", tmp_path / "m.svg", "--out", tmp_path / "s.toml"]
     printed = call(capsys, "sites", tmp_path / "s.csv", "--tier-column", "kind", *files).out
     assert "[red]a" in printed and "\x1b[2J" not in printed
-    assert len(solve(load_scenario(tmp_path / "s.toml")).tiers) == 4
+    assert len(solve(load_scenario(tmp_path / "s.toml"), "max-power").tiers) == 4
 
 
 def test_cells_boundary_and_demand_reach_the_map_and_the_scenario(tmp_path, monkeypatch, capsys):
@@ -158,3 +161,98 @@ def test_the_starter_takes_bands_heights_and_radiated_powers_from_the_file(tmp_p
     assert {(t.path_loss, t.power_dbm, t.height_m) for t in scenario.tiers} == {("rma", 42, 39)}
     assert {tier.tilt_deg for tier in scenario.tiers} == {2}
     assert not any(key.endswith(("power_dbm", "height_m")) for key in scenario.assumed_keys)
+
+
+CASES = Path(__file__).parents[1] / "sites" / "cases"
+SHEET = [CASES / "engineering_sheet.csv", "--azimuth-column", "Azimuth"]
+
+
+@pytest.fixture
+def written(tmp_path, capsys):
+    """The scenario that `sites` writes, and what it says on standard error."""
+
+    def write(*arguments):
+        said = call(capsys, "sites", *arguments, "--out", tmp_path / "s.toml", "--force").err
+        return load_scenario(tmp_path / "s.toml"), said
+
+    return write
+
+
+def bands(scenario):
+    return [(tier.band, tier.carrier_ghz, tier.spectrum_mhz) for tier in scenario.tiers]
+
+
+def test_each_carrier_gets_a_tier_and_a_band(written):
+    columns = ["--frequency-column", "DL EARFCN", "--bandwidth-column", "Bandwidth (MHz)"]
+    tilts = ["--tilt-column", "Electrical Tilt", "--tilt-column", "Mechanical Tilt"]
+    scenario, said = written(*SHEET, *columns, *tilts)
+    assert bands(scenario) == [("806 MHz", 0.806, 10), ("1815 MHz", 1.815, 20)]
+    assert scenario.bandwidth_mhz == 30 and scenario.traffic is None
+    assert [len(cells) for cells in site_layout(scenario).cells.values()] == [21, 21]
+    assert not any(key.endswith(("hz", "tilt_deg")) for key in scenario.assumed_keys)
+    assert "Warning" not in said and "--subscribers N" in said
+
+
+@pytest.mark.parametrize(
+    ("setting", "widths"),
+    [
+        ("radio.fading=none", [20, 20]),
+        ("tiers.L1800.spectrum_mhz=15", [15, 20]),
+        ("bandwidth_mhz=20", [10, 10]),
+    ],
+)
+def test_a_tier_column_of_bands_gives_their_carriers(written, setting, widths):
+    file = CASES / "two_bands_same_masts.csv"
+    scenario, _ = written(file, "--tier-column", "band", "--set", setting)
+    assert bands(scenario) == [("L1800", 1.8, widths[0]), ("L2100", 2.1, widths[1])]
+    assert "tiers.L2100.spectrum_mhz" in scenario.assumed_keys
+
+
+def test_classes_on_one_carrier_share_its_band(written, tmp_path):
+    rows = ["0,0,macro,L800", "0,0,macro,L1800", "2,0,macro,L800", "0,2,small,L1800"]
+    (tmp_path / "s.csv").write_text("\n".join(["x_km,y_km,class,band", *rows]))
+    scenario, _ = written(tmp_path / "s.csv", "--tier-column=class", "--frequency-column=band")
+    assert scenario.names == ("macro L800", "macro L1800", "small")
+    assert scenario.bands.of_tier.tolist() == [0, 1, 1] and scenario.bandwidth_mhz == 30
+    assert [len(own) for own in site_layout(scenario).stations.values()] == [2, 1, 1]
+
+
+def test_subscribers_are_spread_over_the_area_with_their_traffic(written):
+    scenario, said = written(*SHEET, "--subscribers", 5000)
+    assert scenario.user_density_per_km2 * site_layout(scenario).area_km2 == pytest.approx(5000)
+    assert "traffic.demand_mbps" in scenario.assumed_keys and "hetgame run" in said
+    assert "user_density_per_km2" not in scenario.assumed_keys
+    scenario, _ = written(*SHEET, "--subscribers", 5000, "--demand-mbps", 0.3, "--name", "Quay")
+    assert (scenario.name, scenario.traffic.demand_mbps) == ("Quay", 0.3)
+    assert "traffic.demand_mbps" not in scenario.assumed_keys
+
+
+def test_what_was_guessed_is_a_note_and_is_written_down(written, tmp_path):
+    rows = [f'Süd,"{at}",30,100,1300' for at in ("50.0, 10.0", "50.02, 10.0", "50.0, 10.02")]
+    file = tmp_path / "north_quay.csv"
+    file.write_text("\n".join(["kind,position,h,EIRP W,f", *rows]), encoding="cp1252")
+    (tmp_path / "people.csv").write_text("lon,lat,residents\n10.005,50.005,9\n")
+    columns = ["--height-column", "h", "--power-column", "EIRP W", "--frequency-column", "f"]
+    scenario, said = written(file, *columns, "--demand", tmp_path / "people.csv")
+    guessed = {
+        "encoding": "cp1252",
+        "pair_order": "lat-lon",
+        "crs": "EPSG:4326",
+        "height_unit": "m",
+        "power_kind": "eirp",
+        "frequency_unit": "EARFCN",
+        "demand_column": "residents",
+    }
+    assert "Warning" not in said and all(f"(sites.{key})" in said for key in guessed)
+    assert guessed.items() <= scenario.sites.tables().items()
+    assert site_layout(scenario).notes == () and scenario.name == "North Quay"
+
+
+def test_the_examples_have_two_carriers_and_districts(written):
+    town = ["--boundary", SYNTHETIC.with_name("synthetic_districts.geojson")]
+    sheet = SYNTHETIC.with_name("synthetic_cells.csv")
+    scenario, said = written(sheet, "--frequency-column", "earfcn", *town)
+    layout = site_layout(scenario)
+    assert [len(own) for own in layout.stations.values()] == [16, 12] and "Warning" not in said
+    assert len(layout.districts) == 5
+    assert layout.districts.areas_km2.sum() == pytest.approx(layout.area_km2, 1e-4)

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from hetgame import Sites, load_scenario, survey_sites
@@ -31,3 +33,20 @@ def layout(write):
         return site_layout(load_scenario("paper", {"tiers": tiers, "sites": sites}))
 
     return read
+
+
+@pytest.fixture
+def case():
+    """The content of a small made-up file that a real program wrote."""
+    return lambda name: (Path(__file__).parent / "cases" / name).read_bytes()
+
+
+@pytest.fixture
+def three_masts():
+    """A table of three masts, each with the same rows of these further columns."""
+
+    def table(names, *rows):
+        lines = [f"{at};{row}" for at in ("A;0;0", "B;0;1", "C;1;0") for row in rows]
+        return "\n".join([f"site;x_km;y_km;{names}", *lines])
+
+    return table

@@ -103,3 +103,30 @@ def test_bounds_across_the_antimeridian(survey, bounds):
 
 def test_a_crs_of_other_columns_is_not_applied_to_degrees(survey):
     assert survey("Surveyed in EPSG:2056\nx,y\n8.5,47.3\n8.6,47.4\n").crs == "EPSG:4326"
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "{'lon': -30.5, 'lat': 40.25}",
+        "{'latitude': '40.25', 'longitude': '-30.5'}",
+        "LatLng(lat=40.25, lng=-30.5)",
+        "{'type': 'Point', 'coordinates': (-30.5, 40.25)}",
+        "('40.25', '-30.5')",
+    ],
+)
+def test_a_position_as_python_prints_it(survey, cell):
+    assert survey(f'site,location\nA,"{cell}"\n').bounds[:2] == (-30.5, 40.25)
+
+
+def test_the_order_of_a_pair_can_be_given(survey):
+    table = 'site,coordinates\nA,"-30.5, 40.25"\n'
+    assert "--pair-order lon-lat" in survey(table).warnings[0]
+    assert survey(table, pair_order="lon-lat").bounds[:2] == (-30.5, 40.25)
+    assert survey(table.replace("-30", "139")).bounds[:2] == (139.5, 40.25)  # no latitude
+
+
+def test_kilometres_that_look_like_degrees_are_doubted(survey):
+    assert "look like degrees" in survey("x,y\n-0.19686,5.61771\n-1.7552,9.40385\n").warnings[1]
+    assert "look like degrees" in survey("x,y\n0.2,5.6\n0.21,5.61\n4,0.4\n").warnings[1]
+    assert len(survey("x,y\n0.2,5.6\n1.75,0.4\n").warnings) == 1

@@ -14,6 +14,7 @@ _SURE = re.compile(
     r".*(operat[oe]u?r|operador|betreiber|licen[sc]ee|licen[sc]e ?holder|exploitant|"
     r"\bmno|\bmnc|\bplmn|\btelco|gestore|prestadora|vergunninghouder).*|carrier( name)?"
 )
+_SURE_IN_OTHER_SCRIPTS = re.compile("оператор|运营商|運營商|業者|통신사", re.IGNORECASE)
 _LIKELY = re.compile(
     r".*(provider|company|entidad|entity|empresa|anbieter|unternehmen|firma|societ[ea]|titula|"
     r"inhaber|owner|brand|organi[sz]ation|client|netwerk).*|network( name)?|netz|red|rede"
@@ -32,7 +33,7 @@ _MOST_SHOWN = 6
 
 
 def _is_sure(name: str) -> bool:
-    return bool(_SURE.fullmatch(words(name))) or words(name) == "net"
+    return bool(_SURE.fullmatch(words(name)) or _SURE_IN_OTHER_SCRIPTS.search(name))
 
 
 def operator_columns(header: list[str], sample: Sample) -> list[int]:
@@ -42,7 +43,7 @@ def operator_columns(header: list[str], sample: Sample) -> list[int]:
     [2]
     """
     names = {i: words(name) for i, name in enumerate(header) if not _OTHER.fullmatch(words(name))}
-    found = [i for i, name in names.items() if _SURE.fullmatch(name)]
+    found = [i for i in names if _is_sure(header[i])]
     if "mcc" in names.values():  # as in OpenCelliD
         found += [i for i, name in names.items() if name == "net"]
     if not found:
@@ -71,7 +72,8 @@ def operator_notes(candidates: list[Column], filtered: set[int]) -> Iterator[str
             counts.update(dict.fromkeys(filter(None, parts), count))
             if len(parts) > 1:
                 option = "where-has"
-        if len(counts) < 2 or (len(counts) > _MOST_OPERATORS and not _is_sure(name)):
+        are_landlords = len(counts) > _MOST_OPERATORS and not (_is_sure(name) or name == "net")
+        if len(counts) < 2 or are_landlords:
             continue
         may_be_a_band = words(name) in ("carrier", "network", "netz", "red", "rede")
         if may_be_a_band and re.match(r"\D?\d|gsm|umts|lte", min(counts), re.IGNORECASE):

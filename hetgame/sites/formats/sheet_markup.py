@@ -15,7 +15,7 @@ from hetgame.errors import InputError
 from hetgame.sites.formats.header import Merged
 
 MOST_CELLS = 30_000_000
-_MOST_SPACES = 10**8  # an .ods file gives runs of spaces by their length
+_MOST_CHARACTERS = 10**9  # in an .ods file, once its repeats are written out
 _BLOCK_BYTES = 2**22
 _LONGEST_TAG = 256
 _LETTERS = 26
@@ -29,31 +29,41 @@ _PLACE = re.compile(rb"""\sr=["']([A-Z]{0,3})(\d{1,9})["']""")
 
 @dataclass
 class Markup:
-    """A sheet's `hidden` rows, `errors` as (row, column), and `merged` ranges, all from 0."""
+    """A sheet's `hidden` rows, `errors` as (row, column), and `merged` ranges, all from 0.
+
+    `reach` counts its cells out to the farthest filled one.
+    """
 
     hidden: set[int] = field(default_factory=set)
     errors: set[tuple[int, int]] = field(default_factory=set)
     merged: Merged = field(default_factory=list)
+    reach: int = 0
+
+    def reaches(self, columns: int, rows: int) -> None:
+        """Refuse a sheet that is too large to be held whole."""
+        self.reach = columns * rows
+        if self.reach > MOST_CELLS:
+            raise InputError(
+                f"a sheet reaches column {_letters(columns)} and row {rows:,}, and the limit is "
+                f"{MOST_CELLS:,} cells; delete any stray cell, or save the table as CSV"
+            )
 
 
 def read_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
-    """Each sheet's markup, by name. A sheet that would exhaust the memory is refused."""
+    """Each sheet's markup, by name. A workbook that would exhaust the memory is refused."""
     try:
         if "content.xml" in archive.namelist():
-            return _OpenDocument(archive).sheets
-        by_member = {name: _excel_sheet(archive, name) for name in archive.namelist()}
-        return {name: by_member.get(member, Markup()) for name, member in _excel_members(archive)}
+            sheets = _OpenDocument(archive).sheets
+        else:
+            found = {member: _excel_sheet(archive, member) for member in archive.namelist()}
+            sheets = {name: found.get(member, Markup()) for name, member in _excel_members(archive)}
     except (expat.ExpatError, LookupError, UnicodeError) as error:
         raise InputError(f"this workbook is damaged ({str(error)[:100]!r})") from None
-
-
-def _require_reach(columns: int, rows: int) -> None:
-    """A sheet is held whole, out to its farthest filled cell."""
-    if columns * rows > MOST_CELLS:
+    if sum(sheet.reach for sheet in sheets.values()) > MOST_CELLS:
         raise InputError(
-            f"a sheet reaches column {_letters(columns)} and row {rows:,}, and the limit is "
-            f"{MOST_CELLS:,} cells; delete any stray cell, or save the table as CSV"
+            f"together its sheets reach over {MOST_CELLS:,} cells, the limit; save the table as CSV"
         )
+    return sheets
 
 
 def _letters(column: int) -> str:
@@ -96,7 +106,7 @@ def _excel_sheet(archive: zipfile.ZipFile, member: str) -> Markup:
         if cells:
             last_column = max(last_column, *map(_column, {letters for letters, _ in cells}))
             last_row = max(last_row, *(int(row) for _, row in cells))
-            _require_reach(last_column, last_row)
+            markup.reaches(last_column, last_row)
         markup.hidden.update(row for row, _ in _places(_HIDDEN_ROW, block))
         markup.errors.update(_places(_ERROR_CELL, block))
     return markup
@@ -144,10 +154,12 @@ class _OpenDocument:
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.sheets: dict[str, Markup] = {}
-        self.spaces = 0
+        self.characters = 0
+        self.copies = 1  # of the current cell
         self._start_sheet(Markup())
         parser = _parser()
         parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = lambda text: self._text(len(text.strip()))
         with archive.open("content.xml") as content:
             parser.ParseFile(content)
 
@@ -171,17 +183,23 @@ class _OpenDocument:
         elif tag in ("table-cell", "covered-table-cell"):
             self._cell(attributes)
         elif tag == "s":
-            self.spaces += _count(attributes, "c")
-            if self.spaces > _MOST_SPACES:
-                raise InputError(f"its text holds over {_MOST_SPACES:,} spaces, the limit")
+            self._text(_count(attributes, "c"))  # a run of spaces
+
+    def _text(self, length: int) -> None:
+        self.characters += length * self.copies
+        if self.characters > _MOST_CHARACTERS:
+            raise InputError(f"its cells hold over {_MOST_CHARACTERS:,} characters, the limit")
 
     def _cell(self, attributes: dict[str, str]) -> None:
         column = self.columns_passed
-        self.columns_passed += _count(attributes, "number-columns-repeated")
+        repeats = _count(attributes, "number-columns-repeated")
+        self.columns_passed += repeats
+        self.copies = repeats * (self.rows.stop - self.rows.start)
         if not any(name.endswith(("value", "value-type", "formula")) for name in attributes):
             return
         self.last_column = max(self.last_column, self.columns_passed)
-        _require_reach(self.last_column, self.rows.stop)
+        self.markup.reaches(self.last_column, self.rows.stop)
+        self._text(len(attributes.get("string-value", "")))
         if self.is_hidden:
             self.markup.hidden.update(self.rows)
         if attributes.get("value-type") == "error":
