@@ -92,7 +92,8 @@ def propose(header: list[str], sample: Sample, points: Points) -> dict[str, list
         for group in named_columns(header, key):
             fit = [i for i in group if _fits(key, header[i], [row[i] for row in sample], points)]
             if fit:
-                proposed[key] = fit if key == "tilt" else fit[:1]
+                blank = [i for i in group if not any(row[i].strip() for row in sample)]
+                proposed[key] = sorted(fit + blank) if key == "tilt" else fit[:1]
                 break
     sectors = len(siblings(header, proposed["azimuth"][0])) if "azimuth" in proposed else 1
     for key in {"azimuth", "height", "power", "gain", "beamwidth"} & set(proposed):
