@@ -2,8 +2,10 @@
 from .design import Design as Design
 from .design import solve as solve
 from .errors import InputError as InputError
+from .evaluate import Capacity as Capacity
 from .evaluate import Comparison as Comparison
 from .evaluate import Simulation as Simulation
+from .evaluate import capacity as capacity
 from .evaluate import compare as compare
 from .evaluate import simulate as simulate
 from .evaluate import snapshot as snapshot

@@ -90,6 +90,9 @@ OBJECTIVE = _named(
     belongs_to="method")
 SEED = Option("seed", int, DEFAULT_SEED, "The same seed gives the same result.", minimum=0)
 DROPS = Option("drops", int, 100, "How many random drops to simulate.", minimum=1)
+TARGET_MBPS: Option[float | None] = Option(
+    "target_mbps", float, None, "The rate in Mbit/s that a user should get.")
+SHARE = Option("share", float, 0.95, "The share of the admitted users who must get the target.")
 
 GAME = _part("game", "The payoff: {}.")
 DYNAMICS = _part("dynamics", "How users revise: {}.")

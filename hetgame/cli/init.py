@@ -31,7 +31,7 @@ def command(
             "--from",
             metavar="NAME",
             rich_help_panel=help_pages.SCENARIO,
-            help="The built-in: paper, urban, 3gpp-uma or 3gpp-umi.",
+            help="The built-in: paper, urban, urban-traffic, 3gpp-uma or 3gpp-umi.",
         ),
     ] = "paper",
     force: Annotated[bool, options.output("Replace an existing file.", "--force")] = False,

@@ -21,11 +21,14 @@ _MANY_LEFT_OUT = 0.05  # of the users, unserved or refused
 _MANY_STARVED = 0.25  # of the users
 _STARVED = 0.1  # of the mean rate
 
+SAME_DROPS = "Stations and users all come from files, so every drop is the same: no interval."
+ONE_DROP = "A confidence interval needs at least two drops with users in them."
+
 
 def cautions(simulation: "Simulation") -> Iterator[str]:
     """The warnings of a simulation, after those of its design."""
     yield from _on_the_interval(simulation)
-    yield from _on_the_area(simulation.design)
+    yield from on_the_area(simulation.design)
     yield from _on_the_load_aware_rate(simulation)
     yield from _on_traffic(simulation)
     yield from _on_starved_users(simulation)
@@ -39,14 +42,15 @@ def _margin(simulation: "Simulation") -> float:
 def _on_the_interval(simulation: "Simulation") -> Iterator[str]:
     mean, margin = simulation.mean_rate_mbps, _margin(simulation)
     if simulation.design.scenario.identical_drops:
-        yield "Stations and users all come from files, so every drop is the same: no interval."
+        yield SAME_DROPS
     elif math.isnan(margin):
-        yield "A confidence interval needs at least two drops with users in them."
+        yield ONE_DROP
     elif margin > _WIDE_INTERVAL * mean:
         yield f"The mean rate is known only to ±{margin / mean:.0%}. More drops would narrow that."
 
 
-def _on_the_area(design: Design) -> Iterator[str]:
+def on_the_area(design: Design) -> Iterator[str]:
+    """The tiers of which a drop holds too few stations."""
     scenario = design.scenario
     if scenario.sites is not None:
         return
@@ -73,8 +77,7 @@ def _on_the_load_aware_rate(simulation: "Simulation") -> Iterator[str]:
 
 
 def _on_traffic(simulation: "Simulation") -> Iterator[str]:
-    if simulation.unsettled_drops:
-        yield f"{UNSETTLED} That was so in {counted(simulation.unsettled_drops, 'drop')}."
+    yield from on_unsettled_drops(simulation.unsettled_drops)
     if simulation.overloaded_cells > 0:
         yield (
             f"On average {figure(simulation.overloaded_cells)} of a drop's cells are overloaded "
@@ -82,11 +85,21 @@ def _on_traffic(simulation: "Simulation") -> Iterator[str]:
             f"{percent(simulation.uncarried_share)} of the demand is not carried. A snapshot shows "
             "which cells, and capacity finds the demand that fits."
         )
-    if simulation.refused_share >= _MANY_LEFT_OUT:
+    yield from on_refusals(simulation.refused_share, "the rates leave")
+
+
+def on_unsettled_drops(drops: int) -> Iterator[str]:
+    """That the utilisations of some drops did not settle."""
+    if drops:
+        yield f"{UNSETTLED} That was so in {counted(drops, 'drop')}."
+
+
+def on_refusals(share: float, what_leaves: str) -> Iterator[str]:
+    """That many users are refused, and what leaves them out."""
+    if share >= _MANY_LEFT_OUT:
         yield (
-            f"{percent(simulation.refused_share)} of users are refused for too low a peak rate, "
-            "and the rates leave them out. Lower traffic.min_peak_mbps to see what serving them "
-            "costs."
+            f"{percent(share)} of users are refused for too low a peak rate, and {what_leaves} "
+            "them out. Lower traffic.min_peak_mbps to see what serving them costs."
         )
 
 

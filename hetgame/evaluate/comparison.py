@@ -8,11 +8,10 @@ from hetgame.design import Design
 from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import require_positive
 from hetgame.evaluate.differences import BATCHES, Change, change
-from hetgame.evaluate.lineup import BASELINE, Lineup, labelled, merged_warnings
+from hetgame.evaluate.lineup import BASELINE, Lineup, default_method, labelled, merged_warnings
 from hetgame.evaluate.monte_carlo import run_drops, thread_count
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
-from hetgame.options import METHOD
 from hetgame.results import DEFAULT_SEED, Progress, Result
 
 
@@ -101,7 +100,7 @@ def compare(
             )
         )
 
-    main = _default_method(placements) if methods is None else list(wanted)[-1]
+    main = default_method(placements) if methods is None else list(wanted)[-1]
     if not all((name, main) in keys for name in placements):
         main = BASELINE
     own_warnings = merged_warnings(dict(zip(keys, (row.warnings for row in rows), strict=True)))
@@ -116,9 +115,3 @@ def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str |
             names.append("fixed")
         names.append(placement.choice("method"))
     return {name: name for name in names}
-
-
-def _default_method(placements: Mapping[str, radio.Placement]) -> str:
-    """That of the last scenario that states one."""
-    stated = [placement.defaults.method for placement in placements.values()]
-    return next(filter(None, reversed(stated)), METHOD.default)

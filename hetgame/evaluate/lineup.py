@@ -6,7 +6,7 @@ from dataclasses import replace
 from hetgame import radio
 from hetgame.design import Design, design_on, solve
 from hetgame.errors import InputError, require_choice
-from hetgame.options import OBJECTIVE
+from hetgame.options import METHOD, OBJECTIVE
 from hetgame.records import METHODS, readers
 from hetgame.results import Progress
 
@@ -81,11 +81,19 @@ def _part(progress: Progress | None, parts: int, index: int) -> Progress | None:
     return lambda done, total: progress(index * total + done, parts * total)
 
 
-def labelled(methods: Sequence[str | Design]) -> dict[str, str | Design]:
-    """Max power and the methods by label. A design's is its method, numbered if need be."""
+def default_method(placements: Mapping[str, radio.Placement]) -> str:
+    """That of the last scenario that states one."""
+    stated = [placement.defaults.method for placement in placements.values()]
+    return next(filter(None, reversed(stated)), METHOD.default)
+
+
+def labelled(
+    methods: Sequence[str | Design], *, with_baseline: bool = True
+) -> dict[str, str | Design]:
+    """The methods by label, after max power. A design's is its method, numbered if need be."""
     listed = [methods] if isinstance(methods, str | Design) else list(methods)
     names = {require_choice("methods", m, METHODS) for m in listed if not isinstance(m, Design)}
-    found: dict[str, str | Design] = {BASELINE: BASELINE}
+    found: dict[str, str | Design] = {BASELINE: BASELINE} if with_baseline else {}
     for method in listed:
         if not isinstance(method, Design):
             found[method] = method

@@ -71,6 +71,12 @@ class Placement(Scenario):
         """The same stations, with more or fewer users."""
         return self._after({"user_density_per_km2": per_km2}, self.layout)
 
+    def with_traffic(self) -> "Placement":
+        """The same network with `[traffic]`. If it had none, each user offers 1 Mbit/s."""
+        if self.traffic is not None:
+            return self
+        return self._after({"traffic": {"demand_mbps": 1.0}}, self.layout)
+
     def with_failure(self, tier: str, share: float, seed: int) -> "Placement":
         """The network once a `share` of a tier's stations has failed.
 

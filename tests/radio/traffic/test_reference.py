@@ -74,3 +74,12 @@ def test_coverage_among_equally_busy_poisson_cells_meets_the_closed_form():
     for utilisation, expected in zip(case["utilisation"], case["coverage"], strict=True):
         coverage = coupling.interferers.coverage(np.full(links.cell_count, float(utilisation)))
         assert coverage.mean() == pytest.approx(expected, abs=0.006)
+
+
+@pytest.mark.parametrize("network", REFERENCE["networks"], ids=lambda network: network["name"])
+def test_the_capacity_of_a_reference_network_is_near_that_of_its_events(network, tmp_path):
+    case = network["capacity"]
+    scenario = written(network, tmp_path, 1)
+    found = hetgame.capacity(scenario, case["target_mbps"], method="max-power", drops=1)
+    assert found.demand_mbps == pytest.approx(case["demand_mbps"], rel=0.06)
+    assert found.demand_mbps == pytest.approx(case["model_lumped"]["demand_mbps"], rel=0.01)
