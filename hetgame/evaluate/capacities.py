@@ -254,7 +254,7 @@ def _row(held: LoadedDrops, row: int, search: DemandSearch, name: str, design: D
 def _with_gains(
     rows: list[Capacity], searches: list[DemandSearch], keys: list[Key]
 ) -> list[Capacity]:
-    """A later scenario is set against the first under its method, and a method against the first."""
+    """A scenario is set against the first under its method, and a method against the first."""
     first_name, first_label = keys[0]
     paired = rows[:1]
     for row, search, (name, label) in zip(rows[1:], searches[1:], keys[1:], strict=True):
