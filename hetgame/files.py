@@ -117,7 +117,7 @@ def text_lines(
 def read_whole(stream: IO[bytes], most_mb: int = LARGEST_TEXT_MB) -> bytes:
     """All of a stream, which is left as soon as it passes the limit."""
     whole = io.BytesIO()
-    while block := stream.read(2**20):
+    for block in iter(partial(stream.read, 2**20), b""):
         whole.write(block)
         require_size(whole.tell(), most_mb)
     return whole.getvalue()

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from hetgame.files import visible
 from hetgame.report.text import Section, Table
+from hetgame.results import Note
 
 # By name, since importing every kind of result would load Mesa just to show a design.
 _SECTIONS = {
@@ -46,15 +47,18 @@ def _section_of(result: object) -> Section | None:
     return None
 
 
+def _warning_html(message: str) -> str:
+    if isinstance(message, Note):
+        return _element("p", f"Note: {message}")
+    return _element("p", f"Warning: {message}", f' style="{_WARNING_STYLE}"')
+
+
 def notebook_html(result: object) -> str | None:
     """What the terminal shows of a result, with its warnings. None for a part of a result."""
     section = _section_of(result)
     if section is None:
         return None
-    warnings = (
-        _element("p", f"Warning: {warning}", f' style="{_WARNING_STYLE}"')
-        for warning in getattr(result, "warnings", ())
-    )
+    warnings = map(_warning_html, getattr(result, "warnings", ()))
     body = "\n".join([_element("h4", section.title), parts_html(section.parts), *warnings])
     # These classes stop Jupyter from setting the text between two dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'

@@ -21,6 +21,7 @@ _WORDS = {
     "path_loss_at_1km_db": "Path loss at 1 km",
     "path_loss_exponent": "Path-loss exponent",
     "predicted_mean_rate_mbps": "Mean rate by formula",
+    "rate": "Rate rule",
     "rate_geometric_mean_mbps": "Geometric mean rate",
     "rate_median_mbps": "Median rate",
     "rate_p5_mbps": "5th percentile rate",

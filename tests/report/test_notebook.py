@@ -8,6 +8,7 @@ import pytest
 from IPython.core.formatters import DisplayFormatter
 
 import hetgame
+from hetgame.results import Note
 
 NAME = "<i>$a & b$"
 
@@ -26,7 +27,8 @@ def shown(result):
     assert "tex2jax_ignore" in page.get("class")
     assert result.warnings
     sentences = [p.text for p in page.iter("p")]
-    assert all(f"Warning: {warning}" in sentences for warning in result.warnings)
+    for message in result.warnings:
+        assert f"{'Note' if isinstance(message, Note) else 'Warning'}: {message}" in sentences
     return [cell.text for cell in page.iter("td")]
 
 
