@@ -123,6 +123,7 @@ class Table:
                     f"{path}: line {number} is from a different sweep: the scenario, its files, "
                     f"the grid, an option or a part of your own differs. {_ADVICE}"
                 )
+            fault: str | None
             if len(cells) != len(header):
                 fault = f"it has {counted(len(cells), 'cell')}, and the header {len(header)}"
             else:
