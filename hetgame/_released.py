@@ -106,6 +106,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "radio.sites.tiers": "sites.tiers",
     "radio.sites.area:Boundary": "sites.boundary",
     "radio.sites.reader:ATTRIBUTES": "sites.columns.column:KEYS",
+    "radio.sites.reader:filled_rows": "sites.table",
     "sites.area:Boundary": "sites.boundary",
     "sites.attributes:likely_columns": "sites.columns.proposals",
     "sites.attributes:row_attributes": "_released",
@@ -113,6 +114,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "sites.changes:tier_of": "_released",
     "sites.formats.gis": "sites.formats.raster",
     "sites.reader:ATTRIBUTES": "sites.columns.column:KEYS",
+    "sites.reader:filled_rows": "sites.table",
 }
 
 

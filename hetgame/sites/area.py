@@ -102,7 +102,12 @@ def scatter(rng: np.random.Generator, triangles: np.ndarray, means: np.ndarray) 
 
 
 def polygons_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The plain polygons within any shapes, and the index of the shape that each is from."""
+    """The plain polygons within any shapes, and the index of the shape that each is from.
+
+    >>> two = shapely.box(0, 0, 1, 1) | shapely.box(2, 0, 3, 1)
+    >>> polygons_of(np.array([shapely.Point(0, 0), two]))[1]
+    array([1, 1])
+    """
     index = np.arange(len(shapes))
     while (shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON).any():
         shapes, within = shapely.get_parts(shapes, return_index=True)
@@ -124,7 +129,11 @@ def triangulate(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def triangle_areas(triangles: np.ndarray) -> np.ndarray:
-    """The areas of (n, 3, 2) triangles."""
+    """The areas of (n, 3, 2) triangles.
+
+    >>> triangle_areas(np.array([[(0, 0), (2, 0), (0, 1)]]))
+    array([1.])
+    """
     return np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
 
 

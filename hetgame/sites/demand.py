@@ -86,7 +86,15 @@ def weight_columns(header: list[str]) -> list[str]:
 def read_demand(
     sites: Sites, ground: Projection, area: shapely.Geometry
 ) -> tuple[Demand, list[str]]:
-    """The part of the demand file that lies in the area."""
+    """The part of the demand file that lies in the area.
+
+    >>> from pathlib import Path
+    >>> _ = Path("people.csv").write_text("x_km,y_km,people\\n1,1,30\\n9,9,5\\n")
+    >>> sites = Sites(file="masts.csv", demand_file="people.csv")
+    >>> ground = Projection("km", np.zeros(2), "km")
+    >>> read_demand(sites, ground, shapely.box(0, 0, 4, 4))[0].weights.sum().round().item()
+    30.0
+    """
     with reading("demand"), opened(str(sites.demand_file), sites.demand_encoding) as source:
         raster = raster_in(source)
         if raster:

@@ -94,7 +94,12 @@ def conditions(
     where: Mapping[str, tuple[str, ...]] | None,
     where_has: Mapping[str, tuple[str, ...]] | None = None,
 ) -> list[Condition]:
-    """A row is kept if all of these hold."""
+    """A row is kept if all of these hold.
+
+    >>> (red,) = conditions(Table(["operator"], iter([])), {"operator": ("Red",)})
+    >>> [red.verdict([cell]) for cell in ("Red", "Red, Blue", "Blue")] == [IN, LISTED, OUT]
+    True
+    """
     return [
         Condition(table, name, values, in_lists)
         for in_lists, given in ((False, where), (True, where_has))

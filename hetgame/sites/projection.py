@@ -31,7 +31,11 @@ def in_degrees(crs: str) -> bool:
 
 
 def is_plain(crs: str) -> bool:
-    """Whether coordinates are plain metres or kilometres, with no place on the Earth."""
+    """Whether coordinates are plain metres or kilometres, with no place on the Earth.
+
+    >>> is_plain("km"), is_plain("EPSG:27700")
+    (True, False)
+    """
     return crs in _PER_KM
 
 

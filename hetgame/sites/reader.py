@@ -1,8 +1,5 @@
 """From a file to filtered positions and columns, with an account of every row left out."""
 
-import math
-from array import array
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -17,36 +14,21 @@ from hetgame.sites.columns.column import KEYS, Column
 from hetgame.sites.columns.operators import operator_columns, operator_notes
 from hetgame.sites.columns.proposals import named_columns, propose
 from hetgame.sites.columns.sectors import Columns, one_row_per_cell
-from hetgame.sites.coordinates import DEGREES, Points, comma_doubt, shape_in
-from hetgame.sites.filters import IN, LISTED, OUT, Condition, conditions
+from hetgame.sites.coordinates import DEGREES, Points, comma_doubt
+from hetgame.sites.filters import conditions
 from hetgame.sites.formats import opened, read_table
 from hetgame.sites.formats.encoding import encoding_notes
 from hetgame.sites.position import Position, find_position
 from hetgame.sites.projection import Projection, guess_crs, in_degrees
+from hetgame.sites.scan import UNKNOWN, Skipped, nothing_left, scan
 from hetgame.sites.table import (
-    MOST_ROWS,
     Sample,
     Table,
     Wanted,
-    clean,
-    filled_rows,
     name_for,
     sampled,
 )
 
-_UNREADABLE = "no readable position"
-_CONTINUED = (
-    "no readable position. If such rows go on from the one above, as merged cells do when saved "
-    "as CSV, fill their positions in, or give the workbook"
-)
-_UNKNOWN = "0, 0 stands for an unknown position"
-_OUTLINE = "a polygon or a line, not a point"
-_OTHER_CRS = "it states another CRS than the first row"
-_NOT_DEGREES = (
-    "out of range for longitude and latitude. Metres need their own --crs (sites.crs), and swapped "
-    "columns --x-column and --y-column"
-)
-_FARTHEST = 1e12  # of any coordinate
 _FINEST_KM_DECIMALS = 3  # nobody gives a mast's place in km to less than a metre
 _LEAST_SPACING_KM = 0.05
 
@@ -111,37 +93,6 @@ def _named(sites: Sites) -> dict[str, tuple[str, ...]]:
     return {key: names for key, names in given.items() if names}
 
 
-class _Skipped(Counter[str]):
-    """Rows that were skipped, by reason, and the first of each."""
-
-    def __init__(self, table: Table, position: Position, azimuth: int | None) -> None:
-        super().__init__()
-        self.table = table
-        self.columns = position.columns
-        self.azimuth = azimuth
-        self.places: dict[str, str] = {}
-
-    def add(self, reason: str, line: int, row: list[str]) -> None:
-        is_blank = not any(row[i] for i in self.columns)
-        if reason == _UNREADABLE:
-            shape = self.table.outlines.get(line) or shape_in(row[self.columns[0]])
-            has_azimuth = self.azimuth is not None and row[self.azimuth]
-            if shape and "Point" not in shape.geom_type:
-                reason = _OUTLINE
-            elif is_blank and has_azimuth and self.table.unit == "line":
-                reason = _CONTINUED
-        self[reason] += 1
-        if reason not in self.places:
-            self.places[reason] = f"{self.table.unit} {line}"
-            if not is_blank:
-                self.places[reason] += f" ({', '.join(repr(row[i][:40]) for i in self.columns)})"
-
-    def notes(self) -> Iterator[str]:
-        unit = "feature" if self.table.has_geometry else "row"
-        for reason, count in self.items():
-            yield f"Skipped {counted(count, unit)}, first at {self.places[reason]}: {reason}."
-
-
 def read_points(
     table: Table,
     sites: Sites,
@@ -153,6 +104,10 @@ def read_points(
 
     For a file that is to lie on the sites, `ground` is theirs. `degree_bounds` are the bounds if
     the file turns out to be in degrees.
+
+    >>> table = Table(["lon", "lat"], enumerate([["10", "50"], ["?", "50"]], 2))
+    >>> read_points(table, Sites(file="masts.csv")).notes
+    ["Skipped 1 row, first at line 3 ('?', '50'): no readable position."]
     """
     sample = sampled(table)
     position = find_position(table, sample, sites, ground)
@@ -164,15 +119,15 @@ def read_points(
     named = {key: list(map(table.column, names)) for key, names in _named(sites).items()}
     hinting = {} if ground else _hinting_columns(table.header, sample, named)
     places = {place for some in (*named.values(), *hinting.values()) for place in some}
-    skipped = _Skipped(table, position, named["azimuth"][0] if "azimuth" in named else None)
-    points, cells, filtered = _scan(table, position, crs, sites, where, places, skipped)
+    skipped = Skipped(table, position, named["azimuth"][0] if "azimuth" in named else None)
+    points, cells, filtered = scan(table, position, crs, sites, where, places, skipped)
 
     notes = [*table.notes, *position.notes, *skipped.notes()]
     notes += [doubt for condition in where for doubt in condition.doubts()]
     if not len(points) and ground and filtered:
         raise InputError("none of its points is near the sites; check the order of its coordinates")
     if not len(points):
-        raise InputError(_nothing_left(sites, skipped, filtered, notes))
+        raise InputError(nothing_left(sites, skipped, filtered, notes))
     count = len(points) + skipped.total() + table.malformed.count
     names = [table.header[i] for i in position.columns]
     if ground:
@@ -252,92 +207,6 @@ def _hinting_columns(
     return hinting
 
 
-def _scan(
-    table: Table,
-    position: Position,
-    crs: str | None,
-    sites: Sites,
-    where: list[Condition],
-    places: set[int],
-    skipped: _Skipped,
-) -> tuple[Points, dict[int, np.ndarray], int]:
-    """The one pass over all rows: the points and cells kept, and how many were filtered out."""
-    west, south, east, north = sites.bounds or (-math.inf, -math.inf, math.inf, math.inf)
-    degrees = crs is not None and in_degrees(crs)
-    if east < west:
-        east += 360
-    wraps = (degrees or crs is None) and sites.bounds and (west < -180 or 180 < east <= 540)
-    read = position.read
-    crs_of = None if sites.crs else position.crs_of
-    kept = array("d")
-    filtered = 0
-    passed = 0
-    cells: dict[int, list[str]] = {place: [] for place in places}
-    spellings: dict[str, str] = {}  # so that equal cells share their memory
-    for line, row in filled_rows(table):
-        verdict = IN
-        for condition in where:
-            verdict = min(verdict, condition.verdict(row))
-            if verdict == OUT:
-                break
-        if verdict == OUT:
-            filtered += 1
-            continue
-        x, y = read(row)
-        if not abs(x) + abs(y) < _FARTHEST:
-            reason = _UNREADABLE
-        elif crs_of and crs_of(row) not in (None, crs):
-            reason = _OTHER_CRS
-        elif degrees and (abs(x) > 360 or abs(y) > 90):
-            reason = _NOT_DEGREES
-        elif degrees and x == y == 0:
-            reason = _UNKNOWN
-        elif south <= y <= north and (
-            west <= x <= east or (wraps and (west <= x + 360 <= east or west <= x - 360 <= east))
-        ):
-            reason = ""
-        else:
-            filtered += 1
-            continue
-        if verdict == LISTED:
-            filtered += 1
-            for condition in where:
-                if not reason and condition.verdict(row) == LISTED:
-                    condition.missed += 1
-            continue
-        passed += 1
-        if passed > MOST_ROWS:
-            raise InputError(
-                f"over {MOST_ROWS:,} rows pass the filters, which is the limit; keep fewer with "
-                "--bounds (sites.bounds)"
-            )
-        if reason:
-            skipped.add(reason, line, row)
-            continue
-        kept.extend((x, y))
-        for place, found in cells.items():
-            cell = row[place]
-            if cell not in spellings:
-                spellings[cell] = clean(cell)
-            found.append(spellings[cell])
-    arrays = {place: np.array(found, object) for place, found in cells.items()}
-    return np.array(kept).reshape(-1, 2), arrays, filtered
-
-
-def _nothing_left(sites: Sites, skipped: _Skipped, filtered: int, notes: list[str]) -> str:
-    if skipped[_OUTLINE] and not filtered:
-        return (
-            "its features are polygons or lines, not sites. To use them as the area, give a file "
-            "of sites, and this one as --boundary (sites.boundary_file)."
-        )
-    cause = "no site is left." if filtered or skipped else "the file has no rows of sites."
-    if filtered and sites.bounds:
-        notes.append("--bounds (sites.bounds) is west, south, east, north, in the file's units.")
-    elif filtered:
-        notes.append(f"--where (sites.where) removed {counted(filtered, 'row')}.")
-    return " ".join([cause, *notes])
-
-
 def _guessed_crs(points: Points, in_one_piece: bool, names: list[str], notes: list[str]) -> str:
     crs, word = guess_crs(points, in_one_piece)
     text = (
@@ -367,7 +236,7 @@ def _known_positions(points: Points, crs: str, notes: list[str]) -> np.ndarray:
         return np.arange(len(points))
     known = np.flatnonzero(points.any(axis=1))
     if len(known) < len(points):
-        notes.append(f"Skipped {counted(len(points) - len(known), 'row')}: {_UNKNOWN}.")
+        notes.append(f"Skipped {counted(len(points) - len(known), 'row')}: {UNKNOWN}.")
     if not len(known):
         raise InputError(" ".join(["no site is left.", *notes]))
     return known

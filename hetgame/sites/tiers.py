@@ -61,7 +61,11 @@ def merge(points: Points, within_m: float) -> tuple[Points, np.ndarray]:
 
 
 def merged(points: Points, within_m: float) -> Points:
-    """The sites alone of `merge`."""
+    """The sites alone of `merge`.
+
+    >>> merged(np.array([(0, 0), (0.004, 0)]), within_m=5)
+    array([[0.002, 0.   ]])
+    """
     return merge(points, within_m)[0]
 
 
@@ -81,7 +85,11 @@ def onto_masts(stations: Points, masts: Points, within_m: float) -> Points:
 
 
 def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
-    """A note on sites of one tier that may be sectors of one, unless a distance was chosen."""
+    """A note on sites of one tier that may be sectors of one, unless a distance was chosen.
+
+    >>> print(*close_sites([np.array([(0, 0), (0.004, 0)])], merge_m=0))
+    1 site is within 15 m of another of the same tier. ...
+    """
     if merge_m:
         return
     extra = sum(len(own) - len(merged(own, CLOSE_M)) for own in stations)
@@ -94,7 +102,11 @@ def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
 
 
 def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:
-    """A note on the rows that no tier takes."""
+    """A note on the rows that no tier takes.
+
+    >>> print(*left_out(np.array(["macro", "pico"], object), np.array([True, False])))
+    1 row belongs to no tier and is left out, such as 'pico'.
+    """
     if not taken.all():
         some = ", ".join(map(repr, sorted(set(labels[~taken]))[:5]))
         verbs = ("belongs to no tier and is", "belong to no tier and are")

@@ -32,7 +32,11 @@ def is_all_round(cell: str) -> bool:
 
 
 def marked_all_round(cells: np.ndarray) -> np.ndarray:
-    """`is_all_round` for each cell of a column."""
+    """`is_all_round` for each cell of a column.
+
+    >>> marked_all_round(np.array(["OMNI", "120"], object))
+    array([ True, False])
+    """
     codes, known = pd.factorize(cells)
     return np.array([is_all_round(cell) for cell in known], bool)[codes]
 

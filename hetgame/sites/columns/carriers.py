@@ -158,7 +158,12 @@ def _likely_width(mhz: float, room_mhz: float) -> float:
 
 
 def carrier_of_rows(carriers: list[Carrier], cells: np.ndarray) -> np.ndarray:
-    """The index of the carrier that each cell of the column stands for, or -1."""
+    """The index of the carrier that each cell of the column stands for, or -1.
+
+    >>> low = Carrier("L800", ("L800", "LTE800"), 0.8, None, 10)
+    >>> carrier_of_rows([low], np.array(["LTE800", "?"], object))
+    array([ 0, -1])
+    """
     index = {cell: k for k, carrier in enumerate(carriers) for cell in carrier.spellings}
     codes, known = pd.factorize(cells)
     return np.array([index.get(cell, -1) for cell in known], int)[codes]

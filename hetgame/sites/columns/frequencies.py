@@ -61,7 +61,11 @@ def frequency_in(cell: str, unit: str | None, decimal: str | None = None) -> Fre
 
 
 def is_bare(cell: str) -> bool:
-    """Whether a cell is a number with no unit and no letter."""
+    """Whether a cell is a number with no unit and no letter.
+
+    >>> is_bare("1815,5"), is_bare("L1800")
+    (True, False)
+    """
     return bool(re.fullmatch(r"\d[\d.,' ]*(e\+\d+)?", cell, re.IGNORECASE))
 
 

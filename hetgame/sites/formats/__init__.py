@@ -33,6 +33,8 @@ _IN_ARCHIVES = re.compile(
     r"\.(shp|gpkg|km[lz]|(geo|nd)?jsonl?|xls[xmb]?|ods|[ct]sv|txt|dat)(\.gz)?$", re.IGNORECASE
 )
 _MOST_MEMBERS = 50
+_MOST_NULLS = 0.8  # of a text's bytes; UTF-32 has three in four
+_MOST_CONTROLS = 0.02
 _DEEPEST_ARCHIVE = 2  # such as a workbook in a zip archive
 _UNREAD = {  # by how they start
     rb"%PDF": "a PDF document",
@@ -124,8 +126,8 @@ def _unread(source: Source, text: bytes) -> str | None:
     if kinds or not head or head.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")):
         return next(iter(kinds), None)
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", head))
-    padded = head.count(0) > 0.8 * len(head) or (b"\0" * 8 in head[:64])
-    if padded or controls > max(1, 0.02 * len(head)):
+    padded = head.count(0) > _MOST_NULLS * len(head) or bytes(8) in head[:64]
+    if padded or controls > max(1, _MOST_CONTROLS * len(head)):
         return "a binary file of an unknown format"
     return None
 

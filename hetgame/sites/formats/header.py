@@ -83,7 +83,11 @@ def _filled_down(rows: Rows, merged: Merged) -> Iterator[tuple[int, list[str]]]:
 
 
 def no_table(lines: Iterable[str]) -> InputError:
-    """The refusal of a file in which nothing looks like positions."""
+    """The refusal of a file in which nothing looks like positions.
+
+    >>> print(no_table([]))
+    it is empty
+    """
     first = next((line.strip()[:200] for line in lines if line.strip()), None)
     if first is None:
         return InputError("it is empty")
