@@ -10,20 +10,19 @@ from numpy.typing import NDArray
 
 from hetgame.compiled import compiled, inlined
 from hetgame.radio.links import Links
-from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
 _LEAST_GAIN = 1e-9  # so that rounding moves nobody between equal carriers
 
 
-def carriers_of(scenario: Scenario, links: Links, tier: NDArray[np.intp]) -> NDArray[np.bool_]:
+def carriers_of(links: Links, tier: NDArray[np.intp]) -> NDArray[np.bool_]:
     """(users, tiers): a user's own `tier`, and those whose best cell is a carrier of its sector."""
-    assert links.sector_of_cell is not None
-    band = scenario.bands.of_tier
-    sector = links.sector_of_cell[links.serving_cell(tier)]
-    in_sector = (links.sector_of_cell[links.cell] == sector[:, None]) & (links.station >= 0)
-    own = np.arange(len(band)) == tier[:, None]
-    return own | (in_sector & (band != band[tier, None]))
+    assert links.carrier_pairs is not None
+    ours, theirs = links.carrier_pairs.T
+    count = links.cell_count
+    is_pair = np.isin(links.serving_cell(tier)[:, None] * count + links.cell, ours * count + theirs)
+    own = np.arange(len(links.first_cell) - 1) == tier[:, None]
+    return own | (is_pair & (links.station >= 0))
 
 
 def spread(

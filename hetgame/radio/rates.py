@@ -80,11 +80,11 @@ class Service:
         slower than its best, since an idle network does not make up for a low peak rate.
         """
         tier = associate(self.scenario, self.links, bias)
-        if self.links.sector_of_cell is None:
+        if self.links.carrier_pairs is None:
             return tier
         from hetgame.radio.carriers import carriers_of, spread  # Numba is slow to load
 
-        peak_mbps = np.where(carriers_of(self.scenario, self.links, tier), self.peak_mbps, 0.0)
+        peak_mbps = np.where(carriers_of(self.links, tier), self.peak_mbps, 0.0)
         if self.scenario.traffic is not None:
             floor_mbps = admission_floor_mbps(self.scenario, self.width_mhz)
             best_mbps = peak_mbps.max(axis=1, keepdims=True)

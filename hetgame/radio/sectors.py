@@ -11,11 +11,14 @@ from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
 _ONE_MAST_M = 1.0
-_ONE_WAY_DEG = 20.0  # about a third of a beam; the antennas of one sector are seldom parallel
+_ONE_WAY_DEG = 45.5  # beams of 65° then overlap widely; surveyed azimuths often differ by 30°
 
 
-def sectors_with_carriers(scenario: Scenario, drop: Drop) -> NDArray[np.intp] | None:
-    """Each cell's sector, under the number of its first cell; None if no sector has two bands."""
+def carrier_pairs(scenario: Scenario, drop: Drop) -> NDArray[np.intp] | None:
+    """The (n, 2) pairs of cells that are carriers of one sector, both ways round; None if none is.
+
+    A cell may pair with two that face too far apart to pair with each other.
+    """
     band_of_tier = scenario.bands.of_tier
     from_file = [tier.layout == "sites" for tier in scenario.tiers]
     if len(set(band_of_tier[from_file])) < 2:
@@ -25,16 +28,9 @@ def sectors_with_carriers(scenario: Scenario, drop: Drop) -> NDArray[np.intp] | 
     band = np.repeat(band_of_tier, [len(each.site) for each in cells])
     azimuth_deg = np.concatenate([each.azimuth_deg for each in cells])
     points = _place_and_direction(cell_positions(drop, cells), azimuth_deg)
-
-    alone = np.arange(len(band))
-    sector = alone.copy()
-    for later_band in range(1, band_of_tier.max() + 1):
-        firsts = np.flatnonzero((band < later_band) & (sector == alone))
-        joining = np.flatnonzero(band == later_band)
-        gap, nearest = KDTree(points[firsts]).query(points[joining], distance_upper_bound=1)
-        found = np.isfinite(gap)
-        sector[joining[found]] = firsts[nearest[found]]
-    return None if np.array_equal(sector, alone) else sector
+    pairs = KDTree(points).query_pairs(1, output_type="ndarray")
+    pairs = pairs[band[pairs[:, 0]] != band[pairs[:, 1]]]
+    return np.vstack([pairs, pairs[:, ::-1]]) if len(pairs) else None
 
 
 def _place_and_direction(positions_km: Array, azimuth_deg: Array) -> Array:

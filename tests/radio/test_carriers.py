@@ -55,7 +55,13 @@ def test_carriers_get_users_by_their_widths_whichever_is_stronger(tmp_path):
 
 def test_cells_that_face_different_ways_are_not_carriers(tmp_path):
     scenario = network(tmp_path, {}, {}, turn_deg=60)
-    assert radio.link_table(scenario, radio.draw_drop(scenario, 1)).sector_of_cell is None
+    assert radio.link_table(scenario, radio.draw_drop(scenario, 1)).carrier_pairs is None
+
+
+def test_carriers_whose_surveyed_azimuths_differ_still_share_by_their_widths(tmp_path):
+    strong, weak = {"carrier_ghz": 0.8}, {"carrier_ghz": 2.6}
+    result = simulated(network(tmp_path, strong, weak, turn_deg=30))
+    assert result.tiers[1].association_share == pytest.approx(0.5, abs=0.1)
 
 
 def test_users_keep_their_sector_stay_within_reach_and_no_move_is_fairer(tmp_path):

@@ -6,7 +6,7 @@ from hetgame.radio.drop import Drop
 from hetgame.radio.link_makers import link_maker
 from hetgame.radio.links.table import Links, on_own_tier
 from hetgame.radio.placement import place
-from hetgame.radio.sectors import sectors_with_carriers
+from hetgame.radio.sectors import carrier_pairs
 from hetgame.scenario import Scenario
 
 __all__ = ["Links", "link_table", "on_own_tier"]
@@ -25,4 +25,4 @@ def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links
     if scenario.sites is not None:
         scenario = place(scenario)
     links = link_maker(scenario).load().make_links(scenario, drop, steady=steady)
-    return replace(links, sector_of_cell=sectors_with_carriers(scenario, drop))
+    return replace(links, carrier_pairs=carrier_pairs(scenario, drop))

@@ -23,14 +23,14 @@ class Links:
     infinite distance and no coverage. This class is the paper's radio, where the best cell is the
     nearest; other radios have a subclass.
 
-    Where some sector has several carriers, those have one number in `sector_of_cell`.
+    Where some sector has several carriers, `carrier_pairs` has each two of those cells.
     """
 
     station: NDArray[np.int32]
     distance_km: Array
     coverage: Array
     cells_per_tier: tuple[int, ...] | None = field(default=None, kw_only=True)
-    sector_of_cell: NDArray[np.intp] | None = field(default=None, kw_only=True)
+    carrier_pairs: NDArray[np.intp] | None = field(default=None, kw_only=True)
 
     @cached_property
     def first_cell(self) -> NDArray[np.intp]:
