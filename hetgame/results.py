@@ -32,6 +32,16 @@ class Note(str):
         return note
 
 
+def said_of(subject: str, message: str) -> str:
+    """A warning or a note with its subject before it. A note stays one.
+
+    >>> said_of("today.toml", Note("Heights are metres.", height_unit="m")).settles
+    {'height_unit': 'm'}
+    """
+    text = f"{subject}: {message}"
+    return Note(text, **message.settles) if isinstance(message, Note) else text
+
+
 def plain(value: Any) -> Any:
     """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None.
 

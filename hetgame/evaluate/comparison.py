@@ -9,7 +9,7 @@ from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import require_positive
 from hetgame.evaluate.differences import BATCHES, Change, change
 from hetgame.evaluate.lineup import BASELINE, Lineup, default_method, labelled, merged_warnings
-from hetgame.evaluate.monte_carlo import run_drops, thread_count
+from hetgame.evaluate.monte_carlo import Watch, run_drops, thread_count
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
 from hetgame.results import DEFAULT_SEED, Progress, Result
@@ -75,11 +75,42 @@ def compare(
     threads = min(thread_count(placement, drops, workers) for placement in placements.values())
     if target_mbps is not None:
         target_mbps = require_positive("target_mbps", target_mbps)
+    lineup, main = line_up(placements, methods, objective, seed, progress)
+    return side_by_side(lineup, main, drops, seed, threads, target_mbps)
+
+
+def line_up(
+    placements: Mapping[str, radio.Placement],
+    methods: Sequence[str | Design] | None,
+    objective: str | None,
+    seed: int,
+    progress: Progress | None,
+) -> tuple[Lineup, str]:
+    """The designs that `compare` simulates, and the label of its main method."""
     wanted = _usual_methods(placements) if methods is None else labelled(methods)
     lineup = Lineup(placements, wanted, objective, seed, progress, all_needed=methods is not None)
+    main = default_method(placements) if methods is None else list(wanted)[-1]
+    if not all((name, main) in lineup.designs for name in placements):
+        main = BASELINE
+    return lineup, main
+
+
+def side_by_side(
+    lineup: Lineup,
+    main: str,
+    drops: int,
+    seed: int,
+    threads: int,
+    target_mbps: float | None,
+    watch: Watch | None = None,
+) -> Comparison:
+    """Simulate the designs of a lineup on the same drops."""
+    placements = {name: design.scenario for (name, _), design in lineup.designs.items()}
     keys, designs = list(lineup.designs), list(lineup.designs.values())
     batch_count = BATCHES if len(placements) > 1 else 1
-    batches = run_drops(designs, drops, seed, threads, lineup.progress, batch_count, target_mbps)
+    batches = run_drops(
+        designs, drops, seed, threads, lineup.progress, batch_count, target_mbps, watch
+    )
     tally = sum(batches[1:], batches[0])
 
     first = next(iter(placements))
@@ -100,9 +131,6 @@ def compare(
             )
         )
 
-    main = default_method(placements) if methods is None else list(wanted)[-1]
-    if not all((name, main) in keys for name in placements):
-        main = BASELINE
     own_warnings = merged_warnings(dict(zip(keys, (row.warnings for row in rows), strict=True)))
     warnings = (*lineup.left_out, *sampling_notes(placements, seed), *own_warnings)
     return Comparison(int(drops), int(seed), tuple(rows), warnings, main_method=main)

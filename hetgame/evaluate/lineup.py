@@ -8,7 +8,7 @@ from hetgame.design import Design, design_on, solve
 from hetgame.errors import InputError, require_choice
 from hetgame.options import METHOD, OBJECTIVE
 from hetgame.records import METHODS, readers
-from hetgame.results import Progress
+from hetgame.results import Progress, said_of
 
 BASELINE = "max-power"
 
@@ -121,7 +121,8 @@ def merged_warnings(warnings: Mapping[Key, Iterable[str]]) -> list[str]:
             return ", ".join(methods)
         return name if methods == every[name] else f"{name} ({', '.join(methods)})"
 
-    return [
-        text if where == every else f"{', '.join(map(subject, where, where.values()))}: {text}"
-        for text, where in concerned.items()
-    ]
+    merged = []
+    for text, where in concerned.items():
+        subjects = ", ".join(map(subject, where, where.values()))
+        merged.append(text if where == every else said_of(subjects, text))
+    return merged

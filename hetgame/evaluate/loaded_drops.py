@@ -1,6 +1,6 @@
 """Drops on which any demand can be tried under some designs, without making their links again."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,7 @@ from hetgame import radio
 from hetgame.design import Design
 from hetgame.evaluate.monte_carlo import (
     Found,
+    Served,
     each_drop,
     require_admitted,
     require_users,
@@ -36,6 +37,19 @@ class LoadedDrop:
     sampled: int
     _solved: dict[float, Array] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, served: Served) -> "LoadedDrop":
+        """What it takes to try other demands on a drop under traffic."""
+        service, sampled = served.service, served.drop.sampled
+        traffic = service.scenario.traffic
+        assert traffic is not None and service.demand_mbps is not None
+        return cls(
+            service.coupling(served.tier),
+            service.demand_mbps / traffic.demand_mbps,
+            np.flatnonzero(sampled & service.admitted),
+            int(sampled.sum()),
+        )
+
     def load(self, demand_mbps: float) -> radio.Load:
         """The load at a demand.
 
@@ -55,7 +69,8 @@ class LoadedDrops:
     """The first `drops` of a seed under `designs`, whose scenarios all have `[traffic]`.
 
     `tick` is told how many loads each piece of work has solved. By design, `unsettled` has the
-    numbers of the drops in which some load did not settle.
+    numbers of the drops in which some load did not settle. Drops that have been `made` already
+    may be given by number and row.
     """
 
     def __init__(
@@ -65,6 +80,7 @@ class LoadedDrops:
         seed: int,
         threads: int,
         tick: Callable[[int], None],
+        made: Mapping[int, dict[int, LoadedDrop]] | None = None,
     ) -> None:
         self.designs = designs
         self.drops = drops
@@ -72,7 +88,7 @@ class LoadedDrops:
         self.unsettled: list[set[int]] = [set() for _ in designs]
         self._threads = threads
         self._tick = tick
-        self._held: dict[int, dict[int, LoadedDrop]] = {}
+        self._held: dict[int, dict[int, LoadedDrop]] = dict(made or {})
         drop_bytes = sum(
             design.scenario.mean_users * _BYTES_PER_USER * (1 + len(design.tiers))
             for design in designs
@@ -108,21 +124,13 @@ class LoadedDrops:
 
     def _hold(self, index: int) -> Array:
         """Keep a drop if there is room. By design: its sampled and counted users, and weights."""
-        made = self._made(index)
+        made = self._held.get(index) or self._made(index)
         if index < self._most_held:
             self._held[index] = made
         drops = (made[row] for row in range(len(self.designs)))
         return np.array([(d.sampled, len(d.counted), d.weight[d.counted].sum()) for d in drops])
 
     def _made(self, index: int) -> dict[int, LoadedDrop]:
-        made = {}
-        for row, service, tier, sampled in served_drop(self.designs, self.seed, index):
-            traffic = service.scenario.traffic
-            assert traffic is not None and service.demand_mbps is not None
-            made[row] = LoadedDrop(
-                service.coupling(tier),
-                service.demand_mbps / traffic.demand_mbps,
-                np.flatnonzero(sampled & service.admitted),
-                int(sampled.sum()),
-            )
-        return made
+        return {
+            each.row: LoadedDrop.of(each) for each in served_drop(self.designs, self.seed, index)
+        }

@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError, counted, require_count
+from hetgame.evaluate.pairing import paired_drops
 from hetgame.evaluate.tally import Outcome, Tally
 from hetgame.results import Progress
 from hetgame.scenario import Scenario
@@ -52,19 +53,26 @@ def each_drop(
         pool.shutdown(cancel_futures=True)
 
 
-def served_drop(
-    designs: Sequence[Design], seed: int, index: int
-) -> Iterator[tuple[int, radio.Service, NDArray[np.intp], NDArray[np.bool_]]]:
-    """For each design on one drop: its row, its service, its users' tiers, and which users count.
+class Served(NamedTuple):
+    """The design of a `row` on the `drop` of that `number`, with each user on its `tier`."""
 
-    Designs of one scenario share its links. A user counts if every scenario samples it.
-    """
-    scenarios = {id(design.scenario): design.scenario for design in designs}
-    drawn = {key: radio.draw_drop(scenario, seed, index) for key, scenario in scenarios.items()}
-    sampled = np.logical_and.reduce([drop.sampled for drop in drawn.values()])
-    for key, scenario in scenarios.items():
-        links = radio.link_table(scenario, drawn[key])
-        demand_mbps = radio.demands_mbps(scenario, drawn[key])
+    row: int
+    number: int
+    drop: radio.Drop
+    service: radio.Service
+    tier: NDArray[np.intp]
+
+
+Watch = Callable[[Served, Outcome], None]
+"""Called with each design on each drop, from several threads and in any order."""
+
+
+def served_drop(designs: Sequence[Design], seed: int, index: int) -> Iterator[Served]:
+    """Each design on one drop. Designs of one scenario share its links."""
+    scenarios = list({id(design.scenario): design.scenario for design in designs}.values())
+    for scenario, drop in zip(scenarios, paired_drops(scenarios, seed, index), strict=True):
+        links = radio.link_table(scenario, drop)
+        demand_mbps = radio.demands_mbps(scenario, drop)
         service = None
         for row, design in enumerate(designs):
             if design.scenario is not scenario:
@@ -72,7 +80,7 @@ def served_drop(
             split = design.spectrum_share
             if service is None or not np.array_equal(split, service.spectrum_share):
                 service = radio.Service(scenario, links, split, demand_mbps=demand_mbps)
-            yield row, service, service.associate(design.bias), sampled
+            yield Served(row, index, drop, service, service.associate(design.bias))
 
 
 def run_drops(
@@ -83,14 +91,16 @@ def run_drops(
     progress: Progress | None,
     batches: int = 1,
     target_mbps: float | None = None,
+    watch: Watch | None = None,
 ) -> list[Tally]:
     """The totals of the drops, dealt in turn into `batches` that each have a user."""
 
     def tally_drop(index: int) -> Tally:
-        outcomes = {
-            row: Outcome.of(service, tier, sampled)
-            for row, service, tier, sampled in served_drop(designs, seed, index)
-        }
+        outcomes = {}
+        for served in served_drop(designs, seed, index):
+            outcomes[served.row] = Outcome.of(served.service, served.tier, served.drop.sampled)
+            if watch is not None:
+                watch(served, outcomes[served.row])
         return Tally.of_drop(designs, [outcomes[row] for row in sorted(outcomes)], target_mbps)
 
     totals: dict[int, Tally] = {}

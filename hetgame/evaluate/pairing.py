@@ -1,19 +1,31 @@
-"""Several scenarios placed so that they have the same users, drop for drop."""
+"""Several scenarios placed on one ground, so that they have the same users, drop for drop.
+
+Where one has more users than the first, it has the first one's and others besides. Where it has
+fewer, it has some of the first one's.
+"""
 
 import filecmp
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hetgame.errors import InputError
-from hetgame.radio import Placement, draw_drop, place
+from hetgame.radio import Drop, Placement, draw_drop, place
+from hetgame.radio.channel.draws import uniform, user_keys
+from hetgame.radio.drop import resampled
 from hetgame.radio.placement import place_on
-from hetgame.scenario import Scenario, ScenarioSource, Sites, as_scenario
+from hetgame.results import Note
+from hetgame.scenario import Scenario, ScenarioSource, as_scenario
 
 Scenarios = ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource]
-_USER_KEYS = [key for key in Sites.model_fields if key.startswith(("users_", "demand_"))]
+
+_NEWCOMERS = 2**40  # added to a drop's number, it gives users of no drop that is ever run
+_STAYS = 101  # the number of a user's draw, clear of those for its building and its group
+_SAME_NUMBER = 1e-6  # relative; a density that was written for a number of subscribers is rounded
 
 
 def on_the_same_users(scenarios: Scenarios, seed: int) -> dict[str, Placement]:
@@ -26,25 +38,84 @@ def on_the_same_users(scenarios: Scenarios, seed: int) -> dict[str, Placement]:
         try:
             placement = place(scenario, like=first)
             if not _same_users(first, placement, seed):
-                placement = _moved(placement, first, first_name)
+                placement = _on_the_ground_of(first, placement, first_name)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         placements[name] = placement
     return placements
 
 
-def sampling_notes(placements: Mapping[str, Placement], seed: int) -> list[str]:
-    """A note if the scenarios would each count other users of a drop."""
-    first, *others = placements.values()
-    if all(
-        np.array_equal(draw_drop(first, seed).sampled, draw_drop(other, seed).sampled)
-        for other in others
-    ):
-        return []
-    return [
-        "The scenarios differ in which users count, by their margin, edge or min_distance_m. Only "
-        "users who count in all are compared, so a row may differ from its own simulation."
-    ]
+def paired_drops(placements: Sequence[Placement], seed: int, index: int) -> list[Drop]:
+    """One drop of each scenario. A user is `sampled` only if every scenario would sample it.
+
+    >>> today = hetgame.place(hetgame.load_scenario("paper", {"area.side_km": 1}))
+    >>> few, many = paired_drops([today, today.with_user_density(200)], seed=1, index=0)
+    >>> np.array_equal(many.users[: len(few.users)], few.users)
+    True
+    """
+    drops = _own_drops(placements, seed, index)
+    return [replace(drop, sampled=_sampled_by_all(drop, placements, drops)) for drop in drops]
+
+
+def drop_beside(drop: Drop, first: Placement, later: Placement, seed: int, index: int) -> Drop:
+    """A later scenario's drop, with as many as can be of the users of the first one's `drop`."""
+    growth = later.mean_users / first.mean_users
+    if growth == 1 or not _alike_in_where_users_are(first, later):
+        return draw_drop(later, seed, index)
+    if growth < 1:
+        users = some_users(drop, growth).users
+    else:
+        newcomers = some_users(draw_drop(later, seed, _NEWCOMERS + index), 1 - 1 / growth)
+        users = np.vstack([drop.users, newcomers.users])
+    return resampled(later, replace(draw_drop(later, seed, index, with_users=False), users=users))
+
+
+def some_users(drop: Drop, share: float) -> Drop:
+    """The drop with each user kept by that chance. A greater share keeps those of a smaller one."""
+    draws = uniform(user_keys(drop.users, drop.salt), _STAYS)
+    return drop.keeping_users(np.flatnonzero(draws < share))
+
+
+def sampling_notes(placements: Mapping[str, Placement], seed: int) -> Iterator[Note]:
+    """How the scenarios' users differ, and if they would each count other users of a drop."""
+    (first_name, first), *others = placements.items()
+    if not others:
+        return
+    for name, later in others:
+        if not _alike_in_where_users_are(first, later):
+            yield Note(
+                f"{name} has its users in other places than {first_name}, so none is paired."
+            )
+        elif later.mean_users != first.mean_users:
+            yield Note(
+                f"{name} has {later.mean_users:,.0f} users, and {first_name} has "
+                f"{first.mean_users:,.0f}. The fewer are among the more in every drop."
+            )
+    listed = list(placements.values())
+    drops = _own_drops(listed, seed, 0)
+    if any((drop.sampled != _sampled_by_all(drop, listed, drops)).any() for drop in drops):
+        yield Note(
+            "The scenarios differ in which users count, by their margin, edge or min_distance_m. "
+            "Only users who count in all are compared, so a row may differ from its own simulation."
+        )
+
+
+def _own_drops(placements: Sequence[Placement], seed: int, index: int) -> list[Drop]:
+    first, *others = placements
+    drop = draw_drop(first, seed, index)
+    return [drop, *(drop_beside(drop, first, later, seed, index) for later in others)]
+
+
+def _sampled_by_all(
+    own: Drop, placements: Sequence[Placement], drops: Sequence[Drop]
+) -> NDArray[np.bool_]:
+    sampled = own.sampled.copy()
+    for placement, drop in zip(placements, drops, strict=True):
+        if np.array_equal(drop.users, own.users):
+            sampled &= drop.sampled
+        else:
+            sampled &= resampled(placement, replace(drop, users=own.users)).sampled
+    return sampled
 
 
 def _named(scenarios: Scenarios) -> dict[str, ScenarioSource]:
@@ -65,46 +136,71 @@ def _named(scenarios: Scenarios) -> dict[str, ScenarioSource]:
 def _same_users(first: Placement, other: Placement, seed: int) -> bool:
     """One drop settles it, unless that drop is empty."""
     ours, theirs = (draw_drop(placement, seed).users for placement in (first, other))
-    return np.array_equal(ours, theirs) and (len(ours) > 0 or not _differences(first, other))
+    return len(ours) > 0 and np.array_equal(ours, theirs)
+
+
+def _alike_in_where_users_are(first: Placement, later: Placement) -> bool:
+    """On one ground, whether both spread their users in the same way, however many they are."""
+    ours, theirs = first.layout, later.layout
+    if ours is None or theirs is None:
+        return True
+    if ours.users is not None and theirs.users is not None:
+        return np.array_equal(ours.users, theirs.users)
+    if ours.demand is None or theirs.demand is None:
+        return ours.demand is theirs.demand
+    same_shapes = np.array_equal(ours.demand.triangles, theirs.demand.triangles)
+    return same_shapes and np.array_equal(ours.demand.weights, theirs.demand.weights)
+
+
+def _on_the_ground_of(first: Placement, later: Placement, first_name: str) -> Placement:
+    """A later scenario on the first one's area."""
+    ours, theirs = first.layout, later.layout
+    obstacle = _obstacle(first, later)
+    if obstacle is None:
+        if ours is None or theirs is None:
+            return later
+        if np.array_equal(ours.coverage.triangles, theirs.coverage.triangles):
+            return later
+        if theirs.fits(later.written) and _same_list_of_users(first, later):
+            return _moved(later, first, first_name)
+    raise InputError(
+        f"its users are not those of {first_name}, so the two cannot be compared user by user. "
+        f"Give both the same {obstacle or 'area'}"
+    )
+
+
+def _obstacle(first: Scenario, later: Scenario) -> str | None:
+    """What keeps two scenarios from sharing one ground."""
+    if first.sites is None and later.sites is None:
+        return None if first.area.side_km == later.area.side_km else "area.side_km"
+    if first.sites is None or later.sites is None:
+        return "kind of ground: either real sites or the simulated square"
+    if (first.sites.users_file is None) != (later.sites.users_file is None):
+        return "sites.users_file"
+    return None
+
+
+def _same_list_of_users(first: Scenario, later: Scenario) -> bool:
+    """Files count by their content, since each plan may have a copy."""
+    assert first.sites is not None and later.sites is not None
+    ours, theirs = first.sites.users_file, later.sites.users_file
+    if ours is None or theirs is None or ours == theirs:
+        return True
+    return os.path.isfile(ours) and os.path.isfile(theirs) and filecmp.cmp(ours, theirs, False)
 
 
 def _moved(later: Placement, first: Placement, first_name: str) -> Placement:
-    """A later scenario on the first one's ground, if only their sites or areas differ."""
-    keys = _differences(first, later)
-    layout = later.layout
-    if keys or first.layout is None or layout is None or not layout.fits(later.written):
-        raise InputError(
-            f"its users are not those of {first_name}, so the two cannot be compared user by "
-            f"user. Give both the same {' and '.join(keys or ['area'])}"
-        )
+    """It keeps its density of users if that is the first one's, and otherwise their number."""
     from hetgame.sites.layout import sites_within  # its libraries are slow to import
 
+    assert first.layout is not None and later.layout is not None
     note = (
         f"It is judged on the area and the users of {first_name}, {first.layout.area_km2:,.2f} "
-        f"km², and not on its own {layout.area_km2:,.2f} km²."
+        f"km², and not on its own {later.layout.area_km2:,.2f} km²."
     )
-    return place_on(later.written, sites_within(first.layout, later.written, note))
-
-
-def _differences(first: Scenario, later: Scenario) -> list[str]:
-    """What asks for other users, and not just for other sites or another boundary."""
-    listed = all(s.sites is not None and s.sites.users_file for s in (first, later))
-    keys = []
-    if first.user_density_per_km2 != later.user_density_per_km2 and not listed:
-        keys.append("user_density_per_km2")
-    if first.sites is not None and later.sites is not None:
-        pairs = {key: (getattr(first.sites, key), getattr(later.sites, key)) for key in _USER_KEYS}
-        keys += [f"sites.{key}" for key, pair in pairs.items() if not _alike(key, *pair)]
-    elif first.sites is not None or later.sites is not None:
-        keys.append("kind of ground: either real sites or the simulated square")
-    elif first.area.side_km != later.area.side_km:
-        keys.append("area.side_km")
-    return keys
-
-
-def _alike(key: str, ours: Any, theirs: Any) -> bool:
-    """Files count by their content, since each plan may have a copy."""
-    if ours == theirs:
-        return True
-    files = key in Sites.file_keys and all(os.path.isfile(path or "") for path in (ours, theirs))
-    return files and filecmp.cmp(ours, theirs, shallow=False)
+    moved = place_on(later.written, sites_within(first.layout, later.written, note))
+    density = first.user_density_per_km2
+    if moved.user_density_per_km2 == density:
+        return moved
+    growth = later.mean_users / first.mean_users
+    return moved.with_user_density(density if abs(growth - 1) < _SAME_NUMBER else density * growth)

@@ -32,7 +32,7 @@ class Outcome:
     """One design on one drop.
 
     Of the users who are `sampled`, those who were admitted have their `tier` and their `figures`
-    from `radio.Service.on`.
+    from `radio.Service.on`. Those of `everyone` are of all the drop's users.
     """
 
     sampled: int
@@ -40,6 +40,7 @@ class Outcome:
     figures: dict[str, np.ndarray]
     load: radio.Load | None
     tier_of_cell: NDArray[np.intp]
+    everyone: dict[str, np.ndarray]
 
     @classmethod
     def of(
@@ -48,9 +49,10 @@ class Outcome:
         """The outcome when each user is on the tier of that index."""
         rates = service.rates(tier)
         counted = np.flatnonzero(sampled & service.admitted)
-        figures = {name: column[counted] for name, column in service.on(tier, rates).items()}
+        everyone = service.on(tier, rates)
+        figures = {name: column[counted] for name, column in everyone.items()}
         tier_of_cell = service.links.tier_of_cell
-        return cls(int(sampled.sum()), tier[counted], figures, rates.load, tier_of_cell)
+        return cls(int(sampled.sum()), tier[counted], figures, rates.load, tier_of_cell, everyone)
 
 
 @dataclass(frozen=True, eq=False)

@@ -219,7 +219,7 @@ def site_layout(scenario: Scenario) -> SiteLayout:
 
 
 def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout:
-    """A scenario's sites, with the projection, the area and the users of an `other` layout."""
+    """A scenario's sites, and demand, on the ground and any listed users of an `other` layout."""
     sites, tiers, _ = _recipe(scenario)
     rows = read_sites(sites)
     assert other.projection is not None
@@ -239,8 +239,10 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
             f" {counted(outside, 'site', 'stands', 'stand')} outside that area, where nobody is "
             "counted; a sites.boundary_file in the first scenario can widen it."
         )
+    demand = read_demand(sites, ground, other.covered)[0] if sites.demand_file else None
     return replace(
         other,
+        demand=demand,
         stations={name: tier.stations for name, tier in placed.items()},
         cells={name: tier.cells for name, tier in placed.items()},
         notes=(*rows.notes, *found, note if outside else Note(note)),

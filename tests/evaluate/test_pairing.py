@@ -5,6 +5,7 @@ import pytest
 from pyproj import Transformer
 
 import hetgame
+from hetgame.evaluate.pairing import on_the_same_users, paired_drops, sampling_notes
 
 TODAY = np.random.default_rng(0).uniform((10, 50), (10.04, 50.03), (14, 2)).round(5)
 NEW = [(10.02, 50.015), (10.06, 50.04)]  # one among the others, and one beyond them
@@ -54,7 +55,6 @@ def test_copies_of_one_list_of_users_are_the_same_users(plan):
 def test_plans_that_ask_for_other_users_are_refused_with_the_cause(plan):
     today = plan("today.csv", TODAY)
     for later, cause in [
-        (today.changed({"user_density_per_km2": 50}), "the same user_density_per_km2$"),
         (today.changed({"sites.users_file": today.sites.file}), "sites.users_file$"),
         ("paper", "kind of ground"),
         (plan("far.csv", TODAY + 1), "no site is in the first scenario's area"),
@@ -70,3 +70,48 @@ def test_a_wider_margin_in_one_plan_counts_for_both_and_is_said_to(plan):
     both, warnings = rates(today, inner)
     assert both == rates(inner)[0] * 2 and "count in all" in warnings
     assert "count in all" not in rates(today, today.changed({"bandwidth_mhz": 5}))[1]
+
+
+@pytest.mark.parametrize("factor", [0.5, 1.5])
+def test_fewer_users_are_among_the_more_and_all_are_poisson(plan, factor):
+    today = hetgame.place(plan("today.csv", TODAY))
+    later = today.with_user_density(factor * today.user_density_per_km2)
+    counts = []
+    for index in range(100):
+        ours, theirs = paired_drops([today, later], 1, index)
+        fewer, more = sorted(({*map(tuple, drop.users)} for drop in (ours, theirs)), key=len)
+        assert fewer < more
+        assert np.array_equal(theirs.sampled, later.layout.sampled(theirs.users))
+        counts.append(len(theirs.users))
+    assert np.array_equal(ours.users, hetgame.radio.draw_drop(today, 1, index).users)
+    assert np.mean(counts) == pytest.approx(later.mean_users, rel=0.02)
+    assert np.var(counts) == pytest.approx(later.mean_users, rel=0.35)
+
+
+def test_twice_the_users_get_half_the_rate(plan):
+    today = plan("today.csv", TODAY)
+    (before, after), notes = rates(today, today.changed({"user_density_per_km2": 200}))
+    assert after == pytest.approx(before / 2, rel=0.1)
+    assert "The fewer are among the more" in notes
+
+
+def test_keys_that_only_write_down_a_guess_leave_the_users_paired(plan, tmp_path):
+    (tmp_path / "people.csv").write_text("lon,lat,people\n10.02,50.015,3\n10.025,50.02,1\n")
+    demand = {"demand_file": tmp_path / "people.csv", "demand_column": "people"}
+    today = plan("today.csv", TODAY, **demand)
+    longer = plan("new.csv", np.vstack([TODAY, NEW]), **demand, demand_crs="EPSG:4326")
+    even = plan("today.csv", TODAY)
+    placements = on_the_same_users([today, longer, even], 1)
+    first, second, third = paired_drops(list(placements.values()), 1, 0)
+    assert np.array_equal(first.users, second.users)
+    assert third.users.std() > 1.5 * first.users.std()
+    assert ["none is paired" in note for note in sampling_notes(placements, 1)] == [True]
+
+
+def test_a_plan_on_a_wider_area_keeps_its_number_of_users(plan):
+    today = hetgame.place(plan("today.csv", TODAY))
+    wider = hetgame.place(plan("new.csv", np.vstack([TODAY, NEW])))
+    density = 1.2 * today.mean_users / wider.layout.area_km2
+    grown = wider.written.changed({"user_density_per_km2": density})
+    _, moved = on_the_same_users([today, grown], 1).values()
+    assert moved.mean_users == pytest.approx(1.2 * today.mean_users)
