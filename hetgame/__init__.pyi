@@ -20,6 +20,7 @@ from .radio import PathLoss as PathLoss
 from .radio import Placement as Placement
 from .radio import Snapshot as Snapshot
 from .radio import place as place
+from .report.plots import plot_capacity as plot_capacity
 from .report.plots import plot_convergence as plot_convergence
 from .report.plots import plot_map as plot_map
 from .report.plots import plot_rates as plot_rates

@@ -54,6 +54,22 @@ def require_positive(name: str, value: object) -> float:
     return float(value)
 
 
+def require_share(name: str, value: object) -> float:
+    """Return `value` as a plain float if it is above 0 and at most 1.
+
+    >>> require_share("share", 95)
+    Traceback (most recent call last):
+    hetgame.errors.InputError: share: must be above 0 and at most 1; for 95%, give 0.95
+    """
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if 0 < number <= 1:
+        return number
+    if 2 <= number <= 100:
+        hint = f"for {number:g}%, give {number / 100:g}"
+        raise InputError(f"{name}: must be above 0 and at most 1; {hint}")
+    raise InputError(f"{name}: must be a number above 0 and at most 1, not {value!r}")
+
+
 def counted(count: SupportsInt, noun: str, one: str = "", many: str = "") -> str:
     """A count with its noun in the right number, and then the words for `one` or for `many`.
 

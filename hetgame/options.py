@@ -3,11 +3,17 @@
 The Python API, the commands, the sweeps and the app all read this table. It imports nothing heavy.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from hetgame.errors import InputError, require_choice, require_count
+from hetgame.errors import (
+    InputError,
+    require_choice,
+    require_count,
+    require_positive,
+    require_share,
+)
 from hetgame.records import GAMES, PARTS, alternatives, readers
 from hetgame.results import DEFAULT_SEED
 
@@ -18,7 +24,8 @@ T = TypeVar("T")
 class Option(Generic[T]):
     """An option. `kind` is its type on the command line; a `default` of None lets the run decide.
 
-    `choices` are the names that it knows, and `minimum` is the least of a whole number.
+    `choices` are the names that it knows, and `minimum` is the least of a whole number. Any other
+    number may have a check that it `requires`.
     One that `belongs_to` another option counts only for the parts whose records read it.
 
     >>> STEP.flag, STEP.only_with
@@ -32,6 +39,7 @@ class Option(Generic[T]):
     choices: tuple[str, ...] = ()
     minimum: int | None = None
     belongs_to: str | None = None
+    requires: Callable[[str, object], float] | None = None
 
     @property
     def flag(self) -> str:
@@ -59,9 +67,11 @@ class Option(Generic[T]):
         return isinstance(chosen, str) and chosen in names
 
     def check(self, value: Any) -> Any:
-        """Refuse an unknown name or a bad count. Lists and parts of a user's own pass."""
+        """Refuse an unknown name or a bad number. Lists and parts of a user's own pass."""
         if value is None and self.default is None:
             return None
+        if self.requires is not None:
+            return self.requires(self.name, value)
         if self.choices and isinstance(value, str):
             return require_choice(self.name, value, self.choices)
         return value if self.minimum is None else require_count(self.name, value, self.minimum)
@@ -91,8 +101,10 @@ OBJECTIVE = _named(
 SEED = Option("seed", int, DEFAULT_SEED, "The same seed gives the same result.", minimum=0)
 DROPS = Option("drops", int, 100, "How many random drops to simulate.", minimum=1)
 TARGET_MBPS: Option[float | None] = Option(
-    "target_mbps", float, None, "The rate in Mbit/s that a user should get.")
-SHARE = Option("share", float, 0.95, "The share of the admitted users who must get the target.")
+    "target_mbps", float, None, "The rate in Mbit/s that a user should get.", requires=require_positive)
+SHARE = Option(
+    "share", float, 0.95, "The share of the admitted users who must get the target.",
+    requires=require_share)
 
 GAME = _part("game", "The payoff: {}.")
 DYNAMICS = _part("dynamics", "How users revise: {}.")
@@ -123,8 +135,9 @@ DESIGN_OPTIONS = _table(METHOD, OBJECTIVE, SEED)
 GAME_OPTIONS = _table(
     GAME, DYNAMICS, PRICING, START, AGENTS, MAX_ROUNDS, TOLERANCE, STEP, TEMPERATURE,
     SWITCHING_COST, REDESIGN_DELAY)
-SIMULATION_OPTIONS = _table(DROPS)
-OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
+SIMULATION_OPTIONS = _table(DROPS, TARGET_MBPS)
+CAPACITY_OPTIONS = SIMULATION_OPTIONS | _table(SHARE)
+OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | CAPACITY_OPTIONS
 # fmt: on
 
 

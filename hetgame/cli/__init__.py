@@ -19,7 +19,18 @@ from hetgame.cli.help_pages import FrontPage, Page, examples
 from hetgame.cli.options import Command, tell, warn
 from hetgame.errors import InputError
 
-COMMANDS = ("run", "solve", "play", "simulate", "compare", "sweep", "init", "sites", "viz")
+COMMANDS = (
+    "run",
+    "solve",
+    "play",
+    "simulate",
+    "compare",
+    "capacity",
+    "sweep",
+    "init",
+    "sites",
+    "viz",
+)
 
 EXAMPLES = examples(
     ("Design the paper's network, let its users play, and write a report.", "hetgame run"),

@@ -3,13 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import hetgame
-from hetgame.cli import help_pages, options, work
+from hetgame.cli import options, work
 from hetgame.cli.help_pages import examples
-from hetgame.errors import InputError
-from hetgame.options import DESIGN_OPTIONS, METHOD, SIMULATION_OPTIONS
+from hetgame.options import SIMULATION_OPTIONS
 
 EXAMPLES = examples(
     ("Two methods beside max power.", "hetgame compare --method ssaua --method fair"),
@@ -19,17 +16,13 @@ EXAMPLES = examples(
     ),
 )
 
-_SHARED = {name: option for name, option in DESIGN_OPTIONS.items() if name != "method"}
 _USUAL_FOLDER = Path("comparison")
 
 
-@options.taking(_SHARED, SIMULATION_OPTIONS)
+@options.taking(options.BESIDE_METHODS, SIMULATION_OPTIONS)
 def command(
     given: options.Given,
-    scenarios: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="SCENARIO...", help="TOML files or built-in names."),
-    ] = None,
+    scenarios: options.ScenariosArgument = None,
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
     verbose: options.VerboseOption = False,
@@ -40,31 +33,23 @@ def command(
         ),
     ] = None,
     method: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help=f"Set this method beside max power: {', '.join(METHOD.choices)}. Repeatable.",
-            rich_help_panel=help_pages.DESIGN,
-        ),
+        list[str] | None, options.methods("Set this method beside max power: {}. Repeatable.")
     ] = None,
     formats: options.FormatOption = None,
 ) -> None:
     """Put methods, or several scenarios, side by side on the same users."""
-    from hetgame.cli.job import Job, answers, sections
+    from hetgame.cli.job import answers, jobs_of, sections
 
-    names = scenarios or ["paper"]
-    if len(set(names)) < len(names):
-        raise InputError(f"{max(names, key=names.count)} is listed twice")
-    if out is None and len(names) > 1:
+    if out is None and len(scenarios or ()) > 1:
         out = _USUAL_FOLDER
     work.check_folder(out, ("report.html", work.RESULT_FILE))
     work.check_formats(formats, out)
-    jobs = [Job(name, settings, given) for name in names]
-    job, *others = jobs
+    jobs = jobs_of(scenarios, settings, given)
+    job, *others = jobs.values()
     # "fixed" joins in if a scenario has any key that it reads.
-    usual = ("ssaua", "fixed", *(each.options["method"] for each in jobs))
+    usual = ("ssaua", "fixed", *(each.options["method"] for each in jobs.values()))
     job.will(others, simulates=True, methods=("max-power", *(method or usual)))
-    loaded = {name: each.scenario for name, each in zip(names, jobs, strict=True)}
+    loaded = {name: each.scenario for name, each in jobs.items()}
     with work.progress_bar("Comparing") as progress:
         result = hetgame.compare(loaded, methods=method, progress=progress, **given)
     answer = answers.comparison_answer(result)
@@ -72,9 +57,6 @@ def command(
     if out is not None:
         from hetgame.report.comparison import write_comparison  # it brings in matplotlib
 
-        files = [f"scenario{number}.toml" for number in range(1, len(names) + 1)]
-        flags = [word for name in method or () for word in ("--method", name)]
-        again = work.command_line(["compare", *files, *flags], given)
-        texts = {file: each.scenario.to_toml() for file, each in zip(files, jobs, strict=True)}
+        again, texts = work.to_repeat("compare", loaded.values(), method, given)
         write_comparison(job.noted(result), out, again, texts, formats or ())
         options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")

@@ -27,7 +27,7 @@ from hetgame.scenario import load_scenario
 from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity
 
-__all__ = ["Job", "answers", "sections"]
+__all__ = ["Job", "answers", "jobs_of", "sections"]
 
 Warned = TypeVar("Warned", bound=Any)
 
@@ -131,6 +131,16 @@ class Job:
         """Print a result and save it. What was ignored has been said, but stays in the JSON."""
         warnings = [*result.warnings, *more_warnings]
         work.show(self.noted(result), warnings, [section], as_json, out, beside, answer, verbose)
+
+
+def jobs_of(
+    sources: list[str] | None, settings: list[str] | None, given: Mapping[str, Any]
+) -> dict[str, Job]:
+    """A job for each scenario on a command line, by its name there."""
+    names = sources or ["paper"]
+    if len(set(names)) < len(names):
+        raise InputError(f"{max(names, key=names.count)} is listed twice")
+    return {name: Job(name, settings, given) for name in names}
 
 
 def _key_of(setting: str) -> str:

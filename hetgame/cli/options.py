@@ -10,11 +10,14 @@ import typer
 
 from hetgame.cli import help_pages
 from hetgame.files import visible
-from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, Option
+from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, METHOD, Option
 from hetgame.results import Note
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a built-in name.")
+]
+ScenariosArgument = Annotated[
+    list[str] | None, typer.Argument(metavar="SCENARIO...", help="TOML files or built-in names.")
 ]
 SetOption = Annotated[
     list[str] | None,
@@ -32,6 +35,14 @@ def output(meaning: str, *flags: str, metavar: str | None = None) -> Any:
     return typer.Option(*flags, help=meaning, metavar=metavar, rich_help_panel=help_pages.OUTPUT)
 
 
+def methods(meaning: str) -> Any:
+    """A `--method` that may be repeated. The names take the place of {} in its `meaning`."""
+    words = meaning.format(", ".join(METHOD.choices))
+    return typer.Option(metavar="NAME", help=words, rich_help_panel=help_pages.DESIGN)
+
+
+BESIDE_METHODS = {name: option for name, option in DESIGN_OPTIONS.items() if option is not METHOD}
+"""The design's options for a command that has a `--method` of its own."""
 JsonOption = Annotated[bool, output("Print one JSON object, not tables.", "--json")]
 VerboseOption = Annotated[
     bool, output("Print every table, not only the answer.", "--verbose", "-v")

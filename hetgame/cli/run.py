@@ -5,7 +5,7 @@ from typing import Annotated
 
 from hetgame.cli import options, work
 from hetgame.cli.help_pages import examples
-from hetgame.options import OPTIONS
+from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS
 
 EXAMPLES = examples(
     ("The paper's network, with a report in the folder results.", "hetgame run"),
@@ -18,7 +18,7 @@ EXAMPLES = examples(
 _FILES = ("report.html", work.RESULT_FILE, "rounds.csv", "map.png", "convergence.png", "rates.png")
 
 
-@options.taking(OPTIONS)
+@options.taking(DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS)
 def command(
     given: options.Given,
     scenario: options.ScenarioArgument = "paper",

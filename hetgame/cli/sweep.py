@@ -66,7 +66,9 @@ def command(
             "Repeatable.",
         ),
     ] = None,
-    task: Annotated[str, _grid(metavar="NAME", help="solve, play or simulate.")] = "solve",
+    task: Annotated[
+        str, _grid(metavar="NAME", help="solve, play, simulate or capacity.")
+    ] = "solve",
     out: Annotated[Path, options.output("The table, to resume from.", metavar="FILE.csv")] = Path(
         "sweep.csv"
     ),

@@ -1,6 +1,7 @@
 """What the commands share around their work: checks before it, progress, and output."""
 
 import shlex
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,7 @@ from hetgame.results import Progress, Result
 if TYPE_CHECKING:
     from hetgame.report.answers import Answer
     from hetgame.report.text import Section
+    from hetgame.scenario import Scenario
 
 RESULT_FILE = "result.json"
 DROP_FILES = ("cells.csv", "users.csv")
@@ -63,15 +65,31 @@ def command_line(words: list[str], chosen: Mapping[str, Any]) -> str:
     return shlex.join(["hetgame", *words])
 
 
+def to_repeat(
+    command: str,
+    scenarios: Iterable["Scenario"],
+    methods: list[str] | None,
+    given: Mapping[str, Any],
+) -> tuple[str, dict[str, str]]:
+    """The line that runs a command of several scenarios again, and their files' texts by name."""
+    texts = {f"scenario{number}.toml": each.to_toml() for number, each in enumerate(scenarios, 1)}
+    flags = [word for name in methods or () for word in ("--method", name)]
+    return command_line([command, *texts, *flags], given), texts
+
+
 @contextmanager
-def progress_bar(label: str, logged: bool = False) -> Iterator[Progress]:
-    """A bar on a terminal's standard error. Elsewhere, `logged` work gets a line a tenth."""
+def progress_bar(label: str, logged: bool = False, quiet_s: float = 0) -> Iterator[Progress]:
+    """A bar on a terminal's standard error.
+
+    Elsewhere, `logged` work gets a line a tenth, once it has run for `quiet_s` seconds.
+    """
     console = Console(stderr=True)
     if logged and not console.is_terminal:
         tenths = set()
+        first_s = time.monotonic() + quiet_s
 
         def log(done: int, total: int) -> None:
-            if 10 * done // total not in tenths:
+            if 10 * done // total not in tenths and time.monotonic() >= first_s:
                 tenths.add(10 * done // total)
                 tell(f"{label}: {done:,} of {total:,}")
 

@@ -65,7 +65,7 @@ def bottlenecks(
     """Those of one design, at a demand at which some users miss the target.
 
     Real cells are named if any of them has such users. A random cell exists in one drop only, so
-    otherwise the cells are those of the first drop that has any.
+    otherwise the cells are those of the drop that has most.
     """
     scenario = drops.designs[row].scenario
     real_tiers = [index for index, tier in enumerate(scenario.tiers) if tier.layout == "sites"]
@@ -77,7 +77,7 @@ def bottlenecks(
 
     by_tier = np.zeros((_UTILISATION + 1, len(scenario.tiers)))
     uncarried_mbps = 0.0
-    cells: tuple[LimitingCell, ...] = ()
+    worst_index, worst_table = 0, np.zeros((_UTILISATION + 1, 0))
     for index, ((table, tier_of_cell, lost),) in enumerate(drops.each(row, [demand_mbps], look)):
         by_tier += [np.bincount(tier_of_cell, figures, by_tier.shape[1]) for figures in table]
         uncarried_mbps += lost
@@ -86,9 +86,12 @@ def bottlenecks(
             real_stations = np.flatnonzero(real)
             real_means = np.zeros((len(table), len(real_stations)))
         real_means += table[:, real] / drops.drops
-        if not cells:
-            cells = _worst(scenario, drops.seed, index, np.arange(len(real)), table)
-    cells = _worst(scenario, drops.seed, 0, real_stations, real_means) or cells
+        if table[_MISSING].sum() > worst_table[_MISSING].sum():
+            worst_index, worst_table = index, table
+    cells = _worst(scenario, drops.seed, 0, real_stations, real_means)
+    if not cells:
+        stations = np.arange(worst_table.shape[1])
+        cells = _worst(scenario, drops.seed, worst_index, stations, worst_table)
 
     with np.errstate(invalid="ignore"):
         shares = by_tier / by_tier.sum(axis=1, keepdims=True)

@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from numbers import Real
 
 from hetgame import radio
 from hetgame.design import Design
-from hetgame.errors import InputError, require_positive
+from hetgame.errors import InputError, require_positive, require_share
 from hetgame.evaluate import cautions
 from hetgame.evaluate.bottlenecks import Bottlenecks, LimitingCell, TierCapacity, bottlenecks
 from hetgame.evaluate.demand_search import IDLE_MBPS, DemandSearch
@@ -123,7 +122,7 @@ def capacity(
     4.8 Mbit/s a user, 0.0% refused
     """
     target_mbps = require_positive("target_mbps", target_mbps)
-    share = require_share(share)
+    share = require_share("share", share)
     if isinstance(design, Design) and isinstance(scenario, Scenario):
         scenario = radio.place(scenario, like=design.scenario)
     placements = on_the_same_users(scenario, seed)
@@ -154,18 +153,6 @@ def capacity(
     own_warnings = merged_warnings(dict(zip(keys, (row.warnings for row in rows), strict=True)))
     warnings = (*sampling_notes(placements, seed), *own_warnings)
     return replace(rows[-1], warnings=warnings, compared=tuple(rows))
-
-
-def require_share(share: object) -> float:
-    """Return the share of users as a plain float if it is above 0 and at most 1."""
-    if isinstance(share, Real) and not isinstance(share, bool):
-        if 0 < float(share) <= 1:
-            return float(share)
-        if 1 < float(share) <= 100:
-            raise InputError(
-                f"share: must be above 0 and at most 1; for {share:g}%, give {share / 100:g}"
-            )
-    raise InputError(f"share: must be a number above 0 and at most 1, not {share!r}")
 
 
 def _wanted(

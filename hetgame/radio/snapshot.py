@@ -59,8 +59,7 @@ class Snapshot:
         if rates.load is not None and not rates.load.settled:
             warnings.warn(UNSETTLED, RuntimeWarning, stacklevel=2)
         users = _user_columns(placement, drop, service, tier, rates)
-        station = np.where(service.admitted, users["station"], NO_CELL)
-        stations = _station_columns(placement, drop, station, rates)
+        stations = _station_columns(placement, drop, users["station"], service.admitted, rates)
         return cls(DataFrame(users), DataFrame(stations))
 
 
@@ -82,12 +81,15 @@ def _user_columns(
 
 
 def _station_columns(
-    placement: Placement, drop: Drop, station: NDArray[np.intp], rates: Rates
+    placement: Placement,
+    drop: Drop,
+    station: NDArray[np.intp],
+    admitted: NDArray[np.bool_],
+    rates: Rates,
 ) -> dict[str, np.ndarray]:
-    """`station` is that of each user, or −1 for one who has none or is refused."""
     cells = [cells_of(placement, drop, index) for index in range(len(drop.stations))]
     counts = [len(each.site) for each in cells]
-    has_cell = station >= 0
+    has_cell = (station != NO_CELL) & admitted
     carried_mbps = rates.mbps if rates.load is None else rates.load.carried_mbps
     columns = {
         "station": np.arange(sum(counts)),
@@ -100,6 +102,10 @@ def _station_columns(
         columns["utilisation"] = rates.load.utilisation
         columns["offered_load"] = rates.load.offered
         columns["overloaded"] = rates.load.overloaded
+        lost_mbps = rates.load.demand_mbps - carried_mbps
+        columns["uncarried_mbps"] = np.bincount(station[has_cell], lost_mbps[has_cell], sum(counts))
+        refused = (station != NO_CELL) & ~admitted
+        columns["refused_users"] = np.bincount(station[refused], minlength=sum(counts))
     described = ["power_dbm"]
     if link_maker(placement).has_antennas:
         described += ["height_m", "azimuth_deg"]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
-from hetgame.report import sections
+from hetgame.report import sections, traffic
 from hetgame.report.game import outcome_section
 from hetgame.report.text import (
     NOTHING,
@@ -40,7 +40,6 @@ _TIER_COLUMNS = {
     "Tier": "name",
     "Share of users": "association_share",
     "Covered": "coverage",
-    "Rate (Mbit/s)": "rate_mbps",
 }
 
 
@@ -96,9 +95,10 @@ def game_answer(game: "GameResult") -> Answer:
 
 def simulation_answer(simulation: "Simulation") -> Answer:
     """The rates that users get, overall and on each tier."""
+    columns = _TIER_COLUMNS | {traffic.rate_header(simulation): "rate_mbps"} | traffic.TIER_COLUMNS
     parts: list[str | Table] = [
-        _rate_table({simulation.method: simulation}),
-        table(simulation.tiers, _TIER_COLUMNS, precision_of(simulation)),
+        *_rate_tables({simulation.method: simulation}),
+        table(simulation.tiers, columns, precision_of(simulation)),
     ]
     basis = f"That is over {counted(simulation.users, 'user')} in {_drops(simulation)}."
     if not math.isnan(simulation.predicted_mean_rate_mbps):
@@ -112,13 +112,13 @@ def comparison_answer(comparison: "Comparison") -> Answer:
     basis = f"All are simulated on the same users, in {_drops(comparison)}."
     if not later:
         methods = comparison.methods
-        rates = _rate_table({row.method: row for row in methods})
+        rates = _rate_tables({row.method: row for row in methods})
         headline = _mean_rate(first)
         if first is not methods[0]:
             headline += _against(first.difference_mbps, first.difference_ci95_mbps)
-        return Answer(f"{headline}.", [rates, *sections.method_differences(methods), basis])
+        return Answer(f"{headline}.", [*rates, *sections.method_differences(methods), basis])
     headline = " ".join(_change_of_mean(first, row) for row in later)
-    parts: list[str | Table] = [_rate_table({row.scenario: row for row in comparison.headline})]
+    parts: list[str | Table] = [*_rate_tables({row.scenario: row for row in comparison.headline})]
     for row in later:
         parts += sections.scenario_differences(first, row)
     return Answer(headline, [*parts, basis])
@@ -136,7 +136,7 @@ def run_answer(run: "Run") -> Answer:
     game = run.game
     verdict = f"In the game ({game.game}, pricing {game.pricing}): {game.verdict}"
     headline = " ".join([f"{headline}.", *_tuning_gain(run.design)])
-    return Answer(headline, [_rate_table(rows), _run_tiers(run), verdict])
+    return Answer(headline, [*_rate_tables(rows), _run_tiers(run), verdict])
 
 
 def _run_tiers(run: "Run") -> Table:
@@ -153,14 +153,15 @@ def _drops(result: "Simulation | Comparison") -> str:
     return counted(result.drops, "drop")
 
 
-def _rate_table(simulations: "dict[str, Simulation]") -> Table:
-    """A row of rates for each simulation, under its label."""
-    columns = dict(_RATE_COLUMNS)
+def _rate_tables(simulations: "dict[str, Simulation]") -> list[Table]:
+    """A row of rates for each simulation, under its label; and under traffic, a row of its load."""
+    columns = _RATE_COLUMNS | traffic.user_columns(next(iter(simulations.values())))
     if any(simulation.unserved_share for simulation in simulations.values()):
         columns["Unserved"] = "unserved_share"
-    labels = ["Rate (Mbit/s)", *simulations]
+    labels = [traffic.rate_header(*simulations.values()), *simulations]
     rows = table(simulations.values(), columns)
-    return [[label, *row] for label, row in zip(labels, rows, strict=True)]
+    rates = [[label, *row] for label, row in zip(labels, rows, strict=True)]
+    return [rates, *traffic.load_table(simulations)]
 
 
 def _in_brackets(ends: Sequence[float]) -> str:
@@ -170,7 +171,11 @@ def _in_brackets(ends: Sequence[float]) -> str:
 def _mean_rate(simulation: "Simulation") -> str:
     mean = precision_of(simulation)(simulation.mean_rate_mbps)
     ends = _in_brackets(simulation.mean_rate_ci95_mbps)
-    return f"The design ({simulation.method}) gives a mean rate of {mean} Mbit/s{ends}"
+    noun = traffic.rate_noun(simulation)
+    text = f"The design ({simulation.method}) gives a mean {noun} of {mean} Mbit/s{ends}"
+    if traffic.has_traffic(simulation):
+        text += f", with {share(simulation.refused_share)} of users refused"
+    return text
 
 
 def _doubt(ends: Sequence[float]) -> str:
@@ -195,7 +200,10 @@ def _against(difference: float, ends: Sequence[float]) -> str:
 
 
 def _change_of_mean(first: "MethodComparison", later: "MethodComparison") -> str:
-    start = f"From {first.scenario} to {later.scenario}, under {later.method}, the mean rate"
+    start = f"From {first.scenario} to {later.scenario}, under {later.method},"
+    if traffic.has_traffic(first) and traffic.has_traffic(later):
+        start += f" with {share(first.refused_share)} and {share(later.refused_share)} refused,"
+    start += f" the mean {traffic.rate_noun(first, later)}"
     if later.change is None:
         return f"{start} cannot be compared."
     change = later.change.mean_rate_mbps

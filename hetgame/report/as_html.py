@@ -14,6 +14,7 @@ _SECTIONS = {
     "GameResult": ("sections", "game_section"),
     "Simulation": ("sections", "simulation_section"),
     "Comparison": ("sections", "comparison_section"),
+    "Capacity": ("capacity", "capacity_section"),
     "Scenario": ("scenario", "scenario_section"),
     "Survey": ("survey", "survey_section"),
 }

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from hetgame import radio
 from hetgame.evaluate import Comparison, MethodComparison, snapshot
+from hetgame.report import traffic
 from hetgame.report.answers import comparison_answer
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.maps import draw_field
@@ -24,6 +25,7 @@ from hetgame.report.text import Precision, Section, counted, number, precision_o
 
 _MAP_USERS = 60_000
 _BUSIEST = 10
+_LOADS = ["users", "throughput_mbps", "offered_load", "uncarried_mbps", "refused_users"]
 _LEAST_RATE_MBPS = 1e-3  # stands for no rate on a logarithmic scale
 _NOTABLE = 1.1  # a user gains or loses if its rate changes by this factor
 
@@ -58,7 +60,8 @@ def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
             snapshot(scenario, design=row.design, seed=comparison.seed, drop=index)
             for index in range(drops)
         ]
-        loads = sum(state.stations[["users", "throughput_mbps"]] for state in states) / drops
+        averaged = states[0].stations.columns.intersection(_LOADS)
+        loads = sum(state.stations[averaged] for state in states) / drops
         plans.append(
             _Plan(
                 row.scenario if several else row.method,
@@ -120,7 +123,10 @@ def _pictures(plans: list[_Plan], drops: int) -> Iterator[Picture]:
     rates = [_rates(plan) for plan in plans]
     low, high = np.quantile(rates, [0.05, 0.95])
     scale = LogNorm(min(max(low, high / 1e3), high / 12), high)
-    yield Picture("map_rate", "Rate", _maps(plans, rates, "Rate (Mbit/s)", norm=scale)[0], basis)
+    rows = [plan.row for plan in plans]
+    figure = _maps(plans, rates, traffic.rate_label(*rows), norm=scale)[0]
+    refused = " A refused user counts with no rate." if traffic.has_traffic(*rows) else ""
+    yield Picture("map_rate", traffic.rate_noun(*rows).capitalize(), figure, basis + refused)
     if all("sinr_db" in plan.users for plan in plans):
         levels = [plan.users["sinr_db"].clip(-100, 100) for plan in plans]
         figure = _maps(plans, levels, "SINR (dB)", norm=Normalize(-10, 25), cmap="cividis")[0]
@@ -153,7 +159,8 @@ def _mark_sites(ax: Axes, before: _Plan, after: _Plan) -> bool:
 
 
 def _busiest(plan: _Plan, drops: int) -> Section:
-    cells = plan.cells.nlargest(_BUSIEST, "users")
+    loaded = traffic.has_traffic(plan.row)
+    cells = plan.cells.nlargest(_BUSIEST, "offered_load" if loaded else "users")
     names = [f"cell {station}" for station in cells["station"]]
     columns = {
         "Site": [own or name for own, name in zip(cells.get("id", names), names, strict=True)]
@@ -162,9 +169,14 @@ def _busiest(plan: _Plan, drops: int) -> Section:
     if "azimuth_deg" in cells and cells["azimuth_deg"].notna().any():
         columns["Azimuth (°)"] = [number(round(angle, 0)) for angle in cells["azimuth_deg"]]
     columns["Users"] = [f"{users:.0f}" for users in cells["users"]]
-    columns["Mean rate (Mbit/s)"] = list(
-        map(Precision(), cells["throughput_mbps"] / cells["users"])
-    )
+    if loaded:
+        columns["Refused"] = [f"{users:.0f}" for users in cells["refused_users"]]
+        columns["Load"] = [f"{load:.0%}" for load in cells["offered_load"]]
+        columns["Carried (Mbit/s)"] = list(map(Precision(), cells["throughput_mbps"]))
+        columns["Not carried (Mbit/s)"] = list(map(Precision(), cells["uncarried_mbps"]))
+    else:
+        means = cells["throughput_mbps"] / cells["users"]
+        columns["Mean rate (Mbit/s)"] = list(map(Precision(), means))
     axes = ("lon", "lat") if "lon" in cells else ("x_km", "y_km")
     columns[", ".join(axes)] = [f"{x:.4f}, {y:.4f}" for x, y in cells[list(axes)].to_numpy()]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
@@ -176,12 +188,12 @@ def _verdict(plans: list[_Plan]) -> str:
     first = plans[0]
     last = plans[-1]
     before = precision_of(first.row).beside(first.row.rate_median_mbps)
+    noun = traffic.rate_noun(first.row, last.row)
+    old, new = (traffic.with_refusals(plan.label, plan.row.refused_share) for plan in (first, last))
     if first is last:
-        return f"The median rate under {first.label} is {before} Mbit/s."
+        return f"The median {noun} under {old} is {before} Mbit/s."
     after = precision_of(last.row).beside(last.row.rate_median_mbps)
-    verdict = (
-        f"From {first.label} to {last.label}, the median rate goes from {before} to {after} Mbit/s"
-    )
+    verdict = f"From {old} to {new}, the median {noun} goes from {before} to {after} Mbit/s"
     if last.row.change:
         change = last.row.change.rate_median_mbps
         low, high = change.ci95

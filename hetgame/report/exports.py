@@ -11,7 +11,7 @@ from pandas.api.types import is_float_dtype
 
 from hetgame.files import csv_cell, well_formed
 from hetgame.radio import Snapshot
-from hetgame.results import plain
+from hetgame.results import Note, plain
 
 MOST_USERS = 200_000
 _DIGITS = 9  # a centimetre in longitude
@@ -27,7 +27,12 @@ def export_files(state: Snapshot) -> dict[str, bytes | str]:
 
 
 def export_notes(state: Snapshot) -> Iterator[str]:
-    """What the files leave out."""
+    """What the files leave out, and what their rates mean under traffic."""
+    if "refused" in state.users:
+        yield Note(
+            "In the users' files, rate_mbps is the throughput while downloading, and 0 for a user "
+            "who is refused. In the cells', throughput_mbps is the demand that is carried."
+        )
     if len(state.users) > MOST_USERS:
         yield (
             f"The users' files have the first {MOST_USERS:,} of the drop's {len(state.users):,} "

@@ -4,6 +4,8 @@ _WORDS = {
     "association_share": "Share of users",
     "bias": "Bias factor",
     "carrier_ghz": "Carrier frequency",
+    "demand_ci95_high_mbps": "Capacity, upper 95% limit",
+    "demand_ci95_low_mbps": "Capacity, lower 95% limit",
     "demand_mbps": "Demand per user",
     "density_per_km2": "Stations per km²",
     "design_distance": "Shares' distance from the design",
@@ -18,6 +20,7 @@ _WORDS = {
     "mean_rate_ci95_low_mbps": "Mean rate, lower 95% limit",
     "min_distance_m": "Least distance",
     "min_peak_mbps": "Least peak rate",
+    "overloaded_share": "Share of cells overloaded",
     "path_loss_at_1km_db": "Path loss at 1 km",
     "path_loss_exponent": "Path-loss exponent",
     "predicted_mean_rate_mbps": "Mean rate by formula",
@@ -25,14 +28,18 @@ _WORDS = {
     "rate_geometric_mean_mbps": "Geometric mean rate",
     "rate_median_mbps": "Median rate",
     "rate_p5_mbps": "5th percentile rate",
+    "refused_share": "Share of users refused",
     "round_s": "Length of a round",
     "sample_side_km": "Side of the sampled area",
+    "share_at_target": "Share of users at the target",
     "side_km": "Side of the area",
     "sir_threshold": "SIR threshold",
     "sir_threshold_db": "SIR threshold",
     "spectrum_max": "Greatest spectrum share",
     "spectrum_min": "Least spectrum share",
     "threshold_density_per_km2": "Threshold of users per km²",
+    "traffic_mbps_per_km2": "Traffic per km²",
+    "uncarried_share": "Share of demand not carried",
     "unserved_share": "Share of users unserved",
     "user_density_per_km2": "Users per km²",
 }
@@ -55,6 +62,7 @@ _UNITS_BY_KEY = {
     "spectral_efficiency": "bit/s/Hz",
     "surcharge": "Mbit/s",
     "switching_cost": "Mbit/s",
+    "traffic_mbps_per_km2": "Mbit/s",
 }
 _PLAIN_TABLES = ("area", "defaults", "mobility", "noise", "radio", "sites", "traffic")
 _ROW_NAMES = {"tiers.": "", "groups.": "", "events.": "event ", "sites.add.": "added site "}
@@ -66,6 +74,8 @@ def label(column: str) -> str:
     >>> [label(column) for column in ("tiers.pico.power_dbm", "surcharge.macro", "area.side_km")]
     ['Power of pico (dBm)', 'Surcharge of macro (Mbit/s)', 'Side of the area (km)']
     """
+    if column == "demand_mbps":  # the figure of the task capacity, and not a scenario's key
+        return "Capacity per user (Mbit/s)"
     key, owner = _key_and_owner(column)
     stem, _, ending = key.rpartition("_")
     unit = _UNITS_BY_KEY.get(key)

@@ -1,5 +1,6 @@
 """The public plots of results. Each draws on the axes given, or on a new figure, and returns it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError
-from hetgame.evaluate import Comparison, Simulation
+from hetgame.evaluate import Capacity, Comparison, Simulation
 from hetgame.game import GameResult
-from hetgame.report import figures
+from hetgame.report import figures, traffic
+from hetgame.report.capacity_figure import draw_capacity
 from hetgame.report.fonts import fit_fonts
 from hetgame.report.style import new_figure
 from hetgame.results import DEFAULT_SEED
@@ -81,23 +83,43 @@ def plot_rates(
     ['max-power', 'fair']
     """
     _require("plot_rates", result, Simulation, Comparison, GameResult, Mapping)
-    curves: Mapping[str, ArrayLike]
+    shown: Mapping[str, Simulation | GameResult] = {}
+    curves: dict[str, ArrayLike] = {}
     if isinstance(result, Mapping):
         if not result:
             raise InputError("plot_rates needs at least one result")
-        curves = {str(label): _rates(each) for label, each in result.items()}
+        shown = {str(label): each for label, each in result.items()}
     elif isinstance(result, Comparison):
         several = len(result.headline) > 1
         rows = result.headline if several else result.methods
-        curves = {row.scenario if several else row.method: _rates(row) for row in rows}
+        shown = {row.scenario if several else row.method: row for row in rows}
     elif isinstance(result, Simulation):
-        curves = {result.method: _rates(result)}
+        shown = {result.method: result}
     elif result.obedient:
         curves = {"Selfish users": _rates(result), "Obedient users": result.obedient.rates_mbps}
     else:
         curves = {"Agents' mean rates, by formula": _rates(result)}
+    for label, each in shown.items():
+        refused_share = getattr(each, "refused_share", math.nan)
+        curves[traffic.with_refusals(label, refused_share)] = _rates(each)
     ax = _axes(ax)
     figures.draw_rate_distribution(ax, curves)
+    simulations = (each for each in shown.values() if isinstance(each, Simulation))
+    ax.set_xlabel(traffic.rate_label(*simulations))
+    return _figure_of(ax)
+
+
+def plot_capacity(result: Capacity, ax: Axes | None = None) -> Figure:
+    """Throughput against demand, with the target and the capacity marked.
+
+    >>> city = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> found = hetgame.capacity(city, target_mbps=50, method="max-power", drops=1)
+    >>> hetgame.plot_capacity(found).axes[0].get_xlabel()
+    'Demand per user (Mbit/s)'
+    """
+    _require("plot_capacity", result, Capacity)
+    ax = _axes(ax, size=(5.4, 4.0))
+    draw_capacity(ax, result)
     return _figure_of(ax)
 
 

@@ -10,7 +10,7 @@ from hetgame.evaluate import Simulation, snapshot
 from hetgame.evaluate.differences import Difference
 from hetgame.files import csv_text
 from hetgame.game import GameResult
-from hetgame.report import sections
+from hetgame.report import sections, traffic
 from hetgame.report.answers import run_answer
 from hetgame.report.exports import export_files, export_notes
 from hetgame.report.folder import Page, Picture, write_folder
@@ -46,7 +46,8 @@ class Run(Result):
         """The tables and sentences of all three parts. Only the game's surcharges are shown."""
         simulation = sections.simulation_section(self.simulation)
         if self.baseline:
-            simulation.parts.append(f"Under max power, on the same drops: {spread(self.baseline)}")
+            figures = " ".join([spread(self.baseline), *traffic.remarks(self.baseline)])
+            simulation.parts.append(f"Under max power, on the same drops: {figures}")
         design = sections.design_section(self.design, surcharges=False)
         return [design, simulation, sections.game_section(self.game)]
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from hetgame.design import Design
 from hetgame.design.result import Rival
+from hetgame.report import traffic
 from hetgame.report.game import game_section
 from hetgame.report.text import (
     NOTHING,
@@ -132,9 +133,14 @@ def tuned_rates(design: Design) -> str:
     unseen = f"{tuning.fresh_drops} fresh drops"
     if design.scenario.identical_drops:
         unseen = "the half of the users that tuning did not score"
+    noun = "rate"
+    refused = ""
+    if design.scenario.traffic is not None:
+        noun = traffic.THROUGHPUT
+        refused = f", with {share(tuning.refused_share)} of users refused"
     return (
-        f"Simulated on {unseen}, the mean rate is {figure(tuning.mean_rate_mbps)} Mbit/s and the "
-        f"median {figure(tuning.rate_median_mbps)}."
+        f"Simulated on {unseen}, the mean {noun} is {figure(tuning.mean_rate_mbps)} Mbit/s and the "
+        f"median {figure(tuning.rate_median_mbps)}{refused}."
     )
 
 
@@ -193,8 +199,9 @@ def simulation_section(simulation: "Simulation") -> Section:
         "Share, formula": "predicted_association_share",
         "Covered": "coverage",
         "Covered, formula": "predicted_coverage",
-        "Rate (Mbit/s)": "rate_mbps",
+        traffic.rate_header(simulation): "rate_mbps",
         "Rate, formula": "predicted_rate_mbps",
+        **traffic.TIER_COLUMNS,
     }
     if papers:
         columns["Rate, load aware"] = "load_aware_rate_mbps"
@@ -202,14 +209,18 @@ def simulation_section(simulation: "Simulation") -> Section:
         columns["Bit/s/Hz"] = "spectral_efficiency"
     precision = precision_of(simulation)
     parts: list[str | Table] = [table(simulation.tiers, columns, precision)]
-    parts.append(f"Rates: {spread(simulation)}")
-    remarks = " ".join(_remarks(simulation))
+    parts.append(f"{_rates_of(simulation)}: {spread(simulation)}")
+    remarks = " ".join([*traffic.remarks(simulation), *_remarks(simulation)])
     if remarks:
         parts.append(remarks)
     if simulation.percentiles.sir_db:
         parts.append(_percentiles(simulation))
     title = f"Simulation: {counted(simulation.drops, 'drop')}, {counted(simulation.users, 'user')}"
     return Section(title, parts)
+
+
+def _rates_of(*simulations: "Simulation") -> str:
+    return traffic.THROUGHPUT.capitalize() if traffic.has_traffic(*simulations) else "Rates"
 
 
 def _remarks(simulation: "Simulation") -> Iterator[str]:
@@ -232,11 +243,14 @@ def _percentiles(simulation: "Simulation") -> Table:
     found = simulation.percentiles
     places = [found.percent.index(percent) for percent in _PERCENTILES]
     rates = [precision_of(simulation).beside(found.rate_mbps[place]) for place in places]
-    rows = [["Percentile", *(f"{percent}%" for percent in _PERCENTILES)], ["Rate (Mbit/s)", *rates]]
+    rows = [["Percentile", *(f"{percent}%" for percent in _PERCENTILES)]]
+    rows.append([traffic.rate_header(simulation), *rates])
     in_decibels = Precision(decimals=1)
     for name, label in _LEVELS.items():
         levels = getattr(found, name)
         if levels:
+            if traffic.has_traffic(simulation) and name != "coupling_gain_db":
+                label += ", every cell on"
             rows.append([label, *(in_decibels(levels[place]) for place in places)])
     return rows
 
@@ -253,19 +267,23 @@ def comparison_section(comparison: "Comparison") -> Section:
     columns["Mean, simulated"] = "mean_rate_mbps"
     columns["Median"] = "rate_median_mbps"
     columns["5th pct."] = "rate_p5_mbps"
+    columns |= traffic.user_columns(rows[0])
     if any(row.unserved_share for row in rows):
         columns["Share unserved"] = "unserved_share"
     columns["Jain index"] = "jain_index"
     parts: list[str | Table] = []
     if several:
         for name in scenarios:
-            parts += [f"{name}:", table((row for row in rows if row.scenario == name), columns)]
+            own = {row.method: row for row in rows if row.scenario == name}
+            parts += [f"{name}:", table(own.values(), columns), *traffic.load_table(own)]
         first, *later = comparison.headline
         for row in later:
             parts += scenario_differences(first, row)
     else:
-        parts += [table(rows, columns), *method_differences(rows)]
-    title = f"Rates in Mbit/s, on the same users in {counted(comparison.drops, 'drop')}"
+        loads = traffic.load_table({row.method: row for row in rows})
+        parts += [table(rows, columns), *loads, *method_differences(rows)]
+    drops = counted(comparison.drops, "drop")
+    title = f"{_rates_of(*rows)} in Mbit/s, on the same users in {drops}"
     return Section(title, parts)
 
 

@@ -23,7 +23,12 @@ _HEADLINES = {
     "solve": ("mean_rate_mbps", "load_aware_rate_mbps"),
     "play": ("mean_rate_mbps", "design_distance", "rounds"),
     "simulate": ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps"),
+    "capacity": ("demand_mbps", "refused_share"),
 }
+_INTERVALS = (
+    ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps"),
+    ("demand_ci95_low_mbps", "demand_ci95_high_mbps"),
+)
 _WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
 _WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
 _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
@@ -58,7 +63,11 @@ def _lacks_formulas(table: pd.DataFrame) -> bool:
 def _main_figures(table: pd.DataFrame) -> list[str]:
     """The task's own; or, where a design has no predicted rates, what the design sets."""
     if not _lacks_formulas(table):
-        return list(_HEADLINES[table["task"].iloc[0]])
+        figures = list(_HEADLINES[table["task"].iloc[0]])
+        for name in ("share_at_target", "refused_share"):
+            if name in table and name not in figures:
+                figures.append(name)
+        return figures
     return [name for name in table.columns if name.startswith("bias_db.")][:_MOST_PANELS]
 
 
@@ -168,6 +177,8 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
         )
     caption = list(_caption(table, columns, across, len(lines)))
     caption += [f"{label(key)} changes along with the x axis" for key in along]
+    if "overloaded_share" in table:
+        caption.append("Under traffic, rates are throughputs while downloading")
     figure.suptitle(literal(textwrap.fill("; ".join(caption), int(13 * width))), fontsize="small")
     return figure
 
@@ -276,6 +287,8 @@ def sweep_section(table: pd.DataFrame) -> Section:
     parts = _interval_parts(table) if _seed_count(table) > 1 else _point_parts(table)
     if _lacks_formulas(table):
         parts.append("No formula describes this radio: for rates, use --task simulate.")
+    if "overloaded_share" in table:
+        parts.append("Under traffic, a rate is an admitted user's throughput while downloading.")
     return Section(title, parts)
 
 
@@ -284,12 +297,14 @@ def _point_parts(table: pd.DataFrame) -> list[Any]:
     figures = _main_figures(table)
     if table["task"].iloc[0] == "play":
         figures.append("status")
+    if "overloaded_share" in table:
+        figures += ["utilisation", "uncarried_share"]
     rows = [list(map(label, [*varied, *figures]))]
     for row in table.head(_MOST_ROWS).to_dict("records"):
         precision = None
-        if "mean_rate_ci95_low_mbps" in row:
-            ends = (row["mean_rate_ci95_low_mbps"], row["mean_rate_ci95_high_mbps"])
-            precision = Precision.of(ends)
+        for low, high in _INTERVALS:
+            if low in row:
+                precision = Precision.of((row[low], row[high]))
         values = [_text(row[key]) for key in varied]
         rows.append([*values, *(cell(name, row[name], precision) for name in figures)])
     return [rows, *_rows_left_out(len(table))]

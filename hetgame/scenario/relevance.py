@@ -33,6 +33,7 @@ class Run:
     shows_design: bool = False
     fits: bool = False  # surcharges, by playing the local game on drops
     methods: Sequence[str] = ()
+    finds_capacity: bool = False
     shows_map: bool = False  # of a drop, whatever the game
     any_parts: bool = False  # it stands for every choice of method, game, rule and pricing
 
@@ -295,6 +296,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "seed": (
         Need("where something is random: drops whose positions no file fixes, a method that "
              "simulates, a game's order of moves or --start random", _draws_at_random),),
+    "share": (Need("with capacity or --task capacity", lambda run, _: run.finds_capacity),),
     "redesign_delay": (
         Need("after an event that changes the users or the stations, and has no redesign_delay "
              "of its own", _awaits_redesign),),

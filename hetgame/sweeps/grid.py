@@ -86,11 +86,15 @@ class Grid:
 
     def _check_options(self) -> None:
         """Refuse a mistyped option now: putting it right later makes it another sweep."""
+        if self.task == "capacity" and not self._all_values("target_mbps"):
+            raise InputError("target_mbps: the task capacity needs one, as in --target-mbps 10")
         for name in TASKS[self.task].options:
             option = OPTIONS.get(name)
             for value in self._all_values(name):
                 if isinstance(value, Part) or option is None:
                     check_own_part(name, fresh(value))
+                elif option.requires is not None:
+                    option.check(value)
                 elif option.minimum is not None and value != option.default:
                     require_count(name, value, min(option.minimum, 1))  # too few fail one point
                 elif option.choices and not isinstance(value, list):
@@ -158,10 +162,30 @@ class Grid:
     def columns(self) -> list[str]:
         """The table's header. What is varied stands between `point` and `task`."""
         task = TASKS[self.task]
-        tiers = (f"{figure}.{name}" for figure in task.tier_figures for name in self.tier_names)
+        idle = self._idle_figures()
+        figures = (figure for figure in task.figures if figure not in idle)
+        tier_figures = (figure for figure in task.tier_figures if figure not in idle)
+        tiers = (f"{figure}.{name}" for figure in tier_figures for name in self.tier_names)
         fixed = (name for name in (*FIRST_OPTIONS, *task.options) if name in self.options)
-        names = ("point", *self.vary, "task", *fixed, *task.figures, *tiers)
+        names = ("point", *self.vary, "task", *fixed, *figures, *tiers)
         return [*dict.fromkeys(names), "warnings", "error", "sweep"]
+
+    def _idle_figures(self) -> set[str]:
+        """The task's figures that no point can have."""
+        task = TASKS[self.task]
+        with_traffic = [self.scenario.traffic is not None]
+        if "traffic" in self.vary:
+            with_traffic = [value is not None for value in self.vary["traffic"]]
+        if any(key.startswith("traffic.") for key in self.vary):
+            with_traffic = [True]
+        idle: set[str] = set()
+        if not any(with_traffic):
+            idle.update(task.traffic_figures)
+        if all(with_traffic):
+            idle.update(task.formula_figures)
+        if not self._all_values("target_mbps"):
+            idle.update(task.target_figures)
+        return idle
 
 
 def _counts(name: str, values: Mapping[str, Any]) -> bool:

@@ -6,23 +6,39 @@ from typing import Any
 import hetgame
 from hetgame.design import solve
 from hetgame.errors import InputError
-from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS, defaults
+from hetgame.options import (
+    CAPACITY_OPTIONS,
+    DESIGN_OPTIONS,
+    GAME_OPTIONS,
+    SIMULATION_OPTIONS,
+    defaults,
+)
 from hetgame.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Task:
-    """What a task is `doing`, as `Run` takes it, its options' defaults, and what it reports."""
+    """What a task is `doing`, as `Run` takes it, its options' defaults, and what it reports.
+
+    A table has the `traffic_figures` only if a point has traffic, and has no `formula_figures` if
+    all do. It has the `target_figures` only with a target.
+    """
 
     doing: dict[str, Any]
     options: dict[str, Any]
     figures: tuple[str, ...]
     tier_figures: tuple[str, ...]
+    traffic_figures: tuple[str, ...] = ()
+    formula_figures: tuple[str, ...] = ()
+    target_figures: tuple[str, ...] = ()
 
 
 _DESIGN = defaults(DESIGN_OPTIONS)
 _SPREAD = ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps", "jain_index")
 _INTERVAL = ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps")
+_DEMAND_INTERVAL = ("demand_ci95_low_mbps", "demand_ci95_high_mbps")
+_FORMULAS = ("predicted_mean_rate_mbps", "load_aware_rate_mbps")
+_LOAD = ("refused_share", "utilisation", "overloaded_share", "uncarried_share")
 # fmt: off
 TASKS = {
     "solve": Task(
@@ -43,9 +59,17 @@ TASKS = {
     "simulate": Task(
         {"simulates": True},
         {**_DESIGN, **defaults(SIMULATION_OPTIONS)},
-        (*_SPREAD, *_INTERVAL, "predicted_mean_rate_mbps", "load_aware_rate_mbps", "users",
-         "rate_geometric_mean_mbps", "unserved_share"),
-        ("association_share", "coverage", "rate_mbps", "spectral_efficiency"),
+        (*_SPREAD, *_INTERVAL, *_FORMULAS, "users", "rate_geometric_mean_mbps", "unserved_share",
+         "share_at_target", *_LOAD),
+        ("association_share", "coverage", "rate_mbps", "spectral_efficiency", "utilisation"),
+        traffic_figures=_LOAD, formula_figures=_FORMULAS, target_figures=("share_at_target",),
+    ),
+    "capacity": Task(
+        {"simulates": True, "finds_capacity": True},
+        {**_DESIGN, **defaults(CAPACITY_OPTIONS)},
+        ("demand_mbps", *_DEMAND_INTERVAL, "refused_share", "headroom", "traffic_mbps_per_km2",
+         "utilisation", "uncarried_share", "users"),
+        (),
     ),
 }
 # fmt: on
@@ -86,6 +110,9 @@ def perform(
     elif task == "simulate":
         result = hetgame.simulate(design.scenario, workers=threads, **rest)
         row = dict(zip(_INTERVAL, result.mean_rate_ci95_mbps, strict=True))
+    elif task == "capacity":
+        result = hetgame.capacity(design.scenario, workers=threads, **rest)
+        row = dict(zip(_DEMAND_INTERVAL, result.demand_ci95_mbps, strict=True))
     row |= {name: getattr(result, name) for name in TASKS[task].figures if name not in row}
     for name in TASKS[task].tier_figures:
         row |= {f"{name}.{tier.name}": getattr(tier, name) for tier in result.tiers}

@@ -1,0 +1,65 @@
+"""`hetgame capacity`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import hetgame
+from hetgame.cli import options, work
+from hetgame.cli.help_pages import examples
+from hetgame.errors import InputError
+from hetgame.options import CAPACITY_OPTIONS, SHARE
+
+EXAMPLES = examples(
+    (
+        "The most demand at which 95% of users get 50 Mbit/s, with a figure.",
+        "hetgame capacity urban-traffic --target-mbps 50 --drops 30 --out capacity",
+    ),
+    (
+        "What a proposed plan adds to the capacity.",
+        "hetgame capacity today.toml proposed.toml --target-mbps 5 --method max-power",
+    ),
+)
+
+_QUIET_S = 10  # a search that has run this long reports its progress to a log too
+
+
+@options.taking(options.BESIDE_METHODS, CAPACITY_OPTIONS)
+def command(
+    given: options.Given,
+    scenarios: options.ScenariosArgument = None,
+    settings: options.SetOption = None,
+    as_json: options.JsonOption = False,
+    verbose: options.VerboseOption = False,
+    out: Annotated[
+        Path | None, options.output("A folder for the report and its figure.", metavar="FOLDER")
+    ] = None,
+    method: Annotated[
+        list[str] | None, options.methods("How the operator designs: {}. Repeat it to compare.")
+    ] = None,
+    formats: options.FormatOption = None,
+) -> None:
+    """Find the most demand at which a share of the users gets a target rate."""
+    if "target_mbps" not in given:
+        raise InputError(
+            f"--target-mbps: give the rate that {SHARE.default:.0%} of users should get, as in "
+            "--target-mbps 10"
+        )
+    from hetgame.cli.job import jobs_of
+    from hetgame.report.capacity import capacity_answer, capacity_section
+
+    work.check_folder(out, ("report.html", work.RESULT_FILE, "capacity.png"))
+    work.check_formats(formats, out)
+    jobs = jobs_of(scenarios, settings, given)
+    job, *others = jobs.values()
+    usual = [each.options["method"] for each in jobs.values()]
+    job.will(others, simulates=True, finds_capacity=True, methods=method or usual)
+    loaded = {name: each.scenario for name, each in jobs.items()}
+    with work.progress_bar("Searching", logged=True, quiet_s=_QUIET_S) as progress:
+        result = hetgame.capacity(loaded, methods=method, progress=progress, **given)
+    job.show(result, capacity_answer(result), capacity_section(result), as_json, verbose)
+    if out is not None:
+        from hetgame.report.capacity_page import write_capacity  # it brings in matplotlib
+
+        again, texts = work.to_repeat("capacity", loaded.values(), method, given)
+        write_capacity(job.noted(result), out, again, texts, formats or ())
+        options.tell(f"Wrote {out / 'report.html'}, with its figure and data beside it.")

@@ -1,0 +1,193 @@
+"""A capacity as sentences and tables. The refused share stands beside it everywhere."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from hetgame.report.answers import Answer
+from hetgame.report.text import (
+    NOTHING,
+    Precision,
+    Section,
+    Table,
+    counted,
+    is_interval,
+    share,
+    table,
+    without_empty_columns,
+)
+from hetgame.wording import figure, percent
+
+if TYPE_CHECKING:
+    from hetgame.evaluate import Capacity
+
+_FIRST_CELLS = 5
+_TIER_COLUMNS = {
+    "Tier": "name",
+    "Share of users": "association_share",
+    "Of those below the target": "below_target_share",
+    "Utilisation": "utilisation",
+}
+
+
+def capacity_answer(result: "Capacity") -> Answer:
+    """How much traffic fits, and which cells give out first; or what each row gains.
+
+    >>> city = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> print(capacity_answer(hetgame.capacity(city, 50, method="max-power", drops=1)).headline)
+    Under max-power, each user may offer ... Mbit/s while 95% of the admitted users get 50 Mbit/s...
+    """
+    if result.compared:
+        parts: list[str | Table] = [_comparison(result), " ".join(_basis(result))]
+        return Answer(" ".join(_gains(result)), parts)
+    parts = [" ".join(_load(result)), *limiting_cells(result, _FIRST_CELLS)]
+    return Answer(_headline(result), [*parts, " ".join(_basis(result))])
+
+
+def capacity_section(result: "Capacity") -> Section:
+    """All that is known of each capacity."""
+    parts: list[str | Table] = []
+    if result.compared:
+        parts += [" ".join(_gains(result)), _comparison(result)]
+    for label, row in result.rows.items():
+        parts.append(f"{label}: {_headline(row)}" if result.compared else _headline(row))
+        if row.tiers:
+            parts += [" ".join(_load(row)), table(row.tiers, _TIER_COLUMNS)]
+            parts += [*limiting_cells(row), "Throughput while downloading (Mbit/s):", _curve(row)]
+    return Section("Capacity", [*parts, " ".join(_basis(result))])
+
+
+def _aim(result: "Capacity") -> str:
+    return f"{percent(result.share)} of the admitted users get {result.target_mbps:g} Mbit/s"
+
+
+def _demand(result: "Capacity") -> str:
+    return Precision.of(result.demand_ci95_mbps).beside(result.demand_mbps)
+
+
+def _ends(ends: Sequence[float]) -> str:
+    """An interval that may have no upper end, or a dash."""
+    low, high = ends
+    if math.isinf(high):
+        return f"{figure(low, 2)} or more"
+    precision = Precision.of(ends)
+    return f"{precision.beside(low)} to {precision.beside(high)}" if is_interval(ends) else NOTHING
+
+
+def _headline(result: "Capacity") -> str:
+    refused = f"{share(result.refused_share)} of users are refused."
+    if result.demand_mbps == 0:
+        return f"Under {result.method}, the target fails even at no load. {refused}"
+    if math.isinf(result.demand_mbps):
+        return f"Under {result.method}, the target holds at any load. {refused}"
+    text = f"Under {result.method}, each user may offer {_demand(result)} Mbit/s"
+    ends = _ends(result.demand_ci95_mbps)
+    if ends != NOTHING:
+        text += f" (95% interval {ends})"
+    text += f" while {_aim(result)}. {refused}"
+    traffic = result.design.scenario.traffic
+    if traffic is not None:
+        text += (
+            f" The headroom is {_headroom(result)} times the scenario's {traffic.demand_mbps:g} "
+            f"Mbit/s, at which {share(result.share_at_target)} get the target."
+        )
+    return text
+
+
+def _headroom(result: "Capacity") -> str:
+    if math.isnan(result.headroom):
+        return NOTHING
+    return f"{result.headroom:.2f}" if 0.1 <= result.headroom < 10 else figure(result.headroom, 2)
+
+
+def _load(result: "Capacity") -> Iterator[str]:
+    yield (
+        f"At the capacity, users offer {figure(result.traffic_mbps_per_km2)} Mbit/s per km², and "
+        f"the cells' mean utilisation is {share(result.utilisation)}."
+    )
+    if result.uncarried_share > 0:
+        yield f"{share(result.uncarried_share)} of that demand is not carried."
+    if any(group.demand_mbps for group in result.design.scenario.groups):
+        yield "Groups with a demand of their own keep their multiple of the others'."
+    low, high = result.drop_spread_mbps
+    if low < high:
+        yield f"Nine in ten single drops allow {figure(low, 2)} to {figure(high, 2)} Mbit/s a user."
+    if len(result.tiers) > 1:
+        worst = max(result.tiers, key=lambda tier: tier.below_target_share)
+        if worst.below_target_share > 0:
+            yield (
+                f"The tier {worst.name} has {share(worst.below_target_share)} of the users who "
+                f"miss the target, and {share(worst.association_share)} of all."
+            )
+
+
+def limiting_cells(result: "Capacity", most: int | None = None) -> Iterator[str | Table]:
+    """The cells that give out first, and how to find them."""
+    cells = result.cells[:most]
+    if not cells:
+        return
+    layouts = {tier.name: tier.layout for tier in result.design.scenario.tiers}
+    if all(layouts[cell.tier] == "sites" for cell in cells):
+        yield f"These cells give out first, on average over {counted(result.drops, 'drop')}:"
+    else:
+        yield (
+            "Random cells differ from drop to drop. These give out first in the worst drop, and "
+            "its snapshot has the same station numbers:"
+        )
+    on_earth = cells[0].lon is not None
+    place = "lon, lat" if on_earth else "x, y (km)"
+    rows = [["Cell", "Tier", "Azimuth", "Users", "Below target", "Load", place]]
+    for cell in cells:
+        azimuth = NOTHING if cell.azimuth_deg is None else f"{cell.azimuth_deg:.0f}°"
+        counts = figure(cell.users), figure(cell.users_below_target, 2)
+        where = f"{cell.x_km:.2f}, {cell.y_km:.2f}"
+        if on_earth:
+            where = f"{cell.lon:.4f}, {cell.lat:.4f}"
+        rows.append([cell.id, cell.tier, azimuth, *counts, f"{cell.offered_load:.0%}", where])
+    yield without_empty_columns(rows)
+
+
+def _curve(result: "Capacity") -> Table:
+    curve = result.curve
+    rows = [["Demand", "Mean", "Median", f"{percent(result.share)} get at least", "At the target"]]
+    rates = (curve.demand_mbps, curve.mean_rate_mbps, curve.rate_median_mbps, curve.rate_edge_mbps)
+    for *values, at_target in zip(*rates, curve.share_at_target, strict=True):
+        rows.append([*map(figure, values), share(at_target)])
+    return rows
+
+
+def _comparison(result: "Capacity") -> Table:
+    rows = [["Capacity", "Mbit/s a user", "95% interval", "Refused", "Headroom", "Mbit/s per km²"]]
+    for label, row in result.rows.items():
+        demand = [_demand(row), _ends(row.demand_ci95_mbps), share(row.refused_share)]
+        rows.append([label, *demand, _headroom(row), figure(row.traffic_mbps_per_km2)])
+    return without_empty_columns(rows)
+
+
+def _gains(result: "Capacity") -> Iterator[str]:
+    for label, row in result.rows.items():
+        if row.gain is None:
+            continue
+        start = f"From {row.against} to {label}, the capacity"
+        low, high = row.gain.ci95
+        if math.isnan(row.gain.value):
+            yield f"{start} has no ratio, since one of them is 0 or has no limit."
+        elif row.gain.value == 0:
+            yield f"{start} stays the same."
+        elif is_interval(row.gain.ci95):
+            doubt = ", which may be chance" if low <= 0 <= high else ""
+            ends = f"95% interval {low:+.1%} to {high:+.1%}"
+            yield f"{start} changes by {row.gain.value:+.1%} ({ends}){doubt}."
+        else:
+            yield f"{start} changes by {row.gain.value:+.1%}, with no interval to judge that by."
+
+
+def _basis(result: "Capacity") -> Iterator[str]:
+    if result.compared:
+        yield f"A capacity is the most that each user may offer while {_aim(result)}."
+    users = f"{'the same ' if result.compared else ''}{counted(result.users, 'user')}"
+    yield f"Rates are throughputs while downloading, of {users} in {counted(result.drops, 'drop')}."
+    tuned = [row.design.scenario.traffic for row in result.rows.values() if row.design.tuning]
+    if tuned:
+        when = "at the scenario's own demand" if all(tuned) else "on the scenario as it is written"
+        yield f"The tuned design was tuned {when}, and kept for every demand."
