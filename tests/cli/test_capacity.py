@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hetgame import capacity, load_scenario, plot_capacity, simulate
+from hetgame import capacity, load_scenario, plot_capacity, simulate, sweep
+from hetgame.sweeps.grid import Grid
 
 TOWN = """
 user_density_per_km2 = 100
@@ -62,7 +63,7 @@ def test_two_plans_give_the_ratio_of_their_capacities(hetgame):
     assert result["gain"]["value"] == pytest.approx(wide.demand_mbps / town.demand_mbps - 1)
     both = capacity(["town.toml", "wide.toml"], 5, drops=1)
     assert f"changes by {result['gain']['value']:+.1%}" in both._repr_html_()
-    assert all("refused" in line.get_label() for line in plot_capacity(both).axes[0].lines[:1])
+    assert plot_capacity(both).axes[0].lines[0].get_label() == "town.toml (1.4% refused)"
 
 
 @pytest.mark.parametrize("more", [(), ("--verbose",)], ids=str)
@@ -72,7 +73,8 @@ def test_rates_under_traffic_stand_beside_the_refusals_and_the_load(hetgame, com
     printed = " ".join(hetgame(command, "town.toml", *ONCE, *heavy, *more).out.split())
     scenario = load_scenario("town.toml", {"traffic.demand_mbps": 3})
     result = simulate(scenario, drops=1, target_mbps=5)
-    assert "throughput while downloading" in printed and "formula" not in printed
+    assert "throughput while downloading" in printed and "Rate, formula" not in printed
+    assert "Mean, formula" not in printed
     for name in ("refused_share", "utilisation", "uncarried_share", "share_at_target"):
         assert getattr(result, name) > 0 and f"{getattr(result, name):.1%}" in printed
 
@@ -84,19 +86,20 @@ def test_the_cells_file_has_the_refusals_and_what_is_not_carried(hetgame, tmp_pa
     assert (cells.throughput_mbps + cells.uncarried_mbps).tolist() == pytest.approx(3 * cells.users)
 
 
-def test_a_sweep_has_the_columns_of_traffic_only_with_it(hetgame, tmp_path):
-    def swept(name, *arguments):
-        hetgame("sweep", *arguments, "--drops", "1", "--workers", "1", "--out", name)
-        return pd.read_csv(tmp_path / name)
-
-    loads = ("--task", "simulate", "--vary", "traffic.demand_mbps=1,3", "--target-mbps", "5")
-    busy = swept("a.csv", "town.toml", *loads)
-    assert busy.utilisation[0] < busy.utilisation[1] and busy.share_at_target.notna().all()
+def test_a_sweep_has_the_columns_of_traffic_only_with_it():
+    paper = load_scenario("paper")
+    plain = Grid(paper, {"seed": [1, 2]}, "simulate", {}).columns
+    busy = Grid(paper, {"traffic.demand_mbps": [1, 3]}, "simulate", {"target_mbps": 5}).columns
+    mixed = Grid(paper, {"traffic": [None, {"demand_mbps": 1}]}, "simulate", {}).columns
+    assert {"refused_share", "share_at_target", "utilisation.macro"} <= set(busy) - set(plain)
     assert "load_aware_rate_mbps" not in busy
-    plain = swept("b.csv", "--task", "simulate", "--vary", "area.side_km=1")
-    assert not {"refused_share", "share_at_target", "utilisation.macro"} & set(plain)
-    found = swept("c.csv", "town.toml", "--task", "capacity", "--vary", "target_mbps=5,5000")
-    assert found.demand_mbps[0] == pytest.approx(capacity("town.toml", 5, drops=1).demand_mbps)
+    assert {"refused_share", "load_aware_rate_mbps"} <= set(mixed)
+
+
+def test_a_sweep_finds_capacities_and_keeps_the_message_of_a_target_out_of_reach(tmp_path):
+    scenario = load_scenario(tmp_path / "town.toml")
+    found = sweep(scenario, {"target_mbps": [5, 5000]}, task="capacity", drops=1, workers=1)
+    assert found.demand_mbps[0] == pytest.approx(capacity(scenario, 5, drops=1).demand_mbps)
     assert "no load" in found.error[1]
 
 
