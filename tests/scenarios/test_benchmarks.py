@@ -12,6 +12,7 @@ import pytest
     [
         ("drop", "Ten times the area"),
         ("radio", "Ten times the area"),
+        ("traffic", "Ten times the area"),
         ("game", "local game"),
         ("scale", "5,000 sites kept"),
     ],
