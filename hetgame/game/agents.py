@@ -1,6 +1,9 @@
 """The players: users who each choose a bias, and the operator who designs and sets prices."""
 
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -11,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from hetgame.design import METHODS, Design, solve
 from hetgame.errors import InputError
 from hetgame.game.live_bias import LiveBias
+from hetgame.game.payoff import Prospects
 from hetgame.game.population import checked_bias
 from hetgame.game.pricing import Pricing, checked_surcharges
 from hetgame.game.stability import design_radius
@@ -63,6 +67,22 @@ class UserAgent(mesa.Agent):
         """The best choice now: association shares on averages, a tier's index in the local game."""
         return self.game.best_response(self.index)
 
+    def prospects(self, shares: ArrayLike | None = None) -> Prospects:
+        """What each tier would pay this user, as `rate_mbps` and `utility` by tier.
+
+        The user sees the others as its `best_response` does. On averages, a tier pays less the more
+        of its time the user spends there, so the figures hold for `shares`, or else for its own.
+
+        >>> user = hetgame.HetNetModel("paper", agents=50).users[0]
+        >>> user.prospects().rate_mbps.round(2)
+        array([0.35, 1.73, 5.93])
+        """
+        if shares is None:
+            return self.game.prospects_of(self.index, None)
+        if not self.game.mixed:
+            raise InputError(f"shares: have no meaning in the {self.game.name} game; give none")
+        return self.game.prospects_of(self.index, _checked_shares(shares, len(self.game.spectrum)))
+
     def adopt(self, choice: Any) -> None:
         """Make `choice`, in the form of `best_response`, this user's own."""
         self.game.adopt(self.index, choice)
@@ -97,6 +117,28 @@ class UserAgent(mesa.Agent):
         super().remove()
 
 
+def _checked_shares(shares: ArrayLike, tiers: int) -> Array:
+    try:
+        values = np.array(shares, dtype=float)
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.shape != (tiers,) or not ((values >= 0) & (values <= 1)).all():
+        raise InputError(f"shares: give {tiers} numbers from 0 to 1, one a tier, not {shares!r}")
+    return values
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's garbage collector would search the new agents again and again, and find nothing."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def renew_users(
     model: mesa.Model, user_class: type[UserAgent], stay: NDArray[np.intp], size: int
 ) -> None:
@@ -107,7 +149,8 @@ def renew_users(
         user.index = index
     for index in np.setdiff1d(np.arange(len(before)), stay):
         before[index].remove()
-    model.users += [user_class(model, index) for index in range(len(stay), size)]
+    with _collector_paused():
+        model.users += [user_class(model, index) for index in range(len(stay), size)]
 
 
 def user_of_each_class(model: mesa.Model) -> list[UserAgent]:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from mesa.agent import AgentSet
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame import options
@@ -20,6 +19,7 @@ from hetgame.game.history import collector_of, history_table
 from hetgame.game.history_row import take_readings
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel
+from hetgame.game.movers import Movers
 from hetgame.game.optimum import Optimum, known
 from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
@@ -277,7 +277,7 @@ class HetNetModel(Steering, SeededModel):
         renew_users(self, self._user_class, stay, size)
         self.population.renew(stay, size, self.rng)
         free = np.flatnonzero(self.population.free)
-        self.movers = AgentSet([self.users[index] for index in free], random=self.random)
+        self.movers = Movers([self.users[index] for index in free.tolist()], random=self.random)
         self._cycles = CycleDetector(size)
 
     def _post_prices(self) -> None:

@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from hetgame.design.result import design_from_bias
 from hetgame.errors import InputError
 from hetgame.game.optimum import Optimum
 from hetgame.game.stability import RestingPoint, design_radius
+from hetgame.game.subclassing import has_compiled_turns
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, Network
 
@@ -38,6 +39,17 @@ def require_room(agents: float, tiers: int, setting: str) -> None:
             f"a game of {agents:,.0f} agents on {tiers:,} tiers is above the memory limit of "
             f"{MAX_AGENTS:,} agents and {MAX_CHOICES:,} agents × tiers: lower {setting}"
         )
+
+
+class Prospects(NamedTuple):
+    """What each tier would pay one user, in Mbit/s.
+
+    `utility` is the rate less all that the tier would cost the user, moving there included. It is
+    −∞ on a tier that is closed or has no station.
+    """
+
+    rate_mbps: Array
+    utility: Array
 
 
 class Game(ABC):
@@ -139,8 +151,26 @@ class Game(ABC):
     def take_turns(self, order: NDArray[np.intp]) -> None:
         """Let these users best-respond in turn, each seeing all earlier moves, without agents."""
         self.show(None)
+        if has_compiled_turns(self):
+            self.compiled_turns(order)
+        else:
+            Game.compiled_turns(self, order)
+
+    def compiled_turns(self, order: NDArray[np.intp]) -> None:
+        """Let these users best-respond in turn to what they are shown.
+
+        A game may replace this loop by a kernel that gives the same digits. The kernel is used if
+        the class is marked with `subclassing.compiles_turns`.
+        """
         for user in order.tolist():
             self.adopt(user, self.best_response(user))
+
+    def prospects_of(self, user: int, shares: Array | None) -> Prospects:
+        """What each tier would pay a user, as its `best_response` sees it.
+
+        Where users divide themselves among tiers, that is if it took `shares`, or kept its own.
+        """
+        raise InputError(f"game: give {type(self).__name__} a method prospects_of(user, shares)")
 
     def copy(self) -> Self:
         """A twin on the same network, whose choices and costs can change without touching these.

@@ -1,8 +1,13 @@
 """What may be assumed of a part that a user has subclassed."""
 
 from collections.abc import Collection
+from typing import TypeVar
+
+Class = TypeVar("Class", bound=type)
 
 _SETS_UP = ("__init__", "prepare", "open", "usual_rounds", "lag")  # no part of a round
+_TURN = ("best_response", "adopt")
+_COMPILED: dict[type, list[object]] = {}  # by game: the methods that its compiled turns stand for
 
 
 def _overrides(cls: type, base: type) -> bool:
@@ -42,3 +47,35 @@ def known_to_repeat(part: object) -> bool:
         return bool(vars(part)["repeats"])
     speakers = [base for base in type(part).__mro__ if "repeats" in vars(base)]
     return bool(vars(speakers[0])["repeats"]) and _inherits_whole(type(part), speakers)
+
+
+def _turn_methods(game: type) -> list[object]:
+    """Those of the bases too, since a method may call on theirs."""
+    return [vars(base).get(name) for base in game.__mro__ for name in _TURN]
+
+
+def compiles_turns(game: Class) -> Class:
+    """Declare that a game's `compiled_turns` do just what its `best_response` and `adopt` do.
+
+    That holds for this very class, with the methods that it has now.
+
+    >>> @compiles_turns
+    ... class Renamed(hetgame.game.AverageGame):
+    ...     name = "renamed"
+    >>> has_compiled_turns(hetgame.HetNetModel("paper", agents=50, game=Renamed).game)
+    True
+    """
+    _COMPILED[game] = _turn_methods(game)
+    return game
+
+
+def has_compiled_turns(game: object) -> bool:
+    """Whether a game's class `compiles_turns`, and neither it nor the game was patched since.
+
+    >>> game = hetgame.HetNetModel("paper", agents=50).game
+    >>> game.adopt = print
+    >>> has_compiled_turns(game)
+    False
+    """
+    is_patched = any(name in vars(game) for name in _TURN)
+    return not is_patched and _COMPILED.get(type(game)) == _turn_methods(type(game))

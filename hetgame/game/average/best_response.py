@@ -7,6 +7,9 @@ Numba compiles only the branches that a call with None, or with an array, takes.
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hetgame.compiled import compiled, inlined
 from hetgame.theory import Array
 
@@ -145,6 +148,42 @@ def move(profile: Array, by_tier: Array, user: int, choice: Array, live: bool) -
             by_tier[TOTAL, k] += choice[k] / total - profile[user, k]
         profile[user, k] = choice[k] / total
     return True
+
+
+@compiled
+def take_turns(
+    profile: Array,
+    seen: Array,
+    costs: Array,
+    by_tier: Array,
+    c: float,
+    steps: Array | None,
+    live: bool,
+    order: NDArray[np.intp],
+    best: Array,
+) -> int:
+    """Move the users of `order` to their best responses, and count those who had one.
+
+    It stops at a user whose response is no shares, as under costs that are not numbers.
+    """
+    for turn in range(len(order)):
+        water_fill(seen, costs, by_tier, c, steps, order[turn], best)
+        if not move(profile, by_tier, order[turn], best, live):
+            return turn
+    return len(order)
+
+
+@compiled
+def fill_rates(
+    seen: Array, by_tier: Array, c: float, steps: Array | None, user: int, shares: Array, out: Array
+) -> None:
+    """H_k G(A_k): a user's rate while on each tier, if it took these shares. See equation (35)."""
+    _fill_capacity(seen, by_tier, user)
+    for k in range(len(out)):
+        if steps is None:
+            out[k] = by_tier[CAPACITY, k] / (1 + c * shares[k])
+        else:
+            out[k] = by_tier[CAPACITY, k] * _worth(steps, 0.0, shares[k])
 
 
 @compiled

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hetgame import theory
 from hetgame.errors import InputError
@@ -13,16 +13,20 @@ from hetgame.game.average.best_response import (
     PEAK,
     TOTAL,
     fill_gains,
+    fill_rates,
     move,
+    take_turns,
     water_fill,
 )
-from hetgame.game.payoff import Game, require_room
+from hetgame.game.payoff import Game, Prospects, require_room
 from hetgame.game.stability import RestingPoint, resting_point
+from hetgame.game.subclassing import compiles_turns
 from hetgame.options import AGENTS
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
 
+@compiles_turns
 class AverageGame(Game):
     """Utility Σ_k A_k (H_k G(A_k) − cost_k), with H_k at the other agents' mean shares.
 
@@ -104,6 +108,29 @@ class AverageGame(Game):
             self.profile, self._by_tier, user, np.asarray(choice, float), self._loads_are_live
         ):
             raise InputError(f"user {user}: give one share a tier, summing to 1, not {choice!r}")
+
+    def compiled_turns(self, order: NDArray[np.intp]) -> None:
+        taken = take_turns(
+            self.profile,
+            self._seen_profile,
+            self.costs,
+            self._by_tier,
+            self._interference,
+            self._steps,
+            self._loads_are_live,
+            order,
+            np.empty(self.profile.shape[1]),
+        )
+        super().compiled_turns(order[taken:])  # if any is left, `adopt` says what is wrong
+
+    def prospects_of(self, user: int, shares: Array | None) -> Prospects:
+        if shares is None:
+            shares = self.profile[user]
+        rates = np.empty(len(shares))
+        fill_rates(
+            self._seen_profile, self._by_tier, self._interference, self._steps, user, shares, rates
+        )
+        return Prospects(rates, rates - self.costs[user])
 
     def rates(self) -> Array:
         others = np.maximum(self._by_tier[TOTAL] - self.profile, 0) / (len(self.profile) - 1)

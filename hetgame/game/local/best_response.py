@@ -27,11 +27,16 @@ def _net(rows: Array, sharing: float, switch: float, user: int, tier: int, held:
 
 
 @inlined
-def _utility(rows: Array, load: Counts, switch: float, user: int, tier: int, held: int) -> float:
-    """The same under the loads as they are, which count the user on the tier `held`."""
+def _sharing(rows: Array, load: Counts, user: int, tier: int, held: int) -> int:
+    """The users in a user's cell on a tier, itself included. The loads count it on `held`."""
     present = load[int(rows[user, tier, CELL])]
-    sharing = present if tier == held else present + 1
-    return _net(rows, sharing, switch, user, tier, held)
+    return present if tier == held else present + 1
+
+
+@inlined
+def _utility(rows: Array, load: Counts, switch: float, user: int, tier: int, held: int) -> float:
+    """A user's utility on a tier under the loads as they are."""
+    return _net(rows, _sharing(rows, load, user, tier, held), switch, user, tier, held)
 
 
 @inlined
@@ -124,3 +129,34 @@ def take_turns(rows: Array, load: Counts, tiers: Counts, switch: float, order: C
             tiers[user] = best
             moved += 1
     return moved
+
+
+@compiled
+def take_turns_against(
+    rows: Array, load: Counts, sharing: Array, tiers: Counts, switch: float, order: Counts
+) -> None:
+    """The same, if the users expect `sharing` (users, tiers) users in the cells that they join."""
+    for user in order:
+        best = best_tier_against(rows, sharing, tiers, switch, user)
+        _shift_load(rows, load, user, tiers[user], best)
+        tiers[user] = best
+
+
+@compiled
+def fill_prospects(
+    rows: Array,
+    load: Counts,
+    sharing: Array | None,
+    held: int,
+    switch: float,
+    user: int,
+    out: Array,
+) -> None:
+    """A user's rate on each tier, and below it its utility, under the loads or a `sharing`."""
+    for tier in range(rows.shape[1]):
+        if sharing is None:
+            users = _sharing(rows, load, user, tier, held)
+        else:
+            users = sharing[user, tier]
+        out[0, tier] = rows[user, tier, ALONE] / users
+        out[1, tier] = _net(rows, users, switch, user, tier, held)

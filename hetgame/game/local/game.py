@@ -18,13 +18,16 @@ from hetgame.game.local.best_response import (
     best_tier,
     best_tier_against,
     fill_gains,
+    fill_prospects,
     move,
     sharing_under,
     take_turns,
+    take_turns_against,
 )
 from hetgame.game.local.costs import costs_within_reach
 from hetgame.game.optimum import Optimum
-from hetgame.game.payoff import FEW_USERS, Game, require_room
+from hetgame.game.payoff import FEW_USERS, Game, Prospects, require_room
+from hetgame.game.subclassing import compiles_turns
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 
@@ -36,6 +39,7 @@ class EmptyDropError(InputError):
     """A drop has no station, or no user who counts."""
 
 
+@compiles_turns
 class LocalGame(Game):
     """Utility (the rate that it would get alone)/(users in the cell, itself included) − cost_k.
 
@@ -240,13 +244,21 @@ class LocalGame(Game):
         if not (whole and move(self.rows, self._loads, self._tier, user, choice)):
             raise InputError(f"user {user}: give the index of a tier with stations, not {choice!r}")
 
-    def take_turns(self, order: Counts) -> None:
-        kind = type(self)
-        if kind.best_response is not LocalGame.best_response or kind.adopt is not LocalGame.adopt:
-            super().take_turns(order)
-            return
-        self.show(None)
-        take_turns(self.rows, self._loads, self._tier, self.switching_cost, order)
+    def compiled_turns(self, order: Counts) -> None:
+        shown = self._shown_sharing
+        if shown is None:
+            take_turns(self.rows, self._loads, self._tier, self.switching_cost, order)
+        else:
+            take_turns_against(
+                self.rows, self._loads, shown, self._tier, self.switching_cost, order
+            )
+
+    def prospects_of(self, user: int, shares: Array | None) -> Prospects:
+        table = np.empty((len(Prospects._fields), len(self.spectrum)))
+        shown = self._shown_sharing
+        held = self._tier[user]
+        fill_prospects(self.rows, self._loads, shown, held, self.switching_cost, user, table)
+        return Prospects(table[0], table[1])
 
     def adopt_all(self, tiers: Counts) -> None:
         """Move all users at once. One whose new tier has no station stays where it is."""
