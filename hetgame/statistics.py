@@ -2,9 +2,14 @@
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 CONFIDENCE = 0.95
+FEWEST_ROUNDS = 10
+"""Of a series over time. Fewer say too little of how they are correlated."""
+_BATCHES = 20
+_CORRELATIONS = np.sin(np.linspace(0, np.pi / 2, 64, endpoint=False))  # Jeffreys's prior
+_HALVINGS = 40
 
 
 def student_margin(
@@ -31,6 +36,58 @@ def mean_margin(samples: ArrayLike) -> NDArray[np.float64]:
         return np.full(samples.shape[1:], np.nan)
     standard_error = samples.std(axis=0, ddof=1) / np.sqrt(count)
     return student_margin(standard_error, count)
+
+
+def time_mean_margin(series: ArrayLike) -> float:
+    """The margin of the mean of a stationary series, whose neighbouring values are correlated.
+
+    The means of up to 20 batches are taken for an autoregression of order 1. Its correlation is
+    not estimated but averaged over, by its likelihood, so a series that may not have had the time
+    to forget its start gets a wide margin. It is NaN for fewer than ten values.
+
+    >>> noise = np.random.default_rng(1).normal(size=200)
+    >>> time_mean_margin(np.repeat(noise[:10], 20)) > 3 * time_mean_margin(noise)
+    True
+    """
+    series = np.asarray(series, dtype=float)
+    if len(series) < FEWEST_ROUNDS or not np.isfinite(series).all():
+        return np.nan
+    batches = np.array_split(series, min(len(series), _BATCHES))
+    means = np.array([batch.mean() for batch in batches])
+    size = np.ptp(means)
+    if size == 0:
+        return 0.0
+    weights, centres, scales = _mean_by_correlation((means - series.mean()) / size)
+    freedom = len(means) - 1
+
+    low = 0.0
+    high = (np.abs(centres) + student_margin(scales, len(means))).max()
+    for _ in range(_HALVINGS):
+        margin = (low + high) / 2
+        below = stdtr(freedom, (-margin - centres) / scales)
+        if weights @ (stdtr(freedom, (margin - centres) / scales) - below) < CONFIDENCE:
+            low = margin
+        else:
+            high = margin
+    return float(high * size)
+
+
+def _mean_by_correlation(values: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    """For each correlation: its weight, and the centre and scale of Student's t for the mean."""
+    correlation = _CORRELATIONS[:, None]
+    first = np.sqrt(1 - correlation**2)
+
+    def innovations(series: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.hstack([first * series[0], series[1:] - correlation * series[:-1]])
+
+    observed = innovations(values)
+    of_a_constant = innovations(np.ones(len(values)))
+    information = (of_a_constant**2).sum(axis=1)
+    centres = (observed * of_a_constant).sum(axis=1) / information
+    squares = ((observed - centres[:, None] * of_a_constant) ** 2).sum(axis=1)
+    freedom = len(values) - 1
+    weights = first[:, 0] / np.sqrt(information) * squares ** (-freedom / 2)
+    return weights / weights.sum(), centres, np.sqrt(squares / freedom / information)
 
 
 def jackknife_margin(estimates: ArrayLike) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from hetgame.errors import require_count
 from hetgame.radio.channel.buildings import whereabouts
-from hetgame.radio.channel.draws import user_keys
+from hetgame.radio.channel.draws import Keys, user_keys
 from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.layouts import poisson, tier_points, towards_a_neighbour
 from hetgame.radio.memory import require_memory
@@ -26,6 +26,8 @@ class Drop:
     All users load their stations, but only the `sampled` ones enter statistics. `extent` is
     (left, right, bottom, top). With a `period_km` the square wraps around and has no edge.
     The `salt` keys the channel's draws, and `facing_deg` turns the sectors of a tier on a grid.
+
+    Users who move have `origins`, where they set out. Their channel varies smoothly with place.
     """
 
     stations: tuple[Array, ...]
@@ -35,6 +37,23 @@ class Drop:
     period_km: float | None
     salt: int = 0
     facing_deg: Mapping[int, float] = field(default_factory=dict)
+    origins: Array | None = None
+
+    @property
+    def user_keys(self) -> Keys:
+        """What each user's own draws come from, such as its building. A user keeps it for life."""
+        return user_keys(self.users if self.origins is None else self.origins, self.salt)
+
+    def moved_to(self, positions_km: Array) -> "Drop":
+        """The drop with the same users in other places; see `resampled`."""
+        origins = self.users if self.origins is None else self.origins
+        return replace(self, users=positions_km, origins=origins)
+
+    def shortest(self, offsets_km: Array) -> Array:
+        """Offsets between places, taken across the seam where that is shorter."""
+        if self.period_km is None:
+            return offsets_km
+        return offsets_km - self.period_km * np.rint(offsets_km / self.period_km)
 
     def site_tree(self, tier: int) -> KDTree:
         """A tier's stations, ready to be searched for the nearest one, across the seam too."""
@@ -45,12 +64,15 @@ class Drop:
 
     def keeping_users(self, stay: NDArray[np.intp]) -> "Drop":
         """The drop with only the users at these positions of `users`."""
-        return replace(self, users=self.users[stay], sampled=self.sampled[stay])
+        origins = None if self.origins is None else self.origins[stay]
+        return replace(self, users=self.users[stay], sampled=self.sampled[stay], origins=origins)
 
     def joined_by(self, crowd: "Drop") -> "Drop":
         """The drop with the users of another drop added after its own; see `resampled`."""
         users = np.vstack([self.users, crowd.users])
-        return replace(self, users=users, sampled=np.append(self.sampled, crowd.sampled))
+        sampled = np.append(self.sampled, crowd.sampled)
+        origins = None if self.origins is None else np.vstack([self.origins, crowd.users])
+        return replace(self, users=users, sampled=sampled, origins=origins)
 
     def keeping_stations(self, tier: int, kept: NDArray[np.bool_]) -> "Drop":
         """The drop with only the `kept` stations of a tier."""
@@ -116,7 +138,7 @@ def _open_ground_m(placement: Placement, drop: Drop, index: int) -> Array:
     """How far it is from each user's wall, or from the user outdoors, to a tier's nearest site."""
     away_km, _ = drop.site_tree(index).query(drop.users)
     where = whereabouts(
-        user_keys(drop.users, drop.salt),
+        drop.user_keys,
         placement.radio.indoor_share,
         placement.carriers_ghz[index],
         path_loss_of(placement, index).rural,

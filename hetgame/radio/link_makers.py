@@ -29,14 +29,16 @@ PAPER = LinkMaker("hetgame.radio.links.paper.links", 40, has_antennas=False, is_
 GENERAL = LinkMaker("hetgame.radio.links.general.links", 250, has_antennas=True, is_quick=False)
 
 
-def link_maker(scenario: Scenario) -> LinkMaker:
+def link_maker(scenario: Scenario, moving: bool = False) -> LinkMaker:
     """The paper's quick maker where it applies, and otherwise the general one.
 
-    Traffic needs to know each interferer, and only the general maker names them.
+    Traffic needs to know each interferer, and `moving` users with a hysteresis their next-best
+    cells. Only the general maker names those.
 
     >>> link_maker(hetgame.load_scenario("urban")).has_antennas
     True
     """
-    if scenario.is_papers_radio and scenario.traffic is None:
+    lingers = moving and scenario.mobility is not None and scenario.mobility.hysteresis_db > 0
+    if scenario.is_papers_radio and scenario.traffic is None and not lingers:
         return PAPER
     return GENERAL

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from hetgame.radio.cells import cell_positions, cells_of
 from hetgame.radio.channel.buildings import is_indoors
-from hetgame.radio.channel.draws import user_keys
 from hetgame.radio.drop import Drop
 from hetgame.radio.link_makers import link_maker
 from hetgame.radio.links import Links, on_own_tier
@@ -76,7 +75,7 @@ def _user_columns(
     }
     indoor_share = placement.radio.indoor_share
     if indoor_share:
-        columns["indoors"] = is_indoors(user_keys(drop.users, drop.salt), indoor_share)
+        columns["indoors"] = is_indoors(drop.user_keys, indoor_share)
     return columns
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,16 @@ class Demand:
     def points(self, rng: np.random.Generator, mean: float) -> Points:
         """A Poisson process of `mean` points in all, in proportion to the weights."""
         return scatter(rng, self.triangles, self.weights * (mean / self.weights.sum()))
+
+    def density_at(self, points: Points) -> np.ndarray:
+        """The weight for each km² at each point."""
+        point, triangle = self._tree.query(shapely.points(points), predicate="intersects")
+        density = self.weights[triangle] / triangle_areas(self.triangles[triangle])
+        return np.bincount(point, density, len(points))
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.polygons(self.triangles))
 
     def reaches(self, shape: shapely.Geometry) -> bool:
         """Whether any of the weight lies in a shape."""

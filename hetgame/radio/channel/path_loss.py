@@ -26,6 +26,8 @@ class PathLoss(ABC):
     """The station's height, where the tier gives none."""
     rural = False
     """Whether users indoors are on the ground floor of small, thin-walled houses."""
+    correlation_distances_m = (37.0, 50.0, 50.0)
+    """For users who move: of shadowing with line of sight and without, and of line of sight."""
 
     @abstractmethod
     def __call__(

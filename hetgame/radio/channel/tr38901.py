@@ -23,7 +23,7 @@ class Urban(PathLoss):
     """UMa or UMi street canyon, with an environment height of 1 m.
 
     The loss and the shadowing are those of Table 7.4.1-1, and the chance of line of sight is that
-    of Table 7.4.2-1.
+    of Table 7.4.2-1. The correlation distances are those of Tables 7.5-6 and 7.6.3.1-2.
 
     >>> UMA(np.array([100.0, 500.0]), 25, 1.5, 3.5).round(1).tolist()
     [103.0, 129.9]
@@ -35,6 +35,7 @@ class Urban(PathLoss):
     los_decay_m: float
     above_roofs: bool  # whether high floors see the station more often
     blocked_shadowing_db: float
+    correlation_distances_m: tuple[float, float, float] = PathLoss.correlation_distances_m
 
     def __call__(
         self, distance_m: Array, station_height_m: float, user_height_m: float, carrier_ghz: float
@@ -86,6 +87,7 @@ class Rural(PathLoss):
 
     usual_height_m = 35.0
     rural = True
+    correlation_distances_m = (37.0, 120.0, 60.0)  # Tables 7.5-6 and 7.6.3.1-2
     buildings_m = 5.0
     streets_m = 20.0
 
@@ -137,6 +139,7 @@ UMA = Urban(
     los_decay_m=63,
     above_roofs=True,
     blocked_shadowing_db=6,
+    correlation_distances_m=(37.0, 50.0, 50.0),
 )
 UMI = Urban(
     usual_height_m=10.0,
@@ -145,6 +148,7 @@ UMI = Urban(
     los_decay_m=36,
     above_roofs=False,
     blocked_shadowing_db=7.82,
+    correlation_distances_m=(10.0, 13.0, 50.0),
 )
 RMA = Rural()
 MODELS: dict[str, PathLoss] = {"uma": UMA, "umi": UMI, "rma": RMA}

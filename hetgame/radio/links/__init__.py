@@ -24,5 +24,6 @@ def link_table(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links
     """
     if scenario.sites is not None:
         scenario = place(scenario)
-    links = link_maker(scenario).load().make_links(scenario, drop, steady=steady)
+    maker = link_maker(scenario, moving=drop.origins is not None)
+    links = maker.load().make_links(scenario, drop, steady=steady)
     return replace(links, carrier_pairs=carrier_pairs(scenario, drop))

@@ -65,6 +65,13 @@ class Links:
         rows = {each.name: getattr(self, each.name)[users] for each in _by_user(self)}
         return replace(self, **rows)
 
+    def with_users(self, users: NDArray[np.intp], rows: "Links") -> Self:
+        """A copy in which some users have other rows."""
+        tables = {each.name: np.copy(getattr(self, each.name)) for each in _by_user(self)}
+        for name, table in tables.items():
+            table[users] = getattr(rows, name)
+        return replace(self, **tables)  # type: ignore[arg-type]
+
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         """A figure that ranks each user's tiers as their biased received power does."""
         weight = np.log(scenario.powers_w) + np.log(np.maximum(bias, np.finfo(float).tiny))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hetgame.radio.channel.draws import uniform, user_keys
+from hetgame.radio.channel.draws import uniform
 from hetgame.radio.drop import Drop
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
@@ -27,7 +27,7 @@ def demands_mbps(scenario: Scenario, drop: Drop) -> Array | None:
     usual = scenario.traffic.demand_mbps
     by_group = np.array([*(group.demand_mbps or usual for group in scenario.groups), usual])
     edges = np.cumsum([group.share for group in scenario.groups])
-    draws = uniform(user_keys(drop.users, drop.salt), _GROUP)
+    draws = uniform(drop.user_keys, _GROUP)
     return by_group[np.searchsorted(edges, draws)]
 
 

@@ -46,7 +46,7 @@ def near_sites(
     tries = 0
     while True:
         radius = min(max(radius, least_radius, _LEAST_RADIUS_M), reach.limit)
-        size = _gather(x, y, radius, sites, nodes, near)
+        size = gather(x, y, radius, sites, nodes, near)
         enough = size >= reach.exact or radius == reach.limit
         if enough and (size < _MOST_SURPLUS * reach.exact or tries >= _TRIES):
             return radius, size
@@ -56,7 +56,7 @@ def near_sites(
 
 
 @compiled
-def _gather(x: float, y: float, radius: float, sites: Tree, nodes: Array, near: np.ndarray) -> int:
+def gather(x: float, y: float, radius: float, sites: Tree, nodes: Array, near: np.ndarray) -> int:
     """List the sites within a radius. The closest go first, which spares the ranking work."""
     close_m2 = min(radius * radius * _CLOSE_SHARE, _CLOSE_M2)
     size = 0

@@ -12,6 +12,7 @@ import numpy as np
 from hetgame.compiled import compiled, inlined
 from hetgame.radio.channel.antenna import FLOOR
 from hetgame.radio.links.general.far_field import Reach, far_power, near_sites
+from hetgame.radio.links.general.fields import Fields, is_blocked, shadow_factor
 from hetgame.radio.links.general.gain_tables import (
     BEARINGS,
     ELEMENT_GAIN,
@@ -30,7 +31,7 @@ REST = STRONGEST  # the columns of `Heard.others` that follow them
 REST_SIZE = STRONGEST + 1
 
 # A user's working row has its best cell's power, the STRONGEST others, and then these.
-_SUM = STRONGEST + 1
+SUM = STRONGEST + 1
 _SQUARES = STRONGEST + 2
 WORKING_ROW = STRONGEST + 3
 
@@ -96,13 +97,14 @@ def receive(
         radius, size = near_sites(x, y, radius, _GROUP_RADII * spread, sites, nodes, reach, near)
         far_power(x, y, radius, sites, nodes, masts.weight, reach, far)
         drawn = near[:size]
+        skipped = reach.skipped
         for i in range(low, high):
             user = users.order[i]
             place = (users.x[i], users.y[i])
-            _take_up(heard, user, top)
-            _listen(place, user, people, sites, masts, gains, reach.skipped, drawn, top, heard)
-            top[_SUM] += far[people.floor[user]]
-            _put_back(top, heard, user)
+            take_up(heard, user, top)
+            listen(place, user, people, sites, masts, gains, None, skipped, drawn, top, heard)
+            top[SUM] += far[people.floor[user]]
+            put_back(top, heard, user)
 
 
 @inlined
@@ -117,24 +119,25 @@ def _centre_and_spread(users: Tree, low: int, high: int) -> tuple[float, float, 
 
 
 @inlined
-def _take_up(heard: Heard, user: int, top: Array) -> None:
+def take_up(heard: Heard, user: int, top: Array) -> None:
     """Fill the working row with what an earlier pass found."""
     signal = heard.signal[user]
     top[0] = signal
     for rank in range(STRONGEST):
         top[rank + 1] = heard.others[user, rank] * signal
-    top[_SUM] = heard.others[user, REST] * signal
-    top[_SQUARES] = heard.others[user, REST_SIZE] * signal * top[_SUM]
+    top[SUM] = heard.others[user, REST] * signal
+    top[_SQUARES] = heard.others[user, REST_SIZE] * signal * top[SUM]
 
 
 @inlined
-def _put_back(top: Array, heard: Heard, user: int) -> None:
+def put_back(top: Array, heard: Heard, user: int) -> None:
+    """Store the working row as what the user hears."""
     heard.signal[user] = top[0]
     signal = max(top[0], _NO_POWER)
     for rank in range(STRONGEST):
         heard.others[user, rank] = top[rank + 1] / signal
-    heard.others[user, REST] = top[_SUM] / signal
-    heard.others[user, REST_SIZE] = top[_SQUARES] / max(top[_SUM], _NO_POWER) / signal
+    heard.others[user, REST] = top[SUM] / signal
+    heard.others[user, REST_SIZE] = top[_SQUARES] / max(top[SUM], _NO_POWER) / signal
 
 
 @inlined
@@ -150,25 +153,30 @@ def _bearing(east: float, north: float) -> float:
 
 
 @compiled
-def _listen(
+def listen(
     place: tuple[float, float],
     user: int,
     people: People,
     sites: Tree,
     masts: Masts,
     gains: Gains,
+    fields: Fields | None,
     skipped: np.uint64,
     near: np.ndarray,
     top: Array,
     heard: Heard,
 ) -> None:
-    """Add the links to the `near` sites to a user's working row, `top`."""
+    """Add the links to the `near` sites to a user's working row, `top`.
+
+    Chance comes from the `fields` for a user who moves, and else from the user's own key. Numba
+    compiles only the branches that a call takes.
+    """
     links, los, shadows, columns, bearings = gains
     key = people.key[user]
     floor = np.uint64(people.floor[user])
     depth = people.depth[user]
     weakest = top[STRONGEST]
-    rest = top[_SUM]
+    rest = top[SUM]
     squares = top[_SQUARES]
     for j in near:
         pair = key ^ masts.key[j]
@@ -176,11 +184,16 @@ def _listen(
             continue
         east, north = place[0] - sites.x[j], place[1] - sites.y[j]
         distance = np.sqrt(east * east + north * north)
-        sight, shadow, other_shadow = link_draws(pair)
 
         at, way = row_before(distance - depth)
         chance = los[floor, at] + way * (los[floor, at + _NEXT] - los[floor, at])
-        blocked = np.uint64(sight >= chance)
+        if fields is None:
+            sight, shadow, other_shadow = link_draws(pair)
+            blocked = np.uint64(sight >= chance)
+        else:
+            blocked = np.uint64(is_blocked(fields, masts.key[j], east, north, chance))
+            if blocked and fields.only_in_sight:
+                continue
 
         at, way = row_before(distance)
         height = masts.height[j]
@@ -188,7 +201,10 @@ def _listen(
         gain = (1 - way) * links[height, floor, at, path]
         gain += way * links[height, floor, at + _NEXT, path]
         row = np.uint64(np.int64(links[height, floor, at, np.uint64(SHADOW_ROW) + blocked]))
-        gain *= shadows[row, shadow] * shadows[row, other_shadow]
+        if fields is None:
+            gain *= shadows[row, shadow] * shadows[row, other_shadow]
+        else:
+            gain *= shadow_factor(fields, masts.key[j], east, north, blocked, row)
 
         first, last = masts.first[j], masts.last[j]
         element = bearing = 0.0
@@ -217,5 +233,5 @@ def _listen(
                 weakest = top[STRONGEST]
             rest += power
             squares += power * power
-    top[_SUM] = rest
+    top[SUM] = rest
     top[_SQUARES] = squares

@@ -1,51 +1,30 @@
-"""What a drop's users receive from one tier: its cells laid out for the compiled loop, and run."""
-
-import math
+"""What a drop's users receive from one tier."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hetgame.radio.cells import Cells
 from hetgame.radio.channel.buildings import FLOORS, whereabouts
-from hetgame.radio.channel.draws import site_keys, user_keys
+from hetgame.radio.channel.draws import site_keys
 from hetgame.radio.channel.models import path_loss_of
 from hetgame.radio.drop import Drop
-from hetgame.radio.links.general.antennas import TierAntennas
-from hetgame.radio.links.general.far_field import Reach
-from hetgame.radio.links.general.gain_tables import (
-    BLOCKED,
-    IN_SIGHT,
-    row_at,
-    sum_beyond,
-)
+from hetgame.radio.links.general.gain_tables import BLOCKED, IN_SIGHT
 from hetgame.radio.links.general.kernel import (
     REST_SIZE,
     STRONGEST,
     WORKING_ROW,
     Heard,
-    Masts,
     People,
     receive,
 )
-from hetgame.radio.links.general.link_draws import FEWEST_MATE_BITS, MOST_MATE_BITS
+from hetgame.radio.links.general.masts import TierMasts, set_mates_apart
+from hetgame.radio.links.general.moving import add_moving_links
 from hetgame.radio.links.table import NO_CELL
 from hetgame.radio.links.tree import STATIONS_PER_LEAF, build_tree, node_moments
 from hetgame.radio.placement import Placement
 from hetgame.theory import Array
 
-_STEADY_SITES = 24  # that are drawn on a steady channel
-_ALL_EXACT = 3  # a crop with at most so many times the exact sites has all of its links drawn
-_FAR_RADII = 2.5  # how far an endless plane has sites, over the radius of the exact ones
-_USUAL_FAR_RADII = 1.5  # where a far mast is compared with the tier's usual one
-_DIAGONAL = 1.5  # a little more than a square's, over its side
 _GROUP_USERS = 64
 _GROUP_SIDE = 0.3  # at most, over the exact sites' radius
-
-_COMMON_SIGHT = 1 / 4  # a chance of line of sight at which a link's mean can stand in for it
-_MATES_DRAWN = 0.5  # for each site that the first pass draws
-_MOST_COVERED = 50_000  # sites within reach of the second pass
-_SLIGHT = 0.02  # of a user's usual interference
-_MATES_APART = 4  # the distance between the sets of mates, over their width and reach
 
 
 def received_power(
@@ -62,11 +41,11 @@ def received_power(
     `exact_sites` is how many of a user's nearest sites are drawn; by default, enough. Where line
     of sight is rare beyond them, a second pass draws the user's nearest mates (see `link_draws`).
     """
-    tier = _Tier(placement, drop, index, cells, steady, exact_sites)
-    keys = user_keys(drop.users, drop.salt)
+    tier = TierMasts(placement, drop, index, cells, steady, exact_sites)
+    keys = drop.user_keys
     indoor_share = 0 if steady else placement.radio.indoor_share
-    rural = path_loss_of(placement, index).rural
-    where = whereabouts(keys, indoor_share, placement.carriers_ghz[index], rural)
+    model = path_loss_of(placement, index)
+    where = whereabouts(keys, indoor_share, placement.carriers_ghz[index], model.rural)
     people = People(keys, where.floor, where.depth_m)
     heard = Heard(
         cells=np.full((len(keys), 1 + STRONGEST), NO_CELL, np.int32),
@@ -78,167 +57,54 @@ def received_power(
 
     los = tier.tables.gains.los
     bits = 0 if steady else tier.mate_bits()
-    if bits == 0:
-        tier.add_links(people, heard, (los, 1 - los))
+    if drop.origins is not None and not steady:
+        add_moving_links(tier, model.correlation_distances_m, bits, people, heard)
+    elif bits == 0:
+        _add_links(tier, people, heard, (los, 1 - los))
     else:
         mates = 2.0**-bits  # the share of sites that are a user's mates
         strangers = np.maximum(los - mates, 0), 1 - np.maximum(los, mates)
-        tier.add_links(people, heard, strangers, skipped_bits=bits)
+        _add_links(tier, people, heard, strangers, skipped_bits=bits)
         among_mates = np.minimum(los / mates, 1)
-        tier.add_links(people, heard, (among_mates, 1 - among_mates), shared_bits=bits)
+        _add_links(tier, people, heard, (among_mates, 1 - among_mates), shared_bits=bits)
     heard.signal[:] *= 10 ** (-where.loss_db / 10)
     return heard
 
 
-class _Tier:
-    """A tier's masts: the cells of one site at one height."""
+def _add_links(
+    tier: TierMasts,
+    people: People,
+    heard: Heard,
+    chances: tuple[Array, Array],
+    skipped_bits: int = 0,
+    shared_bits: int = 0,
+) -> None:
+    """Add the links whose keys begin with `shared_bits` equal bits, but not `skipped_bits`.
 
-    def __init__(
-        self,
-        placement: Placement,
-        drop: Drop,
-        index: int,
-        cells: Cells,
-        steady: bool,
-        exact_sites: int | None,
-    ) -> None:
-        self.drop = drop
-        sites = drop.stations[index]
-        density = float(placement.densities_per_km2[index])
-        self.antennas = antennas = TierAntennas(placement, index, cells, steady)
-        self.tables = antennas.tables
-        height = antennas.height
+    `chances` are those of a far link being counted with line of sight, and without.
+    """
+    mean = chances[IN_SIGHT] * tier.means[IN_SIGHT] + chances[BLOCKED] * tier.means[BLOCKED]
+    reach = tier.reach(mean, shared_bits)
+    if skipped_bits:
+        reach = reach._replace(skipped=np.uint64(2 ** (64 - skipped_bits)))
+    points_km, mast = tier.within(reach.limit / 1000)
+    keys = site_keys(points_km, tier.drop.salt)
+    users = 1000 * tier.drop.users
+    points = 1000 * points_km
+    if shared_bits:
+        set_mates_apart(users, people.key, points, keys, shared_bits, reach.limit)
 
-        if exact_sites:
-            self.exact = exact_sites
-        elif steady:
-            self.exact = _STEADY_SITES
-        else:
-            self.exact = self.tables.exact_sites(antennas.usual_height, density)
-        left, right, bottom, top = drop.extent
-        area_km2 = (right - left) * (top - bottom)
-        self.radius_m = 1000 * math.sqrt(self.exact * area_km2 / (math.pi * len(sites)))
-        self.all_exact = drop.period_km is None and len(sites) <= _ALL_EXACT * self.exact
-
-        first = np.flatnonzero(np.diff(cells.site, prepend=-1) | np.diff(height, prepend=-1))
-        self.points = sites[cells.site[first]]
-        self.height = height[first].astype(np.uint64)
-        self.first = first.astype(np.uint64)
-        self.last = np.append(first[1:], len(height)).astype(np.uint64)
-
-        # A far mast counts by its power, and by how it carries beside the tier's usual one.
-        self.means = antennas.usual_means()
-        at = row_at(_USUAL_FAR_RADII * self.radius_m)
-        carry = antennas.means_at(at)[BLOCKED] / self.means[BLOCKED, 0, at]
-        self.weight = np.add.reduceat(antennas.power_mw * carry, first)
-        self.weight_per_m2 = self.weight.sum() / len(sites) * density / 1e6
-
-    def _drawn_radius_m(self, bits: int) -> float:
-        """How far the drawn mates reach, or with no bits the drawn sites."""
-        if bits == 0:
-            return self.radius_m
-        return self.radius_m * (2**bits * _MATES_DRAWN) ** 0.5
-
-    def mate_bits(self) -> int:
-        """How many bits a user's mates share with it; 0 where no second pass is needed.
-
-        Each bit doubles the area that the pass covers. There are enough once the mean power of the
-        line-of-sight links beyond it is slight beside a user's usual interference.
-        """
-        los = self.tables.gains.los
-        far_sight = los[:, row_at(2 * self.radius_m)].max()
-        if self.all_exact or far_sight > _COMMON_SIGHT:
-            return 0
-        second_site_m = self.radius_m * (2 / self.exact) ** 0.5
-        usual = sum_beyond(self.means[BLOCKED], second_site_m)
-        least_mate_share = max(2 * far_sight, self.exact / _MOST_COVERED)
-        most = int(np.clip(-np.log2(least_mate_share), FEWEST_MATE_BITS, MOST_MATE_BITS))
-        for bits in (0, *range(FEWEST_MATE_BITS, most)):
-            left = sum_beyond(los * self.means[IN_SIGHT], self._drawn_radius_m(bits))
-            if (left <= _SLIGHT * usual).all():
-                return bits
-        return most
-
-    def add_links(
-        self,
-        people: People,
-        heard: Heard,
-        chances: tuple[Array, Array],
-        skipped_bits: int = 0,
-        shared_bits: int = 0,
-    ) -> None:
-        """Add the links whose keys begin with `shared_bits` equal bits, but not `skipped_bits`.
-
-        `chances` are those of a far link being counted with line of sight, and without.
-        """
-        drop = self.drop
-        radius = self._drawn_radius_m(shared_bits)
-        mean = chances[IN_SIGHT] * self.means[IN_SIGHT] + chances[BLOCKED] * self.means[BLOCKED]
-        users = 1000 * drop.users
-        if drop.period_km is None:
-            points_km, mast = self.points, np.arange(len(self.points))
-            limit = _DIAGONAL * _span(users, 1000 * points_km)
-            beyond = np.zeros(len(mean))
-        else:
-            limit = _FAR_RADII * radius
-            points_km, mast = _tiled(self.points, drop.period_km, limit / 1000)
-            beyond = sum_beyond(mean, limit) * self.weight_per_m2 / 2**shared_bits
-        keys = site_keys(points_km, drop.salt)
-        points = 1000 * points_km
-
-        exact = self.exact
-        if self.all_exact:
-            exact = len(points)
-            radius = limit
-        if shared_bits:  # each set of mates is moved out of the others' range, so one loop serves
-            exact = int(exact * _MATES_DRAWN)
-            apart = _MATES_APART * (_span(users, points) + limit)
-            users[:, 0] += apart * (people.key >> np.uint64(64 - shared_bits))
-            points[:, 0] += apart * (keys >> np.uint64(64 - shared_bits))
-        skipped = np.uint64(2 ** (64 - skipped_bits) if skipped_bits else 0)
-
-        sites = build_tree(points, STATIONS_PER_LEAF)
-        receive(
-            build_tree(users, _GROUP_USERS, _GROUP_SIDE * min(radius, limit)),
-            people,
-            sites,
-            node_moments(sites),
-            self._masts(mast[sites.order], keys[sites.order]),
-            self.tables.gains,
-            Reach(skipped, exact, float(radius), float(limit), mean, beyond),
-            np.empty(len(points), np.uint64),
-            np.empty(WORKING_ROW),
-            np.empty(1 + FLOORS),
-            heard,
-        )
-
-    def _masts(self, mast: NDArray[np.intp], keys: np.ndarray) -> Masts:
-        """The masts of these numbers, in that order."""
-        return Masts(
-            key=keys,
-            height=self.height[mast],
-            first=self.first[mast],
-            last=self.last[mast],
-            weight=np.append(0, np.cumsum(self.weight[mast])),
-            power=self.antennas.power_mw,
-            azimuth=self.antennas.azimuth,
-            beam=self.antennas.beam,
-            width=self.antennas.width,
-        )
-
-
-def _span(users: Array, points: Array) -> float:
-    """The side of a square that holds them all, and a metre more."""
-    return float(max(users.max(), points.max()) - min(users.min(), points.min()) + 1)
-
-
-def _tiled(points: Array, period_km: float, margin_km: float) -> tuple[Array, NDArray[np.intp]]:
-    """The copies of a periodic square's points within a margin of it, and which point each is."""
-    shifts = period_km * np.arange(-math.ceil(margin_km / period_km), margin_km / period_km + 1)
-    which = np.arange(len(points))
-    for axis in np.eye(2):
-        points = (points + shifts[:, None, None] * axis).reshape(-1, 2)
-        inside = np.abs(points @ axis - period_km / 2) <= period_km / 2 + margin_km
-        points = points[inside]
-        which = np.tile(which, len(shifts))[inside]
-    return points, which
+    sites = build_tree(points, STATIONS_PER_LEAF)
+    receive(
+        build_tree(users, _GROUP_USERS, _GROUP_SIDE * min(reach.radius, reach.limit)),
+        people,
+        sites,
+        node_moments(sites),
+        tier.masts(mast[sites.order], keys[sites.order]),
+        tier.tables.gains,
+        reach,
+        np.empty(len(points), np.uint64),
+        np.empty(WORKING_ROW),
+        np.empty(1 + FLOORS),
+        heard,
+    )
