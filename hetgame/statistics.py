@@ -8,8 +8,9 @@ CONFIDENCE = 0.95
 FEWEST_ROUNDS = 10
 """Of a series over time. Fewer say too little of how they are correlated."""
 _BATCHES = 20
-_CORRELATIONS = np.sin(np.linspace(0, np.pi / 2, 64, endpoint=False))  # Jeffreys's prior
-_HALVINGS = 40
+# Between neighbouring batches, all as likely beforehand. The last outlasts the series twice over.
+_CORRELATIONS = 0.975 * np.linspace(0, 1, 24) ** 2
+_HALVINGS = 20
 
 
 def student_margin(
@@ -43,7 +44,8 @@ def time_mean_margin(series: ArrayLike) -> float:
 
     The means of up to 20 batches are taken for an autoregression of order 1. Its correlation is
     not estimated but averaged over, by its likelihood, so a series that may not have had the time
-    to forget its start gets a wide margin. It is NaN for fewer than ten values.
+    to forget its start gets a wide margin. That holds if the series lasts three times as long as its
+    correlation takes to fall to 1/e. The margin is NaN for fewer than ten values.
 
     >>> noise = np.random.default_rng(1).normal(size=200)
     >>> time_mean_margin(np.repeat(noise[:10], 20)) > 3 * time_mean_margin(noise)

@@ -23,3 +23,22 @@ def test_the_jackknife_covers_a_ratio_about_95_times_in_100():
 
 def test_a_share_at_the_unseen_margin_stays_unseen_5_times_in_100():
     assert stats.binom.pmf(0, 200, statistics.unseen_share_margin(200)) == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(("memory", "noise"), [(0.01, 0), (5, 0), (20, 1), (50, 0)])
+def test_the_margin_of_a_mean_over_time_covers_and_is_not_needlessly_wide(memory, noise):
+    rng = np.random.default_rng(1)
+    kept = np.exp(-1 / memory)
+    series = rng.normal(size=(150, 300))
+    for time in range(1, len(series)):
+        series[time] = kept * series[time - 1] + np.sqrt(1 - kept**2) * series[time]
+    series += noise * rng.normal(size=series.shape)
+    margins = np.array([statistics.time_mean_margin(one) for one in series.T])
+    errors = np.abs(series.mean(axis=0))
+    assert np.mean(errors <= margins) >= 0.925  # two standard errors below 0.95
+    assert np.median(margins) < 2.5 * np.quantile(errors, 0.95)
+
+
+def test_a_short_series_has_no_margin_and_a_constant_one_needs_none():
+    assert np.isnan(statistics.time_mean_margin(np.arange(9)))
+    assert statistics.time_mean_margin(np.full(50, 0.25)) == 0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -33,11 +34,8 @@ def predict(
     [0.94, 0.94, 0.94]
     """
     unknown = np.full(len(shares), np.nan)
-    beyond = scenario.beyond_formulas
-    if beyond or scenario.traffic is not None:
-        # Neither fading nor traffic has a say in who joins which tier.
-        only_fading = len(beyond) == 1 and scenario.radio.fading == "none"
-        known = shares if only_fading or not beyond else unknown
+    if scenario.beyond_formulas or scenario.traffic is not None:
+        known = shares if _shares_follow_formulas(scenario) else unknown
         return {"association_share": known, **dict.fromkeys(_FIGURES, unknown)}
     noise = scenario.noise_over_power(spectrum)
     heard = theory.noise_factor_of_rates(network, shares, noise)
@@ -53,6 +51,38 @@ def predict(
         "load_aware_rate_mbps": load_aware,
         "spectral_efficiency": peak_efficiency * theory.delivered(network, shares) * heard,
     }
+
+
+def predict_handovers(scenario: Scenario, shares: Array) -> dict[str, Any]:
+    """With `[mobility]`, the handovers of users who keep the bias, under their names in a design.
+
+    The closed form takes Poisson tiers on one power law, with neither shadowing nor hysteresis.
+
+    >>> cars = hetgame.load_scenario("paper", {"mobility.speed_kmh": 50})
+    >>> round(predict_handovers(cars, hetgame.solve(cars).association_share)["handovers_per_km"], 3)
+    5.097
+    """
+    mobility = scenario.mobility
+    if mobility is None or mobility.hysteresis_db or not scenario.is_poisson:
+        return {}
+    if not _shares_follow_formulas(scenario) or any(tier.shadowing_db for tier in scenario.tiers):
+        return {}
+    by_tiers = theory.handovers_per_km(scenario.densities_per_km2, shares)
+    speed_kmh = mobility.speed_kmh
+    for group in scenario.groups:
+        if group.speed_kmh is not None:
+            speed_kmh += group.share * (group.speed_kmh - mobility.speed_kmh)
+    return {
+        "handovers_per_km": float(by_tiers.sum()),
+        "handovers_per_hour": float(by_tiers.sum() * speed_kmh),
+        "from_tier_to_tier_per_km": tuple(map(tuple, by_tiers.tolist())),
+    }
+
+
+def _shares_follow_formulas(scenario: Scenario) -> bool:
+    """Neither fading nor traffic has a say in who joins which tier."""
+    beyond = scenario.beyond_formulas
+    return not beyond or (len(beyond) == 1 and scenario.radio.fading == "none")
 
 
 def unplanned(scenario: Scenario) -> str:

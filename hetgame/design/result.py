@@ -9,7 +9,13 @@ import numpy as np
 
 from hetgame import theory
 from hetgame.design.caps import decibels
-from hetgame.design.predictions import SPS_DOUBT, limit_warnings, model_warnings, predict
+from hetgame.design.predictions import (
+    SPS_DOUBT,
+    limit_warnings,
+    model_warnings,
+    predict,
+    predict_handovers,
+)
 from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError, require_choice
 from hetgame.radio import Placement, place
@@ -89,6 +95,9 @@ class Design(Result):
     `gap_bound` and `upper_bound_mbps` limit how much higher one could be; None where none holds.
     The `regime` belongs to the paper's radio, and is None on any other.
 
+    With `[mobility]`, the last three fields predict the handovers of users who keep the bias: in
+    all, and from the row's tier to the column's. They are None where no formula holds.
+
     >>> hetgame.solve("paper").association_share.round(2).tolist()
     [0.07, 0.34, 0.59]
     """
@@ -105,6 +114,9 @@ class Design(Result):
     warnings: tuple[str, ...]
     scenario: Placement = field(repr=False)
     tuning: Tuning | None = None
+    handovers_per_km: float | None = None
+    handovers_per_hour: float | None = None
+    from_tier_to_tier_per_km: tuple[tuple[float, ...], ...] | None = None
 
     @property
     def spectrum_share(self) -> Array:
@@ -227,6 +239,7 @@ def build_design(
         tiers=tiers,
         warnings=(*scenario.notes, *warnings, *model_warnings(scenario, method), *limits),
         scenario=scenario,
+        **predict_handovers(scenario, shares),
     )
 
 

@@ -54,7 +54,9 @@ def add_moving_links(
     drawn_m = np.empty(len(people.key))
     scratch = np.empty(len(mast), np.uint64), np.empty(WORKING_ROW), np.empty(1 + FLOORS)
     places = 1000 * tier.drop.users
-    _hear_nearest(places, people, *sites, tier.tables.gains, fields, reach, *scratch, drawn_m, heard)
+    _hear_nearest(
+        places, people, *sites, tier.tables.gains, fields, reach, *scratch, drawn_m, heard
+    )
     if bits:
         among_mates = fields._replace(sampled_share=2.0**-bits, only_in_sight=True)
         _add_mates(tier, among_mates, bits, drawn_m, people, heard)
@@ -125,7 +127,9 @@ def _hear_nearest(
     """Draw just the `reach.exact` nearest sites of each user; `drawn_m` gets how far they reach."""
     for user in range(len(places)):
         x, y = places[user, 0], places[user, 1]
-        radius, size = near_sites(x, y, _FIRST_RADIUS * reach.radius, 0.0, sites, nodes, reach, near)
+        radius, size = near_sites(
+            x, y, _FIRST_RADIUS * reach.radius, 0.0, sites, nodes, reach, near
+        )
         if size > reach.exact:
             radius = _SLACK * _distance_of_rank(x, y, sites, near[:size], reach.exact)
             size = _keep_between(x, y, -1.0, radius, sites, near[:size])
