@@ -108,7 +108,7 @@ SHARE = Option(
 
 GAME = _part("game", "The payoff: {}.")
 DYNAMICS = _part("dynamics", "How users revise: {}.")
-PRICING = _part("pricing", "The operator's surcharges: {}.")
+PRICING = _part("pricing", "The operator's prices: {}.")
 START = _named(
     "start", "The users' first bias: {}, or a linear bias for each tier, such as 1,10,100.",
     {"max-power": "", "random": ""})

@@ -19,7 +19,8 @@ class Record:
 
     `reads` lists the options and the scenario keys that it reads and others of its kind do not. A
     key is written without its tier's or group's name, and a table stands for all its keys.
-    `games` are the games in which it works; None stands for all of them.
+    `games` are the games in which it works; None stands for all of them. One that `needs_traffic`
+    has no meaning without that table.
 
     >>> RULES["damped"].reads
     ('step',)
@@ -35,6 +36,7 @@ class Record:
     games: tuple[str, ...] | None = None
     with_traffic: bool = True
     with_mobility: bool = True
+    needs_traffic: bool = False
 
     def load(self) -> Any:
         """Import the function, class or object that the record describes."""
@@ -46,7 +48,8 @@ class Record:
 
     def works_with(self, traffic: bool, mobility: bool) -> bool:
         """Whether it takes a scenario that has, or has not, those two tables."""
-        return (self.with_traffic or not traffic) and (self.with_mobility or not mobility)
+        takes_traffic = self.with_traffic if traffic else not self.needs_traffic
+        return takes_traffic and (self.with_mobility or not mobility)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +142,10 @@ def require_working(
     record = table.get(name)
     if record is None:
         return
+    if record.needs_traffic and not traffic:
+        raise InputError(
+            f"{option}: {name!r} needs a scenario with [traffic]; set traffic.demand_mbps"
+        )
     if game is not None and not record.works_in(game):
         games = alternatives(map(repr, record.games or ()))
         raise InputError(f"{option}: {name!r} has a meaning only with the game {games}")
@@ -204,6 +211,11 @@ POLICIES = _table(
            "found by trial during play", reads=_PRICES),
     Record("fitted", "hetgame.game.pricing.fitted:FittedPricing", "found beforehand on other drops",
            reads=(*_PRICES, "seed"), games=("local",)),
+    Record("airtime", "hetgame.game.pricing.airtime:AirtimePricing",
+           "under traffic, a price of airtime in each cell",
+           reads=_PRICES, games=("local",), needs_traffic=True),
+    Record("airtime-tier", "hetgame.game.pricing.airtime:TierAirtimePricing", "one for each tier",
+           reads=_PRICES, games=("local",), needs_traffic=True),
 )
 
 PATH_LOSSES = _table(

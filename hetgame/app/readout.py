@@ -142,8 +142,10 @@ def _measured(result: GameResult, sample: Sample, scores: Scores) -> Iterator[Fi
     if result.efficiency is not None and len(result.tiers) > 1:
         best = ", ".join(f"{name} {percent(score)}" for name, score in scores.best.items())
         beside = f"Best at rest: {best}" if best else _FULL_EFFICIENCY
-        worded = percent if result.optimum_exact else percent_at_least
+        worded = percent_at_least if result.optimum_kind == "upper bound" else percent
         value = worded(result.efficiency)
+        if result.optimum_kind == "best found":
+            value += " of the best found"
         yield Figure("Efficiency, measured on this drop", value, beside)
     now, designed = (rates[sample.drop.sampled] for rates in (sample.now, sample.designed))
     if not now.size:

@@ -11,6 +11,7 @@ from hetgame.game.pricing import PRICINGS, Pricing, PricingContext
 from hetgame.game.pricing.fitting import PriceFit, fit_surcharges
 from hetgame.game.result import GameResult
 from hetgame.game.run import parallel_env, play
+from hetgame.game.traffic import TrafficGame
 
 __all__ = [
     "DYNAMICS",
@@ -27,6 +28,7 @@ __all__ = [
     "Pricing",
     "PricingContext",
     "RuleContext",
+    "TrafficGame",
     "UserAgent",
     "fit_surcharges",
     "parallel_env",

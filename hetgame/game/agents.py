@@ -51,7 +51,7 @@ class UserAgent(mesa.Agent):
     rate_mbps = _Certified("rates")
     """The user's rate after the last whole round."""
     utility = _Certified("utilities")
-    """That rate, less what the surcharges cost this user, in Mbit/s; −∞ on a closed tier."""
+    """That rate, less what the prices cost this user, in Mbit/s; −∞ on a closed tier."""
 
     def __init__(self, model: mesa.Model, index: int) -> None:
         super().__init__(model)
@@ -98,7 +98,7 @@ class UserAgent(mesa.Agent):
     @bias.setter
     def bias(self, bias: ArrayLike) -> None:
         checked = checked_bias("bias", bias, 1, len(self.game.spectrum))
-        self.game.place(checked, slice(self.index, self.index + 1))
+        self.game.place(np.atleast_2d(checked), slice(self.index, self.index + 1))
         if not self.model.in_round:
             self.model.note_edit()
 

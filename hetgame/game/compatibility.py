@@ -9,20 +9,21 @@ from hetgame.game.dynamics import DYNAMICS, Dynamics
 from hetgame.game.local import LocalGame, checked_switching_cost
 from hetgame.game.payoff import Game
 from hetgame.game.pricing import PRICINGS, Pricing, pricing_policy
+from hetgame.game.traffic import local_game_of
 from hetgame.scenario import Scenario
 
 GAMES: dict[str, type[Game]] = {name: record.load() for name, record in records.GAMES.items()}
 
 
-def game_class(game: str | type[Game]) -> type[Game]:
-    """The game of a name, or a class of the user's own.
+def game_class(game: str | type[Game], world: Scenario) -> type[Game]:
+    """The game of a name in a scenario, or a class of the user's own.
 
-    >>> game_class("local").__name__
+    >>> game_class("local", hetgame.load_scenario("paper")).__name__
     'LocalGame'
     """
-    if isinstance(game, type) and issubclass(game, Game):
-        return game
-    return GAMES[require_choice("game", str(game), GAMES)]
+    if not (isinstance(game, type) and issubclass(game, Game)):
+        game = GAMES[require_choice("game", str(game), GAMES)]
+    return local_game_of(world) if game is LocalGame else game
 
 
 def check_pricing(world: Scenario, game: type[Game], pricing: Pricing) -> None:

@@ -15,6 +15,7 @@ from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness
 from hetgame.game.model import HetNetModel
 from hetgame.game.result import GameResult
+from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.options import MAX_ROUNDS, SEED
 from hetgame.radio import on_own_tier
@@ -51,6 +52,9 @@ class HetNetEnv(ParallelEnv):
     An observation has a 1 for the user's tier and a 0 for each other, then its own rate, then what
     each tier's surcharge costs it. With `observe="loads"`, the rate that it would get on each tier
     follows. The reward is its rate less the surcharge and any switching cost. All are in Mbit/s.
+
+    Under traffic the reward is also less what its airtime costs, and an observation ends with the
+    price of airtime to this user on each tier, in log rate. A user who is refused has no rate.
 
     An agent cannot take a tier that is closed or has no station. Its info has an `action_mask` with
     a 0 for such a tier. Learners need finite inputs, so the observation marks that tier's cost with
@@ -94,6 +98,8 @@ class HetNetEnv(ParallelEnv):
         self.agents: list[str] = []
         size = 2 * tiers + 1
         if self._sees_loads:
+            size += tiers
+        if self.model.world.traffic is not None:
             size += tiers
         self.observation_spaces = dict.fromkeys(self._user_of, Box(-np.inf, np.inf, (size,)))
         self.action_spaces = {agent: Discrete(tiers) for agent in self._user_of}
@@ -161,7 +167,7 @@ class HetNetEnv(ParallelEnv):
 
     @property
     def efficiency(self) -> float | None:
-        """The geometric mean rate over that of the best choice of tiers, with one cell for each."""
+        """The geometric mean rate over the best choice of tiers'; under traffic, the best found."""
         return self.model.efficiency
 
     def result(self) -> GameResult:
@@ -182,5 +188,7 @@ class HetNetEnv(ParallelEnv):
         ]
         if self._sees_loads:
             columns.append(game.prospects())
+        if isinstance(game, TrafficGame):
+            columns.append(game.felt_prices)
         rows = np.column_stack(columns)[self._users].astype(np.float32)
         return dict(zip(self.possible_agents, rows, strict=True))

@@ -147,6 +147,8 @@ def after(world: Placement, event: Event, seed: int) -> Placement:
     """
     if event.user_density_per_km2 is not None:
         return world.with_user_density(event.user_density_per_km2)
+    if event.demand_mbps is not None:
+        return world.with_demand(event.demand_mbps)
     if event.tier is not None and event.failed_share is not None:
         return world.with_failure(event.tier, event.failed_share, seed)
     return world
@@ -155,13 +157,13 @@ def after(world: Placement, event: Event, seed: int) -> Placement:
 def change_world(
     world: Placement, event: Event, game: Game, seed: int, rng: np.random.Generator
 ) -> tuple[Placement, NDArray[np.intp]]:
-    """Let a crowd or a failure happen in `game`. Gives the new world, and the users who stay."""
+    """Let an event happen in `game`. Gives the new world, and the users who stay."""
     changed = after(world, event, seed)
     game.check(changed, world)
     stay = np.arange(len(game.sampled))
     if event.tier is not None and event.failed_share is not None:
         game.fail(changed.names.index(event.tier), event.failed_share, rng)
-    else:
+    elif event.demand_mbps is None:
         stay = game.resize(changed, rng)
     game.configure(changed, game.spectrum)
     return changed, stay
@@ -180,7 +182,7 @@ def describe(event: Event) -> str:
     if event.failed_share is not None:
         return f"{event.tier} loses {percent(event.failed_share, 6)} of its stations"
     if event.demand_mbps is not None:
-        return f"each user's demand becomes {event.demand_mbps:g} Mbit/s"
+        return f"the demand becomes {event.demand_mbps:g} Mbit/s a user"
     return f"the user density becomes {event.user_density_per_km2:g} per km²"
 
 

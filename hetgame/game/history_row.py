@@ -19,6 +19,16 @@ def billed(surcharges: Array) -> Array:
     return np.nan_to_num(surcharges, posinf=0)
 
 
+def revenue_mbps(game: Game, shares: Array, surcharges: Array) -> float:
+    """The mean payment of the users, who are on the tiers in these `shares`.
+
+    >>> game = hetgame.HetNetModel("paper", agents=50).game
+    >>> revenue_mbps(game, np.array([0.5, 0.5, 0]), np.array([1, 2, np.inf]))
+    1.5
+    """
+    return float(shares @ billed(surcharges) + game.airtime_payments()[game.sampled].mean())
+
+
 def take_readings(
     game: Game, certificate: Certificate, surcharges: Array, target: Array
 ) -> dict[str, Any]:
@@ -41,8 +51,8 @@ def take_readings(
         for name, value in zip(game.world.names, values.tolist(), strict=True):
             readings[f"{figure}_{name}"] = value
     readings["mean_rate_mbps"] = float(certificate.rates[game.sampled].mean())
-    readings["revenue_mbps"] = float(shares @ billed(surcharges))
+    readings["revenue_mbps"] = revenue_mbps(game, shares, surcharges)
     readings["exploitability_mbps"] = certificate.exploitability
     if game.optimum is not None:
         readings["geometric_mean_mbps"] = game.optimum.geometric_mean(certificate.rates)
-    return readings
+    return readings | game.readings()

@@ -28,6 +28,8 @@ from hetgame.game.result import GameResult, summarise
 from hetgame.game.stability import usual_agents
 from hetgame.game.steering import Steering
 from hetgame.game.subclassing import is_built_in
+from hetgame.game.traffic import TrafficGame
+from hetgame.game.traffic.baselines import baselines_of
 from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
 from hetgame.game.verdict.state import GameState
 from hetgame.radio import Drop, Snapshot, place
@@ -72,7 +74,7 @@ class HetNetModel(Steering, SeededModel):
     ) -> None:
         super().__init__(rng)
         self.world = place(scenario) if design is None else place_for(design, scenario)
-        kind = game_class(self.world.choice("game", game))
+        kind = game_class(self.world.choice("game", game), self.world)
         kind.check(self.world, self.world)
         self.tolerance = checked_tolerance(tolerance, kind)
         self.dynamics = revision_rule(dynamics, kind, step=step, temperature=temperature)
@@ -90,6 +92,8 @@ class HetNetModel(Steering, SeededModel):
         self.game = kind(self.world, agents, usual_agents(design), self.game_seed)
         if switching_cost and isinstance(self.game, LocalGame):
             self.game.switching_cost = float(switching_cost)
+        if isinstance(self.game, TrafficGame):
+            self.game.least_gain = min(self.game.least_gain, self.tolerance)
         self.game.configure(self.world, design.spectrum_share)
 
         self.operator = OperatorAgent(self, design, policy)
@@ -112,6 +116,8 @@ class HetNetModel(Steering, SeededModel):
             raise InputError("the model's agents were removed, so it cannot play another round")
         for event in self.timeline.take_due(self.round + 1):
             self.apply_event(event)
+        if self._edited:
+            self.game.show(None)
         self.round += 1
         tiers_before = self.game.tiers()
         self._let_operator_act()
@@ -179,8 +185,8 @@ class HetNetModel(Steering, SeededModel):
     def efficiency(self) -> float | None:
         """The users' geometric mean rate over the highest that any choice of tiers gives them.
 
-        That optimum has one cell for each tier, and is found once for each drop and split. None on
-        averages, or if it is unknown.
+        That optimum has one cell for each tier, and is found once for each drop and split. Under
+        traffic it is only the best association found. None on averages, or if it is unknown.
         """
         optimum = self.game.optimum
         if optimum is None:
@@ -214,6 +220,7 @@ class HetNetModel(Steering, SeededModel):
         """All that a verdict is made from. It holds until the game next changes."""
         if self._edited:
             self._take_stock()
+        baselines = baselines_of(self.game, self.population.free, self.design.bias)
         return GameState(
             game=self.game,
             population=self.population,
@@ -232,6 +239,7 @@ class HetNetModel(Steering, SeededModel):
             tolerance=self.tolerance,
             redesign_due=bool(self.operator.redesign_rounds),
             users_best_respond=all(map(is_built_in, user_of_each_class(self))),
+            baselines=baselines,
         )
 
     def remove_all_agents(self) -> None:
@@ -249,6 +257,8 @@ class HetNetModel(Steering, SeededModel):
             self.game.configure(self.world, self.design.spectrum_share)
         if redesigned or not np.array_equal(self.surcharges, self.operator.surcharges):
             self._post_prices()
+        elif self.operator.pricing.airtime_prices is not None:
+            self.game.charge_airtime(self.operator.pricing.airtime_prices)
 
     def _let_users_respond(self) -> None:
         self.in_round = True
@@ -276,6 +286,7 @@ class HetNetModel(Steering, SeededModel):
         size = len(self.game.sampled)
         renew_users(self, self._user_class, stay, size)
         self.population.renew(stay, size, self.rng)
+        self.game.seat(self.population)
         free = np.flatnonzero(self.population.free)
         self.movers = Movers([self.users[index] for index in free.tolist()], random=self.random)
         self._cycles = CycleDetector(size)
@@ -283,6 +294,7 @@ class HetNetModel(Steering, SeededModel):
     def _post_prices(self) -> None:
         self.surcharges = checked_surcharges(self.operator.surcharges, len(self.world.tiers))
         self.game.costs = self.population.costs(self.surcharges)
+        self.game.charge_airtime(self.operator.pricing.airtime_prices)
         self.game.show(None)
         self.dynamics.restart(self)
         self._cycles.forget()

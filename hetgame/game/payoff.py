@@ -13,6 +13,7 @@ from hetgame.design import Design
 from hetgame.design.result import design_from_bias
 from hetgame.errors import InputError
 from hetgame.game.optimum import Optimum
+from hetgame.game.population import Population
 from hetgame.game.stability import RestingPoint, design_radius
 from hetgame.game.subclassing import has_compiled_turns
 from hetgame.scenario import Scenario
@@ -114,6 +115,14 @@ class Game(ABC):
     def fail(self, tier: int, share: float, rng: np.random.Generator) -> None:  # noqa: B027
         """Prepare for the loss of a share of a tier's stations."""
 
+    def seat(self, population: Population) -> None:  # noqa: B027
+        """Learn each user's group, at the start and whenever the users have changed."""
+
+    def charge_airtime(self, prices: Array | None) -> None:
+        """Take each cell's price of airtime, or None for no such prices."""
+        if prices is not None:
+            raise InputError("pricing: airtime has a price only in the local game with [traffic]")
+
     def aim(self, design: Design) -> Design:
         """The design with the shares and rates that the operator should expect of it here."""
         if np.isnan(design.association_share).any():  # it was made for a radio without formulas
@@ -206,6 +215,10 @@ class Game(ABC):
             return np.zeros(len(closed), dtype=bool)
         return np.count_nonzero(closed & (self.profile > _VANISHED), axis=1) > 0
 
+    def priced(self, rates: Array) -> Array:
+        """What each user keeps of the `rates` that it has now, once its airtime is paid for."""
+        return rates
+
     def utilities(self, rates: Array) -> Array:
         """Each user's utility, given the `rates` that it has now; −∞ on a closed tier."""
         costs = np.where(np.isinf(self.costs), 0, self.costs)
@@ -214,6 +227,14 @@ class Game(ABC):
         return utilities
 
     # What follows only describes the game, for agents' reporters, results and verdicts.
+
+    def airtime_payments(self) -> Array:
+        """What the posted price of its airtime takes from each user's rate."""
+        return np.zeros(len(self.sampled))
+
+    def readings(self) -> dict[str, float]:
+        """This game's own figures for the history."""
+        return {}
 
     def position(self, user: int) -> tuple[float, float] | None:
         """A user's (x, y) in km, if it has a place."""

@@ -2,29 +2,38 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hetgame.design.predictions import SPS_DOUBT
 from hetgame.game.events import Recovery, recovery
-from hetgame.game.history_row import billed
+from hetgame.game.history_row import billed, revenue_mbps
 from hetgame.game.optimum import Best, known
 from hetgame.game.pricing.fitting import PriceFit
+from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict import cautions, verdict
 from hetgame.game.verdict.state import GameState
+from hetgame.radio import Load
 from hetgame.results import Result
 from hetgame.theory import Array
 
 
 @dataclass(frozen=True)
 class TierOutcome(Result):
-    """A tier's share of the users beside the design's, and its surcharge in Mbit/s."""
+    """A tier's share of the users beside the design's, and its surcharge in Mbit/s.
+
+    Under traffic it has its cells' mean `utilisation`, and their mean `airtime_price` over its
+    airtime. That price is in log rate: at 5, an airtime of 2% costs a user about 10% of its rate.
+    """
 
     name: str
     association_share: float
     target_share: float
     surcharge: float
+    airtime_price: float | None = None
+    utilisation: float | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,10 @@ class Obedient(Result):
     rates_mbps: Array = field(repr=False, compare=False)
     geometric_mean_mbps: float | None = None
     efficiency: float | None = None
+    utilisation: float | None = None
+    overloaded_share: float | None = None
+    uncarried_share: float | None = None
+    refused_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +80,11 @@ class GameResult(Result):
     mean rate of all the drop's users who can be served, over the highest that any choice of tiers
     gives them, with one cell for each tier. Unless `optimum_exact`, that optimum is an upper bound
     or None, and a warning says why. `fit` tells how fitted prices fare on fresh drops.
+
+    Under traffic, the certificate holds the interference as it is, and the optimum is only the
+    best association found; `optimum_kind` is "exact", "upper bound" or "best found". The rates are
+    throughputs of the admitted users, and the fields from `utilisation` on have values.
+    `unpriced_geometric_mean_mbps` is that of a replay without prices, if the game has any.
     """
 
     converged: bool
@@ -105,6 +123,13 @@ class GameResult(Result):
     switching_cost: float | None = None
     switches_per_round: float | None = None
     fit: PriceFit | None = None
+    optimum_kind: str | None = None
+    utilisation: float | None = None
+    overloaded_share: float | None = None
+    uncarried_share: float | None = None
+    refused_share: float | None = None
+    load_settled: bool | None = None
+    unpriced_geometric_mean_mbps: float | None = None
 
 
 def _spread(rates: Array) -> tuple[float, float, float, float]:
@@ -123,12 +148,42 @@ def _tiers(now: GameState) -> Iterator[TierOutcome]:
             association_share=float(now.shares[tier]),
             target_share=float(now.target[tier]),
             surcharge=float(now.surcharges[tier]),
+            **_traffic_of_tier(now.traffic, tier),
         )
+
+
+def _traffic_of_tier(game: TrafficGame | None, tier: int) -> dict[str, Any]:
+    if game is None:
+        return {}
+    utilisation = game.load.utilisation[game.load.inside & (game.links.tier_of_cell == tier)]
+    return {
+        "airtime_price": float(game.by_tier(game.airtime_prices)[tier]),
+        "utilisation": float(utilisation.mean()) if len(utilisation) else None,
+    }
+
+
+def _load_figures(game: TrafficGame, load: Load) -> dict[str, Any]:
+    return {
+        "utilisation": load.mean_utilisation,
+        "overloaded_share": load.overloaded_share,
+        "uncarried_share": load.uncarried_share(game.sampled),
+        "refused_share": game.refused_share,
+    }
+
+
+def _traffic(now: GameState) -> dict[str, Any]:
+    if now.traffic is None or now.baselines is None:
+        return {}
+    return {
+        **_load_figures(now.traffic, now.traffic.load),
+        "load_settled": now.traffic.load.settled,
+        "unpriced_geometric_mean_mbps": now.baselines.unpriced_mbps,
+    }
 
 
 def _groups(now: GameState) -> Iterator[GroupOutcome]:
     rates = now.certificate.rates
-    payments = now.game.profile @ billed(now.surcharges)
+    payments = now.game.profile @ billed(now.surcharges) + now.game.airtime_payments()
     for index, group in enumerate(now.population.groups):
         members = now.population.member == index
         counted = members & now.game.sampled
@@ -149,8 +204,11 @@ def _obedient(now: GameState) -> Obedient | None:
         return None
     shares, rates = outcome
     mean = now.obedient_geometric_mean
+    load = {}
+    if now.traffic is not None and now.baselines is not None:
+        load = _load_figures(now.traffic, now.baselines.obedient)
     return Obedient(
-        tuple(shares.tolist()), *_spread(rates), rates, known(mean), now.efficiency(mean)
+        tuple(shares.tolist()), *_spread(rates), rates, known(mean), now.efficiency(mean), **load
     )
 
 
@@ -202,7 +260,7 @@ def summarise(now: GameState) -> GameResult:
         rate_p5_mbps=low,
         rate_median_mbps=median,
         jain_index=jain,
-        revenue_mbps=float(now.shares @ billed(now.surcharges)),
+        revenue_mbps=revenue_mbps(game, now.shares, now.surcharges),
         tiers=tuple(_tiers(now)),
         groups=groups,
         events=tuple(recovery(change, changes, now.history) for change in changes),
@@ -213,10 +271,12 @@ def summarise(now: GameState) -> GameResult:
         seed=now.seed,
         restless_agents=now.certificate.restless,
         geometric_mean_mbps=known(now.geometric_mean),
-        optimum_geometric_mean_mbps=known(best.bound_mbps),
+        optimum_geometric_mean_mbps=known(best.benchmark_mbps),
         optimum_exact=best.exact if game.optimum else None,
         efficiency=now.efficiency(now.geometric_mean),
         switching_cost=getattr(game, "switching_cost", None),
         switches_per_round=_switches_per_round(now),
         fit=now.fit,
+        optimum_kind=best.kind,
+        **_traffic(now),
     )

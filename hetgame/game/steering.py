@@ -81,6 +81,19 @@ class Steering:
             Event(round=self.round + 1, user_density_per_km2=per_km2, redesign_delay=redesign_delay)
         )
 
+    def set_demand(self, mbps: float, redesign_delay: int | None = None) -> None:
+        """Change `traffic.demand_mbps` before the next round. A group with its own demand keeps it.
+
+        >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+        >>> model = hetgame.HetNetModel(town, method="max-power")
+        >>> model.set_demand(6)
+        >>> model.world.traffic.demand_mbps
+        6.0
+        """
+        self.apply_event(
+            Event(round=self.round + 1, demand_mbps=mbps, redesign_delay=redesign_delay)
+        )
+
     def fail_stations(self, tier: str, share: float, redesign_delay: int | None = None) -> None:
         """Remove a share of a tier's stations before the next round.
 

@@ -77,6 +77,12 @@ class Placement(Scenario):
             return self
         return self._after({"traffic": {"demand_mbps": 1.0}}, self.layout)
 
+    def with_demand(self, mbps: float) -> "Placement":
+        """The same network, with another `traffic.demand_mbps`."""
+        if self.traffic is None:
+            raise InputError("demand_mbps: needs a [traffic] table; set traffic.demand_mbps too")
+        return self._after({"traffic": self.traffic.tables() | {"demand_mbps": mbps}}, self.layout)
+
     def with_failure(self, tier: str, share: float, seed: int) -> "Placement":
         """The network once a `share` of a tier's stations has failed.
 

@@ -16,6 +16,14 @@ _TIERS = {
     "Share of users": "association_share",
     "Target": "target_share",
     "Surcharge (Mbit/s)": "surcharge",
+    "Utilisation": "utilisation",
+}
+_TIERS_BY_AIRTIME = {
+    "Tier": "name",
+    "Share of users": "association_share",
+    "Under the design's bias": "target_share",
+    "Airtime price (log rate)": "airtime_price",
+    "Utilisation": "utilisation",
 }
 _GROUPS = {
     "Group": "name",
@@ -24,6 +32,11 @@ _GROUPS = {
     "Free to move": "free_to_move",
     "Rate (Mbit/s)": "mean_rate_mbps",
     "Payment (Mbit/s)": "mean_payment_mbps",
+}
+_BENCHMARKS = {
+    "exact": "The best choice of tiers, with one cell for each",
+    "upper bound": "A bound on the best choice of tiers, with one cell for each",
+    "best found": "The best association found",
 }
 _EVENTS = {
     "Event": "description",
@@ -45,14 +58,16 @@ def game_section(game: "GameResult") -> Section:
     obedient = game.obedient
     if obedient is not None:
         shares = ", ".join(map(share, obedient.association_share))
-        parts.append(f"Obedient users on the same drop: {spread(obedient)} Shares: {shares}.")
+        parts.append(f"Obedient users on the same drop: {_rates(obedient)} Shares: {shares}.")
         parts += _local_parts(game, obedient)
     return Section(outcome.title, [*parts, game.verdict])
 
 
 def outcome_section(game: "GameResult") -> Section:
     """The part of `game_section` that a command prints without being asked for more."""
-    parts: list[str | Table] = [table(game.tiers, _TIERS)]
+    parts: list[str | Table] = [
+        table(game.tiers, _TIERS_BY_AIRTIME if prices_airtime(game) else _TIERS)
+    ]
     if len(game.groups) > 1:
         parts.append(table(game.groups, _GROUPS))
     if game.events:
@@ -60,9 +75,29 @@ def outcome_section(game: "GameResult") -> Section:
     if game.obedient is None:
         parts.append(f"Mean rate by formula: {number(game.mean_rate_mbps)} Mbit/s.")
     else:
-        parts.append(f"{_players(game)} users: {spread(game)}")
+        parts.append(f"{_players(game)} users: {_rates(game)}")
     agents = counted(game.agents, "agent")
     return Section(f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}", parts)
+
+
+def prices_airtime(game: "GameResult") -> bool:
+    """Whether a game ended with prices of airtime, and with no surcharge.
+
+    >>> prices_airtime(hetgame.play("paper", agents=50))
+    False
+    """
+    has_surcharges = any(tier.surcharge for tier in game.tiers)
+    return any(tier.airtime_price for tier in game.tiers) and not has_surcharges
+
+
+def _rates(users: "GameResult | Obedient") -> str:
+    """The spread of the rates, and under traffic the load and the refused share."""
+    if users.refused_share is None:
+        return spread(users)
+    return (
+        f"{spread(users)} Utilisation {share(users.utilisation)}, cells overloaded "
+        f"{share(users.overloaded_share)}, users refused {share(users.refused_share)}."
+    )
 
 
 def _players(game: "GameResult") -> str:
@@ -85,12 +120,15 @@ def _local_parts(game: "GameResult", obedient: "Obedient") -> Iterator[str | Tab
 
 
 def _efficiency_table(game: "GameResult", obedient: "Obedient") -> Table:
-    best = "The best" if game.optimum_exact else "A bound on the best"
     rows = [
         (_players(game), game.geometric_mean_mbps, game.efficiency),
         ("Obedient", obedient.geometric_mean_mbps, obedient.efficiency),
-        (f"{best} choice of tiers, with one cell for each", game.optimum_geometric_mean_mbps, 1),
+        (_BENCHMARKS[str(game.optimum_kind)], game.optimum_geometric_mean_mbps, 1),
     ]
+    unpriced = game.unpriced_geometric_mean_mbps
+    if unpriced is not None and game.optimum_geometric_mean_mbps:
+        of_best = unpriced / game.optimum_geometric_mean_mbps
+        rows.insert(1, ("In a replay without prices", unpriced, of_best))
     lines = [["Choice of tiers", "Geometric mean rate (Mbit/s)", "Efficiency"]]
     for name, rate, efficiency in rows:
         lines.append([name, number(rate), NOTHING if efficiency is None else percent(efficiency)])

@@ -36,6 +36,7 @@ MAX_TIERS = 200
 """The load-aware rate takes a time that grows with the square of the number of tiers."""
 _WIDEST_THRESHOLD_DB = 60
 _WITHOUT_AVERAGES = {"game": "local", "pricing": "fitted"}
+_WITH_TRAFFIC = {"pricing": "airtime"}
 _PAPERS_CHANNEL = {"sir_threshold": 0.2, "path_loss_exponent": 4.0}
 
 
@@ -337,6 +338,8 @@ class Scenario(Section):
         usual = OPTIONS[option].default
         if not self.has_game_on_averages:
             usual = _WITHOUT_AVERAGES.get(option, usual)
+        if self.traffic is not None:
+            usual = _WITH_TRAFFIC.get(option, usual)
         if option not in PARTS:
             return usual
         candidates = (PARTS[option][name] for name in (usual, *PARTS[option]))

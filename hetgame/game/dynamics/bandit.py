@@ -39,7 +39,7 @@ class Bandit(Dynamics):
     def play_round(self, model: RuleContext) -> None:
         game = cast(LocalGame, model.game)
         held = game.tiers()
-        self.learners.observe(held, game.rates())
+        self.learners.observe(held, game.priced(game.rates()))
         chosen = self.learners.choose(held, game.costs, game.switching_cost, model.rng)
         game.adopt_all(np.where(model.population.free, chosen, held))
 

@@ -90,6 +90,15 @@ class LocalGame(Game):
 
     @classmethod
     def check(cls, world: Scenario, before: Scenario) -> None:
+        if world.traffic is not None:
+            raise InputError(
+                f"game: {cls.__name__} knows nothing of [traffic]; give 'local', or a subclass of "
+                "hetgame.game.TrafficGame"
+            )
+        cls._check_drop(world, before)
+
+    @staticmethod
+    def _check_drop(world: Scenario, before: Scenario) -> None:
         listed = world.sites is not None and world.sites.users_file
         if listed and world.user_density_per_km2 != before.user_density_per_km2:
             raise InputError("the user density cannot change: the users come from a file")
@@ -135,14 +144,21 @@ class LocalGame(Game):
         if self._optimum is not None and not np.array_equal(spectrum, self.spectrum):
             self._optimum = None
         super().configure(world, spectrum)
-        self.service = radio.Service(world, self.links, spectrum)
-        if self._optimum is None:
-            self._optimum = Optimum(self.links.cell, self.service.peak_mbps, self._servable())
+        self._serve()
         self._fill_rows()
         stranded = self.links.serving_cell(self._tier) < 0
         if stranded.any():
             self._tier[stranded] = self.tiers_under(np.ones(len(spectrum)))[stranded]
         self.show(None)
+
+    def _serve(self) -> None:
+        """Work out what the links carry under the split in force."""
+        self.service = self._service_under(self.spectrum)
+        if self._optimum is None:
+            self._optimum = Optimum(self.links.cell, self.service.peak_mbps, self._servable())
+
+    def _service_under(self, spectrum: Array) -> radio.Service:
+        return radio.Service(self.world, self.links, spectrum)
 
     def _fill_rows(self) -> None:
         """Lay out the links for the compiled code, with no costs yet."""
@@ -200,7 +216,13 @@ class LocalGame(Game):
         return self.rows.take((np.arange(users) * tiers + self._tier) * columns + column)
 
     def tiers_under(self, bias: Array, users: slice = slice(None)) -> NDArray[np.intp]:
-        """The tiers that a bias selects for some users."""
+        """The tiers that a bias selects for some users.
+
+        One bias for all is the network's, which also spreads a sector's users over its carriers. A
+        row for each user is that user's own choice.
+        """
+        if np.ndim(bias) == 1:
+            return self.service.associate(bias)[users]
         return radio.associate(self.world, self.links.of_users(users), bias)
 
     def _count_loads(self) -> NDArray[np.intp]:
@@ -305,7 +327,8 @@ class LocalGame(Game):
 
     @property
     def _has_formulas(self) -> bool:
-        return self.world.is_poisson and not self.world.beyond_formulas
+        world = self.world
+        return world.is_poisson and not world.beyond_formulas and world.traffic is None
 
     def aim(self, design: Design) -> Design:
         """Where the formulas do not hold, what the design's bias gives on this drop."""
@@ -327,14 +350,16 @@ class LocalGame(Game):
         return np.bincount(tier, minlength=len(bias)) / len(rates), rates
 
     def rates_under(self, bias: Array) -> Array:
-        return self._rates_on(self.tiers_under(bias), self.spectrum)
+        return self._rates_on(self.tiers_under(bias), self.service)
 
-    def _rates_on(self, tier: Counts, spectrum: Array) -> Array:
-        if np.array_equal(spectrum, self.spectrum):
-            return self.service.rates(tier).mbps
-        return radio.user_rates(self.world, self.links, spectrum, tier)
+    def _rates_on(self, tier: Counts, service: radio.Service) -> Array:
+        return service.rates(tier).mbps
 
     def _outcome_under(self, bias: Array, spectrum: Array) -> tuple[NDArray[np.intp], Array]:
         """Each sampled user's tier and rate, if all users took `bias`."""
-        tier = self.tiers_under(bias)
-        return tier[self.sampled], self._rates_on(tier, spectrum)[self.sampled]
+        service = self.service
+        if not np.array_equal(spectrum, self.spectrum):
+            service = self._service_under(spectrum)
+        tier = service.associate(bias)
+        counted = self.drop.sampled & service.admitted
+        return tier[counted], self._rates_on(tier, service)[counted]

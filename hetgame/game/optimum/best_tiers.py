@@ -24,7 +24,10 @@ _MOST_WORK = 1e8  # users × users a cell, which the time grows with
 
 @dataclass(frozen=True)
 class Best:
-    """Some choice of tiers has `reached_mbps`, and none exceeds `bound_mbps`. NaN if unknown."""
+    """Some choice of tiers has `reached_mbps`, and none exceeds `bound_mbps`. NaN if unknown.
+
+    The bound is infinite where a search has found what it could, and nothing is proven.
+    """
 
     reached_mbps: float = math.nan
     bound_mbps: float = math.nan
@@ -35,6 +38,20 @@ class Best:
     def exact(self) -> bool:
         """Whether the optimum itself is known."""
         return self.reached_mbps == self.bound_mbps
+
+    @property
+    def benchmark_mbps(self) -> float:
+        """What efficiency is measured against: the bound, or without one the best found."""
+        return self.reached_mbps if math.isinf(self.bound_mbps) else self.bound_mbps
+
+    @property
+    def kind(self) -> str | None:
+        """What that benchmark is: "exact", "upper bound" or "best found"; None if unknown."""
+        if math.isnan(self.bound_mbps):
+            return None
+        if math.isinf(self.bound_mbps):
+            return "best found"
+        return "exact" if self.exact else "upper bound"
 
 
 class Optimum:
@@ -61,8 +78,8 @@ class Optimum:
         return geometric_mean(rates[self.servable])
 
     def efficiency(self, geometric_mean: float) -> float:
-        """A geometric mean rate as a share of the optimum, or of its bound."""
-        return min(geometric_mean / self.best.bound_mbps, 1.0)
+        """A geometric mean rate as a share of the benchmark."""
+        return min(geometric_mean / self.best.benchmark_mbps, 1.0)
 
     @cached_property
     def best(self) -> Best:

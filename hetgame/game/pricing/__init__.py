@@ -1,5 +1,7 @@
 """The operator's pricing policies. Surcharges are by tier, in Mbit/s of utility.
 
+Under traffic a policy may also price airtime, by cell and in log rate.
+
 Each policy has a file here, and one with a name has a record in `hetgame.records.POLICIES`.
 """
 
@@ -7,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hetgame.errors import require_choice
 from hetgame.game.pricing.adaptive import AdaptivePricing
+from hetgame.game.pricing.airtime import AirtimePricing, TierAirtimePricing
 from hetgame.game.pricing.base import Pricing, PricingContext, checked_surcharges
 from hetgame.game.pricing.fitted import FittedPricing
 from hetgame.game.pricing.fixed import FixedPricing
@@ -17,12 +20,14 @@ from hetgame.records import POLICIES
 __all__ = [
     "PRICINGS",
     "AdaptivePricing",
+    "AirtimePricing",
     "FittedPricing",
     "FixedPricing",
     "NoPricing",
     "Pricing",
     "PricingContext",
     "SpsPricing",
+    "TierAirtimePricing",
     "checked_surcharges",
     "pricing_policy",
 ]

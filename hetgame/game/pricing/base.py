@@ -57,6 +57,11 @@ class Pricing(ABC):
         """Whether the prices posted are only trials on the way to the design."""
         return False
 
+    @property
+    def airtime_prices(self) -> Array | None:
+        """Under traffic, what a unit of airtime costs in each cell, in log rate; or None."""
+        return None
+
     def prepare(self, model: PricingContext, design: Design) -> None:  # noqa: B027
         """Called before `open`, for a policy that needs to know more than the design."""
 

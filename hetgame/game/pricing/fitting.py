@@ -9,9 +9,10 @@ import numpy as np
 
 from hetgame.design import Design, place_for
 from hetgame.game.local import EmptyDropError, LocalGame, checked_switching_cost, costs_within_reach
-from hetgame.game.local.best_response import CELL, COST, take_turns
+from hetgame.game.local.best_response import CELL, COST, Counts, take_turns
 from hetgame.game.population import Population, surcharge_costs
 from hetgame.game.pricing.search import PriceSearch
+from hetgame.game.traffic import TrafficGame, local_game_of
 from hetgame.options import SEED
 from hetgame.radio import Placement, link_maker, on_own_tier
 from hetgame.results import DEFAULT_SEED, Result
@@ -25,12 +26,14 @@ _DROPS = (16, 400)  # the first batch and the most: to fit on, and as many again
 _LEAST_DROPS = 4
 _MOST_USERS = 80_000  # in all the fitting drops
 _MOST_USERS_IF_QUICK = 1_500_000  # the same, where links cost little
+_MOST_USERS_UNDER_TRAFFIC = 12_000  # the same, where rounds cost much
 _USERS_A_DROP = 500  # as many as take the time that a drop takes however few it has
 _STANDARD_ERROR = 0.0015  # of a mean share, that the number of drops aims at
 _MORE_TO_BE_SAFE = 1.5  # times the drops that this takes, since a few can understate the spread
 _MOST_EMPTY_DROPS = 100  # in a row
 _PRECISION = 0.001
 _MOST_TRIES = 60
+_MOST_TRIES_UNDER_TRAFFIC = 15
 _MOST_ROUNDS = 200
 
 
@@ -123,13 +126,17 @@ class _Trial:
         population = Population(game.world)
         nobody = np.empty(0, np.intp)
         population.renew(nobody, len(self._start), np.random.default_rng(self._seed))
+        game.seat(population)
         self._sensitivity = population.sensitivity
         self._movers = np.flatnonzero(population.free)
 
     def miss(self, prices: Array) -> Array:
         """The shares at which users come to rest under these prices, less the targets."""
+        counted = self._resting_tiers(surcharge_costs(self._sensitivity, prices))[self._sampled]
+        return np.bincount(counted, minlength=len(prices)) / len(counted) - self.target
+
+    def _resting_tiers(self, costs: Array) -> Counts:
         rows = self._rows
-        costs = surcharge_costs(self._sensitivity, prices)
         rows[:, :, COST] = costs_within_reach(costs, self._has_station)
         tiers = self._start.copy()
         cells = on_own_tier(rows[:, :, CELL], tiers).astype(np.intp)
@@ -140,8 +147,24 @@ class _Trial:
             moved = take_turns(rows, load, tiers, self._switching_cost, order)
             if not moved:
                 break
-        counted = tiers[self._sampled]
-        return np.bincount(counted, minlength=len(prices)) / len(counted) - self.target
+        return tiers
+
+
+class _TrialUnderTraffic(_Trial):
+    """It keeps the whole game, since each round needs the load solved again."""
+
+    def __init__(self, game: LocalGame, design: Design, seed: int, switching_cost: float) -> None:
+        super().__init__(game, design, seed, switching_cost)
+        assert isinstance(game, TrafficGame)
+        game.switching_cost = switching_cost
+        self._game = game
+
+    def _resting_tiers(self, costs: Array) -> Counts:
+        game = self._game
+        game.costs = costs
+        game.adopt_all(self._start)
+        game.come_to_rest(self._movers, np.random.default_rng(self._seed))
+        return game.tiers()
 
 
 def _trials(world: Placement, design: Design, seed: int, switching_cost: float) -> Iterator[_Trial]:
@@ -149,14 +172,15 @@ def _trials(world: Placement, design: Design, seed: int, switching_cost: float) 
     empty_in_a_row = 0
     for index in itertools.count(FIRST_DROP):
         try:
-            game = LocalGame.on_drop(world, design.spectrum_share, seed, index)
+            game = local_game_of(world).on_drop(world, design.spectrum_share, seed, index)
         except EmptyDropError:
             empty_in_a_row += 1
             if empty_in_a_row > _MOST_EMPTY_DROPS:
                 raise
         else:
             empty_in_a_row = 0
-            yield _Trial(game, design, seed, switching_cost)
+            kind = _TrialUnderTraffic if isinstance(game, TrafficGame) else _Trial
+            yield kind(game, design, seed, switching_cost)
 
 
 def _most_drops(world: Placement) -> int:
@@ -164,6 +188,8 @@ def _most_drops(world: Placement) -> int:
     if world.identical_drops:
         return 1
     users = _MOST_USERS_IF_QUICK if link_maker(world).is_quick else _MOST_USERS
+    if world.traffic is not None:
+        users = _MOST_USERS_UNDER_TRAFFIC
     affordable = users / (world.mean_users + _USERS_A_DROP)
     return int(np.clip(affordable, _LEAST_DROPS, _DROPS[1]))
 
@@ -179,7 +205,8 @@ def _fitted(trials: list[_Trial], world: Placement) -> Array:
     target = np.mean([trial.target for trial in trials], axis=0)
     rates = np.mean([trial.rates for trial in trials], axis=0)
     search = PriceSearch(target, rates, world.bandwidth_mhz)
-    while not search.ended and search.tries < _MOST_TRIES:
+    most_tries = _MOST_TRIES if world.traffic is None else _MOST_TRIES_UNDER_TRAFFIC
+    while not search.ended and search.tries < most_tries:
         miss = np.mean([trial.miss(search.prices) for trial in trials], axis=0)
         if np.abs(miss).max() <= _PRECISION:
             return search.prices

@@ -6,6 +6,7 @@ replay        play on a copy of the game, with something changed
 evidence      the tests that convict or clear a suspected cause
 causes        which tests are made, and the sentence for each cause
 efficiency    the sentences on the optimum
+traffic       the sentences on the load, and on what the prices are worth
 sentences     the parts of a verdict in their order, and the warnings
 """
 

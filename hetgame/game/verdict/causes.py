@@ -42,7 +42,7 @@ def causes(now: GameState) -> list[str]:
         if now.users_best_respond and is_built_in(now.dynamics):
             return list(now.dynamics.why_restless(_unrest(now)))
         return []
-    if now.matches_design or now.redesign_due:
+    if now.matches_design or now.redesign_due or now.prices_airtime:
         return []
     tests = _AT_FINAL_PRICES if now.prices_are_final else _WHATEVER_THE_PRICES
     for test in tests:
@@ -56,7 +56,7 @@ def _unrest(now: GameState) -> Unrest:
     """The evidence from which a rule tells why its users are not at rest."""
     history = now.history
     # Gains can be compared only since the prices, the design or the world last changed.
-    posted = history.filter(regex="^(surcharge|target)_").to_numpy()
+    posted = history.filter(regex="^(surcharge|airtime_price|target)_").to_numpy()
     changed = np.flatnonzero((posted != posted[-1]).any(axis=1)).max(initial=-1)
     since = max(int(changed), now.timeline.last_change) + 1
 

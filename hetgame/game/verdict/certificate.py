@@ -37,7 +37,8 @@ def certify(game: Game, free: NDArray[np.bool_], tolerance: float) -> Certificat
     game.show(None)
     rates = game.rates()
     gains = game.gains()
-    content = (gains <= tolerance * rates) & ~game.on_closed_tier()  # a gain of NaN is not content
+    allowed = tolerance * game.priced(rates)
+    content = (gains <= allowed) & ~game.on_closed_tier()  # a gain of NaN is not content
     return Certificate(
         rates=rates,
         utilities=game.utilities(rates),

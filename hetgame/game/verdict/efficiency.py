@@ -13,6 +13,7 @@ _OPTIMUM = (
     "the highest geometric mean rate that any choice of tiers gives them, "
     "with one cell for each tier"
 )
+_BEST_FOUND = "the geometric mean rate of the best association found, which is no proven optimum"
 
 
 def efficiency(now: GameState) -> Iterator[str]:
@@ -31,7 +32,8 @@ def efficiency(now: GameState) -> Iterator[str]:
     if now.efficiency(now.geometric_mean) is None:
         return
     rates = now.certificate.rates
-    yield f"The users have {_share(optimum, rates)} of {_OPTIMUM}."
+    benchmark = _BEST_FOUND if optimum.best.kind == "best found" else _OPTIMUM
+    yield f"The users have {_share(optimum, rates)} of {benchmark}."
     starved = _starved(optimum, rates)
     if starved:
         verb = "is on a tier that gives it" if starved == 1 else "are on a tier that gives them"
@@ -51,7 +53,7 @@ def efficiency(now: GameState) -> Iterator[str]:
 
 def _share(optimum: Optimum, rates: Array) -> str:
     share = optimum.efficiency(optimum.geometric_mean(rates))
-    return percent(share) if optimum.best.exact else percent_at_least(share)
+    return percent_at_least(share) if optimum.best.kind == "upper bound" else percent(share)
 
 
 def _starved(optimum: Optimum, rates: Array) -> int:
@@ -68,8 +70,11 @@ def _the_rest(optimum: Optimum, rates: Array, have: str) -> str:
     if not len(rest):
         return ""
     best = optimum.best
-    highest = figure(best.bound_mbps) if best.exact else f"at most {figure(best.bound_mbps)}"
+    highest = figure(best.benchmark_mbps)
+    if best.kind == "upper bound":
+        highest = f"at most {highest}"
+    benchmark = "best found" if best.kind == "best found" else "optimum"
     return (
         f"; the rest {have} a geometric mean of {figure(geometric_mean(rest))} Mbit/s, "
-        f"and the optimum, which serves all, has {highest}"
+        f"and the {benchmark}, which serves all, has {highest}"
     )

@@ -8,6 +8,7 @@ from hetgame.errors import counted
 from hetgame.game.verdict.causes import causes
 from hetgame.game.verdict.efficiency import efficiency
 from hetgame.game.verdict.state import GameState
+from hetgame.game.verdict.traffic import load, worth_of_prices
 from hetgame.wording import figure, percent
 
 Part = Callable[[GameState], Iterable[str]]
@@ -46,7 +47,11 @@ def _nobody_gains(now: GameState) -> str:
     if not free.any():
         return "no user is free to move"
     nobody = "no user" if free.all() else "no user who can move"
-    return f"{nobody} gains{_beyond(now, 'its')} by deviating"
+    return f"{nobody} gains{_beyond(now, 'its')} by deviating{_assumption(now)}"
+
+
+def _assumption(now: GameState) -> str:
+    return ", with the interference held as it is" if now.traffic else ""
 
 
 def _beyond(now: GameState, whose: str) -> str:
@@ -54,10 +59,10 @@ def _beyond(now: GameState, whose: str) -> str:
     margins = []
     if now.switching_cost:
         margins.append(f"the switching cost of {figure(now.switching_cost)} Mbit/s")
-    if now.has_loose_tolerance:
+    if now.has_loose_tolerance or (now.traffic and now.tolerance > 0):
         is_tiny = now.tolerance < _LEAST_PERCENTAGE
         share = figure(now.tolerance) if is_tiny else percent(now.tolerance)
-        margins.append(f"{share} of {whose} rate")
+        margins.append(f"{share} of {whose} {'priced rate' if now.prices_airtime else 'rate'}")
     return f" more than {' plus '.join(margins)}" if margins else ""
 
 
@@ -90,6 +95,8 @@ def _net(now: GameState) -> str:
 
 
 def _match(now: GameState) -> Iterator[str]:
+    if now.prices_airtime:  # such prices do not aim at the design's shares
+        return
     if now.matches_design:
         yield "The shares match the design."
     elif now.distance <= now.game.share_tolerance:
@@ -141,7 +148,9 @@ _PARTS: tuple[Part, ...] = (
     _repetition,
     _operator,
     causes,
+    worth_of_prices,
     efficiency,
+    load,
     _fixed_users,
 )
 

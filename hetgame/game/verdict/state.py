@@ -17,6 +17,8 @@ from hetgame.game.population import Population
 from hetgame.game.pricing import AdaptivePricing, FittedPricing, Pricing, SpsPricing
 from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.subclassing import is_built_in
+from hetgame.game.traffic import TrafficGame
+from hetgame.game.traffic.baselines import Baselines
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 
@@ -76,6 +78,8 @@ class GameState:
     redesign_due: bool
     users_best_respond: bool
     """False if the users follow a rule of their own."""
+    baselines: Baselines | None = None
+    """None without traffic."""
 
     # The shares and the design.
 
@@ -117,6 +121,11 @@ class GameState:
         """Whether the design was made for another network than the one that is played in."""
         return self.game.world != self.design.scenario
 
+    @property
+    def traffic(self) -> TrafficGame | None:
+        """The game, if it has traffic."""
+        return self.game if isinstance(self.game, TrafficGame) else None
+
     # The users.
 
     @property
@@ -157,6 +166,11 @@ class GameState:
     def posts_sps(self) -> bool:
         """Whether the prices are the paper's own for the design."""
         return isinstance(self.pricing, SpsPricing) and is_built_in(self.pricing)
+
+    @property
+    def prices_airtime(self) -> bool:
+        """Whether the policy prices airtime, and so does not aim at the design's shares."""
+        return self.pricing.airtime_prices is not None
 
     @property
     def is_unpriced(self) -> bool:

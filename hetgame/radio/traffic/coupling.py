@@ -51,6 +51,20 @@ class Load:
         return self.offered > 1
 
     @property
+    def mean_utilisation(self) -> float:
+        """Of the cells inside."""
+        return float(self.utilisation[self.inside].mean())
+
+    @property
+    def overloaded_share(self) -> float:
+        """Of the cells inside."""
+        return float(self.overloaded[self.inside].mean())
+
+    def uncarried_share(self, users: NDArray[np.bool_]) -> float:
+        """The share of some users' demand that they do not get."""
+        return float(1 - self.carried_mbps[users].sum() / self.demand_mbps[users].sum())
+
+    @property
     def carried_mbps(self) -> Array:
         """The part of its demand that each user gets."""
         return np.minimum(self.demand_mbps, self.throughput_mbps)

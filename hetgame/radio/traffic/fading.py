@@ -16,6 +16,12 @@ import numpy as np
 from hetgame.compiled import compiled, inlined
 from hetgame.theory import Array
 
+ON_EXPONENT = 0.75
+"""An interferer of utilisation ρ counts as on with the chance ρ to this power.
+
+It is empirical. At 1, cells would switch independently, though in truth they are busy together. At
+0, each would be on all the time at a lower power, which overrates the harm.
+"""
 BLOCK = 128
 
 _FRACTION_BITS = 52  # of a float
@@ -88,6 +94,49 @@ def switched_steps(
                     chance[i] *= (1 + level * spared[i]) / (1 + level * on[i])
             for i in range(len(mean)):
                 mean[i] += increments[step] * chance[i]
+
+
+@compiled
+def switched_losses(
+    powers: Powers,
+    cells: Activity,
+    rest: Activity,
+    thresholds: Array,
+    increments: Array,
+    named: Array,
+    lumped: Array,
+) -> None:
+    """Add to `named` and `lumped` how fast that sum falls with each interferer's utilisation.
+
+    `named` has the shape of `powers.cell`. `lumped` is by link, for the rest's utilisation.
+    """
+    interferers = len(powers.cell)
+    for link in range(len(lumped)):
+        size = powers.rest_size[link]
+        count = powers.rest[link] / size
+        for step in range(len(thresholds)):
+            level = thresholds[step]
+            s = level * size
+            harm = s * rest.utilisation[link]
+            harm /= 1 + s * (rest.burst[link] - rest.utilisation[link])
+            part = increments[step] * _exp(-level * powers.noise[link] - count * _log1p(harm))
+            for j in range(interferers):
+                cell = powers.cell[j, link]
+                on = level * powers.power[j, link] * cells.burst[cell]
+                mean = level * powers.power[j, link] * cells.utilisation[cell]
+                part *= (1 + (on - mean)) / (1 + on)
+            lumped[link] += part * count * _fall(s, rest.utilisation[link], rest.burst[link])
+            for j in range(interferers):
+                cell = powers.cell[j, link]
+                s = level * powers.power[j, link]
+                named[j, link] += part * _fall(s, cells.utilisation[cell], cells.burst[cell])
+
+
+@inlined
+def _fall(s: float, utilisation: float, burst: float) -> float:
+    """−∂ ln f(s, ρ)/∂ρ."""
+    on = s * burst
+    return s * (1 + ON_EXPONENT * on) / ((1 + on) * (1 + s * (burst - utilisation)))
 
 
 @inlined

@@ -1,26 +1,28 @@
 """Each user's link on one tier with the cells that interfere, and what it carries under load."""
 
+from collections.abc import Callable
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csc_array
 
 from hetgame.radio.channel.fading import SMALLEST_SIZE
 from hetgame.radio.links.general.kernel import REST, REST_SIZE, STRONGEST
 from hetgame.radio.links.general.links import HIGHEST_SINR, RealLinks
 from hetgame.radio.links.table import on_own_tier
-from hetgame.radio.traffic.fading import BLOCK, Activity, Powers, switched_steps
+from hetgame.radio.traffic.fading import (
+    BLOCK,
+    ON_EXPONENT,
+    Activity,
+    Powers,
+    switched_losses,
+    switched_steps,
+)
+from hetgame.radio.traffic.steady import steady_losses, steady_mean, strongest_first
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, RateRule, rate_rule
 
-ON_EXPONENT = 0.75
-"""An interferer of utilisation ρ counts as on with the chance ρ to this power.
-
-It is empirical. At 1, cells would switch independently, though in truth they are busy together. At
-0, each would be on all the time at a lower power, which overrates the harm.
-"""
-_SWITCHED = 3  # without fading, so many interferers are on or off, and the others have their mean
 _NO_POWER = 1e-300  # stands for 0 below a fraction's line
 
 
@@ -89,20 +91,69 @@ class Interferers:
         A cell outside the boundary has users of its own whom we do not see, so it is taken to be at
         least as busy as the mean of its tier's cells inside.
         """
-        tiers = len(self._scenario.tiers)
-        counts = np.bincount(self.tier_of_cell, self.inside, tiers)
-        totals = np.bincount(self.tier_of_cell, np.where(self.inside, utilisation, 0.0), tiers)
-        usual = totals / np.maximum(counts, 1)
+        usual = self._usual(utilisation)
         beyond = np.maximum(utilisation, usual[self.tier_of_cell])
         by_cell = np.append(np.where(self.inside, utilisation, beyond), 0.0)
         rest_power = (self.rest_by_source * usual[self.sources]).sum(axis=0)
         by_link = np.minimum(rest_power / np.maximum(self.powers.rest, _NO_POWER), 1.0)
         return _activity(by_cell), _activity(by_link)
 
+    def losses(self, utilisation: Array) -> Callable[[Array], Array]:
+        """A function from weights w by link to Σ w × −∂ ln(efficiency)/∂ρ, for each cell's ρ.
+
+        A cell's ρ also acts through its tier's mean, on the lumped cells and on those outside.
+        """
+        cell, named, lumped = self._relative_losses(utilisation)
+        cells = len(utilisation)
+        rows, links = cell.shape
+        row_of_cell = np.where(cell < 0, cells, cell).T.ravel()
+        first = np.arange(links + 1) * rows
+        by_cell = csc_array((named.T.ravel(), row_of_cell, first), shape=(cells + 1, links))
+        by_source = lumped * self.rest_by_source / np.maximum(self.powers.rest, _NO_POWER)
+        follows_mean = ~self.inside & (utilisation < self._usual(utilisation)[self.tier_of_cell])
+        tiers = len(self._scenario.tiers)
+
+        def summed(weights: Array) -> Array:
+            own = (by_cell @ weights)[:cells]
+            of_mean = np.bincount(self.sources.ravel(), (by_source * weights).ravel(), tiers)
+            of_mean += np.bincount(self.tier_of_cell[follows_mean], own[follows_mean], tiers)
+            through_mean = (of_mean / self._cells_inside)[self.tier_of_cell]
+            return np.where(follows_mean, 0.0, own) + np.where(self.inside, through_mean, 0.0)
+
+        return summed
+
+    def _relative_losses(self, utilisation: Array) -> tuple[np.ndarray, Array, Array]:
+        """The named cells, −∂ ln(efficiency)/∂ρ for each of them, and the same for the rest."""
+        cells, rest = self.activity(utilisation)
+        if self._scenario.radio.fading == "none":
+            powers = self._strongest_first
+            named, lumped = steady_losses(self._rule, powers, cells, rest)
+        else:
+            powers = self.powers
+            named = np.zeros(powers.cell.shape)
+            lumped = np.zeros(len(self._audible))
+            steps = self._rule.thresholds, self._rule.increments
+            switched_losses(powers, cells, rest, *steps, named, lumped)
+        efficiency = self._mean_of(self._rule, utilisation)
+        efficiency[efficiency < self._rule.least] = np.inf  # such a link has nothing to lose
+        return powers.cell, named / efficiency, lumped / efficiency
+
+    @cached_property
+    def _cells_inside(self) -> Array:
+        """By tier, and at least 1."""
+        return np.maximum(np.bincount(self.tier_of_cell, self.inside, len(self._scenario.tiers)), 1)
+
+    def _usual(self, utilisation: Array) -> Array:
+        """The mean utilisation of each tier's cells inside the boundary."""
+        inside = np.where(self.inside, utilisation, 0.0)
+        return (
+            np.bincount(self.tier_of_cell, inside, len(self._scenario.tiers)) / self._cells_inside
+        )
+
     def _mean_of(self, rule: RateRule, utilisation: Array) -> Array:
         cells, rest = self.activity(utilisation)
         if self._scenario.radio.fading == "none":
-            means = self._mean_over_states(rule, cells, rest)
+            means = steady_mean(rule, self._strongest_first, cells, rest)
         else:
             means = np.zeros(len(self._audible))
             scratch = np.empty((2 * len(self.powers.cell) + 1, BLOCK))
@@ -110,26 +161,9 @@ class Interferers:
             switched_steps(self.powers, cells, rest, *steps, scratch, means)
         return np.where(self._audible, means, 0.0)
 
-    def _mean_over_states(self, rule: RateRule, cells: Activity, rest: Activity) -> Array:
-        """Without fading: the mean over the on and off states of the strongest interferers."""
-        cell, power = self._strongest_first
-        weaker = (power[_SWITCHED:] * cells.utilisation[cell[_SWITCHED:]]).sum(axis=0)
-        steady = self.powers.noise + self.powers.rest * rest.utilisation + weaker
-        on_power = power[:_SWITCHED] * cells.burst[cell[:_SWITCHED]]
-        on_chance = (cells.utilisation**ON_EXPONENT)[cell[:_SWITCHED]]
-        means = np.zeros(len(steady))
-        for state in product((False, True), repeat=_SWITCHED):
-            on = np.array(state)
-            chance = on_chance[on].prod(axis=0) * (1 - on_chance[~on]).prod(axis=0)
-            heard = steady + on_power[on].sum(axis=0)
-            means += chance * rule.at(1 / np.maximum(heard, 1 / HIGHEST_SINR))
-        return means
-
     @cached_property
-    def _strongest_first(self) -> tuple[np.ndarray, np.ndarray]:
-        order = np.argsort(-self.powers.power, axis=0, kind="stable")
-        cell = np.take_along_axis(self.powers.cell, order, axis=0)
-        return cell, np.take_along_axis(self.powers.power, order, axis=0)
+    def _strongest_first(self) -> Powers:
+        return strongest_first(self.powers)
 
 
 def _activity(utilisation: Array) -> Activity:

@@ -19,18 +19,21 @@ def throughput_mbps(cell: NDArray[np.intp], peak_mbps: Array, demand_mbps: Array
     throughput = np.zeros(len(cell))
     present = np.flatnonzero((cell >= 0) & (demand_mbps > 0))
     cell, peak, demand = cell[present], peak_mbps[present], demand_mbps[present]
-    active = _active_users(cell, demand / (peak + demand))[cell]
+    active = active_users(cell, demand / (peak + demand))[cell]
     with np.errstate(over="ignore"):
         throughput[present] = np.minimum(peak / active, (peak + demand) / (1 + active))
     return throughput
 
 
-def _active_users(cell: NDArray[np.intp], need: Array) -> Array:
+def active_users(cell: NDArray[np.intp], need: Array) -> Array:
     """A by cell, from each user's `need` b = d/(c + d).
 
     A user is active for the share min(1, b(1 + A)). So with K users always active, and B the sum of
     b over the others, A = (K + B)/(1 − B). Going from the neediest user down, each is always active
     for as long as b(1 + K) ≥ 1 − B.
+
+    >>> active_users(np.array([0, 0, 1]), np.array([0.25, 0.25, 0.9])).round(6)
+    array([1., 1.])
     """
     total = np.bincount(cell, need)
     crowded = np.bincount(cell, need >= 1 - total[cell]) > 0  # its neediest user is always active

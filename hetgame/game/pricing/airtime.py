@@ -1,0 +1,86 @@
+"""Prices on airtime, which charge each user for the harm that it does to the others."""
+
+import numpy as np
+
+from hetgame.design import Design
+from hetgame.game.pricing.base import Pricing, PricingContext
+from hetgame.game.traffic import TrafficGame
+from hetgame.theory import Array
+
+_STEPS = (0.2, 0.1)  # of the way to the harm, in the first half of the revisions and after it
+_REVISIONS = 30
+
+
+class AirtimePricing(Pricing):
+    """Each cell's price follows the harm that its airtime does to the sum of all log throughputs.
+
+    The prices aim at the geometric mean, and not at the design's shares. They start from zero, go a
+    part of the way to the harm in each of 30 rounds, and then stay, so that users can come to rest.
+    A change of the world starts the 30 rounds again. For users who move, they never end.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> game = hetgame.play(town, method="max-power", pricing="airtime")
+    >>> game.geometric_mean_mbps > game.unpriced_geometric_mean_mbps
+    True
+    """
+
+    name = "airtime"
+    repeats = True
+    _game: TrafficGame | None = None
+
+    def prepare(self, model: PricingContext, design: Design) -> None:
+        game = model.game
+        assert isinstance(game, TrafficGame)
+        if game is not self._game or not game.airtime_prices.any():
+            self._game = game
+            self._prices = np.zeros(game.links.cell_count)
+            self._by_tier = np.zeros(len(game.spectrum))
+
+    def open(self, design: Design, precision: float) -> Array:
+        has_choice = len(design.tiers) > 1
+        self._revisions = 0 if has_choice else _REVISIONS
+        return np.zeros(len(design.tiers))
+
+    @property
+    def airtime_prices(self) -> Array:
+        assert self._game is not None
+        links = self._game.links
+        if len(self._prices) != links.cell_count:  # stations have failed, and cells are renumbered
+            self._prices = self._by_tier[links.tier_of_cell]
+        return self._prices
+
+    def settled(self, shares: Array) -> bool:
+        assert self._game is not None
+        return self._revisions >= _REVISIONS and self._game.world.mobility is None
+
+    def revise(self, surcharges: Array, shares: Array) -> Array:
+        assert self._game is not None
+        if not self.settled(shares):
+            early, late = _STEPS
+            step = early if self._revisions < _REVISIONS / 2 else late
+            prices = self.airtime_prices
+            self._prices = prices + step * (self.harm(self._game) - prices)
+            self._by_tier = self._game.by_tier(self._prices)
+            self._revisions += 1
+        return surcharges
+
+    def harm(self, game: TrafficGame) -> Array:
+        """The prices that the users' present tiers call for, by cell."""
+        return game.outcome.harm.total
+
+
+class TierAirtimePricing(AirtimePricing):
+    """The same with one price for each tier: the mean of its cells' harm, over its airtime.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> model = hetgame.HetNetModel(town, method="max-power", pricing="airtime-tier")
+    >>> model.step()
+    >>> len(set(model.game.airtime_prices))
+    3
+    """
+
+    name = "airtime-tier"
+    repeats = True
+
+    def harm(self, game: TrafficGame) -> Array:
+        return game.by_tier(super().harm(game))[game.links.tier_of_cell]

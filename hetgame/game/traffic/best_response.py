@@ -1,0 +1,102 @@
+"""The compiled best responses and moves of the local game under traffic.
+
+`rows`, `tiers` and `switch` are those of `hetgame.game.local.best_response`. `prices` is (users,
+tiers): what a unit of airtime in that cell costs the user, in log rate.
+"""
+
+import math
+
+from hetgame.compiled import compiled, inlined
+from hetgame.game.local.best_response import COST, Counts
+from hetgame.game.traffic.cells import Seats, change_seats, throughput
+from hetgame.theory import Array
+
+HIGHEST_BILL = 600.0
+"""In log rate. A higher one would round a rate to 0, and make all tiers alike."""
+
+
+@inlined
+def _priced_rate(seats: Seats, prices: Array, user: int, tier: int) -> float:
+    """x exp(−p t), where t = min(d, x)/c is the user's airtime."""
+    seat = seats.seat[user, tier]
+    rate = throughput(seats, seat)
+    if rate == 0:
+        return 0.0
+    airtime = min(seats.demand_mbps[seat], rate) / seats.peak_mbps[seat]
+    return rate * math.exp(-min(prices[user, tier] * airtime, HIGHEST_BILL))
+
+
+@inlined
+def _best_move(
+    seats: Seats, prices: Array, rows: Array, switch: float, user: int, held: int
+) -> tuple[int, float, float]:
+    """The best tier, what it gains, and the priced rate that the user has now.
+
+    A closed tier is left for any open one, and its price is no part of the gain.
+    """
+    now = _priced_rate(seats, prices, user, held)
+    staying = now - rows[user, held, COST]
+    best = held
+    most = staying
+    for tier in range(rows.shape[1]):
+        if tier != held and rows[user, tier, COST] < math.inf:
+            utility = _priced_rate(seats, prices, user, tier) - rows[user, tier, COST] - switch
+            if utility > most:
+                best = tier
+                most = utility
+    if staying == -math.inf:
+        staying = now
+    return best, max(most - staying, 0.0), now
+
+
+@compiled
+def best_tier(
+    seats: Seats, prices: Array, rows: Array, tiers: Counts, switch: float, least: float, user: int
+) -> int:
+    """The tier that pays a user most, unless it gains at most the share `least` of its rate."""
+    held = tiers[user]
+    best, gain, now = _best_move(seats, prices, rows, switch, user, held)
+    if gain > least * now or rows[user, held, COST] == math.inf:
+        return best
+    return held
+
+
+@compiled
+def move(seats: Seats, user: int, old_tier: int, new_tier: int) -> None:
+    """Seat a user on another tier."""
+    if old_tier != new_tier:
+        change_seats(seats, seats.seat[user, old_tier], seats.seat[user, new_tier])
+
+
+@compiled
+def fill_gains(
+    seats: Seats, prices: Array, rows: Array, tiers: Counts, switch: float, out: Array
+) -> None:
+    """What each user would gain on its best tier."""
+    for user, held in enumerate(tiers):
+        _, out[user], _ = _best_move(seats, prices, rows, switch, user, held)
+
+
+@compiled
+def fill_priced_rates(seats: Seats, prices: Array, out: Array) -> None:
+    """What each user would keep of its rate on each tier."""
+    for user in range(out.shape[0]):
+        for tier in range(out.shape[1]):
+            out[user, tier] = _priced_rate(seats, prices, user, tier)
+
+
+@compiled
+def take_turns(
+    seats: Seats,
+    prices: Array,
+    rows: Array,
+    tiers: Counts,
+    switch: float,
+    least: float,
+    order: Counts,
+) -> None:
+    """Let the users of `order` take their best tier in turn."""
+    for user in order:
+        best = best_tier(seats, prices, rows, tiers, switch, least, user)
+        move(seats, user, tiers[user], best)
+        tiers[user] = best

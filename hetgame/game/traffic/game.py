@@ -1,0 +1,312 @@
+"""The local game under traffic: a user weighs its throughput against the price of its airtime."""
+
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetgame import radio
+from hetgame.errors import InputError, counted
+from hetgame.game.local import EmptyDropError, LocalGame
+from hetgame.game.local.best_response import Counts
+from hetgame.game.population import Population
+from hetgame.game.traffic import best_response
+from hetgame.game.traffic.best_found import BestFound
+from hetgame.game.traffic.cells import Seats
+from hetgame.game.traffic.outcome import Choices, Outcome
+from hetgame.radio.traffic.coupling import UNSETTLED
+from hetgame.scenario import Scenario
+from hetgame.theory import Array, rate_rule
+from hetgame.wording import percent
+
+_MOST_ROUNDS = 60  # without agents; users who rest at all do so in far fewer
+
+
+class TrafficGame(LocalGame):
+    """Utility x exp(−p t) − cost_k, in Mbit/s. It is "local" in a scenario with `[traffic]`.
+
+    A user of demand d and peak rate c has the throughput x while it downloads, and takes the
+    airtime t = min(d, x)/c. The price p of its cell is in log rate, so without surcharges it takes
+    the tier with the highest ln x − p t.
+
+    A user foresees its share of any cell exactly, and takes the interference as given: peak rates
+    are those of the round's start. It moves only for more than the share `least_gain` of its
+    priced rate. One who is refused has no rate, pays nothing, and is not `sampled`.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> game = hetgame.HetNetModel(town, method="max-power").game
+    >>> game.name, len(game.load.utilisation) == len(game.airtime_prices)
+    ('local', True)
+    """
+
+    tolerance = 0.001
+    repeats = True
+    least_gain = tolerance
+
+    _optimum: BestFound | None
+
+    def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
+        super().__init__(world, agents, usual_agents, seed)
+        self._own_demand_mbps = np.full(len(self._tier), np.nan)
+        self._sensitivity = np.ones(len(self._tier))
+        self.airtime_prices = np.empty(0)
+
+    @classmethod
+    def check(cls, world: Scenario, before: Scenario) -> None:
+        if world.traffic is None:
+            raise InputError(f"game: {cls.__name__} needs a scenario with [traffic]")
+        cls._check_drop(world, before)
+
+    # The network, and who offers what.
+
+    def configure(self, world: Scenario, spectrum: Array) -> None:
+        super().configure(world, spectrum)
+        self.sampled = self.drop.sampled & self.service.admitted
+        if not self.sampled.any():
+            raise EmptyDropError(
+                "every user of the local game's drop is refused: lower traffic.min_peak_mbps"
+            )
+        has_same_cells = len(self.airtime_prices) == self.links.cell_count
+        self.charge_airtime(self.airtime_prices if has_same_cells else None)
+
+    def _serve(self) -> None:
+        self.service = self._service_under(self.spectrum)
+        self._choices = Choices(self.service)
+        self._optimum = BestFound(self._choices)
+        self._solved: Outcome | None = None
+        self._unpriced: tuple[Counts, Array, bool] | None = None
+
+    def _service_under(self, spectrum: Array) -> radio.Service:
+        assert self.world.traffic is not None
+        demand_mbps = np.nan_to_num(self._own_demand_mbps, nan=self.world.traffic.demand_mbps)
+        return radio.Service(self.world, self.links, spectrum, demand_mbps=demand_mbps)
+
+    def resize(self, world: Scenario, rng: np.random.Generator) -> NDArray[np.intp]:
+        stay = super().resize(world, rng)
+        self._own_demand_mbps = np.full(len(self._tier), np.nan)  # until the users are seated
+        self._sensitivity = np.ones(len(self._tier))
+        return stay
+
+    def seat(self, population: Population) -> None:
+        self._sensitivity = population.sensitivity
+        by_group = np.array([group.demand_mbps or np.nan for group in population.groups])
+        own_demand_mbps = by_group[population.member]
+        if not np.array_equal(own_demand_mbps, self._own_demand_mbps, equal_nan=True):
+            self._own_demand_mbps = own_demand_mbps
+            self._serve()
+            self.show(None)
+
+    @property
+    def outcome(self) -> Outcome:
+        """What follows from the users' present tiers."""
+        if self._solved is None or not np.array_equal(self._solved.tier, self._tier):
+            self._solved = Outcome(self._choices, self._tier)
+        return self._solved
+
+    @property
+    def load(self) -> radio.Load:
+        """The cells' utilisations and the users' rates, under the present tiers."""
+        return self.outcome.load
+
+    # Prices.
+
+    @LocalGame.costs.setter  # type: ignore[attr-defined]
+    def costs(self, costs: Array) -> None:
+        paid = np.where(self.service.admitted[:, None], costs, 0.0)
+        LocalGame.costs.fset(self, paid)  # type: ignore[attr-defined]
+
+    def charge_airtime(self, prices: Array | None) -> None:
+        cells = self.links.cell_count
+        prices = np.zeros(cells) if prices is None else np.asarray(prices, dtype=float)
+        if prices.shape != (cells,) or not (np.isfinite(prices) & (prices >= 0)).all():
+            raise InputError(
+                f"airtime_prices: give {cells} finite prices of at least 0, one a cell"
+            )
+        self.airtime_prices = prices
+        self.felt_prices = self._sensitivity[:, None] * np.append(prices, 0)[self.links.cell]
+
+    def by_tier(self, by_cell: Array) -> Array:
+        """Each tier's mean of a figure, over its airtime; over its cells alike if all are idle."""
+        tiers = len(self.spectrum)
+        tier = self.links.tier_of_cell
+        utilisation = self.load.utilisation
+        is_idle = np.bincount(tier, utilisation, tiers) == 0
+        weights = np.where(is_idle[tier], 1.0, utilisation)
+        totals = np.bincount(tier, weights, tiers)
+        return np.bincount(tier, weights * by_cell, tiers) / np.where(totals > 0, totals, 1)
+
+    def priced(self, rates: Array) -> Array:
+        return rates * self._share_kept(radio.on_own_tier(self.felt_prices, self._tier))
+
+    def airtime_payments(self) -> Array:
+        posted = self.airtime_prices[self.links.serving_cell(self._tier)]
+        return self.load.throughput_mbps * (1 - self._share_kept(posted))
+
+    def _share_kept(self, prices: Array) -> Array:
+        load = self.load
+        airtime = load.carried_mbps / np.where(load.peak_mbps > 0, load.peak_mbps, np.inf)
+        return np.exp(-np.minimum(prices * airtime, best_response.HIGHEST_BILL))
+
+    # Turns.
+
+    def show(self, profile: Array | None) -> None:
+        super().show(profile)
+        self._live: Seats | None = None
+        self._frozen = None if profile is None else self.outcome.seats(np.asarray(profile, float))
+
+    def _seats(self) -> Seats:
+        """As users see them. The first to look after a `show` fixes the interference."""
+        if self._frozen is not None:
+            return self._frozen
+        if self._live is None:
+            self._live = self.outcome.seats()
+        return self._live
+
+    def _terms(self, seats: Seats) -> tuple[Seats, Array, Array, Counts, float]:
+        return seats, self.felt_prices, self.rows, self._tier, self.switching_cost
+
+    def best_response(self, user: int) -> int:
+        return best_response.best_tier(*self._terms(self._seats()), self.least_gain, user)
+
+    def adopt(self, user: int, choice: int) -> None:
+        held = self._tier[user]
+        super().adopt(user, choice)
+        if self._live is not None and choice != held:
+            best_response.move(self._live, user, held, self._tier[user])
+
+    def place(self, bias: Array, users: slice) -> None:
+        self._live = None
+        super().place(bias, users)
+
+    def take_turns(self, order: Counts) -> None:
+        kind = type(self)
+        if (kind.best_response, kind.adopt) != (TrafficGame.best_response, TrafficGame.adopt):
+            super().take_turns(order)
+            return
+        best_response.take_turns(*self._terms(self.outcome.seats()), self.least_gain, order)
+        self.show(None)
+
+    def come_to_rest(self, movers: Counts, rng: np.random.Generator) -> bool:
+        """Let the `movers` take turns, without agents, until none moves. False if some still do."""
+        for _ in range(_MOST_ROUNDS):
+            before = self.tiers()
+            self.take_turns(rng.permutation(movers))
+            if np.array_equal(before, self._tier):
+                return True
+        return False
+
+    def copy(self) -> Self:
+        twin = super().copy()
+        twin._optimum = None  # what a twin finds must not change this game's efficiency
+        return twin
+
+    # What users get.
+
+    def rates(self) -> Array:
+        return self._shown_to_optimum(self.load.throughput_mbps.copy())
+
+    def _shown_to_optimum(self, rates: Array) -> Array:
+        if self._optimum is not None:
+            self._optimum.shown(rates)
+        return rates
+
+    def prospects(self) -> Array:
+        """The rate that each user would get on each tier, with the interference as it is."""
+        rates = np.empty(self.felt_prices.shape)
+        best_response.fill_priced_rates(self.outcome.seats(), np.zeros(rates.shape), rates)
+        return rates
+
+    def gains(self) -> Array:
+        gains = np.empty(len(self._tier))
+        best_response.fill_gains(*self._terms(self.outcome.seats()), gains)
+        return gains
+
+    def utilities(self, rates: Array) -> Array:
+        return super().utilities(self.priced(rates))
+
+    @property
+    def rate_ceiling(self) -> float:
+        most = self.world.radio.streams * rate_rule(self.world).most
+        return 2 * most * float(self.service.width_mhz.max())
+
+    @property
+    def optimum(self) -> BestFound | None:
+        """None for a subclass with rates of its own, of which the search says nothing."""
+        return self._optimum if type(self).rates is TrafficGame.rates else None
+
+    def load_under(self, bias: Array) -> radio.Load:
+        """The load if all users took `bias`."""
+        load = Outcome(self._choices, self.tiers_under(bias)).load
+        self._shown_to_optimum(load.throughput_mbps)
+        return load
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether any user is charged for anything."""
+        return bool(self.felt_prices.any() or self.costs[self.links.station >= 0].any())
+
+    def _rates_on(self, tier: Counts, service: radio.Service) -> Array:
+        rates = super()._rates_on(tier, service)
+        return self._shown_to_optimum(rates) if service is self.service else rates
+
+    def unpriced(self, free: NDArray[np.bool_]) -> tuple[Array, bool]:
+        """The rates after turns of the `free` from max power, without prices; and if they rest."""
+        start = np.where(free, self.tiers_under(np.ones(len(self.spectrum))), self._tier)
+        if self._unpriced is None or not np.array_equal(self._unpriced[0], start):
+            twin = self.copy()
+            twin.costs = np.zeros(self.felt_prices.shape)
+            twin.charge_airtime(None)
+            twin.adopt_all(start)
+            at_rest = twin.come_to_rest(np.flatnonzero(free), np.random.default_rng(self._seed))
+            self._unpriced = (start, self._shown_to_optimum(twin.rates()), at_rest)
+        return self._unpriced[1:]
+
+    # Descriptions.
+
+    @property
+    def refused_share(self) -> float:
+        """Of the users who count."""
+        return float(1 - self.sampled.sum() / self.drop.sampled.sum())
+
+    def readings(self) -> dict[str, float]:
+        prices = self.by_tier(self.airtime_prices).tolist()
+        return {
+            **{
+                f"airtime_price_{name}": p for name, p in zip(self.world.names, prices, strict=True)
+            },
+            "utilisation": self.load.mean_utilisation,
+            "overloaded_share": self.load.overloaded_share,
+            "refused_share": self.refused_share,
+        }
+
+    def snapshot(self, seed: int) -> radio.Snapshot:
+        """The game's own drop, with each user's demand, and each station's `airtime_price`."""
+        demand_mbps = self.service.demand_mbps
+        snapshot = radio.Snapshot.of(
+            self.world, self.drop, self.links, self.spectrum, self._tier, demand_mbps
+        )
+        snapshot.stations["airtime_price"] = self.airtime_prices
+        return snapshot
+
+    def cautions(self) -> Iterator[str]:
+        yield from super().cautions()
+        load = self.load
+        if not load.settled:
+            yield UNSETTLED
+        overloaded = np.count_nonzero(load.overloaded[load.inside])
+        if overloaded:
+            yield (
+                f"In the game, {counted(overloaded, 'cell', 'is', 'are')} overloaded, and "
+                f"{percent(load.uncarried_share(self.sampled))} of the demand is not carried. "
+                "The model's snapshot shows which, and capacity finds the demand that fits."
+            )
+
+
+def local_game_of(world: Scenario) -> type[LocalGame]:
+    """The class that plays the game "local" in a scenario.
+
+    >>> local_game_of(hetgame.load_scenario("urban-traffic")).__name__
+    'TrafficGame'
+    """
+    return LocalGame if world.traffic is None else TrafficGame

@@ -1,0 +1,75 @@
+"""Under traffic: what the prices are worth, and how loaded the network is, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hetgame.game.verdict.state import GameState
+from hetgame.wording import figure, percent
+
+_NOTABLE_GAIN = 0.01  # the order of the users' turns alone moves the geometric mean by about this
+
+
+def worth_of_prices(now: GameState) -> Iterator[str]:
+    """The geometric mean rate beside that of a replay without prices, and of the design's bias.
+
+    Only users at rest show what prices are worth. Others get the figures, and no judgement.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> model = hetgame.HetNetModel(town, method="max-power")
+    >>> model.run_model()
+    >>> print(*worth_of_prices(model.state()))
+    The prices raise the geometric mean rate by ...%, to ... Mbit/s from ... in a replay without
+    them.
+    """
+    baselines = now.baselines
+    if baselines is None or baselines.unpriced_mbps is None or len(now.target) == 1:
+        return
+    mean = now.geometric_mean
+    unpriced = baselines.unpriced_mbps
+    if not (mean >= 0 and unpriced > 0):
+        return
+    replay = "in a replay without them"
+    if not baselines.unpriced_at_rest:
+        replay += ", which did not come to rest"
+    figures = f"the geometric mean rate is {figure(mean)} Mbit/s, and {figure(unpriced)} {replay}"
+    if now.status != "converged" or not now.users_best_respond:
+        yield f"Under these prices {figures}, where users take turns at best responses."
+        return
+    if mean > (1 + _NOTABLE_GAIN) * unpriced:
+        yield (
+            f"The prices raise the geometric mean rate by {percent(mean / unpriced - 1, 2)}, to "
+            f"{figure(mean)} Mbit/s from {figure(unpriced)} {replay}."
+        )
+    elif mean > unpriced:
+        yield f"The prices hardly help here: {figures}."
+    else:
+        yield f"The prices do not help here: {figures}."
+    if now.obedient_geometric_mean > (1 + _NOTABLE_GAIN) * mean:
+        yield f"The design's bias does better, with {figure(now.obedient_geometric_mean)} Mbit/s."
+
+
+def load(now: GameState) -> Iterator[str]:
+    """The mean utilisation, the overloaded cells and the refused share.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> print(*load(hetgame.HetNetModel(town, method="max-power").state()))
+    The mean cell is busy ...% of the time, ... overloaded, and ... refused.
+    """
+    game = now.traffic
+    if game is None:
+        return
+    inside = game.load.inside
+    count = np.count_nonzero(game.load.overloaded[inside])
+    overloaded = "none is"
+    if count:
+        overloaded = f"{count:,} of {inside.sum():,} {'is' if count == 1 else 'are'}"
+    refused = "no user is refused"
+    if game.refused_share:
+        refused = f"the rates leave out the {percent(game.refused_share)} of users who are refused"
+    yield (
+        f"The mean cell is busy {percent(game.load.mean_utilisation)} of the time, {overloaded} "
+        f"overloaded, and {refused}."
+    )
+    if not game.load.settled:
+        yield "The utilisations had not settled, so none of these figures is final."
