@@ -78,11 +78,23 @@ def fill_gains(
 
 
 @compiled
-def fill_priced_rates(seats: Seats, prices: Array, out: Array) -> None:
-    """What each user would keep of its rate on each tier."""
+def fill_rates(seats: Seats, out: Array) -> None:
+    """What each user would get on each tier."""
     for user in range(out.shape[0]):
         for tier in range(out.shape[1]):
-            out[user, tier] = _priced_rate(seats, prices, user, tier)
+            out[user, tier] = throughput(seats, seats.seat[user, tier])
+
+
+@compiled
+def fill_prospects(
+    seats: Seats, prices: Array, rows: Array, tiers: Counts, switch: float, user: int, out: Array
+) -> None:
+    """One user's rate on each tier, and below it its utility."""
+    for tier in range(rows.shape[1]):
+        out[0, tier] = throughput(seats, seats.seat[user, tier])
+        out[1, tier] = _priced_rate(seats, prices, user, tier) - rows[user, tier, COST]
+        if tier != tiers[user]:
+            out[1, tier] -= switch
 
 
 @compiled
@@ -94,9 +106,11 @@ def take_turns(
     switch: float,
     least: float,
     order: Counts,
+    is_live: bool,
 ) -> None:
-    """Let the users of `order` take their best tier in turn."""
+    """Let the users of `order` take their best tier in turn. Unless `is_live`, no move shows."""
     for user in order:
         best = best_tier(seats, prices, rows, tiers, switch, least, user)
-        move(seats, user, tiers[user], best)
+        if is_live:
+            move(seats, user, tiers[user], best)
         tiers[user] = best

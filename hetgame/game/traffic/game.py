@@ -10,7 +10,9 @@ from hetgame import radio
 from hetgame.errors import InputError, counted
 from hetgame.game.local import EmptyDropError, LocalGame
 from hetgame.game.local.best_response import Counts
+from hetgame.game.payoff import Prospects
 from hetgame.game.population import Population
+from hetgame.game.subclassing import compiles_turns
 from hetgame.game.traffic import best_response
 from hetgame.game.traffic.best_found import BestFound
 from hetgame.game.traffic.cells import Seats
@@ -23,6 +25,7 @@ from hetgame.wording import percent
 _MOST_ROUNDS = 60  # without agents; users who rest at all do so in far fewer
 
 
+@compiles_turns
 class TrafficGame(LocalGame):
     """Utility x exp(−p t) − cost_k, in Mbit/s. It is "local" in a scenario with `[traffic]`.
 
@@ -179,13 +182,15 @@ class TrafficGame(LocalGame):
         self._live = None
         super().place(bias, users)
 
-    def take_turns(self, order: Counts) -> None:
-        kind = type(self)
-        if (kind.best_response, kind.adopt) != (TrafficGame.best_response, TrafficGame.adopt):
-            super().take_turns(order)
-            return
-        best_response.take_turns(*self._terms(self.outcome.seats()), self.least_gain, order)
-        self.show(None)
+    def compiled_turns(self, order: Counts) -> None:
+        is_live = self._frozen is None
+        best_response.take_turns(*self._terms(self._seats()), self.least_gain, order, is_live)
+        self._loads = self._count_loads()
+
+    def prospects_of(self, user: int, shares: Array | None) -> Prospects:
+        table = np.empty((len(Prospects._fields), len(self.spectrum)))
+        best_response.fill_prospects(*self._terms(self._seats()), user, table)
+        return Prospects(table[0], table[1])
 
     def come_to_rest(self, movers: Counts, rng: np.random.Generator) -> bool:
         """Let the `movers` take turns, without agents, until none moves. False if some still do."""
@@ -214,7 +219,7 @@ class TrafficGame(LocalGame):
     def prospects(self) -> Array:
         """The rate that each user would get on each tier, with the interference as it is."""
         rates = np.empty(self.felt_prices.shape)
-        best_response.fill_priced_rates(self.outcome.seats(), np.zeros(rates.shape), rates)
+        best_response.fill_rates(self.outcome.seats(), rates)
         return rates
 
     def gains(self) -> Array:
