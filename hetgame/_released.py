@@ -41,7 +41,10 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.model:GAMES": "game.compatibility",
     "game.model:play": "game.run",
     "game.moves": "game.local.best_response",
+    "game.moves:move": "_released",
     "game.parts": "game.compatibility",
+    "game.parts:check_parts": "_released",
+    "game.parts:check_pricing": "_released",
     "game.playing": "game.run",
     "game.price_search": "game.pricing.search",
     "game.trust": "game.subclassing",
@@ -155,6 +158,37 @@ def tier_of(site: Any, names: list[str]) -> str:
     from hetgame.sites.edits import tiers_of
 
     return tiers_of(site, names)[0]
+
+
+def move(rows: Any, load: Any, tiers: Any, user: int, tier: int, live: bool) -> bool:
+    """Put a user of the local game on a tier. The `load` follows only if it is `live`."""
+    from hetgame.game.local import best_response
+
+    return best_response.move(rows, load if live else load.copy(), tiers, user, tier)
+
+
+def _released_world() -> Any:
+    """A scenario with neither traffic nor movement, as all released ones were."""
+    from hetgame.scenario import load_scenario
+
+    return load_scenario("paper")
+
+
+def check_pricing(game: Any, pricing: Any) -> None:
+    """Refuse a pricing policy that has no meaning in `game`."""
+    from hetgame.game import compatibility
+
+    compatibility.check_pricing(_released_world(), game, pricing)
+
+
+def check_parts(
+    game: Any, dynamics: Any, pricing: Any, user_class: Any, switching_cost: Any, events: Any
+) -> None:
+    """Refuse what has no meaning together, at the start or after one of the `events`."""
+    from hetgame.game import compatibility
+
+    world = _released_world().model_copy(update={"events": tuple(events)})
+    compatibility.check_parts(world, game, dynamics, pricing, user_class, switching_cost)
 
 
 # The hook.

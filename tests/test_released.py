@@ -6,6 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import hetgame
@@ -77,6 +78,42 @@ def test_an_old_module_is_an_attribute_of_its_package(monkeypatch):
 def test_a_pickle_may_name_an_old_path():
     assert pickle.loads(b"chetgame.radio.sites.survey\nSurvey\n.") is hetgame.Survey
     assert pickle.loads(b"chetgame.game.model\nplay\n.") is hetgame.play
+
+
+def test_released_costs_put_a_finite_price_on_a_closed_tier():
+    from hetgame.game.population import surcharge_costs
+
+    surcharges = np.array([np.inf, 4, 1])
+    costs = surcharge_costs(np.array([0, 0.5]), surcharges, rate_ceiling=100)
+    assert costs.tolist() == [[0, 0, 0], [102, 2, 0.5]]
+    population = hetgame.HetNetModel("paper", agents=2).population
+    assert population.costs(surcharges, capacity=100).tolist() == [[104, 4, 1]] * 2
+
+
+def test_released_checks_of_parts_take_no_scenario():
+    from hetgame.game.parts import check_parts, check_pricing, game_class
+
+    sps, fitted = (hetgame.game.PRICINGS[name]() for name in ("sps", "fitted"))
+    others = (hetgame.game.DYNAMICS["sequential"](), sps, hetgame.UserAgent, None)
+    events = [hetgame.Event(round=2, pricing="fitted")]
+    check_pricing(game_class("local"), fitted)
+    check_parts(game_class("local"), *others, events)
+    check_parts(game_class("average"), *others, events=[])
+    with pytest.raises(hetgame.InputError, match="'fitted' has a meaning only"):
+        check_pricing(game_class("average"), fitted)
+    with pytest.raises(hetgame.InputError, match="'fitted' has a meaning only"):
+        check_parts(game_class("average"), *others, events)
+
+
+@pytest.mark.parametrize(("live", "after"), [(True, [2, 1, 0]), (False, [3, 0, 0])])
+def test_a_released_move_may_leave_the_loads_alone(live, after):
+    from hetgame.game.moves import move
+
+    rows = np.array([[[0, 6.0, 0], [1, 4.0, 1]]])
+    load = np.array([3, 0, 0])
+    tiers = np.array([0])
+    assert move(rows, load, tiers, 0, 1, live)
+    assert (tiers.tolist(), load.tolist()) == ([1], after)
 
 
 def test_what_was_never_released_is_still_missing():

@@ -48,15 +48,18 @@ class Population:
         self.sensitivity = np.array([g.price_sensitivity for g in self.groups])[self.member]
         self.free = np.array([g.behaviour != "fixed" for g in self.groups])[self.member]
 
-    def costs(self, surcharges: Array) -> Array:
-        """What the surcharges cost each user, (users, tiers)."""
-        return surcharge_costs(self.sensitivity, surcharges)
+    def costs(self, surcharges: Array, capacity: float | None = None) -> Array:
+        """What the surcharges cost each user, (users, tiers). `capacity` is a `rate_ceiling`."""
+        return surcharge_costs(self.sensitivity, surcharges, capacity)
 
 
-def surcharge_costs(sensitivity: Array, surcharges: Array) -> Array:
+def surcharge_costs(
+    sensitivity: Array, surcharges: Array, rate_ceiling: float | None = None
+) -> Array:
     """Sensitivity × surcharge, (users, tiers), in Mbit/s.
 
-    An infinite surcharge closes a tier, except to users who ignore prices.
+    An infinite surcharge closes a tier, except to users who ignore prices. Given a
+    `rate_ceiling` that no rate exceeds, such a tier has a finite cost that no rate repays.
 
     >>> surcharge_costs(np.array([0, 0.5]), np.array([np.inf, 4]))
     array([[ 0.,  0.],
@@ -64,7 +67,12 @@ def surcharge_costs(sensitivity: Array, surcharges: Array) -> Array:
     """
     closed = np.isinf(surcharges)
     costs = np.outer(sensitivity, np.where(closed, 0, surcharges))
-    costs[np.ix_(sensitivity > 0, closed)] = np.inf
+    heeds_prices = sensitivity > 0
+    shut = np.ix_(heeds_prices, closed)
+    if rate_ceiling is None:
+        costs[shut] = np.inf
+    else:
+        costs[shut] = rate_ceiling + costs[heeds_prices].max(axis=1, keepdims=True)
     return costs
 
 
