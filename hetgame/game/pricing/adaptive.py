@@ -66,6 +66,7 @@ class AdaptivePricing(Pricing):
         self._prices = self.search.prices
         self._seen: list[Array] = []  # the shares in each round under these prices
         self._unpriced: _Trial | None = None
+        self._unpriced_miss: float | None = None  # once the users have answered no prices
         self._best: _Trial | None = None
         self._last_trials: list[_Trial] = []  # the one under way comes first
         self._outcomes: list[tuple[float, _Trial]] = []  # of last trials, each with its miss
@@ -106,6 +107,19 @@ class AdaptivePricing(Pricing):
             yield f"The operator stopped after {sets} of prices, because {reasons[search.ended]}."
             if self._outcomes and not self._last_trials:
                 yield self._what_stays()
+        if not self.settled(shares):
+            yield self._what_is_on_trial()
+
+    def _what_is_on_trial(self) -> str:
+        advice = "The search needs more rounds."
+        if not self._prices[np.isfinite(self._prices)].any():
+            return f"The operator is in the middle of a trial without prices. {advice}"
+        sentence = (
+            "The prices posted are only the operator's latest trial, and may be worse than none"
+        )
+        if self._unpriced_miss is not None:
+            sentence += f"; without prices the shares missed by {figure(self._unpriced_miss, 2)}"
+        return f"{sentence}. {advice}"
 
     def _what_stays(self) -> str:
         undone = "It put the users back where they were before"
@@ -131,6 +145,7 @@ class AdaptivePricing(Pricing):
             self._best = self._as_users_stand(tried)
         if self.search.tries == 1 and not tried.any():
             self._unpriced = self._best
+            self._unpriced_miss = self._miss(shares)
         self._prices = self.search.prices
         self._seen = self._seen[-1:]
         if self.search.ended and self._best and self._unpriced:

@@ -62,3 +62,26 @@ def test_with_one_open_tier_there_is_no_price_to_try():
     assert result.converged and result.rounds == 1
     assert "Only one tier is open, so there is no price to try." in result.verdict
     assert "sets of prices" not in result.verdict
+
+
+def test_a_search_that_runs_out_of_rounds_says_that_its_prices_are_a_trial(paper):
+    stuck = {"name": "stuck", "share": 0.3, "behaviour": "fixed"}
+    town = paper(25, 2, groups=[stuck])
+    free = hetgame.play(town, game="local", pricing="none")
+    model = hetgame.HetNetModel(town, game="local", pricing="adaptive")
+    warning = "The prices posted are only the operator's latest trial, and may be worse than none"
+    worse_rounds = []
+    while model.running:
+        said = " ".join(model.operator.pricing.remarks(model.game.shares()))
+        assert (warning in said) == model.surcharges.any()
+        assert "needs more rounds" in said
+        if model.surcharges.any() and model.state().distance > free.design_distance:
+            worse_rounds.append(model.round)
+        model.step()
+    assert "trial, and" not in model.result().verdict
+
+    cut = hetgame.play(town, game="local", pricing="adaptive", max_rounds=worse_rounds[0])
+    assert cut.status == "out of rounds" and cut.design_distance > free.design_distance
+    assert (
+        f"{warning}; without prices the shares missed by {free.design_distance:.2g}." in cut.verdict
+    )
