@@ -1,7 +1,8 @@
 """Time a round of 100,000 agents, checks included, against Mesa's empty `shuffle_do`.
 
-Times are CPU times after compilation, the least of several rounds. If `popgames` is installed,
-its revisions a second are measured too. So is the local game's optimum, for 50,000 users.
+Times are CPU times after compilation, the least of several rounds. Each game is played in compiled
+code, and by users with a `step` of their own. If `popgames` is installed, its revisions a second
+are measured too. So is the local game's optimum, for 50,000 users.
 """
 
 import argparse
@@ -14,11 +15,19 @@ import mesa
 import hetgame
 
 ROUNDS = 5
+TARGET = 2  # times the empty loop
 
 
 class IdleAgent(mesa.Agent):
     def step(self):
         pass
+
+
+class OwnStep(hetgame.UserAgent):
+    """The usual rule, which Mesa has to call for each agent."""
+
+    def step(self):
+        self.adopt(self.best_response())
 
 
 def seconds(work):
@@ -55,6 +64,33 @@ def popgames_speeds(agents):
     return speeds
 
 
+def time_a_round(model, idle):
+    """The seconds for each agent in a round, and in the empty loop. The two take turns."""
+    empty_loop = partial(idle.agents.shuffle_do, "step")
+    pairs = [(seconds(model.step), seconds(empty_loop)) for _ in range(ROUNDS)]
+    played, empty = map(min, zip(*pairs, strict=True))
+    return played / len(model.users), empty / len(idle.agents)
+
+
+def time_a_game(scenario, options, idle, peers):
+    for dynamics in ("sequential", "simultaneous", "logit"):
+        model = hetgame.HetNetModel(scenario, dynamics=dynamics, **options)
+        played, empty = time_a_round(model, idle)
+        print(
+            f"{model.game.name} game, {dynamics}: {played * 1e6:.2f} µs an agent, "
+            f"{played / empty:.2f} times an empty shuffle_do ({empty * 1e6:.2f} µs; "
+            f"target {TARGET}), {1 / played:,.0f} revisions a second"
+        )
+        for path, speed in peers.items():
+            print(f"  {1 / played / speed:.3g} times popgames' {path} path ({speed:,.0f} a second)")
+    model = hetgame.HetNetModel(scenario, user_class=OwnStep, **options)
+    played, empty = time_a_round(model, idle)
+    print(
+        f"{model.game.name} game, sequential, with a step of one's own: {played * 1e6:.2f} µs an "
+        f"agent, {played / empty:.2f} times an empty shuffle_do"
+    )
+
+
 def time_the_optimum(paper, users):
     """Against a round of the same game, for ever more crowded cells."""
     assert hetgame.play(paper.changed({"area.side_km": 2}), game="local").efficiency  # compiles
@@ -78,22 +114,8 @@ def main():
     IdleAgent.create_agents(idle, agents)
     paper = hetgame.load_scenario("paper")
     city = paper.changed({"area.side_km": (agents / paper.user_density_per_km2) ** 0.5})
-    for scenario, options in ((paper, {"agents": agents}), (city, {"game": "local"})):
-        model = hetgame.HetNetModel(scenario, **options)
-        pairs = [
-            (seconds(lambda: idle.agents.shuffle_do("step")), seconds(model.step))
-            for _ in range(ROUNDS)
-        ]
-        empty, played = map(min, zip(*pairs, strict=True))
-        empty = empty / agents
-        played = played / len(model.users)
-        print(
-            f"{model.game.name} game: {played * 1e6:.2f} µs an agent, "
-            f"{played / empty:.1f} times an empty shuffle_do ({empty * 1e6:.2f} µs; target 8), "
-            f"{1 / played:,.0f} revisions a second"
-        )
-        for path, speed in peers.items():
-            print(f"  {1 / played / speed:.3g} times popgames' {path} path ({speed:,.0f} a second)")
+    time_a_game(paper, {"agents": agents}, idle, peers)
+    time_a_game(city, {"game": "local"}, idle, peers)
     time_the_optimum(paper, max(agents // 2, 2000))
 
 

@@ -6,6 +6,7 @@ Run `python scenarios/benchmark_scale.py`, on Linux or macOS. Each job has a pro
 import argparse
 import gzip
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -19,6 +20,14 @@ from loky import ProcessPoolExecutor, cpu_count
 import hetgame
 
 CITY = (13.2, 52.4, 13.6, 52.6)
+# Run in a checkout's folder, this takes that checkout's hetgame. The first game compiles.
+WHOLE_GAME = """
+import time, hetgame
+hetgame.play("paper", agents=5000)
+start = time.process_time()
+game = hetgame.play("paper", agents={agents})
+print(time.process_time() - start, game.status, "after", game.rounds, "rounds")
+"""
 
 
 def simulate(side_km: float, drops: int, workers: int = 1) -> str:
@@ -65,13 +74,37 @@ def measure_in(pool: type[Executor], label: str, work, *arguments) -> np.ndarray
     return np.array([seconds, gigabytes])
 
 
+def time_a_game_in(checkout: Path, agents: int) -> float:
+    """Print and return the CPU time of a whole game on averages, making the agents included."""
+    command = [sys.executable, "-c", WHOLE_GAME.format(agents=agents)]
+    printed = subprocess.check_output(command, cwd=checkout, text=True)
+    seconds, outcome = printed.split(maxsplit=1)
+    print(f"{agents:,} agents in {checkout}: {outcome.strip()}; {float(seconds):.1f} s of CPU")
+    return float(seconds)
+
+
+def compare_with(checkout: Path, agents: int) -> None:
+    ours = time_a_game_in(Path(hetgame.__file__).parents[1], agents)
+    theirs = time_a_game_in(checkout, agents)
+    print(f"  {ours / theirs:.2f} times the other version's time")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--quick", action="store_true", help="a hundredth of the size, in one process"
     )
-    quick = parser.parse_args().quick
+    parser.add_argument(
+        "--against", type=Path, help="only time the million agents, here and in this other checkout"
+    )
+    arguments = parser.parse_args()
+    quick = arguments.quick
     large = 10**4 if quick else 10**6
+    if arguments.against:
+        if not (arguments.against / "hetgame" / "__init__.py").is_file():
+            parser.error(f"--against: {arguments.against} is no checkout of hetgame")
+        compare_with(arguments.against, large)
+        return
     measure = partial(measure_in, ThreadPoolExecutor if quick else ProcessPoolExecutor)
     side = (large / 100) ** 0.5
     measure("Warming up", simulate, 3, 1)
