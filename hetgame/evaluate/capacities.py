@@ -308,8 +308,7 @@ def _on_the_interval(result: Capacity) -> Iterator[str]:
         )
     elif math.isnan(low):
         yield cautions.ONE_DROP
+    elif math.isinf(high):
+        yield "These drops set no upper end to the capacity's interval. Take more drops."
     elif result.drops < _FEW_DROPS or high - low > 2 * _WIDE_INTERVAL * result.demand_mbps:
-        yield (
-            f"The capacity is known only to lie between {figure(low, 2)} and {figure(high, 2)} "
-            "Mbit/s. More drops would narrow that, and make it surer."
-        )
+        yield "The capacity's interval is wide, or rests on few drops. More drops would mend that."

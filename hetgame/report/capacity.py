@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hetgame.evaluate import Capacity
 
 _FIRST_CELLS = 5
+_DROPS_FOR_TENTHS = 20  # with fewer, the 5th and 95th percentiles are the least and the most
 _TIER_COLUMNS = {
     "Tier": "name",
     "Share of users": "association_share",
@@ -62,6 +63,8 @@ def _aim(result: "Capacity") -> str:
 
 
 def _demand(result: "Capacity") -> str:
+    if math.isinf(result.demand_ci95_mbps[1]):
+        return figure(result.demand_mbps, 2)
     return Precision.of(result.demand_ci95_mbps).beside(result.demand_mbps)
 
 
@@ -69,7 +72,7 @@ def _ends(ends: Sequence[float]) -> str:
     """An interval that may have no upper end, or a dash."""
     low, high = ends
     if math.isinf(high):
-        return f"{figure(low, 2)} or more"
+        return f"{figure(low, 2)} or more" if low > 0 else NOTHING
     precision = Precision.of(ends)
     return f"{precision.beside(low)} to {precision.beside(high)}" if is_interval(ends) else NOTHING
 
@@ -106,12 +109,14 @@ def _load(result: "Capacity") -> Iterator[str]:
         f"the cells' mean utilisation is {share(result.utilisation)}."
     )
     if result.uncarried_share > 0:
-        yield f"{share(result.uncarried_share)} of that demand is not carried."
+        yield f"Overloaded cells leave {share(result.uncarried_share)} of that demand uncarried."
     if any(group.demand_mbps for group in result.design.scenario.groups):
         yield "Groups with a demand of their own keep their multiple of the others'."
     low, high = result.drop_spread_mbps
     if low < high:
-        yield f"Nine in ten single drops allow {figure(low, 2)} to {figure(high, 2)} Mbit/s a user."
+        which = "Single drops" if result.drops < _DROPS_FOR_TENTHS else "Nine in ten single drops"
+        most = "any demand" if math.isinf(high) else figure(high, 2)
+        yield f"{which} allow from {figure(low, 2)} Mbit/s a user up to {most}."
     if len(result.tiers) > 1:
         worst = max(result.tiers, key=lambda tier: tier.below_target_share)
         if worst.below_target_share > 0:

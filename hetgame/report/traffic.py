@@ -68,8 +68,9 @@ def remarks(simulation: "Simulation") -> Iterator[str]:
         )
         if simulation.overloaded_cells > 0:
             yield (
-                f"A drop has {figure(simulation.overloaded_cells)} overloaded cells on average, "
-                f"and {share(simulation.uncarried_share)} of the demand is not carried."
+                f"Of the cells, {share(simulation.overloaded_share)} are overloaded, or "
+                f"{figure(simulation.overloaded_cells)} in a drop, and "
+                f"{share(simulation.uncarried_share)} of the demand is not carried."
             )
         else:
             yield "No cell is overloaded."
