@@ -54,7 +54,7 @@ def command(
     usual = [each.options["method"] for each in jobs.values()]
     job.will(others, simulates=True, finds_capacity=True, methods=method or usual)
     loaded = {name: each.scenario for name, each in jobs.items()}
-    with work.progress_bar("Searching", logged=True, quiet_s=_QUIET_S) as progress:
+    with work.progress_bar("Searching", logged="{share:.0%}", quiet_s=_QUIET_S) as progress:
         result = hetgame.capacity(loaded, methods=method, progress=progress, **given)
     job.show(result, capacity_answer(result), capacity_section(result), as_json, verbose)
     if out is not None:

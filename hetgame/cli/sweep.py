@@ -107,7 +107,7 @@ def command(
     overruled = [key for key in job.keys if job.sets_again(key, grid.vary)]
     job.notice(f"--set {key} has no effect, because --vary replaces it." for key in overruled)
     job.notice(grid.ignored(job.keys))
-    with work.progress_bar("Points", logged=True) as progress, _quiet_stops():
+    with work.progress_bar("Points", logged="{done:,} of {total:,}") as progress, _quiet_stops():
         table = run_grid(grid, out, workers, scheduler, progress)
 
     remarks = list(_remarks(table))

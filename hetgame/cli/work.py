@@ -78,10 +78,11 @@ def to_repeat(
 
 
 @contextmanager
-def progress_bar(label: str, logged: bool = False, quiet_s: float = 0) -> Iterator[Progress]:
+def progress_bar(label: str, logged: str = "", quiet_s: float = 0) -> Iterator[Progress]:
     """A bar on a terminal's standard error.
 
-    Elsewhere, `logged` work gets a line a tenth, once it has run for `quiet_s` seconds.
+    Elsewhere each tenth may be `logged`, in that format of `done`, `total` and their `share`, once
+    the work has run for `quiet_s` seconds.
     """
     console = Console(stderr=True)
     if logged and not console.is_terminal:
@@ -91,7 +92,7 @@ def progress_bar(label: str, logged: bool = False, quiet_s: float = 0) -> Iterat
         def log(done: int, total: int) -> None:
             if 10 * done // total not in tenths and time.monotonic() >= first_s:
                 tenths.add(10 * done // total)
-                tell(f"{label}: {done:,} of {total:,}")
+                tell(f"{label}: {logged.format(done=done, total=total, share=done / total)}")
 
         yield log
         return

@@ -144,7 +144,7 @@ def limiting_cells(result: "Capacity", most: int | None = None) -> Iterator[str 
     rows = [["Cell", "Tier", "Azimuth", "Users", "Below target", "Load", place]]
     for cell in cells:
         azimuth = NOTHING if cell.azimuth_deg is None else f"{cell.azimuth_deg:.0f}°"
-        counts = figure(cell.users), figure(cell.users_below_target, 2)
+        counts = figure(cell.users), figure(cell.users_below_target)
         where = f"{cell.x_km:.2f}, {cell.y_km:.2f}"
         if on_earth:
             where = f"{cell.lon:.4f}, {cell.lat:.4f}"

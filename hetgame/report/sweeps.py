@@ -16,7 +16,7 @@ from hetgame.errors import InputError, counted, require_choice
 from hetgame.options import OPTIONS
 from hetgame.report.labels import label
 from hetgame.report.style import curve_colour, literal, log_ticks, new_figure, tier_marker
-from hetgame.report.text import Precision, Section, cell, number
+from hetgame.report.text import Precision, Section, cell, number, share
 from hetgame.statistics import student_margin
 
 _HEADLINES = {
@@ -25,10 +25,10 @@ _HEADLINES = {
     "simulate": ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps"),
     "capacity": ("demand_mbps", "refused_share"),
 }
-_INTERVALS = (
-    ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps"),
-    ("demand_ci95_low_mbps", "demand_ci95_high_mbps"),
-)
+_INTERVALS = {  # by figure: its name in a caption, and the columns of its interval
+    "mean_rate_mbps": ("mean rate", "mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps"),
+    "demand_mbps": ("capacity", "demand_ci95_low_mbps", "demand_ci95_high_mbps"),
+}
 _WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
 _WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
 _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
@@ -138,7 +138,8 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
     'Bandwidth (MHz)'
     """
     table = _checked(table)
-    columns = _chosen(table, "plot", columns)
+    usual = [name for name in _main_figures(table) if name != "refused_share"]  # the caption has it
+    columns = _chosen(table, "plot", columns or usual)
     across, along, others = _roles(table)
     ordered = is_numeric_dtype(table[across])
     places, names = pd.factorize(table[across].map(_text))
@@ -177,8 +178,6 @@ def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Fig
         )
     caption = list(_caption(table, columns, across, len(lines)))
     caption += [f"{label(key)} changes along with the x axis" for key in along]
-    if "overloaded_share" in table:
-        caption.append("Under traffic, rates are throughputs while downloading")
     figure.suptitle(literal(textwrap.fill("; ".join(caption), int(13 * width))), fontsize="small")
     return figure
 
@@ -244,9 +243,10 @@ def _draw_line(
     mean = spread["mean"]
     low = spread["low"]
     high = spread["high"]
-    if column == "mean_rate_mbps" and "mean_rate_ci95_low_mbps" in rows and len(mean) == len(rows):
-        low = by_x("mean_rate_ci95_low_mbps").min()
-        high = by_x("mean_rate_ci95_high_mbps").max()
+    if _has_interval(rows, column) and len(mean) == len(rows):
+        _, low_column, high_column = _INTERVALS[column]
+        low = by_x(low_column).min()
+        high = by_x(high_column).max()
     colour = curve_colour(index)
     style = _LINES[index // 5 % len(_LINES)] if joined else ""
     ax.update_datalim([(x, 0) for x in mean.index], updatey=False)
@@ -263,12 +263,21 @@ def _draw_line(
         ax.plot(mean[by_x("converged").min() == 0], "x", ms=9, color="black", mew=1)
 
 
+def _has_interval(table: pd.DataFrame, column: str) -> bool:
+    return column in _INTERVALS and _INTERVALS[column][1] in table
+
+
 def _caption(table: pd.DataFrame, columns: list[str], across: str, lines: int) -> Iterator[str]:
     yield f"{table['task'].iloc[0]}, {counted(len(table), 'point')}"
     if across != "seed" and _seed_count(table) > 1:
         yield f"mean of {_seed_count(table)} seeds, with its 95% interval (Student's)"
-    elif "mean_rate_ci95_low_mbps" in table and "mean_rate_mbps" in columns:
-        yield "bars: the mean rate's 95% interval"
+    else:
+        named = (_INTERVALS[column][0] for column in columns if _has_interval(table, column))
+        yield from (f"bars: the {name}'s 95% interval" for name in named)
+    if "overloaded_share" in table:
+        yield "under traffic, rates are throughputs while downloading"
+    if "refused_share" in table and table["refused_share"].notna().any():
+        yield f"at most {share(table['refused_share'].max())} of users refused"
     if "converged" in table and table["converged"].eq(False).any():
         yield "×: a game did not converge"
     failed = table["error"].notna().sum()
@@ -297,12 +306,14 @@ def _point_parts(table: pd.DataFrame) -> list[Any]:
     figures = _main_figures(table)
     if table["task"].iloc[0] == "play":
         figures.append("status")
+    if table["task"].iloc[0] == "capacity":
+        figures += _INTERVALS["demand_mbps"][1:]
     if "overloaded_share" in table:
         figures += ["utilisation", "uncarried_share"]
     rows = [list(map(label, [*varied, *figures]))]
     for row in table.head(_MOST_ROWS).to_dict("records"):
         precision = None
-        for low, high in _INTERVALS:
+        for _, low, high in _INTERVALS.values():
             if low in row:
                 precision = Precision.of((row[low], row[high]))
         values = [_text(row[key]) for key in varied]
