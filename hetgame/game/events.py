@@ -27,7 +27,7 @@ RECOVERED_WITHIN = 0.005
 
 
 class Intervention(Event):
-    """Surcharges or a design that were set by hand. A scenario cannot schedule these."""
+    """All surcharges, or a whole design, set by a call. A scenario cannot schedule these."""
 
     description: str
 
@@ -121,7 +121,7 @@ class Timeline:
 
     def record(self, event: Event) -> Change:
         """Note that an event has happened. Only a changed world needs a new design."""
-        if event.pricing is not None or isinstance(event, Intervention):
+        if event.is_the_operators or isinstance(event, Intervention):
             change = Change(event, event.round)
         else:
             change = Change(event, self._redesign_round(event))
@@ -179,6 +179,12 @@ def describe(event: Event) -> str:
         return event.description
     if event.pricing is not None:
         return f"pricing becomes {event.pricing}"
+    if event.surcharge is not None:
+        return f"the surcharge on {event.tier} becomes {figure(event.surcharge)} Mbit/s"
+    if event.bias_db is not None:
+        return f"the bias of {event.tier} becomes {figure(event.bias_db)} dB over the lowest"
+    if event.restore_design:
+        return "the operator goes back to its own design"
     if event.failed_share is not None:
         return f"{event.tier} loses {percent(event.failed_share, 6)} of its stations"
     if event.demand_mbps is not None:

@@ -128,8 +128,8 @@ class HetNetModel(Steering, SeededModel):
 
     def apply_event(self, event: Event) -> None:
         """Let an event happen now, and record it in `changes`."""
-        if event.pricing is not None:
-            self.set_pricing(event.pricing)
+        if event.is_the_operators:
+            self._steer(event)
             self.timeline.record(event)
             return
         self.world, stay = change_world(self.world, event, self.game, self.game_seed, self.rng)

@@ -7,11 +7,15 @@ from numpy.typing import ArrayLike
 from hetgame import options
 from hetgame.design import Design, place_for
 from hetgame.design.methods import design_on
+from hetgame.errors import require_choice
 from hetgame.game.agents import OperatorAgent
 from hetgame.game.events import Change, Intervention, Timeline
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.radio import Placement
 from hetgame.scenario import Event
+
+BY_HAND = "yours"
+"""The method of a design in which an event has set some tier's bias."""
 
 
 class Steering:
@@ -22,6 +26,7 @@ class Steering:
     timeline: Timeline
     round: int
     game_seed: int
+    _own_design: Design | None = None  # the one before any bias was set by hand
 
     @abstractmethod
     def apply_event(self, event: Event) -> None:
@@ -63,10 +68,32 @@ class Steering:
         >>> model.design.method
         'fair'
         """
+        self._take_design(design)
+        self.timeline.record(Intervention.of_design(self.round + 1, self.operator.design))
+
+    def _take_design(self, design: Design) -> None:
         if place_for(design, self.world) != design.scenario:
             design = design_on(self.world, None, design, self.game_seed)
         self._work_to(design, self.operator.pricing)
-        self.timeline.record(Intervention.of_design(self.round + 1, design))
+
+    def _steer(self, event: Event) -> None:
+        """Have the operator do what an event says."""
+        design = self.operator.design
+        if event.pricing is not None:
+            self.set_pricing(event.pricing)
+        elif event.restore_design:
+            if self._own_design is not None and design.method == BY_HAND:
+                self._take_design(self._own_design)
+        elif event.bias_db is not None:
+            changed = design.changed(bias_db={str(event.tier): event.bias_db}, name=BY_HAND)
+            self._take_design(changed)
+            if design.method != BY_HAND:
+                self._own_design = design
+        else:
+            names = self.world.names
+            posted = self.operator.surcharges.copy()
+            posted[names.index(require_choice("tier", str(event.tier), names))] = event.surcharge
+            self.set_pricing(posted)
 
     def set_user_density(self, per_km2: float, redesign_delay: int | None = None) -> None:
         """Change the user density before the next round.

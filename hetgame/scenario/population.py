@@ -5,15 +5,19 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from hetgame.records import POLICIES
-from hetgame.scenario.base import LARGEST_INTEGER, Section, one_of
+from hetgame.scenario.base import LARGEST_INTEGER, Decibels, Section, one_of
 from hetgame.scenario.usage import Demand, Speed
+
+_CHANGES_OF_WORLD = ({"user_density_per_km2"}, {"demand_mbps"}, {"tier", "failed_share"})
+_OPERATORS_ACTS = ({"pricing"}, {"tier", "surcharge"}, {"tier", "bias_db"}, {"restore_design"})
 
 
 class Event(Section):
-    """A change at the start of a round: in the users, their demand, the stations or the pricing.
+    """A change at a round's start: in the users, their demand, the stations or the operator's plan.
 
     After the first three, the operator designs again `redesign_delay` rounds later; by default,
-    after the model's delay.
+    after the model's delay. The operator may change its `pricing`, or set a tier's `surcharge` or
+    `bias_db` by hand. `restore_design` takes back every such bias.
 
     >>> hetgame.Event(round=10, tier="pico", failed_share=0.5).tables()
     {'round': 10, 'tier': 'pico', 'failed_share': 0.5}
@@ -26,6 +30,18 @@ class Event(Section):
     redesign_delay: Annotated[int, Field(ge=0, le=LARGEST_INTEGER)] | None = None
     pricing: str | None = None
     demand_mbps: Demand | None = None
+    surcharge: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
+    bias_db: Decibels | None = None
+    restore_design: Literal[True] | None = None
+
+    @property
+    def is_the_operators(self) -> bool:
+        """Whether it changes the prices or the design, and leaves the world as it is."""
+        return self._given in _OPERATORS_ACTS
+
+    @property
+    def _given(self) -> set[str]:
+        return set(self.model_dump(exclude_none=True)) - {"round"}
 
     @field_validator("pricing")
     @classmethod
@@ -34,11 +50,11 @@ class Event(Section):
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
-        given = set(self.model_dump(exclude_none=True)) - {"round"}
-        changes = ({"user_density_per_km2"}, {"demand_mbps"}, {"tier", "failed_share"})
-        if given != {"pricing"} and given - {"redesign_delay"} not in changes:
+        changes_world = self._given - {"redesign_delay"} in _CHANGES_OF_WORLD
+        if not (changes_world or self.is_the_operators):
             raise ValueError(
-                "give either user_density_per_km2, or demand_mbps, or both tier and failed_share, "
+                "give either user_density_per_km2, or demand_mbps, or both tier and failed_share; "
+                "or, without redesign_delay, tier and surcharge, tier and bias_db, restore_design "
                 "or pricing alone"
             )
         return self

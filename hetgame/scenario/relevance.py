@@ -64,7 +64,9 @@ class Run:
             return list(self.methods)
         chosen = [self[option]]
         if option == "pricing":
-            chosen += [event.pricing for event in self.scenario.events if event.pricing]
+            events = self.scenario.events
+            chosen += [event.pricing for event in events if event.pricing]
+            chosen += [event.surcharge for event in events if event.surcharge is not None]
         return chosen
 
     def part_reads(self, option: str, setting: str) -> bool:
@@ -204,7 +206,7 @@ def _happens(run: Run, event: Any) -> bool:
 
 
 def _awaits_redesign(run: Run, _: Any) -> bool:
-    changes = [event for event in run.scenario.events if event.pricing is None]
+    changes = [event for event in run.scenario.events if not event.is_the_operators]
     return any(event.redesign_delay is None and _happens(run, event) for event in changes)
 
 

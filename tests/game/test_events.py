@@ -114,3 +114,38 @@ def test_a_game_too_large_is_refused_before_the_design(paper, monkeypatch, keys,
     tiers = [{"name": f"t{k}", "density_per_km2": 1, "power_dbm": 30} for k in range(100)]
     with pytest.raises(hetgame.InputError, match=message):
         hetgame.play(paper(tiers=tiers, **keys), **options)
+
+
+def test_scheduled_surcharges_and_biases_act_as_the_calls_by_hand_do(paper):
+    events = [
+        {"round": 1, "tier": "femto", "bias_db": 12},
+        {"round": 1, "tier": "pico", "bias_db": 3},
+        {"round": 3, "restore_design": True},
+        {"round": 5, "tier": "pico", "surcharge": 0.25},
+    ]
+    scheduled = hetgame.play(paper(events=events), agents=50)
+    model = hetgame.HetNetModel(paper(), agents=50)
+    own = model.design
+    for design in (own.changed(bias_db={"femto": 12, "pico": 3}), own):
+        model.set_design(design)
+        model.step()
+        model.step()
+    model.post_surcharges([own.surcharge[0], 0.25, own.surcharge[2]])
+    model.run_model()
+    assert scheduled.history.to_numpy(float) == pytest.approx(model.history().to_numpy(float))
+    assert scheduled.events[-1].description == "the surcharge on pico becomes 0.25 Mbit/s"
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        {"surcharge": 1},
+        {"tier": "pico", "surcharge": 1, "bias_db": 3},
+        {"tier": "pico", "bias_db": 3, "redesign_delay": 1},
+        {"tier": "pica", "surcharge": 1},
+        {"restore_design": False},
+    ],
+)
+def test_an_operators_event_makes_one_whole_change(event, paper):
+    with pytest.raises(hetgame.InputError, match=r"events\.1"):
+        paper(events=[{"round": 2, **event}])

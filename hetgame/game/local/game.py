@@ -28,6 +28,7 @@ from hetgame.game.local.costs import costs_within_reach
 from hetgame.game.optimum import Optimum
 from hetgame.game.payoff import FEW_USERS, Game, Prospects, require_room
 from hetgame.game.subclassing import compiles_turns
+from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 
@@ -320,7 +321,7 @@ class LocalGame(Game):
 
     def cautions(self) -> Iterator[str]:
         if not self._has_formulas and len(self.spectrum) > 1:
-            yield "The targets are the shares that the design's bias gives on this drop."
+            yield Note("The targets are the shares that the design's bias gives on this drop.")
         users = int(self.sampled.sum())
         if users < FEW_USERS:
             yield f"Only {users} users count in this drop, so shares are coarse: raise the area."
