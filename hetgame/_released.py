@@ -45,6 +45,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "game.parts": "game.compatibility",
     "game.parts:check_parts": "_released",
     "game.parts:check_pricing": "_released",
+    "game.parts:game_class": "_released",
     "game.playing": "game.run",
     "game.price_search": "game.pricing.search",
     "game.trust": "game.subclassing",
@@ -172,6 +173,13 @@ def _released_world() -> Any:
     from hetgame.scenario import load_scenario
 
     return load_scenario("paper")
+
+
+def game_class(game: Any) -> Any:
+    """The game of a name, or a class of the user's own."""
+    from hetgame.game import compatibility
+
+    return compatibility.game_class(game, _released_world())
 
 
 def check_pricing(game: Any, pricing: Any) -> None:

@@ -87,6 +87,14 @@ def test_so_they_do_with_a_compiled_shuffle_and_another_rate_rule(paper):
     assert_same_rounds(*both_ways(scenario, agents=shuffle.LEAST_COMPILED), rounds=2)
 
 
+@pytest.mark.parametrize("dynamics", ["sequential", "simultaneous"])
+def test_so_they_do_under_traffic(dynamics):
+    town = hetgame.load_scenario("urban-traffic", {"area.side_km": 0.7, "groups": CROWD["groups"]})
+    models = both_ways(town, method="max-power", dynamics=dynamics, switching_cost=0.3)
+    assert_same_rounds(*models, rounds=4)
+    assert models[0].history()["switches"].any()
+
+
 @both_games
 def test_so_they_do_after_edits_to_a_user_and_to_the_set(paper, options):
     models = both_ways(paper(side=1.5), **options)
