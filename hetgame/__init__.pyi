@@ -11,7 +11,9 @@ from .evaluate import simulate as simulate
 from .evaluate import snapshot as snapshot
 from .game import GameResult as GameResult
 from .game import HetNetModel as HetNetModel
+from .game import Movement as Movement
 from .game import OperatorAgent as OperatorAgent
+from .game import Traces as Traces
 from .game import UserAgent as UserAgent
 from .game import fit_surcharges as fit_surcharges
 from .game import parallel_env as parallel_env

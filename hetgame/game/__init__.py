@@ -5,6 +5,7 @@ from hetgame.game.average import AverageGame
 from hetgame.game.compatibility import GAMES
 from hetgame.game.dynamics import DYNAMICS, Dynamics, RuleContext
 from hetgame.game.local import LocalGame
+from hetgame.game.mobility import Movement, StraightRuns, Traces, Walk
 from hetgame.game.model import HetNetModel
 from hetgame.game.payoff import Game
 from hetgame.game.pricing import PRICINGS, Pricing, PricingContext
@@ -23,13 +24,17 @@ __all__ = [
     "GameResult",
     "HetNetModel",
     "LocalGame",
+    "Movement",
     "OperatorAgent",
     "PriceFit",
     "Pricing",
     "PricingContext",
     "RuleContext",
+    "StraightRuns",
+    "Traces",
     "TrafficGame",
     "UserAgent",
+    "Walk",
     "fit_surcharges",
     "parallel_env",
     "play",

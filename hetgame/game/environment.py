@@ -20,12 +20,13 @@ from hetgame.game.verdict.certificate import Certificate
 from hetgame.options import MAX_ROUNDS, SEED
 from hetgame.radio import on_own_tier
 from hetgame.scenario import ScenarioSource, as_scenario
+from hetgame.theory import Array
 
 Observations = dict[str, NDArray[np.float32]]
 Infos = dict[str, dict[str, Any]]
 USUAL_EPISODE = 300
 _MODEL_OPTIONS = ("method", "design", "pricing", "start", "switching_cost", "tolerance",
-                  "redesign_delay")  # fmt: skip
+                  "redesign_delay", "movement")  # fmt: skip
 
 
 class _Actions(Dynamics):
@@ -55,6 +56,9 @@ class HetNetEnv(ParallelEnv):
 
     Under traffic the reward is also less what its airtime costs, and an observation ends with the
     price of airtime to this user on each tier, in log rate. A user who is refused has no rate.
+
+    With `[mobility]`, users move before their actions take effect, and an observation ends with the
+    user's speed in km/h. A handover takes its whole cost from that round's reward.
 
     An agent cannot take a tier that is closed or has no station. Its info has an `action_mask` with
     a 0 for such a tier. Learners need finite inputs, so the observation marks that tier's cost with
@@ -101,6 +105,8 @@ class HetNetEnv(ParallelEnv):
             size += tiers
         if self.model.world.traffic is not None:
             size += tiers
+        if self.model.motion:
+            size += 1
         self.observation_spaces = dict.fromkeys(self._user_of, Box(-np.inf, np.inf, (size,)))
         self.action_spaces = {agent: Discrete(tiers) for agent in self._user_of}
 
@@ -115,13 +121,15 @@ class HetNetEnv(ParallelEnv):
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, Infos]:
-        """Go back to round 0. The `seed` decides what is left to chance: which stations fail."""
+        """Go back to round 0. The `seed` decides what is left to chance: failures and paths."""
         first = self._first
         game = cast(LocalGame, first.game)
         rng = self.model.rng if seed is None else np.random.default_rng(SEED.check(seed))
         unchanging = (first.world, first.design, game.drop, game.links, game.service, game.optimum)
         self.model = copy.deepcopy(first, {id(part): part for part in unchanging})
         self.model.rng = rng
+        if self.model.motion:
+            self.model.motion.rng = rng
         self.agents = list(self.possible_agents)
         return self._observations(), self._infos()
 
@@ -148,6 +156,11 @@ class HetNetEnv(ParallelEnv):
         model.step()
         switching = np.where(game.tiers() != held, game.switching_cost, 0)
         rewards = model.certificate.utilities - switching
+        if model.motion:
+            settings = model.motion.settings
+            lost_mbps = settings.handover_cost_mbit / settings.round_s
+            rewards += on_own_tier(self._weighed_handovers(), game.tiers())
+            rewards -= np.where(model.motion.handed_over, lost_mbps, 0)
         agents = self.possible_agents
         over = model.round >= self.max_rounds
         if over:
@@ -174,6 +187,13 @@ class HetNetEnv(ParallelEnv):
         """The verdict on the users' present choices, with the episode's history."""
         return self.model.result()
 
+    def _weighed_handovers(self) -> Array:
+        """The part of the game's costs that spreads a handover over a stay. Learners pay at once."""
+        motion = self.model.motion
+        if motion is None:
+            return np.zeros(1)
+        return np.where(motion.game.service.admitted[:, None], motion.costs, 0)
+
     def _infos(self) -> Infos:
         masks = np.isfinite(self.model.game.costs)[self._users].astype(np.int8)
         pairs = zip(self.possible_agents, masks, strict=True)
@@ -184,11 +204,13 @@ class HetNetEnv(ParallelEnv):
         columns = [
             game.profile,
             self.model.rates_mbps(),
-            np.nan_to_num(game.costs, posinf=game.rate_ceiling),
+            np.nan_to_num(game.costs - self._weighed_handovers(), posinf=game.rate_ceiling),
         ]
         if self._sees_loads:
             columns.append(game.prospects())
         if isinstance(game, TrafficGame):
             columns.append(game.felt_prices)
+        if self.model.motion:
+            columns.append(self.model.motion.speeds_kmh)
         rows = np.column_stack(columns)[self._users].astype(np.float32)
         return dict(zip(self.possible_agents, rows, strict=True))

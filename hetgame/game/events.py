@@ -121,7 +121,7 @@ class Timeline:
 
     def record(self, event: Event) -> Change:
         """Note that an event has happened. Only a changed world needs a new design."""
-        if event.is_the_operators or isinstance(event, Intervention):
+        if not event.needs_new_design or isinstance(event, Intervention):
             change = Change(event, event.round)
         else:
             change = Change(event, self._redesign_round(event))
@@ -132,6 +132,14 @@ class Timeline:
     def disturb(self, round: int) -> None:
         """Note that the users have to settle anew from `round`."""
         self.last_change = max(self.last_change, round)
+
+    def warm_up_end(self, allowance: int, max_rounds: int) -> int:
+        """The last round that moving users get to forget the start or the last change.
+
+        They get a quarter of the rounds that are left, or of the usual `allowance` if that is less.
+        """
+        left = max_rounds - self.last_change
+        return self.last_change + (min(left, allowance) if left > 0 else allowance) // 4
 
     def _redesign_round(self, event: Event) -> int:
         own = event.redesign_delay
@@ -185,6 +193,8 @@ def describe(event: Event) -> str:
         return f"the bias of {event.tier} becomes {figure(event.bias_db)} dB over the lowest"
     if event.restore_design:
         return "the operator goes back to its own design"
+    if event.speed_kmh is not None:
+        return f"the speed becomes {event.speed_kmh:g} km/h"
     if event.failed_share is not None:
         return f"{event.tier} loses {percent(event.failed_share, 6)} of its stations"
     if event.demand_mbps is not None:

@@ -22,10 +22,11 @@ def history_table(
 ) -> pd.DataFrame:
     """The collected rows, with each round's efficiency against the optimum of its time.
 
-    An optimum is costly, so it is worked out here and not while the game is played.
+    An optimum is costly, so it is worked out here and not while the game is played. Where
+    users move, each round has another optimum, and the rows bring the efficiency of some.
     """
     rows = collector.get_model_vars_dataframe().drop(columns="seed", errors="ignore")
-    if "geometric_mean_mbps" in rows:
+    if "geometric_mean_mbps" in rows and "efficiency" not in rows:
         efficiencies = []
         for round, mean in zip(rows["round"], rows["geometric_mean_mbps"], strict=True):
             optimum = optima.get(round)

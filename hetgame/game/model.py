@@ -10,15 +10,22 @@ from numpy.typing import ArrayLike, NDArray
 from hetgame import options
 from hetgame.design import Design, place_for, solve
 from hetgame.errors import InputError
-from hetgame.game.agents import OperatorAgent, UserAgent, renew_users, user_of_each_class
+from hetgame.game.agents import (
+    OperatorAgent,
+    UserAgent,
+    renew_users,
+    set_positions,
+    user_of_each_class,
+)
 from hetgame.game.compatibility import check_parts, check_pricing, game_class
 from hetgame.game.dynamics import Dynamics, revision_rule
 from hetgame.game.dynamics.cycles import CycleDetector
 from hetgame.game.events import Timeline, change_world
 from hetgame.game.history import collector_of, history_table
-from hetgame.game.history_row import take_readings
+from hetgame.game.history_row import efficiency_readings, moving_readings, take_readings
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel
+from hetgame.game.mobility import Motion, Movement, check_mobility
 from hetgame.game.movers import Movers
 from hetgame.game.optimum import Optimum, known
 from hetgame.game.payoff import Game, require_room
@@ -43,7 +50,8 @@ class HetNetModel(Steering, SeededModel):
     `game` (the payoff), `dynamics` and `pricing` take a name or a part of your own; `pricing` also
     takes surcharges, and `start` a bias. `hetgame.options` describes each option. `rng` is a seed,
     a NumPy generator, or None for fresh randomness; `game_seed` is then the seed that was used.
-    Left at None, `method`, `game` and `pricing` are the scenario's own choice.
+    Left at None, `method`, `game` and `pricing` are the scenario's own choice. With `[mobility]`,
+    users move as `movement` says, by default in `StraightRuns`.
 
     >>> model = HetNetModel("paper", agents=200)
     >>> while model.running:
@@ -71,6 +79,7 @@ class HetNetModel(Steering, SeededModel):
         switching_cost: float | None = options.SWITCHING_COST.default,
         redesign_delay: int = options.REDESIGN_DELAY.default,
         user_class: type[UserAgent] = UserAgent,
+        movement: Movement | None = None,
     ) -> None:
         super().__init__(rng)
         self.world = place(scenario) if design is None else place_for(design, scenario)
@@ -80,6 +89,7 @@ class HetNetModel(Steering, SeededModel):
         self.dynamics = revision_rule(dynamics, kind, step=step, temperature=temperature)
         policy = pricing_policy(self.world.choice("pricing", pricing))
         check_parts(self.world, kind, self.dynamics, policy, user_class, switching_cost)
+        check_mobility(self.world, kind, movement)
         self._round_limit: int | None = options.MAX_ROUNDS.check(max_rounds)
         require_room(options.AGENTS.check(agents) or 0, len(self.world.tiers), "agents")
         self.population = Population(self.world)
@@ -96,10 +106,17 @@ class HetNetModel(Steering, SeededModel):
             self.game.least_gain = min(self.game.least_gain, self.tolerance)
         self.game.configure(self.world, design.spectrum_share)
 
+        self.motion: Motion | None = None
+        if self.world.mobility is not None and isinstance(self.game, LocalGame):
+            self.motion = Motion(self.game, self.population, movement, self.game_seed)
+
         self.operator = OperatorAgent(self, design, policy)
         self.users: list[UserAgent] = []
         self._user_class = user_class
         self._seat_users(stay=np.empty(0, dtype=np.intp))
+        if self.motion:
+            self.motion.start()
+            self._follow(self.motion)
         bias = starting_bias(start, self.game.network, len(self.users), self.rng)
         self.game.place(bias, slice(None))
         self._post_prices()
@@ -111,7 +128,7 @@ class HetNetModel(Steering, SeededModel):
         self._record()
 
     def step(self) -> None:
-        """Play a round: the world changes, the operator acts, and the users respond."""
+        """Play a round: the world changes, the operator acts, and the users move and respond."""
         if not self.users:
             raise InputError("the model's agents were removed, so it cannot play another round")
         for event in self.timeline.take_due(self.round + 1):
@@ -121,7 +138,11 @@ class HetNetModel(Steering, SeededModel):
         self.round += 1
         tiers_before = self.game.tiers()
         self._let_operator_act()
+        if self.motion:
+            self._let_users_move(self.motion)
         self._let_users_respond()
+        if self.motion:
+            self.motion.count()
         self._switches = int(np.count_nonzero(self.game.tiers() != tiers_before))
         self._take_stock()
         self._record()
@@ -131,6 +152,9 @@ class HetNetModel(Steering, SeededModel):
         if event.is_the_operators:
             self._steer(event)
             self.timeline.record(event)
+            return
+        if event.speed_kmh is not None:
+            self._change_speed(event)
             return
         self.world, stay = change_world(self.world, event, self.game, self.game_seed, self.rng)
         self._seat_users(stay)
@@ -147,8 +171,8 @@ class HetNetModel(Steering, SeededModel):
         self.timeline.disturb(self.round)
         self._cycles.forget()
         self._edited = True
-        self.running = self.round < self.max_rounds
-        self.status = "running" if self.running else "out of rounds"
+        self.status = self._status_by_rounds
+        self.running = self.status == "running"
 
     @property
     def design(self) -> Design:
@@ -165,8 +189,21 @@ class HetNetModel(Steering, SeededModel):
         """The limit given, or else the rule's usual allowance after the last known change."""
         if self._round_limit is not None:
             return self._round_limit
-        allowance = self.dynamics.usual_rounds(self) * self.operator.pricing.slowdown
-        return self.timeline.horizon + allowance
+        return self.timeline.horizon + self._allowance
+
+    @property
+    def _allowance(self) -> int:
+        return self.dynamics.usual_rounds(self) * self.operator.pricing.slowdown
+
+    @property
+    def _warm_up_end(self) -> int:
+        return self.timeline.warm_up_end(self._allowance, self.max_rounds)
+
+    @property
+    def _status_by_rounds(self) -> str:
+        if self.round < self.max_rounds:
+            return "running"
+        return "finished" if self.motion else "out of rounds"
 
     @property
     def cycle_length(self) -> int | None:
@@ -240,6 +277,8 @@ class HetNetModel(Steering, SeededModel):
             redesign_due=bool(self.operator.redesign_rounds),
             users_best_respond=all(map(is_built_in, user_of_each_class(self))),
             baselines=baselines,
+            motion=self.motion,
+            warm_up_end=self._warm_up_end,
         )
 
     def remove_all_agents(self) -> None:
@@ -260,13 +299,33 @@ class HetNetModel(Steering, SeededModel):
         elif self.operator.pricing.airtime_prices is not None:
             self.game.charge_airtime(self.operator.pricing.airtime_prices)
 
+    def _let_users_move(self, motion: Motion) -> None:
+        if motion.round == self._warm_up_end:
+            motion.restart_tally()
+        motion.move()
+        self._follow(motion)
+        self._post_costs()
+
+    def _follow(self, motion: Motion) -> None:
+        """Users have new places, and so may the shares that the design's bias gives."""
+        set_positions(self.users, motion.game.drop.users)
+        self.operator.aim = self.game.aim(self.design)
+
+    def _change_speed(self, event: Event) -> None:
+        if self.motion is None or event.speed_kmh is None:
+            raise InputError("speed_kmh: needs a scenario with [mobility]; set mobility.speed_kmh")
+        self.motion.set_speed(event.speed_kmh)
+        self.timeline.record(event)
+        self.timeline.disturb(self.round)
+        self._take_stock()
+
     def _let_users_respond(self) -> None:
         self.in_round = True
         try:
             self.dynamics.play_round(self)
         finally:
             self.in_round = False
-        if self.dynamics.repeats and self.operator.at_rest:
+        if self.dynamics.repeats and self.operator.at_rest and not self.motion:
             self._cycles.note(self.game.profile)
         else:
             self._cycles.forget()
@@ -287,28 +346,34 @@ class HetNetModel(Steering, SeededModel):
         renew_users(self, self._user_class, stay, size)
         self.population.renew(stay, size, self.rng)
         self.game.seat(self.population)
+        if self.motion:
+            self.motion.seat(stay)
         free = np.flatnonzero(self.population.free)
         self.movers = Movers([self.users[index] for index in free.tolist()], random=self.random)
         self._cycles = CycleDetector(size)
 
     def _post_prices(self) -> None:
         self.surcharges = checked_surcharges(self.operator.surcharges, len(self.world.tiers))
-        self.game.costs = self.population.costs(self.surcharges)
+        self._post_costs()
         self.game.charge_airtime(self.operator.pricing.airtime_prices)
         self.game.show(None)
         self.dynamics.restart(self)
         self._cycles.forget()
 
+    def _post_costs(self) -> None:
+        costs = self.population.costs(self.surcharges)
+        self.game.costs = costs + self.motion.costs if self.motion else costs
+
     def _take_stock(self) -> None:
         """Check for equilibrium, take the readings, and decide whether to go on."""
         self.__dict__.pop("certificate", None)
-        settled = not self.certificate.restless and self.operator.at_rest
+        settled = not self.certificate.restless and self.operator.at_rest and not self.motion
         if settled and not self.pending_events:
             self.status = "converged"
         elif self.cycle_length:
             self.status = "cycling"
         else:
-            self.status = "running" if self.round < self.max_rounds else "out of rounds"
+            self.status = self._status_by_rounds
         self.running = self.status == "running"
         self._edited = False
         target = self.operator.aim.association_share
@@ -319,8 +384,13 @@ class HetNetModel(Steering, SeededModel):
         }
         if not self.game.mixed:
             self.readings["switches"] = self._switches
+        if self.motion:
+            self.readings |= moving_readings(self.motion, self.certificate)
         self.readings["seed"] = self.game_seed  # so that a row of batch_run can be played again
 
     def _record(self) -> None:
-        self._optima[self.round] = self.game.optimum
+        if self.motion is None:
+            self._optima[self.round] = self.game.optimum
+        elif self.motion.finds_optimum(is_last=self.round == self.max_rounds):
+            self.readings |= efficiency_readings(self.motion, self.certificate, self.design.bias)
         self.datacollector.collect(self)

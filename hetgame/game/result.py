@@ -1,7 +1,7 @@
 """The result of a game: its verdicts, and rates and payments by tier and by group."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from hetgame.game.optimum import Best, known
 from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict import cautions, verdict
+from hetgame.game.verdict.over_time import OverTime
 from hetgame.game.verdict.state import GameState
 from hetgame.radio import Load
 from hetgame.results import Result
@@ -85,6 +86,11 @@ class GameResult(Result):
     best association found; `optimum_kind` is "exact", "upper bound" or "best found". The rates are
     throughputs of the admitted users, and the fields from `utilisation` on have values.
     `unpriced_geometric_mean_mbps` is that of a replay without prices, if the game has any.
+
+    Users who move never converge or cycle, and their game ends "finished". `over_time` has its
+    means over time, with intervals. The tiers' shares and targets, `design_distance`,
+    `matches_design`, the efficiencies and `handovers_per_km` are those means. All else is of the
+    last round.
     """
 
     converged: bool
@@ -130,6 +136,8 @@ class GameResult(Result):
     refused_share: float | None = None
     load_settled: bool | None = None
     unpriced_geometric_mean_mbps: float | None = None
+    handovers_per_km: float | None = None
+    over_time: OverTime | None = None
 
 
 def _spread(rates: Array) -> tuple[float, float, float, float]:
@@ -240,7 +248,7 @@ def summarise(now: GameState) -> GameResult:
     rates = now.certificate.rates[game.sampled]
     mean, low, median, jain = _spread(rates)
     best = game.optimum.best if game.optimum else Best()
-    return GameResult(
+    result = GameResult(
         converged=now.status == "converged",
         matches_design=now.matches_design,
         status=now.status,
@@ -279,4 +287,23 @@ def summarise(now: GameState) -> GameResult:
         fit=now.fit,
         optimum_kind=best.kind,
         **_traffic(now),
+    )
+    return result if now.over_time is None else _with_means(result, now.over_time)
+
+
+def _with_means(result: GameResult, means: OverTime) -> GameResult:
+    """The last round's result, with means over time for the figures that the verdict gives."""
+    tiers = tuple(
+        replace(tier, association_share=own.association_share.value, target_share=own.target_share)
+        for tier, own in zip(result.tiers, means.tiers, strict=True)
+    )
+    assert result.obedient is not None
+    return replace(
+        result,
+        tiers=tiers,
+        design_distance=means.design_distance.value,
+        efficiency=known(means.efficiency.value),
+        obedient=replace(result.obedient, efficiency=known(means.obedient_efficiency.value)),
+        handovers_per_km=known(means.handovers_per_km.value),
+        over_time=means,
     )

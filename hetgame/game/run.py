@@ -10,6 +10,7 @@ from hetgame.design import Design
 from hetgame.game.agents import UserAgent
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.mesa_base import Randomness
+from hetgame.game.mobility import Movement
 from hetgame.game.model import HetNetModel
 from hetgame.game.payoff import Game
 from hetgame.game.pricing import Pricing
@@ -40,8 +41,9 @@ def play(
     switching_cost: float | None = options.SWITCHING_COST.default,
     redesign_delay: int = options.REDESIGN_DELAY.default,
     user_class: type[UserAgent] = UserAgent,
+    movement: Movement | None = None,
 ) -> GameResult:
-    """Play until the game converges, cycles or is out of rounds.
+    """Play until the game converges, cycles or is out of rounds. Users who move play all rounds.
 
     The options are `HetNetModel`'s, with `seed` for its `rng`.
 

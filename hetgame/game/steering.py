@@ -121,6 +121,17 @@ class Steering:
             Event(round=self.round + 1, demand_mbps=mbps, redesign_delay=redesign_delay)
         )
 
+    def set_speed(self, kmh: float) -> None:
+        """Change `mobility.speed_kmh` before the next round. A group with its own speed keeps it.
+
+        >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 3})
+        >>> model = hetgame.HetNetModel(town)
+        >>> model.set_speed(50)
+        >>> model.motion.settings.speed_kmh
+        50.0
+        """
+        self.apply_event(Event(round=self.round + 1, speed_kmh=kmh))
+
     def fail_stations(self, tier: str, share: float, redesign_delay: int | None = None) -> None:
         """Remove a share of a tier's stations before the next round.
 

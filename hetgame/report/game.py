@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from hetgame.report.mobility import moving_parts
 from hetgame.report.text import NOTHING, Section, Table, counted, number, share, spread, table
 from hetgame.wording import figure, percent
 
@@ -68,11 +69,14 @@ def outcome_section(game: "GameResult") -> Section:
     parts: list[str | Table] = [
         table(game.tiers, _TIERS_BY_AIRTIME if prices_airtime(game) else _TIERS)
     ]
-    if len(game.groups) > 1:
+    if len(game.groups) > 1 and game.over_time is None:
         parts.append(table(game.groups, _GROUPS))
     if game.events:
         parts.append(table(game.events, _EVENTS))
-    if game.obedient is None:
+    if game.over_time is not None:
+        parts += moving_parts(game.over_time)
+        parts.append(f"{_players(game)} users, in the last round: {_rates(game)}")
+    elif game.obedient is None:
         parts.append(f"Mean rate by formula: {number(game.mean_rate_mbps)} Mbit/s.")
     else:
         parts.append(f"{_players(game)} users: {_rates(game)}")
@@ -108,7 +112,7 @@ def _players(game: "GameResult") -> str:
 
 
 def _local_parts(game: "GameResult", obedient: "Obedient") -> Iterator[str | Table]:
-    if game.efficiency is not None and len(game.tiers) > 1:
+    if game.efficiency is not None and len(game.tiers) > 1 and game.over_time is None:
         yield _efficiency_table(game, obedient)
     if game.rounds:
         switched = f"In the mean round, {number(game.switches_per_round)} users switched tiers"

@@ -64,7 +64,7 @@ def _main_figures(table: pd.DataFrame) -> list[str]:
     """The task's own; or, where a design has no predicted rates, what the design sets."""
     if not _lacks_formulas(table):
         figures = list(_HEADLINES[table["task"].iloc[0]])
-        for name in ("share_at_target", "refused_share"):
+        for name in ("share_at_target", "refused_share", "handovers_per_km"):
             if name in table and name not in figures:
                 figures.append(name)
         return figures

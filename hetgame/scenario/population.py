@@ -17,7 +17,8 @@ class Event(Section):
 
     After the first three, the operator designs again `redesign_delay` rounds later; by default,
     after the model's delay. The operator may change its `pricing`, or set a tier's `surcharge` or
-    `bias_db` by hand. `restore_design` takes back every such bias.
+    `bias_db` by hand. `restore_design` takes back every such bias. A new `speed_kmh` of the users
+    takes no new design.
 
     >>> hetgame.Event(round=10, tier="pico", failed_share=0.5).tables()
     {'round': 10, 'tier': 'pico', 'failed_share': 0.5}
@@ -33,6 +34,12 @@ class Event(Section):
     surcharge: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
     bias_db: Decibels | None = None
     restore_design: Literal[True] | None = None
+    speed_kmh: Speed | None = None
+
+    @property
+    def needs_new_design(self) -> bool:
+        """Whether it changes the network that the operator designed for."""
+        return self._given - {"redesign_delay"} in _CHANGES_OF_WORLD
 
     @property
     def is_the_operators(self) -> bool:
@@ -50,12 +57,11 @@ class Event(Section):
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
-        changes_world = self._given - {"redesign_delay"} in _CHANGES_OF_WORLD
-        if not (changes_world or self.is_the_operators):
+        if not (self.needs_new_design or self.is_the_operators or self._given == {"speed_kmh"}):
             raise ValueError(
                 "give either user_density_per_km2, or demand_mbps, or both tier and failed_share; "
-                "or, without redesign_delay, tier and surcharge, tier and bias_db, restore_design "
-                "or pricing alone"
+                "or, without redesign_delay, tier and surcharge, tier and bias_db, restore_design, "
+                "speed_kmh or pricing alone"
             )
         return self
 

@@ -206,7 +206,7 @@ def _happens(run: Run, event: Any) -> bool:
 
 
 def _awaits_redesign(run: Run, _: Any) -> bool:
-    changes = [event for event in run.scenario.events if not event.is_the_operators]
+    changes = [event for event in run.scenario.events if event.needs_new_design]
     return any(event.redesign_delay is None and _happens(run, event) for event in changes)
 
 

@@ -173,11 +173,7 @@ class Grid:
     def _idle_figures(self) -> set[str]:
         """The task's figures that no point can have."""
         task = TASKS[self.task]
-        with_traffic = [self.scenario.traffic is not None]
-        if "traffic" in self.vary:
-            with_traffic = [value is not None for value in self.vary["traffic"]]
-        if any(key.startswith("traffic.") for key in self.vary):
-            with_traffic = [True]
+        with_traffic = self._presence("traffic")
         idle: set[str] = set()
         if not any(with_traffic):
             idle.update(task.traffic_figures)
@@ -185,7 +181,17 @@ class Grid:
             idle.update(task.formula_figures)
         if not self._all_values("target_mbps"):
             idle.update(task.target_figures)
+        if not any(self._presence("mobility")):
+            idle.update(task.mobility_figures)
         return idle
+
+    def _presence(self, table: str) -> list[bool]:
+        """Whether the points have an optional table: one answer for all, or one for each value."""
+        if any(key.startswith(f"{table}.") for key in self.vary):
+            return [True]
+        return [
+            value is not None for value in self.vary.get(table, [getattr(self.scenario, table)])
+        ]
 
 
 def _counts(name: str, values: Mapping[str, Any]) -> bool:

@@ -21,7 +21,8 @@ class Task:
     """What a task is `doing`, as `Run` takes it, its options' defaults, and what it reports.
 
     A table has the `traffic_figures` only if a point has traffic, and has no `formula_figures` if
-    all do. It has the `target_figures` only with a target.
+    all do. It has the `target_figures` only with a target, and the `mobility_figures` only if a
+    point has mobility.
     """
 
     doing: dict[str, Any]
@@ -31,6 +32,7 @@ class Task:
     traffic_figures: tuple[str, ...] = ()
     formula_figures: tuple[str, ...] = ()
     target_figures: tuple[str, ...] = ()
+    mobility_figures: tuple[str, ...] = ()
 
 
 _DESIGN = defaults(DESIGN_OPTIONS)
@@ -39,22 +41,27 @@ _INTERVAL = ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps")
 _DEMAND_INTERVAL = ("demand_ci95_low_mbps", "demand_ci95_high_mbps")
 _FORMULAS = ("predicted_mean_rate_mbps", "load_aware_rate_mbps")
 _LOAD = ("refused_share", "utilisation", "overloaded_share", "uncarried_share")
+_HANDOVERS = ("handovers_per_km", "handovers_per_hour")
+_OVER_TIME = (*_HANDOVERS, "return_share", "restless_share")
 # fmt: off
 TASKS = {
     "solve": Task(
         {"shows_design": True},
         _DESIGN,
         ("mean_rate_mbps", "load_aware_rate_mbps", "regime", "threshold_density_per_km2",
-         "optimal", "gap_bound", "upper_bound_mbps", "tuning_gain"),
+         "optimal", "gap_bound", "upper_bound_mbps", "tuning_gain", *_HANDOVERS),
         ("spectrum_share", "association_share", "bias", "bias_db", "surcharge", "coverage",
          "rate_mbps"),
+        mobility_figures=_HANDOVERS,
     ),
     "play": Task(
         {"plays": True},
         {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
-         "design_distance", *_SPREAD, "revenue_mbps", "efficiency", "switches_per_round"),
+         "design_distance", *_SPREAD, "revenue_mbps", "efficiency", "switches_per_round",
+         *_OVER_TIME),
         ("association_share", "target_share", "surcharge"),
+        mobility_figures=_OVER_TIME,
     ),
     "simulate": Task(
         {"simulates": True},
@@ -95,6 +102,19 @@ def check_own_part(name: str, value: Any) -> None:
         raise InputError(f"{name}: give a subclass of {base.__name__}, not {value!r:.80}")
 
 
+def _over_time(game: Any) -> dict[str, Any]:
+    """The means of a game whose users move, with its mean rate over time too; or gaps."""
+    means = game.over_time
+    if means is None:
+        return dict.fromkeys(_OVER_TIME)
+    return {
+        "mean_rate_mbps": means.mean_rate_mbps.value,
+        "handovers_per_hour": means.handovers_per_hour.value,
+        "return_share": means.return_share,
+        "restless_share": means.restless_share.value,
+    }
+
+
 def perform(
     task: str, scenario: Scenario, options: dict[str, Any], threads: int | None
 ) -> dict[str, Any]:
@@ -107,6 +127,7 @@ def perform(
     row = {"tuning_gain": design.tuning and design.tuning.gain}
     if task == "play":
         result = hetgame.play(design.scenario, **rest)
+        row = _over_time(result)
     elif task == "simulate":
         result = hetgame.simulate(design.scenario, workers=threads, **rest)
         row = dict(zip(_INTERVAL, result.mean_rate_ci95_mbps, strict=True))

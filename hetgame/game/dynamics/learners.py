@@ -16,6 +16,8 @@ EXPLORING = 3
 
 It does not try again a tier that gave it no rate at all.
 """
+LEAST_EXPLORING = 0.05
+"""What users who move learn goes stale, so they try every tier, with at least this chance."""
 
 
 class Learners:
@@ -29,7 +31,8 @@ class Learners:
     array([[ 3., inf]])
     """
 
-    def __init__(self, tiers: int) -> None:
+    def __init__(self, tiers: int, moving: bool = False) -> None:
+        self._moving = moving
         self.estimates = np.empty((0, tiers))
         self._trying = np.empty(0, bool)
         self._ids = np.empty(0, np.intp)
@@ -73,7 +76,12 @@ class Learners:
         chosen = np.where(eager & (worth[users, held] < most), best, held)
 
         trial = lots.argmax(axis=1)
-        hopeful = (self.estimates[users, trial] > 0) & ~barred.all(axis=1)
-        curious = hopeful & (exploring_draws < np.minimum(TURNING, EXPLORING / self._age))
+        exploring = np.minimum(TURNING, EXPLORING / self._age)
+        hopeful = ~barred.all(axis=1)
+        if self._moving:
+            exploring = np.maximum(exploring, LEAST_EXPLORING)
+        else:
+            hopeful &= self.estimates[users, trial] > 0
+        curious = hopeful & (exploring_draws < exploring)
         self._trying = (curious & (trial != held)) | np.isinf(most)
         return np.where(curious, trial, chosen)

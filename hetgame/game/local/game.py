@@ -66,6 +66,8 @@ class LocalGame(Game):
     world: radio.Placement
     switching_cost = 0.0
     drop_index = 0
+    lasting_bias: Array | None = None
+    """Where users move, the bias that each was last given. One who is not free keeps to it."""
 
     def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
         if agents is not None:
@@ -118,6 +120,12 @@ class LocalGame(Game):
         self.sampled = drop.sampled
         self._links: radio.Links | None = None
         self._optimum: Optimum | None = None
+
+    def relocate(self, drop: radio.Drop, links: radio.Links) -> None:
+        """Take the same users in other places, on their tiers. The `costs` must be given again."""
+        self._use_drop(drop)
+        self._links = links
+        self.configure(self.world, self.spectrum)
 
     @property
     def links(self) -> radio.Links:
@@ -230,6 +238,8 @@ class LocalGame(Game):
         return np.bincount(self._on_own_tier(CELL).astype(np.intp), minlength=self.cell_count)
 
     def place(self, bias: Array, users: slice) -> None:
+        if self.lasting_bias is not None:
+            self.lasting_bias[users] = bias
         chosen = self.tiers_under(bias, users).tolist()
         for user, tier in zip(range(len(self._tier))[users], chosen, strict=True):
             self.adopt(user, tier)

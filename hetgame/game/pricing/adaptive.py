@@ -9,6 +9,7 @@ from hetgame.design import Design
 from hetgame.game.payoff import Game
 from hetgame.game.pricing.base import Pricing, PricingContext
 from hetgame.game.pricing.search import PriceSearch
+from hetgame.game.pricing.tracking import tracked
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
 from hetgame.wording import figure
@@ -40,6 +41,8 @@ class AdaptivePricing(Pricing):
     get a last trial, with the users back on the choices that they made before the other trials.
     Whichever leaves the shares nearer to the design stays posted.
 
+    Users who move never come to rest. Their prices follow the shares a little in every round.
+
     >>> game = hetgame.play("paper", pricing="adaptive", agents=100)
     >>> found = [tier.surcharge for tier in game.tiers]
     >>> np.allclose(found, hetgame.solve("paper").surcharge, atol=1e-3)
@@ -53,10 +56,13 @@ class AdaptivePricing(Pricing):
     """The rounds after which shares that only go to and fro count as being at rest."""
     _lag = 0
     _game: Game | None = None
+    _tracked: Design | None = None  # the design that the prices follow, where users move
 
     def prepare(self, model: PricingContext, design: Design) -> None:
         self._lag = model.dynamics.lag(design)
         self._game = model.game
+        self._tracked = None if model.world.mobility is None else design
+        self.slowdown = type(self).slowdown if self._tracked is None else 1
 
     def open(self, design: Design, precision: float) -> Array:
         self._target = design.association_share
@@ -78,10 +84,14 @@ class AdaptivePricing(Pricing):
         return not self.search.ended
 
     def settled(self, shares: Array) -> bool:
+        if self._tracked is not None:
+            return False
         given_up = bool(self.search.ended) and not self._last_trials
         return given_up or self._miss(shares) <= self._tolerance
 
     def revise(self, surcharges: Array, shares: Array) -> Array:
+        if self._tracked is not None and self._game is not None:
+            return tracked(surcharges, shares, self._game.aim(self._tracked))
         if self._unpriced is None:
             self._unpriced = self._as_users_stand(np.zeros(len(shares)))
         self._seen.append(shares)

@@ -7,6 +7,8 @@ evidence      the tests that convict or clear a suspected cause
 causes        which tests are made, and the sentence for each cause
 efficiency    the sentences on the optimum
 traffic       the sentences on the load, and on what the prices are worth
+over_time     the means over time of a game whose users move
+moving        the sentences and the warnings on those
 sentences     the parts of a verdict in their order, and the warnings
 """
 

@@ -7,6 +7,7 @@ import numpy as np
 from hetgame.errors import counted
 from hetgame.game.verdict.causes import causes
 from hetgame.game.verdict.efficiency import efficiency
+from hetgame.game.verdict.moving import moving_cautions, moving_verdict
 from hetgame.game.verdict.state import GameState
 from hetgame.game.verdict.traffic import load, worth_of_prices
 from hetgame.wording import figure, percent
@@ -26,7 +27,8 @@ def verdict(now: GameState) -> str:
     >>> verdict(model.state())
     'Converged in ... rounds: no user gains by deviating. The shares match the design.'
     """
-    return " ".join(sentence for part in _PARTS for sentence in part(now))
+    parts = _PARTS if now.motion is None else _MOVING_PARTS
+    return " ".join(sentence for part in parts for sentence in part(now))
 
 
 def _outcome(now: GameState) -> Iterator[str]:
@@ -153,6 +155,7 @@ _PARTS: tuple[Part, ...] = (
     load,
     _fixed_users,
 )
+_MOVING_PARTS: tuple[Part, ...] = (moving_verdict, _operator)
 
 
 def cautions(now: GameState) -> Iterator[str]:
@@ -165,6 +168,7 @@ def cautions(now: GameState) -> Iterator[str]:
     ['The game ended before the event of round 9.']
     """
     yield from now.game.cautions()
+    yield from moving_cautions(now)
     if now.game.optimum and now.game.optimum.best.note:
         yield now.game.optimum.best.note
     if now.fit:

@@ -11,6 +11,7 @@ from hetgame.design import Design
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.dynamics.cycles import Recurrence
 from hetgame.game.events import Timeline
+from hetgame.game.mobility import Motion
 from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
@@ -20,6 +21,7 @@ from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
 from hetgame.game.traffic.baselines import Baselines
 from hetgame.game.verdict.certificate import Certificate
+from hetgame.game.verdict.over_time import OverTime, over_time
 from hetgame.theory import Array
 
 _SINGLE_USERS = 10  # how many times further from the target than its tier a single user may be
@@ -80,6 +82,17 @@ class GameState:
     """False if the users follow a rule of their own."""
     baselines: Baselines | None = None
     """None without traffic."""
+    motion: Motion | None = None
+    """None unless users move. Their means over time then start after the round `warm_up_end`."""
+    warm_up_end: int = 0
+
+    @cached_property
+    def over_time(self) -> OverTime | None:
+        """How play has gone, if users move and have played a round."""
+        if self.motion is None:
+            return None
+        warmed_up = self.motion.tally.first_round == self.warm_up_end + 1
+        return over_time(self.motion, self.history, warmed_up)
 
     # The shares and the design.
 
@@ -113,7 +126,12 @@ class GameState:
 
     @property
     def matches_design(self) -> bool:
-        """Whether the tiers, and single users, are near enough to the target."""
+        """Whether the tiers, and single users, are near enough to the target.
+
+        Of users who move, that is asked of the mean shares over time.
+        """
+        if self.over_time is not None:
+            return self.over_time.design_distance.value <= self.game.share_tolerance
         return self.miss.matches
 
     @property

@@ -1,0 +1,16 @@
+"""Users who move, in the local game of a scenario with `[mobility]`.
+
+ground          where users may be, and how likely each place is
+movement        what a way of moving is, and what it may read
+straight_runs   the usual way of moving
+traces          users who follow recorded paths
+handovers       the count of handovers, and what one costs a user
+motion          the part that the model calls in each round
+"""
+
+from hetgame.game.mobility.motion import Motion, check_mobility
+from hetgame.game.mobility.movement import Movement, Walk
+from hetgame.game.mobility.straight_runs import StraightRuns
+from hetgame.game.mobility.traces import Traces
+
+__all__ = ["Motion", "Movement", "StraightRuns", "Traces", "Walk", "check_mobility"]

@@ -1,0 +1,56 @@
+"""What a way of moving is, and what it may read."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hetgame.game.mobility.ground import Ground
+from hetgame.theory import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """The users outdoors as a round begins, a row each. Those indoors stay where they are.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
+    >>> hetgame.HetNetModel(town).motion.walk().step_km[:2].tolist()
+    [0.01, 0.01]
+    """
+
+    positions_km: Array
+    """Where they are, (users, 2)."""
+    step_km: Array
+    """How far each one's speed takes it in a round."""
+    ids: NDArray[np.intp]
+    """Rising numbers, from 0, which users keep for life, though others come and go."""
+    time_s: float
+    """The time at the end of this round, or 0 at the start of the game."""
+    ground: Ground
+    """The area, with its `extent` and the `weight_at` any point."""
+    rng: np.random.Generator
+    """A source of chance of its own, so that one seed gives one set of paths under any prices."""
+
+
+class Movement(ABC):
+    """A way of moving. Give an instance of a subclass to the model as `movement`.
+
+    >>> class Eastward(Movement):
+    ...     def move(self, walk):
+    ...         return walk.positions_km + np.outer(walk.step_km, [1, 0])
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
+    >>> round(hetgame.play(town, movement=Eastward(), max_rounds=4).over_time.speed_kmh)
+    36
+    """
+
+    def start(self, walk: Walk) -> ArrayLike:
+        """Begin a game, and give the users' first positions: by default those of the drop."""
+        return walk.positions_km
+
+    @abstractmethod
+    def move(self, walk: Walk) -> ArrayLike:
+        """The users' positions at the end of the round, (users, 2) in km.
+
+        A periodic drop wraps them round. On any other, a user outside the area does not count.
+        """

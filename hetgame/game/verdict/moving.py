@@ -1,0 +1,220 @@
+"""A game of moving users in words. It has no rest point, so all that is said is a mean over time."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hetgame import theory
+from hetgame.errors import counted
+from hetgame.game.mobility import StraightRuns
+from hetgame.game.mobility.handovers import RETURN_S
+from hetgame.game.verdict.over_time import OverTime, TimeMean
+from hetgame.game.verdict.state import GameState
+from hetgame.radio import Placement
+from hetgame.radio.channel.models import path_loss_of
+from hetgame.results import Note
+from hetgame.statistics import FEWEST_ROUNDS
+from hetgame.wording import figure, percent, percent_at_least
+
+_BENCHMARKS = {
+    "exact": "the optimum of the moment",
+    "upper bound": "the optimum of the moment",
+    "best found": "the best association found for the moment, which is no proven optimum",
+}
+_STEP_IN_CELLS = 0.15  # of the path between two handovers: a longer step misses over 3% of them
+_STEP_IN_CORRELATIONS = 0.1  # the same, of the shortest correlation distance
+_CELLS_TO_FORGET = 2  # that users must cross for the intervals to hold
+
+
+def moving_verdict(now: GameState) -> Iterator[str]:
+    """How long play was, how near it stayed to the design and to equilibrium, and the handovers.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
+    >>> model = hetgame.HetNetModel(town, max_rounds=20)
+    >>> model.run_model()
+    >>> next(moving_verdict(model.state()))
+    'Users move, so play has no rest point: these are means over rounds 6 to 20, of 1 s each, ...'
+    """
+    means = now.over_time
+    if means is None:
+        yield "Users move, so play has no rest point, and no round has been played yet."
+        return
+    yield from _run(now, means)
+    for part in (_design, _equilibrium, _efficiency, _load, _handovers):
+        yield from part(now, means)
+
+
+def _run(now: GameState, means: OverTime) -> Iterator[str]:
+    rounds = f"rounds {means.first_round:,} to {means.last_round:,}, of {means.round_s:g} s each"
+    if means.first_round == means.last_round:
+        rounds = f"round {means.last_round:,} alone"
+    if not means.warmed_up:
+        rounds += ", and the warm-up since the start or the last change has not ended"
+    elif means.first_round > now.timeline.last_change + 1:
+        warm_up = counted(means.first_round - 1 - now.timeline.last_change, "round")
+        since = " since the last change" if now.timeline.last_change else ""
+        rounds += f", after a warm-up of {warm_up}{since}"
+    yield f"Users move, so play has no rest point: these are means over {rounds}."
+    if _has_interval(means.mean_rate_mbps):
+        yield "Brackets hold 95% intervals for this drop."
+    if now.status == "running":
+        yield "Play goes on."
+
+
+def _has_interval(mean: TimeMean) -> bool:
+    low, high = mean.ci95
+    return low < high
+
+
+def _with_interval(mean: TimeMean, show: Callable[[float, int], str], least_digits: int = 2) -> str:
+    """A mean, with the digits that tell the ends of its interval apart, up to five."""
+    if not _has_interval(mean):
+        return show(mean.value, 3)
+    low, high = mean.ci95
+    digits = least_digits
+    while digits < 5 and len({show(value, digits) for value in (low, mean.value, high)}) < 3:
+        digits += 1
+    return f"{show(mean.value, digits)} ({show(low, digits)} to {show(high, digits)})"
+
+
+def _design(now: GameState, means: OverTime) -> Iterator[str]:
+    if now.prices_airtime:  # such prices do not aim at the design's shares
+        return
+    distance = means.design_distance
+    allowed = now.game.share_tolerance
+    low, high = distance.ci95
+    gap = _with_interval(distance, figure)
+    if high <= allowed:
+        yield f"The shares match the design, to {gap}."
+    elif low > allowed:
+        yield f"The shares miss the design by up to {gap}."
+    else:
+        yield (
+            f"The shares are up to {gap} from the design; this run cannot tell whether they keep "
+            f"within {allowed:g} of it."
+        )
+
+
+def _equilibrium(now: GameState, means: OverTime) -> Iterator[str]:
+    free = now.population.free
+    if not free.any():
+        yield "No user is free to choose: each keeps its bias."
+        return
+    users = "the users" if free.all() else "the users who are free to choose"
+    margins = []
+    if now.switching_cost or (now.motion and now.motion.settings.handover_cost_mbit):
+        margins.append("net of the cost of a change")
+    if now.tolerance:
+        margins.append(f"beyond the tolerance of {figure(now.tolerance)}")
+    if now.traffic:
+        margins.append("with the interference held as it is")
+    clauses = "".join(f", {margin}" for margin in margins)
+    yield (
+        f"After a round, {_with_interval(means.restless_share, percent)} of {users} could gain by "
+        f"deviating{clauses}; the mean gain of all is {figure(means.mean_gain_mbps.value, 2)} "
+        f"Mbit/s, beside a mean rate of {_with_interval(means.mean_rate_mbps, figure, 3)}."
+    )
+
+
+def _efficiency(now: GameState, means: OverTime) -> Iterator[str]:
+    if means.optimum_kind is None or len(now.target) == 1:
+        return
+    own = _with_interval(means.efficiency, percent, 3)
+    obedient = percent(means.obedient_efficiency.value)
+    if means.optimum_kind == "upper bound":
+        own = percent_at_least(means.efficiency.value)
+        obedient = percent_at_least(means.obedient_efficiency.value)
+    yield (
+        f"By the geometric mean rate in {means.efficiency_rounds:,} of those rounds, the users "
+        f"have {own} of {_BENCHMARKS[means.optimum_kind]}. Under the design's bias they would have "
+        f"{obedient}."
+    )
+
+
+def _load(now: GameState, means: OverTime) -> Iterator[str]:
+    if means.utilisation and means.overloaded_share and means.refused_share:
+        yield (
+            f"The mean cell is busy {_with_interval(means.utilisation, percent)} of the time, "
+            f"{percent(means.overloaded_share.value, 2)} of the cells are overloaded, and the "
+            f"rates leave out the {percent(means.refused_share.value, 2)} of users who are refused."
+        )
+
+
+def _handovers(now: GameState, means: OverTime) -> Iterator[str]:
+    hourly = figure(means.handovers_per_hour.value)
+    if not means.speed_kmh:
+        yield f"No user who counts has moved, and the mean one has {hourly} handovers an hour."
+        return
+    sentence = (
+        f"There are {_with_interval(means.handovers_per_km, figure, 3)} handovers a km, or "
+        f"{hourly} an hour for the mean user"
+    )
+    if not math.isnan(means.return_share):
+        sentence += f"; {percent(means.return_share, 2)} of them return within {RETURN_S:g} s"
+    yield f"{sentence}."
+
+
+def moving_cautions(now: GameState) -> Iterator[str]:
+    """Steps that are too long, a run that is too short, and what movement leaves behind.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 360})
+    >>> model = hetgame.HetNetModel(town, max_rounds=20)
+    >>> model.run_model()
+    >>> next(moving_cautions(model.state()))
+    'Steps of 100 m skip short visits to cells, so the count of handovers is low. ...'
+    """
+    motion = now.motion
+    if motion is None:
+        return
+    world = motion.game.world
+    if now.over_time is not None:
+        step_km = motion.tally.usual_step_km
+        yield from _long_steps(world, step_km, motion.settings.round_s)
+        if now.status != "running":
+            yield from _short_run(world, step_km, now.over_time)
+    runs_freely = isinstance(motion.movement, StraightRuns)
+    if world.sites is not None and world.sites.users_file and runs_freely:
+        yield Note(
+            "The users file says only where users start: from there they spread over the area. To "
+            "keep them in proportion to it, give it as sites.demand_file."
+        )
+    if now.fit and motion.settings.handover_cost_mbit:
+        yield (
+            "The surcharges were fitted to users who stand, and so pay for no handover. Adaptive "
+            "pricing follows these users."
+        )
+
+
+def _cell_width_km(world: Placement) -> float:
+    """The mean path between two handovers, were all cells alike and without shadowing."""
+    return float(1 / theory.one_tier_handovers_per_km(world.densities_per_km2.sum()))
+
+
+def _long_steps(world: Placement, step_km: float, round_s: float) -> Iterator[str]:
+    longest_km = _STEP_IN_CELLS * _cell_width_km(world)
+    for index, tier in enumerate(world.tiers):
+        if tier.shadowing_db or not tier.is_power_law:
+            shortest_m = min(path_loss_of(world, index).correlation_distances_m)
+            longest_km = min(longest_km, _STEP_IN_CORRELATIONS * shortest_m / 1000)
+    if step_km > longest_km and not np.isclose(step_km, longest_km):
+        yield (
+            f"Steps of {figure(1000 * step_km, 2)} m skip short visits to cells, so the count of "
+            f"handovers is low. For a full count, lower mobility.round_s below "
+            f"{figure(round_s * longest_km / step_km, 2)}."
+        )
+
+
+def _short_run(world: Placement, step_km: float, means: OverTime) -> Iterator[str]:
+    rounds = means.last_round - means.first_round + 1
+    if not means.warmed_up:
+        yield "The game ended before the warm-up after its last change did: raise max_rounds."
+    elif rounds < FEWEST_ROUNDS:
+        yield f"Intervals take {FEWEST_ROUNDS} rounds after the warm-up: raise max_rounds."
+    elif 0 < rounds * step_km < _CELLS_TO_FORGET * _cell_width_km(world):
+        needed = means.first_round + _CELLS_TO_FORGET * _cell_width_km(world) / step_km
+        yield (
+            f"Users went only {figure(1000 * rounds * step_km, 2)} m after the warm-up, so the "
+            f"intervals may be too narrow. Raise max_rounds above {figure(needed, 2)}, or lengthen "
+            "mobility.round_s."
+        )
