@@ -104,6 +104,8 @@ class AdaptivePricing(Pricing):
         return self._prices
 
     def remarks(self, shares: Array) -> Iterator[str]:
+        if self._tracked is not None:
+            return
         search = self.search
         if search.ended == "no choice":
             yield "Only one tier is open, so there is no price to try."

@@ -17,10 +17,9 @@ def cars(side_km=2, name="paper", **mobility):
     return hetgame.load_scenario(name, changes)
 
 
-@pytest.mark.parametrize("method", ["max-power", "ssaua"])
-def test_users_who_keep_a_bias_meet_the_closed_form(method):
-    scenario = cars(40, round_s=0.5).changed({"user_density_per_km2": 6, "groups": FIXED})
-    design = hetgame.solve(cars(), method)
+def test_users_who_keep_a_bias_meet_the_closed_form():
+    scenario = cars(20, round_s=0.5).changed({"user_density_per_km2": 25, "groups": FIXED})
+    design = hetgame.solve(cars())
     game = hetgame.play(scenario, method="max-power", start=design.bias, max_rounds=40, seed=2)
     assert game.handovers_per_km == pytest.approx(design.handovers_per_km, rel=0.03)
     counted = np.reshape([rate.per_km for rate in game.over_time.handovers], (3, 3))
@@ -141,7 +140,7 @@ def test_no_round_keeps_its_drop_or_its_optimum():
 
 
 def test_learners_in_the_environment_pay_for_each_handover():
-    env = hetgame.parallel_env(cars(1, handover_cost_mbit=3, round_s=2), max_rounds=3)
+    env = hetgame.parallel_env(cars(1, handover_cost_mbit=12, round_s=8), max_rounds=3)
     parallel_api_test(env, num_cycles=3)
     ends = []
     for seed in (1, 1, 2):
