@@ -12,7 +12,7 @@ import numpy as np
 from hetgame.errors import InputError, require_choice, require_count, suggestion
 from hetgame.options import OPTIONS
 from hetgame.radio import Placement
-from hetgame.records import alternatives
+from hetgame.records import PARTS, alternatives
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section
 from hetgame.scenario.ignored import Run, ignored_settings
@@ -24,6 +24,7 @@ from hetgame.sweeps.tasks import TASK_OPTIONS, TASKS, check_own_part
 from hetgame.sweeps.user_code import Part, fresh, parts_in
 
 MOST_POINTS = 1_000_000
+_USAGE = ("traffic", "mobility")
 _MOST_KINDS = 10_000  # of point, to search for one at which a setting counts
 
 
@@ -56,6 +57,7 @@ class Grid:
         own = {name: self.scenario.choice(name) for name in TASKS[task].options if name in OPTIONS}
         chosen = TASKS[task].options | own | self.given
         self.options = {k: v for k, v in chosen.items() if v is not None and k not in self.vary}
+        self._parts_by_usage: dict[str, dict[str, Any]] = {}
         self._check_options()
         self.tier_names = self._check_keys()
         self.inputs = Inputs(self.scenario, self.vary)
@@ -82,7 +84,12 @@ class Grid:
         return list(parts_in([_plain(self.scenario), self.vary, self.options]))
 
     def _all_values(self, name: str) -> list[Any]:
-        return self.vary.get(name, [self.options[name]] if name in self.options else [])
+        if name in self.vary:
+            return self.vary[name]
+        if name not in self.options:
+            return []
+        kinds = (self._usual_parts(axis.at(n)) for axis in self.axes for n in axis.telling_places())
+        return [self.options[name], *{parts[name] for parts in kinds if name in parts}]
 
     def _check_options(self) -> None:
         """Refuse a mistyped option now: putting it right later makes it another sweep."""
@@ -136,8 +143,22 @@ class Grid:
         varied: dict[str, Any] = {}
         for axis, place in zip(self.axes, places, strict=True):
             varied |= axis.at(place)
-        values = self.options | {key: varied[key] for key in self.vary}
+        values = self.options | self._usual_parts(varied) | {key: varied[key] for key in self.vary}
         return {name: value for name, value in values.items() if _counts(name, values)}
+
+    def _usual_parts(self, varied: Mapping[str, Any]) -> dict[str, Any]:
+        """The parts that were left open, where a point has traffic or mobility of its own."""
+        usage = {key: value for key, value in varied.items() if key.partition(".")[0] in _USAGE}
+        left_open = (PARTS.keys() & self.options.keys()) - self.given.keys()
+        if not (usage and left_open):
+            return {}
+        key = repr(usage)
+        if key not in self._parts_by_usage:
+            scenario = self.scenario
+            with suppress(InputError):  # that point will have its error
+                scenario = scenario.changed(usage)
+            self._parts_by_usage[key] = {name: scenario.choice(name) for name in left_open}
+        return self._parts_by_usage[key]
 
     def settings(self, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
         """A point's changes to the scenario, and its options, with its own copy of each part."""

@@ -43,6 +43,7 @@ _FORMULAS = ("predicted_mean_rate_mbps", "load_aware_rate_mbps")
 _LOAD = ("refused_share", "utilisation", "overloaded_share", "uncarried_share")
 _HANDOVERS = ("handovers_per_km", "handovers_per_hour")
 _OVER_TIME = (*_HANDOVERS, "return_share", "restless_share")
+_PRICED_LOAD = (*_LOAD, "geometric_mean_mbps", "unpriced_geometric_mean_mbps", "optimum_kind")
 # fmt: off
 TASKS = {
     "solve": Task(
@@ -59,9 +60,9 @@ TASKS = {
         {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
          "design_distance", *_SPREAD, "revenue_mbps", "efficiency", "switches_per_round",
-         *_OVER_TIME),
-        ("association_share", "target_share", "surcharge"),
-        mobility_figures=_OVER_TIME,
+         *_PRICED_LOAD, *_OVER_TIME),
+        ("association_share", "target_share", "surcharge", "airtime_price", "utilisation"),
+        traffic_figures=(*_PRICED_LOAD, "airtime_price"), mobility_figures=_OVER_TIME,
     ),
     "simulate": Task(
         {"simulates": True},

@@ -17,10 +17,13 @@ from hetgame.game.traffic.cells import Seats, change_seats, crowd
 from hetgame.game.traffic.outcome import Choices, Outcome
 from hetgame.theory import Array
 
+_MOST_TURNS = 2_000_000  # users × passes × starts, which the time grows with
 _MOST_PASSES = 40
+_LEAST_PASSES = 8
+_STRONG_BIAS = 100.0  # for or against one tier, at a start
 _LEAST_RISE = 1e-4  # in the mean log rate: after a pass of all users that adds less, none follows
-_LEAST_TURNS = 1 / 64  # of the users, in a pass
-_FEW_MOVES = 60  # users × other tiers, up to which each move is tried by itself
+_LEAST_SHARE = 1 / 64  # of the users, in a pass
+_FEW_MOVES = 30  # users × other tiers, up to which each move is tried by itself
 _LEAST_GAIN = 1e-6  # in Σ ln x, so that rounding moves nobody
 _NO_RATE = 1e-100  # stands for 0 under a logarithm
 
@@ -54,19 +57,30 @@ class BestFound(Optimum):
 
     @cached_property
     def _searched(self) -> float:
-        service = self._choices.service
-        starts = (service.associate(np.ones(len(service.width_mhz))), service.peak_mbps.argmax(1))
-        found = [improved(Outcome(self._choices, start)) for start in starts]
-        return max(self.geometric_mean(each.load.throughput_mbps) for each in found)
+        return self.geometric_mean(search(self._choices).load.throughput_mbps)
 
 
-def improved(outcome: Outcome) -> Outcome:
-    """An outcome with a geometric mean throughput that is at least as high."""
-    outcome = _by_planner(outcome)
-    users, tiers = outcome.choices.cell.shape
-    if users * (tiers - 1) <= _FEW_MOVES:
-        outcome = _by_single_moves(outcome)
-    return outcome
+def search(choices: Choices) -> Outcome:
+    """The best outcome from max power, and where starts can end apart, from other biases too.
+
+    They do so in small games, and in overload. There it may pay to give some cells up, so that
+    their neighbours fall quiet, and no single move shows that.
+    """
+    users, tiers = choices.cell.shape
+    passes = int(np.clip(_MOST_TURNS // users, _LEAST_PASSES, _MOST_PASSES))
+    is_small = users * (tiers - 1) <= _FEW_MOVES
+
+    def from_bias(bias: Array) -> Outcome:
+        outcome = _by_planner(Outcome(choices, choices.service.associate(bias)), passes)
+        return _by_single_moves(outcome) if is_small else outcome
+
+    first = from_bias(np.ones(tiers))
+    if tiers == 1 or not (is_small or first.load.overloaded.any()):
+        return first
+    one_tier = np.eye(tiers)[::-1]
+    biases = _STRONG_BIAS ** np.vstack([one_tier, -one_tier])
+    affordable = max(_MOST_TURNS // (users * passes) - 1, 1)
+    return max(first, *map(from_bias, biases[:affordable]), key=_mean_log_rate)
 
 
 def _mean_log_rate(outcome: Outcome) -> float:
@@ -74,12 +88,12 @@ def _mean_log_rate(outcome: Outcome) -> float:
     return float(np.log(np.maximum(rates, _NO_RATE)).mean())
 
 
-def _by_planner(outcome: Outcome) -> Outcome:
+def _by_planner(outcome: Outcome, passes: int) -> Outcome:
     """Too many moves at once outrun the slopes, so a pass that fails gives fewer users a turn."""
     rng = np.random.default_rng(0)
     users = np.flatnonzero(outcome.load.demand_mbps > 0)
     share = 1.0
-    for _ in range(_MOST_PASSES):
+    for _ in range(passes):
         order = rng.permutation(users)[: math.ceil(share * len(users))]
         tier = outcome.tier.copy()
         _plan(outcome.seats(), outcome.harm.elsewhere, tier, order)
@@ -90,7 +104,7 @@ def _by_planner(outcome: Outcome) -> Outcome:
         if share == 1 and 0 <= rise < _LEAST_RISE:
             break
         share = min(2 * share, 1.0) if rise >= 0 else share / 4
-        if share < _LEAST_TURNS:
+        if share < _LEAST_SHARE:
             break
     return outcome
 
