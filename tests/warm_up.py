@@ -8,4 +8,5 @@ for rate in ("threshold", "cqi"):
     hetgame.play(scenario, agents=20, max_rounds=1)
     hetgame.play(scenario, game="local", max_rounds=1)
 
+hetgame.play(small.changed({"traffic.demand_mbps": 0.5}), max_rounds=1)
 hetgame.plot_map(hetgame.solve(small))

@@ -257,7 +257,7 @@ class HetNetModel(Steering, SeededModel):
         """All that a verdict is made from. It holds until the game next changes."""
         if self._edited:
             self._take_stock()
-        baselines = baselines_of(self.game, self.population.free, self.design.bias)
+        baselines = baselines_of(self.game, self.population.free, self.design.bias, self.surcharges)
         return GameState(
             game=self.game,
             population=self.population,

@@ -98,3 +98,16 @@ def test_the_papers_radio_has_carriers_too(tmp_path):
     scenario = hetgame.load_scenario("paper", {"tiers": tiers, "sites": sites})
     assert scenario.is_papers_radio
     assert simulated(scenario).tiers[0].association_share == pytest.approx(0.5, abs=0.06)
+
+
+@pytest.mark.parametrize("keys", [{}, {"traffic": {"demand_mbps": 0.3}}], ids=["full", "traffic"])
+def test_the_games_bias_for_all_spreads_users_and_a_users_own_does_not(tmp_path, keys):
+    old = [{"name": "old", "share": 1, "behaviour": "fixed"}]
+    scenario = network(tmp_path, {}, {}, user_density_per_km2=300, groups=old, **keys)
+    model = hetgame.HetNetModel(scenario, method="max-power", pricing="none")
+    result = model.result()
+    shares = [(tier.association_share, tier.target_share) for tier in result.tiers]
+    assert [*shares[0], *result.obedient.association_share] == pytest.approx([0.5] * 4, abs=0.05)
+    for tier in (0, 1):
+        model.users[0].bias = np.eye(2)[tier]
+        assert model.game.tiers()[0] == tier

@@ -58,6 +58,13 @@ def game_learning(data):
     assert switching[20] < 1 and switching[0] > 30
 
 
+def game_traffic(data):
+    efficiency = data.groupby("policy").efficiency.mean()
+    unpriced = efficiency[["max-power", "ssaua", "none"]].max()
+    assert unpriced < efficiency["airtime-tier"] < efficiency["airtime"] <= 1
+    assert data.capacity_mbps.between(data.capacity_low_mbps, data.capacity_high_mbps).all()
+
+
 def game_adaptive(data):
     assert len(data) == 6 and data.reached.all() and (data.prices_tried > 1).any()
 

@@ -246,11 +246,6 @@ class TrafficGame(LocalGame):
         self._shown_to_optimum(load.throughput_mbps)
         return load
 
-    @property
-    def has_prices(self) -> bool:
-        """Whether any user is charged for anything."""
-        return bool(self.felt_prices.any() or self.costs[self.links.station >= 0].any())
-
     def _rates_on(self, tier: Counts, service: radio.Service) -> Array:
         rates = super()._rates_on(tier, service)
         return self._shown_to_optimum(rates) if service is self.service else rates

@@ -245,6 +245,8 @@ def _fault_of_prices(now: GameState) -> str:
         return _NO_PRICES
     if not now.posts_sps or now.design_is_outdated:
         return _OTHER_PRICES
+    if now.traffic:
+        return "SPS rests on formulas that know no traffic"
     if now.game.world.has_game_on_averages:
         return "SPS prices the average user, not one who knows its place"
     return "SPS rests on formulas that do not describe this radio"

@@ -16,6 +16,7 @@ import hetgame
 from hetgame import theory
 from hetgame.game.pricing import fitting
 from hetgame.game.verdict.evidence import better_prices
+from hetgame.radio.traffic.sharing import throughput_mbps
 
 GAMES = int(os.environ.get("HETGAME_CLAIM_GAMES", 60))
 RULES = {
@@ -97,6 +98,43 @@ def random_game(seed):
     return model
 
 
+def random_game_under_traffic(seed):
+    rng = np.random.default_rng([seed, 1])
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    name = pick("paper", "urban", "urban")
+    demand = pick(0.3, 1, 3) * (1 if name == "paper" else 30)
+    groups = random_groups(rng)
+    if groups and rng.random() < 0.5:
+        groups[0]["demand_mbps"] = 3 * demand
+    busy_hour = [{"round": 3, "demand_mbps": 2 * demand}] if rng.random() < 0.15 else []
+    keys = {
+        "area.side_km": 1,
+        "user_density_per_km2": pick(30, 60),
+        "traffic.demand_mbps": demand,
+        "groups": groups,
+        "events": random_events(rng) + busy_hour,
+    }
+    if name == "urban":
+        keys |= {"radio.indoor_share": pick(0, 0.8), "radio.fading": pick("rayleigh", "none")}
+    given = rng.exponential(3, 3) * pick(1, 30)
+    closing = np.where(np.arange(3) == rng.integers(3), np.inf, given)
+    model = hetgame.HetNetModel(
+        hetgame.load_scenario(name, keys),
+        rng=seed,
+        method=pick("max-power", "ssaua"),
+        dynamics=pick(*RULES["local"]),
+        pricing=pick(*["airtime"] * 3, "airtime-tier", "none", "sps", "adaptive", given, closing),
+        tolerance=pick(None, None, None, 0, 0.1),
+        switching_cost=pick(None, None, 0.5, 20),
+        max_rounds=pick(4, 45, 45, 45),
+    )
+    model.run_model()
+    return model
+
+
 class Facts:
     """What holds in a game, from the links or the formulas and each user's choice."""
 
@@ -122,9 +160,12 @@ class Facts:
             self._on_averages()
         self.shut_out = (self.closed & (self.held > 1e-13)).any(axis=1)
         self.noise = 0 if self.is_local else 1e-9 * max(self.rates.max(), self.paid.max())
-        margin = self.gains - self.tolerance * self.rates
+        margin = self.gains - self.tolerance * self.priced_rates()
         self.gaining = self.free & ~self.shut_out & (margin > self.noise)
         self.maybe_gaining = self.free & ~self.shut_out & (margin > -2 * self.noise)
+
+    def priced_rates(self):
+        return self.rates
 
     def _among_stations(self):
         model = self.model
@@ -200,7 +241,7 @@ class Facts:
     def efficiency(self, rates):
         served = rates[self.servable()]
         mean = np.exp(np.log(served).mean()) if served.all() else 0
-        return mean / self.model.game.optimum.best.bound_mbps
+        return mean / self.model.game.optimum.best.benchmark_mbps
 
     def misses_played_on(self, verdict, prices):
         """The agents of a copy of the model play on in several orders, without the causes named."""
@@ -231,6 +272,79 @@ class Facts:
         if self.is_local:
             return 2 / np.sqrt(self.sampled.sum()) * (1 if self.tolerance else 0.5)
         return 2e-4 + 0.3 * np.sqrt(self.tolerance) + 1 / len(self.held) ** 2
+
+
+class FactsUnderTraffic(Facts):
+    """Each deviation is tried by itself, with every cell's utilisation as it is."""
+
+    def _among_stations(self):
+        model = self.model
+        links = model.game.links
+        usual = model.world.traffic.demand_mbps
+        demands = np.array([group.demand_mbps or usual for group in model.population.groups])
+        self.service = hetgame.radio.Service(
+            model.world,
+            links,
+            model.design.spectrum_share,
+            demand_mbps=demands[model.population.member],
+        )
+        self.station = links.station
+        self.closed &= ~(self.closed | (self.station < 0)).all(axis=1, keepdims=True)
+        self.closed &= self.service.admitted[:, None]
+        tiers = self.held.argmax(axis=1)
+        self.rates, self.load = self.rates_on(tiers)
+        all_on = [self.service.coupling(np.full(len(tiers), tier)) for tier in range(3)]
+        self.peak = np.column_stack([each.peak_mbps(self.load.utilisation) for each in all_on])
+        self.priced = np.zeros(len(tiers))
+        self.gains = np.zeros(len(tiers))
+        for user in np.flatnonzero(self.service.admitted):
+            self.priced[user] = self._priced_rate(tiers, user, tiers[user])
+            utility = self.priced[user] - self.paid[user, tiers[user]]
+            for tier, station in enumerate(self.station[user]):
+                if tier != tiers[user] and station >= 0 and not self.closed[user, tier]:
+                    there = self._priced_rate(tiers, user, tier) - self.paid[user, tier]
+                    self.gains[user] = max(self.gains[user], there - self.cost - utility)
+
+    def _priced_rate(self, tiers, user, tier):
+        tiers = tiers.copy()
+        tiers[user] = tier
+        cell = self.service.links.serving_cell(tiers)
+        peak = self.peak[np.arange(len(tiers)), tiers]
+        rate = throughput_mbps(cell, peak, self.service.demand_mbps)[user]
+        if not rate:
+            return 0
+        airtime = min(rate, self.service.demand_mbps[user]) / peak[user]
+        price = self.model.population.sensitivity[user] * self.model.game.airtime_prices[cell[user]]
+        return rate * np.exp(-price * airtime)
+
+    def priced_rates(self):
+        return self.priced
+
+    def rates_on(self, tiers):
+        rates = self.service.rates(tiers)
+        return rates.mbps, rates.load
+
+    def servable(self):
+        return self.service.admitted
+
+    def geometric_mean(self, rates):
+        served = rates[self.servable()]
+        return np.exp(np.log(served).mean()) if served.all() else 0
+
+    def without_prices(self):
+        """The geometric means that the agents of a copy reach from max power, in a few orders."""
+        means = []
+        for order in range(3):
+            twin = copy.deepcopy(self.model)
+            twin.random.seed(order)
+            twin.set_pricing("none")
+            for user in twin.movers:
+                user.bias = [1, 1, 1]
+            for _ in range(8):
+                twin.game.show(None)
+                twin.movers.shuffle_do("step")
+            means.append(self.geometric_mean(twin.game.rates()))
+        return np.array(means)
 
 
 def value(text):
@@ -290,7 +404,8 @@ def nobody_free(facts):
 
 
 MARGINS = (
-    r"(?: more than)?(?: the switching cost of # Mbit/s)?(?: plus)?(?: # of (?:its|their) rate)?"
+    r"(?: more than)?(?: the switching cost of # Mbit/s)?(?: plus)?"
+    r"(?: # of (?:its|their) (?:priced )?rate)?"
 )
 
 
@@ -298,8 +413,12 @@ def check_margins(facts, cost, tolerance):
     assert reads(cost or "0", facts.cost) and reads(tolerance or "0", facts.tolerance)
 
 
-@claim(rf"no user( who can move)? gains{MARGINS} by deviating")
-def nobody_gains(facts, only_free, cost, tolerance):
+HELD = ", with the interference held as it is"
+
+
+@claim(rf"no user( who can move)? gains{MARGINS} by deviating({HELD})?")
+def nobody_gains(facts, only_free, cost, tolerance, held):
+    assert bool(held) == isinstance(facts, FactsUnderTraffic)
     check_margins(facts, cost, tolerance)
     assert bool(only_free) != facts.free.all()
     assert not facts.gaining.any() and not (facts.free & facts.shut_out).any()
@@ -441,6 +560,7 @@ def replay_at_other_prices(facts, distance):
     r"(Without prices users go elsewhere|These prices lead users elsewhere"
     r"|SPS prices the average user, not one who knows its place"
     r"|SPS rests on formulas that do not describe this radio"
+    r"|SPS rests on formulas that know no traffic"
     r"|Fitted prices serve the average drop, not this one"
     r"|The design and its prices were made for another network)"
 )
@@ -551,6 +671,22 @@ def nearness(facts, mean_gain, share, switched):
     r"with one cell for each tier"
 )
 def efficiency(facts, share):
+    assert not isinstance(facts, FactsUnderTraffic)
+    check_efficiency(facts, share)
+
+
+@claim(
+    r"The users have # of the geometric mean rate of the best association found, "
+    r"which is no proven optimum"
+)
+def efficiency_against_the_best_found(facts, share):
+    best = facts.model.game.optimum.best.benchmark_mbps
+    assert best >= facts.model.history()["geometric_mean_mbps"].iloc[-1]
+    assert best >= (1 - 1e-12) * facts.geometric_mean(facts.obedient_rates())
+    check_efficiency(facts, share)
+
+
+def check_efficiency(facts, share):
     assert reads(share, facts.efficiency(facts.rates))
     assert (share == "0%") == ("One rate of 0" in facts.verdict)
 
@@ -569,7 +705,7 @@ def check_starved(facts, rates, starved, servable, rest, highest):
     assert bool(rest) == served.any()
     if rest:
         assert reads(rest, np.exp(np.log(served[served > 0]).mean()))
-        assert reads(highest, facts.model.game.optimum.best.bound_mbps)
+        assert reads(highest, facts.model.game.optimum.best.benchmark_mbps)
 
 
 @claim(rf"One rate of 0 makes that mean 0, and # of the # users who could be served .*? none{REST}")
@@ -602,9 +738,61 @@ def stuck(facts, users):
     assert value(users) == (~facts.free & facts.shut_out).sum()
 
 
+WITHOUT = r"# in a replay without them(?:, which did not come to rest)?"
+
+
+def check_prices(facts, mean, unpriced):
+    """Gives the true ratio of the two figures."""
+    assert facts.model.surcharges.any() or facts.model.game.airtime_prices.any()
+    stated = facts.model.result().unpriced_geometric_mean_mbps
+    assert reads(mean, facts.geometric_mean(facts.rates)) and reads(unpriced, stated)
+    replays = facts.without_prices()
+    assert 0.9 * replays.min() <= stated <= 1.1 * replays.max()
+    return facts.geometric_mean(facts.rates) / stated
+
+
+@claim(rf"The prices raise the geometric mean rate by #, to # Mbit/s from {WITHOUT}")
+def prices_help(facts, gain, mean, unpriced):
+    assert reads(gain, check_prices(facts, mean, unpriced) - 1, 2) and value(gain) >= 0.01
+    assert facts.model.status == "converged"
+
+
+@claim(rf"The prices (hardly|do not) help here: the geometric mean rate is # Mbit/s, and {WITHOUT}")
+def prices_do_not_help(facts, how, mean, unpriced):
+    ratio = check_prices(facts, mean, unpriced)
+    assert 1 < ratio <= 1.01 if how == "hardly" else ratio <= 1
+    assert facts.model.status == "converged"
+
+
+@claim(
+    rf"Under these prices the geometric mean rate is # Mbit/s, and {WITHOUT}, "
+    r"where users take turns at best responses"
+)
+def prices_unjudged(facts, mean, unpriced):
+    check_prices(facts, mean, unpriced)
+
+
+@claim(r"The design's bias does better, with # Mbit/s")
+def bias_does_better(facts, mean):
+    assert reads(mean, facts.geometric_mean(facts.obedient_rates()))
+    assert value(mean) > facts.geometric_mean(facts.rates)
+
+
+@claim(
+    r"The mean cell is busy # of the time, (?:none is|# of # (?:is|are)) overloaded, and "
+    r"(?:no user is refused|the rates leave out the # of users who are refused)"
+)
+def load(facts, utilisation, overloaded, cells, refused):
+    offered = facts.load.offered
+    assert reads(utilisation, np.minimum(offered, 1).mean())
+    assert value(overloaded or "0") == (offered > 1).sum()
+    assert not cells or value(cells) == len(offered)
+    assert reads(refused or "0%", np.mean(~facts.service.admitted))
+
+
 def check(model):
     """Check each claim of the model's verdict, and give the names of the checks that were made."""
-    facts = Facts(model)
+    facts = Facts(model) if model.world.traffic is None else FactsUnderTraffic(model)
     before = pickle.dumps((model.game.profile, model.game.costs, model.rng, model.random))
     facts.verdict = left = model.result().verdict
     assert pickle.dumps((model.game.profile, model.game.costs, model.rng, model.random)) == before
@@ -620,15 +808,25 @@ def check(model):
     return made
 
 
-def test_each_claim_of_random_games_is_true(monkeypatch):
-    monkeypatch.setattr(fitting, "_DROPS", (16, 16))  # for speed
+def checks_made(game_of_seed, games):
     made = set()
-    for seed in range(GAMES):
-        model = random_game(seed)
+    for seed in range(games):
+        model = game_of_seed(seed)
         try:
             made |= check(model)
         except AssertionError as error:
             error.add_note(f"seed {seed}: {model.result().verdict}")
             raise
+    return made
+
+
+def test_each_claim_of_random_games_is_true(monkeypatch):
+    monkeypatch.setattr(fitting, "_DROPS", (16, 16))  # for speed
+    made = checks_made(random_game, GAMES)
     common = {"nobody_gains", "some_gain", "replay_without", "replay_at_other_prices", "left_out"}
     assert made >= common and len(made) >= 22
+
+
+def test_each_claim_of_random_games_under_traffic_is_true():
+    made = checks_made(random_game_under_traffic, GAMES // 4)
+    assert made >= {"nobody_gains", "some_gain", "prices_help", "prices_do_not_help", "load"}

@@ -1,0 +1,48 @@
+"""What airtime prices are worth, and the best association found that measures it."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import hetgame
+from hetgame.game.optimum import geometric_mean
+
+
+def test_airtime_prices_raise_the_geometric_mean_of_a_loaded_city(city):
+    scenario = city(**{"area.side_km": 1.5, "user_density_per_km2": 300, "traffic.demand_mbps": 6})
+    free, by_tier, by_cell = (
+        hetgame.play(scenario, pricing=pricing, seed=2)
+        for pricing in ("none", "airtime-tier", "airtime")
+    )
+    assert by_cell.converged and by_tier.converged
+    assert 1.08 * free.efficiency < by_tier.efficiency < by_cell.efficiency
+    assert by_cell.unpriced_geometric_mean_mbps == pytest.approx(free.geometric_mean_mbps, rel=0.02)
+    assert "The prices raise" in by_cell.verdict and "miss the design" not in by_cell.verdict
+
+
+def test_in_deep_overload_the_verdict_says_that_prices_do_not_help(city):
+    result = hetgame.play(city(**{"traffic.demand_mbps": 1000}))
+    assert result.geometric_mean_mbps < 1.01 * result.unpriced_geometric_mean_mbps
+    assert "help here" in result.verdict
+    assert any("overloaded" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("seed", "demand_mbps"), [(1, 60), (2, 150), (3, 400)])
+def test_the_best_found_is_the_best_of_a_tiny_game(city, seed, demand_mbps):
+    keys = {"area.side_km": 0.6, "user_density_per_km2": 14, "traffic.demand_mbps": demand_mbps}
+    game = hetgame.HetNetModel(city(**keys), rng=seed).game
+    choices = [np.flatnonzero(row >= 0) for row in game.links.station]
+    assert 16 <= np.prod([len(each) for each in choices]) <= 729
+    means = [
+        geometric_mean(game.service.rates(np.array(tiers)).mbps[game.service.admitted])
+        for tiers in product(*choices)
+    ]
+    assert game.optimum.best.reached_mbps == pytest.approx(max(means))
+
+
+def test_the_best_found_is_never_below_what_play_reached(city, monkeypatch):
+    monkeypatch.setattr("hetgame.game.traffic.best_found.BestFound._searched", 0.0)
+    result = hetgame.play(city())
+    assert result.optimum_geometric_mean_mbps == result.history.geometric_mean_mbps.max()
+    assert result.history.efficiency.max() == 1 and result.optimum_exact is False
