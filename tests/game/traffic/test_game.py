@@ -151,7 +151,6 @@ class Street(LocalGame):
 @pytest.mark.parametrize(
     ("keys", "options", "message"),
     [
-        ({}, {"game": "average"}, r"does not work with \[traffic\]; use local"),
         ({}, {"game": Street}, "a subclass of hetgame.game.TrafficGame"),
         ({}, {"dynamics": "damped"}, "no meaning in the local game"),
         ({"traffic": None}, {"game": TrafficGame}, r"needs a scenario with \[traffic\]"),

@@ -28,12 +28,12 @@ def test_in_deep_overload_the_verdict_says_that_prices_do_not_help(city):
     assert any("overloaded" in warning for warning in result.warnings)
 
 
-@pytest.mark.parametrize(("seed", "demand_mbps"), [(1, 60), (2, 150), (3, 400)])
+@pytest.mark.parametrize(("seed", "demand_mbps"), [(9, 40), (4, 120), (17, 400)])
 def test_the_best_found_is_the_best_of_a_tiny_game(city, seed, demand_mbps):
-    keys = {"area.side_km": 0.6, "user_density_per_km2": 14, "traffic.demand_mbps": demand_mbps}
+    keys = {"area.side_km": 0.6, "user_density_per_km2": 18, "traffic.demand_mbps": demand_mbps}
     game = hetgame.HetNetModel(city(**keys), rng=seed).game
     choices = [np.flatnonzero(row >= 0) for row in game.links.station]
-    assert 16 <= np.prod([len(each) for each in choices]) <= 729
+    assert 100 <= np.prod([len(each) for each in choices]) <= 250
     means = [
         geometric_mean(game.service.rates(np.array(tiers)).mbps[game.service.admitted])
         for tiers in product(*choices)

@@ -487,6 +487,14 @@ def search_ended(facts, tries):
     assert ("stay posted" in facts.verdict) <= facts.model.surcharges.any()
 
 
+@claim(
+    r"(?:The prices posted are only the operator's latest trial|The operator is in the middle)"
+    r".*? The search needs more rounds"
+)
+def on_trial(facts):
+    assert not facts.model.operator.pricing.settled(facts.shares)
+
+
 @claim(r"This drop has no station of @, where the design puts # of the users(?:: raise the area)?")
 def no_station(facts, names, share):
     assert not any(len(facts.model.drop.stations[tier]) for tier in facts.tiers(names))
