@@ -12,7 +12,7 @@ from hetgame.game.mobility.handovers import RETURN_S
 from hetgame.game.verdict.over_time import OverTime, TimeMean
 from hetgame.game.verdict.state import GameState
 from hetgame.radio import Placement
-from hetgame.radio.channel.models import path_loss_of
+from hetgame.radio.channel.models import correlation_distances_m
 from hetgame.results import Note
 from hetgame.statistics import FEWEST_ROUNDS
 from hetgame.wording import figure, percent, percent_at_least
@@ -195,7 +195,7 @@ def _long_steps(world: Placement, step_km: float, round_s: float) -> Iterator[st
     longest_km = _STEP_IN_CELLS * _cell_width_km(world)
     for index, tier in enumerate(world.tiers):
         if tier.shadowing_db or not tier.is_power_law:
-            shortest_m = min(path_loss_of(world, index).correlation_distances_m)
+            shortest_m = min(correlation_distances_m(world, index))
             longest_km = min(longest_km, _STEP_IN_CORRELATIONS * shortest_m / 1000)
     if step_km > longest_km and not np.isclose(step_km, longest_km):
         yield (

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from hetgame.errors import InputError
 from hetgame.radio.channel.path_loss import FunctionLoss, PathLoss, PowerLaw
 from hetgame.scenario import Scenario, Tier
 
 _BEAM_EDGE_DEG = 9.5  # from the axis of a sector's beam, where its gain is 14 dB down
+_SHORTEST_CORRELATION_M = 0.001
 
 
 def path_loss_of(scenario: Scenario, index: int) -> PathLoss:
@@ -49,6 +51,25 @@ def station_height_m(scenario: Scenario, index: int) -> float:
     10.0
     """
     return scenario.tiers[index].height_m or path_loss_of(scenario, index).usual_height_m
+
+
+def correlation_distances_m(scenario: Scenario, index: int) -> tuple[float, float, float]:
+    """Of a tier's shadowing with line of sight and without, and of line of sight itself.
+
+    >>> correlation_distances_m(hetgame.load_scenario("urban"), 1)
+    (10.0, 13.0, 50.0)
+    """
+    given = path_loss_of(scenario, index).correlation_distances_m
+    try:
+        in_sight, blocked, sight = map(float, given)
+    except (TypeError, ValueError):
+        in_sight = blocked = sight = math.nan
+    if not all(_SHORTEST_CORRELATION_M <= each < math.inf for each in (in_sight, blocked, sight)):
+        raise InputError(
+            f"tiers.{scenario.names[index]}.path_loss: its correlation_distances_m must be three "
+            f"lengths of at least {_SHORTEST_CORRELATION_M:g} m, not {given!r:.80}"
+        )
+    return in_sight, blocked, sight
 
 
 def range_notes(scenario: Scenario) -> Iterator[str]:

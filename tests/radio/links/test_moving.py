@@ -17,7 +17,9 @@ EQUAL = np.ones(3)
 
 @pytest.fixture(scope="module")
 def city():
-    return hetgame.place(hetgame.load_scenario("urban", {"area.side_km": 2}))
+    """At 28 GHz far links in sight matter, so each user hears its mates too."""
+    changes = {"area.side_km": 2, "tiers.macro.carrier_ghz": 28}
+    return hetgame.place(hetgame.load_scenario("urban", changes))
 
 
 def links_at(world, drop, positions_km):
@@ -90,6 +92,19 @@ def test_the_distances_are_those_of_tr_38901():
     assert UMI.correlation_distances_m == (10, 13, 50)
 
 
+class FarSight(hetgame.PathLoss):
+    """Only sites from 3 to 6 km away are heard: one in a hundred, with a loss of 100 dB."""
+
+    def __call__(self, distance_m, *_):
+        return 200 + 40 * np.log10(distance_m)
+
+    def los_loss_db(self, *_):
+        return 100
+
+    def los_probability(self, distance_m, _):
+        return np.where((distance_m > 3000) & (distance_m < 6000), 0.01, 0)
+
+
 def test_sinr_is_distributed_as_for_users_who_stand():
     world = hetgame.place(hetgame.load_scenario("urban", {"radio.fading": "none"}))
     drops = [radio.draw_drop(world, seed) for seed in range(6)]
@@ -101,7 +116,21 @@ def test_sinr_is_distributed_as_for_users_who_stand():
     )
 
 
-def test_half_a_metre_changes_the_cell_of_few_users(city):
+def test_the_sample_of_far_links_in_sight_carries_their_mean_power():
+    tier = {"name": "one", "density_per_km2": 5, "power_dbm": 0, "layout": "hex"}
+    tier["path_loss"] = FarSight()
+    changes = {"tiers": [tier], "area.side_km": 0.5, "user_density_per_km2": 8000}
+    world = hetgame.place(hetgame.load_scenario("paper", changes))
+    drop = radio.draw_drop(world, seed=1)
+    links = links_at(world, drop, drop.users)
+    heard_mw = links.signal_mw[:, 0] * (1 + links.others[:, 0, :7].sum(axis=1))
+    in_the_ring = np.pi * (6**2 - 3**2) * len(drop.stations[0]) / 0.5**2
+    assert heard_mw.mean() == pytest.approx(0.01 * in_the_ring * 1e-10, rel=0.05, abs=0)
+    assert np.mean(heard_mw < 1e-12) > 0.005  # the mean alone would reach everyone
+
+
+def test_half_a_metre_changes_the_cell_of_few_users():
+    city = hetgame.place(hetgame.load_scenario("urban", {"area.side_km": 2}))
     drop = radio.draw_drop(city, seed=1)
     cells = []
     for shift_km in (0, 0.0005):
@@ -111,7 +140,7 @@ def test_half_a_metre_changes_the_cell_of_few_users(city):
 
 
 def test_a_channel_depends_on_the_users_own_place_alone(city):
-    drop = radio.draw_drop(city.changed({"radio.indoor_share": 0.5}), seed=1)
+    drop = radio.draw_drop(city, seed=1)
     drop = drop.moved_to(drop.users[::-1])
     few = np.arange(0, len(drop.users), 7)
     among_all = radio.link_table(city, drop).of_users(few)

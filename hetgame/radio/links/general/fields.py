@@ -14,7 +14,6 @@ import numpy as np
 from hetgame.compiled import inlined
 from hetgame.radio.channel.draws import FIRST_MIXER, SECOND_MIXER
 from hetgame.radio.links.general.gain_tables import HALF_NORMALS, SHADOW_BITS
-from hetgame.theory import Array
 
 FINE_SPACING = 0.42  # of the lattices, over D
 _COARSE_SPACING = 2.2
@@ -29,8 +28,7 @@ _LATTICE = np.uint64(0x8CB92BA72F3D8DD7)
 class Fields(NamedTuple):
     """How a pass reads the fields. A link counts with line of sight by a chance that it sets."""
 
-    distances_m: Array  # D of each field
-    nepers: Array  # the standard deviation of each row of shadowing
+    distances_m: tuple[float, float, float]  # D of each field
     sampled_share: float  # of the sites that the pass hears: their chance is so much higher
     weight: float  # the part of that chance that falls to this pass
     only_in_sight: bool
@@ -48,10 +46,9 @@ def is_blocked(fields: Fields, key: np.uint64, east: float, north: float, chance
 
 @inlined
 def shadow_factor(
-    fields: Fields, key: np.uint64, east: float, north: float, blocked: np.uint64, row: np.uint64
+    fields: Fields, key: np.uint64, east: float, north: float, blocked: np.uint64, nepers: float
 ) -> float:
-    """The linear gain of a site's shadowing at an offset from it."""
-    nepers = fields.nepers[row]
+    """The linear gain of a site's shadowing at an offset from it, for a deviation in `nepers`."""
     if nepers == 0:
         return 1.0
     return math.exp(nepers * field(key, blocked, east, north, fields.distances_m[blocked]))

@@ -64,6 +64,7 @@ class Gains(NamedTuple):
     shadows: Array  # factors for each of HALF_NORMALS, a row for each standard deviation
     columns: Array  # the column's gain, by beam, floor and distance
     bearings: Array  # the element's gain, by beamwidth and clockwise from its axis
+    nepers: Array  # the standard deviation of each row of `shadows`
 
 
 class Antennas(NamedTuple):
@@ -165,7 +166,8 @@ def build_tables(
     shadows = 10 ** (np.outer(deviations_db, HALF_NORMALS) / 10)
     off_axis_deg = ((np.arange(BEARINGS) + 0.5) * 360 / BEARINGS + 180) % 360 - 180
     bearings = antenna.element_gain(off_axis_deg, np.array(antennas.beamwidths_deg)[:, None])
-    return Tables(Gains(links, los, shadows, columns, bearings), deviations_db)
+    nepers = deviations_db * np.log(10) / 10
+    return Tables(Gains(links, los, shadows, columns, bearings, nepers), deviations_db)
 
 
 def _below_deg(height_m: float, floor: int) -> Array:

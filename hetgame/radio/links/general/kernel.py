@@ -171,7 +171,7 @@ def listen(
     Chance comes from the `fields` for a user who moves, and else from the user's own key. Numba
     compiles only the branches that a call takes.
     """
-    links, los, shadows, columns, bearings = gains
+    links, los, shadows, columns, bearings, nepers = gains
     key = people.key[user]
     floor = np.uint64(people.floor[user])
     depth = people.depth[user]
@@ -204,7 +204,7 @@ def listen(
         if fields is None:
             gain *= shadows[row, shadow] * shadows[row, other_shadow]
         else:
-            gain *= shadow_factor(fields, masts.key[j], east, north, blocked, row)
+            gain *= shadow_factor(fields, masts.key[j], east, north, blocked, nepers[row])
 
         first, last = masts.first[j], masts.last[j]
         element = bearing = 0.0

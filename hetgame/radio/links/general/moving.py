@@ -37,11 +37,14 @@ _NONE_SKIPPED = np.uint64(0)
 
 
 def add_moving_links(
-    tier: TierMasts, distances_m: tuple[float, ...], bits: int, people: People, heard: Heard
+    tier: TierMasts,
+    distances_m: tuple[float, float, float],
+    bits: int,
+    people: People,
+    heard: Heard,
 ) -> None:
     """Fill in `heard`, with these correlation distances, and mates that share so many `bits`."""
-    nepers = tier.tables.deviations_db * np.log(10) / 10
-    fields = Fields(np.array(distances_m, float), nepers, 1.0, 1.0, False)
+    fields = Fields(distances_m, 1.0, 1.0, False)
     los = tier.tables.gains.los
     by_mean = los  # the chance of line of sight that no mate stands for
     if bits:
@@ -164,7 +167,7 @@ def _hear_mates(
         x, y = places[row, 0], places[row, 1]
         size = gather(x, y, radius, sites, nodes, near)
         mates = near[: _keep_between(x, y, drawn_m[row], radius, sites, near[:size])]
-        own = Fields(fields.distances_m, fields.nepers, fields.sampled_share, weights[row], True)
+        own = Fields(fields.distances_m, fields.sampled_share, weights[row], True)
         take_up(heard, user, top)
         listen((x, y), user, people, sites, masts, gains, own, _NONE_SKIPPED, mates, top, heard)
         put_back(top, heard, user)

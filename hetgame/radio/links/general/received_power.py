@@ -5,7 +5,7 @@ import numpy as np
 from hetgame.radio.cells import Cells
 from hetgame.radio.channel.buildings import FLOORS, whereabouts
 from hetgame.radio.channel.draws import site_keys
-from hetgame.radio.channel.models import path_loss_of
+from hetgame.radio.channel.models import correlation_distances_m, path_loss_of
 from hetgame.radio.drop import Drop
 from hetgame.radio.links.general.gain_tables import BLOCKED, IN_SIGHT
 from hetgame.radio.links.general.kernel import (
@@ -44,8 +44,8 @@ def received_power(
     tier = TierMasts(placement, drop, index, cells, steady, exact_sites)
     keys = drop.user_keys
     indoor_share = 0 if steady else placement.radio.indoor_share
-    model = path_loss_of(placement, index)
-    where = whereabouts(keys, indoor_share, placement.carriers_ghz[index], model.rural)
+    rural = path_loss_of(placement, index).rural
+    where = whereabouts(keys, indoor_share, placement.carriers_ghz[index], rural)
     people = People(keys, where.floor, where.depth_m)
     heard = Heard(
         cells=np.full((len(keys), 1 + STRONGEST), NO_CELL, np.int32),
@@ -58,7 +58,7 @@ def received_power(
     los = tier.tables.gains.los
     bits = 0 if steady else tier.mate_bits()
     if drop.origins is not None and not steady:
-        add_moving_links(tier, model.correlation_distances_m, bits, people, heard)
+        add_moving_links(tier, correlation_distances_m(placement, index), bits, people, heard)
     elif bits == 0:
         _add_links(tier, people, heard, (los, 1 - los))
     else:
