@@ -79,7 +79,10 @@ def time_a_game_in(checkout: Path, agents: int) -> float:
     command = [sys.executable, "-c", WHOLE_GAME.format(agents=agents)]
     printed = subprocess.check_output(command, cwd=checkout, text=True)
     seconds, outcome = printed.split(maxsplit=1)
-    print(f"{agents:,} agents in {checkout}: {outcome.strip()}; {float(seconds):.1f} s of CPU")
+    print(
+        f"{agents:,} agents in {checkout}: {outcome.strip()}; {float(seconds):.1f} s of CPU",
+        flush=True,
+    )
     return float(seconds)
 
 

@@ -1,9 +1,6 @@
 """The players: users who each choose a bias, and the operator who designs and sets prices."""
 
-import gc
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -127,18 +124,6 @@ def _checked_shares(shares: ArrayLike, tiers: int) -> Array:
     return values
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Python's garbage collector would search the new agents again and again, and find nothing."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
-
-
 def renew_users(
     model: mesa.Model, user_class: type[UserAgent], stay: NDArray[np.intp], size: int
 ) -> None:
@@ -149,8 +134,7 @@ def renew_users(
         user.index = index
     for index in np.setdiff1d(np.arange(len(before)), stay):
         before[index].remove()
-    with _collector_paused():
-        model.users += [user_class(model, index) for index in range(len(stay), size)]
+    model.users += [user_class(model, index) for index in range(len(stay), size)]
 
 
 def set_positions(users: list[UserAgent], positions_km: Array) -> None:

@@ -1,5 +1,9 @@
 """A `mesa.Model` that behaves alike on Mesa 3.3 and 3.5."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import mesa
 import numpy as np
 
@@ -8,6 +12,23 @@ from hetgame.options import SEED
 Randomness = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 """A seed; a NumPy generator to draw one from; or None, for a fresh one."""
 _SEEDS = 2**53  # the whole numbers that every reader of JSON keeps exact
+
+
+@contextmanager
+def garbage_collector_paused() -> Iterator[None]:
+    """For making many agents, which Python would search for garbage again and again.
+
+    >>> with garbage_collector_paused():
+    ...     gc.isenabled()
+    False
+    """
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 class SeededModel(mesa.Model):

@@ -24,7 +24,7 @@ from hetgame.game.events import Timeline, change_world
 from hetgame.game.history import collector_of, history_table
 from hetgame.game.history_row import efficiency_readings, moving_readings, take_readings
 from hetgame.game.local import LocalGame
-from hetgame.game.mesa_base import Randomness, SeededModel
+from hetgame.game.mesa_base import Randomness, SeededModel, garbage_collector_paused
 from hetgame.game.mobility import Motion, Movement, check_mobility
 from hetgame.game.movers import Movers
 from hetgame.game.optimum import Optimum, known
@@ -340,6 +340,7 @@ class HetNetModel(Steering, SeededModel):
         self._post_prices()
         self._take_stock()
 
+    @garbage_collector_paused()
     def _seat_users(self, stay: NDArray[np.intp]) -> None:
         """Keep the agents `stay`, and make one for each user that the game has after them."""
         size = len(self.game.sampled)

@@ -23,6 +23,7 @@ _LEAST_MOVE = 1e-16  # the same for a share near 0
 _FILLED = 1 + 1e-13  # shares that sum to less are taken to sum to 1
 _FOOTHOLD = 1e-100  # a share that lets tiers be divided evenly when the user holds none of them
 _SUM_TOLERANCE = 1e-6  # of the shares that a user's own rule gives
+_FETCHED = 64  # users whose rows are brought into the processor's cache together
 
 
 @compiled
@@ -150,6 +151,15 @@ def move(profile: Array, by_tier: Array, user: int, choice: Array, live: bool) -
     return True
 
 
+@inlined
+def _fetch(seen: Array, costs: Array, users: NDArray[np.intp], scratch: Array) -> None:
+    """Read both ends of these users' rows, so that the waits for memory overlap."""
+    total = 0.0
+    for user in users:
+        total += seen[user, 0] + seen[user, -1] + costs[user, 0] + costs[user, -1]
+    scratch[0] = total  # or the compiler would drop the reading
+
+
 @compiled
 def take_turns(
     profile: Array,
@@ -167,6 +177,8 @@ def take_turns(
     It stops at a user whose response is no shares, as under costs that are not numbers.
     """
     for turn in range(len(order)):
+        if turn % _FETCHED == 0:
+            _fetch(seen, costs, order[turn : turn + _FETCHED], best)
         water_fill(seen, costs, by_tier, c, steps, order[turn], best)
         if not move(profile, by_tier, order[turn], best, live):
             return turn
