@@ -9,6 +9,8 @@ from .evaluate import capacity as capacity
 from .evaluate import compare as compare
 from .evaluate import simulate as simulate
 from .evaluate import snapshot as snapshot
+from .evaluate.planning import Assessment as Assessment
+from .evaluate.planning import assess as assess
 from .game import GameResult as GameResult
 from .game import HetNetModel as HetNetModel
 from .game import Movement as Movement

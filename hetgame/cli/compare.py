@@ -12,7 +12,7 @@ EXAMPLES = examples(
     ("Two methods beside max power.", "hetgame compare --method ssaua --method fair"),
     (
         "What a proposed plan changes, with maps in the folder comparison.",
-        "hetgame compare today.toml proposed.toml --method max-power",
+        "hetgame compare today.toml proposed.toml",
     ),
 )
 
@@ -49,14 +49,20 @@ def command(
     # "fixed" joins in if a scenario has any key that it reads.
     usual = ("ssaua", "fixed", *(each.options["method"] for each in jobs.values()))
     job.will(others, simulates=True, methods=("max-power", *(method or usual)))
-    loaded = {name: each.scenario for name, each in jobs.items()}
-    with work.progress_bar("Comparing") as progress:
-        result = hetgame.compare(loaded, methods=method, progress=progress, **given)
-    answer = answers.comparison_answer(result)
-    job.show(result, answer, sections.comparison_section(result), as_json, verbose)
-    if out is not None:
-        from hetgame.report.comparison import write_comparison  # it brings in matplotlib
+    if job.scenario.sites is not None:
+        from hetgame.cli import planning
 
-        again, texts = work.to_repeat("compare", loaded.values(), method, given)
-        write_comparison(job.noted(result), out, again, texts, formats or ())
+        planning.compare(jobs, method, as_json, verbose, out, formats or [])
+    else:
+        loaded = {name: each.scenario for name, each in jobs.items()}
+        with work.progress_bar("Comparing") as progress:
+            result = hetgame.compare(loaded, methods=method, progress=progress, **given)
+        answer = answers.comparison_answer(result)
+        job.show(result, answer, sections.comparison_section(result), as_json, verbose)
+        if out is not None:
+            from hetgame.report.comparison import write_comparison  # it brings in matplotlib
+
+            again, texts = work.to_repeat("compare", loaded.values(), method, given)
+            write_comparison(job.noted(result), out, again, texts, formats or ())
+    if out is not None:
         options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")

@@ -1,11 +1,15 @@
 """`hetgame run`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from hetgame.cli import options, work
 from hetgame.cli.help_pages import examples
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS
+
+if TYPE_CHECKING:
+    from hetgame.cli.job import Job
+    from hetgame.design import Design
 
 EXAMPLES = examples(
     ("The paper's network, with a report in the folder results.", "hetgame run"),
@@ -13,6 +17,7 @@ EXAMPLES = examples(
         "A city on a 3GPP radio, with figures for a paper.",
         "hetgame run urban --out city --format pdf",
     ),
+    ("A planner's report on real sites.", "hetgame run town.toml --target-mbps 5"),
 )
 
 _FILES = ("report.html", work.RESULT_FILE, "rounds.csv", "map.png", "convergence.png", "rates.png")
@@ -31,7 +36,7 @@ def command(
     formats: options.FormatOption = None,
 ) -> None:
     """Design the network, play the game, simulate, and write a report."""
-    from hetgame.cli.job import Job, answers
+    from hetgame.cli.job import Job
 
     work.check_folder(out, (*_FILES, *work.DROP_FILES))
     work.check_formats(formats, out)
@@ -40,27 +45,31 @@ def command(
     design = job.design()
 
     # Only now, so that a bad scenario is refused without waiting for these imports.
-    from hetgame.evaluate.differences import Difference
     from hetgame.radio.memory import require_memory
-    from hetgame.report.run import Run, write_report
 
     require_memory(design.scenario, with_users=True)
+    if design.scenario.sites is None:
+        _run(job, design, as_json, verbose, out, formats or [])
+    else:
+        from hetgame.cli import planning
+
+        planning.run(job, design, as_json, verbose, out, formats or [])
+    options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")
+
+
+def _run(
+    job: "Job", design: "Design", as_json: bool, verbose: bool, out: Path, formats: list[str]
+) -> None:
+    """The run of a network in the simulated square."""
+    from hetgame.report.answers import run_answer
+    from hetgame.report.run import Run, write_report
+
     again = work.command_line(["run", "scenario.toml"], job.counting_options())
     game = job.play(design)
     if design.method == "max-power" or len(design.tiers) == 1:  # the baseline would be the same
         run = Run(job.noted(design), game, job.simulate(design), again)
     else:
-        baseline, own = job.beside_max_power(design).methods
-        run = Run(
-            job.noted(design),
-            game,
-            own.as_simulation(),
-            again,
-            baseline=baseline.as_simulation(),
-            gain=Difference(own.difference_mbps, own.difference_ci95_mbps),
-        )
+        run = Run.of(job.noted(design), game, job.beside_max_power(design), again)
     warnings = [warning for warning in run.warnings if warning not in job.ignored]
-    answer = answers.run_answer(run)
-    work.show(run, warnings, run.sections, as_json, answer=answer, verbose=verbose)
-    write_report(run, out, formats or ())
-    options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")
+    work.show(run, warnings, run.sections, as_json, answer=run_answer(run), verbose=verbose)
+    write_report(run, out, formats)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hetgame.design import Design
+from hetgame.design.choices import leaves_a_choice
 from hetgame.errors import counted
 from hetgame.radio.traffic.coupling import UNSETTLED
 from hetgame.wording import figure, percent
@@ -78,6 +79,12 @@ def _on_the_load_aware_rate(simulation: "Simulation") -> Iterator[str]:
 
 def _on_traffic(simulation: "Simulation") -> Iterator[str]:
     yield from on_unsettled_drops(simulation.unsettled_drops)
+    yield from on_overloads(simulation)
+    yield from on_refusals(simulation.refused_share, "the rates leave")
+
+
+def on_overloads(simulation: "Simulation") -> Iterator[str]:
+    """That some cells are overloaded."""
     if simulation.overloaded_cells > 0:
         yield (
             f"On average {figure(simulation.overloaded_cells)} of a drop's cells are overloaded "
@@ -85,7 +92,6 @@ def _on_traffic(simulation: "Simulation") -> Iterator[str]:
             f"{percent(simulation.uncarried_share)} of the demand is not carried. A snapshot shows "
             "which cells, and capacity finds the demand that fits."
         )
-    yield from on_refusals(simulation.refused_share, "the rates leave")
 
 
 def on_unsettled_drops(drops: int) -> Iterator[str]:
@@ -112,7 +118,7 @@ def _on_starved_users(simulation: "Simulation") -> Iterator[str]:
         )
     slow = np.mean(simulation.rate_quantiles_mbps < _STARVED * simulation.mean_rate_mbps)
     starved = slow - unserved
-    if starved < _MANY_STARVED or len(design.tiers) == 1:
+    if starved < _MANY_STARVED or not leaves_a_choice(design.scenario):
         return
     if design.method == "fair" or (design.tuning and design.tuning.objective == "fair"):
         step = "More sites where they are would help them."

@@ -1,5 +1,6 @@
 """`compare`: several designs, and perhaps several scenarios, on the same users."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
@@ -118,6 +119,8 @@ def side_by_side(
     for row, (name, label) in enumerate(keys):
         simulation = summarise(tally, row, designs[row], drops, seed, target_mbps)
         difference, interval = tally.mean_rate(row, minus=0)
+        if designs[row].scenario.identical_drops and designs[0].scenario.identical_drops:
+            interval = (math.nan, math.nan)
         paired = None
         if name != first and (first, label) in keys:
             paired = change(batches, designs, row, keys.index((first, label)))

@@ -46,10 +46,10 @@ class Lineup:
 
         self.designs: dict[Key, Design] = {}
         self.left_out: list[str] = []
-        self.progress = _part(progress, tunings + 1, tunings)
+        self.progress = part_of(progress, tunings + 1, tunings)
         for number, (name, placement) in enumerate(placements.items()):
             where = f"{name}: " if len(placements) > 1 else ""
-            part = _part(progress, tunings + 1, number)
+            part = part_of(progress, tunings + 1, number)
             for label, method in methods.items():
                 try:
                     design = _design(placement, method, objective, seed, part)
@@ -74,7 +74,7 @@ def _design(
     return solve(placement, method, objective=aim, seed=seed, progress=progress)
 
 
-def _part(progress: Progress | None, parts: int, index: int) -> Progress | None:
+def part_of(progress: Progress | None, parts: int, index: int) -> Progress | None:
     """Report one of some equal parts of the work as progress of the whole."""
     if progress is None:
         return None

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from hetgame.sites import SiteLayout
 
 Built = TypeVar("Built")
+ALL_AT_ONCE = Note(
+    "The scenario has no [traffic], so all its users download at the same time. For a busy hour, "
+    "write it with hetgame sites --subscribers N."
+)
 
 
 class Placement(Scenario):
@@ -115,7 +119,7 @@ def _placed(
     placement._written = written
     placement._layout = layout
     found = (
-        *_assumptions(written),
+        *standing_notes(written),
         *_lookalike_bands(written),
         *notes,
         *range_notes(placement),
@@ -125,13 +129,16 @@ def _placed(
     return placement
 
 
-def _assumptions(scenario: Scenario) -> Iterator[str]:
+def standing_notes(scenario: Scenario) -> Iterator[Note]:
+    """What any result of a scenario rests on: its placeholders, and real sites without traffic."""
     keys = scenario.assumed_keys
     if keys:
         yield Note(
             f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
             "is right as it is, delete it from the scenario's placeholders."
         )
+    if scenario.sites is not None and scenario.traffic is None:
+        yield ALL_AT_ONCE
 
 
 def _lookalike_bands(scenario: Scenario) -> Iterator[str]:

@@ -97,7 +97,7 @@ def simulation_answer(simulation: "Simulation") -> Answer:
     """The rates that users get, overall and on each tier."""
     columns = _TIER_COLUMNS | {traffic.rate_header(simulation): "rate_mbps"} | traffic.TIER_COLUMNS
     parts: list[str | Table] = [
-        *_rate_tables({simulation.method: simulation}),
+        *rate_tables({simulation.method: simulation}),
         table(simulation.tiers, columns, precision_of(simulation)),
     ]
     basis = f"That is over {counted(simulation.users, 'user')} in {_drops(simulation)}."
@@ -111,14 +111,14 @@ def comparison_answer(comparison: "Comparison") -> Answer:
     first, *later = comparison.headline
     basis = f"All are simulated on the same users, in {_drops(comparison)}."
     if not later:
-        methods = comparison.methods
-        rates = _rate_tables({row.method: row for row in methods})
+        methods = sections.distinct_rows(comparison.methods)
+        rates = rate_tables({row.method: row for row in methods})
         headline = _mean_rate(first)
-        if first is not methods[0]:
+        if first is not comparison.methods[0]:
             headline += _against(first.difference_mbps, first.difference_ci95_mbps)
         return Answer(f"{headline}.", [*rates, *sections.method_differences(methods), basis])
     headline = " ".join(_change_of_mean(first, row) for row in later)
-    parts: list[str | Table] = [*_rate_tables({row.scenario: row for row in comparison.headline})]
+    parts: list[str | Table] = [*rate_tables({row.scenario: row for row in comparison.headline})]
     for row in later:
         parts += sections.scenario_differences(first, row)
     return Answer(headline, [*parts, basis])
@@ -126,34 +126,40 @@ def comparison_answer(comparison: "Comparison") -> Answer:
 
 def run_answer(run: "Run") -> Answer:
     """What the design gives against max power, what it sets, and whether selfish users follow."""
-    simulation = run.simulation
-    headline = _mean_rate(simulation)
-    if run.gain is not None:
-        headline += _against(run.gain.value, run.gain.ci95)
-    rows = {simulation.method: simulation}
+    rows = {run.simulation.method: run.simulation}
     if run.baseline:
         rows[run.baseline.method] = run.baseline
+    return Answer(run_headline(run), [*rate_tables(rows), *design_and_game(run)])
+
+
+def run_headline(run: "Run") -> str:
+    """What the design gives against max power."""
+    headline = _mean_rate(run.simulation)
+    if run.gain is not None:
+        headline += _against(run.gain.value, run.gain.ci95)
+    return " ".join([f"{headline}.", *_tuning_gain(run.design)])
+
+
+def design_and_game(run: "Run") -> Iterator[str | Table]:
+    """What the design sets on each tier, and the verdict of its game."""
     game = run.game
-    verdict = f"In the game ({game.game}, pricing {game.pricing}): {game.verdict}"
-    headline = " ".join([f"{headline}.", *_tuning_gain(run.design)])
-    return Answer(headline, [*_rate_tables(rows), _run_tiers(run), verdict])
-
-
-def _run_tiers(run: "Run") -> Table:
+    if game is None:
+        return
     rows = [["Tier", "Spectrum (MHz)", "Bias (dB)", "Share of users", "Surcharge (Mbit/s)"]]
-    tiers = zip(run.design.tiers, run.simulation.tiers, run.game.tiers, strict=True)
+    tiers = zip(run.design.tiers, run.simulation.tiers, game.tiers, strict=True)
     for designed, simulated, played in tiers:
         settings = [number(designed.spectrum_mhz), number(designed.bias_db)]
         users = share(simulated.association_share)
         rows.append([designed.name, *settings, users, number(played.surcharge)])
-    return without_empty_columns(rows)
+    yield without_empty_columns(rows)
+    yield f"In the game ({game.game}, pricing {game.pricing}): {game.verdict}"
 
 
 def _drops(result: "Simulation | Comparison") -> str:
     return counted(result.drops, "drop")
 
 
-def _rate_tables(simulations: "dict[str, Simulation]") -> list[Table]:
+def rate_tables(simulations: "dict[str, Simulation]") -> list[Table]:
     """A row of rates for each simulation, under its label; and under traffic, a row of its load."""
     columns = _RATE_COLUMNS | traffic.user_columns(next(iter(simulations.values())))
     if any(simulation.unserved_share for simulation in simulations.values()):

@@ -5,11 +5,12 @@ from html import escape
 from importlib import import_module
 
 from hetgame.files import visible
-from hetgame.report.text import Section, Table
+from hetgame.report.text import Section, Table, is_in_words
 from hetgame.results import Note
 
 # By name, since importing every kind of result would load Mesa just to show a design.
 _SECTIONS = {
+    "Assessment": ("planning.page", "assessment_section"),
     "Design": ("sections", "design_section"),
     "GameResult": ("sections", "game_section"),
     "Simulation": ("sections", "simulation_section"),
@@ -29,14 +30,16 @@ def _rows(tag: str, rows: Table) -> str:
     return "".join(f"<tr>{''.join(_element(tag, cell) for cell in row)}</tr>\n" for row in rows)
 
 
+def _table(rows: Table) -> str:
+    start = '<table class="words">' if is_in_words(rows) else "<table>"
+    head, body = _rows("th", rows[:1]), _rows("td", rows[1:])
+    return f"{start}\n<thead>{head}</thead>\n<tbody>{body}</tbody>\n</table>"
+
+
 def parts_html(parts: Iterable[str | Table]) -> str:
     """A section's sentences and tables."""
     return "\n".join(
-        _element("p", part)
-        if isinstance(part, str)
-        else f"<table>\n<thead>{_rows('th', part[:1])}</thead>\n"
-        f"<tbody>{_rows('td', part[1:])}</tbody>\n</table>"
-        for part in parts
+        _element("p", part) if isinstance(part, str) else _table(part) for part in parts
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from hetgame import radio
-from hetgame.evaluate import Comparison, MethodComparison, snapshot
+from hetgame.evaluate import Comparison, MethodComparison
+from hetgame.evaluate.monte_carlo import served_drop
 from hetgame.report import traffic
 from hetgame.report.answers import comparison_answer
 from hetgame.report.folder import Page, Picture, write_folder
@@ -21,18 +22,16 @@ from hetgame.report.maps import draw_field
 from hetgame.report.plots import plot_rates
 from hetgame.report.sections import comparison_section, design_section
 from hetgame.report.style import literal, log_ticks, new_figure
-from hetgame.report.text import Precision, Section, counted, number, precision_of, share
+from hetgame.report.text import Precision, Section, number, precision_of, share
 
-_MAP_USERS = 60_000
 _BUSIEST = 10
-_LOADS = ["users", "throughput_mbps", "offered_load", "uncarried_mbps", "refused_users"]
 _LEAST_RATE_MBPS = 1e-3  # stands for no rate on a logarithmic scale
 _NOTABLE = 1.1  # a user gains or loses if its rate changes by this factor
 
 
 @dataclass(frozen=True, eq=False)
 class _Plan:
-    """One row of a comparison, on the first few drops: all their users, and the cells' means."""
+    """One row of a comparison, on the first drop."""
 
     label: str
     row: MethodComparison
@@ -41,37 +40,27 @@ class _Plan:
     cells: pd.DataFrame
 
 
-def _plans(comparison: Comparison) -> tuple[list[_Plan], int]:
-    """The scenarios under the main method; or, of one scenario, max power and that method.
-
-    Where every site is real, several drops of users make the maps smoother.
-    """
+def _plans(comparison: Comparison) -> list[_Plan]:
+    """The scenarios under the main method; or, of one scenario, max power and that method."""
     rows = comparison.headline
     several = len(rows) > 1
     if not several and rows[0] is not comparison.methods[0]:
         rows = (comparison.methods[0], *rows)
-    real = all(tier.layout == "sites" for row in rows for tier in row.design.scenario.tiers)
-    wanted = _MAP_USERS / max(rows[0].design.scenario.mean_users, 1)
-    drops = int(np.clip(wanted, 1, min(comparison.drops, 50))) if real else 1
     plans = []
-    for row in rows:
-        scenario = row.design.scenario
-        states = [
-            snapshot(scenario, design=row.design, seed=comparison.seed, drop=index)
-            for index in range(drops)
-        ]
-        averaged = states[0].stations.columns.intersection(_LOADS)
-        loads = sum(state.stations[averaged] for state in states) / drops
-        plans.append(
-            _Plan(
-                row.scenario if several else row.method,
-                row,
-                radio.draw_drop(scenario, comparison.seed),
-                pd.concat([state.users for state in states], ignore_index=True),
-                states[0].stations.assign(**loads),
-            )
-        )
-    return plans, drops
+    for served in served_drop([row.design for row in rows], comparison.seed, 0):
+        row = rows[served.row]
+        scenario, split = row.design.scenario, row.design.spectrum_share
+        state = radio.Snapshot.of(scenario, served.drop, served.service.links, split, served.tier)
+        label = row.scenario if several else row.method
+        plans.append(_Plan(label, row, served.drop, state.users, state.stations))
+    return plans
+
+
+def _ratios(first: _Plan, later: _Plan) -> _Plan:
+    """The later plan with only the users of both, each with the `ratio` of its two rates."""
+    before = first.users[["x_km", "y_km"]].assign(before_mbps=_rates(first))
+    users = later.users.assign(after_mbps=_rates(later)).merge(before, on=["x_km", "y_km"])
+    return replace(later, users=users.assign(ratio=users["after_mbps"] / users["before_mbps"]))
 
 
 def _panels(plan: _Plan, count: int) -> tuple[Figure, list[Axes]]:
@@ -112,16 +101,14 @@ def _rates(plan: _Plan) -> np.ndarray:
     return np.maximum(plan.users["rate_mbps"].to_numpy(), _LEAST_RATE_MBPS)
 
 
-def _pictures(plans: list[_Plan], drops: int) -> Iterator[Picture]:
-    basis = (
-        f"Each hexagon has the median of its users, in {counted(drops, 'drop')}; dots are sites."
-    )
+def _pictures(plans: list[_Plan]) -> Iterator[Picture]:
+    basis = "Each hexagon has the median of its users in the first drop; dots are sites."
     curves = plot_rates({plan.label: plan.row for plan in plans})
     yield Picture("rates", "Distribution of rates", curves, "A curve starts at the unserved share.")
-    if plans[0].users.empty:
+    if any(plan.users.empty for plan in plans):
         return
     rates = [_rates(plan) for plan in plans]
-    low, high = np.quantile(rates, [0.05, 0.95])
+    low, high = np.quantile(np.concatenate(rates), [0.05, 0.95])
     scale = LogNorm(min(max(low, high / 1e3), high / 12), high)
     rows = [plan.row for plan in plans]
     figure = _maps(plans, rates, traffic.rate_label(*rows), norm=scale)[0]
@@ -135,10 +122,11 @@ def _pictures(plans: list[_Plan], drops: int) -> Iterator[Picture]:
         levels = [plan.users["coverage"] for plan in plans]
         figure = _maps(plans, levels, "Chance of coverage", norm=Normalize(0, 1), cmap="cividis")[0]
         yield Picture("map_coverage", "Coverage", figure, basis)
-    if len(plans) > 1:
-        ratios = [own / rates[0] for own in rates[1:]]
+    later = [_ratios(plans[0], plan) for plan in plans[1:]]
+    if later and not any(plan.users.empty for plan in later):
+        ratios = [plan.users["ratio"] for plan in later]
         label = f"Rate over that under\n{literal(plans[0].label)}"
-        figure, axes = _maps(plans[1:], ratios, label, norm=LogNorm(1 / 4, 4), cmap="PuOr")
+        figure, axes = _maps(later, ratios, label, norm=LogNorm(1 / 4, 4), cmap="PuOr")
         figure.axes[-1].set_yticks([1 / 4, 1 / 2, 1, 2, 4])
         figure.axes[-1].minorticks_off()
         marked = [_mark_sites(ax, plans[0], plan) for ax, plan in zip(axes, plans[1:], strict=True)]
@@ -158,7 +146,7 @@ def _mark_sites(ax: Axes, before: _Plan, after: _Plan) -> bool:
     return True
 
 
-def _busiest(plan: _Plan, drops: int) -> Section:
+def _busiest(plan: _Plan) -> Section:
     loaded = traffic.has_traffic(plan.row)
     cells = plan.cells.nlargest(_BUSIEST, "offered_load" if loaded else "users")
     names = [f"cell {station}" for station in cells["station"]]
@@ -180,7 +168,7 @@ def _busiest(plan: _Plan, drops: int) -> Section:
     axes = ("lon", "lat") if "lon" in cells else ("x_km", "y_km")
     columns[", ".join(axes)] = [f"{x:.4f}, {y:.4f}" for x, y in cells[list(axes)].to_numpy()]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    return Section(f"Busiest cells under {plan.label}, in {counted(drops, 'drop')}", [rows])
+    return Section(f"Busiest cells under {plan.label}, in the first drop", [rows])
 
 
 def _verdict(plans: list[_Plan]) -> str:
@@ -200,7 +188,8 @@ def _verdict(plans: list[_Plan]) -> str:
         if change.value and low <= 0 <= high:
             verdict += ", which may be chance"
     verdict += "."
-    ratio = (_rates(last) / _rates(first))[last.users["sampled"] & first.users["sampled"]]
+    both = _ratios(first, last).users
+    ratio = both["ratio"][both["sampled"]]
     if len(ratio):
         verdict += (
             f" Of the users on the maps, {share(np.mean(ratio > _NOTABLE))} gain more than a tenth "
@@ -217,12 +206,12 @@ def write_comparison(
     formats: Iterable[str] = (),
 ) -> None:
     """Write the page, its figures and the result. `command` gives them again from `scenarios`."""
-    plans, drops = _plans(comparison)
+    plans = _plans(comparison)
     sections = [comparison_section(comparison)]
     for plan in plans:
         parts = design_section(plan.row.design, surcharges=False).parts
-        sections += [Section(f"Design under {plan.label}", parts), _busiest(plan, drops)]
-    pictures = list(_pictures(plans, drops))
+        sections += [Section(f"Design under {plan.label}", parts), _busiest(plan)]
+    pictures = list(_pictures(plans))
     answer = comparison_answer(comparison).headline
     page = Page(
         _verdict(plans), comparison.warnings, sections, pictures, command, scenarios, answer

@@ -20,7 +20,9 @@ _DIGITS = 9  # a centimetre in longitude
 def export_files(state: Snapshot) -> dict[str, bytes | str]:
     """CSV files by name, and GeoJSON too where the positions are on the Earth."""
     tables = {"cells": state.stations, "users": state.users.head(MOST_USERS)}
-    files: dict[str, bytes | str] = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    files: dict[str, bytes | str] = {
+        f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()
+    }
     if "lon" in state.stations:
         files |= {f"{name}.geojson": _geojson(rows) for name, rows in tables.items()}
     return files
@@ -40,7 +42,7 @@ def export_notes(state: Snapshot) -> Iterator[str]:
         )
 
 
-def _csv(rows: DataFrame) -> bytes:
+def csv_bytes(rows: DataFrame) -> bytes:
     """Text stays text. A byte-order mark, where it is needed, tells Excel that this is UTF-8."""
     columns = (
         [f"{x:.{_DIGITS}g}" if x == x else "" for x in column.tolist()]

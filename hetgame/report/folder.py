@@ -14,6 +14,7 @@ from hetgame.files import write_files
 from hetgame.report.as_html import parts_html
 from hetgame.report.style import PRINT_DPI, figure_bytes
 from hetgame.report.text import Section
+from hetgame.results import Note
 
 
 @dataclass(frozen=True)
@@ -28,34 +29,47 @@ class Picture:
 
 @dataclass(frozen=True)
 class Page:
-    """What a page shows, of which any `answer` comes first and the `verdict` next.
+    """What a page shows, of which any `opening` or `answer` comes first and the `verdict` next.
 
-    The `command` gives it again from the `scenarios`, which are TOML by file name.
+    Notes among the `warnings` stand apart, at the end. The `command` gives it again from the
+    `scenarios`, which are TOML by file name. Those that are `saved` are also in its folder.
     """
 
     verdict: str
     warnings: Sequence[str]
-    sections: Sequence[Section]
+    sections: Sequence[Section | Picture]
     pictures: Sequence[Picture]
     command: str
     scenarios: Mapping[str, str]
     answer: str = ""
+    title: str = "hetgame report"
+    opening: Sequence[str] = ()
+    saved: Sequence[str] = ()
 
 
 def write_folder(
-    folder: Path, page: Page, data: Mapping[str, bytes | str], formats: Iterable[str] = ()
+    folder: Path,
+    page: Page,
+    data: Mapping[str, bytes | str],
+    formats: Iterable[str] = (),
+    unshown: Sequence[Picture] = (),
 ) -> None:
     """Make every file in memory, then write all or none. Figures are PNG, and any `formats`."""
+    blocks = [*page.sections, *page.pictures]
+    shown = [block for block in blocks if isinstance(block, Picture)]
     images = {
         f"{picture.name}.{kind}": figure_bytes(picture.figure, kind, PRINT_DPI)
-        for picture in page.pictures
+        for picture in (*shown, *unshown)
         for kind in dict.fromkeys(("png", *formats))
     }
     template = files("hetgame.report").joinpath("page.html").read_text(encoding="utf-8")
     html = Template(template, autoescape=True).render(
         page=page,
+        blocks=blocks,
+        warnings=[warning for warning in page.warnings if not isinstance(warning, Note)],
+        notes=[warning for warning in page.warnings if isinstance(warning, Note)],
         parts_html=parts_html,
-        embedded={p.name: b64encode(images[f"{p.name}.png"]).decode() for p in page.pictures},
+        embedded={p.name: b64encode(images[f"{p.name}.png"]).decode() for p in shown},
         version=__version__,
     )
     contents = {**images, **data, "report.html": html}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
@@ -257,7 +258,7 @@ def _percentiles(simulation: "Simulation") -> Table:
 
 def comparison_section(comparison: "Comparison") -> Section:
     """The methods side by side, and what each later scenario changes."""
-    rows = comparison.methods
+    rows = distinct_rows(comparison.methods)
     scenarios = list(dict.fromkeys(row.scenario for row in rows))
     several = len(scenarios) > 1
     columns = {"Method": "method"}
@@ -285,6 +286,16 @@ def comparison_section(comparison: "Comparison") -> Section:
     drops = counted(comparison.drops, "drop")
     title = f"{_rates_of(*rows)} in Mbit/s, on the same users in {drops}"
     return Section(title, parts)
+
+
+def distinct_rows(rows: Sequence["MethodComparison"]) -> list["MethodComparison"]:
+    """The rows, with one for all methods that give a scenario the same rates, under all names."""
+    alike: dict[tuple[str, float, float], list[MethodComparison]] = {}
+    for row in rows:
+        alike.setdefault((row.scenario, row.mean_rate_mbps, row.rate_median_mbps), []).append(row)
+    return [
+        replace(same[0], method=", ".join(row.method for row in same)) for same in alike.values()
+    ]
 
 
 def _difference(value: float, ends: Sequence[float]) -> list[str]:

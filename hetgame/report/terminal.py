@@ -12,7 +12,7 @@ from hetgame.design import Design
 from hetgame.files import visible
 from hetgame.report.answers import Answer
 from hetgame.report.sections import design_section
-from hetgame.report.text import Section
+from hetgame.report.text import Section, is_in_words
 from hetgame.report.text import Table as Rows
 
 
@@ -25,7 +25,7 @@ def _print_parts(console: Console, parts: Iterable[str | Rows]) -> None:
             continue
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
         for index, header in enumerate(part[0]):
-            justify: Any = "right" if index else "left"
+            justify: Any = "right" if index and not is_in_words(part) else "left"
             table.add_column(Text(visible(header)), justify=justify, overflow="fold")
         for row in part[1:]:
             table.add_row(*(Text(visible(cell)) for cell in row))

@@ -16,6 +16,7 @@ _SHARES = ("coverage", "efficiency", "utilisation", "share_at_target")  # and ke
 _TWO_DIGITS_BELOW = 3.55  # a margin that starts lower keeps two digits, and any other keeps one
 _ROUNDING = 1e-9  # an interval this narrow, relative to its value, comes from arithmetic alone
 _MOST_DECIMALS = 8
+_LONGEST_FIGURE = 40  # in characters
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,11 @@ def without_empty_columns(rows: Table) -> Table:
     """A table without the columns that hold only dashes."""
     filled = [column for column in zip(*rows, strict=True) if set(column[1:]) != {NOTHING}]
     return [list(row) for row in zip(*filled, strict=True)]
+
+
+def is_in_words(rows: Table) -> bool:
+    """Whether a table has sentences, which read better from the left, and not figures."""
+    return any(len(row[-1]) > _LONGEST_FIGURE for row in rows[1:])
 
 
 def spread(result: Any) -> str:

@@ -1,0 +1,165 @@
+"""How far the headline moves when each placeholder is set to either end of its plausible range.
+
+The design stays as it is, and every trial has the same users. That takes a link table for each, so
+a crowded network under traffic is tried on some of its users, who each stand for several.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetgame import radio
+from hetgame.design import Design
+from hetgame.design.spectrum import split_around
+from hetgame.errors import InputError
+from hetgame.evaluate.monte_carlo import each_drop
+from hetgame.evaluate.pairing import drop_beside, some_users
+from hetgame.evaluate.planning.placeholders import Placeholder, placeholders_of
+from hetgame.evaluate.planning.sample import Figures, figures_of
+from hetgame.radio.placement import place_on
+from hetgame.radio.traffic.sharing import throughput_mbps
+from hetgame.results import Progress, Result
+from hetgame.theory import Array
+
+_ENOUGH_USERS = 20_000  # over all drops of a trial
+_MOST_DROPS = 10
+_USERS_PER_CELL = 100  # of the largest tier; with fewer, the cells' loads would be too uneven
+_LEAST_RATE_MBPS = 1e-6  # stands for no rate in a ratio
+
+
+@dataclass(frozen=True)
+class Variation(Result):
+    """The figures with a placeholder at the `low` and the `high` end of the range that was `tried`.
+
+    `swing` is the factor between the highest and the lowest median, with the assumed one.
+    """
+
+    key: str
+    what: str
+    tried: tuple[str, str]
+    low: Figures
+    high: Figures
+    swing: float
+
+
+@dataclass(frozen=True)
+class Sensitivity(Result):
+    """The `variations`, with the widest swing first, and the figures `as_assumed`.
+
+    All rest on the same users of the first `drops`, of whom each `stands_for` so many.
+    """
+
+    as_assumed: Figures
+    variations: tuple[Variation, ...]
+    drops: int
+    stands_for: int
+
+
+def sensitivity(
+    design: Design,
+    target_mbps: float,
+    most_drops: int,
+    seed: int,
+    threads: int,
+    progress: Progress | None = None,
+) -> Sensitivity | None:
+    """That of a design on real sites; None if its scenario has no placeholder with a range."""
+    scenario = design.scenario
+    varied = _varied(scenario)
+    if not varied:
+        return None
+    stands_for = users_for_one(scenario)
+    wanted = math.ceil(_ENOUGH_USERS * stands_for / max(scenario.mean_users, 1))
+    count = min(wanted, most_drops, _MOST_DROPS)
+    drops = [radio.draw_drop(scenario, seed, index) for index in range(count)]
+    trials = [scenario, *(placement for _, pair in varied for placement in pair)]
+
+    def run(number: int) -> Figures:
+        trial = trials[number]
+        outcomes = []
+        for index, drop in enumerate(drops):
+            if trial.mean_users != scenario.mean_users:
+                drop = drop_beside(drop, scenario, trial, seed, index)
+            outcomes.append(sampled_rates(trial, design, drop, stands_for))
+        rate_mbps, refused = map(np.concatenate, zip(*outcomes, strict=True))
+        figures = figures_of(rate_mbps, refused, target_mbps, count)
+        return replace(figures, users=stands_for * figures.users)
+
+    as_assumed, *found = each_drop(run, len(trials), threads, progress)
+    variations = [
+        _variation(placeholder, as_assumed, low, high)
+        for (placeholder, _), low, high in zip(varied, found[::2], found[1::2], strict=True)
+    ]
+    variations.sort(key=lambda variation: -variation.swing)
+    return Sensitivity(as_assumed, tuple(variations), count, stands_for)
+
+
+def users_for_one(scenario: radio.Placement) -> int:
+    """How many users one may stand for. Without traffic, each stands for itself."""
+    if scenario.traffic is None:
+        return 1
+    drop = radio.draw_drop(scenario, seed=0, with_users=False)
+    cells = max(len(radio.cells_of(scenario, drop, k).site) for k in range(len(scenario.tiers)))
+    return max(int(scenario.mean_users / max(_USERS_PER_CELL * cells, _ENOUGH_USERS)), 1)
+
+
+def sampled_rates(
+    scenario: radio.Placement, design: Design, drop: radio.Drop, stands_for: int
+) -> tuple[Array, np.ndarray]:
+    """The rates of a drop's sampled users under a design's split and bias, and who is refused.
+
+    One in `stands_for` users is kept. It loads its cell, and shares it, as so many like it would.
+    """
+    if stands_for > 1:
+        drop = some_users(drop, 1 / stands_for)
+    split = split_around(scenario, np.full(len(design.tiers), np.nan), design.spectrum_share)
+    links = radio.link_table(scenario, drop)
+    service = radio.Service(scenario, links, split, demand_mbps=radio.demands_mbps(scenario, drop))
+    tier = service.associate(design.bias)
+    if service.demand_mbps is None:
+        rate_mbps = service.rates(tier).mbps
+    else:
+        load = service.coupling(tier).solve(stands_for * service.demand_mbps)
+        columns = links.serving_cell(tier), load.peak_mbps, service.demand_mbps
+        rate_mbps = throughput_mbps(*(own.repeat(stands_for) for own in columns))[::stands_for]
+    return rate_mbps[drop.sampled], ~service.admitted[drop.sampled]
+
+
+def _varied(scenario: radio.Placement) -> list[tuple[Placeholder, list[radio.Placement]]]:
+    """Each placeholder that has a range, with the network at its two ends."""
+    assert scenario.layout is not None
+    found = []
+    for placeholder in placeholders_of(scenario.written):
+        ends = placeholder.ends()
+        if ends is None:
+            continue
+        try:
+            pair = [place_on(end.set_in(scenario.written), scenario.layout) for end in ends]
+        except InputError:  # the rest of the scenario leaves it no room, so it is not varied
+            continue
+        found.append((placeholder, pair))
+    return found
+
+
+def _variation(placeholder: Placeholder, middle: Figures, low: Figures, high: Figures) -> Variation:
+    medians = np.fmax([each.rate_median_mbps for each in (middle, low, high)], _LEAST_RATE_MBPS)
+    ends = placeholder.ends()
+    assert ends is not None
+    tried = _tried(placeholder, ends[0]), _tried(placeholder, ends[1])
+    swing = float(medians.max() / medians.min())
+    return Variation(placeholder.key, placeholder.kind.what, tried, low, high, swing)
+
+
+def _tried(assumed: Placeholder, end: Placeholder) -> str:
+    """An end in words. Where the tiers differ in it, that is how far each is moved."""
+    values = list(dict.fromkeys(map(assumed.worded, end.values.values())))
+    if len(values) == 1:
+        return values[0]
+    before, after = (np.array(list(each.values.values())) for each in (assumed, end))
+    if np.allclose(after - before, after[0] - before[0]):
+        step = assumed.worded(float(abs(after[0] - before[0]))).replace("dBm", "dB")
+        return f"{step} {'more' if after[0] > before[0] else 'less'}"
+    if before.all() and np.allclose(after / before, after[0] / before[0]):
+        return f"{after[0] / before[0]:g} times as much"
+    return " / ".join(values)

@@ -1,0 +1,1 @@
+"""The planner's report on a network of real sites: its words, tables and maps."""

@@ -1,0 +1,250 @@
+"""The paragraphs that a report on real sites opens with."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hetgame.evaluate.differences import Difference
+from hetgame.evaluate.planning import Assessment, NetworkAssessment
+from hetgame.evaluate.planning.effects import Effect
+from hetgame.evaluate.planning.growth import BusyCell, Growth
+from hetgame.radio.placement import ALL_AT_ONCE
+from hetgame.report.text import Precision, counted, is_interval, share
+from hetgame.wording import figure, percent
+
+_NAMED_CELLS = 3
+_AS_A_FACTOR = 3  # a headroom of this much or more reads better as a factor
+_AT_THE_LIMIT = 0.01  # a headroom this near to 1 is within the search's resolution
+_NO_SWING = 1.005
+
+
+def title(assessment: Assessment) -> str:
+    """The network's name, or those of several."""
+    names = listed(list(dict.fromkeys(network.name for network in assessment.networks)))
+    if all(network.placement.traffic for network in assessment.networks):
+        return f"{names} in the busy hour"
+    return names
+
+
+def paragraphs(assessment: Assessment) -> list[str]:
+    """What users get or what a change does to them, what limits it, and what to find out first."""
+    first, *later = assessment.networks
+    target = _target(assessment)
+    if later:
+        found = [text for network in later for text in _change(first, network, target)]
+    else:
+        found = [_rates(first, target), " ".join([*_growth(first), *_limits(first)])]
+    if any(network.placement.traffic is None for network in assessment.networks):
+        found.append(ALL_AT_ONCE)
+    return [text for text in (*found, _what_matters_most(first)) if text]
+
+
+def basis(assessment: Assessment, drops_given: bool) -> str:
+    """What was simulated."""
+    first = assessment.networks[0]
+    scenario, cells = first.placement, first.sample.cells
+    users = counted(round(scenario.mean_users), "user")
+    if scenario.traffic is not None:
+        users = counted(round(scenario.mean_users), "subscriber")
+        users += f" with a demand of {figure(scenario.traffic.demand_mbps)} Mbit/s each"
+    masts = counted(len(cells[["x_km", "y_km"]].drop_duplicates()), "mast")
+    subject = first.scenario if len(assessment.networks) > 1 else "The network"
+    text = (
+        f"{subject} has {users}, and {counted(len(cells), 'real cell')} on {masts}. The figures "
+        f"are for the downlink, over {counted(assessment.drops, 'random drop')} of the users"
+    )
+    if len(scenario.tiers) > 1:
+        text += f", under the method {assessment.main_method}"
+    if not drops_given and scenario.traffic is not None:
+        return f"{text}. That number of drops suits the network's size, and --drops sets another."
+    return f"{text}."
+
+
+def listed(words: Sequence[str]) -> str:
+    """Words in a row, as a sentence has them.
+
+    >>> listed(["A", "B", "C"]), listed(["A"])
+    ('A, B and C', 'A')
+    """
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _in_a_sentence(words: str) -> str:
+    """Words of a table's cell, without the capital that they start with."""
+    return words[:1].lower() + words[1:]
+
+
+def place_of(effect: Effect) -> str:
+    """Whose figures an effect has."""
+    if not effect.sites:
+        return "over the whole network"
+    radii = np.array([site.radius_km for site in effect.sites])
+    reach = " to ".join(dict.fromkeys(figure(km, 2) for km in (radii.min(), radii.max())))
+    if len(effect.sites) > 1:
+        return f"within {reach} km of the {len(effect.sites):,} sites that differ"
+    (site,) = effect.sites
+    return f"within {reach} km of the {site.kind} site {site.id}".rstrip()
+
+
+def position_of(cell: BusyCell) -> str:
+    """Where a cell stands."""
+    if cell.lon is None or cell.lat is None:
+        return f"{cell.x_km:.2f} km, {cell.y_km:.2f} km"
+    return f"{degrees(cell.lat, 'NS')} {degrees(cell.lon, 'EW')}"
+
+
+def degrees(angle: float, sides: str, decimals: int = 4) -> str:
+    """A latitude, whose `sides` are "NS", or a longitude, whose sides are "EW".
+
+    >>> degrees(-0.1372, "EW", 2), degrees(181, "EW", 0)
+    ('0.14°W', '179°W')
+    """
+    angle = (angle + 180) % 360 - 180
+    return f"{abs(angle):.{decimals}f}°{sides[angle < 0]}"
+
+
+def _target(assessment: Assessment) -> str:
+    is_default = any(each.key == "target_mbps" for each in assessment.networks[0].assumptions)
+    return f"the {'default ' if is_default else ''}target of {assessment.target_mbps:g} Mbit/s"
+
+
+def _rates(network: NetworkAssessment, target: str) -> str:
+    result = network.simulation
+    median = f"the median user gets {figure(result.rate_median_mbps, 2)} Mbit/s"
+    at_target = f"{share(result.share_at_target)} of users reach {target}"
+    if network.placement.traffic is None:
+        text = f"In {network.name}, {median}, and {at_target}."
+        if result.unserved_share > 0:
+            text += f" {share(result.unserved_share)} have no usable link."
+        return text
+    text = f"In the busy hour, {median} while downloading, and {at_target}."
+    if result.refused_share == 0:
+        return f"{text} Nobody is refused."
+    return (
+        f"{text} Both figures leave out the {share(result.refused_share)} of users who are refused "
+        "because their link is too weak."
+    )
+
+
+def _growth(network: NetworkAssessment) -> Iterator[str]:
+    growth = network.growth
+    if growth is None:
+        return
+    wanted = percent(growth.share)
+    demand = f"{figure(growth.demand_mbps, 2)} Mbit/s a subscriber"
+    if growth.demand_mbps == 0:
+        yield (
+            f"No growth fits: even with no load, only {share(growth.idle_share_at_target)} reach "
+            f"the target, and {wanted} should."
+        )
+    elif math.isinf(growth.demand_mbps):
+        yield f"Any growth in their demand fits: {wanted} reach the target even if all download."
+    elif abs(growth.headroom - 1) < _AT_THE_LIMIT:
+        yield f"No growth fits: with any more demand, fewer than {wanted} reach the target."
+    elif growth.headroom < 1:
+        yield (
+            f"No growth fits: for {wanted} to reach the target, demand would have to fall by about "
+            f"{percent(1 - growth.headroom, 2)}, to {demand}."
+        )
+    else:
+        rise = f"by about {percent(growth.headroom - 1, 2)}"
+        if growth.headroom >= _AS_A_FACTOR:
+            rise = f"about {figure(growth.headroom, 2)} times over"
+        yield f"Demand can grow {rise}, to {demand}, before fewer than {wanted} reach the target."
+
+
+def _limits(network: NetworkAssessment) -> Iterator[str]:
+    result = network.simulation
+    if result.overloaded_cells > 0:
+        yield (
+            f"{share(result.overloaded_share)} of the cells are overloaded, and "
+            f"{share(result.uncarried_share)} of the demand is not carried."
+        )
+    names = [_name_of(cell, network) for cell in network.cells[:_NAMED_CELLS]]
+    if names and network.growth is None:
+        yield f"The most users are on {listed(names)}."
+    elif names:
+        yield f"The first to give out {'are' if len(names) > 1 else 'is'} {listed(names)}."
+
+
+def _name_of(cell: BusyCell, network: NetworkAssessment) -> str:
+    """Its id or number, with what else it takes to find it."""
+    details = []
+    if not cell.id:
+        details.append(f"in {cell.district}" if cell.district else f"at {position_of(cell)}")
+    cells = network.sample.cells
+    namesakes = cells[cells["id"] == cell.id]
+    if namesakes["tier"].nunique() > 1:
+        details.append(cell.tier)
+    if len(namesakes) > 1 and not math.isnan(cell.azimuth_deg):
+        details.append(f"facing {cell.azimuth_deg:.0f}°")
+    name = cell.id or f"cell {cell.station}"
+    return f"{name} ({', '.join(details)})" if details else name
+
+
+def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> Iterator[str]:
+    whole, *near = later.effects
+    start = f"From {first.scenario} to {later.scenario}"
+    if not any(change.value for change in whole.change.values() if not math.isnan(change.value)):
+        yield f"{start}, the whole network's figures stay the same. {_rates(later, target)}"
+    else:
+        yield f"{start}, {_effect(whole, target)}"
+    for effect in near:
+        text = _effect(effect, "the target")
+        yield text[0].upper() + text[1:]
+    growth = list(_growth(later))
+    if growth and first.growth is not None:
+        growth.append(f"Under {first.scenario}, {_limit_of(first.growth)}.")
+    limits = " ".join([*growth, *_limits(later)])
+    if limits:
+        yield f"Under {later.scenario}: {limits}"
+
+
+def _limit_of(growth: Growth) -> str:
+    if growth.demand_mbps == 0:
+        return "no demand is low enough"
+    if math.isinf(growth.demand_mbps):
+        return "any demand fits"
+    return f"the limit is {figure(growth.demand_mbps, 2)} Mbit/s"
+
+
+def _effect(effect: Effect, target: str) -> str:
+    before, after = effect.before, effect.after
+    medians = [Precision()(figures.rate_median_mbps) for figures in (before, after)]
+    text = (
+        f"the median user {place_of(effect)} goes from {medians[0]} to {medians[1]} Mbit/s"
+        f"{_by(effect.change['rate_median_mbps'])}. The share who reach {target} goes from "
+        f"{share(before.share_at_target)} to {share(after.share_at_target)}"
+    )
+    if before.refused_share > 0 or after.refused_share > 0:
+        text += (
+            f", and the share who are refused from {share(before.refused_share)} to "
+            f"{share(after.refused_share)}"
+        )
+    return f"{text}."
+
+
+def _by(change: Difference) -> str:
+    if not is_interval(change.ci95):
+        return ""
+    precision = Precision.of(change.ci95)
+    low, high = change.ci95
+    doubt = ", so it may be chance" if low <= 0 <= high else ""
+    ends = precision.interval(change.ci95)
+    return f" ({precision.signed(change.value)}, with a 95% interval of {ends}{doubt})"
+
+
+def _what_matters_most(network: NetworkAssessment) -> str:
+    if network.sensitivity is None:
+        return ""
+    most, *others = network.sensitivity.variations
+    if most.swing < _NO_SWING:
+        return "No placeholder that was varied moves the median."
+    low, high = (figure(end.rate_median_mbps, 2) for end in (most.low, most.high))
+    text = (
+        f"Of the placeholders, find out {_in_a_sentence(most.what)} first: at {most.tried[0]} the "
+        f"median is {low} Mbit/s, and at {most.tried[1]} it is {high}."
+    )
+    following = [_in_a_sentence(each.what) for each in others[:2] if each.swing >= _NO_SWING]
+    return f"{text} After it, find out {listed(following)}." if following else text
