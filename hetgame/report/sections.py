@@ -289,7 +289,12 @@ def comparison_section(comparison: "Comparison") -> Section:
 
 
 def distinct_rows(rows: Sequence["MethodComparison"]) -> list["MethodComparison"]:
-    """The rows, with one for all methods that give a scenario the same rates, under all names."""
+    """The rows, with one for all methods that give a scenario the same rates, under all names.
+
+    Tiers in the simulated square keep a row for each method, since agreement is a finding there.
+    """
+    if any(len(row.tiers) > 1 and row.design.scenario.sites is None for row in rows):
+        return list(rows)
     alike: dict[tuple[str, float, float], list[MethodComparison]] = {}
     for row in rows:
         alike.setdefault((row.scenario, row.mean_rate_mbps, row.rate_median_mbps), []).append(row)
