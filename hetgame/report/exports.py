@@ -3,10 +3,11 @@
 import csv
 import io
 import json
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
 
-import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, Series
 from pandas.api.types import is_float_dtype
 
 from hetgame.files import csv_cell, well_formed
@@ -47,7 +48,7 @@ def csv_bytes(rows: DataFrame) -> bytes:
     columns = (
         [f"{x:.{_DIGITS}g}" if x == x else "" for x in column.tolist()]
         if is_float_dtype(column)
-        else [csv_cell(value) for value in column.tolist()]
+        else _each_once(column, csv_cell)
         for _, column in rows.items()
     )
     file = io.StringIO()
@@ -56,24 +57,26 @@ def csv_bytes(rows: DataFrame) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
+def _each_once(column: Series, worded: Callable[[Any], Any]) -> list[Any]:
+    """A column of few different values, with each worded only once."""
+    values = column.tolist()
+    words = {value: worded(value) for value in set(values)}
+    return [words[value] for value in values]
+
+
+def _json_texts(column: Series) -> list[str]:
+    if not is_float_dtype(column):
+        return _each_once(column, lambda value: json.dumps(plain(value)))
+    return [f"{x:.6}" if math.isfinite(x) else "null" for x in column.tolist()]
+
+
 def _geojson(rows: DataFrame) -> str:
-    places = rows[["lon", "lat"]].round(7).to_numpy().tolist()
+    """It fills in one template, which is several times quicker than dumping each feature."""
     rest = rows.drop(columns=["lon", "lat"])
-    columns = {
-        name: plain(
-            np.array([f"{x:.6g}" for x in column], float) if is_float_dtype(column) else column
-        )
-        for name, column in rest.items()
-    }
-    features = (
-        json.dumps(
-            {
-                "type": "Feature",
-                "geometry": {"type": "Point", "coordinates": place},
-                "properties": dict(zip(columns, values, strict=True)),
-            },
-            separators=(",", ":"),
-        )
-        for place, *values in zip(places, *columns.values(), strict=True)
-    )
-    return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
+    properties = ",".join(f'"{name}":%s' for name in rest.columns)
+    point = '{"type":"Point","coordinates":[%r,%r]}'
+    feature = f'{{"type":"Feature","geometry":{point},"properties":{{{properties}}}}}'
+    places = (rows[name].round(7).tolist() for name in ("lon", "lat"))
+    columns = (_json_texts(column) for _, column in rest.items())
+    features = ",\n".join(feature % row for row in zip(*places, *columns, strict=True))
+    return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'

@@ -1,13 +1,16 @@
 """How far the headline moves when each placeholder is set to either end of its plausible range.
 
-The design stays as it is, and every trial has the same users. That takes a link table for each, so
-a crowded network under traffic is tried on some of its users, who each stand for several.
+The design stays as it is, and so do the users, unless they are what is varied. Each trial takes a
+link table, so a crowded network under traffic is tried on some users who each stand for several.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from hetgame import radio
 from hetgame.design import Design
@@ -20,6 +23,10 @@ from hetgame.evaluate.planning.sample import Figures, figures_of
 from hetgame.radio.placement import place_on
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result
+from hetgame.sites import SiteLayout
+from hetgame.sites.area import triangle_areas, triangulate
+from hetgame.sites.assumptions import even_users
+from hetgame.sites.demand import Demand
 from hetgame.theory import Array
 
 _ENOUGH_USERS = 20_000  # over all drops of a trial
@@ -56,6 +63,16 @@ class Sensitivity(Result):
     stands_for: int
 
 
+class _Range(NamedTuple):
+    """An assumption, its two ends in `words`, and the network at each."""
+
+    key: str
+    what: str
+    words: tuple[str, str]
+    low: radio.Placement
+    high: radio.Placement
+
+
 def sensitivity(
     design: Design,
     target_mbps: float,
@@ -64,32 +81,33 @@ def sensitivity(
     threads: int,
     progress: Progress | None = None,
 ) -> Sensitivity | None:
-    """That of a design on real sites; None if its scenario has no placeholder with a range."""
+    """That of a design on real sites; None if nothing that it assumes has a range."""
     scenario = design.scenario
-    varied = _varied(scenario)
-    if not varied:
+    ranges = list(_ranges(scenario))
+    if not ranges:
         return None
     stands_for = users_for_one(scenario)
     wanted = math.ceil(_ENOUGH_USERS * stands_for / max(scenario.mean_users, 1))
     count = min(wanted, most_drops, _MOST_DROPS)
     drops = [radio.draw_drop(scenario, seed, index) for index in range(count)]
-    trials = [scenario, *(placement for _, pair in varied for placement in pair)]
+    ends = (end for each in ranges for end in (each.low, each.high))
+    trials = [scenario, *(end for end in ends if end is not scenario)]
 
     def run(number: int) -> Figures:
         trial = trials[number]
         outcomes = []
         for index, drop in enumerate(drops):
-            if trial.mean_users != scenario.mean_users:
+            if trial.layout is not scenario.layout or trial.mean_users != scenario.mean_users:
                 drop = drop_beside(drop, scenario, trial, seed, index)
             outcomes.append(sampled_rates(trial, design, drop, stands_for))
         rate_mbps, refused = map(np.concatenate, zip(*outcomes, strict=True))
         figures = figures_of(rate_mbps, refused, target_mbps, count)
         return replace(figures, users=stands_for * figures.users)
 
-    as_assumed, *found = each_drop(run, len(trials), threads, progress)
+    found = dict(zip(map(id, trials), each_drop(run, len(trials), threads, progress), strict=True))
+    as_assumed = found[id(scenario)]
     variations = [
-        _variation(placeholder, as_assumed, low, high)
-        for (placeholder, _), low, high in zip(varied, found[::2], found[1::2], strict=True)
+        _variation(each, as_assumed, found[id(each.low)], found[id(each.high)]) for each in ranges
     ]
     variations.sort(key=lambda variation: -variation.swing)
     return Sensitivity(as_assumed, tuple(variations), count, stands_for)
@@ -126,29 +144,43 @@ def sampled_rates(
     return rate_mbps[drop.sampled], ~service.admitted[drop.sampled]
 
 
-def _varied(scenario: radio.Placement) -> list[tuple[Placeholder, list[radio.Placement]]]:
-    """Each placeholder that has a range, with the network at its two ends."""
-    assert scenario.layout is not None
-    found = []
+def _ranges(scenario: radio.Placement) -> Iterator[_Range]:
+    """Each placeholder that has a range; and an even spread of users, against a crowded one."""
+    layout = scenario.layout
+    assert layout is not None
     for placeholder in placeholders_of(scenario.written):
         ends = placeholder.ends()
         if ends is None:
             continue
         try:
-            pair = [place_on(end.set_in(scenario.written), scenario.layout) for end in ends]
+            low, high = (place_on(end.set_in(scenario.written), layout) for end in ends)
         except InputError:  # the rest of the scenario leaves it no room, so it is not varied
             continue
-        found.append((placeholder, pair))
-    return found
+        tried = _tried(placeholder, ends[0]), _tried(placeholder, ends[1])
+        yield _Range(placeholder.key, placeholder.kind.what, tried, low, high)
+    if layout.users is None and layout.demand is None:
+        even = even_users()
+        crowded = place_on(scenario.written, replace(layout, demand=around_the_masts(layout)))
+        tried = "an even spread", "as many around each mast"
+        yield _Range(even.key, even.what, tried, scenario, crowded)
 
 
-def _variation(placeholder: Placeholder, middle: Figures, low: Figures, high: Figures) -> Variation:
+def around_the_masts(layout: SiteLayout) -> Demand:
+    """Users who crowd where the masts do: the ground nearest to each mast has as many."""
+    masts = np.unique(np.vstack(list(layout.stations.values())), axis=0)
+    masts = shapely.multipoints(masts[layout.contains(masts)])
+    nearest = shapely.get_parts(shapely.voronoi_polygons(masts, extend_to=layout.covered))
+    if not len(nearest):  # one mast has no neighbour to share the ground with
+        nearest = np.array([layout.covered])
+    triangles, mast = triangulate(shapely.intersection(shapely.make_valid(nearest), layout.covered))
+    areas = triangle_areas(triangles)
+    return Demand(triangles, areas / np.bincount(mast, areas)[mast])
+
+
+def _variation(tried: _Range, middle: Figures, low: Figures, high: Figures) -> Variation:
     medians = np.fmax([each.rate_median_mbps for each in (middle, low, high)], _LEAST_RATE_MBPS)
-    ends = placeholder.ends()
-    assert ends is not None
-    tried = _tried(placeholder, ends[0]), _tried(placeholder, ends[1])
     swing = float(medians.max() / medians.min())
-    return Variation(placeholder.key, placeholder.kind.what, tried, low, high, swing)
+    return Variation(tried.key, tried.what, tried.words, low, high, swing)
 
 
 def _tried(assumed: Placeholder, end: Placeholder) -> str:

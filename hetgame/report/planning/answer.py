@@ -56,9 +56,14 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
     )
     if len(scenario.tiers) > 1:
         text += f", under the method {assessment.main_method}"
+    text += "."
     if not drops_given and scenario.traffic is not None:
-        return f"{text}. That number of drops suits the network's size, and --drops sets another."
-    return f"{text}."
+        text += " That number of drops suits the network's size, and --drops sets another."
+    assert scenario.layout is not None
+    if scenario.layout.margin_share > 0:
+        left_out = percent(scenario.layout.margin_share, 2)
+        text += f" The {left_out} of users near the edge load the cells, but are not counted."
+    return text
 
 
 def listed(words: Sequence[str]) -> str:
@@ -164,8 +169,10 @@ def _limits(network: NetworkAssessment) -> Iterator[str]:
     names = [_name_of(cell, network) for cell in network.cells[:_NAMED_CELLS]]
     if names and network.growth is None:
         yield f"The most users are on {listed(names)}."
+    elif len(names) == 1:
+        yield f"The first cell to give out is {names[0]}."
     elif names:
-        yield f"The first to give out {'are' if len(names) > 1 else 'is'} {listed(names)}."
+        yield f"The first cells to give out are {listed(names)}."
 
 
 def _name_of(cell: BusyCell, network: NetworkAssessment) -> str:
@@ -179,7 +186,7 @@ def _name_of(cell: BusyCell, network: NetworkAssessment) -> str:
         details.append(cell.tier)
     if len(namesakes) > 1 and not math.isnan(cell.azimuth_deg):
         details.append(f"facing {cell.azimuth_deg:.0f}°")
-    name = cell.id or f"cell {cell.station}"
+    name = cell.id or f"station {cell.station}"
     return f"{name} ({', '.join(details)})" if details else name
 
 
@@ -240,11 +247,13 @@ def _what_matters_most(network: NetworkAssessment) -> str:
         return ""
     most, *others = network.sensitivity.variations
     if most.swing < _NO_SWING:
-        return "No placeholder that was varied moves the median."
+        return "No assumption that was varied moves the median."
     low, high = (figure(end.rate_median_mbps, 2) for end in (most.low, most.high))
     text = (
-        f"Of the placeholders, find out {_in_a_sentence(most.what)} first: at {most.tried[0]} the "
-        f"median is {low} Mbit/s, and at {most.tried[1]} it is {high}."
+        f"Of what was assumed, find out {_in_a_sentence(most.what)} first: from {most.tried[0]} to "
+        f"{most.tried[1]}, the median goes from {low} to {high} Mbit/s."
     )
     following = [_in_a_sentence(each.what) for each in others[:2] if each.swing >= _NO_SWING]
-    return f"{text} After it, find out {listed(following)}." if following else text
+    if following:
+        text += f" Next {'come' if len(following) > 1 else 'comes'} {listed(following)}."
+    return text

@@ -35,6 +35,7 @@ _PADDING = 0.04  # of the longer side
 _LEAST_RATE_MBPS = 1e-3  # stands for no rate in a ratio
 _MOST_BLUES = 5
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+_HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0, 0.8, 256)))  # masts show on all of it
 _MARKERS = {"added": "^", "removed": "X", "changed": "s"}
 
 
@@ -117,7 +118,7 @@ def pictures(assessment: Assessment) -> Iterator[Picture]:
 
     if all("utilisation" in raster.users for raster in rasters):
         busy = [100 * raster.of("utilisation", np.ma.mean) for raster in rasters]
-        drawn, axes = draw(busy, "Utilisation (%)", norm=Normalize(0, 100), cmap="YlOrRd")
+        drawn, axes = draw(busy, "Utilisation (%)", norm=Normalize(0, 100), cmap=_HEAT)
         for ax, network in zip(axes, networks, strict=True):
             _mark_cells(ax, network)
         key = (
@@ -142,8 +143,8 @@ def _around(target_mbps: float, images: Sequence[Array]) -> dict[str, Any]:
     above = ladder[(ladder > 1.5 * target_mbps) & (ladder < highest)]
     above = above[:: max(math.ceil(len(above) / _MOST_BLUES), 1)]
     bounds = [target_mbps / 10, target_mbps / 2, target_mbps, *above]
-    reds = colormaps["Reds"]([0.9, 0.6, 0.3])
-    blues = colormaps["Blues"](np.linspace(0.15, 0.9, len(above) + 1))
+    reds = colormaps["Reds"]([0.7, 0.45, 0.2])
+    blues = colormaps["Blues"](np.linspace(0.15, 0.75, len(above) + 1))
     colours = ListedColormap([*reds, *blues])
     norm = BoundaryNorm(bounds, colours.N, extend="both")
     return {"cmap": colours, "norm": norm, "extend": "both", "format": lambda x, _: figure(x)}
@@ -174,8 +175,8 @@ def _maps(
     for ax, network, image in zip(axes, networks, images, strict=True):
         field = ax.imshow(image, extent=extent, origin="lower", interpolation="nearest", **colours)
         masts = network.sample.cells[["x_km", "y_km"]].drop_duplicates().to_numpy()
-        dot = float(np.clip(600 / len(masts), 2, 12))
-        ax.scatter(*masts.T, s=dot, color="black", edgecolors="white", linewidths=dot / 20)
+        dot = float(np.clip(1200 / len(masts), 3, 16))
+        ax.scatter(*masts.T, s=dot, color="black", edgecolors="white", linewidths=dot / 25)
         draw_ground(ax, layout)
         if titled:
             ax.set_title(literal(network.scenario), fontsize="medium")
@@ -190,7 +191,10 @@ def draw_ground(ax: Axes, layout: SiteLayout) -> None:
         ax.add_collection(_outline(layout.districts.shapes, color="0.35", linewidth=0.3))
     ax.add_collection(_outline(layout.covered, color="black", linewidth=0.9))
     if layout.margin_km != 0:
-        ax.add_collection(_outline(layout.core, color="black", linewidth=0.6, linestyle="--"))
+        ax.add_collection(_outline(layout.core, color="white", linewidth=0.9))
+        ax.add_collection(
+            _outline(layout.core, color="black", linewidth=0.9, linestyle=(0, (3, 3)))
+        )
     left, right, bottom, top = layout.extent
     room_km = _PADDING * max(right - left, top - bottom)
     left, right, bottom, top = left - room_km, right + room_km, bottom - 2 * room_km, top + room_km

@@ -77,7 +77,7 @@ def cell_section(network: NetworkAssessment, under: str = "", most: int | None =
     """The cells that give out first, or without traffic those with most users."""
     cells = network.cells[:most]
     columns = {
-        "Cell": [cell.id or f"cell {cell.station}" for cell in cells],
+        "Cell": [cell.id or f"station {cell.station}" for cell in cells],
         "Tier": [cell.tier for cell in cells],
         "Azimuth (°)": [_whole(cell.azimuth_deg) for cell in cells],
         "Users": [_whole(cell.users) for cell in cells],
@@ -110,7 +110,7 @@ def _whole(value: float, unit: str = "") -> str:
 
 
 def district_table(assessment: Assessment, most: int | None = None) -> Table:
-    """The districts, with the lowest share at the target first. Scenarios follow each other."""
+    """The districts, the worst first, with each scenario in turn; or the `most` worst, in short."""
     rows = [["District", "Users", "Median (Mbit/s)", "Reach the target", "Refused", "Utilisation"]]
     rows[0].append("In the margin")
     networks = _sharing_districts(assessment)
@@ -127,6 +127,8 @@ def district_table(assessment: Assessment, most: int | None = None) -> Table:
             [_whole(100 * same[0].margin_share, "%") if has_margin else NOTHING],
         ]
         rows.append([same[0].name, *map(_in_turn, cells)])
+    if most is not None:
+        rows = [[row[0], *row[2:5]] for row in rows]
     return without_empty_columns(rows)
 
 
@@ -218,12 +220,12 @@ def sensitivity_sections(assessment: Assessment) -> Iterator[Section]:
             NOTHING if first.placement.traffic is None else refused,
         ]
 
-    rows = [["Placeholder", "Tried", "Median (Mbit/s)", "Reach the target", "Refused"]]
+    rows = [["What", "Tried", "Median (Mbit/s)", "Reach the target", "Refused"]]
     for each in found.variations:
         rows.append([each.what, " to ".join(each.tried), *figures(each.low, each.high)])
     rows.append(["All as assumed", NOTHING, *figures(found.as_assumed)])
     key = (
-        "Each row sets one placeholder to either end of a plausible range, on the same users of "
+        "Each row sets one assumption to either end of a plausible range, on the same "
         f"{counted(found.drops, 'drop')}. The one that moves the median most comes first."
     )
     if found.stands_for > 1:
