@@ -1,5 +1,6 @@
 """What a simulation's output says only under traffic, or only with a target."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
@@ -37,9 +38,11 @@ def rate_header(*simulations: "Simulation") -> str:
     return "Throughput (Mbit/s)" if has_traffic(*simulations) else "Rate (Mbit/s)"
 
 
-def with_refusals(label: str, refused_share: float) -> str:
+def with_refusals(label: str, refused_share: float | None) -> str:
     """A curve's label, and under traffic the share of users that the curve leaves out."""
-    return f"{label} ({share(refused_share)} refused)" if refused_share >= 0 else label
+    if refused_share is None or math.isnan(refused_share):
+        return label
+    return f"{label} ({share(refused_share)} refused)"
 
 
 def user_columns(simulation: "Simulation") -> dict[str, str]:

@@ -115,3 +115,13 @@ def test_a_plan_on_a_wider_area_keeps_its_number_of_users(plan):
     grown = wider.written.changed({"user_density_per_km2": density})
     _, moved = on_the_same_users([today, grown], 1).values()
     assert moved.mean_users == pytest.approx(1.2 * today.mean_users)
+
+
+def test_drops_that_are_all_the_same_give_a_difference_no_interval(plan):
+    people = np.random.default_rng(1).uniform((10.01, 50.01), (10.03, 50.02), (40, 2))
+    today = plan("today.csv", TODAY, users_file=plan("people.csv", people).sites.file)
+    steady = today.changed({"tiers.all.path_loss": "power-law"})
+    rows = hetgame.compare(
+        [steady, steady.changed({"bandwidth_mhz": 5})], methods=[], drops=3
+    ).methods
+    assert rows[1].difference_mbps < 0 and np.isnan(rows[1].difference_ci95_mbps).all()
