@@ -43,8 +43,8 @@ def time_mean_margin(series: ArrayLike) -> float:
     """The margin of the mean of a stationary series, whose neighbouring values are correlated.
 
     The means of up to 20 batches are taken for an autoregression of order 1. Its correlation is
-    not estimated but averaged over, by its likelihood, so a series that may not have had the time
-    to forget its start gets a wide margin. That holds if the series lasts three times as long as its
+    not estimated but averaged over, by its likelihood, so a series that may not have forgotten
+    its start gets a wide margin. That holds if the series lasts three times as long as its
     correlation takes to fall to 1/e. The margin is NaN for fewer than ten values.
 
     >>> noise = np.random.default_rng(1).normal(size=200)

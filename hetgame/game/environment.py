@@ -188,7 +188,7 @@ class HetNetEnv(ParallelEnv):
         return self.model.result()
 
     def _weighed_handovers(self) -> Array:
-        """The part of the game's costs that spreads a handover over a stay. Learners pay at once."""
+        """The part of the costs that spreads a handover over a stay. Learners pay at once."""
         motion = self.model.motion
         if motion is None:
             return np.zeros(1)

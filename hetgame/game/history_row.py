@@ -69,7 +69,7 @@ def moving_readings(motion: Motion, certificate: Certificate) -> dict[str, Any]:
     """
     counted = motion.game.sampled
     free = motion.population.free
-    choosers = max(np.count_nonzero(free), 1)
+    choosers = max(int(free.sum()), 1)
     return {
         "handovers": int(np.count_nonzero(motion.handed_over[counted])),
         "travelled_km": float(motion.km[counted].sum()),
@@ -81,7 +81,13 @@ def moving_readings(motion: Motion, certificate: Certificate) -> dict[str, Any]:
 
 
 def efficiency_readings(motion: Motion, certificate: Certificate, bias: Array) -> dict[str, float]:
-    """The efficiency of the users' choices, and of a `bias`, against the optimum of the moment."""
+    """The efficiency of the users' choices, and of a `bias`, against the optimum of the moment.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
+    >>> model = hetgame.HetNetModel(town)
+    >>> list(efficiency_readings(model.motion, model.certificate, model.design.bias))
+    ['efficiency', 'obedient_efficiency']
+    """
     optimum = motion.game.optimum
     if optimum is None:
         return {}

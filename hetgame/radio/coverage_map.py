@@ -24,6 +24,7 @@ def serving_cells(
     >>> tier.tolist(), cell.tolist()
     ([2, 2], [0, 1])
     """
-    links = link_maker(scenario).load().make_map_links(scenario, replace(drop, users=points))
+    probes = replace(drop, users=points, origins=None)
+    links = link_maker(scenario).load().make_map_links(scenario, probes)
     tier = associate(scenario, links, bias)
     return tier, on_own_tier(links.station, tier)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from hetgame.errors import require_count
+from hetgame.errors import InputError, require_count
 from hetgame.radio.channel.buildings import whereabouts
 from hetgame.radio.channel.draws import Keys, user_keys
 from hetgame.radio.channel.models import path_loss_of
@@ -38,6 +38,10 @@ class Drop:
     salt: int = 0
     facing_deg: Mapping[int, float] = field(default_factory=dict)
     origins: Array | None = None
+
+    def __post_init__(self) -> None:
+        if self.origins is not None and len(self.origins) != len(self.users):
+            raise InputError("drop: other users need origins of their own, or origins=None")
 
     @property
     def user_keys(self) -> Keys:

@@ -14,6 +14,7 @@ import pytest
         ("radio", "Ten times the area"),
         ("traffic", "Ten times the area"),
         ("game", "local game"),
+        ("mobility", "row of history"),
         ("scale", "5,000 sites kept"),
     ],
 )

@@ -65,6 +65,12 @@ def game_traffic(data):
     assert data.capacity_mbps.between(data.capacity_low_mbps, data.capacity_high_mbps).all()
 
 
+def game_mobility(data):
+    assert data[data.pricing == "none"].efficiency.min() > 0.97
+    macro = data.groupby(["handover_cost_mbit", "group"]).share_macro.mean()
+    assert macro[100, "120 km/h"] > macro[0, "120 km/h"]
+
+
 def game_adaptive(data):
     assert len(data) == 6 and data.reached.all() and (data.prices_tried > 1).any()
 

@@ -27,7 +27,7 @@ class Ground:
         return min(right - left, top - bottom)
 
     def weight_at(self, points_km: Array) -> Array:
-        """How likely the scenario's users are to be at each of (n, 2) points; 0 outside the area."""
+        """How likely users are to be at each of (n, 2) points; 0 outside the area."""
         if self.wraps:
             return np.ones(len(points_km))
         if self.layout is None:

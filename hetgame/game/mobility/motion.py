@@ -181,9 +181,15 @@ class Motion:
         self.handed_over = cell != self._held
         away_s = (self.round - self._left_in_round) * self.settings.round_s
         returned = self.handed_over & (cell == self._left) & (away_s <= _ROUNDING * RETURN_S)
-        tier_before = game.links.tier_of_cell[self._held]
-        columns = (self.population.member, self.km, tier_before, tier, self.handed_over, returned)
-        trips = Trips(*(column[game.sampled] for column in columns))
+        counted = game.sampled
+        trips = Trips(
+            group=self.population.member[counted],
+            km=self.km[counted],
+            tier_before=game.links.tier_of_cell[self._held[counted]],
+            tier=tier[counted],
+            handed_over=self.handed_over[counted],
+            returned=returned[counted],
+        )
         self.tally.add(trips)
         self._stays.add(trips)
         self._left[self.handed_over] = self._held[self.handed_over]

@@ -25,8 +25,8 @@ class StraightRuns(Movement):
     def __init__(self, run_km: float = 1.0) -> None:
         if not (isinstance(run_km, Real) and 0 < run_km <= math.inf):
             raise InputError(f"run_km: must be a number above 0, not {run_km!r:.80}")
-        self.run_km = float(run_km)
-        self._headings = np.empty(0)  # by id, in radians
+        self.run_km: float = float(run_km)
+        self._headings: Array = np.empty(0)  # by id, in radians
 
     def start(self, walk: Walk) -> Array:
         self._headings = np.empty(0)

@@ -1,4 +1,4 @@
-"""A game of moving users in words. It has no rest point, so all that is said is a mean over time."""
+"""A game of moving users in words. It has no rest point, so its figures are means over time."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -31,19 +31,19 @@ class TimeMean(Result):
     @classmethod
     def of(cls, series: ArrayLike, least: float = 0.0, most: float = math.inf) -> "TimeMean":
         """Of a series whose values lie between `least` and `most`. NaN stands for a gap."""
-        series = np.asarray(series, dtype=float)
-        series = series[~np.isnan(series)]
-        if not len(series):
+        values = np.asarray(series, dtype=float)
+        values = values[~np.isnan(values)]
+        if not len(values):
             return cls(math.nan, (math.nan, math.nan))
-        value = float(series.mean())
-        margin = time_mean_margin(series)
+        value = float(values.mean())
+        margin = time_mean_margin(values)
         low, high = np.clip([value - margin, value + margin], least, most).tolist()
         return cls(value, (low, high))
 
 
 @dataclass(frozen=True)
 class TierOverTime(Result):
-    """A tier's share of the users, its target, and the `miss`, which is the first less the second."""
+    """A tier's share of the users, its target, and the `miss`: the first less the second."""
 
     name: str
     association_share: TimeMean
@@ -132,8 +132,9 @@ def over_time(motion: Motion, history: pd.DataFrame, warmed_up: bool) -> OverTim
     count = int(tally.pairs.sum())
     tiers = tuple(_tier(name, rounds) for name in names)
     pairs = tuple(
-        HandoverRate(names[old], names[new], int(own), _per(own, km), _per(own, hours))
-        for (old, new), own in np.ndenumerate(tally.pairs)
+        HandoverRate(names[old], names[new], own, _per(own, km), _per(own, hours))
+        for old, row in enumerate(tally.pairs.tolist())
+        for new, own in enumerate(row)
     )
     return OverTime(
         first_round=tally.first_round,

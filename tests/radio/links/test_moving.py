@@ -87,6 +87,13 @@ def test_line_of_sight_has_its_chance_and_its_own_distance():
     assert np.mean(here & there) == pytest.approx(both.cdf([stats.norm.ppf(0.3)] * 2), abs=0.02)
 
 
+def test_a_model_with_unusable_distances_is_refused():
+    model = Shadowed(0)
+    model.correlation_distances_m = (10, 0, 50)
+    with pytest.raises(hetgame.InputError, match="path_loss: its correlation_distances_m"):
+        pairs_on_a_ring(model, gap_m=1)
+
+
 def test_the_distances_are_those_of_tr_38901():
     assert UMA.correlation_distances_m == (37, 50, 50)
     assert UMI.correlation_distances_m == (10, 13, 50)
@@ -134,7 +141,7 @@ def test_half_a_metre_changes_the_cell_of_few_users():
     drop = radio.draw_drop(city, seed=1)
     cells = []
     for shift_km in (0, 0.0005):
-        links = links_at(city, drop, (drop.users + (shift_km, 0)) % 2)
+        links = links_at(city, drop, np.add(drop.users, (shift_km, 0)) % 2)
         cells.append(links.serving_cell(radio.associate(city, links, EQUAL)))
     assert 0 < np.mean(cells[0] != cells[1]) < 0.1
 
@@ -164,6 +171,8 @@ def test_a_user_keeps_its_building_wherever_it_goes(city):
     assert np.array_equal(moved.user_keys, drop.user_keys)
     fewer = moved.keeping_users(np.array([3, 5])).joined_by(drop.keeping_users(np.array([0])))
     assert np.array_equal(fewer.user_keys, drop.user_keys[[3, 5, 0]])
+    with pytest.raises(hetgame.InputError, match="origins of their own"):
+        replace(fewer, users=drop.users)
 
 
 def test_a_lingering_user_has_the_link_that_all_pairs_give():

@@ -55,7 +55,9 @@ def shadow_factor(
 
 
 @inlined
-def field(key: np.uint64, number: int, east: float, north: float, distance_m: float) -> float:
+def field(
+    key: np.uint64, number: int | np.uint64, east: float, north: float, distance_m: float
+) -> float:
     """A site's standard normal field of that `number`, with that correlation distance."""
     key = key + np.uint64(2 * number) * _LATTICE
     fine = 1 / (FINE_SPACING * distance_m)

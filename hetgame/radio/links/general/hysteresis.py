@@ -9,11 +9,12 @@ from hetgame.radio.cells import cell_positions, cells_of
 from hetgame.radio.drop import Drop
 from hetgame.radio.links.general.kernel import STRONGEST
 from hetgame.radio.links.general.links import RealLinks
+from hetgame.radio.links.table import Links
 from hetgame.radio.placement import Placement
 
 
 def lingering(
-    placement: Placement, drop: Drop, links: RealLinks, cell: NDArray[np.intp], margin_db: float
+    placement: Placement, drop: Drop, links: Links, cell: NDArray[np.intp], margin_db: float
 ) -> RealLinks:
     """The links with each user's `cell` in the place of its tier's best, if within the margin.
 
@@ -26,6 +27,7 @@ def lingering(
     >>> bool((lingering(city, drop, links, second, margin_db=100).cell[:, 0] == second).all())
     True
     """
+    assert isinstance(links, RealLinks)
     tier = links.tier_of_cell[cell]
     own = np.arange(len(cell)), tier
     ratios = links.others[own][:, :STRONGEST]

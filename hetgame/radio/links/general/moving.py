@@ -61,8 +61,8 @@ def add_moving_links(
         places, people, *sites, tier.tables.gains, fields, reach, *scratch, drawn_m, heard
     )
     if bits:
-        among_mates = fields._replace(sampled_share=2.0**-bits, only_in_sight=True)
-        _add_mates(tier, among_mates, bits, drawn_m, people, heard)
+        sampled = fields._replace(sampled_share=2.0**-bits, only_in_sight=True)
+        _add_mates(tier, sampled, bits, drawn_m, people, heard)
 
 
 def _laid_out(tier: TierMasts, points: Array, mast: NDArray[np.intp]) -> tuple[Tree, Array, Masts]:
