@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from hetgame.design import Design
 from hetgame.report import sections, traffic
-from hetgame.report.game import outcome_section
+from hetgame.report.game import outcome_section, price_column
 from hetgame.report.text import (
     NOTHING,
     Precision,
@@ -145,12 +145,13 @@ def design_and_game(run: "Run") -> Iterator[str | Table]:
     game = run.game
     if game is None:
         return
-    rows = [["Tier", "Spectrum (MHz)", "Bias (dB)", "Share of users", "Surcharge (Mbit/s)"]]
+    heading, price = price_column(game)
+    rows = [["Tier", "Spectrum (MHz)", "Bias (dB)", "Share of users", heading]]
     tiers = zip(run.design.tiers, run.simulation.tiers, game.tiers, strict=True)
     for designed, simulated, played in tiers:
         settings = [number(designed.spectrum_mhz), number(designed.bias_db)]
         users = share(simulated.association_share)
-        rows.append([designed.name, *settings, users, number(played.surcharge)])
+        rows.append([designed.name, *settings, users, number(getattr(played, price))])
     yield without_empty_columns(rows)
     yield f"In the game ({game.game}, pricing {game.pricing}): {game.verdict}"
 

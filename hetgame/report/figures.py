@@ -49,7 +49,9 @@ def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
         }
         target = history[f"target_{name}"]
         ax.plot([*rounds, rounds.iloc[-1] + 0.01], [*target, target.iloc[-1]], color=colour, **band)
-    ax.plot([], [], color="grey", lw=5, alpha=0.3, label="target")
+    prices_airtime = history.filter(regex="^airtime_price_").to_numpy().any()
+    band_label = "under the bias" if prices_airtime else "target"
+    ax.plot([], [], color="grey", lw=5, alpha=0.3, label=band_label)
     ax.set(ylabel="Share of users", ylim=(-0.02, 1.02))
     legend_above(ax, handlelength=1.4, handletextpad=0.5)
     _round_axis(ax)

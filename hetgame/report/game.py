@@ -12,20 +12,8 @@ if TYPE_CHECKING:
     from hetgame.game.result import Obedient
 
 
-_TIERS = {
-    "Tier": "name",
-    "Share of users": "association_share",
-    "Target": "target_share",
-    "Surcharge (Mbit/s)": "surcharge",
-    "Utilisation": "utilisation",
-}
-_TIERS_BY_AIRTIME = {
-    "Tier": "name",
-    "Share of users": "association_share",
-    "Under the design's bias": "target_share",
-    "Airtime price (log rate)": "airtime_price",
-    "Utilisation": "utilisation",
-}
+_AIRTIME_PRICE = ("Airtime price (log rate)", "airtime_price")
+_SURCHARGE = ("Surcharge (Mbit/s)", "surcharge")
 _GROUPS = {
     "Group": "name",
     "Agents": "agents",
@@ -66,9 +54,7 @@ def game_section(game: "GameResult") -> Section:
 
 def outcome_section(game: "GameResult") -> Section:
     """The part of `game_section` that a command prints without being asked for more."""
-    parts: list[str | Table] = [
-        table(game.tiers, _TIERS_BY_AIRTIME if prices_airtime(game) else _TIERS)
-    ]
+    parts: list[str | Table] = [_tier_table(game)]
     if len(game.groups) > 1 and game.over_time is None:
         parts.append(table(game.groups, _GROUPS))
     if game.events:
@@ -84,14 +70,22 @@ def outcome_section(game: "GameResult") -> Section:
     return Section(f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}", parts)
 
 
-def prices_airtime(game: "GameResult") -> bool:
-    """Whether a game ended with prices of airtime, and with no surcharge.
+def price_column(game: "GameResult") -> tuple[str, str]:
+    """The heading and the key of the prices with which a game ended.
 
-    >>> prices_airtime(hetgame.play("paper", agents=50))
-    False
+    >>> price_column(hetgame.play("paper", agents=50))
+    ('Surcharge (Mbit/s)', 'surcharge')
     """
     has_surcharges = any(tier.surcharge for tier in game.tiers)
-    return any(tier.airtime_price for tier in game.tiers) and not has_surcharges
+    prices_airtime = any(tier.airtime_price for tier in game.tiers)
+    return _AIRTIME_PRICE if prices_airtime and not has_surcharges else _SURCHARGE
+
+
+def _tier_table(game: "GameResult") -> Table:
+    heading, price = price_column(game)
+    target = "Target" if price == "surcharge" else "Under the bias"
+    columns = {"Tier": "name", "Share of users": "association_share", target: "target_share"}
+    return table(game.tiers, columns | {heading: price, "Utilisation": "utilisation"})
 
 
 def _rates(users: "GameResult | Obedient") -> str:

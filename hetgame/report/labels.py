@@ -1,6 +1,7 @@
 """A sweep's columns in words with units: scenario keys, options and figures."""
 
 _WORDS = {
+    "airtime_price": "Airtime price (log rate)",
     "association_share": "Share of users",
     "bias": "Bias factor",
     "carrier_ghz": "Carrier frequency",
@@ -12,6 +13,7 @@ _WORDS = {
     "exploitability_mbps": "Largest gain from deviating",
     "figure_db": "Noise figure",
     "gap_bound": "Bound on the gap",
+    "geometric_mean_mbps": "Geometric mean rate",
     "handovers_per_hour": "Handovers an hour",
     "handovers_per_km": "Handovers a km",
     "indoor_share": "Share of users indoors",

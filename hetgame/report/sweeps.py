@@ -64,11 +64,17 @@ def _main_figures(table: pd.DataFrame) -> list[str]:
     """The task's own; or, where a design has no predicted rates, what the design sets."""
     if not _lacks_formulas(table):
         figures = list(_HEADLINES[table["task"].iloc[0]])
+        if "design_distance" in figures and _prices_airtime(table):  # they do not aim at a design
+            figures[figures.index("design_distance")] = "geometric_mean_mbps"
         for name in ("share_at_target", "refused_share", "handovers_per_km"):
             if name in table and name not in figures:
                 figures.append(name)
         return figures
     return [name for name in table.columns if name.startswith("bias_db.")][:_MOST_PANELS]
+
+
+def _prices_airtime(table: pd.DataFrame) -> bool:
+    return bool(table.filter(regex="^airtime_price").gt(0).any(axis=None))
 
 
 def _seed_count(table: pd.DataFrame) -> int:

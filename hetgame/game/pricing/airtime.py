@@ -7,8 +7,11 @@ from hetgame.game.pricing.base import Pricing, PricingContext
 from hetgame.game.traffic import TrafficGame
 from hetgame.theory import Array
 
-_STEPS = (0.2, 0.1)  # of the way to the harm, in the first half of the revisions and after it
+_EARLY_STEP = 0.2  # of the way to the harm
+_EARLY_REVISIONS = 15
+_LATE_STEP = 0.1
 _REVISIONS = 30
+_REVISIONS_FOR_LEARNERS = 300  # whose first rounds are mostly trials
 
 
 class AirtimePricing(Pricing):
@@ -16,7 +19,8 @@ class AirtimePricing(Pricing):
 
     The prices aim at the geometric mean, and not at the design's shares. They start from zero, go a
     part of the way to the harm in each of 30 rounds, and then stay, so that users can come to rest.
-    A change of the world starts the 30 rounds again. For users who move, they never end.
+    A change of the world starts the 30 rounds again. Learners get 300. For users who move, the
+    prices never stay.
 
     >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
     >>> game = hetgame.play(town, method="max-power", pricing="airtime")
@@ -31,14 +35,16 @@ class AirtimePricing(Pricing):
     def prepare(self, model: PricingContext, design: Design) -> None:
         game = model.game
         assert isinstance(game, TrafficGame)
+        self._most_revisions = _REVISIONS if model.dynamics.steps_users else _REVISIONS_FOR_LEARNERS
+        if len(game.spectrum) == 1:  # users have no choice
+            self._most_revisions = 0
         if game is not self._game or not game.airtime_prices.any():
             self._game = game
             self._prices = np.zeros(game.links.cell_count)
             self._by_tier = np.zeros(len(game.spectrum))
 
     def open(self, design: Design, precision: float) -> Array:
-        has_choice = len(design.tiers) > 1
-        self._revisions = 0 if has_choice else _REVISIONS
+        self._revisions = 0
         return np.zeros(len(design.tiers))
 
     @property
@@ -51,13 +57,12 @@ class AirtimePricing(Pricing):
 
     def settled(self, shares: Array) -> bool:
         assert self._game is not None
-        return self._revisions >= _REVISIONS and self._game.world.mobility is None
+        return self._revisions >= self._most_revisions and self._game.world.mobility is None
 
     def revise(self, surcharges: Array, shares: Array) -> Array:
         assert self._game is not None
         if not self.settled(shares):
-            early, late = _STEPS
-            step = early if self._revisions < _REVISIONS / 2 else late
+            step = _EARLY_STEP if self._revisions < _EARLY_REVISIONS else _LATE_STEP
             prices = self.airtime_prices
             self._prices = prices + step * (self.harm(self._game) - prices)
             self._by_tier = self._game.by_tier(self._prices)

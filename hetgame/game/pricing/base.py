@@ -17,6 +17,9 @@ from hetgame.theory import Array
 class Rule(Protocol):
     """What a policy may know of the way in which users revise their choices."""
 
+    steps_users: bool
+    """False for learners, who do not take best responses."""
+
     def lag(self, design: Design) -> int:
         """The rounds for which shares may stand still although the users are not at rest."""
 

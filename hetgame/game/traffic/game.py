@@ -299,7 +299,7 @@ class TrafficGame(LocalGame):
             yield (
                 f"In the game, {counted(overloaded, 'cell', 'is', 'are')} overloaded, and "
                 f"{percent(load.uncarried_share(self.sampled))} of the demand is not carried. "
-                "The model's snapshot shows which, and capacity finds the demand that fits."
+                "The command capacity finds the demand that fits."
             )
 
 

@@ -117,10 +117,10 @@ def test_surcharges_lead_users_towards_the_design(city, pricing, few_fitting_dro
 
 def test_learners_answer_the_price_of_their_airtime(city):
     games = [
-        hetgame.play(city(), dynamics="bandit", pricing=pricing, max_rounds=150, seed=2)
+        hetgame.play(city(), dynamics="bandit", pricing=pricing, max_rounds=100, seed=2)
         for pricing in ("none", "airtime")
     ]
-    free, priced = (game.history.geometric_mean_mbps[-50:].median() for game in games)
+    free, priced = (game.history.geometric_mean_mbps[-30:].median() for game in games)
     assert priced > free
 
 

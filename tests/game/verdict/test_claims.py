@@ -295,6 +295,7 @@ class FactsUnderTraffic(Facts):
         self.rates, self.load = self.rates_on(tiers)
         all_on = [self.service.coupling(np.full(len(tiers), tier)) for tier in range(3)]
         self.peak = np.column_stack([each.peak_mbps(self.load.utilisation) for each in all_on])
+        self.peak[np.arange(len(tiers)), tiers] = self.load.peak_mbps  # a pass earlier
         self.priced = np.zeros(len(tiers))
         self.gains = np.zeros(len(tiers))
         for user in np.flatnonzero(self.service.admitted):
