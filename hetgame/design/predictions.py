@@ -9,6 +9,7 @@ import numpy as np
 from hetgame import theory
 from hetgame.design.caps import decibels, over_caps
 from hetgame.records import METHODS
+from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.theory import Array, Network
@@ -114,7 +115,7 @@ def _approximations(scenario: Scenario, method: str, by_formulas: bool) -> Itera
         )
     other = [tier.name for tier in scenario.tiers if tier.layout != "poisson"]
     if other:
-        yield (
+        yield Note(
             f"The layout of {', '.join(other)} is not Poisson, so the formulas are an "
             "approximation and no optimality is claimed."
         )

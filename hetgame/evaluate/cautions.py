@@ -10,6 +10,7 @@ from hetgame.design import Design
 from hetgame.design.choices import leaves_a_choice
 from hetgame.errors import counted
 from hetgame.radio.traffic.coupling import UNSETTLED
+from hetgame.results import Note
 from hetgame.wording import figure, percent
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ _MANY_LEFT_OUT = 0.05  # of the users, unserved or refused
 _MANY_STARVED = 0.25  # of the users
 _STARVED = 0.1  # of the mean rate
 
-SAME_DROPS = "Stations and users all come from files, so every drop is the same: no interval."
+SAME_DROPS = Note("Stations and users all come from files, so every drop is the same: no interval.")
 ONE_DROP = "A confidence interval needs at least two drops with users in them."
 
 
@@ -140,4 +141,4 @@ def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
         sentence += (
             f", and by {mean / design.load_aware_rate_mbps - 1:+.1%} from the load-aware one"
         )
-    yield f"{sentence}."
+    yield Note(f"{sentence}.")

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
 from hetgame.errors import counted
+from hetgame.report.districts import draw_districts
 from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 from hetgame.sites import Survey
@@ -26,6 +26,7 @@ _SHADES = LinearSegmentedColormap.from_list("demand", ["#ffffff", "#fde9c0", "#f
 _MOST_LABELS = 20
 _INK = 8000  # the area of all dots, in square points
 _LARGEST_DOT = 24
+_RING = 2  # the area that shows of a carrier's dot, over that of the innermost
 _STROKES_ACROSS = 40  # a stroke that shows an azimuth fits this often across the map
 _PLAIN = {"m": "plain metres", "km": "plain kilometres", "EPSG:4326": "degrees (EPSG:4326)"}
 
@@ -173,9 +174,7 @@ def _draw_area(ax: Any, area: Region, survey: Survey, shaded: bool) -> None:
     look = {"facecolor": "none" if shaded else "#eeeeee", "edgecolor": "#999999", "linewidth": 0.8}
     plot_polygon(area.shape, ax, add_points=False, label=name, zorder=1, **look)
     if isinstance(area, Boundary) and area.districts:
-        borders = shapely.get_rings(shapely.get_parts(area.districts.shapes))
-        lines = [shapely.get_coordinates(ring) for ring in borders]
-        ax.add_collection(LineCollection(lines, color="#bbbbbb", linewidth=0.4, zorder=1))
+        draw_districts(ax, area.districts, named=ax is ax.figure.axes[0])
 
 
 def _draw_demand(ax: Any, demand: Demand, area_km2: float) -> None:
@@ -204,12 +203,18 @@ def _view_km(survey: Survey) -> float:
 def _draw_labels(ax: Any, survey: Survey, size: float) -> None:
     shown = _largest(survey)
     reach = _view_km(survey) / _STROKES_ACROSS
+    if survey.carriers:
+        reach *= _RING
     for k, label in enumerate(shown):
         points = survey.stations[label]
         name = f"{literal(label[:40])} ({survey.labels[label]:,})"
         order = 3 - len(points) / survey.sites
         look = {"color": tier_colour(k), "marker": tier_marker(k + k // 8), "linewidths": 0}
-        ax.scatter(*points.T, s=size, label=name, zorder=order, **look)
+        own_size = size
+        if survey.carriers:  # they share masts, so each is drawn within the one before
+            own_size = size * (1 + _RING * (len(shown) - 1 - k))
+            order = 2 + k / len(shown)
+        ax.scatter(*points.T, s=own_size, label=name, zorder=order, **look)
         cells = survey.cells_by_label.get(label)
         if cells:
             aimed = cells.take(np.isfinite(cells.azimuth_deg))

@@ -60,9 +60,9 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
     if not drops_given and scenario.traffic is not None:
         text += " That number of drops suits the network's size, and --drops sets another."
     assert scenario.layout is not None
-    if scenario.layout.margin_share > 0:
+    if scenario.layout.margin_km != 0:
         left_out = percent(scenario.layout.margin_share, 2)
-        text += f" The {left_out} of users near the edge load the cells, but are not counted."
+        text += f" The users near the edge ({left_out}) load the cells, but are not counted."
     return text
 
 
@@ -205,7 +205,7 @@ def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> 
         growth.append(f"Under {first.scenario}, {_limit_of(first.growth)}.")
     limits = " ".join([*growth, *_limits(later)])
     if limits:
-        yield f"Under {later.scenario}: {limits}"
+        yield f"Under {later.scenario}, {_in_a_sentence(limits)}"
 
 
 def _limit_of(growth: Growth) -> str:

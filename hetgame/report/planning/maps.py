@@ -5,21 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from scipy.spatial import KDTree
 
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.report import traffic
+from hetgame.report.districts import HALO, draw_districts, outline
 from hetgame.report.folder import Picture
 from hetgame.report.planning.answer import degrees
 from hetgame.report.style import literal, new_figure
@@ -34,7 +32,6 @@ _LONELY_PIXELS = 5  # a pixel further than this from any user stays blank, unles
 _PADDING = 0.04  # of the longer side
 _LEAST_RATE_MBPS = 1e-3  # stands for no rate in a ratio
 _MOST_BLUES = 5
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
 _HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0, 0.8, 256)))  # masts show on all of it
 _MARKERS = {"added": "^", "removed": "X", "changed": "s"}
 
@@ -188,13 +185,11 @@ def _maps(
 def draw_ground(ax: Axes, layout: SiteLayout) -> None:
     """The boundary with its districts and its margin, the axes in degrees, and a scale bar."""
     if layout.districts is not None:
-        ax.add_collection(_outline(layout.districts.shapes, color="0.35", linewidth=0.3))
-    ax.add_collection(_outline(layout.covered, color="black", linewidth=0.9))
+        draw_districts(ax, layout.districts)
+    ax.add_collection(outline(layout.covered, color="black", linewidth=0.9))
     if layout.margin_km != 0:
-        ax.add_collection(_outline(layout.core, color="white", linewidth=0.9))
-        ax.add_collection(
-            _outline(layout.core, color="black", linewidth=0.9, linestyle=(0, (3, 3)))
-        )
+        ax.add_collection(outline(layout.core, color="white", linewidth=0.9))
+        ax.add_collection(outline(layout.core, color="black", linewidth=0.9, linestyle=(0, (3, 3))))
     left, right, bottom, top = layout.extent
     room_km = _PADDING * max(right - left, top - bottom)
     left, right, bottom, top = left - room_km, right + room_km, bottom - 2 * room_km, top + room_km
@@ -216,11 +211,6 @@ def draw_ground(ax: Axes, layout: SiteLayout) -> None:
     bar_km = float(steps[steps <= quarter_km].max())
     look: dict[str, Any] = {"frameon": False, "size_vertical": room_km / 6, "label_top": True}
     ax.add_artist(AnchoredSizeBar(ax.transData, bar_km, f"{bar_km:g} km", "lower left", **look))
-
-
-def _outline(shapes: Any, **look: Any) -> LineCollection:
-    rings = shapely.get_rings(shapely.get_parts(shapes))
-    return LineCollection([shapely.get_coordinates(ring) for ring in rings], **look)
 
 
 def _tick_degrees(axis: Axis, places_km: Array, angles: Array, sides: str) -> None:
@@ -252,5 +242,5 @@ def _mark_changes(ax: Axes, network: NetworkAssessment) -> None:
 
 
 def _label(ax: Axes, point_km: tuple[float, float], text: str) -> None:
-    look: dict[str, Any] = {"ha": "center", "weight": "bold", "path_effects": _HALO}
+    look: dict[str, Any] = {"ha": "center", "weight": "bold", "path_effects": HALO}
     ax.annotate(literal(text), point_km, (0, 7), textcoords="offset points", **look)
