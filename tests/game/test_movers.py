@@ -95,6 +95,13 @@ def test_so_they_do_under_traffic(dynamics):
     assert models[0].history()["switches"].any()
 
 
+def test_so_they_do_when_users_move(paper):
+    mobility = {"speed_kmh": 120, "handover_cost_mbit": 2, "hysteresis_db": 3}
+    models = both_ways(paper(side=1.5, mobility=mobility), game="local")
+    assert_same_rounds(*models, rounds=4)
+    assert [user.pos for user in models[0].users] == [user.pos for user in models[1].users]
+
+
 @both_games
 def test_so_they_do_after_edits_to_a_user_and_to_the_set(paper, options):
     models = both_ways(paper(side=1.5), **options)

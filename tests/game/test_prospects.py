@@ -36,6 +36,20 @@ def test_taking_the_best_prospect_is_the_best_response(paper, dynamics):
     assert result.switches_per_round > 0
 
 
+def test_under_traffic_the_prospects_hold_the_rate_and_explain_the_gain():
+    town = hetgame.load_scenario("urban-traffic", {"area.side_km": 0.7})
+    model = hetgame.HetNetModel(town, method="max-power", switching_cost=0.3)
+    model.step()
+    assert model.certificate.gains.any() and model.game.airtime_prices.any()
+    for user in model.users:
+        held = user.association_share.argmax()
+        rates, utilities = user.prospects()
+        assert (rates[held], utilities[held]) == pytest.approx((user.rate_mbps, user.utility), 1e-3)
+        assert utilities.max() - utilities[held] == pytest.approx(
+            model.certificate.gains[user.index]
+        )
+
+
 @pytest.mark.parametrize("rate", ["threshold", "cqi"])
 def test_on_averages_the_prospects_add_up_and_the_best_response_has_the_most(paper, rate):
     model = hetgame.HetNetModel(paper(**RICH, **{"radio.rate": rate}), agents=30, start="random")

@@ -154,9 +154,6 @@ def fill_prospects(
 ) -> None:
     """A user's rate on each tier, and below it its utility, under the loads or a `sharing`."""
     for tier in range(rows.shape[1]):
-        if sharing is None:
-            users = _sharing(rows, load, user, tier, held)
-        else:
-            users = sharing[user, tier]
+        users = _sharing(rows, load, user, tier, held) if sharing is None else sharing[user, tier]
         out[0, tier] = rows[user, tier, ALONE] / users
         out[1, tier] = _net(rows, users, switch, user, tier, held)
