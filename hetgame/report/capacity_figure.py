@@ -1,6 +1,7 @@
 """Throughput against demand, with the target and each capacity marked."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ def draw_capacity(ax: Axes, result: Capacity) -> None:
     for index, (label, row) in enumerate(rows.items()):
         curve, colour = row.curve, curve_colour(index)
         name = with_refusals(label if result.compared else edge, row.refused_share)
-        marks = {"marker": tier_marker(index), "ms": 3, "mfc": "none"}
+        marks: dict[str, Any] = {"marker": tier_marker(index), "ms": 3, "mfc": "none"}
         ax.plot(curve.demand_mbps, curve.rate_edge_mbps, c=colour, label=literal(name), **marks)
         if not result.compared:
             ax.plot(curve.demand_mbps, curve.rate_median_mbps, "--", c=colour, label="Median")
