@@ -145,11 +145,11 @@ def capacity(
     rows = [
         _row(held, row, searches[row], key[0], lineup.designs[key]) for row, key in enumerate(keys)
     ]
+    rows = _with_gains(rows, searches, keys)
     meter.finish()
     if len(rows) == 1:
         return rows[0]
 
-    rows = _with_gains(rows, searches, keys)
     own_warnings = merged_warnings(dict(zip(keys, (row.warnings for row in rows), strict=True)))
     warnings = (*sampling_notes(placements, seed), *own_warnings)
     return replace(rows[-1], warnings=warnings, compared=tuple(rows))

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from hetgame.evaluate.differences import Difference
+from hetgame.results import DEFAULT_SEED
 from hetgame.statistics import mean_margin, student_margin
 from hetgame.theory import Array
 
@@ -30,6 +32,9 @@ RESOLUTION = 0.002
 _CURVE = (0.1, 0.3, 0.5, 0.7, 0.85, 1.15, 1.35, 1.6, 2.0)  # multiples of the capacity
 _NARROW = 1.25  # the ratio of two demands between which a share may be interpolated
 _SPREAD = (0.05, 0.95)
+_RESAMPLES = 400
+_STEPS_IN_INTERVAL = 8  # cells give out abruptly, and coarser steps would hide that noise
+_MOST_BEYOND = 0.025  # of the resamples
 _BINS = 32_768  # of rates, with the target on the edge in the middle
 _BIN_WIDTH = 1e-3
 _ROUNDING = 1e-9
@@ -55,6 +60,21 @@ class Reading:
     def share(self) -> float:
         """The share of all users who get the target."""
         return float(self.at_target.sum() / self.users.sum())
+
+    @property
+    def log_odds(self) -> float:
+        """The share on the logit scale, on which its errors are less skewed."""
+        return float(_log_odds(self.share, self.users.sum()))
+
+    @property
+    def log_odds_margin(self) -> float:
+        """Student's margin over the drops, and at least that of as many independent users."""
+        peopled = self.users > 0
+        residuals = (self.at_target - self.share * self.users)[peopled] / self.users[peopled].mean()
+        share = expit(self.log_odds)
+        variance = share * (1 - share)
+        least = student_margin(math.sqrt(variance / self.users.sum()), len(residuals))
+        return float(max(mean_margin(residuals), least) / variance)
 
     def reaches(self, share: float) -> bool:
         """Whether that share of all users get the target."""
@@ -131,22 +151,32 @@ class DemandSearch:
     def ci95_mbps(self) -> tuple[float, float]:
         """The demands at which the share is at either end of its interval, by Woodruff's method.
 
-        That is Student's interval over the drops, on the logit scale since failures are skewed.
+        Users below the target gather in a few bad drops, which a sample may lack. So the lower end
+        also takes in every demand whose own interval still holds the share.
         """
-        if math.isnan(self._share_margin):
+        if not self.found or self.share == 1 or np.count_nonzero(self.idle.users) < 2:
             return math.nan, math.nan
         self.curve()
-        step = self._share_margin / (self.share * (1 - self.share))
-        low = self._crossing(float(expit(logit(self.share) + step)))
-        high = self._crossing(float(expit(logit(self.share) - step)))
-        return min(low, self.demand_mbps), max(high, self.failing_mbps)
+        margin = self.readings[self.demand_mbps].log_odds_margin
+        low = self._crossing(float(expit(logit(self.share) + margin)))
+        high = self._crossing(float(expit(logit(self.share) - margin)))
+        return min(low, self._surely_holding_mbps(), self.demand_mbps), max(high, self.failing_mbps)
 
     def gain_over(self, other: "DemandSearch") -> Difference:
-        """The relative gain in capacity over another search of the same drops, paired by drop."""
+        """The relative gain in capacity over another search of the same drops.
+
+        Its interval is from a Bayesian bootstrap that weighs the drops of both alike.
+        """
         if not (self.found and other.found):
             return Difference(math.nan, (math.nan, math.nan))
         ratio = self.demand_mbps / other.demand_mbps
-        margin = float(mean_margin(self._influence - other._influence))
+        drops = len(self.idle.users)
+        margin = math.nan
+        if not math.isnan(self.ci95_mbps[0] + other.ci95_mbps[0]):
+            weights = np.random.default_rng(DEFAULT_SEED).dirichlet(np.ones(drops), _RESAMPLES)
+            log_ratios = self._reweighted(weights) - other._reweighted(weights)
+            error = log_ratios.std(ddof=1) * math.sqrt((drops + 1) / (drops - 1))  # unbiased
+            margin = float(student_margin(error, drops))
         if margin > 0:
             margin = math.hypot(margin, self._resolution)
         return Difference(ratio - 1, (ratio * math.exp(-margin) - 1, ratio * math.exp(margin) - 1))
@@ -216,38 +246,32 @@ class DemandSearch:
         if self.endless.reaches(share):
             return math.inf
         low, high = self._bracket(share, _NARROW)
-        half_a_user = 0.5 / self.idle.users.sum()
-        shares = np.array([self.readings[high].share, self.readings[low].share])
-        levels = logit(shares.clip(half_a_user, 1 - half_a_user))
+        levels = [self.readings[high].log_odds, self.readings[low].log_odds]
         return float(np.interp(logit(share), levels, [high, low]))
 
-    @property
-    def _residuals(self) -> Array:
-        """What each drop with users adds to the error of the share at the capacity."""
-        reading = self.readings[self.demand_mbps]
-        peopled = reading.users > 0
-        residuals = (reading.at_target - reading.share * reading.users)[peopled]
-        return residuals / reading.users[peopled].mean()
+    def _surely_holding_mbps(self) -> float:
+        """The highest demand at which the lower end of the share's interval is the wanted share."""
+        demands = sorted((demand for demand in self.readings if demand <= self.failing_mbps))
+        least = [each.log_odds - each.log_odds_margin for each in self.read(*demands)]
+        sure = np.flatnonzero(np.array(least[:-1]) >= logit(self.share))
+        if not len(sure):
+            return 0.0
+        low, high = sure[-1], sure[-1] + 1
+        levels = [least[high], least[low]]
+        return float(np.interp(logit(self.share), levels, [demands[high], demands[low]]))
 
-    @cached_property
-    def _share_margin(self) -> float:
-        """Drops that agree by chance are taken to know no more than independent users would."""
-        if not self.found or self.share == 1 or len(self._residuals) < 2:
-            return math.nan
-        users_error = math.sqrt(self.share * (1 - self.share) / self.idle.users.sum())
-        least = student_margin(users_error, len(self._residuals))
-        return float(max(mean_margin(self._residuals), least))
-
-    @property
-    def _influence(self) -> Array:
-        """What each drop adds to the error of ln capacity; NaN if its interval has no end."""
-        ends = [end for end in self.ci95_mbps if 0 < end < math.inf]
-        influence = np.zeros(len(self.idle.users))
-        if not ends:
-            return np.full(len(influence), math.nan)
-        slope = np.abs(np.log(np.divide(ends, self.demand_mbps))).mean() / self._share_margin
-        influence[self.idle.users > 0] = slope * self._residuals
-        return influence
+    def _reweighted(self, weights: Array) -> Array:
+        """ln capacity for each row of weights by drop; NaN if many lie beyond the demands tried."""
+        low, high = np.clip(self.ci95_mbps, self.demand_mbps / 2, 2 * self.demand_mbps)
+        self.read(*np.geomspace(low, high, _STEPS_IN_INTERVAL).tolist())
+        demands = sorted(set(self.readings) - {IDLE_MBPS, ENDLESS_MBPS}, reverse=True)
+        at_target = np.column_stack([each.at_target for each in self.read(*demands)])
+        shares = weights @ at_target / (weights @ self.idle.users)[:, None]
+        levels = np.maximum.accumulate(_log_odds(shares, self.idle.users.sum()), axis=1)
+        wanted = logit(self.share)
+        if np.mean((levels[:, 0] > wanted) | (levels[:, -1] < wanted)) > _MOST_BEYOND:
+            return np.full(len(weights), math.nan)
+        return np.array([np.interp(wanted, own, np.log(demands)) for own in levels])
 
 
 class _Counter:
@@ -286,6 +310,11 @@ class _Counter:
         if place == 0:
             return 0.0
         return self._target_mbps * math.exp(_BIN_WIDTH * (place - _BINS // 2 + 0.5))
+
+
+def _log_odds(share: ArrayLike, users: float) -> Array:
+    """A share of all or none is taken to be half a user short of that."""
+    return logit(np.clip(share, 0.5 / users, 1 - 0.5 / users))
 
 
 def _needed(share: float, users: float) -> int:
