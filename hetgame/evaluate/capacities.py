@@ -27,7 +27,7 @@ _UNKNOWN = (math.nan, math.nan)
 _LOADS = 22
 _LOADS_PER_LINKS = 5
 _WIDE_INTERVAL = 0.1  # of the capacity
-_FEW_DROPS = 10
+_FEW_DROPS = 30  # with fewer, the intervals were measured to be too narrow
 _NOTABLE_LOSS = 0.01  # of the demand
 _NEAR_TUNING = 1.25  # the factor within which a demand is taken to be the one tuned for
 
@@ -310,5 +310,10 @@ def _on_the_interval(result: Capacity) -> Iterator[str]:
         yield cautions.ONE_DROP
     elif math.isinf(high):
         yield "These drops set no upper end to the capacity's interval. Take more drops."
-    elif result.drops < _FEW_DROPS or high - low > 2 * _WIDE_INTERVAL * result.demand_mbps:
-        yield "The capacity's interval is wide, or rests on few drops. More drops would mend that."
+    elif result.drops < _FEW_DROPS:
+        yield (
+            "So few drops may lack the bad ones that decide a capacity, and its intervals may "
+            f"then be too narrow. Take at least {_FEW_DROPS}, and better {DEFAULT_DROPS}."
+        )
+    elif high - low > 2 * _WIDE_INTERVAL * result.demand_mbps:
+        yield "The capacity's interval is wide. More drops would narrow it."
