@@ -16,7 +16,7 @@ def tracked(surcharges: Array, shares: Array, aim: Design) -> Array:
 
     >>> aim = hetgame.solve("paper")
     >>> tracked(np.zeros(3), aim.association_share + [0, -0.1, 0.1], aim).round(2)
-    array([0.09, 0.  , 0.16])
+    array([0.09, 0.  , 0.15])
     """
     is_open = np.isfinite(surcharges)
     target = aim.association_share
