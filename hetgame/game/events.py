@@ -22,6 +22,8 @@ from hetgame.wording import figure, percent
 LATEST_ROUND = 1_000_000
 """The last round that a game waits for, unless `max_rounds` is given."""
 
+WARM_UP_SHARE = 0.25
+
 RECOVERED_WITHIN = 0.005
 """How near to where they settle the shares must stay, for the game to have recovered."""
 
@@ -136,10 +138,11 @@ class Timeline:
     def warm_up_end(self, allowance: int, max_rounds: int) -> int:
         """The last round that moving users get to forget the start or the last change.
 
-        They get a quarter of the rounds that are left, or of the usual `allowance` if that is less.
+        They get a share of the rounds that are left, or of the usual `allowance` if that is less.
         """
         left = max_rounds - self.last_change
-        return self.last_change + (min(left, allowance) if left > 0 else allowance) // 4
+        rounds = min(left, allowance) if left > 0 else allowance
+        return self.last_change + int(WARM_UP_SHARE * rounds)
 
     def _redesign_round(self, event: Event) -> int:
         own = event.redesign_delay

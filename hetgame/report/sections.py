@@ -9,6 +9,7 @@ from hetgame.design import Design
 from hetgame.design.result import Rival
 from hetgame.report import traffic
 from hetgame.report.game import game_section
+from hetgame.report.mobility import predicted_handovers
 from hetgame.report.text import (
     NOTHING,
     Precision,
@@ -110,6 +111,7 @@ def setting(design: Design) -> Iterator[str]:
         yield f"No formula describes this radio ({beyond}): simulate it for rates."
     if not design.optimal and not math.isnan(design.mean_rate_mbps):
         yield "Shares, coverage and rates are by formula."
+    yield from predicted_handovers(design)
 
 
 def by_formula(design: Design) -> str:

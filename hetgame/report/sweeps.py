@@ -29,7 +29,7 @@ _INTERVALS = {  # by figure: its name in a caption, and the columns of its inter
     "mean_rate_mbps": ("mean rate", "mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps"),
     "demand_mbps": ("capacity", "demand_ci95_low_mbps", "demand_ci95_high_mbps"),
 }
-_WORDS = {"task", "user_class", "regime", "status", "warnings", "error", "sweep"}
+_WORDS = {"task", "user_class", "movement", "regime", "status", "warnings", "error", "sweep"}
 _WORDS |= {name for name, option in OPTIONS.items() if option.kind is str}
 _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_LINES = 24

@@ -291,6 +291,8 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "groups": (Need(_GAME.words, _tells_groups_apart),),
     "mobility": (
         Need("with play, run or solve", lambda run, _: run.plays or run.shows_design),),
+    "mobility.round_s": (_GAME,),
+    "mobility.handover_cost_mbit": (_GAME,),
     "defaults.method": (_left_open("method"),),
     "defaults.objective": (*_needs_of_option("objective"), _left_open("objective")),
     "defaults.game": (_GAME, _left_open("game")),

@@ -34,8 +34,8 @@ def sweep(
     """Run `task` at every combination of the values in `vary`, and give one row for each.
 
     The keys of `vary` are a scenario's dotted keys, or the task's options, such as `method`,
-    `seed` or `drops`; `options` fixes others. `game`, `dynamics`, `pricing` and `user_class` may
-    be parts of your own. A point that fails has its `error` in its row.
+    `seed` or `drops`; `options` fixes others. `game`, `dynamics`, `pricing`, `user_class` and
+    `movement` may be parts of your own. A point that fails has its `error` in its row.
     The keys in `together`, or in each of its lists, take their values side by side and not in
     every combination.
     With `out`, rows go to that CSV file as they finish, and the same call resumes from it.

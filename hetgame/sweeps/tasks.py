@@ -57,7 +57,7 @@ TASKS = {
     ),
     "play": Task(
         {"plays": True},
-        {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None},
+        {**_DESIGN, **defaults(GAME_OPTIONS), "user_class": None, "movement": None},
         ("converged", "matches_design", "status", "rounds", "agents", "exploitability_mbps",
          "design_distance", *_SPREAD, "revenue_mbps", "efficiency", "switches_per_round",
          *_PRICED_LOAD, *_OVER_TIME),
@@ -82,15 +82,16 @@ TASKS = {
 }
 # fmt: on
 TASK_OPTIONS = {name for task in TASKS.values() for name in task.options}
-_MADE_PER_POINT = ("dynamics", "pricing")  # the game takes an instance; a sweep, its class too
+# The game takes an instance of these, and a sweep its class too.
+_MADE_PER_POINT = ("dynamics", "pricing", "movement")
 
 
 def _game_parts() -> dict[str, type]:
     """By option, the class that a user's own part derives from."""
     from hetgame import game  # Mesa is slow to import
 
-    kinds = (game.Game, game.Dynamics, game.Pricing, game.UserAgent)
-    return dict(zip(("game", "dynamics", "pricing", "user_class"), kinds, strict=True))
+    kinds = (game.Game, game.Dynamics, game.Pricing, game.UserAgent, game.Movement)
+    return dict(zip(("game", "dynamics", "pricing", "user_class", "movement"), kinds, strict=True))
 
 
 def check_own_part(name: str, value: Any) -> None:

@@ -43,7 +43,7 @@ class Tally:
         self.handovers_by_group = np.zeros(groups, np.int64)
         self.returns = 0
         self.optimum_kinds: set[str | None] = set()
-        self._squared_km = 0.0
+        self._squared_km = np.zeros(groups)
 
     def add(self, trips: Trips) -> None:
         """Take in a round."""
@@ -54,12 +54,13 @@ class Tally:
         self.km_by_group += np.bincount(trips.group, trips.km, groups)
         self.handovers_by_group += np.bincount(trips.group[handed_over], minlength=groups)
         self.returns += int(trips.returned.sum())
-        self._squared_km += float(trips.km @ trips.km)
+        self._squared_km += np.bincount(trips.group, trips.km**2, groups)
 
     @property
-    def usual_step_km(self) -> float:
-        """The length of the step that the mean km of path belongs to."""
-        return self._squared_km / self.km_by_group.sum() if self._squared_km else 0.0
+    def steps_km(self) -> Array:
+        """For each group that has moved, the step that its mean km of path belongs to."""
+        moved = self.km_by_group > 0
+        return self._squared_km[moved] / self.km_by_group[moved]
 
 
 class Stays:

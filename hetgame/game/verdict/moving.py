@@ -7,6 +7,7 @@ import numpy as np
 
 from hetgame import theory
 from hetgame.errors import counted
+from hetgame.game.events import WARM_UP_SHARE
 from hetgame.game.mobility import StraightRuns
 from hetgame.game.mobility.handovers import RETURN_S
 from hetgame.game.verdict.over_time import OverTime, TimeMean
@@ -23,7 +24,7 @@ _BENCHMARKS = {
     "best found": "the best association found for the moment, which is no proven optimum",
 }
 _STEP_IN_CELLS = 0.15  # of the path between two handovers: a longer step misses over 3% of them
-_STEP_IN_CORRELATIONS = 0.1  # the same, of the shortest correlation distance
+_STEP_IN_CORRELATIONS = 0.05  # the same, of the shortest correlation distance
 _CELLS_TO_FORGET = 2  # that users must cross for the intervals to hold
 
 
@@ -135,10 +136,12 @@ def _efficiency(now: GameState, means: OverTime) -> Iterator[str]:
 def _load(now: GameState, means: OverTime) -> Iterator[str]:
     if means.utilisation and means.overloaded_share and means.refused_share:
         yield (
-            f"The mean cell is busy {_with_interval(means.utilisation, percent)} of the time, "
-            f"{percent(means.overloaded_share.value, 2)} of the cells are overloaded, and the "
-            f"rates leave out the {percent(means.refused_share.value, 2)} of users who are refused."
+            f"The mean cell is busy {_with_interval(means.utilisation, percent)} of the time, and "
+            f"{percent(means.overloaded_share.value, 2)} of the cells are overloaded."
         )
+        refused = means.refused_share.value
+        if refused:
+            yield f"The rates leave out the {percent(refused, 2)} of users who are refused."
 
 
 def _handovers(now: GameState, means: OverTime) -> Iterator[str]:
@@ -168,11 +171,10 @@ def moving_cautions(now: GameState) -> Iterator[str]:
     if motion is None:
         return
     world = motion.game.world
-    if now.over_time is not None:
-        step_km = motion.tally.usual_step_km
-        yield from _long_steps(world, step_km, motion.settings.round_s)
-        if now.status != "running":
-            yield from _short_run(world, step_km, now.over_time)
+    steps_km = motion.tally.steps_km
+    yield from _long_steps(world, steps_km.max(initial=0), motion.settings.round_s)
+    if now.over_time is not None and now.status != "running":
+        yield from _short_run(world, steps_km.min(initial=math.inf), now.over_time)
     runs_freely = isinstance(motion.movement, StraightRuns)
     if world.sites is not None and world.sites.users_file and runs_freely:
         yield Note(
@@ -200,7 +202,7 @@ def _long_steps(world: Placement, step_km: float, round_s: float) -> Iterator[st
     if step_km > longest_km and not np.isclose(step_km, longest_km):
         yield (
             f"Steps of {figure(1000 * step_km, 2)} m skip short visits to cells, so the count of "
-            f"handovers is low. For a full count, lower mobility.round_s below "
+            f"handovers is low. To miss at most about 3%, lower mobility.round_s below "
             f"{figure(round_s * longest_km / step_km, 2)}."
         )
 
@@ -211,10 +213,11 @@ def _short_run(world: Placement, step_km: float, means: OverTime) -> Iterator[st
         yield "The game ended before the warm-up after its last change did: raise max_rounds."
     elif rounds < FEWEST_ROUNDS:
         yield f"Intervals take {FEWEST_ROUNDS} rounds after the warm-up: raise max_rounds."
-    elif 0 < rounds * step_km < _CELLS_TO_FORGET * _cell_width_km(world):
-        needed = means.first_round + _CELLS_TO_FORGET * _cell_width_km(world) / step_km
+    elif rounds * step_km < _CELLS_TO_FORGET * _cell_width_km(world):
+        lacking = _CELLS_TO_FORGET * _cell_width_km(world) / step_km - rounds
+        needed = means.last_round + lacking / (1 - WARM_UP_SHARE)
         yield (
-            f"Users went only {figure(1000 * rounds * step_km, 2)} m after the warm-up, so the "
-            f"intervals may be too narrow. Raise max_rounds above {figure(needed, 2)}, or lengthen "
-            "mobility.round_s."
+            f"The slowest users went only {figure(1000 * rounds * step_km, 2)} m after the "
+            f"warm-up, so the intervals may be too narrow: raise max_rounds to "
+            f"{math.ceil(needed):,}."
         )

@@ -8,6 +8,7 @@ import pytest
 from pettingzoo.test import parallel_api_test
 
 import hetgame
+from hetgame.game import StraightRuns
 
 FIXED = [{"name": "all", "share": 1, "behaviour": "fixed"}]
 
@@ -33,6 +34,27 @@ def test_long_steps_are_warned_of_until_the_advice_is_taken():
     )
     assert warning.startswith("Steps of 100 m") and warning.endswith("round_s below 2.9.")
     assert "Steps of" not in str(hetgame.play(cars(1, round_s=2.9), max_rounds=2).warnings)
+
+
+def test_a_run_that_is_too_short_for_its_intervals_says_so():
+    def warnings(speed_kmh, rounds):
+        return " ".join(hetgame.play(cars(1, speed_kmh=speed_kmh), max_rounds=rounds).warnings)
+
+    assert "Intervals take 10 rounds" in warnings(100, 8)
+    assert "slowest users went only 15 m" in warnings(3.6, 20)
+    assert "ntervals" not in warnings(100, 20)
+
+
+def test_a_users_file_says_only_where_users_start(tmp_path):
+    (tmp_path / "masts.csv").write_text("x_km,y_km\n0,0\n2,0\n0,2\n2,2\n")
+    (tmp_path / "users.csv").write_text("x_km,y_km\n1,1\n0.5,1.2\n")
+    sites = {"file": str(tmp_path / "masts.csv"), "users_file": str(tmp_path / "users.csv")}
+    tiers = [{"name": "all", "layout": "sites", "power_dbm": 46}]
+    model = hetgame.HetNetModel(cars().changed({"tiers": tiers, "sites": sites}))
+    assert np.array_equal(model.drop.users, model.world.layout.users)
+    model.step()
+    assert model.motion.km == pytest.approx([0.01, 0.01])
+    assert any("says only where users start" in note for note in model.result().warnings)
 
 
 def test_a_user_leaves_its_cell_only_for_one_that_is_stronger_by_the_hysteresis():
@@ -125,7 +147,7 @@ def test_a_game_under_traffic_moves_too():
     snapshot = model.snapshot()
     assert snapshot.users.rate_mbps.to_numpy() == pytest.approx(model.rates_mbps(), rel=0.01)
     assert game.handovers_per_km > 5 and game.over_time.optimum_kind == "best found"
-    assert "no proven optimum" in game.verdict and "refused" in game.verdict
+    assert "no proven optimum" in game.verdict and "mean cell is busy" in game.verdict
 
 
 def test_no_round_keeps_its_drop_or_its_optimum():
@@ -163,5 +185,8 @@ def test_a_sweep_has_handovers_only_where_users_move():
     alone = hetgame.play(cars(1), max_rounds=4)
     assert moving.handovers_per_km[0] == pytest.approx(alone.handovers_per_km)
     assert moving.handovers_per_hour[0] == pytest.approx(36 * alone.handovers_per_km)
+    runs = {"movement": [StraightRuns(1), StraightRuns(0.01)]}
+    long, short = hetgame.sweep(cars(1), runs, **options).return_share
+    assert long == pytest.approx(alone.over_time.return_share) and short > long
     standing = hetgame.sweep(town, {"user_density_per_km2": [50]}, **options)
     assert not any("handover" in column for column in standing)
