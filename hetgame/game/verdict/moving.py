@@ -131,6 +131,14 @@ def _efficiency(now: GameState, means: OverTime) -> Iterator[str]:
         f"have {own} of {_BENCHMARKS[means.optimum_kind]}. Under the design's bias they would have "
         f"{obedient}."
     )
+    rounds = now.history[now.history["round"] >= means.first_round]
+    for column, under in (("efficiency", "the game"), ("obedient_efficiency", "that bias")):
+        starved = np.count_nonzero(rounds[column] == 0)
+        if starved:
+            yield (
+                f"One rate of 0 makes a round's mean 0, and in {starved:,} of them {under} leaves "
+                "a user who could be served without a rate."
+            )
 
 
 def _load(now: GameState, means: OverTime) -> Iterator[str]:

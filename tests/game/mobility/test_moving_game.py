@@ -116,6 +116,14 @@ def test_adaptive_prices_hold_the_design_on_average():
     assert tracked.design_distance < 0.004 and without.design_distance > 0.04
 
 
+def test_an_efficiency_of_0_is_explained():
+    options = {"method": "max-power", "pricing": [np.inf, np.inf, 0], "max_rounds": 1}
+    model = hetgame.HetNetModel(cars(1, "urban"), **options)
+    model.run_model()
+    assert (model.rates_mbps()[model.game.optimum.servable] == 0).any()
+    assert "in 1 of them the game leaves a user who could be served" in model.result().verdict
+
+
 def test_learners_who_move_keep_learning():
     game = hetgame.play(cars(speed_kmh=10), pricing="none", dynamics="bandit", max_rounds=120)
     assert game.efficiency > max(0.85, game.obedient.efficiency)
