@@ -251,7 +251,7 @@ class DemandSearch:
 
     def _surely_holding_mbps(self) -> float:
         """The highest demand at which the lower end of the share's interval is the wanted share."""
-        demands = sorted((demand for demand in self.readings if demand <= self.failing_mbps))
+        demands = sorted(demand for demand in self.readings if demand <= self.failing_mbps)
         least = [each.log_odds - each.log_odds_margin for each in self.read(*demands)]
         sure = np.flatnonzero(np.array(least[:-1]) >= logit(self.share))
         if not len(sure):
@@ -300,12 +300,13 @@ class _Counter:
     def reading(self) -> Reading:
         users, at_target, edges_mbps = np.array(self._by_drop).T
         mean_mbps = self._total_mbps / users.sum()
-        edge_mbps, median_mbps = self._got_by(self._share), self._got_by(0.5)
+        from_the_top = np.cumsum(self._histogram[::-1])
+        edge_mbps = self._got_by(self._share, from_the_top)
+        median_mbps = self._got_by(0.5, from_the_top)
         return Reading(users, at_target, edges_mbps, edge_mbps, median_mbps, float(mean_mbps))
 
-    def _got_by(self, share: float) -> float:
-        """The rate that a share of the users get at least."""
-        from_the_top = np.cumsum(self._histogram[::-1])
+    def _got_by(self, share: float, from_the_top: np.ndarray) -> float:
+        """The rate that a share of the users get at least, given their running count by bin."""
         place = _BINS - 1 - np.searchsorted(from_the_top, _needed(share, from_the_top[-1]))
         if place == 0:
             return 0.0

@@ -69,10 +69,11 @@ def test_two_plans_give_the_ratio_of_their_capacities(hetgame):
 @pytest.mark.parametrize("more", [(), ("--verbose",)], ids=str)
 @pytest.mark.parametrize("command", ["simulate", "compare"])
 def test_rates_under_traffic_stand_beside_the_refusals_and_the_load(hetgame, command, more):
-    heavy = ("--set", "traffic.demand_mbps=3", "--method", "max-power")
-    printed = " ".join(hetgame(command, "town.toml", *ONCE, *heavy, *more).out.split())
-    scenario = load_scenario("town.toml", {"traffic.demand_mbps": 3})
-    result = simulate(scenario, drops=1, target_mbps=5)
+    keys = ["area.side_km=1", "radio.indoor_share=0.8", "traffic.demand_mbps=12"]
+    busy = ["--method=max-power", *(f"--set={key}" for key in keys)]
+    printed = " ".join(hetgame(command, "urban-traffic", *ONCE, *busy, *more).out.split())
+    scenario = load_scenario("urban-traffic", keys)
+    result = simulate(scenario, method="max-power", drops=1, target_mbps=5)
     assert "throughput while downloading" in printed and "Rate, formula" not in printed
     assert "Mean, formula" not in printed
     for name in ("refused_share", "utilisation", "uncarried_share", "share_at_target"):
