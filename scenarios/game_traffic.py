@@ -20,7 +20,7 @@ from hetgame.game.optimum import geometric_mean
 from hetgame.radio import Service
 from hetgame.report.style import log_ticks
 
-DEMANDS_MBPS = (1, 3, 4.5, 5.5, 7, 10, 20)
+DEMANDS_MBPS = (1.5, 3, 4.5, 6, 10, 20)
 TARGET_MBPS = 50
 SHARE = 0.95
 METHODS = ("max-power", "ssaua", "tuned")
