@@ -21,6 +21,8 @@ from typing import Any
 
 MOVED: dict[str, str | tuple[str, ...]] = {
     # app, cli, report and sweeps
+    "app.elements:PlayPresser": "app.elements:Browser",
+    "app.readout:YOURS": "game.steering:BY_HAND",
     "report.markup": "report.as_html",
     "report.page": "report.run",
     "report.tables": "report.terminal",

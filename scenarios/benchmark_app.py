@@ -1,4 +1,7 @@
-"""Time the browser app on `paper`: rounds a second in Chromium, from ▶ to the equilibrium.
+"""Time the browser app in Chromium: rounds a second on `paper`, and while users move.
+
+The first is from ▶ to the equilibrium. The second is over 60 rounds of "Users on the move", as it
+stands and then with traffic, on a screen of 1920 × 1080.
 
 It needs the `viz` extra, Playwright, and Chromium on the PATH. The server and the browser share
 this machine, so the figure is a wall time, and the load is printed with it. Every request that is
@@ -73,32 +76,65 @@ def press(page, name):
     page.get_by_role("button", name=name).click()
 
 
-def rounds_a_second(page):
+def round_shown(page):
+    return int(page.locator(".status").inner_text().split()[1])
+
+
+def reset(page):
+    press(page, "Reset")
+    shows(page, "Round 0")
+    expect(page.locator(".busy")).to_have_count(0)
+
+
+def speed_to_rest(page):
     start = time.perf_counter()
     press(page, "▶")
     shows(page, "At equilibrium")
     seconds = time.perf_counter() - start
-    rounds = int(page.locator(".status").inner_text().split()[1])
-    press(page, "Reset")
-    shows(page, "Round 0")
-    expect(page.locator(".busy")).to_have_count(0)
+    rounds = round_shown(page)
+    reset(page)
     return rounds / seconds
+
+
+def speed_while_moving(page, rounds):
+    reached = "last => document.querySelector('.status').textContent.split(' ')[1] >= last"
+    start = time.perf_counter()
+    press(page, "▶")
+    page.wait_for_function(reached, arg=rounds)
+    seconds = time.perf_counter() - start
+    reset(page)
+    return rounds / seconds
+
+
+def report(title, target, speeds):
+    print(
+        f"{title}: {statistics.median(speeds):.1f} rounds a second (target {target}), the median "
+        f"of {len(speeds)}, from {min(speeds):.1f} to {max(speeds):.1f}"
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="one game, to try the script")
-    games = 1 if parser.parse_args().quick else 5
+    parser.add_argument("--quick", action="store_true", help="one short game each, to try it")
+    games, rounds = (1, 10) if parser.parse_args().quick else (5, 60)
     if CHROMIUM is None:
         sys.exit("Chromium is not on the PATH.")
     load = f", load {os.getloadavg()[0]:.1f} before the start" if hasattr(os, "getloadavg") else ""
+    print(f"On {os.cpu_count()} cores{load}")
     with served(stdout=subprocess.DEVNULL) as open_page:
         page = open_page()
-        speeds = [rounds_a_second(page) for _ in range(games)]
-    print(
-        f"{statistics.median(speeds):.1f} rounds a second (target 3): the median of {games}, from "
-        f"{min(speeds):.1f} to {max(speeds):.1f}, on {os.cpu_count()} cores{load}"
-    )
+        report("paper", 3, [speed_to_rest(page) for _ in range(games)])
+        page.set_viewport_size({"width": 1920, "height": 1080})
+        press(page, "Users on the move")
+        shows(page, "Users move")
+        expect(page.get_by_role("button", name="Pause")).to_be_visible()
+        reset(page)
+        report("Moving users", 4, [speed_while_moving(page, rounds) for _ in range(games)])
+        page.get_by_label("First demand").fill("0.5")
+        expect(page.get_by_text("press Reset to apply")).to_be_visible()
+        reset(page)
+        shows(page, "at 0.5 Mbit/s")
+        report("With traffic too", 4, [speed_while_moving(page, rounds) for _ in range(games)])
 
 
 if __name__ == "__main__":

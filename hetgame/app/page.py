@@ -1,17 +1,19 @@
 """The SolaraViz page. `hetgame viz` passes the scenario and the settings in the environment."""
 
+import gc
 import json
 import os
 import tomllib
-from importlib.resources import files
 
 import solara
 from mesa.visualization import SolaraViz
 
-from hetgame.app.elements import box, text
+from hetgame.app.demonstrations import OWN_SCENARIOS
+from hetgame.app.elements import Browser, box, resource, text
 from hetgame.app.readout import Readout
 from hetgame.app.sidebar import Sidebar
 from hetgame.app.visit import Draft, Driver, Frame, Visit
+from hetgame.errors import counted
 from hetgame.scenario import BUILT_IN, Scenario, load_scenario
 
 BASE = Scenario(**tomllib.loads(os.environ["HETGAME_SCENARIO"]))
@@ -22,7 +24,9 @@ _NAME = next(
     f"{os.environ.get('HETGAME_NAME', 'your scenario')} (as given)",
 )
 _PACES = (1, 5, 20, 100)
-_STYLE = files("hetgame.app").joinpath("page.css").read_text(encoding="utf-8")
+_STYLE = resource("page.css")
+
+gc.freeze()  # or play would stall each time that the collector goes through all the libraries
 
 
 def _picture(frame: Frame, name: str, title: str) -> None:
@@ -32,7 +36,8 @@ def _picture(frame: Frame, name: str, title: str) -> None:
 
 def _verdict(frame: Frame) -> None:
     readout = frame.readout
-    with box(f"wide banner {readout.tone}"):
+    length = "long" if frame.has_traffic and not readout.means else "short"
+    with box(f"wide banner {readout.tone} {length}"):
         text("div", readout.status, "status")
         text("div", readout.verdict, "verdict")
         with box():
@@ -53,6 +58,10 @@ def _table(readout: Readout) -> None:
             with box(tag="tr"):
                 for cell in row:
                     text("td" if index else "th", cell)
+    with box():
+        text("div", readout.means, "means")
+        for note in readout.notes:
+            text("div", note, "note")
 
 
 @solara.component
@@ -85,7 +94,11 @@ def Pace(visit: Visit) -> None:
     """How many rounds are played from one picture to the next."""
     with box("switches"):
         text("span", "Rounds per picture")
-        solara.ToggleButtonsSingle(visit.pace, list(_PACES), dense=True)
+        with solara.ToggleButtonsSingle(visit.pace, dense=True):
+            for pace in _PACES:
+                name = f"{counted(pace, 'round')} per picture"
+                marks = {"aria-label": name, "aria-pressed": str(pace == visit.pace.value).lower()}
+                solara.Button(str(pace), value=pace, attributes=marks)
 
 
 @solara.component
@@ -99,7 +112,9 @@ def Board(visit: Visit) -> None:
         _verdict(frame)
         with box():
             users = "rate" if frame.look.by_rate else "the tier they chose"
-            _picture(frame, "Map", f"Cells as designed, users by {users}")
+            shaded = frame.has_traffic and not frame.look.by_rate
+            cells = "by utilisation" if shaded else "as designed"
+            _picture(frame, "Map", f"Cells {cells}, users by {users}")
             MapSwitches(visit)
         with box():
             _picture(frame, "Convergence", "The game, round by round")
@@ -117,18 +132,20 @@ def Dashboard(driver: Driver) -> None:
     with box("hetgame"):
         Notices(driver.visit)
         Board(driver.visit)
+        Browser.element(
+            count=driver.visit.starts.value, on_screen=lambda screen: driver.visit.fit(*screen)
+        )
 
 
 @solara.component
 def Page() -> None:
     """Mesa's frame around a model of this visitor's own."""
-    visit = solara.use_memo(lambda: Visit({_NAME: BASE} | _SCENARIOS, Draft(_NAME, START)), [])
+    scenarios = {_NAME: BASE} | _SCENARIOS | OWN_SCENARIOS
+    visit = solara.use_memo(lambda: Visit(scenarios, Draft(_NAME, START)), [])
     driver = solara.use_reactive(solara.use_memo(lambda: Driver(visit), []))
     solara.use_effect(lambda: visit.leave, [])
     solara.Style(_STYLE)
     solara.Title("hetgame")
-    with solara.Sidebar():
-        Sidebar(visit)
     SolaraViz(
         driver,
         components=[(Dashboard, 0)],
@@ -136,3 +153,4 @@ def Page() -> None:
         name="hetgame",
         play_interval=51,
     )
+    Sidebar(visit)  # after Mesa's controls, so that Tab comes to those first

@@ -1,51 +1,34 @@
-"""The page's words and numbers. Each number says where it comes from."""
+"""The page's words: the state of play, the verdict, the warnings and the table of tiers."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import SupportsFloat
 
-import numpy as np
-
+from hetgame.app.key_figures import Figure, key_figures
 from hetgame.app.sample import Sample
-from hetgame.design.predictions import SPS_DOUBT
+from hetgame.app.scores import Scores, policy_of
 from hetgame.game import GameResult, HetNetModel
 from hetgame.report.text import Table, counted, number, share
-from hetgame.wording import figure, percent, percent_at_least
-
-YOURS = "yours"
-"""The method of a design whose bias a slider has changed."""
+from hetgame.results import Note
+from hetgame.wording import figure, percent
 
 _UNSETTLED = {
     "running": "Not an equilibrium yet",
     "cycling": "Not at equilibrium: play goes round in a cycle",
     "out of rounds": "Not at equilibrium within the rounds allowed",
 }
-_FULL_EFFICIENCY = "100% is the best choice of tiers, with one cell for each"
-_BY_HAND = "by hand"
-_POLICIES = {"sps": "SPS", "fixed": _BY_HAND}
-_HEADER = [
-    "Tier",
-    "Its band (MHz)",
-    "Bias over lowest (dB)",
-    "Target",
-    "Share now",
-    "Surcharge (Mbit/s)",
-]
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A number, under a `title` that names its source, over what it is to be compared with."""
-
-    title: str
-    value: str
-    beside: str
+_WHILE_MOVING = (
+    "A user hands over when it leaves its cell, or finds that another tier pays it better. "
+    "The means over time are under the table."
+)
 
 
 @dataclass(frozen=True)
 class Readout:
-    """All the text about one moment. The `tone` is "moving", "met" or "missed"."""
+    """All the text about one moment. The `tone` is "moving", "met" or "missed".
+
+    `warnings` ask for some action, and `notes` only say what was done or assumed. Where users
+    move, the game's verdict is a long one on `means` over time, and stands apart.
+    """
 
     status: str
     tone: str
@@ -55,124 +38,115 @@ class Readout:
     changes: str
     table_title: str
     table: Table
-
-
-class Scores:
-    """The `best` efficiency at which users have come to rest, by pricing, on the present drop."""
-
-    def __init__(self) -> None:
-        self.best: dict[str, float] = {}
-        self._world: object = None
-
-    def note(self, model: HetNetModel) -> None:
-        """Count the game as it stands, if it is at rest."""
-        if model.world is not self._world:
-            self._world = model.world
-            self.best = {}
-        score = model.efficiency if model.readings["settled"] else None
-        if score is not None:
-            name = _BY_HAND if model.design.method == YOURS else _policy(model)
-            self.best[name] = max(score, self.best.get(name, 0))
-
-
-def _policy(model: HetNetModel) -> str:
-    name = model.operator.pricing.name
-    return _POLICIES.get(name, name)
+    notes: tuple[str, ...] = ()
+    means: str = ""
 
 
 def read_out(model: HetNetModel, result: GameResult, sample: Sample, scores: Scores) -> Readout:
     """The text for a model, its result, and the sample of its drop."""
-    design = model.design
-    world = model.world
-    outdated = design.scenario != world
-    regime = f"{design.regime} regime, " if design.regime and not outdated else ""
-    users = f"{figure(world.user_density_per_km2, 4)} users/km²"
-    warnings = [w for w in result.warnings if w != SPS_DOUBT or result.pricing == "sps"]
-    if outdated:
+    messages = list(dict.fromkeys(result.warnings))
+    if model.design.scenario != model.world:
         due = min(model.operator.redesign_rounds, default=model.round + 1)
-        warnings.insert(
+        messages.insert(
             0,
             "The design and its targets were made for the network before the last change. "
             f"The operator designs again in round {due}.",
         )
-    rows = []
-    for plan, now in zip(design.tiers, result.tiers, strict=True):
-        designed = [number(plan.spectrum_mhz), number(plan.bias_db)]
-        shares = [share(now.target_share), share(now.association_share)]
-        surcharge = "closed" if math.isinf(now.surcharge) else number(now.surcharge)
-        rows.append([plan.name, *designed, *shares, surcharge])
+    state, tone = _state(model, result, scores)
     return Readout(
-        status=f"Round {result.rounds} · {regime}{users} · {_state(model, result)}",
-        tone=_tone(result),
-        verdict=result.verdict,
-        warnings=tuple(dict.fromkeys(warnings)),
-        figures=(*_measured(result, sample, scores), *_by_formula(model, result, outdated)),
+        status=f"Round {result.rounds} · {_users(model)} · {state}",
+        tone=tone,
+        verdict=_verdict(model, result, scores),
+        warnings=tuple(message for message in messages if not isinstance(message, Note)),
+        figures=key_figures(model, result, sample, scores),
         changes=_caption(result),
-        table_title=f"Design: {design.method} · Pricing: {_policy(model)}",
-        table=[_HEADER, *rows],
+        table_title=f"Design: {model.design.method} · Pricing: {policy_of(model)}",
+        table=_table(model, result),
+        notes=tuple(message for message in messages if isinstance(message, Note)),
+        means=result.verdict if model.motion else "",
     )
 
 
-def _state(model: HetNetModel, result: GameResult) -> str:
-    """Whether the users are at an equilibrium, with whatever qualifies that."""
-    if result.status == "running" and result.dynamics in ("logit", "bandit"):
-        return "Not an equilibrium: users keep trying tiers"
-    if result.status in _UNSETTLED:
-        return _UNSETTLED[result.status]
-    if result.fixed_agents == result.agents:
-        return "No user is free to move"
-    which = "the designed one" if result.matches_design else "not the designed one"
-    state = f"At equilibrium: {which}"
-    if result.game == "average" and not model.world.is_poisson:
-        state += ", by the formula"
-    return state
-
-
-def _tone(result: GameResult) -> str:
-    if result.status == "running":
-        return "moving"
-    return "met" if result.converged and result.matches_design else "missed"
-
-
-def _mbps(rate: SupportsFloat) -> str:
-    return f"{number(float(rate))} Mbit/s"
-
-
-def _measured(result: GameResult, sample: Sample, scores: Scores) -> Iterator[Figure]:
-    if result.efficiency is not None and len(result.tiers) > 1:
-        best = ", ".join(f"{name} {percent(score)}" for name, score in scores.best.items())
-        beside = f"Best at rest: {best}" if best else _FULL_EFFICIENCY
-        worded = percent_at_least if result.optimum_kind == "upper bound" else percent
-        value = worded(result.efficiency)
-        if result.optimum_kind == "best found":
-            value += " of the best found"
-        yield Figure("Efficiency, measured on this drop", value, beside)
-    now, designed = (rates[sample.drop.sampled] for rates in (sample.now, sample.designed))
-    if not now.size:
-        yield Figure("Measured on this drop", "No user", "Raise the user density or the area")
-        return
-    for name, statistic in (("Mean", np.mean), ("Median", np.median)):
-        beside = f"With the designed bias: {number(float(statistic(designed)))}"
-        yield Figure(f"{name} rate, measured on this drop", _mbps(statistic(now)), beside)
-
-
-def _by_formula(model: HetNetModel, result: GameResult, outdated: bool) -> Iterator[Figure]:
-    """The payoff of the game on averages, which is the formula whatever the layout."""
-    if result.game != "average":
-        return
+def _users(model: HetNetModel) -> str:
     world = model.world
-    predicted = model.design.mean_rate_mbps
-    if not world.is_poisson:
-        beside = "For Poisson tiers, not for this layout"
-    elif result.agents <= (result.spectral_radius or 0) + 1:
-        beside = f"{result.agents} agents each leave out their own load"
-    elif world.has_noise:
-        beside = "Without noise, unlike the drop"
-    elif outdated:
-        beside = "No prediction until the new design"
-    else:
-        beside = f"Predicted for the design: {number(predicted)}"
-    yield Figure("Mean rate, by the formula", _mbps(result.mean_rate_mbps), beside)
+    design = model.design
+    users = f"{figure(world.user_density_per_km2, 4)} users/km²"
+    if world.traffic is not None:
+        return f"{users} at {figure(world.traffic.demand_mbps)} Mbit/s"
+    if design.regime and design.scenario == world:
+        return f"{design.regime} regime, {users}"
+    return users
+
+
+def _prices_airtime(model: HetNetModel) -> bool:
+    return model.operator.pricing.airtime_prices is not None
+
+
+def _state(model: HetNetModel, result: GameResult, scores: Scores) -> tuple[str, str]:
+    """Whether the users are at an equilibrium, with whatever qualifies that; and the tone."""
+    if model.motion is not None:
+        if model.round and not model.motion.km.any():
+            return "Users stand still for now", "moving"
+        return "Users move, so play does not come to rest", "moving"
+    if result.status == "running":
+        if model.readings["settled"]:
+            return f"At rest until round {model.pending_events[0].round}", "moving"
+        if result.dynamics in ("logit", "bandit"):
+            return "Not an equilibrium: users keep trying tiers", "moving"
+        return _UNSETTLED[result.status], "moving"
+    if result.status in _UNSETTLED:
+        return _UNSETTLED[result.status], "missed"
+    tone = "met" if result.matches_design else "missed"
+    if result.fixed_agents == result.agents:
+        return "No user is free to move", tone
+    if scores.beats_rival:
+        return f"At equilibrium: better than {scores.rival}", "met"
+    if _prices_airtime(model):
+        helps = (result.geometric_mean_mbps or 0) >= (result.unpriced_geometric_mean_mbps or 0)
+        return "At equilibrium under airtime prices", "met" if helps else "missed"
+    which = "the designed one" if result.matches_design else "not the designed one"
+    if result.game == "average" and not model.world.is_poisson:
+        which += ", by the formula"
+    return f"At equilibrium: {which}", tone
+
+
+def _verdict(model: HetNetModel, result: GameResult, scores: Scores) -> str:
+    """The game's own, unless that would go on about targets to one who has done better."""
+    if model.motion is not None:
+        return _WHILE_MOVING
+    if not (result.converged and scores.beats_rival) or _prices_airtime(model):
+        return result.verdict
+    efficiency = percent(result.efficiency or 0)
+    return (
+        f"The users have come to rest at an efficiency of {efficiency}, which beats the "
+        f"{percent(scores.best[scores.rival])} under {scores.rival} on this drop. "
+        "Prices need not meet the design's targets to do that."
+    )
+
+
+def _table(model: HetNetModel, result: GameResult) -> Table:
+    plans = model.design.tiers
+    tiers = result.tiers  # where users move, their shares are means over time
+    names = model.world.names
+    columns = {
+        "Tier": list(names),
+        "Its band (MHz)": [number(plan.spectrum_mhz) for plan in plans],
+        "Bias over lowest (dB)": [number(plan.bias_db) for plan in plans],
+        "Target": [share(model.readings[f"target_{name}"]) for name in names],
+        "Share now": [share(model.readings[f"share_{name}"]) for name in names],
+        "Surcharge (Mbit/s)": [_surcharge(tier.surcharge) for tier in tiers],
+    }
+    if _prices_airtime(model):
+        del columns["Target"], columns["Surcharge (Mbit/s)"]
+        columns["Price of airtime"] = [number(tier.airtime_price) for tier in tiers]
+    if result.utilisation is not None:
+        del columns["Its band (MHz)"]
+        columns["Utilisation"] = [share(tier.utilisation) for tier in tiers]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _surcharge(mbps: float) -> str:
+    return "closed" if math.isinf(mbps) else number(mbps)
 
 
 def _caption(result: GameResult) -> str:

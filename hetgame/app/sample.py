@@ -1,42 +1,81 @@
 """The drop that the map shows, and the rates that its users really get."""
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hetgame import radio
 from hetgame.game import HetNetModel
+from hetgame.game.local import LocalGame
+from hetgame.game.traffic import TrafficGame
 from hetgame.theory import Array
 
 
 class Sample:
-    """The local game's own drop, or else drop 0, whose users take the agents' biases in turn.
+    """A moment of the local game's drop, or else of drop 0, whose users take the agents' biases.
 
     The rates are every user's: `now`, under the `designed` bias, and `unbiased`, all three on the
-    design's spectrum.
+    design's spectrum. Figures are of the `counted` users. Traffic adds the cells' `load`, and
+    movement who has just `handed_over`. What still holds of the moment `before` is kept.
     """
+
+    drop: radio.Drop
+    service: radio.Service
+    designed: Array
+    unbiased: Array
 
     def __init__(self, model: HetNetModel, before: "Sample | None" = None) -> None:
         self.world = model.world
         self.design = model.design
-        self.drop: radio.Drop
-        self._links: radio.Links
-        if before is not None and before.world is self.world:
-            self.drop = before.drop
-            self._links = before._links
+        game = model.game
+        if isinstance(game, LocalGame):
+            self.drop = game.drop
+            self.service = game.service
+            self.tier = game.tiers()
+            self.now = model.rates_mbps()
         else:
-            self.drop = model.drop or radio.draw_drop(self.world, model.game_seed)
-            self._links = radio.link_table(self.world, self.drop)
-        self._service = radio.Service(self.world, self._links, self.design.spectrum_share)
-        self.designed = self._rates_under(self.design.bias)
-        self.now = self.designed
-        self.unbiased = self._rates_under(np.ones(len(self.world.tiers)))
+            self._take_first_drop(model.game_seed, before)
+            biases = model.biases()
+            self.tier = self.service.associate(
+                biases[np.arange(len(self.drop.users)) % len(biases)]
+            )
+            self.now = self.service.rates(self.tier).mbps
+        self.counted = self.drop.sampled & self.service.admitted
+        self.load = game.load if isinstance(game, TrafficGame) else None
+        self.handed_over: NDArray[np.bool_] | None = None
+        if model.motion is not None:
+            self.handed_over = model.motion.handed_over
+        if before is not None and before.service is self.service and before.design is self.design:
+            self.designed = before.designed
+            self.unbiased = before.unbiased
+        else:
+            self.designed = self._rates_under(self.design.bias)
+            self.unbiased = self._rates_under(np.ones(len(self.world.tiers)))
 
-    def holds_for(self, model: HetNetModel) -> bool:
-        """Whether the model's world and design are still the ones that were measured."""
-        return self.world is model.world and self.design is model.design
-
-    def follow(self, biases: Array) -> None:
-        """Measure the rates `now`, under the agents' biases."""
-        self.now = self._rates_under(biases[np.arange(len(self.drop.users)) % len(biases)])
+    def _take_first_drop(self, seed: int, before: "Sample | None") -> None:
+        spectrum = self.design.spectrum_share
+        if before is None or before.world is not self.world:
+            self.drop = radio.draw_drop(self.world, seed)
+            links = radio.link_table(self.world, self.drop)
+            self.service = radio.Service(self.world, links, spectrum)
+            return
+        self.drop = before.drop
+        self.service = before.service
+        if not np.array_equal(spectrum, before.service.spectrum_share):
+            self.service = radio.Service(self.world, before.service.links, spectrum)
 
     def _rates_under(self, bias: Array) -> Array:
-        return self._service.rates(self._service.associate(bias)).mbps
+        return self.service.rates(self.service.associate(bias)).mbps
+
+    @property
+    def mean_mbps(self) -> float:
+        """The mean rate now; NaN if no user counts."""
+        return float(self.now[self.counted].mean()) if self.counted.any() else math.nan
+
+    def rate_range(self, tail: float) -> tuple[float, float]:
+        """The served users' rates, with and without bias, less a `tail`: 1 to 6 decades of them."""
+        rates = np.concatenate([self.designed, self.unbiased])
+        low, high = np.quantile(rates[rates > 0], [tail, 1 - tail]) if rates.any() else (1, 1)
+        widening = math.sqrt(max(10 * low / high, 1))
+        return max(low / widening, high / 1e6), high * widening

@@ -1,5 +1,6 @@
 """One visitor's model, what the visitor can do to it, and the files made from it."""
 
+import math
 import shlex
 from functools import lru_cache
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 import numpy as np
 
 from hetgame import options, radio
+from hetgame.app.key_figures import has_few_agents
 from hetgame.app.pictures import Gallery, Look
-from hetgame.app.readout import YOURS, Readout, Scores, read_out
+from hetgame.app.pictures.plots import MEASURED_MEAN
+from hetgame.app.readout import Readout, read_out
+from hetgame.app.sample import Sample
+from hetgame.app.scores import Scores
 from hetgame.app.settings import Settings, options_of, scenario_of, settings_of
 from hetgame.design import Design, solve
 from hetgame.errors import InputError
-from hetgame.files import csv_text, visible
+from hetgame.files import csv_text
 from hetgame.game import GameResult, HetNetModel
-from hetgame.game.events import Intervention
+from hetgame.game.steering import BY_HAND
 from hetgame.results import Progress
 from hetgame.scenario import Event, Scenario
 from hetgame.scenario.relevance import Run
@@ -25,6 +30,7 @@ CROWD = 3
 """A crowd multiplies the user density by this."""
 
 _MOST_USERS = 300_000
+_ENDLESS = 1_000_000  # rounds, for users who move until the visitor pauses them
 
 
 def _require_small(key: str, users: float) -> None:
@@ -78,10 +84,14 @@ class Session:
         if "design" not in shelf:
             shelf["design"] = solve(world, progress=progress, **recipe)
         rules = {k: v for k, v in self.options.items() if k in options.GAME_OPTIONS}
+        if world.mobility is not None:
+            rules["max_rounds"] = _ENDLESS
         self.model = HetNetModel(world, rng=recipe["seed"], design=shelf["design"], **rules)
         self._before_crowds: list[float] = []
         self._gallery = Gallery()
         self._scores = Scores()
+        self._sample = Sample(self.model)
+        self._measured_means = [self._sample.mean_mbps]  # by round, where agents are few
         self.refresh()
 
     @property
@@ -91,7 +101,7 @@ class Session:
 
     @property
     def priced(self) -> bool:
-        """Whether surcharges are on."""
+        """Whether prices are on."""
         return self.model.operator.pricing.name != "none"
 
     @property
@@ -101,13 +111,13 @@ class Session:
     @property
     def by_hand(self) -> bool:
         """Whether a slider's surcharge or bias is in force."""
-        return self._priced_by_hand or self.model.design.method == YOURS
+        return self._priced_by_hand or self.model.design.method == BY_HAND
 
     @property
     def bias_db(self) -> list[float]:
         """The designed bias by tier. One set by hand stays as set, even if no tier is at 0 dB."""
         design = self.model.design
-        return [*self._levels] if design.method == YOURS else [t.bias_db for t in design.tiers]
+        return [*self._levels] if design.method == BY_HAND else [t.bias_db for t in design.tiers]
 
     @property
     def crowded(self) -> bool:
@@ -128,21 +138,39 @@ class Session:
 
     def step(self, rounds: int = 1) -> None:
         """Play a round, and more up to `rounds` while users move and no design is due."""
+        model = self.model
         for _ in range(rounds):
-            self.model.step()
-            if not self.model.running or self.designs_next:
+            model.step()
+            self._scores.note(model)
+            if has_few_agents(model):
+                self._sample = Sample(model, self._sample)
+                self._measured_means.append(self._sample.mean_mbps)
+            if self.designs_next or not model.running:
                 break
 
-    def switch_surcharges(self) -> None:
-        """Turn the surcharges off, or back on."""
-        chosen = self.options["pricing"]
-        if self.priced:
-            self._set_pricing("none")
-        else:
-            self._set_pricing("sps" if chosen == "none" else chosen)
+    def _happen(self, **change: Any) -> None:
+        """Every change is an event, so that a scenario can hold it."""
+        self.model.apply_event(Event(round=self.model.round + 1, **change))
 
-    def _set_pricing(self, pricing: Any) -> None:
-        self.model.apply_event(Event(round=self.model.round + 1, pricing=pricing))
+    def switch_surcharges(self) -> None:
+        """Turn the prices off, or on: as they were chosen, or else as is usual for the scenario."""
+        if self.priced:
+            self._happen(pricing="none")
+            return
+        policies = (
+            self.options["pricing"],
+            self.scenario.choice("pricing"),
+            options.PRICING.default,
+        )
+        self._happen(pricing=next(name for name in policies if name != "none"))
+
+    def set_demand(self, mbps: float) -> None:
+        """Change what each user offers."""
+        self._happen(demand_mbps=mbps)
+
+    def set_speed(self, kmh: float) -> None:
+        """Change how fast the users move."""
+        self._happen(speed_kmh=kmh)
 
     def send_crowd(self) -> None:
         """Multiply the user density."""
@@ -159,39 +187,38 @@ class Session:
 
     def set_surcharge(self, tier: int, mbps: float) -> None:
         """Post one tier's surcharge by hand. The others stay where they are."""
-        posted = self.model.surcharges.tolist()
         policy = self.model.operator.pricing.name
-        posted[tier] = mbps
-        self.model.post_surcharges(posted)
+        self._happen(tier=self.scenario.names[tier], surcharge=mbps)
         if policy in options.PRICING.choices:
             self._own_pricing = policy
 
     def set_bias(self, tier: int, db: float) -> None:
         """Set one tier's designed bias by hand. The targets and a policy's prices follow."""
-        before = self.model.design
         levels = self.bias_db
+        lowest = min(level for level in levels if math.isfinite(level))
+        self._happen(tier=self.scenario.names[tier], bias_db=db - lowest)
         levels[tier] = db
-        by_name = dict(zip(self.scenario.names, levels, strict=True))
-        self.model.set_design(before.changed(bias_db=by_name, name=YOURS))
         self._levels = levels
-        if before.method != YOURS:
-            self._own_design = before
 
     def undo_sliders(self) -> None:
         """Give the operator its own design and pricing back."""
-        if self.model.design.method == YOURS:
-            self.model.set_design(self._own_design)
+        if self.model.design.method == BY_HAND:
+            self._happen(restore_design=True)
         if self._priced_by_hand:
-            self._set_pricing(self._own_pricing)
+            self._happen(pricing=self._own_pricing)
 
     def refresh(self) -> None:
         """Take the verdict and draw the pictures, so that they all speak of one moment."""
         model = self.model
-        result = self.model.result()
+        result = model.result()
+        self._sample = Sample(model, self._sample)
+        history = result.history
+        if has_few_agents(model):
+            history = history.assign(**{MEASURED_MEAN: self._measured_means})
         marks = [change.event.round for change in model.changes]
-        pictures = self._gallery.draw(model, result.history, self.look, marks)
+        pictures = self._gallery.draw(model, history, self._sample, self.look, marks)
         self._scores.note(model)
-        self.readout = read_out(model, result, self._gallery.sample, self._scores)
+        self.readout = read_out(model, result, self._sample, self._scores)
         self.result = result
         self.design = model.design
         self.pictures = pictures
@@ -201,27 +228,19 @@ class Session:
             self.price_scale = max(1.5 * highest, usual / 4) if highest > 0 else usual
 
     def scenario_file(self) -> str:
-        """The scenario with the events so far, under the command that plays it."""
-        past = [change.event for change in self.model.changes]
-        by_hand = [event for event in past if isinstance(event, Intervention)]
-        events = [event for event in past if event not in by_hand] + self.model.pending_events
-        scenario = self.scenario.changed({"events": events})
-        run = Run(scenario, self.options, plays=True)
-        flags = [
-            word
-            for key, value in self.options.items()
-            if run.reads(key)
-            for word in (options.OPTIONS[key].flag, str(value))
-        ]
-        notes = [shlex.join(["hetgame", "play", "scenario.toml", *flags])]
-        if by_hand:
-            notes.append(
-                "A scenario cannot hold what the sliders changed, so that command plays another "
-                f"game from round {by_hand[0].round} on."
-            )
-            notes += [f"Round {event.round}: {visible(event.description)}." for event in by_hand]
-        header = "".join(f"# {note}\n" for note in notes)
-        return header + scenario.to_toml()
+        """The scenario with every change as an event, under the command that plays these rounds."""
+        model = self.model
+        past = [change.event for change in model.changes]
+        scenario = self.scenario.changed({"events": past + model.pending_events})
+        chosen = dict(self.options)
+        if model.round and model.status != "converged":
+            chosen["max_rounds"] = model.round
+        run = Run(scenario, chosen, plays=True)
+        command = ["hetgame", "play", "scenario.toml"]
+        for key, value in chosen.items():
+            if run.reads(key):
+                command += [options.OPTIONS[key].flag, str(value)]
+        return f"# {shlex.join(command)}\n{scenario.to_toml()}"
 
     def history_file(self) -> str:
         """One CSV row a round."""

@@ -1,10 +1,10 @@
 """The settings that Reset applies: where they start, which of them count, and what they make."""
 
-from contextlib import suppress
 from typing import Any, get_args
 
 from hetgame import options
 from hetgame.errors import InputError, require_choice
+from hetgame.records import METHODS, PARTS
 from hetgame.scenario import Radio, Scenario, load_scenario
 from hetgame.scenario.overrides import parse_value
 from hetgame.scenario.relevance import Run
@@ -28,6 +28,9 @@ _LABELS = {
     **_OPTION_LABELS,
     "radio.rate": "Rate rule",
     "bands": "Bands",
+    "traffic.demand_mbps": "First demand (Mbit/s)",
+    "mobility.speed_kmh": "First speed (km/h)",
+    "mobility.handover_cost_mbit": "Handover cost (Mbit)",
     "user_density_per_km2": "Users per km²",
     "area.side_km": "Side of the area (km)",
     "path_loss_exponent": "Path-loss exponent",
@@ -35,6 +38,10 @@ _LABELS = {
 }
 _TIER_LABELS = {"density_per_km2": "per km²", "power_dbm": "power (dBm)"}
 _AS_WRITTEN = "as written"
+_TABLES = {"traffic.demand_mbps": "traffic", "mobility.speed_kmh": "mobility"}
+"""Settings that, left empty, take a whole table away."""
+_SHAPING = ("radio.rate", "bands", *_TABLES)  # these decide which other settings there are
+_HANDOVER_COST = "mobility.handover_cost_mbit"
 
 
 def settings_of(scenario: Scenario, seed: int) -> Settings:
@@ -52,6 +59,10 @@ def settings_of(scenario: Scenario, seed: int) -> Settings:
     settings["radio.rate"] = scenario.radio.rate
     if len(scenario.tiers) > 1:
         settings["bands"] = _sharing(scenario)
+    settings["traffic.demand_mbps"] = scenario.traffic and scenario.traffic.demand_mbps
+    settings["mobility.speed_kmh"] = scenario.mobility and scenario.mobility.speed_kmh
+    if scenario.mobility is not None:
+        settings[_HANDOVER_COST] = scenario.mobility.handover_cost_mbit
     any_run = Run.widest(scenario)
     return settings | {key: value for key, value in keys.items() if any_run.reads(key)}
 
@@ -71,13 +82,36 @@ def label_of(key: str) -> str:
     return f"{tier}: {_TIER_LABELS[quantity]}"
 
 
-def choices_of(base: Scenario, key: str) -> tuple[str, ...]:
-    """A setting's menu, which is empty if the setting is a number."""
+def choices_of(base: Scenario, key: str, settings: Settings | None = None) -> tuple[str, ...]:
+    """A setting's menu, which is empty if the setting is a number.
+
+    A method, game, rule or policy is on it if its record says that it works with the `settings`.
+    """
     if key == "bands":
         return tuple(dict.fromkeys(("split", "shared", _sharing(base))))
     if key == "radio.rate":
         return get_args(Radio.model_fields["rate"].annotation)
-    return options.OPTIONS[key].choices if key in _OPTION_LABELS else ()
+    if key not in PARTS:
+        return options.OPTIONS[key].choices if key in _OPTION_LABELS else ()
+    settings = settings or {}
+    scenario = _shaped(base, settings) or base
+    game = scenario.choice("game", settings.get("game"))
+    names = [
+        record.name
+        for record in PARTS[key].values()
+        if record.works_in(game) and record.works_with(**scenario.usage)
+    ]
+    if key == "method":
+        return tuple(name for name in names if METHODS[name].takes(len(scenario.tiers)))
+    return tuple(name for name in names if name != "average" or scenario.has_game_on_averages)
+
+
+def _shaped(base: Scenario, settings: Settings) -> Scenario | None:
+    """The scenario under the settings that decide on others. If None, Reset will say why."""
+    try:
+        return _changed(base, {key: settings[key] for key in _SHAPING if key in settings})
+    except InputError:
+        return None
 
 
 def counting(settings: Settings, base: Scenario | None = None) -> Settings:
@@ -85,29 +119,35 @@ def counting(settings: Settings, base: Scenario | None = None) -> Settings:
 
     Only these have a control, and apply.
     """
-    scenario = base or load_scenario()
-    menus: Settings = {key: settings[key] for key in ("radio.rate", "bands") if key in settings}
-    with suppress(InputError):  # Reset will say what is wrong
-        scenario = _changed(scenario, menus)
+    base = base or load_scenario()
     chosen = {key: settings[key] for key in _OPTION_LABELS if settings.get(key) is not None}
-    run = Run(scenario, chosen, plays=True, shows_map=True)
-    return {key: value for key, value in settings.items() if run.reads(key)}
+    run = Run(_shaped(base, settings) or base, chosen, plays=True, shows_map=True)
+    counted = {key: value for key, value in settings.items() if run.reads(key)}
+    if settings.get("mobility.speed_kmh") is None:
+        counted.pop(_HANDOVER_COST, None)
+    return counted
 
 
 def edited(base: Scenario, settings: Settings, key: str, typed: Any) -> Settings:
     """The settings once a control has changed. An empty option is left to the game.
 
-    Shared bands have no game on averages, so a game or pricing that was the usual one for the old
-    bands becomes the usual one for the new.
+    Shared bands, traffic and movement have no game on averages, and not every part works in every
+    game. So a part that was the usual one, or works no longer, becomes the usual one for the rest.
     """
     value = parse_value(str(typed or ""))
-    after = settings | {key: None if value == "" and key in _OPTION_LABELS else value}
-    if key == "bands":
-        with suppress(InputError):  # Reset will say why these bands cannot be
-            old, new = (scenario_of(base, {key: each[key]}) for each in (settings, after))
-            for name in ("game", "pricing"):
-                if settings[name] == old.choice(name):
-                    after[name] = new.choice(name)
+    may_be_empty = key in _OPTION_LABELS or key in _TABLES
+    after = settings | {key: None if value == "" and may_be_empty else value}
+    if key == "mobility.speed_kmh":
+        after.setdefault(_HANDOVER_COST, 0.0)
+    new = _shaped(base, after)
+    if new is None or key not in (*_SHAPING, "game"):
+        return after
+    old = _shaped(base, settings) or base
+    for part in PARTS:  # the game comes before the parts that depend on it
+        working = choices_of(base, part, after)
+        was_usual = key != "game" and settings[part] == old.choice(part)
+        if was_usual or after[part] not in working:
+            after[part] = new.choice(part) if new.choice(part) in working else working[0]
     return after
 
 
@@ -131,6 +171,10 @@ def _changed(base: Scenario, settings: Settings) -> Scenario:
         for key, value in settings.items()
         if key not in _OPTION_LABELS and value != start.get(key)
     }
+    for key, table in _TABLES.items():
+        if key in changes and changes[key] is None:
+            del changes[key]
+            changes[table] = None
     bands = changes.pop("bands", None)
     if bands is not None:
         require_choice("bands", bands, choices_of(base, "bands"))

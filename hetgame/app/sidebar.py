@@ -8,15 +8,20 @@ import solara
 
 from hetgame.app.demonstrations import DEMONSTRATIONS
 from hetgame.app.dials import Dial
-from hetgame.app.elements import PlayPresser, box, text
+from hetgame.app.elements import box, text
 from hetgame.app.session import CROWD, Session
 from hetgame.app.settings import choices_of, counting, label_of
 from hetgame.app.visit import Visit
 from hetgame.scenario.overrides import parse_value
 
-_IF_EMPTY = {"switching_cost": "none"} | dict.fromkeys(
-    ("agents", "step", "temperature"), "automatic"
-)
+_IF_EMPTY = {
+    "agents": "automatic",
+    "step": "automatic",
+    "temperature": "automatic",
+    "switching_cost": "none",
+    "traffic.demand_mbps": "unlimited",
+    "mobility.speed_kmh": "standing still",
+}
 _FIELD: dict[str, Any] = {"dense": True, "hide_details": True}
 
 
@@ -32,25 +37,30 @@ def Demonstrations(visit: Visit) -> None:
         with box("pairs buttons"):
             for shown in DEMONSTRATIONS:
                 _button(shown.title, partial(visit.demonstrate, shown))
-        PlayPresser.element(count=visit.starts.value)
 
 
 @solara.component
-def Slider(visit: Visit, act: Any, tier: int, name: str, dial: Dial, clicks: int) -> None:
+def Slider(visit: Visit, dial: Dial, clicks: int) -> None:
     """It acts when it is let go. Until `dial` or `clicks` changes, rounds leave it in the hand."""
     held, set_held = solara.use_state(dial.value)
     solara.use_effect(lambda: set_held(dial.value), [dial, clicks])
     with box("dial"):
-        text("span", name, "name")
+        text("span", dial.name, "name")
         text("span", dial.text if abs(held - dial.value) <= dial.step / 2 else f"{held:.3g}")
         slider = solara.v.Slider(
             v_model=held,
             on_v_model=set_held,
+            min=dial.least,
             max=dial.top,
             step=dial.step,
+            attributes={"aria-label": dial.label},
             **_FIELD,
         )
-    solara.v.use_event(slider, "change", lambda _, __, to: visit.click(lambda s: act(s, tier, to)))
+
+    def let_go(_slider: Any, _event: str, value: float) -> None:
+        visit.click(lambda session: dial.turn(session, value))
+
+    solara.v.use_event(slider, "change", let_go)
 
 
 @solara.component
@@ -61,23 +71,24 @@ def Operator(visit: Visit) -> None:
         if desk is None:
             return
         text("h3", "Play the operator")
-        tiers = len(desk.names)  # with one, there is nothing to steer
-        with box("pairs dials" if tiers > 1 else "d-none"):
-            for css, heading, act, dials in (
-                ("surcharges", "Surcharge (Mbit/s)", Session.set_surcharge, desk.surcharges),
-                ("biases", "Bias to aim at (dB)", Session.set_bias, desk.biases),
+        with box("pairs dials usage"):
+            for dial in desk.usage:
+                Slider(visit, dial, desk.clicks).key(dial.label)
+        can_steer = len(desk.biases) > 1
+        with box("pairs dials" if can_steer else "d-none"):
+            for css, heading, dials in (
+                ("surcharges", "Surcharge (Mbit/s)", desk.surcharges),
+                ("biases", "Bias to aim at (dB)", desk.biases),
             ):
                 with box(css):
                     text("h4", heading)
-                    for k, (name, dial) in enumerate(zip(desk.names, dials, strict=True)):
-                        Slider(visit, act, k, name, dial, desk.clicks)
+                    for dial in dials:
+                        Slider(visit, dial, desk.clicks).key(dial.label)
+        prices = "Prices" if desk.has_traffic else "Surcharges"
+        switch = f"{prices} {'off' if desk.priced else 'on'}"
         with box("pairs buttons"):
             for label, action, usable in (
-                (
-                    f"Surcharges {'off' if desk.priced else 'on'}",
-                    Session.switch_surcharges,
-                    tiers > 1,
-                ),
+                (switch, Session.switch_surcharges, can_steer),
                 ("Undo sliders", Session.undo_sliders, desk.by_hand),
                 (f"Crowd ×{CROWD}", Session.send_crowd, desk.takes_crowds),
                 ("Undo crowd", Session.undo_crowd, desk.crowded),
@@ -105,7 +116,8 @@ def Settings(visit: Visit) -> None:
                 **_FIELD,
             )
             for key, value in counting(draft.settings, base).items():
-                Field(visit, key, value, choices_of(base, key)).key(f"{draft.scenario} {key}")
+                choices = choices_of(base, key, draft.settings)
+                Field(visit, key, value, choices).key(f"{draft.scenario} {key}")
 
 
 @solara.component
@@ -121,7 +133,9 @@ def Field(visit: Visit, key: str, value: Any, choices: tuple[str, ...]) -> None:
         visit.edit(key, words)
 
     if choices:
-        solara.v.Select(items=list(choices), v_model=value, on_v_model=change, **look)
+        solara.v.Select(
+            items=list(dict.fromkeys((*choices, value))), v_model=value, on_v_model=change, **look
+        )
         return
     written = "" if value is None else str(value)
     if isinstance(value, float):
@@ -133,7 +147,7 @@ def Field(visit: Visit, key: str, value: Any, choices: tuple[str, ...]) -> None:
 @solara.component
 def Sidebar(visit: Visit) -> None:
     """All of it. Downloads are made when they are asked for, from the session as it is then."""
-    with box("side"):
+    with solara.Sidebar(), box("side"):
         Demonstrations(visit)
         Operator(visit)
         Settings(visit)

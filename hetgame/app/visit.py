@@ -12,9 +12,8 @@ from typing import Any
 
 import solara
 
-from hetgame.app import demonstrations
-from hetgame.app.demonstrations import Demonstration
-from hetgame.app.dials import Dial, bias_dials, surcharge_dials
+from hetgame.app.demonstrations import Demonstration, first_lesson
+from hetgame.app.dials import Dial, bias_dials, surcharge_dials, usage_dials
 from hetgame.app.pictures import Look
 from hetgame.app.readout import Readout
 from hetgame.app.session import Session
@@ -45,10 +44,11 @@ class Draft:
 class Desk:
     """The operator's controls. `clicks` lets a slider that was refused go back."""
 
-    names: tuple[str, ...]
+    usage: tuple[Dial, ...]
     surcharges: tuple[Dial, ...]
     biases: tuple[Dial, ...]
     priced: bool
+    has_traffic: bool
     by_hand: bool
     crowded: bool
     takes_crowds: bool
@@ -63,6 +63,7 @@ class Frame:
     pictures: dict[str, str]
     look: Look
     lesson: str
+    has_traffic: bool
 
 
 class Visit:
@@ -117,7 +118,7 @@ class Visit:
 
     def demonstrate(self, shown: Demonstration) -> None:
         """Set a demonstration up, and have it played."""
-        draft = Draft(demonstrations.SCENARIO, shown.settings)
+        draft = Draft(shown.scenario, shown.settings)
         self.draft.set(draft)
         self._submit(partial(self._start, draft, shown), _SETTING_UP)
 
@@ -135,6 +136,13 @@ class Visit:
         """Change the map's look."""
         self.look.set(replace(self.look.peek(), **changes))
         self._submit(lambda: None, "Drawing the map")
+
+    def fit(self, width_px: float, pixel_ratio: float) -> None:
+        """Draw the pictures for the width at which the visitor's screen shows them."""
+        look = self.look.peek().fitted(width_px, pixel_ratio)
+        if look != self.look.peek():
+            self.look.set(look)
+            self._submit(lambda: None)
 
     def step(self) -> None:
         """Have the rounds to the next picture played, once the last ones have been."""
@@ -182,8 +190,8 @@ class Visit:
         if busy:
             self.error.set("")
             self.busy.set(f"{busy}…")
+            self._failed = False
         before = self.session
-        self._failed = False
         try:
             try:
                 work()
@@ -217,7 +225,7 @@ class Visit:
             look=self.look.peek(),
             progress=progress,
         )
-        self._lesson = shown.lesson if shown else ""
+        self._lesson = shown.lesson if shown else first_lesson(self.session.scenario)
         self.applied.set(draft)
         if shown:
             self.pace.set(shown.pace)
@@ -230,13 +238,17 @@ class Visit:
         if not fresh:
             session.look = self.look.peek()
             session.refresh()
-        self.frame.set(Frame(session.readout, session.pictures, session.look, self._lesson))
+        has_traffic = session.scenario.traffic is not None
+        self.frame.set(
+            Frame(session.readout, session.pictures, session.look, self._lesson, has_traffic)
+        )
         self.desk.set(
             Desk(
-                names=session.scenario.names,
+                usage=usage_dials(session),
                 surcharges=surcharge_dials(session),
                 biases=bias_dials(session),
                 priced=session.priced,
+                has_traffic=has_traffic,
                 by_hand=session.by_hand,
                 crowded=session.crowded,
                 takes_crowds="user_density_per_km2" in session.settings,

@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import to_rgb
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from hetgame import radio
+from hetgame.radio.cells import cell_positions, cells_of
 from hetgame.report.style import literal, tier_colour, tier_marker
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
@@ -18,6 +19,8 @@ from hetgame.theory import Array
 _PIXELS = 360  # along each side
 _STATIONS_IN_VIEW = 200
 _USERS_PER_HEXAGON = 12
+_BORDER = -1  # in place of a cell's number, so it takes the last colour
+_BORDER_COLOUR = (0.5, 0.5, 0.5)
 
 
 def _middle(scenario: Scenario, drop: radio.Drop) -> tuple[float, float, float, float]:
@@ -37,6 +40,66 @@ def _middle(scenario: Scenario, drop: radio.Drop) -> tuple[float, float, float, 
     return left, right, bottom, top
 
 
+class CellMap:
+    """The middle of a drop, or the `whole`, on some axes: stations, and cells tinted by tier.
+
+    On a real radio the cells are those of a steady channel. They are surveyed at `pixels` points
+    along each side. `dots` is an empty layer for users, and `sites` has each cell's position.
+    """
+
+    def __init__(
+        self,
+        ax: Axes,
+        scenario: radio.Placement,
+        drop: radio.Drop,
+        bias: ArrayLike,
+        whole: bool = False,
+        pixels: int = _PIXELS,
+    ) -> None:
+        self.view = drop.extent if whole else _middle(scenario, drop)
+        left, right, bottom, top = self.view
+        tiers = range(len(scenario.tiers))
+        cells = [cells_of(scenario, drop, k) for k in tiers]
+        counts = [len(each.site) for each in cells]
+        self.sites = cell_positions(drop, cells)
+        self.tier_colours = np.array([to_rgb(tier_colour(k)) for k in tiers])
+        stations_in_view = sum(len(self.within(stations)) for stations in drop.stations)
+        crowding = max(stations_in_view / _STATIONS_IN_VIEW, 1)
+
+        x, y = np.meshgrid(np.linspace(left, right, pixels), np.linspace(bottom, top, pixels))
+        points = np.column_stack([x.ravel(), y.ravel()])
+        tier, station = radio.serving_cells(scenario, drop, bias, points)
+        first_of_tier = np.cumsum([0, *counts])
+        cell = np.where(station < 0, _BORDER, first_of_tier[tier] + station).reshape(x.shape)
+        if crowding < 4:
+            inner = cell[:-1, :-1]
+            inner[(inner != cell[1:, :-1]) | (inner != cell[:-1, 1:])] = _BORDER
+        self._cell = cell
+        self.image = ax.imshow([[0]], extent=self.view, origin="lower", interpolation="nearest")
+        self.paint(0.78 + 0.22 * np.repeat(self.tier_colours, counts, axis=0))
+
+        self.dots = ax.scatter([], [], s=5, linewidths=0)
+        size = max(20 / crowding, 3)
+        self.marker_scale = (20 / size) ** 0.5
+        for k, (name, stations) in enumerate(zip(scenario.names, drop.stations, strict=True)):
+            look: dict[str, Any] = {"marker": tier_marker(k), "color": tier_colour(k), "s": size}
+            ax.scatter(*stations.T, edgecolors="black", lw=size / 40, label=literal(name), **look)
+        draw_outline(ax, scenario)
+        ax.set(xlim=(left, right), ylim=(bottom, top), xlabel="x (km)", ylabel="y (km)")
+        legend_above(ax, markerscale=self.marker_scale)
+
+    def within(self, points_km: Array) -> NDArray[np.intp]:
+        """Which of some (n, 2) points are in view."""
+        inside = (points_km >= self.view[::2]) & (points_km <= self.view[1::2])
+        return np.flatnonzero(inside.all(axis=1))
+
+    def paint(self, colours: Array) -> None:
+        """Give each cell a colour, as a row of red, green and blue from 0 to 1."""
+        palette = np.vstack([colours, _BORDER_COLOUR])
+        opaque = np.column_stack([palette, np.ones(len(palette))])
+        self.image.set_data((255 * opaque).astype(np.uint8).take(self._cell, axis=0))
+
+
 def draw_map(
     ax: Axes,
     scenario: Scenario,
@@ -52,44 +115,23 @@ def draw_map(
     Where there are fewer agents than users, the users take the agents' biases in turn.
     """
     scenario = radio.place(scenario)
-    view = drop.extent if whole else _middle(scenario, drop)
-    left, right, bottom, top = view
-    x, y = np.meshgrid(np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS))
-    tier, station = radio.serving_cells(
-        scenario, drop, bias, np.column_stack([x.ravel(), y.ravel()])
-    )
-    colours = np.array([to_rgb(tier_colour(k)) for k in range(len(scenario.tiers))])
-    cell = (station * len(colours) + tier).reshape(x.shape)
-    image = (0.78 + 0.22 * colours)[tier].reshape(*x.shape, 3)
-    in_view = [((s >= view[::2]) & (s <= view[1::2])).all(axis=1).sum() for s in drop.stations]
-    crowding = max(sum(in_view) / _STATIONS_IN_VIEW, 1)
-    if crowding < 4:
-        image[:-1, :-1][(cell[:-1, :-1] != cell[1:, :-1]) | (cell[:-1, :-1] != cell[:-1, 1:])] = 0.5
-    ax.imshow((255 * image).astype(np.uint8), extent=view, origin="lower", interpolation="nearest")
-    shown = np.flatnonzero(((drop.users > view[::2]) & (drop.users < view[1::2])).all(axis=1))
-    shown = shown[:max_users]
-    dots = ax.scatter(drop.users[shown, 0], drop.users[shown, 1], s=5, linewidths=0)
+    cells = CellMap(ax, scenario, drop, bias, whole, _PIXELS)
+    shown = cells.within(drop.users)[:max_users]
+    cells.dots.set_offsets(drop.users[shown])
     links = radio.link_table(scenario, drop.keeping_users(shown))
 
     def recolour(biases: np.ndarray) -> None:
         chosen = radio.associate(scenario, links, biases[shown % len(biases)])
-        dots.set_facecolor(colours[chosen].tolist())
+        cells.dots.set_facecolor(cells.tier_colours[chosen].tolist())
 
     recolour(np.atleast_2d(bias))
-    size = max(20 / crowding, 3)
-    for k, (name, stations) in enumerate(zip(scenario.names, drop.stations, strict=True)):
-        look: dict[str, Any] = {"marker": tier_marker(k), "color": tier_colour(k), "s": size}
-        ax.scatter(*stations.T, edgecolors="black", lw=size / 40, label=literal(name), **look)
-    draw_outline(ax, scenario)
-    ax.set(xlim=view[:2], ylim=view[2:], xlabel="x (km)", ylabel="y (km)")
-    legend_above(ax, markerscale=(20 / size) ** 0.5)
     return recolour
 
 
-def legend_above(ax: Axes, **look: Any) -> None:
-    """A legend in rows over the axes, where it hides nothing."""
+def legend_above(ax: Axes, letters: int = 56, **look: Any) -> None:
+    """A legend over the axes, where it hides nothing, in rows as wide as so many `letters`."""
     labels = ax.get_legend_handles_labels()[1]
-    across = max(1, min(len(labels), 56 // (7 + max(map(len, labels), default=1))))
+    across = max(1, min(len(labels), letters // (7 + max(map(len, labels), default=1))))
     place: dict[str, Any] = {
         "loc": "lower center",
         "bbox_to_anchor": (0.5, 1),

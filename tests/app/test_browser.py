@@ -8,6 +8,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +21,13 @@ shows, press = BENCHMARK["shows"], BENCHMARK["press"]
 WATCH_FOR_BUSY = """() => new MutationObserver(() => {
     window.wasBusy ||= document.querySelector(".busy")?.checkVisibility();
 }).observe(document.body, {childList: true, subtree: true})"""
+SHARP = "img => img.complete && img.naturalWidth >= img.clientWidth * devicePixelRatio"
+FOCUSED = """() => {
+    const control = document.activeElement;
+    return (control.ariaLabel ?? (control.labels?.[0] ?? control).textContent).trim();
+}"""
+BACK = "Shift+Tab"
+CONTROLS = {"button", "slider", "textbox", "checkbox", "combobox", "link", "switch", "tab"}
 
 
 @pytest.fixture(scope="module")
@@ -76,6 +84,23 @@ def on_first_screen(page, element):
     )
 
 
+def controls_without_a_name(page):
+    """As Chromium tells a screen reader of them."""
+    tree = page.context.new_cdp_session(page).send("Accessibility.getFullAXTree")["nodes"]
+    controls = [node for node in tree if node.get("role", {}).get("value") in CONTROLS]
+    assert len(controls) > 40
+    return [node for node in controls if not node["name"]["value"].strip()]
+
+
+def tab_to(page, name, key="Tab"):
+    """Press the key until the control whose name starts so has the focus."""
+    for _ in range(80):
+        page.keyboard.press(key)
+        if page.evaluate(FOCUSED).startswith(name):
+            return
+    pytest.fail(f"Tab does not reach {name}")
+
+
 def test_real_sites_on_a_small_screen_and_two_visitors_apart(open_page, page):
     other = open_page(1024, 700)
     expect(other.get_by_label("planned: per km²")).to_be_attached()
@@ -85,6 +110,7 @@ def test_real_sites_on_a_small_screen_and_two_visitors_apart(open_page, page):
         assert on_first_screen(other, other.locator(part)), part
     assert on_first_screen(other, credit := other.get_by_text("This website runs on"))
     assert credit.bounding_box()["y"] < other.locator(".banner").bounding_box()["y"]
+    expect(other.locator(".lesson")).to_contain_text("Press ▶, and watch")
     before = page.locator(".status").inner_text()
     choose(other, "Game", "local")
     reset(other)
@@ -99,15 +125,13 @@ def test_the_lecture(page):
     choose_a_small_paper(page)
     reset(page)
     for name in ("Map", "Convergence"):
-        picture = page.get_by_alt_text(name)
-        expect(picture).to_have_js_property("naturalHeight", 480)
-        assert on_first_screen(page, picture)
+        assert on_first_screen(page, page.get_by_alt_text(name))
     expect(page.get_by_text("Page 0")).to_be_hidden()
     first = page.get_by_alt_text("Map").get_attribute("src")
     press(page, "Step")
     shows(page, "Round 1 · sparse")
     expect(page.get_by_alt_text("Map")).not_to_have_attribute("src", first)
-    page.get_by_role("button", name="20", exact=True).click()
+    page.get_by_role("button", name="20 rounds per picture").click()
     press(page, "▶")
     shows(page, "At equilibrium: the designed one")
     press(page, "Surcharges off")
@@ -171,3 +195,60 @@ def test_one_click_starts_a_cycle_that_goes_on(page):
     expect(page.locator(".status")).not_to_have_text(seen)
     shows(page, "goes round in a cycle")
     press(page, "❚❚")
+
+
+def test_moving_users_from_the_keyboard_alone(page):
+    choose(page, "Scenario", "paper")
+    keys = page.keyboard
+    for name, typed in (("First speed", "30"), ("Side of the area", "1")):
+        tab_to(page, name)
+        keys.press("Control+a")
+        keys.type(typed)
+    expect(page.get_by_label("Handover cost")).to_be_attached()
+    tab_to(page, "Pricing", BACK)
+    keys.press("Enter")
+    expect(page.get_by_role("option", name="adaptive")).to_be_visible()
+    keys.type("ad")
+    keys.press("Enter")
+    expect(page.locator(".v-select__selection", has_text="adaptive")).to_be_visible()
+    tab_to(page, "Reset", BACK)
+    keys.press("Enter")
+    shows(page, "Users move")
+    tab_to(page, "Step")
+    keys.press("Space")
+    shows(page, "Round 1 ")
+    for name, words in (
+        ("Speed (km/h)", "the speed becomes 31"),
+        ("Surcharge on pico", "the surcharge on pico becomes"),
+        ("Bias to aim at for macro", "the bias of macro becomes 0.5"),
+    ):
+        tab_to(page, name)
+        keys.press("ArrowRight")
+        expect(page.locator(".changes")).to_contain_text(words)
+    tab_to(page, "History")
+    with page.expect_download():
+        keys.press("Enter")
+    tab_to(page, "Whole area")
+    keys.press("Space")
+    expect(page.get_by_label("Whole area")).to_be_checked()
+    tab_to(page, "5 rounds per picture")
+    keys.press("Enter")
+    expect(page.get_by_label("5 rounds per picture")).to_have_attribute("aria-pressed", "true")
+    assert not controls_without_a_name(page)
+
+
+def test_the_pictures_suit_a_large_screen_and_a_phone(page):
+    pictures = page.locator(".board img").all()
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    for picture in pictures:
+        page.wait_for_function(SHARP, arg=picture.element_handle())
+    assert pictures[0].bounding_box()["width"] > 600
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    expect(pictures[0]).to_have_js_property("naturalWidth", 400)  # 4 inches: letters of 12 pixels
+    boxes = [picture.bounding_box() for picture in pictures]
+    assert all(0 <= box["x"] < 30 and 340 < box["width"] <= 390 - box["x"] for box in boxes)
+    assert all(a["y"] + a["height"] < b["y"] for a, b in pairwise(boxes))
+    assert on_first_screen(page, page.get_by_role("button", name="Play"))
+    press(page, "Reset")
+    shows(page, "Round 0")

@@ -4,6 +4,7 @@ import io
 from base64 import b64decode
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.image import imread
 
@@ -16,9 +17,29 @@ def pixels(address):
     return imread(io.BytesIO(b64decode(address.partition(",")[2])))
 
 
-@pytest.mark.parametrize("game, look", [("average", Look()), ("local", Look(True, True))])
-def test_pictures_change_and_equal_ones_painted_afresh(game, look, start):
-    session = start(game=game)
+def drawn_map(model, look):
+    sample = Sample(model)
+    picture = Map(sample, look)
+    picture.show(sample)
+    return picture
+
+
+def drawn_plots(model, marks=()):
+    picture = Convergence(model, model.history(), Look())
+    picture.show(model, model.history(), marks)
+    return picture
+
+
+@pytest.mark.parametrize(
+    "scenario, settings, look",
+    [
+        ("small", {}, Look()),
+        ("small", {"game": "local"}, Look(True, True)),
+        ("busy", {"mobility.speed_kmh": 30}, Look(width_in=4)),
+    ],
+)
+def test_pictures_change_and_equal_ones_painted_afresh(scenario, settings, look, start, request):
+    session = start(request.getfixturevalue(scenario), **settings)
     session.look = look
     session.refresh()
     first = session.pictures
@@ -26,17 +47,20 @@ def test_pictures_change_and_equal_ones_painted_afresh(game, look, start):
         for _ in range(rounds):
             session.step()
         session.refresh()
-    fresh = Gallery().draw(session.model, session.result.history, look)
-    for name, address in session.pictures.items():
-        assert address != first[name]
+    model = session.model
+    fresh = Gallery().draw(model, session.result.history, Sample(model), look)
+    assert all(address != first[name] for name, address in session.pictures.items())
+    if model.motion:  # its scale is that of the first round's rates
+        del fresh["Rate distribution"]
+    for name in fresh:
+        address = session.pictures[name]
         assert np.array_equal(pixels(address), pixels(fresh[name])), name
 
 
 def test_each_user_has_the_colour_of_its_own_rate_on_the_whole_area(small):
     model = hetgame.HetNetModel(small.changed({"area.side_km": 5}), game="local")
     model.step()
-    (sample := Sample(model)).follow(model.biases())
-    (picture := Map(sample, Look(whole=True, by_rate=True))).show(model.biases())
+    picture = drawn_map(model, Look(whole=True, by_rate=True))
     ax, users = picture.axes[0], model.snapshot().users
     assert ax.get_xlim() == (0, 5)
     assert np.array_equal(ax.collections[0].get_offsets(), users[["x_km", "y_km"]])
@@ -44,9 +68,44 @@ def test_each_user_has_the_colour_of_its_own_rate_on_the_whole_area(small):
     assert (np.diff(green) >= 0).all() and np.ptp(green) > 0.4  # viridis's green only rises
 
 
+def test_each_cell_is_shaded_by_its_own_utilisation_and_is_red_if_overloaded(busy):
+    model = hetgame.HetNetModel(busy)
+    image = drawn_map(model, Look(whole=True)).cells.image.get_array()
+    side = np.linspace(0, 1, len(image))
+    rows, columns = np.random.default_rng(1).integers(len(side), size=(2, 300))
+    points = np.column_stack([side[columns], side[rows]])
+    tier, cell = hetgame.radio.serving_cells(model.world, model.drop, model.design.bias, points)
+    by_tier = dict(list(model.snapshot().stations.groupby("tier")))
+    names = model.world.names
+    cells = pd.DataFrame(by_tier[names[k]].iloc[index] for k, index in zip(tier, cell, strict=True))
+    red, green, blue, _ = np.asarray(image, int)[rows, columns].T
+    inside = (red != 127) | (green != 127)  # not on a border
+    overloaded = cells["overloaded"].to_numpy()
+    assert overloaded.any() and np.array_equal((red > 2 * blue)[inside], overloaded[inside])
+    shaded = inside & ~overloaded
+    by_utilisation = green[shaded][np.argsort(cells["utilisation"].to_numpy()[shaded])]
+    assert (np.diff(by_utilisation) <= 0).all() and np.ptp(by_utilisation) > 100
+
+
+def test_users_move_on_the_map_and_those_who_changed_cell_have_a_ring(moving):
+    model = hetgame.HetNetModel(moving)
+    picture = drawn_map(model, Look(whole=True))
+    model.step()
+    before = model.snapshot().users
+    model.step()
+    picture.show(Sample(model))
+    now = model.snapshot()
+    places = now.users[["x_km", "y_km"]].to_numpy()
+    changed = (now.users["station"] != before["station"]).to_numpy()
+    assert np.array_equal(picture.cells.dots.get_offsets(), places)
+    assert changed.any() and np.array_equal(picture.rings.get_offsets(), places[changed])
+    sites = now.stations[["x_km", "y_km"]].to_numpy()[now.users["station"][changed]]
+    assert np.array(picture.spokes.get_segments())[:, 1] % 1.5 == pytest.approx(sites)
+
+
 def test_targets_reach_across_from_round_0_and_events_are_marked(small):
-    model, picture = hetgame.HetNetModel(small), Convergence()
-    picture.show(model, model.history(), [1])
+    model = hetgame.HetNetModel(small)
+    picture = drawn_plots(model, [1])
     bands = [line for line in picture.axes[0].lines if line.get_lw() == 5 and len(line.get_xdata())]
     for band, target in zip(bands, model.design.association_share, strict=True):
         assert np.ptp(band.get_xdata()) == 10 and set(band.get_ydata()) == {target}
@@ -54,11 +113,10 @@ def test_targets_reach_across_from_round_0_and_events_are_marked(small):
 
 
 def test_a_long_cycle_shows_its_latest_rounds(small):
-    model, picture = hetgame.HetNetModel(small, agents=30, dynamics="simultaneous"), Convergence()
+    model = hetgame.HetNetModel(small, agents=30, dynamics="simultaneous")
     for _ in range(150):
         model.step()
-    picture.show(model, model.history(), [])
-    first, last = picture.axes[0].get_xlim()
+    first, last = drawn_plots(model).axes[0].get_xlim()
     assert first < 140 < 150 < last < first + 50
 
 
@@ -67,8 +125,7 @@ def test_a_legend_of_many_long_names_covers_no_plot_and_is_not_cut_off(small):
         {"name": f"$a rather long name {k}$", "density_per_km2": 1 + k, "power_dbm": 40}
         for k in range(5)
     ]
-    model, picture = hetgame.HetNetModel(small.changed({"tiers": tiers})), Convergence()
-    picture.show(model, model.history(), [])
+    picture = drawn_plots(hetgame.HetNetModel(small.changed({"tiers": tiers})))
     picture.address()
     legend = picture.axes[0].get_legend().get_window_extent()
     assert picture.axes[0].bbox.y1 <= legend.y0 and legend.y1 <= picture.figure.bbox.y1

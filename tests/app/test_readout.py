@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import hetgame
-from hetgame.app.demonstrations import DEMONSTRATIONS
 from hetgame.wording import percent
 
 pytestmark = pytest.mark.usefixtures("no_paint")
@@ -63,26 +62,51 @@ def test_a_radio_beyond_the_formulas_shows_only_what_was_measured(name, changes,
     assert figures[MEDIAN].beside.endswith(f"{result.obedient.rate_median_mbps:.4g}")
 
 
-def test_sps_can_be_beaten_by_hand_and_the_scores_belong_to_one_drop(start, finish):
-    session = start(hetgame.load_scenario("paper"), **DEMONSTRATIONS[-1].settings)
+def test_the_scores_belong_to_one_drop(start, finish):
+    session = start(game="local")
     assert "Best at rest" not in session.readout.figures[0].beside
-    finish(session)
-    sps = session.result.efficiency
-    session.set_surcharge(0, 1.0)
-    finish(session)
-    best = session.result.efficiency
-    session.set_surcharge(2, 8.0)
-    figure = finish(session)[EFFICIENCY]
-    assert session.result.efficiency < sps < best
-    assert figure.value == percent(session.result.efficiency)
-    assert figure.beside == f"Best at rest: SPS {percent(sps)}, by hand {percent(best)}"
+    assert "SPS" in finish(session)[EFFICIENCY].beside
+    session.switch_surcharges()
     session.send_crowd()
-    assert "SPS" not in finish(session)[EFFICIENCY].beside
+    beside = finish(session)[EFFICIENCY].beside
+    assert beside == f"Best at rest: no prices {percent(session.result.efficiency)}"
 
 
-@pytest.mark.parametrize(
-    "scenario, settings, words",
-    [({"noise": {}}, {}, "Without noise"), ({}, {"agents": 10}, "leave out their own load")],
-)
-def test_the_formula_names_what_it_leaves_out(scenario, settings, words, start, small):
-    assert words in start(small.changed(scenario), **settings).readout.figures[-1].beside
+def test_the_formula_says_that_it_leaves_out_noise(start, small):
+    assert "Without noise" in start(small.changed({"noise": {}})).readout.figures[-1].beside
+
+
+def test_under_traffic_the_rates_are_the_admitted_users_and_the_refused_stand_by(start, busy):
+    session = start(busy)
+    session.step(3)
+    session.refresh()
+    readout = session.readout
+    figures = {figure.title: figure for figure in readout.figures}
+    users = session.model.snapshot().users
+    assert users["refused"].any()
+    admitted = users["rate_mbps"][~users["refused"]]
+    assert first_number(figures[MEAN].value) == pytest.approx(admitted.mean(), rel=1e-3)
+    assert figures["Users refused"].value == percent(users["refused"].mean())
+    assert readout.figures[0].title == "Efficiency, against the best found"
+    assert readout.table[0][-2:] == ["Price of airtime", "Utilisation"]
+    assert "best possible" not in repr(readout)
+
+
+def test_notes_stand_apart_from_warnings(start, busy):
+    readout = start(busy, pricing="none").readout
+    assert any(note.startswith("The targets are") for note in readout.notes)
+    assert any("overloaded" in warning for warning in readout.warnings)
+    assert not set(readout.notes) & set(readout.warnings)
+
+
+@pytest.mark.parametrize("kmh", [50, 0])
+def test_a_moving_game_is_never_called_converged_and_goes_on(kmh, start, moving):
+    session = start(moving)
+    session.set_speed(kmh)
+    session.step(12)
+    session.refresh()
+    readout = session.readout
+    assert session.model.round == 12 and session.moving and readout.tone == "moving"
+    assert not re.search("converged|at equilibrium|at rest", repr(readout), re.IGNORECASE)
+    shares = [first_number(row[4]) / 100 for row in readout.table[1:]]
+    assert shares == pytest.approx(session.model.game.shares(), abs=1e-3)

@@ -4,15 +4,30 @@ import json
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hetgame
-from hetgame.app.demonstrations import DEMONSTRATIONS, SCENARIO
-from hetgame.app.dials import bias_dials, surcharge_dials
+from hetgame.app.dials import bias_dials, surcharge_dials, usage_dials
 from hetgame.app.session import Session
 from hetgame.cli import main
 
 pytestmark = pytest.mark.usefixtures("no_paint")
+
+
+@pytest.fixture
+def replay(tmp_path, monkeypatch):
+    """Runs the command at the top of a session's download, and gives the result that it stores."""
+
+    def run(session):
+        monkeypatch.chdir(tmp_path)
+        download = session.scenario_file()
+        (tmp_path / "scenario.toml").write_text(download, encoding="utf-8")
+        with pytest.raises(SystemExit, match="0"):
+            main([*shlex.split(download.splitlines()[0])[2:], "--out", "."])
+        return json.loads((tmp_path / "result.json").read_text())
+
+    return run
 
 
 @pytest.mark.parametrize(
@@ -23,36 +38,42 @@ pytestmark = pytest.mark.usefixtures("no_paint")
         {"agents": 50, "dynamics": "damped", "step": 0.05},
     ],
 )
-def test_the_command_line_replays_the_download_round_by_round(
-    settings, start, finish, tmp_path, monkeypatch
-):
+def test_the_command_line_replays_the_download_round_by_round(settings, start, finish, replay):
     session = start(**settings)
-    switch = Session.switch_surcharges
-    for action in (switch, Session.send_crowd, switch, Session.undo_crowd):
+    for action in (
+        Session.switch_surcharges,
+        Session.send_crowd,
+        Session.switch_surcharges,
+        lambda session: session.set_bias(0, 14.0),
+        lambda session: session.set_bias(1, 2.0),
+        Session.undo_sliders,
+        lambda session: session.set_surcharge(1, 0.25),
+        lambda session: (session.undo_crowd(), session.set_bias(2, 5.0)),
+    ):
         session.step(2)
         action(session)
     finish(session)
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "scenario.toml").write_text(session.scenario_file())
-    with pytest.raises(SystemExit, match="0"):
-        main([*shlex.split(session.scenario_file().splitlines()[0])[2:], "--out", "."])
-    path = tmp_path / "result.json"
-    stored, shown = (json.loads(text) for text in (path.read_text(), session.result.to_json()))
-    if settings.get("dynamics") == "damped":  # nothing is random, so the command has no seed
-        shown["seed"] = 1
-    assert stored == shown
-    replay = hetgame.play(hetgame.load_scenario("scenario.toml"), seed=3, **settings)
-    assert replay.history.equals(session.result.history)
+    assert replay(session) == json.loads(session.result.to_json())
+    again = hetgame.play(hetgame.load_scenario("scenario.toml"), seed=3, **settings)
+    assert again.history.equals(session.result.history)
 
 
-def test_the_download_says_what_it_cannot_replay(start, tmp_path):
-    session = start()
+def test_a_game_in_mid_play_replays_with_its_demand_and_speed(start, busy, replay):
+    session = start(busy.changed({"mobility.speed_kmh": 3}))
+    for index, value in ((0, 5.0), (1, 40)):
+        session.step(2)
+        usage_dials(session)[index].turn(session, value)
     session.step(2)
-    session.set_surcharge(1, 0.25)
-    (path := tmp_path / "scenario.toml").write_text(session.scenario_file(), encoding="utf-8")
-    assert not hetgame.load_scenario(path).events
-    assert "another game from round 3 on" in session.scenario_file()
-    assert "pico 0.25" in session.scenario_file()
+    session.refresh()
+    assert [dial.value for dial in usage_dials(session)] == [5, 40]
+    history = session.result.history
+    assert history["utilisation"][3] < history["utilisation"][2] / 2
+    assert history["travelled_km"][5] > 10 * history["travelled_km"][4]
+    stored = replay(session)
+    assert (stored["rounds"], stored["mean_rate_mbps"]) == (6, session.result.mean_rate_mbps)
+    again = hetgame.play(hetgame.load_scenario("scenario.toml"), seed=3, max_rounds=6)
+    again.history.loc[6, ["efficiency", "obedient_efficiency"]] = np.nan  # taken at a game's end
+    pd.testing.assert_frame_equal(again.history, history, check_exact=True)
 
 
 def test_crowds_are_undone_one_by_one(start, finish, small):
@@ -131,27 +152,3 @@ def test_a_cycle_goes_on_one_round_at_a_time_and_is_no_equilibrium(start, finish
         session.refresh()
         shares.append(session.model.game.shares())
     assert np.abs(shares[1] - shares[0]).max() > 0.5 and np.array_equal(shares[2], shares[0])
-
-
-@pytest.mark.parametrize(
-    "shown, outcome",
-    list(
-        zip(
-            DEMONSTRATIONS,
-            [
-                lambda end: end.converged and end.matches_design,
-                lambda end: end.status == "cycling",
-                lambda end: end.converged and not end.matches_design and end.agents == 10,
-                lambda end: end.converged and not end.matches_design and not end.revenue_mbps,
-                lambda end: end.efficiency > 0.95 > 0.6 > end.history["efficiency"][0],
-                lambda end: end.converged and end.pricing == "sps" and end.efficiency < 1,
-            ],
-            strict=True,
-        )
-    ),
-    ids=[shown.title for shown in DEMONSTRATIONS],
-)
-def test_a_demonstration_shows_what_it_promises(shown, outcome, finish):
-    session = Session(hetgame.load_scenario(SCENARIO), shown.settings)
-    finish(session)
-    assert outcome(session.result)

@@ -4,6 +4,7 @@ import pytest
 
 import hetgame
 from hetgame.app.settings import choices_of, counting, edited, label_of, scenario_of, settings_of
+from hetgame.records import PARTS
 from hetgame.scenario import BUILT_IN
 
 
@@ -39,6 +40,37 @@ def test_sharing_a_band_brings_the_game_that_exists_there(small):
     assert edited(small, shared, "bands", "split")["game"] == "average"
 
 
+def test_traffic_and_movement_come_and_go_with_their_fields_and_bring_working_parts(small):
+    first = settings_of(small, 1)
+    busy = edited(small, first | {"dynamics": "damped"}, "traffic.demand_mbps", "0.5")
+    assert (busy["game"], busy["pricing"], busy["dynamics"]) == ("local", "airtime", "sequential")
+    both = edited(small, busy, "mobility.speed_kmh", "30")
+    assert "mobility.handover_cost_mbit" in counting(both, small)
+    scenario = scenario_of(small, both)
+    assert (scenario.traffic.demand_mbps, scenario.mobility.speed_kmh) == (0.5, 30)
+    neither = settings_of(scenario, 1)
+    for key in ("traffic.demand_mbps", "mobility.speed_kmh"):
+        neither = edited(scenario, neither, key, "")
+    assert scenario_of(scenario, neither) == small and counting(neither, scenario) == counting(
+        first
+    )
+
+
+@pytest.mark.parametrize("changes", [{}, {"game": "local"}, {"traffic.demand_mbps": 0.5}])
+def test_a_menu_has_just_the_parts_that_the_game_takes(changes, small):
+    settings = settings_of(scenario_of(small, changes), 1) | changes
+    tiny = scenario_of(small, settings).changed({"area.side_km": 0.7})
+    for part in ("dynamics", "pricing"):
+        menu = choices_of(small, part, settings)
+        for name in PARTS[part].keys() - {"fitted"}:  # fitting takes seconds
+            try:
+                hetgame.HetNetModel(tiny, game=settings["game"], **{part: name})
+            except hetgame.InputError:
+                assert name not in menu
+            else:
+                assert name in menu
+
+
 def test_tiers_keep_their_bands_carrier_when_it_is_split():
     urban = hetgame.load_scenario("urban", {"tiers.macro.carrier_ghz": 2})
     split = scenario_of(urban, settings_of(urban, 1) | {"bands": "split"})
@@ -60,6 +92,8 @@ def test_typed_text_becomes_a_number_and_an_empty_option_is_automatic(small):
         ("agents", "many"),
         ("agents", 10**6),
         ("bands", "both"),
+        ("traffic.demand_mbps", 0),
+        ("mobility.speed_kmh", "fast"),
         ("pricing", "fitted"),
     ],
 )

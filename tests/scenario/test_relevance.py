@@ -33,6 +33,7 @@ def test_the_app_a_sweep_and_the_command_give_one_answer(name, chosen, idle):
     assert settings.keys() - counting(settings, scenario).keys() == idle
 
     keys = [key for key in settings if key not in (*OPTIONS, "bands")]
+    keys = [key for key in keys if settings[key] is not None]
     job = Job(name, [f"{key}={settings[key]}" for key in keys], PROBES | chosen)
     job.will(plays=True)
     assert PROBES.keys() - job.counting_options().keys() == idle & PROBES.keys()
