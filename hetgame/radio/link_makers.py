@@ -1,4 +1,4 @@
-"""The two ways of making a drop's links, and the one choice between them."""
+"""The ways of making a drop's links, and the one choice between them."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -26,19 +26,22 @@ class LinkMaker:
 
 
 PAPER = LinkMaker("hetgame.radio.links.paper.links", 40, has_antennas=False, is_quick=True)
+PAPER_WITH_NEIGHBOURS = LinkMaker(
+    "hetgame.radio.links.paper.neighbours", 250, has_antennas=False, is_quick=False
+)
 GENERAL = LinkMaker("hetgame.radio.links.general.links", 250, has_antennas=True, is_quick=False)
 
 
 def link_maker(scenario: Scenario, moving: bool = False) -> LinkMaker:
-    """The paper's quick maker where it applies, and otherwise the general one.
+    """A maker for the paper's radio where one applies, and otherwise the general one.
 
     Traffic needs to know each interferer, and `moving` users with a hysteresis their next-best
-    cells. Only the general maker names those.
+    cells. The quickest maker names neither.
 
     >>> link_maker(hetgame.load_scenario("urban")).has_antennas
     True
     """
+    if not scenario.is_papers_radio:
+        return GENERAL
     lingers = moving and scenario.mobility is not None and scenario.mobility.hysteresis_db > 0
-    if scenario.is_papers_radio and scenario.traffic is None and not lingers:
-        return PAPER
-    return GENERAL
+    return PAPER_WITH_NEIGHBOURS if scenario.traffic is not None or lingers else PAPER

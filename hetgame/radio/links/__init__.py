@@ -1,4 +1,4 @@
-"""The users × tiers link table. `paper` and `general` are its two makers."""
+"""The users × tiers link table. `paper` and `general` have its makers."""
 
 from dataclasses import replace
 

@@ -159,3 +159,20 @@ def test_users_on_stations_and_empty_tiers_give_no_nan():
     links = radio.link_table(scenario, replace(drop, stations=(nowhere,) * 3))
     tier = radio.associate(scenario, links, [1, 1, 1])
     assert not radio.user_rates(scenario, links, [0, 1, 0], tier).any()
+
+
+@pytest.mark.parametrize("layout", ["poisson", "cluster"])
+@pytest.mark.parametrize(("exponent", "threshold"), [(2.5, 0.01), (3.76, 1), (4, 0.2), (5.5, 100)])
+def test_links_for_traffic_name_the_next_nearest_stations_and_keep_the_coverage(
+    layout, exponent, threshold
+):
+    scenario = one_tier(exponent, threshold, users=6, layout=layout, cluster_size=40)
+    drop = radio.draw_drop(scenario, 1)
+    links = radio.link_table(scenario.changed({"traffic.demand_mbps": 1}), drop)
+    links = links.of_users(slice(None, None, 16))
+    distance = distances(drop.users[::16], drop.stations[0])
+    ranked = distance.argsort(axis=1)
+    assert (links.station[:, 0] == ranked[:, 0]).all()
+    assert np.mean(links.interferers[:, 0] == ranked[:, 1:7]) > 0.99
+    assert links.distance_km[:, 0] == pytest.approx(distance.min(axis=1))
+    assert np.abs(links.coverage[:, 0] - all_pairs(scenario, distance)).max() < 2e-3

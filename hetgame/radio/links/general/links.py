@@ -1,14 +1,16 @@
 """The link table of any radio: mean powers, from which SINR and rates follow."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.cells import cell_positions, cells_of
+from hetgame.radio.cells import Cells, cell_positions, cells_of
 from hetgame.radio.channel.fading import faded_steps
 from hetgame.radio.drop import Drop
-from hetgame.radio.links.general.kernel import REST_SIZE, STRONGEST
+from hetgame.radio.links.general.kernel import REST_SIZE, STRONGEST, Heard
 from hetgame.radio.links.general.received_power import received_power
 from hetgame.radio.links.table import NO_CELL, Links
 from hetgame.radio.placement import Placement, place
@@ -90,18 +92,24 @@ def make_links(
     scenario: Scenario, drop: Drop, *, steady: bool = False, exact_sites: int | None = None
 ) -> RealLinks:
     """The links of a drop's users. The options are those of `received_power`."""
-    links = _mean_powers(scenario, drop, steady, exact_sites)
-    return replace(links, coverage=links.coverage_with_noise(scenario, 0))
+    receive = partial(received_power, steady=steady, exact_sites=exact_sites)
+    return with_coverage(scenario, mean_powers(scenario, drop, receive))
 
 
 def make_map_links(scenario: Scenario, drop: Drop) -> RealLinks:
     """Links on a steady channel that are good for association only: they have no coverage."""
-    return _mean_powers(scenario, drop, steady=True, exact_sites=None)
+    return mean_powers(scenario, drop, partial(received_power, steady=True))
 
 
-def _mean_powers(
-    scenario: Scenario, drop: Drop, steady: bool, exact_sites: int | None
+def with_coverage(scenario: Scenario, links: RealLinks) -> RealLinks:
+    """Links of `mean_powers`, completed."""
+    return replace(links, coverage=links.coverage_with_noise(scenario, 0))
+
+
+def mean_powers(
+    scenario: Scenario, drop: Drop, receive: Callable[[Placement, Drop, int, Cells], Heard]
 ) -> RealLinks:
+    """Links without their coverage, from what users `receive` of each tier."""
     placement = place(scenario)
     cells = [cells_of(placement, drop, k) for k in range(len(drop.stations))]
     shape = (len(drop.users), len(cells))
@@ -119,7 +127,7 @@ def _mean_powers(
     for k, own in enumerate(cells):
         if not (len(own.site) and len(drop.users)):
             continue
-        heard = received_power(placement, drop, k, own, steady=steady, exact_sites=exact_sites)
+        heard = receive(placement, drop, k, own)
         best, strongest = heard.cells[:, 0], heard.cells[:, 1:]
         links.station[:, k] = best
         links.distance_km[:, k] = heard.distance / 1000

@@ -1,6 +1,7 @@
 """Interference from the endless plane beyond a periodic drop and its eight neighbouring copies."""
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval2d, polyvander2d
@@ -10,6 +11,13 @@ from hetgame.theory import Array
 _FIT_NODES = 7  # along each axis of a quarter of the square
 _DIRECTIONS = 1024
 _HALF_SIDE = 1.5  # of the 3 × 3 squares
+
+
+def copy_shifts(period_km: float | None) -> Array:
+    """The offsets of a square and of its eight neighbouring copies; without a period, its own."""
+    if period_km is None:
+        return np.zeros((1, 2))
+    return period_km * np.array(list(product((0.0, -1.0, 1.0), repeat=2)))
 
 
 def outside_integral(users: Array, period_km: float, exponent: float) -> Array:

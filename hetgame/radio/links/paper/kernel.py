@@ -10,21 +10,17 @@ user is done again with more near stations until its bound is within `TOLERANCE`
 import numpy as np
 
 from hetgame.compiled import compiled, inlined
-from hetgame.radio.links.paper.powers import half_power, power_table, vector_power
-from hetgame.radio.links.tree import (
-    CENTRE_X,
-    CENTRE_Y,
-    CUBIC_RADIUS,
-    RADIUS,
-    STATIONS_PER_LEAF,
-    SUM_XX,
-    SUM_XY,
-    SUM_YY,
-    Tree,
-    bounding_box,
-    build_tree,
-    node_moments,
+from hetgame.radio.links.paper.near_and_far import (
+    FLOOR_KM2,
+    Channel,
+    Point,
+    disc_around,
+    far_sum,
+    nearest,
+    split,
 )
+from hetgame.radio.links.paper.powers import half_power, power_table, vector_power
+from hetgame.radio.links.tree import STATIONS_PER_LEAF, Tree, build_tree, node_moments
 from hetgame.theory import Array
 
 TOLERANCE = 1e-3
@@ -34,23 +30,16 @@ _FIRST_ALLOWANCE = TOLERANCE / 30  # for one far node; each group then adjusts i
 _AIMED_ERROR = 0.6 * TOLERANCE  # leaves room, so that few groups are done twice
 _DEEPEST_CUT = 0.1  # of the allowance, in one adjustment
 _STEEPEST_RISE = 1.5
-_TABLE_ERROR = 1e-5  # of `half_power`, with room to spare
 _NOT_DONE = -1.0  # in place of a coverage
 
-_SLACK_KM = 1e-9  # so that rounding hides no station at a limit
-_FLOOR_KM2 = 1e-18  # added to squared distances, for a user who stands on a station
 _TINY = 1e-30  # keeps a divisor above 0
 _LEAST_COVERAGE = 1e-300  # keeps the bound of a coverage that has underflowed above 0
 
 _LANES = 32  # near stations are taken so many at a time, in single precision and vector code
 _NOWHERE = 1e15  # the place of the stations that fill up the last lanes
 _ONE = np.float32(1)
-_FLOOR = np.float32(_FLOOR_KM2)
+_FLOOR = np.float32(FLOOR_KM2)
 _LEAST_RATIO = np.float32(1e-12)  # processors are slow on the tiny numbers below its powers
-
-Disc = tuple[float, float, float]  # x, y and radius
-Point = tuple[float, float]
-Channel = tuple[float, float, Array]  # γ, T and the `power_table`
 
 
 def tier_links(
@@ -60,12 +49,13 @@ def tier_links(
     stations = build_tree(positions, STATIONS_PER_LEAF)
     count = len(users.x)
     near = np.empty((3, len(shifts) * len(positions) + _LANES), np.float32)
+    which = np.empty(near.shape[1], np.int32)
     serving = np.zeros(count, np.int32)
     squared = np.full(count, np.inf)
     coverage = np.full(count, _NOT_DONE)
     channel = exponent, threshold, power_table(exponent)
     moments = node_moments(stations)
-    _fill(users, stations, moments, shifts, channel, near, (serving, squared, coverage))
+    _fill(users, stations, moments, shifts, channel, near, which, (serving, squared, coverage))
     back = np.empty_like(users.order)
     back[users.order] = np.arange(count)
     return stations.order[serving][back], np.sqrt(squared[back]), coverage[back]
@@ -79,6 +69,7 @@ def _fill(
     shifts: Array,
     channel: Channel,
     near: np.ndarray,
+    which: np.ndarray,
     links: tuple[np.ndarray, Array, Array],
 ) -> None:
     """Fill `links` in the trees' order. Plain loops on given arrays keep compilation short."""
@@ -94,16 +85,16 @@ def _fill(
         serving = links[0][low:high]
         squared = links[1][low:high]
         coverage = links[2][low:high]
-        disc = _disc_around(users, low, high)
+        disc = disc_around(users, low, high)
         centre_x, centre_y, _ = disc
-        hint = _nearest(x, y, disc, stations, moments, shifts, hint, serving, squared)
+        hint = nearest(x, y, disc, stations, moments, shifts, hint, serving, squared)
         reach = 0.0
         for i in range(len(x)):
             reach = max(reach, np.sqrt(squared[i]))
         worst = np.inf
         while worst > _BOUND:
-            size, field, (remainder, curvature) = _split(
-                disc, reach, stations, moments, shifts, channel, allowance, near
+            size, field, (remainder, curvature) = split(
+                disc, reach, stations, moments, shifts, channel, allowance, near, which
             )
             while size % _LANES:
                 near[0, size] = near[1, size] = _NOWHERE
@@ -118,7 +109,7 @@ def _fill(
                 server_y = _nearest_copy(stations.y[serving[i]], y[i], period) - centre_y
                 product = _product(user, (server_x, server_y), near, size, exponent, threshold)
                 # The product includes the serving station, as a factor of 1 + T.
-                covered = min((1 + threshold) / product * np.exp(-s * _far_sum(field, user)), 1.0)
+                covered = min((1 + threshold) / product * np.exp(-s * far_sum(field, user)), 1.0)
                 error = _error_bound(covered, s * (remainder + s * curvature))
                 worst = max(worst, error)
                 if error <= _BOUND:
@@ -129,148 +120,10 @@ def _fill(
 
 
 @inlined
-def _far_sum(field: tuple[float, ...], user: Point) -> float:
-    """Σ d^−γ over the far stations, at a user's offset from the centre."""
-    level, by_u, by_v, by_uu, by_uv, by_vv = field
-    u, v = user
-    total = level + u * (by_u + u * by_uu + v * by_uv)
-    total += v * (by_v + v * by_vv)
-    return max(total, 0.0)
-
-
-@inlined
 def _error_bound(coverage: float, doubt: float) -> float:
     """How far a coverage may be off, if its logarithm may be off by `doubt`."""
     growth = doubt * (1 + doubt) if doubt < 1 else np.exp(doubt)  # ≥ e^doubt − 1
     return max(coverage, _LEAST_COVERAGE) * growth
-
-
-@compiled
-def _disc_around(users: Tree, low: int, high: int) -> Disc:
-    x, y = users.x, users.y
-    left, right, bottom, top = bounding_box(x, y, low, high)
-    centre_x = (left + right) / 2
-    centre_y = (bottom + top) / 2
-    squared = 0.0
-    for i in range(low, high):
-        squared = max(squared, (x[i] - centre_x) ** 2 + (y[i] - centre_y) ** 2)
-    return centre_x, centre_y, np.sqrt(squared)
-
-
-@compiled
-def _nearest(
-    x: Array,
-    y: Array,
-    disc: Disc,
-    stations: Tree,
-    moments: Array,
-    shifts: Array,
-    hint: Point,
-    serving: np.ndarray,
-    squared: Array,
-) -> Point:
-    """Fill in each user's nearest station and d₀², and return the one nearest to the centre.
-
-    With any station δ from the centre, such as `hint`, none beyond δ + 2·radius can serve.
-    """
-    centre_x, centre_y, radius = disc
-    slack = 2 * radius + _SLACK_KM
-    limit = np.hypot(hint[0] - centre_x, hint[1] - centre_y) + slack
-    for copy in range(len(shifts)):
-        shift_x, shift_y = shifts[copy, 0], shifts[copy, 1]
-        node = 0
-        while node < len(moments):
-            dx = moments[node, CENTRE_X] + shift_x - centre_x
-            dy = moments[node, CENTRE_Y] + shift_y - centre_y
-            if dx * dx + dy * dy > (limit + moments[node, RADIUS]) ** 2:
-                node = stations.after[node]
-                continue
-            if stations.after[node] == node + 1:
-                for j in range(stations.start[node], stations.end[node]):
-                    at_x, at_y = stations.x[j] + shift_x, stations.y[j] + shift_y
-                    away = np.sqrt((at_x - centre_x) ** 2 + (at_y - centre_y) ** 2)
-                    if away > limit:
-                        continue
-                    if away + slack < limit:
-                        limit = away + slack
-                        hint = (at_x, at_y)
-                    for i in range(len(x)):
-                        trial = (at_x - x[i]) ** 2 + (at_y - y[i]) ** 2 + _FLOOR_KM2
-                        serving[i] = j if trial < squared[i] else serving[i]
-                        squared[i] = min(trial, squared[i])
-            node += 1
-    return hint
-
-
-@compiled
-def _split(
-    disc: Disc,
-    reach: float,
-    stations: Tree,
-    moments: Array,
-    shifts: Array,
-    channel: Channel,
-    allowance: float,
-    near: np.ndarray,
-) -> tuple[int, tuple[float, ...], tuple[float, float]]:
-    """Write the near stations' offsets from the centre into `near`, and sum the rest.
-
-    A node is far if it lies beyond `reach`, the largest d₀, and its error in log coverage is within
-    `allowance`. Returns how many are near; the far Σ d^−γ as coefficients of 1, u, v, u², uv and v²
-    in the offset from the centre; and (a, b) such that log coverage errs by at most a s + b s²:
-    b comes from x − log(1 + x) ≤ x²/2. a is Taylor's remainder, which is largest where a station
-    and a user lean straight towards each other, with a little more for the table's own error.
-    """
-    exponent, threshold, table = channel
-    centre_x, centre_y, radius = disc
-    s = threshold * half_power(reach * reach, table)
-    size = 0
-    level = by_u = by_v = by_uu = by_uv = by_vv = 0.0
-    remainder = curvature = 0.0
-    for copy in range(len(shifts)):
-        shift_x, shift_y = shifts[copy, 0], shifts[copy, 1]
-        node = 0
-        while node < len(moments):
-            low, high = stations.start[node], stations.end[node]
-            dx = centre_x - moments[node, CENTRE_X] - shift_x
-            dy = centre_y - moments[node, CENTRE_Y] - shift_y
-            squared = dx * dx + dy * dy
-            distance = np.sqrt(squared)
-            extent = moments[node, RADIUS] + radius + _TINY
-            if distance - extent > reach + _SLACK_KM:
-                count = high - low
-                inverse = 1 / squared
-                value = half_power(inverse, table)
-                strongest = half_power(1 / (distance - extent) ** 2, table)
-                t = extent / distance
-                kept = value * (1 + exponent * t * (1 + (exponent + 1) * t / 2))
-                usual_lean = (moments[node, CUBIC_RADIUS] + radius) / extent
-                a = count * ((strongest - kept) * usual_lean**3 + _TABLE_ERROR * strongest)
-                b = count * strongest * strongest / 2
-                if s * (a + s * b) <= allowance:
-                    slope = exponent * value * inverse
-                    bend = (exponent + 2) * inverse
-                    xx = slope * (bend * dx * dx - 1) / 2
-                    yy = slope * (bend * dy * dy - 1) / 2
-                    xy = slope * bend * dx * dy
-                    level += count * value + xx * moments[node, SUM_XX]
-                    level += xy * moments[node, SUM_XY] + yy * moments[node, SUM_YY]
-                    by_u -= count * slope * dx
-                    by_v -= count * slope * dy
-                    by_uu += count * xx
-                    by_uv += count * xy
-                    by_vv += count * yy
-                    remainder += a
-                    curvature += b
-                    node = stations.after[node]
-                    continue
-            if stations.after[node] == node + 1:
-                for j in range(low, high):
-                    near[0, size] = stations.x[j] + shift_x - centre_x
-                    near[1, size] = stations.y[j] + shift_y - centre_y
-                    size += 1
-            node += 1
-    return size, (level, by_u, by_v, by_uu, by_uv, by_vv), (remainder, curvature)
 
 
 @inlined

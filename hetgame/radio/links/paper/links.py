@@ -1,17 +1,14 @@
 """The link table of the paper's radio: the nearest station serves, and its own tier interferes."""
 
-from itertools import product
-
 import numpy as np
 
 from hetgame.radio.drop import Drop
 from hetgame.radio.links.paper import kernel
-from hetgame.radio.links.paper.endless_plane import outside_integral
+from hetgame.radio.links.paper.endless_plane import copy_shifts, outside_integral
 from hetgame.radio.links.table import NO_CELL, Links
 from hetgame.radio.links.tree import build_tree
 from hetgame.scenario import Scenario
 
-_COPIES = np.array(list(product((0.0, -1.0, 1.0), repeat=2)))  # a square and its eight neighbours
 _NEAREST_KM = 1e-12  # for a point on a station
 
 
@@ -23,11 +20,9 @@ def make_links(scenario: Scenario, drop: Drop, *, steady: bool = False) -> Links
         return links
     exponent = float(scenario.path_loss_exponent)
     threshold = float(scenario.sir_threshold)
-    if drop.period_km is None:
-        shifts = _COPIES[:1]
-        outside = None
-    else:
-        shifts = _COPIES * drop.period_km
+    shifts = copy_shifts(drop.period_km)
+    outside = None
+    if drop.period_km is not None:
         outside = outside_integral(users, drop.period_km, exponent)
     groups = build_tree(users, kernel.USERS_PER_GROUP)
     for k, stations in enumerate(drop.stations):
