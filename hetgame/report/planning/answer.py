@@ -11,11 +11,13 @@ from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.growth import BusyCell, Growth
 from hetgame.radio.placement import ALL_AT_ONCE
 from hetgame.report.text import Precision, counted, is_interval, share
+from hetgame.results import said_of
 from hetgame.wording import figure, percent
 
 _NAMED_CELLS = 3
 _AS_A_FACTOR = 3  # a headroom of this much or more reads better as a factor
 _AT_THE_LIMIT = 0.01  # a headroom this near to 1 is within the search's resolution
+_NEARLY_ALL = 0.99  # a fall of more would read as 100%
 _NO_SWING = 1.005
 
 
@@ -35,8 +37,11 @@ def paragraphs(assessment: Assessment) -> list[str]:
         found = [text for network in later for text in _change(first, network, target)]
     else:
         found = [_rates(first, target), " ".join([*_growth(first), *_limits(first)])]
-    if any(network.placement.traffic is None for network in assessment.networks):
+    idle = [each.scenario for each in assessment.networks if each.placement.traffic is None]
+    if len(idle) == len(assessment.networks):
         found.append(ALL_AT_ONCE)
+    elif idle:
+        found.append(said_of(listed(idle), ALL_AT_ONCE))
     return [text for text in (*found, _what_matters_most(first)) if text]
 
 
@@ -60,7 +65,7 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
     if not drops_given and scenario.traffic is not None:
         text += " That number of drops suits the network's size, and --drops sets another."
     assert scenario.layout is not None
-    if scenario.layout.margin_km != 0:
+    if scenario.layout.margin_km != 0 and scenario.layout.margin_share > 0:
         left_out = percent(scenario.layout.margin_share, 2)
         text += f" The users near the edge ({left_out}) load the cells, but are not counted."
     return text
@@ -69,9 +74,11 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
 def listed(words: Sequence[str]) -> str:
     """Words in a row, as a sentence has them.
 
-    >>> listed(["A", "B", "C"]), listed(["A"])
-    ('A, B and C', 'A')
+    >>> listed(["A", "B", "C"]), listed(["A"]), listed(["Quay, Hove", "B"])
+    ('A, B and C', 'A', 'Quay, Hove; and B')
     """
+    if len(words) > 1 and any("," in word.partition("(")[0] for word in words):
+        return f"{'; '.join(words[:-1])}; and {words[-1]}"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
@@ -95,7 +102,7 @@ def place_of(effect: Effect) -> str:
 def position_of(cell: BusyCell) -> str:
     """Where a cell stands."""
     if cell.lon is None or cell.lat is None:
-        return f"{cell.x_km:.2f} km, {cell.y_km:.2f} km"
+        return f"{cell.x_km:z.2f} km east, {cell.y_km:z.2f} km north"
     return f"{degrees(cell.lat, 'NS')} {degrees(cell.lon, 'EW')}"
 
 
@@ -125,7 +132,7 @@ def _rates(network: NetworkAssessment, target: str) -> str:
         return text
     text = f"In the busy hour, {median} while downloading, and {at_target}."
     if result.refused_share == 0:
-        return f"{text} Nobody is refused."
+        return f"{text} No refused user was seen."
     return (
         f"{text} Both figures leave out the {share(result.refused_share)} of users who are refused "
         "because their link is too weak."
@@ -140,8 +147,8 @@ def _growth(network: NetworkAssessment) -> Iterator[str]:
     demand = f"{figure(growth.demand_mbps, 2)} Mbit/s a subscriber"
     if growth.demand_mbps == 0:
         yield (
-            f"No growth fits: even with no load, only {share(growth.idle_share_at_target)} reach "
-            f"the target, and {wanted} should."
+            f"No growth fits: {wanted} should reach the target, and even with no load "
+            f"{share(growth.idle_share_at_target)} do."
         )
     elif math.isinf(growth.demand_mbps):
         yield f"Any growth in their demand fits: {wanted} reach the target even if all download."
@@ -150,10 +157,10 @@ def _growth(network: NetworkAssessment) -> Iterator[str]:
     elif growth.headroom < 1:
         yield (
             f"No growth fits: for {wanted} to reach the target, demand would have to fall by about "
-            f"{percent(1 - growth.headroom, 2)}, to {demand}."
+            f"{min(1 - growth.headroom, _NEARLY_ALL):.0%}, to {demand}."
         )
     else:
-        rise = f"by about {percent(growth.headroom - 1, 2)}"
+        rise = f"by about {growth.headroom - 1:.0%}"
         if growth.headroom >= _AS_A_FACTOR:
             rise = f"about {figure(growth.headroom, 2)} times over"
         yield f"Demand can grow {rise}, to {demand}, before fewer than {wanted} reach the target."
@@ -200,12 +207,11 @@ def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> 
     for effect in near:
         text = _effect(effect, "the target")
         yield text[0].upper() + text[1:]
-    growth = list(_growth(later))
-    if growth and first.growth is not None:
-        growth.append(f"Under {first.scenario}, {_limit_of(first.growth)}.")
-    limits = " ".join([*growth, *_limits(later)])
+    limits = [*_growth(later), *_limits(later)]
+    if first.growth is not None and later.growth is not None:
+        limits.append(f"Under {first.scenario}, {_limit_of(first.growth)}.")
     if limits:
-        yield f"Under {later.scenario}, {_in_a_sentence(limits)}"
+        yield f"Under {later.scenario}, {_in_a_sentence(' '.join(limits))}"
 
 
 def _limit_of(growth: Growth) -> str:
@@ -213,7 +219,7 @@ def _limit_of(growth: Growth) -> str:
         return "no demand is low enough"
     if math.isinf(growth.demand_mbps):
         return "any demand fits"
-    return f"the limit is {figure(growth.demand_mbps, 2)} Mbit/s"
+    return f"the demand that fits is {figure(growth.demand_mbps, 2)} Mbit/s"
 
 
 def _effect(effect: Effect, target: str) -> str:

@@ -201,7 +201,7 @@ def draw_ground(ax: Axes, layout: SiteLayout) -> None:
     west = (left, bottom) + along * (0, top - bottom)
     on_south, on_west = layout.to_degrees(south), layout.to_degrees(west)
     if on_south is None or on_west is None:
-        ax.set(xlabel="x (km)", ylabel="y (km)")
+        ax.set(xlabel="East (km)", ylabel="North (km)")
     else:
         _tick_degrees(ax.xaxis, south[:, 0], np.unwrap(on_south[:, 0], period=360), "EW")
         _tick_degrees(ax.yaxis, west[:, 1], on_west[:, 1], "NS")

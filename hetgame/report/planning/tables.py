@@ -100,7 +100,8 @@ def cell_section(network: NetworkAssessment, under: str = "", most: int | None =
     key = (
         f"They have the most users who miss the target {limit}. The other columns are means at "
         "today's demand. A load is the time that a cell's users ask for, so above 100% it is "
-        "overloaded."
+        f"overloaded. The growth rests on {counted(network.growth.drops, 'drop')}, and hetgame "
+        "capacity gives it an interval."
     )
     return Section(title, [without_empty_columns(rows), key])
 
