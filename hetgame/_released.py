@@ -70,7 +70,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "radio.gain_tables": "radio.links.general.gain_tables",
     "radio.hearing": "radio.links.general.received_power",
     "radio.hearing:hear": "radio.links.general.received_power:received_power",
-    "radio.kernel": "radio.links.paper.kernel",
+    "radio.kernel": ("radio.links.paper.kernel", "radio.links.paper.near_and_far"),
     "radio.links": ("radio.association", "radio.rates"),
     "radio.models": "radio.channel.models",
     "radio.outside": "radio.links.paper.endless_plane",
