@@ -122,6 +122,7 @@ class HetNetModel(Steering, SeededModel):
         self._post_prices()
 
         self._switches = 0
+        self._airtime_repriced = 0
         self._take_stock()
         self.datacollector = collector_of(self.readings)
         self._optima: dict[int, Optimum | None] = {}  # by round
@@ -193,7 +194,7 @@ class HetNetModel(Steering, SeededModel):
 
     @property
     def _allowance(self) -> int:
-        return self.dynamics.usual_rounds(self) * self.operator.pricing.slowdown
+        return self.operator.pricing.allowance(self.dynamics.usual_rounds(self))
 
     @property
     def _warm_up_end(self) -> int:
@@ -277,6 +278,7 @@ class HetNetModel(Steering, SeededModel):
             redesign_due=bool(self.operator.redesign_rounds),
             users_best_respond=all(map(is_built_in, user_of_each_class(self))),
             baselines=baselines,
+            airtime_repriced=self._airtime_repriced,
             motion=self.motion,
             warm_up_end=self._warm_up_end,
         )
@@ -296,8 +298,16 @@ class HetNetModel(Steering, SeededModel):
             self.game.configure(self.world, self.design.spectrum_share)
         if redesigned or not np.array_equal(self.surcharges, self.operator.surcharges):
             self._post_prices()
-        elif self.operator.pricing.airtime_prices is not None:
-            self.game.charge_airtime(self.operator.pricing.airtime_prices)
+        else:
+            self._reprice_airtime()
+
+    def _reprice_airtime(self) -> None:
+        prices = self.operator.pricing.airtime_prices
+        if prices is None or not isinstance(self.game, TrafficGame):
+            return
+        if not np.array_equal(prices, self.game.airtime_prices):
+            self.game.charge_airtime(prices)
+            self._airtime_repriced = self.round
 
     def _let_users_move(self, motion: Motion) -> None:
         if motion.round == self._warm_up_end:

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 Class = TypeVar("Class", bound=type)
 
-_SETS_UP = ("__init__", "prepare", "open", "usual_rounds", "lag")  # no part of a round
+_SETS_UP = ("__init__", "prepare", "open", "usual_rounds", "allowance", "lag")  # no part of a round
 _TURN = ("best_response", "adopt")
 _COMPILED: dict[type, list[object]] = {}  # by game: the methods that its compiled turns stand for
 

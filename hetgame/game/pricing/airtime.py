@@ -12,6 +12,7 @@ _EARLY_REVISIONS = 15
 _LATE_STEP = 0.1
 _REVISIONS = 30
 _REVISIONS_FOR_LEARNERS = 300  # whose first rounds are mostly trials
+_ROUNDS_TO_REST = 30  # once the prices stay; in a large city a few users may never do
 
 
 class AirtimePricing(Pricing):
@@ -42,6 +43,12 @@ class AirtimePricing(Pricing):
             self._game = game
             self._prices = np.zeros(game.links.cell_count)
             self._by_tier = np.zeros(len(game.spectrum))
+
+    def allowance(self, usual_rounds: int) -> int:
+        assert self._game is not None
+        if self._game.world.mobility is not None:
+            return usual_rounds
+        return self._most_revisions + _ROUNDS_TO_REST
 
     def open(self, design: Design, precision: float) -> Array:
         self._revisions = 0

@@ -65,6 +65,10 @@ class Pricing(ABC):
         """Under traffic, what a unit of airtime costs in each cell, in log rate; or None."""
         return None
 
+    def allowance(self, usual_rounds: int) -> int:
+        """The rounds to allow after a change, where the users' rule usually gets so many."""
+        return usual_rounds * self.slowdown
+
     def prepare(self, model: PricingContext, design: Design) -> None:  # noqa: B027
         """Called before `open`, for a policy that needs to know more than the design."""
 

@@ -121,7 +121,7 @@ class TrafficGame(LocalGame):
 
     def charge_airtime(self, prices: Array | None) -> None:
         cells = self.links.cell_count
-        prices = np.zeros(cells) if prices is None else np.asarray(prices, dtype=float)
+        prices = np.zeros(cells) if prices is None else np.array(prices, dtype=float)
         if prices.shape != (cells,) or not (np.isfinite(prices) & (prices >= 0)).all():
             raise InputError(
                 f"airtime_prices: give {cells} finite prices of at least 0, one a cell"
@@ -192,11 +192,15 @@ class TrafficGame(LocalGame):
         best_response.fill_prospects(*self._terms(self._seats()), user, table)
         return Prospects(table[0], table[1])
 
-    def come_to_rest(self, movers: Counts, rng: np.random.Generator) -> bool:
-        """Let the `movers` take turns, without agents, until none moves. False if some still do."""
+    def come_to_rest(self, movers: Counts, rng: np.random.Generator, held: bool = False) -> bool:
+        """Let the `movers` take turns, without agents, until none moves. False if some still do.
+
+        The interference is solved again after each round, unless it is `held`.
+        """
+        take_turns = self.compiled_turns if held else self.take_turns
         for _ in range(_MOST_ROUNDS):
             before = self.tiers()
-            self.take_turns(rng.permutation(movers))
+            take_turns(rng.permutation(movers))
             if np.array_equal(before, self._tier):
                 return True
         return False

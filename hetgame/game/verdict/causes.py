@@ -23,6 +23,7 @@ from hetgame.game.verdict.state import GameState
 from hetgame.theory import Array
 from hetgame.wording import figure, percent
 
+_LONG_UNREST = 20  # rounds
 _NO_PRICES = "Without prices users go elsewhere"
 _OTHER_PRICES = "These prices lead users elsewhere"
 _ALIKE = "Tiers without spectrum are alike to users, so no price divides them as designed."
@@ -40,7 +41,10 @@ def causes(now: GameState) -> list[str]:
         return []
     if now.certificate.restless:
         if now.users_best_respond and is_built_in(now.dynamics):
-            return list(now.dynamics.why_restless(_unrest(now)))
+            unrest = _unrest(now)
+            return list(now.dynamics.why_restless(unrest)) or list(
+                _unrest_under_traffic(now, unrest)
+            )
         return []
     if now.matches_design or now.redesign_due or now.prices_airtime:
         return []
@@ -56,9 +60,9 @@ def _unrest(now: GameState) -> Unrest:
     """The evidence from which a rule tells why its users are not at rest."""
     history = now.history
     # Gains can be compared only since the prices, the design or the world last changed.
-    posted = history.filter(regex="^(surcharge|airtime_price|target)_").to_numpy()
+    posted = history.filter(regex="^(surcharge|target)_").to_numpy()
     changed = np.flatnonzero((posted != posted[-1]).any(axis=1)).max(initial=-1)
-    since = max(int(changed), now.timeline.last_change) + 1
+    since = max(int(changed), now.timeline.last_change, now.airtime_repriced) + 1
 
     free = now.population.free
     costs = now.game.costs
@@ -77,6 +81,22 @@ def _unrest(now: GameState) -> Unrest:
         mean_gain=gains.sum() / total_rate if total_rate else np.inf,
         switches=int(history["switches"].iloc[-1]) if "switches" in history else None,
     )
+
+
+def _unrest_under_traffic(now: GameState, unrest: Unrest) -> Iterator[str]:
+    """Of users who have long taken turns at the same prices: what a replay must drop to rest."""
+    if now.traffic is None or now.dynamics.name != "sequential" or len(unrest.gains) < _LONG_UNREST:
+        return
+    movers = np.flatnonzero(now.population.free)
+    rng = np.random.default_rng(now.seed)
+    advice = "A switching cost may end this."
+    if now.traffic.copy().come_to_rest(movers, rng, held=True):
+        yield f"Their moves shift the interference: in a replay with that held, they rest. {advice}"
+        return
+    unpriced = now.traffic.copy()
+    unpriced.charge_airtime(None)
+    if now.prices_airtime and unpriced.come_to_rest(movers, rng):
+        yield f"The airtime prices keep them going: in a replay without those, they rest. {advice}"
 
 
 def _tiers_without_stations(now: GameState) -> Iterator[str]:

@@ -82,6 +82,8 @@ class GameState:
     """False if the users follow a rule of their own."""
     baselines: Baselines | None = None
     """None without traffic."""
+    airtime_repriced: int = 0
+    """The last round in which a price of airtime changed."""
     motion: Motion | None = None
     """None unless users move. Their means over time then start after the round `warm_up_end`."""
     warm_up_end: int = 0

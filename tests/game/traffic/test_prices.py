@@ -46,3 +46,11 @@ def test_the_best_found_is_never_below_what_play_reached(city, monkeypatch):
     result = hetgame.play(city())
     assert result.optimum_geometric_mean_mbps == result.history.geometric_mean_mbps.max()
     assert result.history.efficiency.max() == 1 and result.optimum_exact is False
+
+
+def test_users_who_cannot_rest_are_traced_to_the_prices(city):
+    scenario = city(**{"traffic.demand_mbps": 25, "radio.indoor_share": 0.5})
+    result = hetgame.play(scenario, seed=9)
+    assert (result.status, result.rounds) == ("out of rounds", 60)
+    assert "The airtime prices keep them going" in result.verdict
+    assert hetgame.play(scenario, seed=9, switching_cost=2).converged

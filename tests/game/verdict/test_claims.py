@@ -781,6 +781,11 @@ def prices_unjudged(facts, mean, unpriced):
     check_prices(facts, mean, unpriced)
 
 
+@claim(r"(?:Their moves shift|The airtime prices keep) .*? A switching cost may end this")
+def going_back_and_forth(facts):
+    assert (facts.model.history()["switches"][-20:] > 0).all()
+
+
 @claim(r"The design's bias does better, with # Mbit/s")
 def bias_does_better(facts, mean):
     assert reads(mean, facts.geometric_mean(facts.obedient_rates()))
