@@ -66,9 +66,9 @@ DEMONSTRATIONS = (
     ),
     Demonstration(
         "Too few users",
-        "Among ten users each one moves the load, and the prices were made for many. "
-        "Watch their shares stop beside the targets.",
-        {"agents": 10},
+        "Five players choose for all users, so each one moves the load, and the prices were made "
+        "for many. Watch the shares stop short of the targets.",
+        {"agents": 5},
     ),
     Demonstration(
         "No prices, off target",

@@ -85,7 +85,7 @@ def _prices_airtime(model: HetNetModel) -> bool:
 def _state(model: HetNetModel, result: GameResult, scores: Scores) -> tuple[str, str]:
     """Whether the users are at an equilibrium, with whatever qualifies that; and the tone."""
     if model.motion is not None:
-        if model.round and not model.motion.km.any():
+        if model.round and not result.history["travelled_km"].iloc[-1]:
             return "Users stand still for now", "moving"
         return "Users move, so play does not come to rest", "moving"
     if result.status == "running":

@@ -122,7 +122,8 @@ def counting(settings: Settings, base: Scenario | None = None) -> Settings:
     base = base or load_scenario()
     chosen = {key: settings[key] for key in _OPTION_LABELS if settings.get(key) is not None}
     run = Run(_shaped(base, settings) or base, chosen, plays=True, shows_map=True)
-    counted = {key: value for key, value in settings.items() if run.reads(key)}
+    in_order = [key for key in dict.fromkeys((*_LABELS, *settings)) if key in settings]
+    counted = {key: settings[key] for key in in_order if run.reads(key)}
     if settings.get("mobility.speed_kmh") is None:
         counted.pop(_HANDOVER_COST, None)
     return counted

@@ -26,7 +26,7 @@ def _round_axis(ax: Axes) -> None:
     ax.grid(alpha=0.3)
 
 
-def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
+def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str], legend: bool = True) -> None:
     """Each tier's share of the users by round, against the operator's target."""
     rounds = history["round"]
     every = math.ceil(len(history) / _MOST_MARKS)
@@ -53,7 +53,8 @@ def draw_shares(ax: Axes, history: DataFrame, names: Sequence[str]) -> None:
     band_label = "under the bias" if prices_airtime else "target"
     ax.plot([], [], color="grey", lw=5, alpha=0.3, label=band_label)
     ax.set(ylabel="Share of users", ylim=(-0.02, 1.02))
-    legend_above(ax, handlelength=1.4, handletextpad=0.5)
+    if legend:
+        legend_above(ax, handlelength=1.4, handletextpad=0.5)
     _round_axis(ax)
 
 
@@ -77,7 +78,7 @@ def draw_exploitability(ax: Axes, history: DataFrame) -> None:
     _round_axis(ax)
 
 
-def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
+def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike], legend: bool = True) -> None:
     """The cumulative distribution of each set of rates, or of evenly spaced quantiles.
 
     Earlier curves are wider, so that a later one that agrees with them hides none. A curve starts
@@ -105,5 +106,6 @@ def draw_rate_distribution(ax: Axes, rates: Mapping[str, ArrayLike]) -> None:
     if lows and ax.get_xlim()[0] < min(lows) / 100:
         ax.set_xlim(left=min(lows))
     ax.set(xlabel="Rate (Mbit/s)", ylabel="Share of users at or below", ylim=(0, 1))
-    legend_above(ax)
+    if legend:
+        legend_above(ax)
     ax.grid(alpha=0.3)

@@ -96,8 +96,7 @@ class CellMap:
     def paint(self, colours: Array) -> None:
         """Give each cell a colour, as a row of red, green and blue from 0 to 1."""
         palette = np.vstack([colours, _BORDER_COLOUR])
-        opaque = np.column_stack([palette, np.ones(len(palette))])
-        self.image.set_data((255 * opaque).astype(np.uint8).take(self._cell, axis=0))
+        self.image.set_data((255 * palette).astype(np.uint8).take(self._cell, axis=0))
 
 
 def draw_map(

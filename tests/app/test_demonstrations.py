@@ -45,7 +45,7 @@ def test_all_move_at_once():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_too_few_users_miss_the_design(seed):
     end = played("Too few users", seed)
-    assert end.converged and end.agents == 10 and end.design_distance > 0.02
+    assert end.converged and end.agents == 5 and end.design_distance > 0.1
 
 
 def test_too_few_users_shows_their_own_rate_and_no_formulas(finish):

@@ -70,7 +70,12 @@ def test_each_user_has_the_colour_of_its_own_rate_on_the_whole_area(small):
 
 def test_each_cell_is_shaded_by_its_own_utilisation_and_is_red_if_overloaded(busy):
     model = hetgame.HetNetModel(busy)
-    image = drawn_map(model, Look(whole=True)).cells.image.get_array()
+    model.set_demand(1)
+    picture = drawn_map(model, Look(whole=True))
+    picture.address()
+    model.set_demand(busy.traffic.demand_mbps)
+    picture.show(Sample(model))
+    image = picture.cells.image.get_array()
     side = np.linspace(0, 1, len(image))
     rows, columns = np.random.default_rng(1).integers(len(side), size=(2, 300))
     points = np.column_stack([side[columns], side[rows]])
@@ -78,13 +83,17 @@ def test_each_cell_is_shaded_by_its_own_utilisation_and_is_red_if_overloaded(bus
     by_tier = dict(list(model.snapshot().stations.groupby("tier")))
     names = model.world.names
     cells = pd.DataFrame(by_tier[names[k]].iloc[index] for k, index in zip(tier, cell, strict=True))
-    red, green, blue, _ = np.asarray(image, int)[rows, columns].T
+    red, green, blue = np.asarray(image, int)[rows, columns].T
     inside = (red != 127) | (green != 127)  # not on a border
     overloaded = cells["overloaded"].to_numpy()
     assert overloaded.any() and np.array_equal((red > 2 * blue)[inside], overloaded[inside])
     shaded = inside & ~overloaded
     by_utilisation = green[shaded][np.argsort(cells["utilisation"].to_numpy()[shaded])]
     assert (np.diff(by_utilisation) <= 0).all() and np.ptp(by_utilisation) > 100
+
+    painted = 255 * pixels(picture.address())[::-1]
+    x, y = picture.axes[0].transData.transform(points).astype(int).T
+    assert np.mean(np.abs(painted[y, x, 1] - green) < 1) > 0.7  # the rest lie under users or lines
 
 
 def test_users_move_on_the_map_and_those_who_changed_cell_have_a_ring(moving):

@@ -104,8 +104,10 @@ def test_a_moving_game_is_never_called_converged_and_goes_on(kmh, start, moving)
     session = start(moving)
     session.set_speed(kmh)
     session.step(12)
+    session.send_crowd()
     session.refresh()
     readout = session.readout
+    assert ("stand still" in readout.status) == (kmh == 0)
     assert session.model.round == 12 and session.moving and readout.tone == "moving"
     assert not re.search("converged|at equilibrium|at rest", repr(readout), re.IGNORECASE)
     shares = [first_number(row[4]) / 100 for row in readout.table[1:]]

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from PIL import Image
 
 from hetgame.report.fonts import with_fonts
@@ -51,7 +52,7 @@ class Look:
 class Picture:
     """Stacked axes whose frames, ticks and legends are painted only when their limits change.
 
-    `heights` are the axes' proportions, and `spare_in` is room at their right.
+    `heights` are the axes' proportions, and `spare_in` is room under them.
     """
 
     def __init__(
@@ -61,8 +62,8 @@ class Picture:
         self.figure = Figure(figsize=(look.width_in, height_in), dpi=look.dpi)
         self.figure.subplots_adjust(
             left=_LEFT_IN / look.width_in,
-            right=1 - (_RIGHT_IN + spare_in) / look.width_in,
-            bottom=_BOTTOM_IN / height_in,
+            right=1 - _RIGHT_IN / look.width_in,
+            bottom=(_BOTTOM_IN + spare_in) / height_in,
             hspace=0.12 * len(heights),
         )
         self.axes = self.figure.subplots(
@@ -71,9 +72,8 @@ class Picture:
         self._canvas = FigureCanvasAgg(self.figure)
         self._limits: list[Any] = []
 
-    def marks(self) -> list[Artist]:
-        """What is painted in every round, from the bottom up."""
-        return [mark for ax in self.axes for mark in (*ax.lines, *ax.collections)]
+    def paint_under_marks(self, pixels: NDArray[np.uint8]) -> None:
+        """Change the background for this round. Rows run from the top, with RGBA in each pixel."""
 
     def erase_lines(self) -> None:
         """Make room for the next round's lines."""
@@ -82,17 +82,18 @@ class Picture:
 
     def address(self) -> str:
         """The picture as a PNG in a data address."""
-        marks = self.marks()
+        marks: list[Artist] = [mark for ax in self.axes for mark in (*ax.lines, *ax.collections)]
         limits = [(ax.viewLim.bounds, *ax.yaxis.get_majorticklocs()) for ax in self.axes]
         if limits != self._limits:
             self._paint_background(marks)
             self._limits = limits
         self._canvas.restore_region(self._background)
+        pixels = np.asarray(self._canvas.buffer_rgba())
+        self.paint_under_marks(pixels)
         for mark in marks:
             self.figure.draw_artist(mark)
         data = io.BytesIO()
-        painted = Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
-        painted.convert("RGB").save(data, "png", compress_level=1)
+        Image.fromarray(pixels).convert("RGB").save(data, "png", compress_level=1)
         return "data:image/png;base64," + b64encode(data.getvalue()).decode()
 
     def _paint_background(self, marks: list[Artist]) -> None:

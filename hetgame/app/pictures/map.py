@@ -1,7 +1,8 @@
 """The map: cells under the designed bias, and users as they stand."""
 
+from typing import Any
+
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colorbar import Colorbar
@@ -16,9 +17,11 @@ from hetgame.report.style import log_ticks
 
 _USERS_SHOWN = {False: 1500, True: 4000}  # in the middle, and on the whole area
 _MOST_PIXELS = 700  # along a side of the survey, whose time grows with their square
+_SURVEYED = 0.9  # of the map's pixels; with more than it shows, borders would have gaps
 _DOT_AREA = 4000  # in square points, for all users together
 _DOT_RANGE = (5, 12)
-_SCALE_IN = 0.7  # that a colour scale takes from the map's width, and so from its height
+_SCALE_IN = 0.6  # under the map, for a colour scale
+_BAR_IN = (0.44, 0.12)  # from the picture's foot to the scale's bar, and the bar's height
 _LEGEND_LETTERS = 64
 _PLAIN_CELL = 0.97
 _OVERLOADED = "#d7191c"
@@ -38,10 +41,10 @@ class Map(Picture):
         self._shaded = sample.load is not None and not look.by_rate
         has_scale = self._shaded or look.by_rate
         scale_in = _SCALE_IN if has_scale else 0
-        super().__init__(look, look.width_in - scale_in, spare_in=scale_in)
+        super().__init__(look, look.width_in - 0.1 + scale_in, spare_in=scale_in)
         self._made_for = sample
         ax = self.axes[0]
-        pixels = min(int(ax.bbox.width), _MOST_PIXELS)
+        pixels = min(int(_SURVEYED * ax.bbox.width), _MOST_PIXELS)
         self.cells = CellMap(ax, sample.world, sample.drop, sample.design.bias, look.whole, pixels)
         ax.set_anchor("N")
         self.spokes = LineCollection([], colors="black", linewidths=0.7)
@@ -72,23 +75,31 @@ class Map(Picture):
         low, high = sample.rate_range(0.05)
         self._scale = ScalarMappable(LogNorm(low, high), "viridis")
         ticks = LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,))
-        log_ticks(self._add_scale(ticks=ticks, extend="both", label="Rate (Mbit/s)").ax.yaxis)
+        log_ticks(self._add_scale(ticks=ticks, extend="both", label="Rate (Mbit/s)").ax.xaxis)
 
     def _prepare_for_load(self) -> None:
         self._scale = ScalarMappable(Normalize(0, 1), _BUSY.with_extremes(over=_OVERLOADED))
         label = "Utilisation (red: overloaded)"
         self._add_scale(format=PercentFormatter(1), extend="max", label=label)
+        self.cells.image.set_visible(False)  # it is copied in, round by round
         self.cells.dots.set(edgecolors="white", linewidths=0.3)
         self.axes[0].scatter([], [], s=8, color=_REFUSED, label="refused")
 
-    def _add_scale(self, **look: object) -> Colorbar:
-        place = self.axes[0].inset_axes((1.03, 0, 0.04, 1))
-        return self.figure.colorbar(self._scale, place, **look)  # type: ignore[arg-type]
+    def _add_scale(self, **look: Any) -> Colorbar:
+        bottom, height = np.divide(_BAR_IN, self.figure.get_figheight())
+        margins = self.figure.subplotpars
+        place = self.figure.add_axes((margins.left, bottom, margins.right - margins.left, height))
+        return self.figure.colorbar(self._scale, place, orientation="horizontal", **look)
 
-    def marks(self) -> list[Artist]:
-        if self._shaded:
-            return [self.cells.image, *super().marks()]
-        return super().marks()
+    def paint_under_marks(self, pixels: NDArray[np.uint8]) -> None:
+        """Copy the cells' shades inside the frame, which is far quicker than drawing an image."""
+        if not self._shaded:
+            return
+        left, bottom, right, top = np.rint(self.axes[0].bbox.extents).astype(int)
+        inside = pixels[::-1][bottom + 1 : top - 1, left + 1 : right - 1, :3]
+        image = np.asarray(self.cells.image.get_array())
+        rows, columns = (np.arange(size) * len(image) // size for size in inside.shape[:2])
+        inside[:] = image.take(rows, axis=0).take(columns, axis=1)
 
     def show(self, sample: Sample) -> None:
         """Place and colour the users as they stand. One without a rate has the lowest colour."""

@@ -49,7 +49,7 @@ class Rates(Picture):
         curves = {"Now": sample.now, "As designed": sample.designed, "No bias": sample.unbiased}
         if sample.counted.any():
             counted = {label: rates[sample.counted] for label, rates in curves.items()}
-            figures.draw_rate_distribution(ax, counted)
+            figures.draw_rate_distribution(ax, counted, legend=ax.get_legend() is None)
             ax.set(xlim=self._range, ylabel="Share at or below")
 
 
@@ -88,12 +88,14 @@ class Convergence(Picture):
     def _show_shares(self, model: HetNetModel, history: DataFrame, last: int) -> None:
         ax = self.axes[0]
         names = model.world.names
-        figures.draw_shares(ax, history, names)
+        is_first = ax.get_legend() is None
+        figures.draw_shares(ax, history, names, legend=is_first)
         bands = ax.lines[1::2]
         if not self._has_targets:
             for line in (*bands, ax.lines[-1]):
                 line.remove()
-            legend_above(ax)
+            if is_first:
+                legend_above(ax)
             return
         for name, band in zip(names, bands, strict=True):
             # The targets reach ahead of the play, so that one sees where it should go.
