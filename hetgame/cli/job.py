@@ -95,9 +95,9 @@ class Job:
         ):
             return solve(self.scenario, progress=progress, **self.chosen(DESIGN_OPTIONS))
 
-    def play(self, design: Design) -> "hetgame.GameResult":
-        """Play a design."""
-        chosen = {"seed": self.options["seed"], **self.chosen(GAME_OPTIONS)}
+    def play(self, design: Design, **instead: Any) -> "hetgame.GameResult":
+        """Play a design, with any options `instead` of the job's."""
+        chosen = {"seed": self.options["seed"], **self.chosen(GAME_OPTIONS), **instead}
         with work.progress_bar("Playing") as progress:
             return hetgame.play(design.scenario, design=design, progress=progress, **chosen)
 

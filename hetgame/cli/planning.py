@@ -22,20 +22,24 @@ from hetgame.report.run import Run, first_drop, run_files, run_pictures
 from hetgame.report.text import Section
 from hetgame.results import Result
 
+_BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
+
 
 def run(
     job: Job, design: Design, as_json: bool, verbose: bool, out: Path, formats: list[str]
 ) -> None:
     """Assess a design, and show its game too if there is anything to choose.
 
-    A game that is not shown is still played for the JSON, unless it is one among subscribers, who
-    are many, and no JSON is printed.
+    A game that is not shown is still played for the JSON. Subscribers are many, so theirs is played
+    only if JSON is printed, and then briefly.
     """
     scenario = design.scenario
     shows_game = leaves_a_choice(scenario) or _asks_for_the_game(job)
     game = None
-    if shows_game or as_json or scenario.traffic is None:
+    if shows_game or scenario.traffic is None:
         game = job.play(design)
+    elif as_json:
+        game = job.play(design, **_BRIEF_GAME)
     methods = [] if design.method == BASELINE else [design]
     assessment = _assess(
         scenario, methods, job.given.keys() & {"drops", "seed", "target_mbps"}, job

@@ -77,6 +77,11 @@ def test_a_run_opens_with_the_answer_and_its_folder_can_move(hetgame, town):
     assert place(moved / "a/report/scenario.toml").traffic.demand_mbps == 0.2
 
 
+def test_printed_json_has_a_game_under_traffic_too(hetgame):
+    result = json.loads(hetgame("run", "town.toml", *BUSY, "--json").out)
+    assert result["game"]["converged"] and result["simulation"]["target_mbps"] == 2
+
+
 def test_without_traffic_it_is_said_once_and_the_json_keeps_its_game(hetgame, town):
     (town / "out").mkdir()
     (town / "out/scenario.toml").write_text("# my own")

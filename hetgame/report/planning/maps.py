@@ -13,7 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist, squareform
 
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.report import traffic
@@ -32,6 +34,7 @@ _LONELY_PIXELS = 5  # a pixel further than this from any user stays blank, unles
 _PADDING = 0.04  # of the longer side
 _LEAST_RATE_MBPS = 1e-3  # stands for no rate in a ratio
 _MOST_BLUES = 5
+_ONE_LABEL = 0.05  # of a map's width
 _HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0, 0.8, 256)))  # masts show on all of it
 _MARKERS = {"added": "^", "removed": "X", "changed": "s"}
 
@@ -127,6 +130,8 @@ def pictures(assessment: Assessment) -> Iterator[Picture]:
 
 def _basis(layout: SiteLayout) -> str:
     text = f"On each map, a point shows its {_NEAREST} nearest users, and the dots are masts."
+    if layout.demand is not None or layout.users is not None:
+        text += " Ground without users is blank."
     if layout.margin_km != 0:
         text += " The network's figures count the users inside the dashed line."
     return text
@@ -223,12 +228,16 @@ def _tick_degrees(axis: Axis, places_km: Array, angles: Array, sides: str) -> No
 
 
 def _mark_cells(ax: Axes, network: NetworkAssessment) -> None:
-    ranks: dict[tuple[float, float], list[str]] = {}
-    for rank, cell in enumerate(network.cells, 1):
-        ranks.setdefault((cell.x_km, cell.y_km), []).append(str(rank))
-    for mast, own in ranks.items():
-        ax.plot(*mast, "o", ms=6, mfc="white", mec="black")
-        _label(ax, mast, ", ".join(own))
+    """Cells that stand too close for a label each share one, above the northmost of them."""
+    if not network.cells:
+        return
+    masts = np.array([(cell.x_km, cell.y_km) for cell in network.cells])
+    ax.plot(*masts.T, "o", ms=6, mfc="white", mec="black")
+    close = squareform(pdist(masts)) <= _ONE_LABEL * np.ptp(ax.get_xlim())
+    count, group = connected_components(close)
+    for own in (np.flatnonzero(group == number) for number in range(count)):
+        x_km, y_km = masts[own[masts[own, 1].argmax()]]
+        _label(ax, (x_km, y_km), ", ".join(map(str, own + 1)))
 
 
 def _mark_changes(ax: Axes, network: NetworkAssessment) -> None:

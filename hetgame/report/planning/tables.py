@@ -230,9 +230,8 @@ def sensitivity_sections(assessment: Assessment) -> Iterator[Section]:
         f"{counted(found.drops, 'drop')}. The one that moves the median most comes first."
     )
     if found.stands_for > 1:
-        key += (
-            f" To save time, one user stands for {found.stands_for} here, so set a row against the "
-            "last, and not against the headline."
-        )
+        key += f" To save time, one user stands for {found.stands_for} here."
+    if found.stands_for > 1 or found.drops < assessment.drops:
+        key += " These are fewer users than the headline has, so set a row against the last."
     under = f" under {first.scenario}" if len(assessment.networks) > 1 else ""
     yield Section(f"What to find out first{under}", [key, without_empty_columns(rows)])
