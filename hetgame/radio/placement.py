@@ -119,26 +119,26 @@ def _placed(
     placement._written = written
     placement._layout = layout
     found = (
-        *standing_notes(written),
+        *placeholder_notes(written),
         *_lookalike_bands(written),
         *notes,
         *range_notes(placement),
         *height_notes(placement, layout),
     )
+    if layout is not None and written.traffic is None:
+        found = (*found, ALL_AT_ONCE)
     placement._notes = tuple(dict.fromkeys(found))
     return placement
 
 
-def standing_notes(scenario: Scenario) -> Iterator[Note]:
-    """What any result of a scenario rests on: its placeholders, and real sites without traffic."""
+def placeholder_notes(scenario: Scenario) -> Iterator[Note]:
+    """That a scenario has placeholders, if it has any."""
     keys = scenario.assumed_keys
     if keys:
         yield Note(
             f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
             "is right as it is, delete it from the scenario's placeholders."
         )
-    if scenario.sites is not None and scenario.traffic is None:
-        yield ALL_AT_ONCE
 
 
 def _lookalike_bands(scenario: Scenario) -> Iterator[str]:

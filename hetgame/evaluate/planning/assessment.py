@@ -82,12 +82,13 @@ def assess(
     The target is by default 2 Mbit/s. Under traffic, a large network has fewer `drops` by default,
     and one that leaves nothing to design is run only under max power and its own default method.
 
+    >>> from pathlib import Path
     >>> _ = Path("quay.csv").write_text("x_km,y_km\\n0,0\\n1,0\\n0,1\\n1,1\\n")
     >>> survey = hetgame.survey_sites(hetgame.Sites(file="quay.csv"))
-    >>> town = hetgame.starter_scenario(survey, radio="real", subscribers=300)
+    >>> town = hetgame.starter_scenario(survey, radio="real", subscribers=100)
     >>> (quay,) = assess(town, drops=2).networks
-    >>> quay.name, quay.growth.headroom > 1, quay.sensitivity.variations[0].key
-    ('Quay', True, 'bandwidth_mhz')
+    >>> quay.name, quay.growth.headroom > 1, quay.cells[0].offered_load < 1
+    ('Quay', True, True)
     """
     placements = on_the_same_users(scenario, seed)
     if any(placement.layout is None for placement in placements.values()):

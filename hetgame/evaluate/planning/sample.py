@@ -117,7 +117,7 @@ def _real_tiers(scenario: radio.Placement) -> list[int]:
 def _user_columns(served: Served, outcome: Outcome, cell: np.ndarray) -> dict[str, np.ndarray]:
     drop = served.drop
     admitted = served.service.admitted
-    columns = {
+    columns: dict[str, np.ndarray] = {
         "drop": np.full(len(cell), served.number, np.int32),
         "x_km": drop.users[:, 0],
         "y_km": drop.users[:, 1],
@@ -137,7 +137,7 @@ def _cell_loads(served: Served, outcome: Outcome, cell: np.ndarray) -> dict[str,
     count = served.service.links.cell_count
     has_cell = served.service.admitted & (cell >= 0)
     rate_mbps = outcome.everyone["rate_mbps"]
-    loads = {
+    loads: dict[str, Array] = {
         "users": np.bincount(cell[has_cell], minlength=count).astype(float),
         "total_rate_mbps": np.bincount(cell[has_cell], rate_mbps[has_cell], count).astype(float),
     }

@@ -139,8 +139,10 @@ def sampled_rates(
         rate_mbps = service.rates(tier).mbps
     else:
         load = service.coupling(tier).solve(stands_for * service.demand_mbps)
-        columns = links.serving_cell(tier), load.peak_mbps, service.demand_mbps
-        rate_mbps = throughput_mbps(*(own.repeat(stands_for) for own in columns))[::stands_for]
+        cell = links.serving_cell(tier).repeat(stands_for)
+        peak_mbps = load.peak_mbps.repeat(stands_for)
+        demand_mbps = service.demand_mbps.repeat(stands_for)
+        rate_mbps = throughput_mbps(cell, peak_mbps, demand_mbps)[::stands_for]
     return rate_mbps[drop.sampled], ~service.admitted[drop.sampled]
 
 

@@ -6,7 +6,7 @@ from hetgame.design.predictions import model_warnings
 from hetgame.evaluate import cautions
 from hetgame.evaluate.lineup import merged_warnings
 from hetgame.evaluate.planning import Assessment
-from hetgame.radio.placement import standing_notes
+from hetgame.radio.placement import ALL_AT_ONCE, placeholder_notes
 from hetgame.report.planning.answer import listed
 from hetgame.results import Note
 
@@ -15,10 +15,10 @@ _OF_THE_GROUND = ("sites.demand_file", "sites.azimuth_column", "sites.margin_km"
 
 def left_to_say(messages: Iterable[str], assessment: Assessment, shows_design: bool) -> list[str]:
     """The `messages` less those that the report has said, or that are on what it leaves out."""
-    said: list[str] = []
+    said: list[str] = [ALL_AT_ONCE]
     for row in assessment.methods:
         scenario = row.design.scenario
-        said += [*standing_notes(scenario.written), *cautions.on_overloads(row)]
+        said += [*placeholder_notes(scenario.written), *cautions.on_overloads(row)]
         if not shows_design:
             said += model_warnings(scenario, row.method)
             said += cautions.formula_error(row.design, row.mean_rate_mbps, row.drops)
