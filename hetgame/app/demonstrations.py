@@ -91,7 +91,7 @@ DEMONSTRATIONS = (
     Demonstration(
         "The busy hour",
         f"In round {BUSY_ROUND} the demand grows fourfold, and selfish users crowd the cells. "
-        f"From round {PRICED_ROUND}, prices of airtime win back what selfishness has cost.",
+        f"From round {PRICED_ROUND}, prices of airtime win much of the rate back.",
         {"method": "max-power", "pricing": "none"},
         scenario=_BUSY_HOUR,
     ),
