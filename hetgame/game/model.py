@@ -1,10 +1,6 @@
 """The Mesa model: it wires the parts together, and plays them round by round."""
 
-from functools import cached_property
-from typing import Any
-
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame import options
@@ -21,31 +17,27 @@ from hetgame.game.compatibility import check_parts, check_pricing, game_class
 from hetgame.game.dynamics import Dynamics, revision_rule
 from hetgame.game.dynamics.cycles import CycleDetector
 from hetgame.game.events import Timeline, change_world
-from hetgame.game.history import collector_of, history_table
-from hetgame.game.history_row import efficiency_readings, moving_readings, take_readings
 from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel, garbage_collector_paused
 from hetgame.game.mobility import Motion, Movement, check_mobility
 from hetgame.game.movers import Movers
-from hetgame.game.optimum import Optimum, known
 from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
-from hetgame.game.result import GameResult, summarise
+from hetgame.game.referee import Referee
 from hetgame.game.stability import usual_agents
 from hetgame.game.steering import Steering
-from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
-from hetgame.game.traffic.baselines import baselines_of
-from hetgame.game.verdict.certificate import Certificate, certify, checked_tolerance
-from hetgame.game.verdict.state import GameState
+from hetgame.game.verdict.certificate import checked_tolerance
 from hetgame.radio import Drop, Snapshot, place
 from hetgame.scenario import Event, ScenarioSource
 from hetgame.theory import Array
 
 
-class HetNetModel(Steering, SeededModel):
+class HetNetModel(Steering, Referee, SeededModel):
     """An `OperatorAgent` and its `UserAgent`s. Each `step` is one round.
+
+    `Steering` has the controls that change a game by hand, and `Referee` its status and result.
 
     `game` (the payoff), `dynamics` and `pricing` take a name or a part of your own; `pricing` also
     takes surcharges, and `start` a bias. `hetgame.options` describes each option. `rng` is a seed,
@@ -120,13 +112,7 @@ class HetNetModel(Steering, SeededModel):
         bias = starting_bias(start, self.game.network, len(self.users), self.rng)
         self.game.place(bias, slice(None))
         self._post_prices()
-
-        self._switches = 0
-        self._airtime_repriced = 0
-        self._take_stock()
-        self.datacollector = collector_of(self.readings)
-        self._optima: dict[int, Optimum | None] = {}  # by round
-        self._record()
+        self._open_records()
 
     def step(self) -> None:
         """Play a round: the world changes, the operator acts, and the users move and respond."""
@@ -166,15 +152,6 @@ class HetNetModel(Steering, SeededModel):
         self._post_prices()
         self._take_stock()
 
-    def note_edit(self) -> None:
-        """A user's choice was changed between rounds, so the last verdict no longer holds."""
-        self.__dict__.pop("certificate", None)
-        self.timeline.disturb(self.round)
-        self._cycles.forget()
-        self._edited = True
-        self.status = self._status_by_rounds
-        self.running = self.status == "running"
-
     @property
     def design(self) -> Design:
         """The design that the operator works to now."""
@@ -185,52 +162,6 @@ class HetNetModel(Steering, SeededModel):
         """The local game's stations and users."""
         return getattr(self.game, "drop", None)
 
-    @property
-    def max_rounds(self) -> int:
-        """The limit given, or else the rule's usual allowance after the last known change."""
-        if self._round_limit is not None:
-            return self._round_limit
-        return self.timeline.horizon + self._allowance
-
-    @property
-    def _allowance(self) -> int:
-        return self.operator.pricing.allowance(self.dynamics.usual_rounds(self))
-
-    @property
-    def _warm_up_end(self) -> int:
-        return self.timeline.warm_up_end(self._allowance, self.max_rounds)
-
-    @property
-    def _status_by_rounds(self) -> str:
-        if self.round < self.max_rounds:
-            return "running"
-        return "finished" if self.motion else "out of rounds"
-
-    @property
-    def cycle_length(self) -> int | None:
-        """The rounds in a cycle, once the whole state is known to repeat."""
-        if self.pending_events or type(self).step is not HetNetModel.step:
-            return None
-        parts = (self.dynamics, self.game, self.operator.pricing, *user_of_each_class(self))
-        return self._cycles.certain_period(parts)
-
-    @cached_property
-    def certificate(self) -> Certificate:
-        """Each user's rate, utility and best gain, as of the last round or change."""
-        return certify(self.game, self.population.free, self.tolerance)
-
-    @property
-    def efficiency(self) -> float | None:
-        """The users' geometric mean rate over the highest that any choice of tiers gives them.
-
-        That optimum has one cell for each tier, and is found once for each drop and split. Under
-        traffic it is only the best association found. None on averages, or if it is unknown.
-        """
-        optimum = self.game.optimum
-        if optimum is None:
-            return None
-        return known(optimum.efficiency(optimum.geometric_mean(self.certificate.rates)))
-
     def biases(self) -> Array:
         """A copy of every user's bias, (agents, tiers)."""
         return self.game.biases(slice(None))
@@ -239,49 +170,12 @@ class HetNetModel(Steering, SeededModel):
         """Every user's rate."""
         return self.certificate.rates
 
-    def history(self) -> pd.DataFrame:
-        """One row a round, from the start (round 0)."""
-        return history_table(self.datacollector, self._optima)
-
     def snapshot(self) -> Snapshot:
         """The users and stations as DataFrames. In the local game, row i is `users[i]`.
 
         Agents on averages have no position, so the users of drop 0 take their biases in turn.
         """
         return self.game.snapshot(self.game_seed)
-
-    def result(self) -> GameResult:
-        """The verdict on the game as it stands."""
-        return summarise(self.state())
-
-    def state(self) -> GameState:
-        """All that a verdict is made from. It holds until the game next changes."""
-        if self._edited:
-            self._take_stock()
-        baselines = baselines_of(self.game, self.population.free, self.design.bias, self.surcharges)
-        return GameState(
-            game=self.game,
-            population=self.population,
-            dynamics=self.dynamics,
-            pricing=self.operator.pricing,
-            timeline=self.timeline,
-            design=self.design,
-            target=self.operator.aim.association_share,
-            surcharges=self.surcharges,
-            certificate=self.certificate,
-            recurrence=self._cycles.recurrence,
-            history=self.history(),
-            status=self.status,
-            round=self.round,
-            seed=self.game_seed,
-            tolerance=self.tolerance,
-            redesign_due=bool(self.operator.redesign_rounds),
-            users_best_respond=all(map(is_built_in, user_of_each_class(self))),
-            baselines=baselines,
-            airtime_repriced=self._airtime_repriced,
-            motion=self.motion,
-            warm_up_end=self._warm_up_end,
-        )
 
     def remove_all_agents(self) -> None:
         """End the game for good. Its result can still be read."""
@@ -375,33 +269,12 @@ class HetNetModel(Steering, SeededModel):
         costs = self.population.costs(self.surcharges)
         self.game.costs = costs + self.motion.costs if self.motion else costs
 
-    def _take_stock(self) -> None:
-        """Check for equilibrium, take the readings, and decide whether to go on."""
-        self.__dict__.pop("certificate", None)
-        settled = not self.certificate.restless and self.operator.at_rest and not self.motion
-        if settled and not self.pending_events:
-            self.status = "converged"
-        elif self.cycle_length:
-            self.status = "cycling"
-        else:
-            self.status = self._status_by_rounds
-        self.running = self.status == "running"
-        self._edited = False
-        target = self.operator.aim.association_share
-        self.readings: dict[str, Any] = {
-            "round": self.round,
-            **take_readings(self.game, self.certificate, self.surcharges, target),
-            "settled": settled,
-        }
-        if not self.game.mixed:
-            self.readings["switches"] = self._switches
-        if self.motion:
-            self.readings |= moving_readings(self.motion, self.certificate)
-        self.readings["seed"] = self.game_seed  # so that a row of batch_run can be played again
+    @property
+    def _has_its_own_step(self) -> bool:
+        return type(self).step is not HetNetModel.step
 
-    def _record(self) -> None:
-        if self.motion is None:
-            self._optima[self.round] = self.game.optimum
-        elif self.motion.finds_optimum(is_last=self.round == self.max_rounds):
-            self.readings |= efficiency_readings(self.motion, self.certificate, self.design.bias)
-        self.datacollector.collect(self)
+    def _usual_rounds(self) -> int:
+        return self.dynamics.usual_rounds(self)
+
+    def _user_of_each_class(self) -> list[UserAgent]:
+        return user_of_each_class(self)
