@@ -24,10 +24,11 @@ HEAD = """\
 # Python API
 
 This page is made from the docstrings by `python scenarios/api_reference.py`, so edit those and not
-the page. [Scripts and notebooks](python.md) has examples. The arguments of a scenario's classes are
-[the keys of its file](scenario.md), and those of a game are [its options](game.md#options). A
-`ScenarioSource` is a scenario, a built-in name or the path of a file, and an `Array` is NumPy's.
-Results have `to_dict()` and `to_json()`, and their fields are the keys of the commands' JSON."""
+the page. [Python and Mesa](python.md) has examples, and `help` shows one for each function. The
+arguments of a scenario's classes are [the keys of its file](scenario.md), and those of a game are
+[its options](game.md#options). A `ScenarioSource` is a scenario, a built-in name or the path of a
+file, and an `Array` is NumPy's. Results have `to_dict()` and `to_json()`, and their fields are the
+keys of the commands' JSON."""
 
 
 @cache
@@ -76,18 +77,15 @@ def signature(name: str, function: Any, node: ast.FunctionDef) -> str:
     return f"```py\n{call}\n```"
 
 
-def with_examples_as_code(docstring: str) -> str:
-    """A docstring in Markdown, which would take the prompts of an example for quotations."""
-    paragraphs = docstring.strip().split("\n\n")
-    return "\n\n".join(f"```pycon\n{p}\n```" if p.startswith(">>>") else p for p in paragraphs)
-
-
 def without_examples(docstring: str) -> str:
-    """A docstring's sentences on one line, without its examples or a sentence that leads to one."""
-    paragraphs = docstring.partition(">>>")[0].strip().split("\n\n")
-    if len(paragraphs) > 1 and paragraphs[-1].endswith(":"):
-        paragraphs.pop()
-    return " ".join(" ".join(paragraphs).split())
+    """A docstring's paragraphs, without its examples or a sentence that leads to one."""
+    kept: list[str] = []
+    for paragraph in docstring.strip().split("\n\n"):
+        if not paragraph.lstrip().startswith(">>>"):
+            kept.append(paragraph)
+        elif len(kept) > 1 and kept[-1].endswith(":"):
+            kept.pop()
+    return "\n\n".join(kept)
 
 
 def members(cls: type) -> Iterator[str]:
@@ -112,7 +110,7 @@ def members(cls: type) -> Iterator[str]:
                 continue
             if text and name not in seen and (name[0] != "_" or name == "__call__"):
                 seen.add(name)
-                yield f"- `{shown}`: {without_examples(text)}"
+                yield f"- `{shown}`: {' '.join(without_examples(text).split())}"
 
 
 def fields(cls: type) -> dict[str, str]:
@@ -134,13 +132,13 @@ def entry(thing: Any) -> Iterator[str]:
         raise ValueError(f"{thing.__module__}.{name} has no docstring")
     yield f"### `{name}`"
     if not inspect.isclass(thing):
-        yield from (signature(name, thing, node), with_examples_as_code(text))
+        yield from (signature(name, thing, node), without_examples(text))
         return
     for method in node.body:
         if isinstance(method, ast.FunctionDef) and method.name == "__init__":
             yield signature(name, thing.__init__, method)
             text += "\n\n" + (ast.get_docstring(method) or "")
-    yield with_examples_as_code(text)
+    yield without_examples(text)
     if hasattr(thing, "model_fields"):
         keys = [*thing.model_fields, *thing.other_units]
         yield f"Its keys are {', '.join(f'`{key}`' for key in keys)}."

@@ -1,12 +1,14 @@
 """Learning curves on both radios, and what a cost of switching does to ping-pong."""
 
-from common import PALETTE, Study, panels
+from common import PALETTE, Study
 from intervals import draw_mean, seeds
+from matplotlib.figure import Figure
 from pandas import DataFrame, concat
 
 import hetgame
+from hetgame.report.style import new_figure
 
-RULES = {"sequential": "-", "simultaneous": "o:", "bandit": "-"}
+DRAWN = {"sequential": "See the loads", "bandit": "Learn from their own rates"}
 TITLES = {"paper": "The paper's radio", "urban": "The urban radio"}
 
 
@@ -31,7 +33,7 @@ def study(quick: bool) -> Study:
     learning = concat(
         curve(design, rounds[rule], seed, dynamics=rule).assign(radio=radio)
         for radio, design in designs.items()
-        for rule in RULES
+        for rule in rounds
         for seed in seeds(quick)
     )
     ping_pong = concat(
@@ -43,27 +45,24 @@ def study(quick: bool) -> Study:
     return draw(data), data
 
 
-def draw(data: DataFrame):
-    figure, (*axes, by_cost) = panels(3)
-    curves = data[data.switching_cost.isna()]
-    starts = curves[curves["round"] == 0].groupby("radio").efficiency.mean()
-    learning = curves[curves["round"] > 0]
+def draw(data: DataFrame) -> Figure:
+    """Learners beside users who see the loads. The data have simultaneous play too."""
+    figure, axes = new_figure(2, size=(8, 3.6), sharey=True)
+    curves = data[data.switching_cost.isna()].assign(percent=100 * data.efficiency)
     ticks = [1, 3, 10, 30, 100, 300]
     for ax, (radio, title) in zip(axes, TITLES.items(), strict=True):
-        for (rule, line), colour in zip(RULES.items(), PALETTE, strict=False):
-            own = learning[(learning.radio == radio) & (learning.dynamics == rule)]
-            draw_mean(ax, own, "round", "efficiency", line, c=colour, label=rule)
-        ax.axhline(starts[radio], color="grey", linestyle="--", linewidth=0.8, label="at the start")
-        ax.set(xscale="log", xlabel="Round", ylabel="Efficiency", title=title, ylim=(-0.03, 1.03))
+        own = curves[curves.radio == radio]
+        for (rule, label), colour in zip(DRAWN.items(), PALETTE, strict=False):
+            played = own[(own.dynamics == rule) & (own["round"] > 0)]
+            draw_mean(ax, played, "round", "percent", c=colour, label=label, linewidth=2)
+        start = own[own["round"] == 0].percent.mean()
+        ax.axhline(start, color="grey", linestyle="--", label="Stay on the strongest station")
+        ax.set(xscale="log", xlabel="Round", title=title, ylim=(-3, 103))
         ax.set_xticks(ticks, map(str, ticks))
-        ax.legend(fontsize="small", loc="lower right")
-    ends = data.dropna(subset="switching_cost").assign(percent=100 * data.efficiency)
-    for column, line, label in (
-        ("switching_percent", "o:", "Users who switch in a round"),
-        ("percent", "s-", "Efficiency"),
-    ):
-        draw_mean(by_cost, ends, "switching_cost", column, line, c=PALETTE[1], label=label)
-    title = "Simultaneous play, round 20"
-    by_cost.set(xlabel="Switching cost (Mbit/s)", ylabel="Per cent", title=title, ylim=(-3, 103))
-    by_cost.legend(fontsize="small")
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(alpha=0.25)
+    axes[0].set_ylabel("Efficiency (%)")
+    legend = axes[0].get_legend_handles_labels()
+    figure.legend(*legend, loc="outside lower center", ncols=3, frameon=False)
+    figure.suptitle("Phones can learn without seeing the loads, but slowly and at a cost")
     return figure

@@ -1,7 +1,7 @@
-"""The manual's examples run, its links lead somewhere, and its reference pages are complete."""
+"""The manual's examples print what it shows, its links lead somewhere, and it is complete."""
 
 import re
-import shlex
+import runpy
 import shutil
 from pathlib import Path
 from typing import get_args
@@ -10,13 +10,14 @@ import pytest
 from typer.main import get_command
 
 import hetgame
-from hetgame.cli import app, main
+from hetgame.cli import app
 from hetgame.options import OPTIONS
 from hetgame.scenario.base import Section
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.M | re.S)
+MANUAL = runpy.run_path(str(ROOT / "scenarios" / "manual.py"))
+NUMBER = re.compile(r"-?\d[\d,.]*")
 BLOCK = re.compile(r"^```.*?^```", re.M | re.S)
 
 
@@ -24,23 +25,74 @@ def text_of(name):
     return (ROOT / "docs" / name).read_text("utf-8")
 
 
+def words(text):
+    """Words and numbers, apart from their punctuation and from the lines of tables."""
+    return re.findall(r"-?\d+(?:,\d{3})*(?:\.\d+)?|\w+|%", text)
+
+
+def agree(shown, printed):
+    """Another processor may move a figure by one in its last digit, or by a hundredth of it."""
+    if not (NUMBER.fullmatch(shown) and NUMBER.fullmatch(printed)):
+        return shown == printed
+    last_digit = 10.0 ** -len(shown.partition(".")[2])
+    shown, printed = (float(number.replace(",", "")) for number in (shown, printed))
+    return abs(shown - printed) <= max(1.001 * last_digit, 0.01 * abs(shown))
+
+
+def first_missing(shown, printed):
+    """The first passage between dots that the output does not have in its turn, if any."""
+    rest = words(printed)
+    for passage in shown.split("...\n"):
+        wanted = words(passage)
+        starts = range(len(rest) - len(wanted) + 1)
+        found = next((at for at in starts if all(map(agree, wanted, rest[at:]))), None)
+        if found is None:
+            return passage
+        rest = rest[found + len(wanted) :]
+    return None
+
+
 @pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))],
-    ids=lambda p: p.name,
+    ("shown", "is_true"),
+    [
+        ("The mean is\n3.04 Mbit/s.\n...\nConverged\n", True),
+        ("The mean is 3.1 Mbit/s.\n", True),
+        ("The mean is 3.10 Mbit/s.\n", False),
+        ("The median is 3.03 Mbit/s.\n", False),
+        ("The mean is 3.03 Mbit/s. Converged\n", False),
+        ("Converged\n...\nThe mean\n", False),
+        ("Converged in 9 rounds.\n", False),
+    ],
 )
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_a_wrong_output_is_noticed(shown, is_true):
+    printed = "The mean is 3.03 Mbit/s. That is more. Converged"
+    assert (first_missing(shown, printed) is None) == is_true
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(MANUAL["examples"](page))], ids=lambda page: page.name
+)
+def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
     names = {"__name__": "example"}
-    for language, block in EXAMPLE.findall(page.read_text("utf-8")):
-        if language == "python":
-            exec(compile(block, page.name, "exec"), names)
-            continue
-        for line in re.findall(r"^(?:\$ )?hetgame (.*)", block.replace("\\\n", " "), re.M):
-            with pytest.raises(SystemExit) as ended:
-                main(shlex.split(line, comments=True))
-            assert ended.value.code == 0, line
+    for example in MANUAL["examples"](page):
+        printed = MANUAL["run"](example, names)
+        assert first_missing(example.shown, printed) is None, printed
+    for picture in MANUAL["PICTURES"].get(page.name, ()):
+        assert Path(picture).exists()
+
+
+def test_each_command_of_the_tutorial_shows_its_output():
+    examples = MANUAL["examples"](ROOT / "docs" / "tutorial.md")
+    commands = [example for example in examples if example.language == "console"]
+    assert commands and all(words(command.shown) for command in commands)
+
+
+def test_the_readme_cites_this_version():
+    assert f"hetgame {hetgame.__version__}" in PAGES[0].read_text("utf-8")
 
 
 def links(page):

@@ -66,7 +66,7 @@ def test_batch_run_gives_replicates_that_can_be_played_again():
 def test_the_manuals_solara_page_survives_reset():
     solara = pytest.importorskip("solara")
     button = pytest.importorskip("ipyvuetify").Btn
-    manual = (Path(__file__).parents[2] / "docs/mesa.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs/python.md").read_text("utf-8")
     source = re.search(r"```py\n(.*?)```", manual, re.S)[1]
     exec(source.replace('"paper")', '"paper", {"user_density_per_km2": 500})'), names := {})
     page = names["page"]
