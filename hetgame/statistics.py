@@ -7,9 +7,9 @@ from scipy.special import stdtr, stdtrit
 CONFIDENCE = 0.95
 FEWEST_ROUNDS = 10
 """Of a series over time. Fewer say too little of how they are correlated."""
-_BATCHES = 20
-# Between neighbouring batches, all as likely beforehand. The last outlasts the series twice over.
-_CORRELATIONS = 0.975 * np.linspace(0, 1, 24) ** 2
+_BATCHES = 10  # few and long, so that quick noise does not hide a slow drift
+# Between neighbouring batches, all as likely beforehand. The last outlasts the whole series.
+_CORRELATIONS = 0.96 * np.linspace(0, 1, 24) ** 1.5
 _HALVINGS = 20
 
 
@@ -42,7 +42,7 @@ def mean_margin(samples: ArrayLike) -> NDArray[np.float64]:
 def time_mean_margin(series: ArrayLike) -> float:
     """The margin of the mean of a stationary series, whose neighbouring values are correlated.
 
-    The means of up to 20 batches are taken for an autoregression of order 1. Its correlation is
+    The means of ten batches are taken for an autoregression of order 1. Its correlation is
     not estimated but averaged over, by its likelihood, so a series that may not have forgotten
     its start gets a wide margin. That holds if the series lasts three times as long as its
     correlation takes to fall to 1/e. The margin is NaN for fewer than ten values.
@@ -54,7 +54,7 @@ def time_mean_margin(series: ArrayLike) -> float:
     series = np.asarray(series, dtype=float)
     if len(series) < FEWEST_ROUNDS or not np.isfinite(series).all():
         return np.nan
-    batches = np.array_split(series, min(len(series), _BATCHES))
+    batches = np.array_split(series, _BATCHES)
     means = np.array([batch.mean() for batch in batches])
     size = np.ptp(means)
     if size == 0:

@@ -102,6 +102,7 @@ def study(quick: bool) -> Study:
     sorting.set(xlabel="Cost of a handover (Mbit)", ylabel="Share of the group on macro")
     sorting.legend(fontsize="small")
     for ax in figure.axes:
+        ax.minorticks_off()
         ax.grid(alpha=0.25)
         ax.spines[["top", "right"]].set_visible(False)
     return figure, data

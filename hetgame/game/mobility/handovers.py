@@ -64,9 +64,10 @@ class Tally:
 
 
 class Stays:
-    """How far users go in a cell of each tier before they leave it, as recent rounds have shown.
+    """How far a user can go before a tier's cell for it changes, as recent rounds have shown.
 
-    The closed form for a user who keeps its tier stands in until they have gone some way.
+    It is measured on all paths, whatever tier their users hold, so that choices do not feed back
+    into it. The closed form for Poisson cells stands in until users have gone some way.
 
     >>> Stays(densities_per_km2=np.array([1.0, 10.0])).length_km.round(2).tolist()
     [0.79, 0.25]
@@ -74,20 +75,18 @@ class Stays:
 
     def __init__(self, densities_per_km2: Array) -> None:
         self._by_formula = theory.one_tier_handovers_per_km(densities_per_km2) * _FORMULA_KM
-        self._ended = np.zeros(len(densities_per_km2))
-        self._km = np.zeros(len(densities_per_km2))
+        self._changes = np.zeros(len(densities_per_km2))
+        self._km = 0.0
 
-    def add(self, trips: Trips) -> None:
-        """Take in a round. Users who stand say nothing of a stay's length."""
-        tiers = len(self._km)
-        ended = np.bincount(trips.tier_before, trips.handed_over & (trips.km > 0), tiers)
-        self._ended = _MEMORY * self._ended + ended
-        self._km = _MEMORY * self._km + np.bincount(trips.tier_before, trips.km, tiers)
+    def add(self, changed: NDArray[np.bool_], km: Array) -> None:
+        """Take in a round's steps, and where they `changed` the cell, (users, tiers)."""
+        self._changes = _MEMORY * self._changes + np.count_nonzero(changed, axis=0)
+        self._km = _MEMORY * self._km + float(km.sum())
 
     @property
     def length_km(self) -> Array:
         """The mean stay, by tier."""
-        return (self._km + _FORMULA_KM) / (self._ended + self._by_formula)
+        return (self._km + _FORMULA_KM) / (self._changes + self._by_formula)
 
     def costs_mbps(self, cost_mbit: float, step_km: Array, round_s: float) -> Array:
         """(users, tiers): a handover's cost over the expected stay, which is a round at least."""

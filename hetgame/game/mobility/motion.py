@@ -163,11 +163,13 @@ class Motion:
         cell = game.links.serving_cell(game.tiers())
         if self._held is None:
             self._held = cell
+        cells_before = game.links.cell
         drop = self._drop_at(self.movement.move(self.walk()))
         self.km = np.hypot(*drop.shortest(drop.users - game.drop.users).T)
         game.relocate(drop, self._links_of(drop, cell))
         self._let_fixed_users_follow()
         if self.settings.handover_cost_mbit:
+            self._stays.add(game.links.cell != cells_before, self.km)
             cost_mbit = self.settings.handover_cost_mbit
             costs = self._stays.costs_mbps(cost_mbit, self.km, self.settings.round_s)
             self.costs = np.where(game.links.cell == self._held[:, None], 0.0, costs)
@@ -191,7 +193,6 @@ class Motion:
             returned=returned[counted],
         )
         self.tally.add(trips)
-        self._stays.add(trips)
         self._left[self.handed_over] = self._held[self.handed_over]
         self._left_in_round[self.handed_over] = self.round
         self._held = cell

@@ -25,7 +25,7 @@ _BENCHMARKS = {
 }
 _STEP_IN_CELLS = 0.15  # of the path between two handovers: a longer step misses over 3% of them
 _STEP_IN_CORRELATIONS = 0.05  # the same, of the shortest correlation distance
-_CELLS_TO_FORGET = 2  # that users must cross for the intervals to hold
+_CELLS_TO_FORGET = 5  # that users must cross for the intervals to hold
 
 
 def moving_verdict(now: GameState) -> Iterator[str]:

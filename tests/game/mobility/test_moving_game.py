@@ -42,7 +42,7 @@ def test_a_run_that_is_too_short_for_its_intervals_says_so():
 
     assert "Intervals take 10 rounds" in warnings(100, 8)
     assert "slowest users went only 15 m" in warnings(3.6, 20)
-    assert "ntervals" not in warnings(100, 20)
+    assert "ntervals" not in warnings(100, 50)
 
 
 def test_a_users_file_says_only_where_users_start(tmp_path):
@@ -88,25 +88,25 @@ def test_hysteresis_spares_handovers_among_shadows():
 def test_a_handover_cost_sends_fast_users_to_the_large_cells():
     groups = [{"name": "slow", "share": 0.5, "speed_kmh": 3}]
     gaps = []
-    for cost_mbit in (0, 50):
+    for cost_mbit in (0, 10):
         scenario = cars(3, speed_kmh=120, handover_cost_mbit=cost_mbit).changed({"groups": groups})
         slow, fast = hetgame.play(scenario, pricing="none", max_rounds=30).over_time.groups
         gaps.append(fast.association_share[0] - slow.association_share[0])
     assert abs(gaps[0]) < 0.03 and gaps[1] > 0.08
 
 
-def test_the_expected_stay_is_the_one_that_users_have():
-    scenario = cars(3, handover_cost_mbit=5, round_s=2)
-    model = hetgame.HetNetModel(scenario, pricing="none", max_rounds=60)
-    model.run_model()
-    means = model.result().over_time
-    out_per_km = np.reshape([rate.per_km for rate in means.handovers], (3, 3)).sum(axis=1)
-    shares = np.array([tier.association_share.value for tier in means.tiers])
-    stay_s = shares / out_per_km / 36 * 3600
-    assert model.motion.costs.max(axis=0) == pytest.approx(5 / stay_s, rel=0.2)
-    assert not model.motion.costs[np.arange(len(model.users)), model.game.tiers()][
-        ~model.motion.handed_over
-    ].any()
+def test_a_handover_is_weighed_over_the_stay_that_the_cells_allow():
+    groups = [{"name": "slow", "share": 0.5, "speed_kmh": 3.6}]
+    scenario = cars(5, handover_cost_mbit=5).changed({"groups": groups})
+    model = hetgame.HetNetModel(scenario, pricing="none")
+    for _ in range(20):
+        held = model.game.links.serving_cell(model.game.tiers())
+        model.step()
+    densities = np.array([len(stations) for stations in model.drop.stations]) / 25
+    km_per_s = np.where(model.population.member == 0, 0.001, 0.01)
+    expected = 5 * np.outer(km_per_s, 4 * np.sqrt(densities) / np.pi)
+    expected[model.game.links.cell == held[:, None]] = 0
+    assert model.game.costs == pytest.approx(expected, rel=0.12)
 
 
 def test_adaptive_prices_hold_the_design_on_average():
