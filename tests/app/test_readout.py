@@ -43,7 +43,7 @@ def test_on_real_sites_the_measured_rate_is_the_simulated_one(start, finish):
     assert first_number(figures[FORMULA].value) != pytest.approx(simulated, rel=0.05)
     assert figures[FORMULA].beside == "For Poisson tiers, not for this layout"
     assert session.status.endswith("the designed one, by the formula")
-    assert any("is not Poisson" in warning for warning in session.readout.warnings)
+    assert any("is not Poisson" in note for note in session.readout.notes)
 
 
 @pytest.mark.parametrize(
