@@ -101,7 +101,8 @@ OBJECTIVE = _named(
 SEED = Option("seed", int, DEFAULT_SEED, "The same seed gives the same result.", minimum=0)
 DROPS = Option("drops", int, 100, "How many random drops to simulate.", minimum=1)
 TARGET_MBPS: Option[float | None] = Option(
-    "target_mbps", float, None, "The rate in Mbit/s that a user should get.", requires=require_positive)
+    "target_mbps", float, None, "The rate in Mbit/s that a user should get.",
+    requires=require_positive)
 SHARE = Option(
     "share", float, 0.95, "The share of the admitted users who must get the target.",
     requires=require_share)
