@@ -1,7 +1,7 @@
 """Biases, selfish users and airtime prices under traffic, from light load to overload.
 
 Every policy meets the same drops of `urban-traffic`, and `tuned` is tuned anew at each demand. For
-the capacity, users keep the tiers that they chose at the nearest demand that was played.
+the capacity, users keep the tiers that they have at the scenario's own demand.
 Gains are over the last method, which is `ssaua` in a quick run, since tuning takes long.
 """
 
@@ -21,8 +21,10 @@ from hetgame.radio import Service
 from hetgame.report.style import log_ticks
 
 DEMANDS_MBPS = (1.5, 3, 4.5, 6, 10, 20)
+OWN_DEMAND_MBPS = 4.5
 TARGET_MBPS = 50
 SHARE = 0.95
+MOST_ROUNDS = 200
 METHODS = ("max-power", "ssaua", "tuned")
 PRICINGS = ("none", "airtime-tier", "airtime")
 LINES = {
@@ -50,7 +52,9 @@ def play(
     tiers = {}
     converged = {}
     for pricing in PRICINGS:
-        model = hetgame.HetNetModel(design.scenario, design=design, pricing=pricing, rng=seed)
+        model = hetgame.HetNetModel(
+            design.scenario, design=design, pricing=pricing, rng=seed, max_rounds=MOST_ROUNDS
+        )
         model.run_model()
         tiers[pricing] = model.game.tiers()
         converged[pricing] = model.status == "converged"
@@ -84,13 +88,14 @@ def outcomes(
 
 def capacity(policy: str, services: dict[int, Service], tiers: Tiers) -> DemandSearch:
     """The search for a policy's capacity on the drops of the `services`, which are by seed."""
-    played = sorted({demand for _, demand, _ in tiers})
+    couplings = {
+        seed: service.coupling(tiers[policy, OWN_DEMAND_MBPS, seed])
+        for seed, service in services.items()
+    }
 
     def rates(seed: int, demand: float) -> np.ndarray:
         service = services[seed]
-        nearest = min(played, key=lambda other: abs(np.log(other / demand)))
-        coupling = service.coupling(tiers[policy, nearest, seed])
-        load = coupling.solve(np.where(service.admitted, demand, 0.0))
+        load = couplings[seed].solve(np.where(service.admitted, demand, 0.0))
         return load.throughput_mbps[service.admitted]
 
     def rates_at(demands: Sequence[float]) -> Iterator[list[np.ndarray]]:
@@ -124,7 +129,7 @@ def study(quick: bool) -> Study:
     rows = []
     tiers: Tiers = {}
     services = {}
-    for demand in (4.5,) if quick else DEMANDS_MBPS:
+    for demand in (OWN_DEMAND_MBPS,) if quick else DEMANDS_MBPS:
         keys = {"traffic.demand_mbps": demand, "area.side_km": 1.2 if quick else 3}
         scenario = hetgame.load_scenario("urban-traffic", keys)
         designs = {method: hetgame.solve(scenario, method) for method in methods}
@@ -147,8 +152,8 @@ def draw(data: DataFrame, baseline: str) -> Figure:
         label, line, colour = LINES[policy]
         draw_mean(efficiency, own, "demand_mbps", "efficiency", line, c=colour, label=label)
         draw_mean(gain, own, "demand_mbps", "over_baseline", line, c=colour)
-    efficiency.set_ylabel("Geometric mean throughput, over the best found")
-    gain.set_ylabel(f"The same, over that of the method {baseline}")
+    efficiency.set_ylabel("Geometric mean throughput,\nover that of the best found")
+    gain.set_ylabel(f"Geometric mean throughput,\nover that of the method {baseline}")
     for ax in (efficiency, gain):
         ax.set(xscale="log", xlabel=DEMAND)
         ax.set_xticks(data.demand_mbps.unique())
