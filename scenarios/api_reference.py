@@ -18,6 +18,7 @@ import hetgame.game
 from hetgame.game.environment import HetNetEnv
 from hetgame.results import Result
 from hetgame.scenario.base import Section
+from hetgame.sites import Assumption
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 HEAD = """\
@@ -37,9 +38,15 @@ def definition(thing: Any) -> Any:
     return ast.parse(inspect.getsource(thing)).body[0]
 
 
+def public_bases(cls: type) -> list[type]:
+    """The bases that have entries of their own."""
+    public = {*hetgame.__all__, *hetgame.game.__all__}
+    return [base for base in cls.__bases__ if base.__name__ in public]
+
+
 def own_classes(cls: type) -> list[type]:
     """The class and its bases within hetgame, but for those that are described elsewhere."""
-    described = [Result, Section, hetgame.Scenario, hetgame.Simulation, hetgame.game.Game]
+    described = {Result, Section, *(each for base in public_bases(cls) for each in base.__mro__)}
     bases = [base for base in cls.__mro__[1:] if base.__module__.startswith("hetgame")]
     return [cls, *(base for base in bases if base not in described)]
 
@@ -144,8 +151,9 @@ def entry(thing: Any) -> Iterator[str]:
         yield f"Its keys are {', '.join(f'`{key}`' for key in keys)}."
     elif is_dataclass(thing):
         names = ", ".join(f"`{field}`" for field in fields(thing))
-        more = [base.__name__ for base in thing.__bases__ if base.__name__ in hetgame.__all__]
-        yield f"Its fields are {''.join(f'those of `{base}`, and ' for base in more)}{names}."
+        yield f"Its fields are {names}."
+    for base in public_bases(thing):
+        yield f"It also has all that `{base.__name__}` has."
     lines = list(members(thing))
     if lines:
         yield "\n".join(lines)
@@ -158,7 +166,8 @@ def held_by(things: list[Any]) -> list[type]:
         if is_dataclass(cls):
             for word in re.findall(r"\w+", " ".join(fields(cls).values())):
                 inner = getattr(sys.modules[cls.__module__], word, None)
-                if is_dataclass(inner) and issubclass(inner, Result) and inner not in found:
+                is_result = is_dataclass(inner) and issubclass(inner, Result | Assumption)
+                if is_result and inner not in found:
                     found.append(inner)
     return found[len(things) :]
 

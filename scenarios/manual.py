@@ -19,6 +19,7 @@ from PIL import Image
 import hetgame
 from hetgame import cli
 from hetgame.report.style import curve_colour, figure_bytes, new_figure
+from hetgame.wording import percent
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 PICTURES = {
@@ -118,9 +119,9 @@ def draw_capacity(ax: Axes, design: hetgame.Design) -> None:
     ax.text(0.1, TARGET_MBPS, "Target", va="bottom")
     meeting = (found.demand_mbps, TARGET_MBPS)
     ax.plot(*meeting, "o", color=curve_colour(1))
-    label = f"{found.demand_mbps:.1f} Mbit/s fit"
-    ax.annotate(label, meeting, (4, 8), textcoords="offset points")
-    ax.set(xlabel="Demand per user (Mbit/s)", xlim=(0, 8), ylim=(0, None))
+    label = f"{found.demand_mbps:.1f} Mbit/s fit\n({percent(found.refused_share)} refused)"
+    ax.annotate(label, meeting, (-2, 14), textcoords="offset points")
+    ax.set(xlabel="Demand per user (Mbit/s)", xlim=(0, 9), ylim=(0, None))
     ax.set_ylabel(f"{found.share:.0%} of users get at least (Mbit/s)")
 
 
