@@ -34,6 +34,10 @@ COMMANDS = (
 
 EXAMPLES = examples(
     ("Design the paper's network, let its users play, and write a report.", "hetgame run"),
+    (
+        "Turn a list of sites into a scenario of its busy hour, for hetgame run.",
+        "hetgame sites masts.csv --subscribers 50000 --out town.toml",
+    ),
     ("See a command's own examples and options.", "hetgame simulate --help"),
 )
 

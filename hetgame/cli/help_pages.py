@@ -11,6 +11,7 @@ GAME = "The game"
 SIMULATION = "The simulation"
 OUTPUT = "Output"
 
+_A_SCENARIO_MAY_SET = ("method", "objective", "game", "pricing")  # in its [defaults]
 _OTHER = "Options"
 _LAST = (SCENARIO, DESIGN, GAME, SIMULATION, OUTPUT)  # a command's own groups stand before these
 
@@ -28,18 +29,24 @@ def _write_examples(formatter: Any, text: str | None) -> None:
                 formatter.write(f"{' ' * formatter.current_indent}{line}\n")
 
 
+def _argument_name(parameter: Any) -> str:
+    return str(parameter.metavar or parameter.name.upper()).strip("[].")
+
+
 def _entry(parameter: Any) -> tuple[str, str]:
     """A parameter as it is typed, and what it means."""
     meaning = parameter.help or ""
     if parameter.param_type_name == "argument":
-        typed = (parameter.metavar or parameter.name.upper()).strip("[].")
+        typed = _argument_name(parameter)
     else:
         typed = ", ".join([*parameter.opts, *parameter.secondary_opts])
         if parameter.is_flag:
             return typed, meaning
         usual = "COLUMN" if parameter.name.endswith("_column") else "VALUE"
         typed += f" {parameter.metavar or usual}"
-    if parameter.default is not None and not parameter.required:
+    if parameter.name in _A_SCENARIO_MAY_SET and parameter.default is not None:
+        meaning += f" [default: the scenario's, or {parameter.default}]"
+    elif parameter.default is not None and not parameter.required:
         meaning += f" [default: {parameter.default}]"
     return typed, meaning
 
@@ -58,6 +65,17 @@ def _write_groups(formatter: Any, parameters: Sequence[Any]) -> None:
 
 class Page(TyperCommand):
     """A command whose `epilog` holds its examples."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """What follows the command's name, as in `[OPTIONS] [SCENARIO...]`."""
+        pieces = ["[OPTIONS]"]
+        for parameter in self.params:
+            if parameter.param_type_name == "argument":
+                name = _argument_name(parameter)
+                if parameter.nargs < 0:
+                    name += "..."
+                pieces.append(name if parameter.required else f"[{name}]")
+        return pieces
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         """Write the page."""

@@ -31,7 +31,7 @@ def command(
             "--from",
             metavar="NAME",
             rich_help_panel=help_pages.SCENARIO,
-            help="The built-in: paper, urban, urban-traffic, 3gpp-uma or 3gpp-umi.",
+            help=f"The built-in: {options.BUILT_INS}.",
         ),
     ] = "paper",
     force: Annotated[bool, options.output("Replace an existing file.", "--force")] = False,

@@ -13,11 +13,13 @@ from hetgame.files import visible
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, METHOD, Option
 from hetgame.results import Note
 
+BUILT_INS = "paper, urban, urban-traffic, 3gpp-uma or 3gpp-umi"  # scenario/ is slow to import
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a built-in name.")
+    str, typer.Argument(metavar="SCENARIO", help=f"A TOML file, or a built-in: {BUILT_INS}.")
 ]
 ScenariosArgument = Annotated[
-    list[str] | None, typer.Argument(metavar="SCENARIO...", help="TOML files or built-in names.")
+    list[str] | None,
+    typer.Argument(metavar="SCENARIO...", help=f"TOML files, or built-ins: {BUILT_INS}."),
 ]
 SetOption = Annotated[
     list[str] | None,

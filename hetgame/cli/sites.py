@@ -91,9 +91,12 @@ def command(
     merge_m: Annotated[float, _keep("Merge a tier's rows this close, in metres.")] = 0,
     decimal: Annotated[Text, _read("The decimal mark: point or comma.")] = None,
     map_file: Annotated[
-        Path | None, options.output("Draw the sites to a .png, .svg or .pdf file.", "--map")
+        Path | None,
+        options.output("Draw the sites to a .png, .svg or .pdf file.", "--map", metavar="FILE"),
     ] = None,
-    out: Annotated[Path | None, options.output("Write a scenario to start from.")] = None,
+    out: Annotated[
+        Path | None, options.output("Write a scenario to start from.", metavar="FILE")
+    ] = None,
     radio: Annotated[Text, _plan("Its radio: real (the default) or paper.")] = None,
     settings: options.SetOption = None,
     force: Annotated[bool, options.output("Replace an existing scenario.", "--force")] = False,

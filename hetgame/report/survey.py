@@ -13,6 +13,7 @@ from hetgame.errors import counted
 from hetgame.report.districts import draw_districts
 from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
+from hetgame.report.text import OneLine
 from hetgame.sites import Survey
 from hetgame.sites.area import Region, triangle_areas
 from hetgame.sites.boundary import Boundary
@@ -78,7 +79,8 @@ def survey_section(survey: Survey) -> Section:
             key.removesuffix("_column"): [names] if isinstance(names, str) else names
             for key, names in survey.proposed.items()
         }
-        parts.append(f"Going by their names, more columns could be used: {as_options(columns)}")
+        proposal = f"Going by their names, more columns could be used: {as_options(columns)}"
+        parts.append(OneLine(proposal))
     return Section(survey.source.file, parts)
 
 

@@ -12,7 +12,7 @@ from hetgame.design import Design
 from hetgame.files import visible
 from hetgame.report.answers import Answer
 from hetgame.report.sections import design_section
-from hetgame.report.text import Section, is_in_words
+from hetgame.report.text import OneLine, Section, is_in_words
 from hetgame.report.text import Table as Rows
 
 
@@ -21,7 +21,7 @@ def _print_parts(console: Console, parts: Iterable[str | Rows]) -> None:
     for part in parts:
         console.print()
         if isinstance(part, str):
-            console.print(Text(visible(part)))
+            console.print(Text(visible(part)), soft_wrap=isinstance(part, OneLine))
             continue
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
         for index, header in enumerate(part[0]):

@@ -19,6 +19,10 @@ _MOST_DECIMALS = 8
 _LONGEST_FIGURE = 40  # in characters
 
 
+class OneLine(str):
+    """A sentence with options to copy, which a terminal must not break into lines."""
+
+
 @dataclass(frozen=True)
 class Section:
     """A title, then sentences and tables in order."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
@@ -162,11 +163,13 @@ def _checked_tilts(columns: list[Column], tilts: np.ndarray, notes: list[str]) -
 def _all_round(rows: SiteRows, cells: Cells, notes: list[str]) -> np.ndarray:
     """The rows that any column marks as all-round antennas."""
     found = cells.beamwidth_deg > WIDEST_BEAM_DEG
-    for key in ("azimuth", "beamwidth", "antenna_type"):
+    for key in ("azimuth", "beamwidth"):
         for column in rows.columns.get(key, ()):
             found |= marked_all_round(column.cells)
+    for column in rows.columns.get("antenna_type", ()):
+        found |= marked_all_round(column.cells, column.name)
     for column in rows.hints.get("antenna_type", ()):
-        marked = marked_all_round(column.cells)
+        marked = marked_all_round(column.cells, column.name)
         if (marked & ~found).any():
             text = (
                 f"{counted(marked.sum(), 'row', 'was', 'were')} read as all-round, going by "
@@ -184,7 +187,26 @@ def _all_round(rows: SiteRows, cells: Cells, notes: list[str]) -> np.ndarray:
                 f"{counted(missed, 'row', 'is', 'are')} all-round by {column.name}, but read as "
                 f"beams. Give {option} (sites.beamwidth_column)."
             )
+    notes += _lone_full_circles(rows, found)
     return found
+
+
+def _lone_full_circles(rows: SiteRows, all_round: np.ndarray) -> Iterator[str]:
+    """A warning of masts whose only azimuth is 360, in a file that writes north as 0."""
+    for column in rows.columns.get("azimuth", ()):
+        codes, known = pd.factorize(column.cells)
+        degrees = np.array([amount("azimuth", cell)[0] for cell in known])[codes]
+        full = (degrees == 360) & ~all_round
+        if not (full.any() and (degrees == 0).any()):
+            return
+        aimed = set(map(tuple, rows.points[~full]))
+        lone = sum(tuple(point) not in aimed for point in rows.points[full])
+        if lone:
+            yield (
+                f"{counted(lone, 'row', 'has', 'have')} 360 as the only {column.name} of a mast, "
+                "which was read as a beam that faces north, though other rows write that as 0. "
+                "Write omni there for an all-round antenna, or else 0."
+            )
 
 
 def _carriers(

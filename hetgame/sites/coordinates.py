@@ -39,6 +39,17 @@ _NAMES = (  # in order of preference, each with the CRS that it implies
         None,
     ),
 )
+_OTHER_SCRIPTS = {  # Chinese, Japanese, Korean and Russian names of columns
+    "longitude": "经度|經度|経度|경도|долгота",
+    "latitude": "纬度|緯度|위도|широта",
+    "azimuth": "方位角|方向角|방위각|азимут",
+    "antenna height": "挂高|掛高|天线高度?|высота подвеса|высота антенны",
+    "electrical": "电子|电(?=下?倾)|электрический",
+    "mechanical": "机械|механический",
+    "tilt": "下?倾角|下倾|наклон",
+    "frequency": "频点|频率|周波数|частота",
+    "bandwidth": "带宽|帯域幅",
+}
 _WKT = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?POINT\s*Z?M?[\s(]+(\S+)\s+([^\s),]+)[^,]*$", re.I)
 _GEOJSON = re.compile(r"""["']coordinates["']\s*:\s*[\[(]\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)""")
 _KEYED = tuple(  # as in {'lon': 8.5, 'lat': 47.4} or (lat=47.4, lng=8.5)
@@ -81,6 +92,19 @@ def words(name: str) -> str:
     return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
 
+def english_words(name: str) -> str:
+    """As `words`, with the usual terms of some other scripts in English.
+
+    >>> english_words("机械下倾角"), english_words("Азимут 2")
+    ('mechanical tilt', 'azimuth 2')
+    """
+    if name.isascii():
+        return words(name)
+    for english, terms in _OTHER_SCRIPTS.items():
+        name = re.sub(terms, f" {english} ", name[:200], flags=re.IGNORECASE)
+    return words(name)
+
+
 def find_columns(
     header: list[str], degrees: bool = True
 ) -> tuple[list[list[int]], str | None] | None:
@@ -91,11 +115,13 @@ def find_columns(
     >>> find_columns(["id", "Latitude", "Longitude"])
     ([[2], [1]], 'EPSG:4326')
     """
-    names = [words(name) for name in header]
-    for patterns, crs in sorted(_NAMES, key=lambda kind: not degrees and kind[1] == DEGREES):
-        found = [[i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in patterns]
-        if all(found):
-            return found, crs
+    kinds = sorted(_NAMES, key=lambda kind: not degrees and kind[1] == DEGREES)
+    for worded in (words, english_words):
+        names = [worded(name) for name in header]
+        for patterns, crs in kinds:
+            found = [[i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in patterns]
+            if all(found):
+                return found, crs
     return None
 
 

@@ -256,3 +256,9 @@ def test_the_examples_have_two_carriers_and_districts(written):
     assert [len(own) for own in layout.stations.values()] == [16, 12] and "Warning" not in said
     assert len(layout.districts) == 5
     assert layout.districts.areas_km2.sum() == pytest.approx(layout.area_km2, 1e-4)
+
+
+def test_the_proposed_options_can_be_copied_from_a_narrow_terminal(hetgame, monkeypatch, tmp_path):
+    monkeypatch.setenv("COLUMNS", "40")
+    (tmp_path / "masts.csv").write_text("x_km,y_km,Max Tx Power (dBm)\n0,0,46\n")
+    assert "--power-column 'Max Tx Power (dBm)'\n" in hetgame("sites", "masts.csv").out

@@ -47,6 +47,8 @@ def test_tilts_in_another_convention_are_doubted(layout, three_masts, tilt, doub
         ("Modell", ("90;Sektor", ";Rundstrahler 5 dBi"), {}),
         ("a", ("90;directional", "0;omnidirectional"), {"antenna_type_column": "a"}),
         ("a", ("90;65", "0;360"), {"beamwidth_column": "a"}),
+        ("Directional", ("90;yes", "0;No"), {}),
+        ("is_omni", ("90;False", "0;True"), {}),
         ("a", ("90;", "OMNI;"), {}),
         ("a", ("90;", "0-360;"), {}),
     ],
@@ -61,6 +63,22 @@ def test_a_beamwidth_that_was_not_named_is_pointed_out(survey, three_masts):
     found = survey(three_masts("az;beamwidth", "90;65", "0;360"), azimuth_column="az")
     assert "3 rows are all-round" in found.warnings[0]
     assert "--beamwidth-column beamwidth" in found.warnings[0]
+
+
+def test_a_lone_azimuth_of_360_is_doubted_where_north_is_0(survey):
+    table = "x_km,y_km,az\n0,0,0\n0,0,180\n1,0,360\n0,1,120\n0,1,360\n"
+    (warning,) = survey(table, azimuth_column="az").warnings
+    assert warning.startswith("1 row has 360 as the only az of a mast")
+    assert not survey(table.replace("0,0,0", "0,0,10"), azimuth_column="az").warnings
+
+
+@pytest.mark.parametrize(
+    ("cell", "mhz"), [("CELL_BW_N50", 10), ("CELL_BW_100M", 100), ("n75", 15), ("bw20", 20)]
+)
+def test_a_width_as_equipment_lists_it(survey, three_masts, cell, mhz):
+    table = three_masts("band;bw", f"L1800;{cell}")
+    found = survey(table, frequency_column="band", bandwidth_column="bw")
+    assert found.groups["L1800"].carrier.bandwidth_mhz == mhz
 
 
 def test_one_subcarriers_power_is_not_taken_in_silence(survey, three_masts):

@@ -17,8 +17,11 @@ _MARK = re.compile(
     re.IGNORECASE,
 )
 _TYPE_NAME = re.compile(
-    r"(?!.*\b(site|street|address)\b).*(ant|aerial|pattern|direct|sector|typ|tipo|model).*"
+    r"(?!.*\b(site|street|address)\b).*(ant|aerial|pattern|direct|omni|sector|typ|tipo|model).*"
 )
+_BEAM_FLAG = re.compile(r"((is|ant|antenna) )?(directional|directed|sectori[sz]ed|gerichtet)")
+_YES = ("yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si")
+_NO = ("no", "n", "false", "0", "0.0", "nein", "non")
 _MOST_CANDIDATES = 6
 
 
@@ -31,14 +34,21 @@ def is_all_round(cell: str) -> bool:
     return bool(_MARK.search(cell))
 
 
-def marked_all_round(cells: np.ndarray) -> np.ndarray:
-    """`is_all_round` for each cell of a column.
+def marked_all_round(cells: np.ndarray, name: str = "") -> np.ndarray:
+    """`is_all_round` for each cell of a column, whose `name` may ask it as a yes or a no.
 
     >>> marked_all_round(np.array(["OMNI", "120"], object))
     array([ True, False])
+    >>> marked_all_round(np.array(["yes", "no"], object), "Directional")
+    array([False,  True])
     """
+    answers: tuple[str, ...] = ()
+    if is_all_round(words(name)):
+        answers = _YES
+    elif _BEAM_FLAG.fullmatch(words(name)):
+        answers = _NO
     codes, known = pd.factorize(cells)
-    return np.array([is_all_round(cell) for cell in known], bool)[codes]
+    return np.array([is_all_round(cell) or cell.lower() in answers for cell in known], bool)[codes]
 
 
 def antenna_type_columns(header: list[str], sample: Sample) -> list[int]:

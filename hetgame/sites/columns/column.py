@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hetgame.sites.coordinates import words
+from hetgame.sites.coordinates import english_words
 
 KEYS = (
     "id",
@@ -51,7 +51,7 @@ def stem(name: str) -> str:
     >>> stem("Azimuth 2"), stem("Sector B azimuth")
     ('azimuth', 'sector azimuth')
     """
-    return " ".join(_SECTOR_MARK.sub(" ", words(name)).split())
+    return " ".join(_SECTOR_MARK.sub(" ", english_words(name)).split())
 
 
 def siblings(header: list[str], place: int) -> list[int]:

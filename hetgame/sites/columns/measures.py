@@ -101,12 +101,20 @@ def unit_in_name(key: str, name: str) -> str | None:
     return next(filter(None, (_unit(key, word) for word in reversed(parts))), None)
 
 
+def _without_code(width: str) -> str:
+    """Equipment lists a width as CELL_BW_20M, or by its resource blocks as CELL_BW_N100."""
+    width = re.sub(r"^(cell_)?bw[_ ]?", "", width, flags=re.IGNORECASE)
+    return re.sub(r"^n(\d+)$", r"\1 rb", width, flags=re.IGNORECASE)
+
+
 def amount(key: str, cell: str, decimal: str | None = None) -> tuple[float, str | None]:
     """A cell's number, or NaN for a sentinel, and any unit that stands beside it.
 
     >>> amount("power", "20 watts"), amount("height", "9999")
     ((20.0, 'w'), (nan, None))
     """
+    if key == "bandwidth":
+        cell = _without_code(cell)
     parts = re.fullmatch(r"(.*\d) ?([a-z°º']+)\.?", cell[:80].lower().replace("e+", "e"))
     unit = _unit(key, parts[2]) if parts else None
     value = number(parts[1] if parts and unit else cell.lower(), decimal)

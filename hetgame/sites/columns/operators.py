@@ -11,13 +11,15 @@ from hetgame.sites.filters import listed
 from hetgame.sites.table import Sample
 
 _SURE = re.compile(
-    r".*(operat[oe]u?r|operador|betreiber|licen[sc]ee|licen[sc]e ?holder|exploitant|"
-    r"\bmno|\bmnc|\bplmn|\btelco|gestore|prestadora|vergunninghouder).*|carrier( name)?"
+    r".*(operat([oe]u?)?r|operador|operaattori|betreiber|licen[sc]ee|licen[sc]e ?holder|exploitant|"
+    r"\bmno|\bmnc|\bplmn|\btelco|gestore|prestadora|vergunninghouder|provozovatel|szolgaltato|"
+    r"conces+ionari).*|carrier( name)?|adm lb nom"
 )
 _SURE_IN_OTHER_SCRIPTS = re.compile("оператор|运营商|運營商|業者|통신사", re.IGNORECASE)
 _LIKELY = re.compile(
     r".*(provider|company|entidad|entity|empresa|anbieter|unternehmen|firma|societ[ea]|titula|"
-    r"inhaber|owner|brand|organi[sz]ation|client|netwerk).*|network( name)?|netz|red|rede"
+    r"inhaber|owner|brand|organi[sz]ation|client|netwerk|tenant|holder|fournisseur|proveedor).*|"
+    r"network( name)?|netz|red|rede|[ci]sp"
 )
 _OTHER = re.compile(r".*\b(ref|site|cell|data|address|phone|date|land|tower|structure)\b.*")
 _BRANDS = re.compile(

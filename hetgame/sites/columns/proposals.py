@@ -12,7 +12,7 @@ from hetgame.sites.columns.all_round import antenna_type_columns, is_all_round
 from hetgame.sites.columns.column import option_for, siblings
 from hetgame.sites.columns.measures import amount
 from hetgame.sites.columns.sectors import split
-from hetgame.sites.coordinates import Points, words
+from hetgame.sites.coordinates import Points, english_words
 from hetgame.sites.table import Sample
 
 ONE_SUBCARRIER = re.compile(
@@ -36,7 +36,10 @@ _NAMED = {
         r"(?!.*(width|breite|\bbw\b)).*\b(band|bande|banda|pasmo)\b.*|carrier|layer|channel",
     ),
     "bandwidth": (r"(?!.*\b(ul|uplink)\b).*(band ?width|bandbreite|\bbw\b|channel width).*",),
-    "azimuth": (r"(?!.*width).*(azimut|azymut|bearing|\baz[im]? ?\d?\b|strahlrichtung).*",),
+    "azimuth": (
+        r"(?!.*width).*(azimut|azymut|bearing|\baz[im]? ?\d?\b|strahlrichtung).*",
+        r"((ant|antenna|sector|beam) ?\d? )?(direction|orientation|heading|richtung)( ?\d| deg)?",
+    ),
     "height": (
         rf"(?!.*({_NOT_ABOVE_GROUND}))(?=.*(ant|aerial|cent(er|re)|montage))"
         r".*(height|hohe|hauteur|altura|ht\b|hgt|\bagl\b).*|rad(iation)? cent(er|re).*",
@@ -63,7 +66,7 @@ def named_columns(header: list[str], key: str) -> list[list[int]]:
     >>> named_columns(["structure_height", "antenna_height"], "height")
     [[1], [0, 1]]
     """
-    names = [words(name) for name in header]
+    names = [english_words(name) for name in header]
     if key == "power":
         names = ["" if ONE_SUBCARRIER.search(n) or PILOT.search(n) else n for n in names]
     groups = ([i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in _NAMED[key])
@@ -111,9 +114,9 @@ def propose(header: list[str], sample: Sample, points: Points) -> dict[str, list
 def _parts_of_the_tilt(header: list[str], found: list[int], sectors: int) -> list[int]:
     """The electrical and the mechanical tilt, which add up. A plain "tilt" may be their sum."""
     electrical = [
-        i for i in found if re.search(r"ele[ck]|\be ?(tilt|dt)|\bret\b", words(header[i]))
+        i for i in found if re.search(r"ele[ck]|\be ?(tilt|dt)|\bret\b", english_words(header[i]))
     ]
-    mechanical = [i for i in found if re.search(r"mec|\bm ?(tilt|dt)", words(header[i]))]
+    mechanical = [i for i in found if re.search(r"mec|\bm ?(tilt|dt)", english_words(header[i]))]
     if electrical and mechanical:
         return sorted({*electrical[:sectors], *mechanical[:sectors]})
     plain = [i for i in found if i not in electrical + mechanical]
@@ -128,7 +131,7 @@ def _fits(key: str, name: str, cells: list[str], points: Points) -> bool:
     values = {part for cell in cells for part in split(cell.strip(), commas=False)} - {""}
     if key == "frequency":
         unit = frequencies.unit_in_name(name) or frequencies.likely_unit(name, values)
-        if not re.search("arfcn|fre[qck]|band|hz", name.lower()) and unit != "MHz":
+        if not re.search("arfcn|fre[qck]|band|hz", english_words(name)) and unit != "MHz":
             unit = None  # the carriers 1, 2 and 3 are no bands
         readable = [frequencies.frequency_in(value, unit) is not None for value in values]
         return 2 * sum(readable) > len(readable)

@@ -29,6 +29,10 @@ def test_an_engineering_sheet_gets_all_of_its_columns(survey, case):
         ("beamwidth", "Vertical beamwidth;H_BW", "7;65", "H_BW"),
         ("frequency", "UL EARFCN;Band;DL EARFCN", "19300;3;1300", "DL EARFCN"),
         ("frequency", "Carrier", "Red", None),
+        ("azimuth", "Direction 1;Direction 2", "10;190", ["Direction 1", "Direction 2"]),
+        ("azimuth", "Direction", "uplink", None),
+        ("azimuth", "Азимут", "10", "Азимут"),
+        ("tilt", "电子下倾角;机械下倾角", "4;2", ["电子下倾角", "机械下倾角"]),
         ("id", "cellId;id", "1;2", "site"),
     ],
 )
@@ -36,7 +40,9 @@ def test_the_right_column_among_several(survey, three_masts, key, names, row, be
     assert survey(three_masts(names, row)).proposed.get(f"{key}_column") == best
 
 
-@pytest.mark.parametrize("name", ["company", "NomeEntidade", "Mobilfunkbetreiber", "运营商"])
+@pytest.mark.parametrize(
+    "name", ["company", "NomeEntidade", "Mobilfunkbetreiber", "运营商", "Operatør", "Concesionario"]
+)
 def test_operators_under_other_names(survey, three_masts, name):
     table = three_masts(f"data_provider;{name}", "Registry;Red", "Registry;Red", "Registry;Blue")
     assert f"2 operators, by {name}: Red (6), Blue (3)" in survey(table).warnings[0]

@@ -26,6 +26,7 @@ def test_another_encoding_is_asked_for_and_then_read(survey, encoding, names, la
     x, y, kind = names.split(",")
     found = survey(content, encoding=encoding, x_column=x, y_column=y, tier_column=kind)
     assert found.labels == {label: 2}
+    assert survey(content, encoding=encoding).bounds == (125.001, 30.001, 125.002, 30.003)
 
 
 def test_western_text_is_a_note_and_other_text_a_warning(survey):
