@@ -19,7 +19,6 @@ from PIL import Image
 import hetgame
 from hetgame import cli
 from hetgame.report.style import curve_colour, figure_bytes, new_figure
-from hetgame.wording import percent
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 PICTURES = {
@@ -119,8 +118,8 @@ def draw_capacity(ax: Axes, design: hetgame.Design) -> None:
     ax.text(0.1, TARGET_MBPS, "Target", va="bottom")
     meeting = (found.demand_mbps, TARGET_MBPS)
     ax.plot(*meeting, "o", color=curve_colour(1))
-    label = f"{found.demand_mbps:.1f} Mbit/s fit\n({percent(found.refused_share)} refused)"
-    ax.annotate(label, meeting, (-2, 14), textcoords="offset points")
+    label = f"{found.demand_mbps:.1f} Mbit/s fit\n({found.refused_share:.2%} refused)"
+    ax.annotate(label, meeting, (0, 14), textcoords="offset points")
     ax.set(xlabel="Demand per user (Mbit/s)", xlim=(0, 9), ylim=(0, None))
     ax.set_ylabel(f"{found.share:.0%} of users get at least (Mbit/s)")
 
