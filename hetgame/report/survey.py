@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
 from hetgame.errors import counted
-from hetgame.report.districts import draw_districts
+from hetgame.report.district_borders import draw_districts
 from hetgame.report.sections import Section, Table, number
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 from hetgame.report.text import OneLine

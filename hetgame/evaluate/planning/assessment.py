@@ -14,10 +14,10 @@ from hetgame.evaluate.lineup import part_of
 from hetgame.evaluate.monte_carlo import Served, thread_count
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users
 from hetgame.evaluate.planning.assumptions import DEFAULT_TARGET_MBPS, assumptions_of
-from hetgame.evaluate.planning.districts import District, by_district
+from hetgame.evaluate.planning.district_figures import District, by_district
 from hetgame.evaluate.planning.effects import Effect, effects
 from hetgame.evaluate.planning.growth import BusyCell, Growth, growth_and_cells
-from hetgame.evaluate.planning.sample import Collector, Sample
+from hetgame.evaluate.planning.kept_drops import Collector, Sample
 from hetgame.evaluate.planning.sensitivity import Sensitivity, sensitivity
 from hetgame.evaluate.simulation import DEFAULT_DROPS
 from hetgame.evaluate.tally import Outcome

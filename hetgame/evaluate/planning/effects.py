@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from hetgame.evaluate.differences import BATCHES, Difference
-from hetgame.evaluate.planning.sample import Figures, Sample, figures_of
+from hetgame.evaluate.planning.kept_drops import Figures, Sample, figures_of
 from hetgame.results import Result
 from hetgame.statistics import jackknife_margin
 from hetgame.theory import Array

@@ -9,7 +9,7 @@ from hetgame import radio
 from hetgame.evaluate.bottlenecks import MOST_CELLS, bottlenecks
 from hetgame.evaluate.demand_search import DemandSearch
 from hetgame.evaluate.loaded_drops import LoadedDrops
-from hetgame.evaluate.planning.sample import Collector, Sample
+from hetgame.evaluate.planning.kept_drops import Collector, Sample
 from hetgame.options import SHARE
 from hetgame.results import Result
 

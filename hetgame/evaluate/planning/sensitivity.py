@@ -18,8 +18,8 @@ from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError
 from hetgame.evaluate.monte_carlo import each_drop
 from hetgame.evaluate.pairing import drop_beside, some_users
+from hetgame.evaluate.planning.kept_drops import Figures, figures_of
 from hetgame.evaluate.planning.placeholders import Placeholder, placeholders_of
-from hetgame.evaluate.planning.sample import Figures, figures_of
 from hetgame.radio.placement import place_on
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result

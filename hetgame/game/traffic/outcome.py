@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hetgame.game.traffic.cells import Seats, seats_of
 from hetgame.radio import Service
-from hetgame.radio.traffic.harm import Harm, marginal_harm
+from hetgame.radio.traffic.externality import Harm, marginal_harm
 from hetgame.theory import Array
 
 

@@ -19,7 +19,7 @@ from hetgame.radio.traffic.fading import (
     switched_losses,
     switched_steps,
 )
-from hetgame.radio.traffic.steady import steady_losses, steady_mean, strongest_first
+from hetgame.radio.traffic.no_fading import steady_losses, steady_mean, strongest_first
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, RateRule, rate_rule
 

@@ -19,9 +19,9 @@ from scipy.spatial.distance import pdist, squareform
 
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.report import traffic
-from hetgame.report.districts import HALO, draw_districts, outline
+from hetgame.report.district_borders import HALO, draw_districts, outline
 from hetgame.report.folder import Picture
-from hetgame.report.planning.answer import degrees
+from hetgame.report.planning.opening import degrees
 from hetgame.report.style import literal, new_figure
 from hetgame.sites import SiteLayout
 from hetgame.theory import Array

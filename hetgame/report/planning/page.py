@@ -9,7 +9,7 @@ from hetgame.evaluate.planning import Assessment
 from hetgame.files import well_formed
 from hetgame.report.answers import Answer
 from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.planning import answer, maps, tables
+from hetgame.report.planning import maps, opening, tables
 from hetgame.report.planning.messages import assumed_in_short, left_to_say
 from hetgame.report.text import Section, Table
 from hetgame.scenario import Scenario
@@ -34,19 +34,19 @@ class Brief:
         """What the terminal shows unless it is asked for all."""
         assessment = self.assessment
         last = assessment.networks[-1]
-        parts: list[str | Table] = [*answer.paragraphs(assessment), *tables.rates(assessment)]
+        parts: list[str | Table] = [*opening.paragraphs(assessment), *tables.rates(assessment)]
         if last.cells:
             cells = tables.cell_section(last, self._under(last.scenario), _ON_SCREEN)
             parts += [f"{cells.title}:", cells.parts[0]]
         if assessment.networks[0].districts:
             parts += ["The worst districts:", tables.district_table(assessment, _ON_SCREEN)]
-        parts += [answer.basis(assessment, self.drops_given), *self.design]
-        return Answer(answer.title(assessment), parts)
+        parts += [opening.basis(assessment, self.drops_given), *self.design]
+        return Answer(opening.title(assessment), parts)
 
     def sections(self) -> list[Section]:
         """What the terminal shows in full."""
-        opening = Section("The answer", list(answer.paragraphs(self.assessment)))
-        return [opening, *self._figures(), *self._details(), *self.design_sections]
+        first = Section("The answer", list(opening.paragraphs(self.assessment)))
+        return [first, *self._figures(), *self._details(), *self.design_sections]
 
     def warnings(self, in_full: bool) -> list[str]:
         """What is left to say beside the answer, or beside all the sections."""
@@ -70,9 +70,9 @@ class Brief:
         assessment = self.assessment
         portable = _portable(scenarios, folder)
         page = Page(
-            title=answer.title(assessment),
+            title=opening.title(assessment),
             verdict="",
-            opening=answer.paragraphs(assessment),
+            opening=opening.paragraphs(assessment),
             warnings=self.warnings(in_full=True),
             sections=[
                 *self._figures(),
@@ -92,7 +92,7 @@ class Brief:
         return f" under {scenario}" if len(self.assessment.networks) > 1 else ""
 
     def _figures(self) -> list[Section]:
-        basis = answer.basis(self.assessment, self.drops_given)
+        basis = opening.basis(self.assessment, self.drops_given)
         overall = Section("The figures", [*tables.rates(self.assessment), basis])
         return [overall, *tables.effect_sections(self.assessment)]
 

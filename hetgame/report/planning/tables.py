@@ -7,13 +7,13 @@ from dataclasses import fields
 from pandas import DataFrame
 
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
-from hetgame.evaluate.planning.districts import District
+from hetgame.evaluate.planning.district_figures import District
 from hetgame.evaluate.planning.effects import Effect
-from hetgame.evaluate.planning.sample import Figures
+from hetgame.evaluate.planning.kept_drops import Figures
 from hetgame.report import traffic
 from hetgame.report.answers import rate_tables
 from hetgame.report.exports import csv_bytes
-from hetgame.report.planning.answer import place_of, position_of
+from hetgame.report.planning.opening import place_of, position_of
 from hetgame.report.text import (
     NOTHING,
     Precision,

@@ -7,7 +7,7 @@ import pytest
 
 import hetgame
 from hetgame import radio
-from hetgame.radio.traffic.harm import marginal_harm
+from hetgame.radio.traffic.externality import marginal_harm
 
 CASES = {
     "fading": ({}, 0.002),
@@ -32,7 +32,7 @@ def network(keys, fenced=False):
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_harm_is_what_a_small_newcomer_takes_from_the_others(case, monkeypatch):
-    monkeypatch.setattr("hetgame.radio.traffic.harm._IDLE", 1e-9)
+    monkeypatch.setattr("hetgame.radio.traffic.externality._IDLE", 1e-9)
     keys, error = CASES[case]
     service, tier = network(keys, fenced=case == "boundary")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetgame.evaluate.planning.sample import Figures, Sample, figures_of
+from hetgame.evaluate.planning.kept_drops import Figures, Sample, figures_of
 from hetgame.sites import SiteLayout
 
 
