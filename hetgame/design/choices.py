@@ -18,7 +18,8 @@ def leaves_a_choice(scenario: Placement) -> bool:
     """
     if len(scenario.tiers) == 1:
         return False
-    layout, bands = scenario.layout, scenario.bands
+    layout = scenario.layout
+    bands = scenario.bands
     if layout is None or len(layout.stations) < len(scenario.tiers):
         return True
     if bands.shared or not bands.licensed.all():

@@ -16,7 +16,8 @@ def yield_slope(network: Network, shares: Array) -> Array:
     >>> np.allclose(yield_slope(network, peak_shares(network)), 0)
     True
     """
-    r, c = network.loads, network.c
+    r = network.loads
+    c = network.c
     return (1 - r * c * shares**2) / ((1 + r * shares) * (1 + c * shares)) ** 2
 
 
@@ -30,7 +31,8 @@ def shares_at_slope(network: Network, slope: Array) -> Array:
     >>> yield_slope(network, shares_at_slope(network, np.full(3, 0.1))).round(6).tolist()
     [0.1, 0.1, 0.1]
     """
-    r, c = network.loads, network.c
+    r = network.loads
+    c = network.c
     inflection = (np.cbrt(r) + np.cbrt(c)) / np.cbrt(r * c) ** 2
     beyond = slope <= yield_slope(network, inflection)
     shares = np.where(beyond, inflection, np.where(slope > 0, 0.0, peak_shares(network)))

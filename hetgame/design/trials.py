@@ -165,7 +165,8 @@ class Trials:
             raise InputError(
                 "traffic.min_peak_mbps: no user reaches it, so none is left to tune on"
             )
-        tier, rates = tier[admitted], rates[admitted]
+        tier = tier[admitted]
+        rates = rates[admitted]
         users = np.bincount(tier, minlength=len(plan[0]))
         tier_rates = np.bincount(tier, rates, len(users)) / np.where(users, users, np.nan)
         beaten = {name: self._beside(ours, name, rival) for name, rival in rivals.items()}

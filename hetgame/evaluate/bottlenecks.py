@@ -77,7 +77,8 @@ def bottlenecks(
 
     by_tier = np.zeros((_UTILISATION + 1, len(scenario.tiers)))
     uncarried_mbps = 0.0
-    worst_index, worst_table = 0, np.zeros((_UTILISATION + 1, 0))
+    worst_index = 0
+    worst_table = np.zeros((_UTILISATION + 1, 0))
     for index, ((table, tier_of_cell, lost),) in enumerate(drops.each(row, [demand_mbps], look)):
         by_tier += [np.bincount(tier_of_cell, figures, by_tier.shape[1]) for figures in table]
         uncarried_mbps += lost
@@ -87,7 +88,8 @@ def bottlenecks(
             real_means = np.zeros((len(table), len(real_stations)))
         real_means += table[:, real] / drops.drops
         if table[_MISSING].sum() > worst_table[_MISSING].sum():
-            worst_index, worst_table = index, table
+            worst_index = index
+            worst_table = table
     cells = _worst(scenario, drops.seed, 0, real_stations, real_means)
     if not cells:
         stations = np.arange(worst_table.shape[1])
@@ -105,7 +107,8 @@ def bottlenecks(
 
 def _by_cell(drop: LoadedDrop, load: radio.Load, target_mbps: float) -> Array:
     users = drop.counted[drop.coupling.cell[drop.counted] >= 0]
-    cell, cells = drop.coupling.cell[users], len(load.offered)
+    cell = drop.coupling.cell[users]
+    cells = len(load.offered)
     table = np.zeros((_UTILISATION + 1, cells))
     table[_USERS] = np.bincount(cell, minlength=cells)
     table[_MISSING] = np.bincount(cell, load.throughput_mbps[users] < target_mbps, cells)

@@ -194,9 +194,11 @@ def _row(held: LoadedDrops, row: int, search: DemandSearch, name: str, design: D
     scenario = design.scenario
     demand_mbps = search.demand_mbps
     curve = search.curve()
-    interval, spread = _UNKNOWN, _UNKNOWN
+    interval = _UNKNOWN
+    spread = _UNKNOWN
     if not scenario.identical_drops:
-        interval, spread = search.ci95_mbps, search.drop_spread_mbps
+        interval = search.ci95_mbps
+        spread = search.drop_spread_mbps
     limits = Bottlenecks()
     if search.found:
         limits = bottlenecks(held, row, search.failing_mbps, search.target_mbps)
@@ -261,7 +263,8 @@ def _labels(keys: Sequence[Key]) -> list[str]:
 
 
 def _why_none(search: DemandSearch, refused_share: float) -> str:
-    wanted, target = percent(search.share), f"{search.target_mbps:g} Mbit/s"
+    wanted = percent(search.share)
+    target = f"{search.target_mbps:g} Mbit/s"
     refused = f"with {percent(refused_share)} of all users refused"
     if search.demand_mbps == 0:
         return (

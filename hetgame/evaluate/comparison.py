@@ -107,7 +107,8 @@ def side_by_side(
 ) -> Comparison:
     """Simulate the designs of a lineup on the same drops."""
     placements = {name: design.scenario for (name, _), design in lineup.designs.items()}
-    keys, designs = list(lineup.designs), list(lineup.designs.values())
+    keys = list(lineup.designs)
+    designs = list(lineup.designs.values())
     batch_count = BATCHES if len(placements) > 1 else 1
     batches = run_drops(
         designs, drops, seed, threads, lineup.progress, batch_count, target_mbps, watch

@@ -40,7 +40,8 @@ class LoadedDrop:
     @classmethod
     def of(cls, served: Served) -> "LoadedDrop":
         """What it takes to try other demands on a drop under traffic."""
-        service, sampled = served.service, served.drop.sampled
+        service = served.service
+        sampled = served.drop.sampled
         traffic = service.scenario.traffic
         assert traffic is not None and service.demand_mbps is not None
         return cls(

@@ -179,7 +179,8 @@ def summarise(
 
 def _tier_figures(tally: Tally, row: int, design: Design, index: int) -> TierSimulation:
     sums = tally.by_tier[row, :, index]
-    users, cells = sums[totals.USERS], sums[totals.CELLS]
+    users = sums[totals.USERS]
+    cells = sums[totals.CELLS]
     plan = design.tiers[index]
     return TierSimulation(
         name=plan.name,

@@ -183,7 +183,8 @@ def _sums_by_tier(outcome: Outcome, tiers: int) -> Array:
 
 
 def _sums(outcome: Outcome, target_mbps: float | None) -> Array:
-    rates, served = outcome.figures["rate_mbps"], outcome.figures["served"]
+    rates = outcome.figures["rate_mbps"]
+    served = outcome.figures["served"]
     sums = np.zeros(UNSETTLED + 1)
     sums[SAMPLED] = outcome.sampled
     sums[SQUARED_RATE] = np.square(rates).sum()

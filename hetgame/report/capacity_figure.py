@@ -24,7 +24,8 @@ def draw_capacity(ax: Axes, result: Capacity) -> None:
     rows = result.rows
     edge = f"{percent(result.share)} of users get at least"
     for index, (label, row) in enumerate(rows.items()):
-        curve, colour = row.curve, curve_colour(index)
+        curve = row.curve
+        colour = curve_colour(index)
         name = with_refusals(label if result.compared else edge, row.refused_share)
         marks: dict[str, Any] = {"marker": tier_marker(index), "ms": 3, "mfc": "none"}
         ax.plot(curve.demand_mbps, curve.rate_edge_mbps, c=colour, label=literal(name), **marks)

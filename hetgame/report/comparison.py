@@ -49,7 +49,8 @@ def _plans(comparison: Comparison) -> list[_Plan]:
     plans = []
     for served in served_drop([row.design for row in rows], comparison.seed, 0):
         row = rows[served.row]
-        scenario, split = row.design.scenario, row.design.spectrum_share
+        scenario = row.design.scenario
+        split = row.design.spectrum_share
         state = radio.Snapshot.of(scenario, served.drop, served.service.links, split, served.tier)
         label = row.scenario if several else row.method
         plans.append(_Plan(label, row, served.drop, state.users, state.stations))

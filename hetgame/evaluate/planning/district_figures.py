@@ -33,7 +33,8 @@ def by_district(layout: SiteLayout, sample: Sample, target_mbps: float) -> tuple
     found = []
     for index, name in enumerate(districts.names):
         users = sample.users[of_user == index]
-        rate_mbps, refused = users["rate_mbps"].to_numpy(), users["refused"].to_numpy()
+        rate_mbps = users["rate_mbps"].to_numpy()
+        refused = users["refused"].to_numpy()
         district = District(
             **vars(figures_of(rate_mbps, refused, target_mbps, sample.drops)),
             name=name,

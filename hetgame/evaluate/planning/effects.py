@@ -118,7 +118,8 @@ def _effect(
 ) -> Effect:
     def figures(users: pd.DataFrame, left_out: int | None) -> Figures:
         kept = users["drop"].to_numpy() % BATCHES != left_out
-        rate_mbps, refused = users["rate_mbps"].to_numpy(), users["refused"].to_numpy()
+        rate_mbps = users["rate_mbps"].to_numpy()
+        refused = users["refused"].to_numpy()
         return figures_of(rate_mbps[kept], refused[kept], target_mbps, drops)
 
     before, after = figures(ours, None), figures(theirs, None)

@@ -91,7 +91,8 @@ class Coupling:
         """The load when each user offers its demand. A `start` near it saves passes."""
         cells = len(self.interferers.tier_of_cell)
         users = np.flatnonzero((demand_mbps > 0) & (self.cell >= 0))
-        their_cell, their_demand = self.cell[users], demand_mbps[users]
+        their_cell = self.cell[users]
+        their_demand = demand_mbps[users]
         utilisation = np.zeros(cells) if start is None else start
         for _ in range(MOST_PASSES):
             peak_mbps = self.peak_mbps(utilisation)

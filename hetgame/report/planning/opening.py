@@ -48,7 +48,8 @@ def paragraphs(assessment: Assessment) -> list[str]:
 def basis(assessment: Assessment, drops_given: bool) -> str:
     """What was simulated."""
     first = assessment.networks[0]
-    scenario, cells = first.placement, first.sample.cells
+    scenario = first.placement
+    cells = first.sample.cells
     users = counted(round(scenario.mean_users), "user")
     if scenario.traffic is not None:
         users = counted(round(scenario.mean_users), "subscriber")

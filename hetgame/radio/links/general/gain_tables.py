@@ -203,7 +203,9 @@ def _asked(
             f"carrier_ghz), the first an array, and give dB for each distance, but it raised "
             f"{type(error).__name__}: {error}"
         ) from error
-    chance, loss_db, spread_db = columns[:, :1], columns[:, 1:3], columns[:, 3:]
+    chance = columns[:, :1]
+    loss_db = columns[:, 1:3]
+    spread_db = columns[:, 3:]
     _require_within(tier, "chance of line of sight", chance, 0, 1)
     _require_within(tier, "loss", loss_db, -_LARGEST_LOSS_DB, _LARGEST_LOSS_DB)
     _require_within(tier, "shadowing", spread_db, 0, _LARGEST_SHADOWING_DB)
