@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from hetgame.cli import options, work
 from hetgame.cli.help_pages import examples
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS
+from hetgame.results import Note
 
 if TYPE_CHECKING:
     from hetgame.cli.job import Job
@@ -71,5 +72,8 @@ def _run(
     else:
         run = Run.of(job.noted(design), game, job.beside_max_power(design), again)
     warnings = [warning for warning in run.warnings if warning not in job.ignored]
+    if not (verbose or as_json):  # the game's notes are on tables that the answer leaves out
+        notes = {each for each in game.warnings if isinstance(each, Note)}
+        warnings = [each for each in warnings if each not in notes - set(run.simulation.warnings)]
     work.show(run, warnings, run.sections, as_json, answer=run_answer(run), verbose=verbose)
     write_report(run, out, formats)

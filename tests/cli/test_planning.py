@@ -4,6 +4,7 @@ import html
 import json
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,10 @@ import pandas as pd
 import pytest
 
 from hetgame import load_scenario, place
+from hetgame.evaluate.planning import assess
 from hetgame.report import folder
 from hetgame.report.planning.maps import draw_ground
+from hetgame.report.planning.opening import paragraphs
 from hetgame.report.style import new_figure
 
 FILES = Path(__file__).parents[2] / "scenarios"
@@ -61,6 +64,7 @@ def test_a_run_opens_with_the_answer_and_its_folder_can_move(hetgame, town):
     assert not re.search("Converged|Design|same time", page + printed.out + printed.err)
     for assumed in ("spread evenly", "0°, 120° and 240°", "leaves", "bandwidth_mhz"):
         assert assumed in page and assumed in printed.err
+    assert "<th>On the map</th>" in page and "<td>1</td></tr>" in page
     maps = {path.stem for path in (town / "a/report").glob("map_*.png")}
     assert maps == {"map_rate", "map_sinr", "map_utilisation"}
 
@@ -105,6 +109,16 @@ def test_next_year_is_compared_without_identical_rows(hetgame, town):
         whole["before"]["mean_rate_mbps"] / 1.5, rel=0.1
     )
     assert "From town.toml to next.toml, the median user over the whole" in words(printed.out)
+
+
+def test_users_who_are_refused_only_in_the_margin_are_not_denied(town):
+    assessment = assess(load_scenario(town / "town.toml", {"traffic.demand_mbps": 0.2}), drops=1)
+    (network,) = assessment.networks
+    network = replace(network, simulation=replace(network.simulation, refused_share=0))
+    users = network.sample.users
+    for refused, ending in ((False, "seen."), (~users["sampled"], "seen, except near the edge.")):
+        users["refused"] = refused
+        assert paragraphs(replace(assessment, networks=(network,)))[0].endswith(ending)
 
 
 def test_the_axes_and_the_scale_bar_are_true(town):

@@ -165,3 +165,10 @@ def test_solve_shows_fitted_surcharges_where_the_formulas_fail(hetgame, change, 
     assert result["fit"] == fit.to_dict()
     stored = design.surcharge if "cluster" in change else fit.surcharge
     assert [tier["surcharge"] for tier in result["tiers"]] == stored.tolist()
+
+
+def test_a_short_run_has_no_note_on_targets_that_it_does_not_show(hetgame, monkeypatch):
+    monkeypatch.setattr("hetgame.report.run.write_report", lambda *_: None)
+    run = ("run", "urban", "--set", "area.side_km=1", "--drops", "1", "--method", "max-power")
+    assert "targets" not in hetgame(*run, "--pricing", "none").err
+    assert "targets" in hetgame(*run, "--pricing", "none", "--verbose").err

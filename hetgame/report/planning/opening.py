@@ -133,19 +133,20 @@ def _rates(network: NetworkAssessment, target: str) -> str:
         return text
     text = f"In the busy hour, {median} while downloading, and {at_target}."
     if result.refused_share == 0:
-        return f"{text} No refused user was seen."
+        but = ", except near the edge" if network.sample.users["refused"].any() else ""
+        return f"{text} No refused user was seen{but}."
     return (
         f"{text} Both figures leave out the {share(result.refused_share)} of users who are refused "
         "because their link is too weak."
     )
 
 
-def _growth(network: NetworkAssessment) -> Iterator[str]:
+def _growth(network: NetworkAssessment, digits: int = 2) -> Iterator[str]:
     growth = network.growth
     if growth is None:
         return
     wanted = percent(growth.share)
-    demand = f"{figure(growth.demand_mbps, 2)} Mbit/s a subscriber"
+    demand = f"{figure(growth.demand_mbps, digits)} Mbit/s a subscriber"
     if growth.demand_mbps == 0:
         yield (
             f"No growth fits: {wanted} should reach the target, and even with no load "
@@ -208,19 +209,32 @@ def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> 
     for effect in near:
         text = _effect(effect, "the target")
         yield text[0].upper() + text[1:]
-    limits = [*_growth(later), *_limits(later)]
-    if first.growth is not None and later.growth is not None:
-        limits.append(f"Under {first.scenario}, {_limit_of(first.growth)}.")
+    if first.growth is None or later.growth is None:
+        limits = [*_growth(later), *_limits(later)]
+    else:
+        digits = _digits_to_tell_apart(first.growth.demand_mbps, later.growth.demand_mbps)
+        before = f"Under {first.scenario}, {_limit_of(first.growth, digits)}."
+        limits = [*_growth(later, digits), *_limits(later), before]
     if limits:
         yield f"Under {later.scenario}, {_in_a_sentence(' '.join(limits))}"
 
 
-def _limit_of(growth: Growth) -> str:
+def _digits_to_tell_apart(one_mbps: float, other_mbps: float) -> int:
+    """Two, or three where two would hide a difference that the search can resolve.
+
+    >>> _digits_to_tell_apart(0.164, 0.156), _digits_to_tell_apart(0.164, 0.1641)
+    (3, 2)
+    """
+    differ = not math.isclose(one_mbps, other_mbps, rel_tol=_AT_THE_LIMIT)
+    return 3 if differ and figure(one_mbps, 2) == figure(other_mbps, 2) else 2
+
+
+def _limit_of(growth: Growth, digits: int) -> str:
     if growth.demand_mbps == 0:
         return "no demand is low enough"
     if math.isinf(growth.demand_mbps):
         return "any demand fits"
-    return f"the demand that fits is {figure(growth.demand_mbps, 2)} Mbit/s"
+    return f"the demand that fits is {figure(growth.demand_mbps, digits)} Mbit/s"
 
 
 def _effect(effect: Effect, target: str) -> str:

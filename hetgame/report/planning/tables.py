@@ -88,6 +88,8 @@ def cell_section(network: NetworkAssessment, under: str = "", most: int | None =
         columns["Miss the target at the limit"] = [_rate(cell.users_below_target) for cell in cells]
         columns["District"] = [cell.district or NOTHING for cell in cells]
         columns["Position"] = [position_of(cell) for cell in cells]
+    if most is None and network.growth is not None:
+        columns["On the map"] = [str(rank) for rank in range(1, len(cells) + 1)]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     if network.growth is None:
         return Section(f"The cells with most users{under}", [without_empty_columns(rows)])
