@@ -64,7 +64,8 @@ def run(
         brief = replace(
             brief, design=short, design_sections=[sections.design_section(design, False)]
         )
-    _show(job, result, result.warnings, brief, as_json, verbose)
+    is_brief = not shows_game and scenario.traffic is not None  # its warnings stay in the JSON
+    _show(job, result, brief.messages if is_brief else result.warnings, brief, as_json, verbose)
 
     shown = [each for each in pictures if shows_game or each.name == "rates"]
     unshown = [each for each in pictures if not shows_game and each.name != "rates"]

@@ -82,7 +82,9 @@ def test_a_run_opens_with_the_answer_and_its_folder_can_move(hetgame, town):
 
 
 def test_printed_json_has_a_game_under_traffic_too(hetgame):
-    result = json.loads(hetgame("run", "town.toml", *BUSY, "--json").out)
+    printed = hetgame("run", "town.toml", *BUSY, "--set", "traffic.demand_mbps=2", "--json")
+    result = json.loads(printed.out)
+    assert "In the game" in str(result["game"]["warnings"]) and "In the game" not in printed.err
     assert result["game"]["converged"] and result["simulation"]["target_mbps"] == 2
 
 
@@ -109,6 +111,7 @@ def test_next_year_is_compared_without_identical_rows(hetgame, town):
         whole["before"]["mean_rate_mbps"] / 1.5, rel=0.1
     )
     assert "From town.toml to next.toml, the median user over the whole" in words(printed.out)
+    assert "the median under town.toml goes" in words(printed.out)
 
 
 def test_users_who_are_refused_only_in_the_margin_are_not_denied(town):

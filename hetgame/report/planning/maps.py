@@ -95,6 +95,8 @@ def pictures(assessment: Assessment) -> Iterator[Picture]:
         key = f"Against {networks[0].scenario}, blue areas gain and red ones lose."
         if any(effect.sites for network in networks for effect in network.effects):
             key += " A circle holds the users who count as near a changed site."
+        if len(networks[0].placement.bands.low) > 1:
+            key += " Specks far from a change may be users who now have another band."
         yield Picture("map_change", "Who gains and who loses", drawn, key)
 
     drawn, _ = draw(

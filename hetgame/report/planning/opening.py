@@ -42,7 +42,7 @@ def paragraphs(assessment: Assessment) -> list[str]:
         found.append(ALL_AT_ONCE)
     elif idle:
         found.append(said_of(listed(idle), ALL_AT_ONCE))
-    return [text for text in (*found, _what_matters_most(first)) if text]
+    return [text for text in (*found, _what_matters_most(first, bool(later))) if text]
 
 
 def basis(assessment: Assessment, drops_given: bool) -> str:
@@ -263,16 +263,17 @@ def _by(change: Difference) -> str:
     return f" ({precision.signed(change.value)}, with a 95% interval of {ends}{doubt})"
 
 
-def _what_matters_most(network: NetworkAssessment) -> str:
+def _what_matters_most(network: NetworkAssessment, of_several: bool) -> str:
     if network.sensitivity is None:
         return ""
     most, *others = network.sensitivity.variations
     if most.swing < _NO_SWING:
         return "No assumption that was varied moves the median."
     low, high = (figure(end.rate_median_mbps, 2) for end in (most.low, most.high))
+    median = f"the median under {network.scenario}" if of_several else "the median"
     text = (
         f"Of what was assumed, find out {_in_a_sentence(most.what)} first: from {most.tried[0]} to "
-        f"{most.tried[1]}, the median goes from {low} to {high} Mbit/s."
+        f"{most.tried[1]}, {median} goes from {low} to {high} Mbit/s."
     )
     following = [_in_a_sentence(each.what) for each in others[:2] if each.swing >= _NO_SWING]
     if following:
