@@ -39,6 +39,16 @@ def percent(share: float, digits: int = 3) -> str:
     return f"{figure(value, digits)}%"
 
 
+def points(gap: float) -> str:
+    """A gap between two shares, in the unit of the tables that show those in percent.
+
+    >>> [points(gap) for gap in (0.0183, 0.01, 0.666)]
+    ['1.8 percentage points', '1 percentage point', '67 percentage points']
+    """
+    size = figure(100 * gap, 2)
+    return f"{size} percentage {'point' if size == '1' else 'points'}"
+
+
 def percent_at_least(share: float) -> str:
     """A share that is a lower bound, in percent and rounded down.
 

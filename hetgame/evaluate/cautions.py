@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hetgame.evaluate.simulation import Simulation
 
 _FEW_STATIONS = 20
+_FEWEST_IF_WRAPPED = 9  # on urban-traffic, 9 and 36 gave the same rates, within their intervals
 _WIDE_INTERVAL = 0.05  # of the mean rate
 _NOTABLE_ERROR = 0.03  # of the load-aware rate
 _MANY_LEFT_OUT = 0.05  # of the users, unserved or refused
@@ -52,19 +53,22 @@ def _on_the_interval(simulation: "Simulation") -> Iterator[str]:
 
 
 def on_the_area(design: Design) -> Iterator[str]:
-    """The tiers of which a drop holds too few stations."""
+    """That a drop holds few stations of some tier. If it wraps round, a few more are only noted."""
     scenario = design.scenario
     if scenario.sites is not None:
         return
-    counts = scenario.densities_per_km2 * scenario.area.side_km**2
-    for name, count in zip(scenario.names, counts, strict=True):
-        if count < _FEW_STATIONS:
-            about = f"{count:.2g}"
-            noun = "station" if about == "1" else "stations"
-            yield (
-                f"A drop holds only about {about} {noun} of {name}, too few to stand for a large "
-                "network. Raise area.side_km."
-            )
+    densities = scenario.densities_per_km2
+    count = densities.min() * scenario.area.side_km**2
+    if count >= _FEW_STATIONS:
+        return
+    about = figure(count, 2)
+    stations = f"{about} {'station' if about == '1' else 'stations'}"
+    holds = f"A drop holds only about {stations} of {scenario.names[densities.argmin()]}"
+    enough_km = math.ceil(10 * math.sqrt(_FEW_STATIONS / densities.min())) / 10
+    if count >= _FEWEST_IF_WRAPPED and scenario.area.edge == "infinite":
+        yield Note(f"{holds}. A side of {enough_km:g} km would hold {_FEW_STATIONS}.")
+    else:
+        yield f"{holds}, too few to stand for a large network. Raise area.side_km to {enough_km:g}."
 
 
 def _on_the_load_aware_rate(simulation: "Simulation") -> Iterator[str]:

@@ -35,8 +35,9 @@ _SPREAD = (0.05, 0.95)
 _RESAMPLES = 400
 _STEPS_IN_INTERVAL = 8  # cells give out abruptly, and coarser steps would hide that noise
 _MOST_BEYOND = 0.025  # of the resamples
-_BINS = 32_768  # of rates, with the target on the edge in the middle
+_BINS = 32_768  # of rates, with the target on an edge
 _BIN_WIDTH = 1e-3
+_USUAL_RATES_MBPS = (1e-2, 1e4)  # the middle bin lies among them, however far off the target is
 _ROUNDING = 1e-9
 
 
@@ -283,6 +284,9 @@ class _Counter:
         self._by_drop: list[tuple[int, int, float]] = []
         self._histogram = np.zeros(_BINS, np.int64)
         self._total_mbps = 0.0
+        middle_mbps = np.clip(target_mbps, *_USUAL_RATES_MBPS)
+        to_target = math.log(target_mbps) - math.log(middle_mbps)
+        self._target_bin = _BINS // 2 + round(to_target / _BIN_WIDTH)
 
     def add(self, rates: Array) -> None:
         at_target = rates >= self._target_mbps
@@ -294,7 +298,7 @@ class _Counter:
         self._total_mbps += float(rates.sum())
         with np.errstate(divide="ignore", over="ignore"):
             steps = np.floor(np.log(rates / self._target_mbps) / _BIN_WIDTH)
-        bins = np.clip(steps + _BINS // 2, 0, _BINS - 1).astype(int)
+        bins = np.clip(steps + self._target_bin, 0, _BINS - 1).astype(int)
         np.add.at(self._histogram, bins, 1)
 
     def reading(self) -> Reading:
@@ -310,7 +314,7 @@ class _Counter:
         place = _BINS - 1 - np.searchsorted(from_the_top, _needed(share, from_the_top[-1]))
         if place == 0:
             return 0.0
-        return self._target_mbps * math.exp(_BIN_WIDTH * (place - _BINS // 2 + 0.5))
+        return math.exp(math.log(self._target_mbps) + _BIN_WIDTH * (place - self._target_bin + 0.5))
 
 
 def _log_odds(share: ArrayLike, users: float) -> Array:

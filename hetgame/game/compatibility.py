@@ -16,13 +16,14 @@ GAMES: dict[str, type[Game]] = {name: record.load() for name, record in records.
 
 
 def game_class(game: str | type[Game], world: Scenario) -> type[Game]:
-    """The game of a name in a scenario, or a class of the user's own.
+    """The game of a name in a scenario, or a class of the user's own, if it works there.
 
     >>> game_class("local", hetgame.load_scenario("paper")).__name__
     'LocalGame'
     """
     if not (isinstance(game, type) and issubclass(game, Game)):
         game = GAMES[require_choice("game", str(game), GAMES)]
+    _require_working("game", _built_on(game, GAMES), world, game)
     return local_game_of(world) if game is LocalGame else game
 
 
@@ -47,7 +48,6 @@ def check_parts(
     """Refuse, before any work, what has no meaning together, at the start or after an event."""
     if not callable(user_class):
         raise InputError(f"user_class: give a subclass of UserAgent, not {user_class!r:.80}")
-    _require_working("game", _built_on(game, GAMES), world, game)
     _require_working("dynamics", _built_on(type(dynamics), DYNAMICS), world, game)
     check_pricing(world, game, pricing)
     for event in world.events:

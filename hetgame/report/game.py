@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from hetgame.report.mobility import moving_parts
 from hetgame.report.text import NOTHING, Section, Table, counted, number, share, spread, table
-from hetgame.wording import figure, percent
+from hetgame.wording import percent, points
 
 if TYPE_CHECKING:
     from hetgame.game import GameResult, PriceFit
@@ -145,6 +145,6 @@ def fit_sentence(fit: "PriceFit") -> str:
         return origin
     return (
         f"{origin} Over {fit.fresh_drops} fresh drops, the users' mean shares miss their targets "
-        f"by at most {figure(fit.miss, 2)}, and the miss on a single drop has a standard "
-        f"deviation of at most {figure(fit.spread, 2)}."
+        f"by at most {points(fit.miss)}, and the miss on a single drop has a standard "
+        f"deviation of at most {points(fit.spread)}."
     )

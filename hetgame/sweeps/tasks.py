@@ -105,11 +105,13 @@ def check_own_part(name: str, value: Any) -> None:
 
 
 def _over_time(game: Any) -> dict[str, Any]:
-    """The means of a game whose users move, with its mean rate over time too; or gaps."""
+    """The means of a game whose users move, with its rate and load over time too; or gaps."""
     means = game.over_time
     if means is None:
         return dict.fromkeys(_OVER_TIME)
+    load = ("refused_share", "utilisation", "overloaded_share") if means.utilisation else ()
     return {
+        **{name: getattr(means, name).value for name in load},
         "mean_rate_mbps": means.mean_rate_mbps.value,
         "handovers_per_hour": means.handovers_per_hour.value,
         "return_share": means.return_share,

@@ -137,3 +137,9 @@ def test_bad_input_is_named(city, options, cause):
 def test_urban_traffic_is_urban_with_subscribers():
     keys = {"area.side_km": 3, "user_density_per_km2": 300, "traffic.demand_mbps": 4.5}
     assert hetgame.load_scenario("urban-traffic") == hetgame.load_scenario("urban", keys)
+
+
+@pytest.mark.parametrize("target_mbps", [1e-30, 1e-9, 5, 1e12])
+def test_the_nearest_rate_is_right_however_far_off_the_target_is(target_mbps):
+    search = DemandSearch(lambda demands: [[np.full(9, 40.0) for _ in demands]], target_mbps, 0.95)
+    assert search.idle.edge_mbps == pytest.approx(40, rel=1e-3)

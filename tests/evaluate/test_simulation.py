@@ -10,6 +10,8 @@ from scipy import stats
 
 import hetgame
 from hetgame import radio
+from hetgame.evaluate.cautions import on_the_area
+from hetgame.results import Note
 
 REFERENCE = Path(__file__).parents[1] / "reference" / "paper_network.json"
 CASES = json.loads(REFERENCE.read_text(encoding="utf-8"))["cases"]
@@ -138,3 +140,17 @@ def test_a_design_that_starves_many_is_named_with_the_remedy():
     _, ssaua, fair = hetgame.compare(paper(1000, 6), methods=["ssaua", "fair"], drops=1).methods
     assert "under a tenth of the mean rate. The method 'fair'" in ssaua.warnings[-1]
     assert not any("a tenth" in warning for warning in fair.warnings)
+
+
+@pytest.mark.parametrize(
+    ("area", "is_note"),
+    [({"side_km": 3}, True), ({"side_km": 1}, False), ({"side_km": 3, "edge": "crop"}, False)],
+)
+def test_a_small_area_gets_one_message_which_names_a_side_that_ends_it(area, is_note):
+    def messages(**changes):
+        town = hetgame.load_scenario("paper", {"area": area | changes})
+        return list(on_the_area(hetgame.solve(town)))
+
+    (message,) = messages()
+    assert isinstance(message, Note) == is_note and "of macro" in message and "4.5" in message
+    assert messages(side_km=4.4) and not messages(side_km=4.5)

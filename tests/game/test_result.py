@@ -108,7 +108,9 @@ def test_matching_the_design_binds_the_total_and_single_users(paper, together, a
     result = hetgame.HetNetModel(paper(), agents=2, start=biases(paper(), held)).result()
     assert result.matches_design == matches
     assert result.design_distance == pytest.approx(together, abs=1e-12)
-    assert ("Single users' shares are up to 0.0011" in result.verdict) == (apart > 1e-3)
+    assert ("Single users' shares are up to 0.11 percentage points" in result.verdict) == (
+        apart > 1e-3
+    )
 
 
 @pytest.mark.parametrize(("delay", "rounds"), [(0, 4), (2, 4), (7, 8)])

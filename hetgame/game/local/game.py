@@ -35,6 +35,8 @@ from hetgame.theory import Array, rate_rule
 _LEAST_DENSITY = 1e-6  # of users per km², that a scenario can have
 _ROUNDING = 1e-9  # so that a link with just the least efficiency counts as serving
 
+TARGETS_OF_THE_DROP = Note("The targets are the shares that the design's bias gives on this drop.")
+
 
 class EmptyDropError(InputError):
     """A drop has no station, or no user who counts."""
@@ -331,7 +333,7 @@ class LocalGame(Game):
 
     def cautions(self) -> Iterator[str]:
         if not self._has_formulas and len(self.spectrum) > 1:
-            yield Note("The targets are the shares that the design's bias gives on this drop.")
+            yield TARGETS_OF_THE_DROP
         users = int(self.sampled.sum())
         if users < FEW_USERS:
             yield f"Only {users} users count in this drop, so shares are coarse: raise the area."

@@ -11,7 +11,7 @@ from hetgame.errors import InputError
 from hetgame.game.local import LocalGame
 from hetgame.game.mobility.ground import Ground
 from hetgame.game.mobility.handovers import RETURN_S, Indices, Stays, Tally, Trips
-from hetgame.game.mobility.movement import Movement, Walk
+from hetgame.game.mobility.movement import Movement, Walk, unshared
 from hetgame.game.mobility.straight_runs import StraightRuns
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
@@ -84,7 +84,7 @@ class Motion:
         assert game.world.mobility is not None
         self.game = game
         self.population = population
-        self.movement = movement or StraightRuns()
+        self.movement = unshared(movement or StraightRuns())
         self.settings: Mobility = game.world.mobility
         self.ground = Ground(game.world)
         self.rng = np.random.default_rng([seed, _STREAM])

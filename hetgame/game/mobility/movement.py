@@ -1,5 +1,6 @@
 """What a way of moving is, and what it may read."""
 
+import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hetgame.game.mobility.ground import Ground
+from hetgame.game.subclassing import is_built_in
 from hetgame.theory import Array
 
 
@@ -54,3 +56,13 @@ class Movement(ABC):
 
         A periodic drop wraps them round. On any other, a user outside the area does not count.
         """
+
+
+def unshared(movement: Movement) -> Movement:
+    """A copy of a built-in way of moving, which several models may have been given; else itself.
+
+    >>> runs = hetgame.game.StraightRuns()
+    >>> unshared(runs) is runs
+    False
+    """
+    return copy.copy(movement) if is_built_in(movement) else movement

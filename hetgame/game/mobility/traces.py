@@ -7,7 +7,7 @@ import pandas as pd
 
 from hetgame.errors import InputError, counted
 from hetgame.game.mobility.ground import Ground
-from hetgame.game.mobility.movement import Movement, Walk
+from hetgame.game.mobility.movement import Movement, Walk, unshared
 from hetgame.game.mobility.straight_runs import StraightRuns
 from hetgame.theory import Array
 
@@ -57,6 +57,7 @@ class Traces(Movement):
                 f"to {right:g} and y_km from {bottom:g} to {top:g}"
             )
         self._ids = walk.ids[: len(self.names)]
+        self.others = unshared(self.others)
         return self._with_traced(walk, self.others.start(walk))
 
     def move(self, walk: Walk) -> Array:

@@ -12,7 +12,7 @@ from hetgame.game.pricing.search import PriceSearch
 from hetgame.game.pricing.tracking import tracked
 from hetgame.scenario import Scenario
 from hetgame.theory import Array
-from hetgame.wording import figure
+from hetgame.wording import points
 
 _STILL = 1e-4  # shares stand still if a round moves them by this part of their miss
 _NEARLY_DONE = 0.25  # the most that the latter half of the users' answer may add to it
@@ -130,7 +130,7 @@ class AdaptivePricing(Pricing):
             "The prices posted are only the operator's latest trial, and may be worse than none"
         )
         if self._unpriced_miss is not None:
-            sentence += f"; without prices the shares missed by {figure(self._unpriced_miss, 2)}"
+            sentence += f"; without prices the shares missed by {points(self._unpriced_miss)}"
         return f"{sentence}. {advice}"
 
     def _what_stays(self) -> str:
@@ -140,7 +140,7 @@ class AdaptivePricing(Pricing):
         unpriced_miss, _ = self._outcomes[-1]
         return (
             f"{undone} its later trials, and the best prices stay posted; without prices the "
-            f"shares missed by {figure(unpriced_miss, 2)}."
+            f"shares missed by {points(unpriced_miss)}."
         )
 
     def _miss(self, shares: Array) -> float:

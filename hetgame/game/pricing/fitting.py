@@ -19,7 +19,7 @@ from hetgame.results import DEFAULT_SEED, Result
 from hetgame.scenario import ScenarioSource
 from hetgame.statistics import mean_margin
 from hetgame.theory import Array
-from hetgame.wording import figure
+from hetgame.wording import figure, points
 
 FIRST_DROP = 2_000_000  # so that no game, simulation or tuning with the same seed meets these
 _DROPS = (16, 400)  # the first batch and the most: to fit on, and as many again to test on
@@ -241,7 +241,7 @@ def _tested(world: Placement, prices: Array, fresh: Iterable[_Trial]) -> PriceFi
     if largest_miss > LocalGame.share_tolerance:
         warnings.append(
             f"Over {count} fresh drops, the fitted surcharges leave the mean share of "
-            f"{world.names[worst]} {figure(largest_miss, 2)} ± {figure(margin[worst], 2)} from its "
-            "target."
+            f"{world.names[worst]} {points(largest_miss)} from its target, give or take "
+            f"{figure(100 * margin[worst], 2)}."
         )
     return PriceFit(tiers, count, count, largest_miss, float(spread.max()), tuple(warnings))

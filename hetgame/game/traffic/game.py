@@ -48,6 +48,7 @@ class TrafficGame(LocalGame):
     least_gain = tolerance
 
     _optimum: BestFound | None
+    _has_unsettled_load = False  # under a bias, or in an earlier round of users who move
 
     def __init__(self, world: Scenario, agents: int | None, usual_agents: int, seed: int) -> None:
         super().__init__(world, agents, usual_agents, seed)
@@ -213,6 +214,8 @@ class TrafficGame(LocalGame):
     # What users get.
 
     def rates(self) -> Array:
+        if self.world.mobility is not None and not self.load.settled:
+            self._has_unsettled_load = True
         return self._shown_to_optimum(self.load.throughput_mbps.copy())
 
     def _shown_to_optimum(self, rates: Array) -> Array:
@@ -247,6 +250,8 @@ class TrafficGame(LocalGame):
     def load_under(self, bias: Array) -> radio.Load:
         """The load if all users took `bias`."""
         load = Outcome(self._choices, self.tiers_under(bias)).load
+        if not load.settled:
+            self._has_unsettled_load = True
         self._shown_to_optimum(load.throughput_mbps)
         return load
 
@@ -296,12 +301,13 @@ class TrafficGame(LocalGame):
     def cautions(self) -> Iterator[str]:
         yield from super().cautions()
         load = self.load
-        if not load.settled:
+        if self._has_unsettled_load or not load.settled:
             yield UNSETTLED
         overloaded = np.count_nonzero(load.overloaded[load.inside])
         if overloaded:
+            when = "the game" if self.world.mobility is None else "the game's last round"
             yield (
-                f"In the game, {counted(overloaded, 'cell', 'is', 'are')} overloaded, and "
+                f"In {when}, {counted(overloaded, 'cell', 'is', 'are')} overloaded, and "
                 f"{percent(load.uncarried_share(self.sampled))} of the demand is not carried. "
                 "The command capacity finds the demand that fits."
             )

@@ -20,8 +20,9 @@ from hetgame.game.verdict.evidence import (
     guilty_frictions,
 )
 from hetgame.game.verdict.state import GameState
+from hetgame.game.verdict.traffic import airtime_would_help
 from hetgame.theory import Array
-from hetgame.wording import figure, percent
+from hetgame.wording import figure, percent, points
 
 _LONG_UNREST = 20  # rounds
 _NO_PRICES = "Without prices users go elsewhere"
@@ -198,12 +199,14 @@ def _users_of(trial: Trial, kind: str) -> NDArray[np.bool_]:
 def _outcome(trial: Trial, miss: str) -> str:
     if trial.miss.matches:
         return "meet the design"
-    return f"{miss} {figure(trial.miss.distance, 2)}"
+    return f"{miss} {points(trial.miss.distance)}"
 
 
 def _prices(now: GameState) -> Iterator[str]:
     """The prices, unless the operator has itself searched for better ones."""
     if now.prices_were_searched:
+        return
+    if now.is_unpriced and airtime_would_help(now):  # that is the advice, and not the design
         return
     ordinary = surcharge_costs(np.ones(1), now.surcharges)[0]
     rest = now.game.resting_point(ordinary)
@@ -229,7 +232,7 @@ def _prices_by_formula(now: GameState, predicted_miss: float) -> Iterator[str]:
     few_agents = list(_few_agents(now))
     if not ordinary and better_prices(now) is None:  # the formula does not speak for these users
         return
-    distance = figure(predicted_miss, 2)
+    distance = points(predicted_miss)
     if np.count_nonzero(now.game.spectrum == 0) > 1:  # the formula does not divide those tiers
         distance += " or more"
     yield f"{blame}: a large population of ordinary users would rest {distance} away."
@@ -251,8 +254,8 @@ def _prices_by_replay(now: GameState) -> Iterator[str]:
     elif fit.fresh_drops > 1 and fit.miss <= (1 - MAIN_PART) * now.distance:
         yield (
             f"Fitted prices serve the average drop, not this one: over {fit.fresh_drops} fresh "
-            f"drops the mean shares miss by {figure(fit.miss, 2)}, and a single drop's have a "
-            f"standard deviation of {figure(fit.spread, 2)}."
+            f"drops the mean shares miss by {points(fit.miss)}, and a single drop's have a "
+            f"standard deviation of {points(fit.spread)}."
         )
     else:
         yield f"{_OTHER_PRICES}."

@@ -16,7 +16,7 @@ from hetgame.radio import Placement
 from hetgame.radio.channel.models import correlation_distances_m
 from hetgame.results import Note
 from hetgame.statistics import FEWEST_ROUNDS
-from hetgame.wording import figure, percent, percent_at_least
+from hetgame.wording import figure, percent, percent_at_least, points
 
 _BENCHMARKS = {
     "exact": "the optimum of the moment",
@@ -26,6 +26,7 @@ _BENCHMARKS = {
 _STEP_IN_CELLS = 0.15  # of the path between two handovers: a longer step misses over 3% of them
 _STEP_IN_CORRELATIONS = 0.05  # the same, of the shortest correlation distance
 _CELLS_TO_FORGET = 5  # that users must cross for the intervals to hold
+_MOST_DIGITS = 5
 
 
 def moving_verdict(now: GameState) -> Iterator[str]:
@@ -56,7 +57,12 @@ def _run(now: GameState, means: OverTime) -> Iterator[str]:
         warm_up = counted(means.first_round - 1 - now.timeline.last_change, "round")
         since = " since the last change" if now.timeline.last_change else ""
         rounds += f", after a warm-up of {warm_up}{since}"
-    yield f"Users move, so play has no rest point: these are means over {rounds}."
+    elif now.timeline.changes:
+        rounds += ", with no warm-up since the last change"
+    reason = "Users move, so play has no rest point"
+    if not means.speed_kmh:
+        reason = "With mobility, play runs its full length even if nobody moves"
+    yield f"{reason}: these are means over {rounds}."
     if _has_interval(means.mean_rate_mbps):
         yield "Brackets hold 95% intervals for this drop."
     if now.status == "running":
@@ -65,18 +71,22 @@ def _run(now: GameState, means: OverTime) -> Iterator[str]:
 
 def _has_interval(mean: TimeMean) -> bool:
     low, high = mean.ci95
-    return low < high
+    return low < high and figure(low, _MOST_DIGITS) != figure(high, _MOST_DIGITS)
 
 
 def _with_interval(mean: TimeMean, show: Callable[[float, int], str], least_digits: int = 2) -> str:
-    """A mean, with the digits that tell the ends of its interval apart, up to five."""
+    """A mean, with the digits that tell the ends of its interval apart."""
     if not _has_interval(mean):
         return show(mean.value, 3)
     low, high = mean.ci95
     digits = least_digits
-    while digits < 5 and len({show(value, digits) for value in (low, mean.value, high)}) < 3:
+    while digits < _MOST_DIGITS and len({show(v, digits) for v in (low, mean.value, high)}) < 3:
         digits += 1
     return f"{show(mean.value, digits)} ({show(low, digits)} to {show(high, digits)})"
+
+
+def _in_points(gap: float, digits: int) -> str:
+    return figure(100 * gap, digits)
 
 
 def _design(now: GameState, means: OverTime) -> Iterator[str]:
@@ -85,7 +95,7 @@ def _design(now: GameState, means: OverTime) -> Iterator[str]:
     distance = means.design_distance
     allowed = now.game.share_tolerance
     low, high = distance.ci95
-    gap = _with_interval(distance, figure)
+    gap = f"{_with_interval(distance, _in_points)} percentage points"
     if high <= allowed:
         yield f"The shares match the design, to {gap}."
     elif low > allowed:
@@ -93,7 +103,7 @@ def _design(now: GameState, means: OverTime) -> Iterator[str]:
     else:
         yield (
             f"The shares are up to {gap} from the design; this run cannot tell whether they keep "
-            f"within {allowed:g} of it."
+            f"within {points(allowed)} of it."
         )
 
 
@@ -106,14 +116,13 @@ def _equilibrium(now: GameState, means: OverTime) -> Iterator[str]:
     margins = []
     if now.switching_cost or (now.motion and now.motion.settings.handover_cost_mbit):
         margins.append("net of the cost of a change")
-    if now.tolerance:
-        margins.append(f"beyond the tolerance of {figure(now.tolerance)}")
     if now.traffic:
         margins.append("with the interference held as it is")
     clauses = "".join(f", {margin}" for margin in margins)
+    gain = f"gain more than {now.tolerated_gain('their')}" if now.tolerance else "gain"
     yield (
-        f"After a round, {_with_interval(means.restless_share, percent)} of {users} could gain by "
-        f"deviating{clauses}; the mean gain of all is {figure(means.mean_gain_mbps.value, 2)} "
+        f"After a round, {_with_interval(means.restless_share, percent)} of {users} could {gain} "
+        f"by deviating{clauses}; the mean gain of all is {figure(means.mean_gain_mbps.value, 2)} "
         f"Mbit/s, beside a mean rate of {_with_interval(means.mean_rate_mbps, figure, 3)}."
     )
 
@@ -150,6 +159,8 @@ def _load(now: GameState, means: OverTime) -> Iterator[str]:
         refused = means.refused_share.value
         if refused:
             yield f"The rates leave out the {percent(refused, 2)} of users who are refused."
+        else:
+            yield "No user is refused."
 
 
 def _handovers(now: GameState, means: OverTime) -> Iterator[str]:

@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from hetgame.errors import counted
+from hetgame.game.local.game import TARGETS_OF_THE_DROP
 from hetgame.game.verdict.causes import causes
 from hetgame.game.verdict.efficiency import efficiency
 from hetgame.game.verdict.moving import moving_cautions, moving_verdict
 from hetgame.game.verdict.state import GameState
-from hetgame.game.verdict.traffic import load, worth_of_prices
-from hetgame.wording import figure, percent
+from hetgame.game.verdict.traffic import advice_on_airtime, load, worth_of_prices
+from hetgame.wording import figure, points
 
 Part = Callable[[GameState], Iterable[str]]
 """Gives the sentences on one subject, or none."""
 
-_LEAST_PERCENTAGE = 1e-4  # a smaller tolerance reads better as a plain number
 _LEAST_SHARE = 1e-6  # on averages, a share that is dying away may not yet be 0
 
 
@@ -62,9 +62,7 @@ def _beyond(now: GameState, whose: str) -> str:
     if now.switching_cost:
         margins.append(f"the switching cost of {figure(now.switching_cost)} Mbit/s")
     if now.has_loose_tolerance or (now.traffic and now.tolerance > 0):
-        is_tiny = now.tolerance < _LEAST_PERCENTAGE
-        share = figure(now.tolerance) if is_tiny else percent(now.tolerance)
-        margins.append(f"{share} of {whose} {'priced rate' if now.prices_airtime else 'rate'}")
+        margins.append(now.tolerated_gain(whose))
     return f" more than {' plus '.join(margins)}" if margins else ""
 
 
@@ -86,7 +84,7 @@ def _restless_users(now: GameState) -> Iterator[str]:
         margin = _beyond(now, "its" if gaining == 1 else "their")
         yield (
             f"{counted(gaining, 'user')} could still gain{margin}, "
-            f"by up to {figure(largest)} Mbit/s{_net(now)}"
+            f"by up to {figure(largest)} Mbit/s{_net(now)}{_assumption(now)}"
         )
     if shut_out.any():
         yield f"{counted(shut_out.sum(), 'user', 'has', 'have')} yet to leave a closed tier"
@@ -102,9 +100,9 @@ def _match(now: GameState) -> Iterator[str]:
     if now.matches_design:
         yield "The shares match the design."
     elif now.distance <= now.game.share_tolerance:
-        yield f"Single users' shares are up to {figure(now.furthest, 2)} from the design."
+        yield f"Single users' shares are up to {points(now.furthest)} from the design."
     else:
-        yield f"The shares miss the design by up to {figure(now.distance, 2)}."
+        yield f"The shares miss the design by up to {points(now.distance)}."
 
 
 def _repetition(now: GameState) -> Iterator[str]:
@@ -151,6 +149,7 @@ _PARTS: tuple[Part, ...] = (
     _operator,
     causes,
     worth_of_prices,
+    advice_on_airtime,
     efficiency,
     load,
     _fixed_users,
@@ -167,7 +166,9 @@ def cautions(now: GameState) -> Iterator[str]:
     >>> list(cautions(model.state()))
     ['The game ended before the event of round 9.']
     """
-    yield from now.game.cautions()
+    for caution in now.game.cautions():
+        if caution != TARGETS_OF_THE_DROP or not now.prices_airtime:
+            yield caution
     yield from moving_cautions(now)
     if now.game.optimum and now.game.optimum.best.note:
         yield now.game.optimum.best.note

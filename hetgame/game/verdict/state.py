@@ -16,6 +16,7 @@ from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.pricing import AdaptivePricing, FittedPricing, Pricing, SpsPricing
+from hetgame.game.pricing.airtime import play_under_airtime_prices
 from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
@@ -23,7 +24,9 @@ from hetgame.game.traffic.baselines import Baselines
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.game.verdict.over_time import OverTime, over_time
 from hetgame.theory import Array
+from hetgame.wording import figure, percent
 
+_LEAST_PERCENTAGE = 1e-4  # a smaller tolerance reads better as a plain number
 _SINGLE_USERS = 10  # how many times further from the target than its tier a single user may be
 
 
@@ -158,6 +161,12 @@ class GameState:
         """Whether a user at rest may forgo more than the game's own allowance for rounding."""
         return self.tolerance > self.game.tolerance
 
+    def tolerated_gain(self, whose: str) -> str:
+        """The tolerance in words, as a share of "its" rate or of "their" rate."""
+        is_tiny = self.tolerance < _LEAST_PERCENTAGE
+        share = figure(self.tolerance) if is_tiny else percent(self.tolerance)
+        return f"{share} of {whose} {'priced rate' if self.prices_airtime else 'rate'}"
+
     @property
     def cycle_length(self) -> int | None:
         """The rounds in a cycle that is known to go on for ever."""
@@ -221,6 +230,15 @@ class GameState:
         if self.game.optimum is None or self.obedient_rates is None:
             return np.nan
         return self.game.optimum.geometric_mean(self.obedient_rates)
+
+    @cached_property
+    def geometric_mean_under_airtime_prices(self) -> float:
+        """The same in a replay under such prices, from where the users stand."""
+        assert self.traffic is not None and self.traffic.optimum is not None
+        twin = self.traffic.copy()
+        movers = np.flatnonzero(self.population.free)
+        play_under_airtime_prices(twin, movers, np.random.default_rng(self.seed))
+        return self.traffic.optimum.geometric_mean(twin.rates())
 
     def efficiency(self, geometric_mean: float) -> float | None:
         """A geometric mean rate over the optimum, if that is known."""

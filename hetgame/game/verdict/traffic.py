@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hetgame.game.subclassing import is_built_in
 from hetgame.game.verdict.state import GameState
 from hetgame.wording import figure, percent
 
@@ -47,6 +48,40 @@ def worth_of_prices(now: GameState) -> Iterator[str]:
         yield f"The prices do not help here: {figures}."
     if now.obedient_geometric_mean > (1 + _NOTABLE_GAIN) * mean:
         yield f"The design's bias does better, with {figure(now.obedient_geometric_mean)} Mbit/s."
+
+
+def airtime_would_help(now: GameState) -> bool:
+    """Whether users who have had their turns without airtime prices gain in a replay with them.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> airtime_would_help(hetgame.HetNetModel(town, method="max-power", pricing="none").state())
+    True
+    """
+    if now.traffic is None or now.prices_airtime or not is_built_in(now.game):
+        return False
+    took_turns = now.status == "out of rounds" and now.dynamics.name == "sequential"
+    if not (now.status == "converged" or took_turns) or not now.users_best_respond:
+        return False
+    efficiency = now.efficiency(now.geometric_mean)
+    if not efficiency or (1 + _NOTABLE_GAIN) * efficiency >= 1:  # the replay can be spared
+        return False
+    return now.geometric_mean_under_airtime_prices > (1 + _NOTABLE_GAIN) * now.geometric_mean
+
+
+def advice_on_airtime(now: GameState) -> Iterator[str]:
+    """What airtime prices would add to a game that has none, if they would add anything.
+
+    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
+    >>> model = hetgame.HetNetModel(town, method="max-power", pricing="none")
+    >>> print(*advice_on_airtime(model.state()))
+    In a replay, prices on airtime raise the geometric mean rate by 2.6%; try airtime pricing.
+    """
+    if airtime_would_help(now):
+        gain = now.geometric_mean_under_airtime_prices / now.geometric_mean - 1
+        yield (
+            f"In a replay, prices on airtime raise the geometric mean rate by {percent(gain, 2)}; "
+            "try airtime pricing."
+        )
 
 
 def load(now: GameState) -> Iterator[str]:

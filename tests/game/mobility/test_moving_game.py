@@ -198,3 +198,21 @@ def test_a_sweep_has_handovers_only_where_users_move():
     assert long == pytest.approx(alone.over_time.return_share) and short > long
     standing = hetgame.sweep(town, {"user_density_per_km2": [50]}, **options)
     assert not any("handover" in column for column in standing)
+
+
+def test_a_sweep_gives_the_load_of_the_same_rounds_as_the_rate():
+    keys = {"area.side_km": 1, "traffic.demand_mbps": 0.5, "mobility.speed_kmh": 90}
+    town = hetgame.load_scenario("paper", keys)
+    row = hetgame.sweep(town, {"seed": [1]}, task="play", max_rounds=4, workers=1).iloc[0]
+    rounds = hetgame.play(town, max_rounds=4).history.iloc[2:]
+    assert row.utilisation == pytest.approx(rounds.utilisation.mean())
+    assert row.mean_rate_mbps == pytest.approx(rounds.mean_rate_mbps.mean())
+
+
+def test_models_that_are_given_one_way_of_moving_do_not_disturb_each_other():
+    traces = hetgame.Traces({"user": [1], "time_s": [0], "x_km": [0.5], "y_km": [0.5]})
+    for movement in (StraightRuns(), traces):
+        models = [hetgame.HetNetModel(cars(1), movement=movement, max_rounds=3) for _ in range(2)]
+        for model in models:
+            model.run_model()
+        assert np.array_equal(models[0].drop.users, models[1].drop.users)

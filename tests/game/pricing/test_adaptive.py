@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hetgame
+from hetgame.wording import points
 
 CASES = Path(__file__).parents[1] / "cases"
 LEGACY = {"groups": [{"name": "legacy", "share": 0.2, "behaviour": "fixed"}]}
@@ -41,7 +42,7 @@ def test_a_failed_search_never_ends_worse_than_no_prices_and_says_what_it_posts(
             assert ("the best prices stay posted" in adaptive.verdict) == priced
             assert ("posts none" in adaptive.verdict) != priced
             if priced:
-                assert f"missed by {free.design_distance:.2g}." in adaptive.verdict
+                assert f"missed by {points(free.design_distance)}." in adaptive.verdict
             endings.add(priced)
     assert endings == {True, False}
 
@@ -82,6 +83,5 @@ def test_a_search_that_runs_out_of_rounds_says_that_its_prices_are_a_trial(paper
 
     cut = hetgame.play(town, game="local", pricing="adaptive", max_rounds=worse_rounds[0])
     assert cut.status == "out of rounds" and cut.design_distance > free.design_distance
-    assert (
-        f"{warning}; without prices the shares missed by {free.design_distance:.2g}." in cut.verdict
-    )
+    miss = points(free.design_distance)
+    assert f"{warning}; without prices the shares missed by {miss}." in cut.verdict

@@ -144,6 +144,23 @@ def test_a_load_that_did_not_settle_is_said(city, monkeypatch):
     assert coupling.UNSETTLED in result.warnings
 
 
+def test_a_load_that_did_not_settle_in_an_earlier_round_of_moving_users_is_said(city, monkeypatch):
+    model = hetgame.HetNetModel(city(mobility={"speed_kmh": 30}), max_rounds=2)
+    with monkeypatch.context() as patch:
+        patch.setattr(coupling, "MOST_PASSES", 1)
+        model.step()
+    model.step()
+    result = model.result()
+    assert result.load_settled and coupling.UNSETTLED in result.warnings
+    assert "No user is refused." in result.verdict
+    assert "could gain more than 0.1% of their priced rate" in result.verdict
+
+
+def test_the_game_on_averages_is_refused_for_the_traffic_on_any_radio(city):
+    with pytest.raises(hetgame.InputError, match=r"does not work with \[traffic\]; use local"):
+        hetgame.HetNetModel(city(), game="average")
+
+
 class Street(LocalGame):
     name = "street"
 

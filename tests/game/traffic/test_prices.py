@@ -1,5 +1,6 @@
 """What airtime prices are worth, and the best association found that measures it."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -19,6 +20,18 @@ def test_airtime_prices_raise_the_geometric_mean_of_a_loaded_city(city):
     assert 1.08 * free.efficiency < by_tier.efficiency < by_cell.efficiency
     assert by_cell.unpriced_geometric_mean_mbps == pytest.approx(free.geometric_mean_mbps, rel=0.02)
     assert "The prices raise" in by_cell.verdict and "miss the design" not in by_cell.verdict
+    assert not any("targets" in warning for warning in by_cell.warnings)
+
+    promised = re.search(r"by ([\d.]+)%; try airtime pricing", free.verdict)
+    gain = by_cell.geometric_mean_mbps / free.geometric_mean_mbps - 1
+    assert float(promised[1]) / 100 == pytest.approx(gain, abs=0.02)
+    assert "fitted" not in free.verdict
+
+
+def test_airtime_prices_are_not_advised_where_they_do_not_help(city):
+    assert (
+        "airtime" not in hetgame.play(city(**{"traffic.demand_mbps": 1000}), pricing="none").verdict
+    )
 
 
 def test_in_deep_overload_the_verdict_says_that_prices_do_not_help(city):

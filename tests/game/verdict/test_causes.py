@@ -203,7 +203,7 @@ def test_the_cause_named_is_the_one_put_there(paper, cause, keys, options, remed
 def test_a_switching_cost_is_blamed_in_place_of_the_prices(paper):
     free, held = (hetgame.play(paper(100, 3), game="local", switching_cost=c) for c in (0, 4))
     assert blamed(held) == {"switching cost"} and held.design_distance > 0.15
-    stated = float(re.search(r"the same prices miss by ([\d.]+\d)", held.verdict)[1])
+    stated = float(re.search(r"the same prices miss by ([\d.]+) percentage", held.verdict)[1]) / 100
     assert stated == pytest.approx(free.design_distance, abs=0.005)
 
 
@@ -249,7 +249,7 @@ def test_a_verdict_leaves_the_game_as_it_was(paper):
 
 def test_the_predicted_miss_without_prices_is_that_of_many_agents(paper):
     few, many = (hetgame.play(paper(), agents=n, pricing="none") for n in (10, 300))
-    assert f"would rest {many.design_distance:.2g} away" in few.verdict
+    assert f"would rest {100 * many.design_distance:.2g} percentage points away" in few.verdict
     assert "may not close" in few.verdict and "may not close" not in many.verdict
 
 
@@ -258,7 +258,7 @@ def test_the_predicted_miss_counts_users_whom_prices_drive_to_a_tier_without_spe
     scenario = paper(10, **limits, **{"tiers.femto.spectrum_max": 1})
     result = hetgame.play(scenario, agents=300, pricing=[0, 52, 27])
     assert 0.5 < result.tiers[0].association_share < 0.9
-    stated = float(re.search(r"would rest ([\d.]+) away", result.verdict)[1])
+    stated = float(re.search(r"would rest ([\d.]+) percentage", result.verdict)[1]) / 100
     assert stated == pytest.approx(result.design_distance, abs=0.01)
 
 

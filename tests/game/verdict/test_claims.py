@@ -350,6 +350,8 @@ class FactsUnderTraffic(Facts):
 
 def value(text):
     """A figure or a percentage as a number."""
+    if "percentage point" in text:
+        return value(text.split()[0]) / 100
     number = float(text.split()[-1].rstrip("%").replace(",", "").replace("∞", "inf"))
     return number / 100 if text.endswith("%") else number
 
@@ -366,11 +368,12 @@ def reads(text, truth, digits=3, noise=0):
 
 
 CLAIMS = {}
+UNIT = "(?:%| percentage points?)"
 
 
 def claim(pattern):
     """Enter a check of the words `pattern`, in which # is a figure and @ a list of names."""
-    number = r"((?:under |at least )?(?:∞|[\d,]*\d(?:\.\d+)?(?:e-\d+)?)%?)"
+    number = rf"((?:under |at least )?(?:∞|[\d,]*\d(?:\.\d+)?(?:e-\d+)?){UNIT}?)"
     expanded = pattern.replace("#", number).replace("@", r"([\w, ]+?)")
 
     def enter(check):
@@ -428,8 +431,9 @@ def nobody_gains(facts, only_free, cost, tolerance, held):
 NET = r"( after the cost of switching)?"
 
 
-@claim(rf"# users? could still gain{MARGINS}, by up to # Mbit/s{NET}")
-def some_gain(facts, users, cost, tolerance, gain, net):
+@claim(rf"# users? could still gain{MARGINS}, by up to # Mbit/s{NET}({HELD})?")
+def some_gain(facts, users, cost, tolerance, gain, net, held):
+    assert bool(held) == isinstance(facts, FactsUnderTraffic)
     check_margins(facts, cost, tolerance)
     most = facts.gaining if facts.is_local else facts.maybe_gaining
     assert 0 < value(users) <= most.sum() and value(users) >= facts.gaining.sum()
@@ -784,6 +788,17 @@ def prices_unjudged(facts, mean, unpriced):
 @claim(r"(?:Their moves shift|The airtime prices keep) .*? A switching cost may end this")
 def going_back_and_forth(facts):
     assert (facts.model.history()["switches"][-20:] > 0).all()
+
+
+@claim(r"In a replay, prices on airtime raise the geometric mean rate by #; try airtime pricing")
+def airtime_would_help(facts, gain):
+    twin = copy.deepcopy(facts.model)
+    twin.set_pricing("airtime")
+    twin.dynamics = hetgame.game.DYNAMICS["sequential"]()
+    for _ in range(35):
+        twin.step()
+    ratio = facts.geometric_mean(twin.rates_mbps()) / facts.geometric_mean(facts.rates)
+    assert value(gain) >= 0.01 and 1 + value(gain) == pytest.approx(ratio, rel=0.05)
 
 
 @claim(r"The design's bias does better, with # Mbit/s")

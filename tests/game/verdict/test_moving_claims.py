@@ -141,12 +141,14 @@ def unplayed(record):
 
 
 @claim(
-    r"Users move, so play has no rest point: these are means over "
+    r"(Users move, so play has no rest point|With mobility, play .*? even if nobody moves): "
+    r"these are means over "
     r"(?:rounds # to #, of # s each|round # alone)"
 )
-def window(record, first, last, round_s, only):
+def window(record, words, first, last, round_s, only):
     record.window = range(int(first or only), int(last or only) + 1)
     assert record.window[-1] == record.model.round
+    assert words.startswith("Users") == (record.total("km") > 1e-9)
     assert only or value(round_s) == record.round_s
 
 
@@ -155,6 +157,11 @@ def warm_up(record, rounds, since):
     changes = [change.event.round - 1 for change in record.model.changes]
     assert bool(since) == bool(changes)
     assert record.window[0] == max(changes, default=0) + value(rounds) + 1
+
+
+@claim(r"with no warm-up since the last change")
+def no_warm_up(record):
+    assert record.window[0] == record.model.changes[-1].event.round
 
 
 @claim(r"and the warm-up since the start or the last change has not ended")
@@ -172,17 +179,17 @@ def running(record):
     assert record.model.round < record.model.max_rounds
 
 
-@claim(r"The shares (match the design, to|miss the design by up to|are up to) ~")
+@claim(r"The shares (match the design, to|miss the design by up to|are up to) ~ percentage points")
 def distance(record, words, gap, low, high):
     truth = np.abs(record.mean("miss")).max()
-    assert reads(gap, truth, low, high)
+    assert reads(gap, 100 * truth, low, high)
     assert record.result.design_distance == pytest.approx(truth)
     assert record.result.matches_design == (truth <= 0.01)
-    assert not words.startswith("match") or value(high or gap) <= 0.01
-    assert not words.startswith("miss") or value(low or gap) >= 0.01
+    assert not words.startswith("match") or value(high or gap) <= 1
+    assert not words.startswith("miss") or value(low or gap) >= 1
 
 
-@claim(r"from the design; this run cannot tell whether they keep within 0.01 of it")
+@claim(r"from the design; this run cannot tell whether they keep within 1 percentage point of it")
 def open_question(record):
     low, high = record.result.over_time.design_distance.ci95
     assert len(record.window) < 10 or low <= 0.01 < high
