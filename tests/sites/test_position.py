@@ -52,13 +52,13 @@ def test_whole_degrees_are_doubted(survey):
         "Masts of 2024\n\nA;10,00;50,00\nB;10,02;50,02\nC;10,01;50,01\n",
         "0,1,2\n7,10.00,50.00\n8,10.02,50.02\n9,10.01,50.01\n",
         "1 10.00 50.00\n2 10.02 50.02\n3 10.01 50.01\n",
-        "編號,經度,緯度\n1,10.00,50.00\n2,10.02,50.02\n3,10.01,50.01\n",
+        "κωδικός,μήκος,πλάτος\n1,10.00,50.00\n2,10.02,50.02\n3,10.01,50.01\n",
     ],
 )
 def test_columns_by_number_are_proposed_and_lose_no_row(survey, table):
     found = survey(table, x_column=2, y_column=3)
     assert (found.sites, found.bounds) == (3, (10, 50, 10.02, 50.02))
-    with pytest.raises(InputError, match=r"--x-column (2|'經度') --y-column (3|'緯度')"):
+    with pytest.raises(InputError, match=r"--x-column (2|'μήκος') --y-column (3|'πλάτος')"):
         survey(table)
 
 
@@ -130,3 +130,8 @@ def test_kilometres_that_look_like_degrees_are_doubted(survey):
     assert "look like degrees" in survey("x,y\n-0.19686,5.61771\n-1.7552,9.40385\n").warnings[1]
     assert "look like degrees" in survey("x,y\n0.2,5.6\n0.21,5.61\n4,0.4\n").warnings[1]
     assert len(survey("x,y\n0.2,5.6\n1.75,0.4\n").warnings) == 1
+
+
+def test_a_feature_that_is_no_object_is_refused_in_plain_words(survey):
+    with pytest.raises(InputError, match=r"feature 1: not valid GeoJSON \(it is not an object"):
+        survey('{"type": "FeatureCollection", "features": [5]}')

@@ -232,6 +232,8 @@ def _features(document: dict[str, Any], wanted: Wanted) -> Table:
     try:
         for number, item in enumerate(document["features"], 1):
             place = f"feature {number}: "
+            if not isinstance(item, dict):
+                raise TypeError("it is not an object")
             geometry = item if _is_shape(item) else item.get("geometry")
             rows = _unnested(_properties(item), wanted)
             features += [_feature(values, geometry) for values in rows]
