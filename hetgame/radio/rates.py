@@ -73,11 +73,12 @@ class Service:
             self.admitted = admitted_users(scenario, self.peak_mbps, self.width_mhz)
             self.demand_mbps = np.where(self.admitted, demand_mbps, 0.0)
 
-    def associate(self, bias: ArrayLike) -> NDArray[np.intp]:
+    def associate(self, bias: ArrayLike, held: NDArray[np.intp] | None = None) -> NDArray[np.intp]:
         """Each user's tier: the bias picks its sector, and the load one of that sector's carriers.
 
         Under traffic, a user is not sent to a carrier that would refuse it, nor to one that is far
-        slower than its best, since an idle network does not make up for a low peak rate.
+        slower than its best, since an idle network does not make up for a low peak rate. Given
+        the tiers that users have `held`, each keeps its carrier while it may be sent there.
         """
         tier = associate(self.scenario, self.links, bias)
         if self.links.carrier_pairs is None:
@@ -90,6 +91,11 @@ class Service:
             best_mbps = peak_mbps.max(axis=1, keepdims=True)
             peak_mbps[peak_mbps < np.minimum(floor_mbps, best_mbps)] = 0
             peak_mbps[peak_mbps < _SLOWEST_CARRIER * best_mbps] = 0
+        if held is not None:
+            stays = on_own_tier(peak_mbps, held) > 0
+            tier = np.where(stays, held, tier)
+            is_other = np.arange(peak_mbps.shape[1]) != held[:, None]
+            peak_mbps[stays[:, None] & is_other] = 0
         return spread(self.links, peak_mbps, tier, np.flatnonzero(self.admitted))
 
     def rates(self, tier: NDArray[np.intp], near: Rates | None = None) -> Rates:

@@ -95,6 +95,13 @@ def test_so_they_do_under_traffic(dynamics):
     assert models[0].history()["switches"].any()
 
 
+def test_so_they_do_under_traffic_on_several_bands(paper):
+    town = paper(side=1.2).changed({"traffic.demand_mbps": 1})
+    models = both_ways(town)
+    assert_same_rounds(*models, rounds=3)
+    assert models[0].history()["switches"][1] > 10
+
+
 def test_so_they_do_when_users_move(paper):
     mobility = {"speed_kmh": 120, "handover_cost_mbit": 2, "hysteresis_db": 3}
     models = both_ways(paper(side=1.5, mobility=mobility), game="local")

@@ -242,5 +242,7 @@ class Motion:
         assert game.lasting_bias is not None
         bias = game.lasting_bias
         if (bias == bias[0]).all():
-            bias = bias[0]
-        game.adopt_all(np.where(fixed, game.tiers_under(bias), game.tiers()))
+            selected = game.service.associate(bias[0], held=game.tiers())
+        else:
+            selected = game.tiers_under(bias)
+        game.adopt_all(np.where(fixed, selected, game.tiers()))

@@ -64,8 +64,7 @@ def best_tier(
 @compiled
 def move(seats: Seats, user: int, old_tier: int, new_tier: int) -> None:
     """Seat a user on another tier."""
-    if old_tier != new_tier:
-        change_seats(seats, seats.seat[user, old_tier], seats.seat[user, new_tier])
+    change_seats(seats, seats.seat[user, old_tier], seats.seat[user, new_tier])
 
 
 @compiled
@@ -107,10 +106,19 @@ def take_turns(
     least: float,
     order: Counts,
     is_live: bool,
-) -> None:
-    """Let the users of `order` take their best tier in turn. Unless `is_live`, no move shows."""
-    for user in order:
+    most_moves: float,
+) -> tuple[int, int]:
+    """Let the users of `order` take their best tier in turn. Unless `is_live`, no move shows.
+
+    It stops once `most_moves` have shown, and gives the numbers of turns and of those moves.
+    """
+    moves = 0
+    for turn, user in enumerate(order):
         best = best_tier(seats, prices, rows, tiers, switch, least, user)
-        if is_live:
+        if is_live and best != tiers[user]:
             move(seats, user, tiers[user], best)
+            moves += 1
         tiers[user] = best
+        if moves >= most_moves:
+            return turn + 1, moves
+    return len(order), moves

@@ -1,5 +1,6 @@
 """The local game under traffic: a user weighs its throughput against the price of its airtime."""
 
+import math
 from collections.abc import Iterator
 from typing import Self
 
@@ -23,6 +24,7 @@ from hetgame.theory import Array, rate_rule
 from hetgame.wording import percent
 
 _MOST_ROUNDS = 60  # without agents; users who rest at all do so in far fewer
+_STALE_SHARES = (0.002, 0.02)  # of the users: the fewest and the most moves between two solutions
 
 
 @compiles_turns
@@ -36,6 +38,9 @@ class TrafficGame(LocalGame):
     A user foresees its share of any cell exactly, and takes the interference as given: peak rates
     are those of the round's start. It moves only for more than the share `least_gain` of its
     priced rate. One who is refused has no rate, pays nothing, and is not `sampled`.
+
+    Where there are several bands, a move takes interference from one to another, and users would
+    rush to whichever was quiet. So there it is solved again several times in a round.
 
     >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
     >>> game = hetgame.HetNetModel(town, method="max-power").game
@@ -157,6 +162,8 @@ class TrafficGame(LocalGame):
     def show(self, profile: Array | None) -> None:
         super().show(profile)
         self._live: Seats | None = None
+        self._moves = 0  # that users have seen since then
+        self._stale_at = math.inf  # the number of them at which the interference is solved again
         self._frozen = None if profile is None else self.outcome.seats(np.asarray(profile, float))
 
     def _seats(self) -> Seats:
@@ -165,7 +172,20 @@ class TrafficGame(LocalGame):
             return self._frozen
         if self._live is None:
             self._live = self.outcome.seats()
+            self._stale_at = self._moves + self._moves_between_solutions()
         return self._live
+
+    def _moves_between_solutions(self) -> float:
+        """Half of the round's moves so far, within limits, so a small swing is cut up too."""
+        if len(set(self.world.bands.of_tier)) == 1:
+            return math.inf
+        fewest, most = np.multiply(_STALE_SHARES, len(self._tier))
+        return float(np.clip(self._moves / 2, fewest, most))
+
+    def _count_moves(self, moves: int) -> None:
+        self._moves += moves
+        if self._moves >= self._stale_at:
+            self._live = None
 
     def _terms(self, seats: Seats) -> tuple[Seats, Array, Array, Counts, float]:
         return seats, self.felt_prices, self.rows, self._tier, self.switching_cost
@@ -178,6 +198,7 @@ class TrafficGame(LocalGame):
         super().adopt(user, choice)
         if self._live is not None and choice != held:
             best_response.move(self._live, user, held, self._tier[user])
+            self._count_moves(1)
 
     def place(self, bias: Array, users: slice) -> None:
         self._live = None
@@ -185,7 +206,12 @@ class TrafficGame(LocalGame):
 
     def compiled_turns(self, order: Counts) -> None:
         is_live = self._frozen is None
-        best_response.take_turns(*self._terms(self._seats()), self.least_gain, order, is_live)
+        while len(order):
+            terms = *self._terms(self._seats()), self.least_gain
+            most_moves = self._stale_at - self._moves
+            turns, moves = best_response.take_turns(*terms, order, is_live, most_moves)
+            self._count_moves(moves)
+            order = order[turns:]
         self._loads = self._count_loads()
 
     def prospects_of(self, user: int, shares: Array | None) -> Prospects:
@@ -196,9 +222,13 @@ class TrafficGame(LocalGame):
     def come_to_rest(self, movers: Counts, rng: np.random.Generator, held: bool = False) -> bool:
         """Let the `movers` take turns, without agents, until none moves. False if some still do.
 
-        The interference is solved again after each round, unless it is `held`.
+        The interference is solved again as in play, unless it is `held`.
         """
-        take_turns = self.compiled_turns if held else self.take_turns
+        take_turns = self.take_turns
+        if held:
+            self._seats()
+            self._stale_at = math.inf
+            take_turns = self.compiled_turns
         for _ in range(_MOST_ROUNDS):
             before = self.tiers()
             take_turns(rng.permutation(movers))

@@ -19,12 +19,11 @@ from hetgame.game.verdict.evidence import (
     frictions,
     guilty_frictions,
 )
-from hetgame.game.verdict.state import GameState
+from hetgame.game.verdict.state import LONG_UNREST, GameState
 from hetgame.game.verdict.traffic import airtime_would_help
 from hetgame.theory import Array
 from hetgame.wording import figure, percent, points
 
-_LONG_UNREST = 20  # rounds
 _NO_PRICES = "Without prices users go elsewhere"
 _OTHER_PRICES = "These prices lead users elsewhere"
 _ALIKE = "Tiers without spectrum are alike to users, so no price divides them as designed."
@@ -60,11 +59,7 @@ def causes(now: GameState) -> list[str]:
 def _unrest(now: GameState) -> Unrest:
     """The evidence from which a rule tells why its users are not at rest."""
     history = now.history
-    # Gains can be compared only since the prices, the design or the world last changed.
-    posted = history.filter(regex="^(surcharge|target)_").to_numpy()
-    changed = np.flatnonzero((posted != posted[-1]).any(axis=1)).max(initial=-1)
-    since = max(int(changed), now.timeline.last_change, now.airtime_repriced) + 1
-
+    since = len(history) - now.rounds_at_these_prices  # earlier gains cannot be compared
     free = now.population.free
     costs = now.game.costs
     rest = None
@@ -86,7 +81,7 @@ def _unrest(now: GameState) -> Unrest:
 
 def _unrest_under_traffic(now: GameState, unrest: Unrest) -> Iterator[str]:
     """Of users who have long taken turns at the same prices: what a replay must drop to rest."""
-    if now.traffic is None or now.dynamics.name != "sequential" or len(unrest.gains) < _LONG_UNREST:
+    if now.traffic is None or now.dynamics.name != "sequential" or len(unrest.gains) < LONG_UNREST:
         return
     movers = np.flatnonzero(now.population.free)
     rng = np.random.default_rng(now.seed)

@@ -26,6 +26,8 @@ from hetgame.game.verdict.over_time import OverTime, over_time
 from hetgame.theory import Array
 from hetgame.wording import figure, percent
 
+LONG_UNREST = 20
+"""The rounds after which users who still take turns are not expected to come to rest."""
 _LEAST_PERCENTAGE = 1e-4  # a smaller tolerance reads better as a plain number
 _SINGLE_USERS = 10  # how many times further from the target than its tier a single user may be
 
@@ -185,6 +187,14 @@ class GameState:
     def prices_are_final(self) -> bool:
         """Whether the prices would stay as they are if the users did."""
         return self.pricing.settled(self.shares)
+
+    @property
+    def rounds_at_these_prices(self) -> int:
+        """The rounds since the prices, the design or the world last changed."""
+        posted = self.history.filter(regex="^(surcharge|target)_").to_numpy()
+        changed = np.flatnonzero((posted != posted[-1]).any(axis=1)).max(initial=-1)
+        since = max(int(changed), self.timeline.last_change, self.airtime_repriced) + 1
+        return max(len(posted) - since, 0)
 
     @property
     def prices_were_searched(self) -> bool:

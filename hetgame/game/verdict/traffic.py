@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hetgame.game.subclassing import is_built_in
-from hetgame.game.verdict.state import GameState
+from hetgame.game.verdict.state import LONG_UNREST, GameState
 from hetgame.wording import figure, percent
 
 _NOTABLE_GAIN = 0.01  # the order of the users' turns alone moves the geometric mean by about this
@@ -14,7 +14,7 @@ _NOTABLE_GAIN = 0.01  # the order of the users' turns alone moves the geometric 
 def worth_of_prices(now: GameState) -> Iterator[str]:
     """The geometric mean rate beside that of a replay without prices, and of the design's bias.
 
-    Only users at rest show what prices are worth. Others get the figures, and no judgement.
+    Only a game that has played out shows what prices are worth. Others get just the figures.
 
     >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
     >>> model = hetgame.HetNetModel(town, method="max-power")
@@ -34,7 +34,7 @@ def worth_of_prices(now: GameState) -> Iterator[str]:
     if not baselines.unpriced_at_rest:
         replay += ", which did not come to rest"
     figures = f"the geometric mean rate is {figure(mean)} Mbit/s, and {figure(unpriced)} {replay}"
-    if now.status != "converged" or not now.users_best_respond:
+    if not _has_played_out(now):
         yield f"Under these prices {figures}, where users take turns at best responses."
         return
     if mean > (1 + _NOTABLE_GAIN) * unpriced:
@@ -50,6 +50,15 @@ def worth_of_prices(now: GameState) -> Iterator[str]:
         yield f"The design's bias does better, with {figure(now.obedient_geometric_mean)} Mbit/s."
 
 
+def _has_played_out(now: GameState) -> bool:
+    """Whether users have come to rest, or have long taken turns at these prices."""
+    if not now.users_best_respond:
+        return False
+    if now.status == "out of rounds" and now.dynamics.name == "sequential":
+        return now.prices_are_final and now.rounds_at_these_prices >= LONG_UNREST
+    return now.status == "converged"
+
+
 def airtime_would_help(now: GameState) -> bool:
     """Whether users who have had their turns without airtime prices gain in a replay with them.
 
@@ -59,8 +68,7 @@ def airtime_would_help(now: GameState) -> bool:
     """
     if now.traffic is None or now.prices_airtime or not is_built_in(now.game):
         return False
-    took_turns = now.status == "out of rounds" and now.dynamics.name == "sequential"
-    if not (now.status == "converged" or took_turns) or not now.users_best_respond:
+    if not _has_played_out(now):
         return False
     efficiency = now.efficiency(now.geometric_mean)
     if not efficiency or (1 + _NOTABLE_GAIN) * efficiency >= 1:  # the replay can be spared

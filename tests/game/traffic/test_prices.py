@@ -1,6 +1,7 @@
 """What airtime prices are worth, and the best association found that measures it."""
 
 import re
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import hetgame
 from hetgame.game.optimum import geometric_mean
+from hetgame.game.verdict.traffic import worth_of_prices
 
 
 def test_airtime_prices_raise_the_geometric_mean_of_a_loaded_city(city):
@@ -67,3 +69,12 @@ def test_users_who_cannot_rest_are_traced_to_the_prices(city):
     assert (result.status, result.rounds) == ("out of rounds", 60)
     assert "The airtime prices keep them going" in result.verdict
     assert hetgame.play(scenario, seed=9, switching_cost=2).converged
+
+
+def test_prices_are_judged_though_a_few_users_never_rest(city):
+    model = hetgame.HetNetModel(city(**{"traffic.demand_mbps": 1000}), pricing=[0, 1, 2])
+    for rounds, is_judged in ((5, False), (20, True)):
+        for _ in range(rounds):
+            model.step()
+        restless = replace(model.state(), status="out of rounds")
+        assert ("help here" in " ".join(worth_of_prices(restless))) == is_judged
