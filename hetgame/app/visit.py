@@ -96,6 +96,7 @@ class Visit:
         self._failed = False  # a round that failed is not tried again until the next click
         self._caller: Thread | None = None
         self._stopped_loop: Thread | None = None
+        self._clicker: Thread | None = None  # Step comes from it too, and Play from another
 
     def edit(self, key: str, typed: Any) -> None:
         """Change a setting in the draft."""
@@ -151,15 +152,18 @@ class Visit:
             return
         self._caller = caller
         self._done.clear()
+        if caller is self._clicker and not self._asked.done():
+            self._queue(self._step_in_turn)  # Play would ask again, but Step asks only once
+            return
         if self._asked.done():
             self.finish()
         session = self.session
         if not self._last.done() or session is None or not session.moving or self._failed:
             self._done.wait(_IDLE_SECONDS)
         elif session.designs_next:
-            self._submit(partial(self._play, 1), "The operator is answering the change")
+            self._queue(partial(self._play, 1), "The operator is answering the change")
         else:
-            self._submit(partial(self._play, self.pace.peek()))
+            self._queue(partial(self._play, self.pace.peek()))
             if session.model.status == "cycling":
                 time.sleep(_CYCLE_SECONDS)
 
@@ -178,6 +182,11 @@ class Visit:
         self._worker.shutdown(wait=False, cancel_futures=True)
 
     def _submit(self, work: Callable[[], None], busy: str = "") -> None:
+        """Queue what the visitor has asked for."""
+        self._clicker = current_thread()
+        self._queue(work, busy)
+
+    def _queue(self, work: Callable[[], None], busy: str = "") -> None:
         """Queue some work. What may take long has a `busy` message."""
         with suppress(RuntimeError):  # the visitor has left
             queued = self._worker.submit(self._run, work, busy)
@@ -203,6 +212,11 @@ class Visit:
             logging.getLogger(__name__).exception("The app failed")
             self.error.set(f"The app failed ({problem!r}). Press Reset; the terminal has details.")
         self.busy.set("")
+
+    def _step_in_turn(self) -> None:
+        session = self.session
+        if session is not None and session.moving and not self._failed:
+            self._play(1 if session.designs_next else self.pace.peek())
 
     def _play(self, rounds: int) -> None:
         try:

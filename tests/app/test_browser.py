@@ -199,6 +199,7 @@ def test_one_click_starts_a_cycle_that_goes_on(page):
 
 def test_moving_users_from_the_keyboard_alone(page):
     choose(page, "Scenario", "paper")
+    expect(page.get_by_label("Side of the area")).to_be_attached()  # the fields are the paper's
     keys = page.keyboard
     for name, typed in (("First speed", "30"), ("Side of the area", "1")):
         tab_to(page, name)

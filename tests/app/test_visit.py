@@ -23,13 +23,24 @@ def status(visit):
     return visit.frame.value.readout.status
 
 
-def test_slow_work_shows_as_busy_and_no_round_is_played_meanwhile(visit):
+def test_slow_work_shows_as_busy_and_play_queues_no_round_meanwhile(visit):
     started, released = Event(), Event()
     visit.click(lambda _: (started.set(), released.wait(60)), "Thinking")
     assert started.wait(60) and visit.busy.value == "Thinking…"
-    visit.step()
+    with ThreadPoolExecutor(1) as loop:
+        loop.submit(visit.step).result()
     released.set()
     assert status(visit).startswith("Round 0 ") and not visit.busy.value
+
+
+def test_step_is_not_lost_while_a_reset_is_still_being_drawn(visit):
+    drawn, released = Event(), Event()
+    visit.frame.subscribe(lambda _: (drawn.set(), released.wait(60)))
+    visit.reset()
+    assert drawn.wait(60)
+    visit.step()
+    released.set()
+    assert status(visit).startswith("Round 1 ")
 
 
 def test_tuning_reports_its_progress_and_is_not_repeated(visit):

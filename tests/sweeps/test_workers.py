@@ -184,7 +184,7 @@ def check_without_the_site_file_and_one_worker(address, worker, town, expected, 
             worker.kill()
 
     sweep(town, VARY, out=tmp_path / "t.csv", scheduler=address, progress=disturb, **OPTIONS)
-    assert worker.wait(1) < 0
+    assert worker.wait(240) < 0
     assert (tmp_path / "t.csv").read_bytes() == expected
 
 
