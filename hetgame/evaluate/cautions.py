@@ -92,9 +92,9 @@ def on_overloads(simulation: "Simulation") -> Iterator[str]:
     """That some cells are overloaded."""
     if simulation.overloaded_cells > 0:
         yield (
-            f"On average {figure(simulation.overloaded_cells)} of a drop's cells are overloaded "
-            f"({percent(simulation.overloaded_share)}), and "
-            f"{percent(simulation.uncarried_share)} of the demand is not carried. A snapshot shows "
+            f"On average {figure(simulation.overloaded_cells, 2)} of a drop's cells are overloaded "
+            f"({percent(simulation.overloaded_share, 2)}), and "
+            f"{percent(simulation.uncarried_share, 2)} of the demand is not carried. A snapshot shows "
             "which cells, and capacity finds the demand that fits."
         )
 
