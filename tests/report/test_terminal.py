@@ -1,7 +1,8 @@
 from rich.console import Console
 
 import hetgame
-from hetgame.report.terminal import print_design
+from hetgame.report.terminal import print_design, print_section
+from hetgame.report.text import Section
 
 
 def test_a_narrow_terminal_keeps_markup_as_text(capsys):
@@ -9,3 +10,13 @@ def test_a_narrow_terminal_keeps_markup_as_text(capsys):
     print_design(Console(width=70), hetgame.solve(scenario))
     printed = capsys.readouterr().out
     assert "[b]m" in printed and "2.667" in printed and "…" not in printed
+
+
+def test_a_table_that_is_too_wide_wraps_between_words():
+    header = ["Users per km²", "Mean rate (Mbit/s)", "Median rate (Mbit/s)", "Utilisation"]
+    header += ["5th percentile rate (Mbit/s)", "Share of users refused", "Share not carried"]
+    console = Console(width=80, record=True)
+    print_section(console, Section("Sweep", [[header, ["50", *["19.5"] * 6]]]))
+    text = console.export_text()
+    assert set(" ".join(header).split()) <= set(text.split())
+    assert max(map(len, text.splitlines())) <= 80
