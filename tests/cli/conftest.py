@@ -10,6 +10,7 @@ def hetgame(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder, checks its exit status, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "160")
+    monkeypatch.setattr("hetgame.report.folder.PRINT_DPI", 20)  # test_docs.py paints at full size
 
     def call(*arguments, status=0):
         with pytest.raises(SystemExit) as ended:
@@ -19,3 +20,9 @@ def hetgame(capsys, tmp_path, monkeypatch):
         return printed
 
     return call
+
+
+@pytest.fixture
+def stop_painting(monkeypatch):
+    """Once this is called, figures are made and saved empty. Painting takes most of a small run."""
+    return lambda: monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)

@@ -211,7 +211,8 @@ def test_a_key_in_a_file_is_named_only_if_no_command_reads_it(hetgame, tmp_path)
         ("sweep --vary method=ssaua,max-power --vary tiers.pico.spectrum_min=0,0.1", ""),
     ],
 )
-def test_commands_warn_once_or_stay_quiet(hetgame, line, warning):
+def test_commands_warn_once_or_stay_quiet(hetgame, line, warning, stop_painting):
+    stop_painting()
     said = hetgame(*line.split(), *["--workers", "1"] * line.startswith("sweep")).err
     assert said.count("no effect") == bool(warning) and warning in said
 

@@ -59,7 +59,8 @@ def test_a_folder_in_the_place_of_a_file_is_found_too(hetgame, command, out, fol
 
 
 @pytest.mark.parametrize("command", QUICK)
-def test_a_command_reads_its_site_file_once(hetgame, command, monkeypatch):
+def test_a_command_reads_its_site_file_once(hetgame, command, monkeypatch, stop_painting):
+    stop_painting()
     readings, read = [], sites.site_layout
     monkeypatch.setattr(sites, "site_layout", lambda s: readings.append(s) or read(s))
     hetgame(command, TOWN, *QUICK[command])

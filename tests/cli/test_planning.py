@@ -13,7 +13,6 @@ import pytest
 
 from hetgame import load_scenario, place
 from hetgame.evaluate.planning import assess
-from hetgame.report import folder
 from hetgame.report.planning.maps import draw_ground
 from hetgame.report.planning.opening import paragraphs
 from hetgame.report.style import new_figure
@@ -36,8 +35,7 @@ BUSY = ("--set", "traffic.demand_mbps=0.2", "--drops", "2")
 
 
 @pytest.fixture(autouse=True)
-def town(tmp_path, monkeypatch):
-    monkeypatch.setattr(folder, "PRINT_DPI", 20)
+def town(tmp_path):
     shutil.copy(FILES / "synthetic_cells.csv", tmp_path / "cells.csv")
     districts = (FILES / "synthetic_districts.geojson").read_text()
     (tmp_path / "districts.geojson").write_text(districts.replace("Harbour", "=Häfen"), "utf-8")

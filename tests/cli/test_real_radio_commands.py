@@ -53,7 +53,7 @@ def town(tmp_path):
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_init_starts_from_any_built_in(hetgame, name):
+def test_init_starts_from_any_built_in(hetgame, name, few_fitting_drops):
     hetgame("init", "a.toml", "--from", name)
     hetgame("init", name)
     assert load_scenario("a.toml") == load_scenario("scenario.toml") == load_scenario(name)
@@ -111,7 +111,7 @@ def test_cells_and_users_are_written_for_spreadsheets_and_gdal(hetgame, town):
     assert (town / "o/cells.csv").read_bytes().startswith(b"\xef\xbb\xbf")
 
 
-def test_two_plans_get_a_report_that_reproduces_itself(hetgame, town):
+def test_two_plans_get_a_report_that_reproduces_itself(hetgame, town, stop_painting):
     flags = ["--drops", "4", "--method", "max-power", "--json"]
     result = json.loads(hetgame("compare", "today.toml", "proposed.toml", *flags).out)
     before, after = result["methods"]
@@ -130,6 +130,7 @@ def test_two_plans_get_a_report_that_reproduces_itself(hetgame, town):
     blocks = {k: html.unescape(v) for k, v in re.findall(r'<pre id="(\w+)">(.*?)</', page, re.S)}
     for name in ("scenario1", "scenario2"):
         (town / f"{name}.toml").write_text(blocks[name], "utf-8")
+    stop_painting()
     again = json.loads(hetgame(*shlex.split(blocks["command"])[1:], "--json").out)
     assert again["methods"][1]["change"] == after["change"]
 

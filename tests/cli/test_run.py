@@ -9,7 +9,7 @@ import pytest
 SMALL = ["--drops", "3", "--set", "area.side_km=5"]
 
 
-def test_the_page_reproduces_its_own_result(hetgame, tmp_path):
+def test_the_page_reproduces_its_own_result(hetgame, tmp_path, stop_painting):
     first = hetgame("run", *SMALL, "--json", "--seed", "7", "--start", "1,2,3", "--method", "fair")
     result = json.loads(first.out, parse_constant=pytest.fail)
     assert result["game"]["converged"] and result["game"]["matches_design"]
@@ -18,6 +18,7 @@ def test_the_page_reproduces_its_own_result(hetgame, tmp_path):
     assert re.findall(r'(?:src|href)="(.{5})', text) == ["data:"] * 3
     blocks = {k: html.unescape(v) for k, v in re.findall(r'<pre id="(\w+)">(.*?)</', text, re.S)}
     (tmp_path / "scenario.toml").write_text(blocks["scenario"])
+    stop_painting()
     assert json.loads(hetgame(*shlex.split(blocks["command"])[1:], "--json").out) == result
 
 

@@ -43,7 +43,7 @@ def test_a_design_measures_density_and_reports_skipped_rows(tmp_path):
 
 
 @pytest.mark.parametrize("tiers", [["class"], ["power_dbm", "--breaks", "50"]])
-def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers):
+def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers, few_fitting_drops):
     (home := tmp_path / "town").mkdir()
     file = shutil.copy(SYNTHETIC, home)
     out = ["--out", home / "plans/town.toml", "--map", home / "map.png"]

@@ -1,7 +1,6 @@
 """The benchmarks still run. Their figures are not judged here."""
 
-import subprocess
-import sys
+import runpy
 from pathlib import Path
 
 import pytest
@@ -18,6 +17,9 @@ import pytest
         ("scale", "5,000 sites kept"),
     ],
 )
-def test_a_quick_run_reaches_its_last_job(name, last):
+def test_a_quick_run_reaches_its_last_job(name, last, monkeypatch, capsys):
     script = Path(__file__).parents[2] / "scenarios" / f"benchmark_{name}.py"
-    assert last in subprocess.check_output([sys.executable, script, "--quick"], encoding="utf-8")
+    monkeypatch.syspath_prepend(script.parent)
+    monkeypatch.setattr("sys.argv", [script.name, "--quick"])
+    runpy.run_path(str(script), run_name="__main__")
+    assert last in capsys.readouterr().out

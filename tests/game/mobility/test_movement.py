@@ -81,7 +81,7 @@ def test_agents_links_and_the_snapshot_follow_the_users():
             assert np.array_equal(model.game.links.station[:, tier], nearest)
 
 
-def test_groups_have_their_speeds_and_users_indoors_stay():
+def test_groups_have_their_speeds_and_users_indoors_stay(few_fitting_drops):
     groups = [{"name": "walking", "share": 0.5, "speed_kmh": 3.6}]
     model = hetgame.HetNetModel(
         CARS.changed({"groups": groups, "radio.indoor_share": 0.5}), method="max-power"
