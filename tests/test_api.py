@@ -57,6 +57,8 @@ SETTINGS = """\
 [mypy-distributed.*,mesa.*,numba.*,pyproj.*,rich.*,matplotlib.pyplot,IPython.*,PIL.*,pytest.*]
 follow_imports = skip
 follow_imports_for_stubs = True
+[mypy-gymnasium.*,pettingzoo.*]
+follow_imports = skip
 """
 
 

@@ -38,7 +38,6 @@ def drawn_plots(model, marks=()):
         ("busy", {"mobility.speed_kmh": 30}, Look(width_in=4)),
     ],
 )
-@pytest.mark.usefixtures("few_fitting_drops")
 def test_pictures_change_and_equal_ones_painted_afresh(scenario, settings, look, start, request):
     session = start(request.getfixturevalue(scenario), **settings)
     session.look = look
