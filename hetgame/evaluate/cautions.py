@@ -94,8 +94,8 @@ def on_overloads(simulation: "Simulation") -> Iterator[str]:
         yield (
             f"On average {figure(simulation.overloaded_cells, 2)} of a drop's cells are overloaded "
             f"({percent(simulation.overloaded_share, 2)}), and "
-            f"{percent(simulation.uncarried_share, 2)} of the demand is not carried. A snapshot shows "
-            "which cells, and capacity finds the demand that fits."
+            f"{percent(simulation.uncarried_share, 2)} of the demand is not carried. A snapshot "
+            "shows which cells, and capacity finds the demand that fits."
         )
 
 
