@@ -76,7 +76,7 @@ class Shadowed(hetgame.PathLoss):
 def test_shadowing_is_normal_and_decorrelates_over_its_distance(sight, spread_db, distance_m, gap):
     here, there = pairs_on_a_ring(Shadowed(sight), gap * distance_m)
     assert np.corrcoef(here, there)[0, 1] == pytest.approx(np.exp(-gap), abs=0.08)
-    assert stats.kstest(here, "norm", (40 * np.log10(3000), spread_db)).statistic < 0.025
+    assert stats.kstest(here, stats.norm(40 * np.log10(3000), spread_db).cdf).statistic < 0.025
 
 
 def test_line_of_sight_has_its_chance_and_its_own_distance():
