@@ -47,7 +47,7 @@ def test_a_released_module_has_its_names(path, monkeypatch):
     module = import_module(path)
     withdrawn = WITHDRAWN.get(path, "").split()
     lost = [name for name in RELEASED[path] if name not in withdrawn and not hasattr(module, name)]
-    assert not lost, f"enter these names of {path} in hetgame/_released.py"
+    assert not lost, f"enter these names of {path} in hetgame/_released/"
 
 
 def test_no_exported_name_is_withdrawn():
