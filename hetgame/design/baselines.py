@@ -51,7 +51,7 @@ def fixed(scenario: Scenario) -> Design:
                 f"tiers.{scenario.names[free.argmax()]}.spectrum_share: the shares given leave "
                 "the other tiers more or less than their limits allow; give theirs too"
             )
-        yields = tier_yield(network, shares_from_bias(network, bias))
+        yields = network.relative_capacity * tier_yield(network, shares_from_bias(network, bias))
         spectrum = richest_split(replace(network, spectrum_min=low, spectrum_max=high), yields)
     return design_from_bias(scenario, "fixed", spectrum, bias)
 

@@ -21,7 +21,8 @@ _ZOOMS = 4  # each narrows a bracket 64 times
 def exact(scenario: Scenario) -> Design:
     """Search the corners of the spectrum polytope, best bound first: F is linear in η.
 
-    That an optimum lies at a corner is from the paper's Section V-D.
+    That an optimum lies at a corner is from the paper's Section V-D. F depends on η only through
+    the weights η_k S_k/S, so the search also holds where the tiers' capacities differ.
 
     >>> crowded = hetgame.load_scenario("paper", {"user_density_per_km2": 500})
     >>> exact(crowded).mean_rate_mbps >= hetgame.solve(crowded, "ssaua").mean_rate_mbps - 1e-9
@@ -31,18 +32,19 @@ def exact(scenario: Scenario) -> Design:
     network = papers_network(scenario)
     corners = _corners(network)
     peaks = peak_shares(network)
-    bounds = corners @ tier_yield(network, np.minimum(peaks, 1))
+    bounds = (corners * network.relative_capacity) @ tier_yield(network, np.minimum(peaks, 1))
     best_value = -1.0
     best_plan = (corners[0], peaks)
     for index in np.argsort(-bounds, kind="stable"):
         if bounds[index] <= best_value:
             break
         spectrum = corners[index]
+        weights = spectrum * network.relative_capacity
         if peaks.sum() < 1 and (spectrum > 0).all():  # Theorem 1: every tier is past its peak
-            shares = _crowded_shares(network, spectrum)
+            shares = _crowded_shares(network, weights)
         else:
-            shares = uncrowded_shares(network, spectrum)
-        value = float(spectrum @ tier_yield(network, shares))
+            shares = uncrowded_shares(network, weights)
+        value = float(weights @ tier_yield(network, shares))
         if value > best_value:
             best_value = value
             best_plan = (spectrum, shares)
@@ -62,8 +64,8 @@ def _corners(network: Network) -> Array:
     return np.unique(np.concatenate(found).round(14), axis=0)
 
 
-def _crowded_shares(network: Network, spectrum: Array) -> Array:
-    """The best A for a split η where every tier is past its peak.
+def _crowded_shares(network: Network, weights: Array) -> Array:
+    """The A that maximises Σ `weights` · M, where every tier is past its peak.
 
     All tiers share one marginal, and at most one lies on the convex part of M_k. That tier's share
     therefore sets all others, and the local maxima are where their sum rises through 1.
@@ -74,8 +76,8 @@ def _crowded_shares(network: Network, spectrum: Array) -> Array:
     def follow(leader: Array, extra: Array) -> Array:
         """Shares (searches, points, tiers) when each one-hot leader is `extra` past its peak."""
         own = peaks + extra[..., None]
-        slopes = leader[:, None] * spectrum * yield_slope(network, own)
-        others = shares_at_slope(network, np.minimum(slopes.sum(-1, keepdims=True), 0) / spectrum)
+        slopes = leader[:, None] * weights * yield_slope(network, own)
+        others = shares_at_slope(network, np.minimum(slopes.sum(-1, keepdims=True), 0) / weights)
         return np.where(leader[:, None] > 0, own, others)
 
     leader = np.eye(len(peaks))
@@ -93,4 +95,4 @@ def _crowded_shares(network: Network, spectrum: Array) -> Array:
         extra = start[:, None] + (end - start)[:, None] * _GRID
     shares = follow(leader, start[:, None])[:, 0]  # just short of 1: the leader takes the rest
     shares += leader * (1 - shares.sum(axis=1, keepdims=True))
-    return shares[np.argmax(tier_yield(network, shares) @ spectrum)]
+    return shares[np.argmax(tier_yield(network, shares) @ weights)]

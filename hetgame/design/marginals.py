@@ -47,10 +47,10 @@ def shares_at_slope(network: Network, slope: Array) -> Array:
     return shares
 
 
-def uncrowded_shares(network: Network, spectrum: Array) -> Array:
-    """The best A for a split η, where Σ a_k ≥ 1 or some tier has no spectrum.
+def uncrowded_shares(network: Network, weights: Array) -> Array:
+    """The best A for the `weights` η_k S_k/S, where Σ a_k ≥ 1 or some tier has no spectrum.
 
-    No tier with spectrum then passes its peak, and those in use share one marginal η_k M′_k. Users
+    No tier with spectrum then passes its peak, and those in use share one weighted M′_k. Users
     beyond the peaks would lower the mean, so they go to the tiers that have no spectrum.
     Where every tier has some, this is the paper's Problem P1B, equation (22).
 
@@ -59,7 +59,7 @@ def uncrowded_shares(network: Network, spectrum: Array) -> Array:
     [0.07, 0.34, 0.59]
     """
     peaks = peak_shares(network)
-    lit = spectrum > 0
+    lit = weights > 0
     excess = 1 - peaks[lit].sum()
     if excess >= 0:
         shares = peaks.copy()
@@ -68,9 +68,9 @@ def uncrowded_shares(network: Network, spectrum: Array) -> Array:
         return shares
 
     def shares_at(marginal: float) -> Array:
-        slope = np.divide(marginal, spectrum, out=np.ones_like(spectrum), where=lit)
+        slope = np.divide(marginal, weights, out=np.ones_like(weights), where=lit)
         return shares_at_slope(network, slope)
 
-    marginal = brentq(lambda m: shares_at(m).sum() - 1, 0, spectrum.max(), xtol=1e-30, maxiter=500)
+    marginal = brentq(lambda m: shares_at(m).sum() - 1, 0, weights.max(), xtol=1e-30, maxiter=500)
     shares = shares_at(marginal)
     return shares / shares.sum()

@@ -44,7 +44,7 @@ def predict(
         load_aware = unknown  # it rests on the shapes of cells, which shadowing dissolves
     else:
         load_aware = theory.load_aware_tier_rates(network, spectrum, shares) * heard
-    peak_efficiency = scenario.radio.streams * math.log2(1 + network.threshold)
+    peak_efficiency = scenario.rate_factors * math.log2(1 + network.threshold)
     return {
         "association_share": shares,
         "coverage": theory.coverage(network, shares) * theory.noise_factor(network, shares, noise),

@@ -207,7 +207,7 @@ def _bins_at_quantiles(counts: Array) -> np.ndarray:
 
 def _capacity(design: Design) -> float:
     scenario = design.scenario
-    return scenario.radio.streams * scenario.bandwidth_mhz * rate_rule(scenario).most
+    return float(scenario.rate_factors.max()) * scenario.bandwidth_mhz * rate_rule(scenario).most
 
 
 def _counts(places: Array) -> np.ndarray:

@@ -143,7 +143,7 @@ class Service:
                 "demand_mbps": rates.load.demand_mbps,
                 "peak_mbps": rates.peak_mbps,
             }
-        least = self.scenario.radio.streams * rate_rule(self.scenario).least
+        least = self.scenario.rate_factors[tier] * rate_rule(self.scenario).least
         return {
             "rate_mbps": rates.mbps,
             "served": (efficiency >= least) & (width_mhz > 0) & self.admitted,

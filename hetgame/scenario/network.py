@@ -213,6 +213,12 @@ class Scenario(Section):
         return np.array([usual if loss is None else loss for loss in own])
 
     @property
+    def rate_factors(self) -> NDArray[np.float64]:
+        """The factor on each tier's bit/s/Hz: its streams times its `downlink_share`."""
+        streams = np.array([tier.streams or self.radio.streams for tier in self.tiers])
+        return streams * [tier.downlink_share for tier in self.tiers]
+
+    @property
     def max_bias_db(self) -> NDArray[np.float64]:
         """The most bias that each tier may have over the least favoured one."""
         return np.array([np.inf if t.max_bias_db is None else t.max_bias_db for t in self.tiers])

@@ -10,6 +10,8 @@ from hetgame.scenario.base import Decibels, Placeholders, Section, Share
 
 _MOST_CQI_STEPS = 64
 
+Streams = Annotated[float, Field(gt=0, le=1000)]
+
 
 class Noise(Section):
     """Thermal noise over each band, raised by the receiver's noise figure.
@@ -25,7 +27,8 @@ class Noise(Section):
 class Radio(Section):
     """How SINR becomes a rate. The two `cqi_` lists replace LTE's table with one's own.
 
-    `streams` is a plain factor on the efficiency, to allow for several antennas.
+    `streams` is a plain factor on the efficiency, to allow for several antennas. A tier may have
+    its own.
 
     >>> hetgame.Radio(rate="cqi", cqi_threshold_db=[0, 10], cqi_efficiency=[1, 3]).cqi_efficiency
     (1.0, 3.0)
@@ -34,7 +37,7 @@ class Radio(Section):
     rate: Literal["threshold", "shannon", "attenuated", "cqi"] = "threshold"
     fading: Literal["rayleigh", "none"] = "rayleigh"
     indoor_share: Share = 0.0
-    streams: Annotated[float, Field(gt=0, le=1000)] = 1.0
+    streams: Streams = 1.0
     placeholders: Placeholders = None
     if TYPE_CHECKING:  # lists will do
         cqi_threshold_db: Sequence[float] | None = None

@@ -278,6 +278,9 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "area.sample_side_km": (
         Need('with area.edge = "crop", or with [sites] and no sites.margin_km', _samples_a_square),
         _DROPS),
+    "radio.streams": (
+        Need("with a tier that has no streams of its own",
+             lambda run, _: any(tier.streams is None for tier in run.scenario.tiers)),),
     "radio.cqi_threshold_db": (_CQI,),
     "radio.cqi_efficiency": (_CQI,),
     "noise.figure_db": (_HEARD,),

@@ -18,6 +18,7 @@ from hetgame.scenario.base import (
     shown,
     take_other_unit,
 )
+from hetgame.scenario.radio import Streams
 
 POWER_LAW = "power-law"
 SECTOR_GAIN_DB = 18.0
@@ -68,6 +69,8 @@ class Tier(Section):
     sectors: int = 1
     tilt_deg: Annotated[float, Field(ge=-30, le=45)] = 12.0
     min_distance_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    downlink_share: Annotated[float, Field(gt=0, le=1)] = 1.0
+    streams: Streams | None = None
     placeholders: Placeholders = None
     if TYPE_CHECKING:
         site_carriers: Sequence[str] | None = None

@@ -46,7 +46,7 @@ def cell_area_shape(network: Network, shares: Array) -> Array:
 
 
 def load_aware_tier_rates(network: Network, spectrum: Array, shares: Array) -> Array:
-    """η_k S (1 − (1 + n_k/q_k)^−q_k) G_k/n_k in Mbit/s, with n_k = r_k A_k.
+    """η_k S_k (1 − (1 + n_k/q_k)^−q_k) G_k/n_k in Mbit/s, with n_k = r_k A_k.
 
     Cell areas are taken as gamma-distributed with shape q_k. An unused tier's rate is 0.
 
@@ -58,4 +58,5 @@ def load_aware_tier_rates(network: Network, spectrum: Array, shares: Array) -> A
     shape = cell_area_shape(network, shares)
     users = network.loads * shares
     busy = -np.expm1(-shape * np.log1p(users / shape))
-    return np.nan_to_num(spectrum * network.capacity * busy / users * delivered(network, shares))
+    peak_mbps = spectrum * network.capacities
+    return np.nan_to_num(peak_mbps * busy / users * delivered(network, shares))

@@ -39,7 +39,7 @@ def interference_constants(thresholds: Array, exponent: float) -> Array:
 class Network:
     """The formulas' parameters; arrays have one entry for each tier, in the scenario's order.
 
-    The last three fields reach beyond the paper. Shadowing of σ nepers counts as a factor
+    The last four fields reach beyond the paper. Shadowing of σ nepers counts as a factor
     exp(σ²/γ) on a tier's power (Błaszczyszyn and Keeler), and an intercept of its own likewise.
 
     >>> Network.of(hetgame.load_scenario("paper")).loads.tolist()
@@ -52,12 +52,13 @@ class Network:
     exponent: float  # γ
     threshold: float  # T, linear
     c: float  # C
-    capacity: float  # S = W log2(1 + T) times the radio's streams, Mbit/s
+    capacity: float  # S = W log2(1 + T) times the highest of the tiers' rate factors, Mbit/s
     spectrum_min: Array  # of each tier's band
     spectrum_max: Array
     rate_rule: RateRule | None = None  # None: the paper's threshold
     bands: NDArray[np.intp] | None = None  # each tier's; None: a band for each tier
     boosts: Array | float = 1.0  # the factors that `powers` includes
+    relative_capacity: Array | float = 1.0  # S_k/S, from each tier's streams and downlink share
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Network":
@@ -73,7 +74,8 @@ class Network:
         nepers = np.array([tier.shadowing_db or 0 for tier in scenario.tiers]) * math.log(10) / 10
         losses = scenario.losses_at_1km_db
         boosts = np.exp(nepers**2 / exponent)
-        efficiency = scenario.radio.streams * math.log2(1 + scenario.sir_threshold)
+        factors = scenario.rate_factors
+        efficiency = float(factors.max()) * math.log2(1 + scenario.sir_threshold)
         return cls(
             densities=scenario.densities_per_km2,
             powers=scenario.powers_w * 10 ** ((losses[0] - losses) / 10) * boosts,
@@ -87,11 +89,17 @@ class Network:
             rate_rule=None if scenario.radio.rate == "threshold" else rate_rule(scenario),
             bands=bands.of_tier if bands.shared else None,
             boosts=boosts,
+            relative_capacity=factors / factors.max(),
         )
 
     def as_in_the_paper(self) -> "Network":
         """The same tiers with the threshold rate, no shadowing, and a band for each."""
         return replace(self, powers=self.powers / self.boosts, rate_rule=None, bands=None, boosts=1)
+
+    @property
+    def capacities(self) -> Array | float:
+        """S_k: what the whole bandwidth carries on each tier, in Mbit/s. In the paper all are S."""
+        return self.capacity * self.relative_capacity
 
     @property
     def loads(self) -> Array:

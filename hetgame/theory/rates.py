@@ -63,7 +63,7 @@ def delivered(network: Network, shares: Array) -> Array:
 
 
 def user_capacity(network: Network, spectrum: Array, shares: Array) -> Array:
-    """H_k = η_k S/(1 + r_k A_k): a covered user's rate on a station with the mean load.
+    """H_k = η_k S_k/(1 + r_k A_k): a covered user's rate on a station with the mean load.
 
     This is equation (13) times log₂(1 + T), and the H_k of equation (37).
 
@@ -72,7 +72,7 @@ def user_capacity(network: Network, spectrum: Array, shares: Array) -> Array:
     >>> user_capacity(network, thirds, thirds).round(2).tolist()
     [0.51, 2.29, 4.05]
     """
-    return spectrum * network.capacity / (1 + network.loads * shares)
+    return spectrum * network.capacities / (1 + network.loads * shares)
 
 
 def tier_rates(network: Network, spectrum: Array, shares: Array) -> Array:
@@ -101,7 +101,7 @@ def marginal_rates(network: Network, spectrum: Array, shares: Array) -> Array:
 
 
 def tier_yield(network: Network, shares: Array) -> Array:
-    """M_k = A_k G_k/(1 + r_k A_k): the mean rate that a unit of η_k S buys, equation (17).
+    """M_k = A_k G_k/(1 + r_k A_k): the mean rate that a unit of η_k S_k buys, equation (17).
 
     >>> network = Network.of(hetgame.load_scenario("paper"))
     >>> thirds = np.full(3, 1 / 3)
@@ -143,13 +143,13 @@ def threshold_density(network: Network) -> float:
 
 
 def rate_upper_bound(network: Network, spectrum: Array, shares: Array) -> float:
-    """F′ = S Σ η_k/(r_k (1 + C A_k)): equations (24) and (25).
+    """F′ = Σ η_k S_k/(r_k (1 + C A_k)): equations (24) and (25).
 
-    At SSAUA's dense design it bounds every design's F, by equation (29).
+    At SSAUA's dense design it bounds every design's F, by equation (29), if all S_k are equal.
 
     >>> network = Network.of(hetgame.load_scenario("paper"))
     >>> thirds = np.full(3, 1 / 3)
     >>> rate_upper_bound(network, thirds, thirds) > mean_rate(network, thirds, thirds)
     True
     """
-    return float(network.capacity * (spectrum / network.loads) @ coverage(network, shares))
+    return float(network.capacities * (spectrum / network.loads) @ coverage(network, shares))

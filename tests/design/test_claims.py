@@ -110,6 +110,23 @@ def test_streams_multiply_rates_and_prices_and_leave_the_design():
     assert two.tiers[0].spectral_efficiency == approx(2 * one.tiers[0].spectral_efficiency)
 
 
+@pytest.mark.parametrize("density", [100, 500])
+def test_ssaua_claims_nothing_where_a_hertz_carries_more_on_one_tier(density):
+    tdd = PAPER.changed({"user_density_per_km2": density, "tiers.femto.downlink_share": 0.2})
+    design = solve(tdd)
+    assert not design.optimal and design.gap_bound is None and design.upper_bound_mbps is None
+    assert "more on macro than on femto" in design.warnings[0]
+    assert solve(tdd, "exact").mean_rate_mbps > 1.01 * design.mean_rate_mbps
+    assert solve(tdd.changed({"tiers.femto.streams": 5})).gap_bound is not None
+
+
+def test_fixed_gives_the_spare_spectrum_to_the_tier_whose_streams_earn_most():
+    biased = PAPER.changed({"tiers.femto.bias_db": 20, "tiers.pico.bias_db": 10})
+    assert solve(biased, "fixed").spectrum_share[0] == approx(0.2)
+    many_streams = biased.changed({"tiers.macro.streams": 50})
+    assert solve(many_streams, "fixed").spectrum_share[0] == approx(0.35)
+
+
 @pytest.mark.parametrize("method", ["ssaua", "exact", "fair"])
 def test_under_traffic_the_formulas_claim_no_rate(method):
     design = solve(PAPER.changed({"traffic.demand_mbps": 0.1}), method)

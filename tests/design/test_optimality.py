@@ -52,6 +52,23 @@ def test_feasible_and_not_beaten_by_a_general_solver(random_network, seed, metho
     assert objective(network, spectrum, shares) >= general_solver(network, objective) - 1e-7
 
 
+@pytest.mark.parametrize("seed", range(200, 210))
+@pytest.mark.parametrize(("method", "objective"), [("exact", mean), ("fair", mean_log)])
+def test_not_beaten_where_the_tiers_have_unequal_streams(random_network, seed, method, objective):
+    streams = np.random.default_rng(seed).permutation([0.4, 1.5, 6])
+    plain = random_network(seed)
+    scenario = plain.changed({f"tiers.{k + 1}.streams": streams[k] for k in range(3)})
+    network, design = Network.of(plain), solve(scenario, method)
+
+    def with_streams(network, spectrum, shares):
+        return objective(network, streams * spectrum, shares)
+
+    reached = with_streams(network, design.spectrum_share, design.association_share)
+    assert reached >= general_solver(network, with_streams) - 1e-7
+    if method == "exact":
+        assert design.optimal and design.mean_rate_mbps == approx(reached)
+
+
 @pytest.mark.parametrize("seed", range(100, 115))
 def test_exact_is_not_beaten_by_brute_force(random_network, seed):
     scenario = random_network(seed)

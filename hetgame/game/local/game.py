@@ -181,7 +181,7 @@ class LocalGame(Game):
 
     def _servable(self) -> NDArray[np.bool_]:
         """The users to whom some tier gives a rate that counts."""
-        least_efficiency = self.world.radio.streams * rate_rule(self.world).least
+        least_efficiency = self.world.rate_factors * rate_rule(self.world).least
         least_mbps = (1 - _ROUNDING) * least_efficiency * self.service.width_mhz
         peak_mbps = self.service.peak_mbps
         return np.count_nonzero((peak_mbps >= least_mbps) & (peak_mbps > 0), axis=1) > 0

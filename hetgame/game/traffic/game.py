@@ -269,7 +269,7 @@ class TrafficGame(LocalGame):
 
     @property
     def rate_ceiling(self) -> float:
-        most = self.world.radio.streams * rate_rule(self.world).most
+        most = float(self.world.rate_factors.max()) * rate_rule(self.world).most
         return 2 * most * float(self.service.width_mhz.max())
 
     @property

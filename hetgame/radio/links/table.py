@@ -88,7 +88,7 @@ class Links:
     def efficiency(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         """Bit/s/Hz, averaged over fading: log₂(1 + T) × coverage, as in the paper's (14)."""
         coverage = self.coverage_with_noise(scenario, spectrum_share)
-        return scenario.radio.streams * math.log2(1 + scenario.sir_threshold) * coverage
+        return scenario.rate_factors * math.log2(1 + scenario.sir_threshold) * coverage
 
     def rates_alone(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         """What each user would get on each tier with the cell to itself, in Mbit/s."""

@@ -9,7 +9,10 @@ from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
 LEAST_EFFICIENCY = 0.05
-"""The default floor for admission, in bit/s/Hz a stream: the attenuated rate at about −10 dB."""
+"""The default floor for admission: the attenuated rate at about −10 dB.
+
+It is in bit/s/Hz for each stream, while the downlink has the carrier.
+"""
 _GROUP = 100  # the number of a user's draw, clear of those for its building
 
 
@@ -45,4 +48,4 @@ def admission_floor_mbps(scenario: Scenario, width_mhz: Array) -> float | Array:
     assert scenario.traffic is not None
     if scenario.traffic.min_peak_mbps is not None:
         return scenario.traffic.min_peak_mbps
-    return LEAST_EFFICIENCY * scenario.radio.streams * width_mhz
+    return LEAST_EFFICIENCY * scenario.rate_factors * width_mhz

@@ -42,6 +42,7 @@ class Interferers:
     ) -> None:
         self._scenario = scenario
         self._rule = rate_rule(scenario)
+        self._rate_factor = scenario.rate_factors[tier]
         self.tier_of_cell = links.tier_of_cell
         self.inside = links.cell_inside
         signal_mw = on_own_tier(links.signal_mw, tier)
@@ -78,7 +79,7 @@ class Interferers:
         """Each link's mean bit/s/Hz while it is served, when the cells have these utilisations."""
         efficiency = self._mean_of(self._rule, utilisation)
         usable = efficiency >= self._rule.least
-        return self._scenario.radio.streams * np.where(usable, efficiency, 0.0)
+        return self._rate_factor * np.where(usable, efficiency, 0.0)
 
     def coverage(self, utilisation: Array) -> Array:
         """Each link's P(SINR ≥ T), when the cells have these utilisations."""

@@ -70,7 +70,7 @@ class RealLinks(Links):
     def efficiency(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         rule = rate_rule(scenario)
         efficiency = self._mean_of(rule, scenario, spectrum_share)
-        return scenario.radio.streams * np.where(efficiency >= rule.least, efficiency, 0.0)
+        return scenario.rate_factors * np.where(efficiency >= rule.least, efficiency, 0.0)
 
     def _mean_of(self, rule: RateRule, scenario: Scenario, spectrum_share: ArrayLike) -> Array:
         if scenario.radio.fading == "none":
