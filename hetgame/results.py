@@ -1,10 +1,10 @@
-"""What all results share: strict JSON, notebook tables, the default seed and progress reports."""
+"""What all results share: messages, strict JSON, the default seed and progress reports."""
 
 import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any
+from typing import Any, Self
 
 from hetgame.files import well_formed
 
@@ -14,7 +14,27 @@ Progress = Callable[[int, int], None]
 """Called with (done, total) as long work goes on."""
 
 
-class Note(str):
+class Message(str):
+    """A warning with a `code`, by which a program knows it whatever its words.
+
+    In a comparison, `rows` has the scenario and the method of each row that it came from. A
+    message is a string, so JSON holds only its words.
+
+    >>> warning = Message("Two cells are overloaded.", code="overload")
+    >>> code_of(said_of("today.toml", warning)), code_of("A plain warning.")
+    ('overload', '')
+    """
+
+    code: str = ""
+    rows: tuple[tuple[str, str], ...] = ()
+
+    def __new__(cls, text: str, *, code: str = "") -> Self:
+        message = super().__new__(cls, text)
+        message.code = code
+        return message
+
+
+class Note(Message):
     """A message among the warnings that asks for no action: it says what was done or assumed.
 
     The terminal shows it as a note. `settles` has the keys of `[sites]` that state what it guessed.
@@ -26,20 +46,29 @@ class Note(str):
 
     settles: dict[str, Any]
 
-    def __new__(cls, text: str, **settles: Any) -> "Note":
-        note = super().__new__(cls, text)
+    def __new__(cls, text: str, *, code: str = "", **settles: Any) -> Self:
+        note = super().__new__(cls, text, code=code)
         note.settles = settles
         return note
 
 
-def said_of(subject: str, message: str) -> str:
-    """A warning or a note with its subject before it. A note stays one.
+def code_of(message: str) -> str:
+    """A message's code, which is empty for a plain string."""
+    return message.code if isinstance(message, Message) else ""
 
-    >>> said_of("today.toml", Note("Heights are metres.", height_unit="m")).settles
-    {'height_unit': 'm'}
-    """
-    text = f"{subject}: {message}"
-    return Note(text, **message.settles) if isinstance(message, Note) else text
+
+def reworded(message: str, text: str) -> Message:
+    """A message in other words. It keeps its code, and a note stays one."""
+    if not isinstance(message, Message):
+        return Message(text)
+    copy = type(message)(text)
+    vars(copy).update(vars(message))
+    return copy
+
+
+def said_of(subject: str, message: str) -> Message:
+    """A warning or a note with its subject before it."""
+    return reworded(message, f"{subject}: {message}")
 
 
 def plain(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """What a reader of a simulation should know before relying on it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ from hetgame.design import Design
 from hetgame.design.choices import leaves_a_choice
 from hetgame.errors import counted
 from hetgame.radio.traffic.coupling import UNSETTLED
-from hetgame.results import Note
+from hetgame.results import Message, Note, reworded, said_of
 from hetgame.wording import figure, percent
 
 if TYPE_CHECKING:
@@ -91,11 +91,12 @@ def _on_traffic(simulation: "Simulation") -> Iterator[str]:
 def on_overloads(simulation: "Simulation") -> Iterator[str]:
     """That some cells are overloaded."""
     if simulation.overloaded_cells > 0:
-        yield (
+        yield Message(
             f"On average {figure(simulation.overloaded_cells, 2)} of a drop's cells are overloaded "
             f"({percent(simulation.overloaded_share, 2)}), and "
             f"{percent(simulation.uncarried_share, 2)} of the demand is not carried. A snapshot "
-            "shows which cells, and capacity finds the demand that fits."
+            "shows which cells, and capacity finds the demand that fits.",
+            code="overload",
         )
 
 
@@ -145,4 +146,42 @@ def formula_error(design: Design, mean: float, drops: int) -> Iterator[str]:
         sentence += (
             f", and by {mean / design.load_aware_rate_mbps - 1:+.1%} from the load-aware one"
         )
-    yield Note(f"{sentence}.")
+    yield Note(f"{sentence}.", code="formulas")
+
+
+def merged_warnings(warnings: Mapping[tuple[str, str], Iterable[str]]) -> list[Message]:
+    """The warnings of rows by scenario and method: each once, with its rows unless that is all."""
+    concerned: dict[str, list[tuple[str, str]]] = {}
+    for row, own in warnings.items():
+        for warning in dict.fromkeys(own):
+            concerned.setdefault(warning, []).append(row)
+    merged = []
+    for warning, rows in concerned.items():
+        message = reworded(warning, str(warning))
+        if len(rows) < len(warnings):
+            message = said_of(_subject(rows, warnings), warning)
+        message.rows = tuple(rows)
+        merged.append(message)
+    return merged
+
+
+def _subject(rows: Iterable[tuple[str, str]], all_rows: Iterable[tuple[str, str]]) -> str:
+    """The names that tell some rows from the others."""
+    concerned = _methods_by_scenario(rows)
+    every = _methods_by_scenario(all_rows)
+    names = []
+    for scenario, methods in concerned.items():
+        if len(every) == 1:
+            names += methods
+        elif methods == every[scenario]:
+            names.append(scenario)
+        else:
+            names.append(f"{scenario} ({', '.join(methods)})")
+    return ", ".join(names)
+
+
+def _methods_by_scenario(rows: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    methods: dict[str, list[str]] = {}
+    for scenario, method in rows:
+        methods.setdefault(scenario, []).append(method)
+    return methods
