@@ -72,7 +72,7 @@ class AverageGame(Game):
             self.profile /= self.profile.sum(axis=1, keepdims=True)
         self._interference = self.network.c
         self._steps = None if self.network.rate_rule is None else np.array(self.network.steps[1:])
-        self._by_tier[PEAK] = spectrum * self.network.capacity
+        self._by_tier[PEAK] = spectrum * self.network.capacities
         self._by_tier[CROWDING] = self.network.loads / (len(self.profile) - 1)
         self.show(None)
 
