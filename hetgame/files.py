@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text as people save it, and writing files: all or none, and never over an input."""
 
 import codecs
 import csv
@@ -9,11 +9,12 @@ import shutil
 import signal
 import threading
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO, Any
 
 from hetgame.errors import InputError
@@ -36,6 +37,17 @@ _GUESSED = (
     "The file is not Unicode, so it was read as Windows-1252. If {!r} looks wrong, save the file "
     "as UTF-8."
 )
+# By suffix: the files of the same stem that a reader opens along with it.
+_SIDE_FILES = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id", ".ind"),
+    ".mif": (".mid",),
+    ".gml": (".xsd", ".gfs"),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), (".prj",)),
+    **dict.fromkeys(
+        (".tif", ".tiff", ".asc", ".bil"), (".prj", ".tfw", ".wld", ".hdr", ".aux.xml")
+    ),
+}
 
 
 @dataclass
@@ -151,16 +163,77 @@ def read_text(path: Path, most_mb: int = LARGEST_SCENARIO_MB) -> str:
             raise InputError(f"{path}: {error}") from None
 
 
-def write_files(contents: Mapping[Path, bytes | str]) -> None:
+def with_side_files(path: Path) -> list[Path]:
+    """A file and those that are read along with it; or the files in a geodatabase's folder."""
+    if path.suffix.lower() == ".gdb" and path.is_dir():
+        return sorted(member for member in path.rglob("*") if member.is_file())
+    endings = _SIDE_FILES.get(path.suffix.lower(), ())
+    names = {f"{stem}{end}".lower() for stem in (path.stem, path.name) for end in endings}
+    beside: list[Path] = []
+    if names:
+        with suppress(OSError):  # a folder that cannot be listed
+            beside = sorted(near for near in path.parent.iterdir() if near.name.lower() in names)
+    return [path, *beside]
+
+
+def _identity(path: Path) -> tuple[int, int | str] | None:
+    """What all names of one file share, links and other spellings too. None if there is no file."""
+    try:
+        real = os.path.realpath(path)
+        status = os.stat(real)
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino or os.path.normcase(real)  # some drives number no files
+
+
+def is_among(path: Path, inputs: Iterable[Path]) -> bool:
+    """Whether a path leads to one of the `inputs`, or to a side file of one."""
+    identity = _identity(path)
+    if identity is None:
+        return False
+    members = (member for each in inputs for member in with_side_files(each.expanduser()))
+    return identity in map(_identity, members)
+
+
+def _refuse_an_input(path: Path, inputs: Collection[Path], option: str = "") -> None:
+    if is_among(path, inputs):
+        where = f"{option}: " if option else ""
+        raise InputError(
+            f"{where}{path} is one of the files that are read, and the output would replace it. "
+            "Write to another place"
+        )
+
+
+def check_writable(path: Path, option: str = "--out", inputs: Collection[Path] = ()) -> None:
+    """Refuse, before any work and leaving no trace, a file that `write_files` would not write."""
+    _refuse_an_input(path, inputs, option)
+    try:
+        nearest = next(p for p in path.absolute().parents if p.exists() or p.is_symlink())
+        if path.is_dir():
+            cause = "a folder has that name"
+        elif not nearest.is_dir():
+            cause = f"{nearest} is a file, not a folder"
+        else:
+            TemporaryFile(dir=nearest).close()
+            return
+    except OSError as error:
+        cause = f"its folder takes no new file ({error.strerror})"
+    raise InputError(f"{option}: cannot write {path}: {cause}")
+
+
+def write_files(contents: Mapping[Path, bytes | str], inputs: Collection[Path] = ()) -> None:
     """Write all of the files or none, whatever fails and whenever Ctrl+C comes.
 
-    Each is written beside its target and closed before any moves into place. Windows also needs
-    the caller to have closed the target.
+    None is written if one would replace any of the `inputs`, which are the files that the work
+    has read. Each is written beside its target and closed before any moves into place. Windows
+    also needs the caller to have closed the target.
 
     >>> write_files({Path("results/notes.txt"): "Zürich"})
     >>> read_text(Path("results/notes.txt"))
     'Zürich'
     """
+    for path in contents:
+        _refuse_an_input(path, inputs)
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from hetgame import InputError
-from hetgame.files import csv_text, read_text, write_files
+from hetgame.files import check_writable, csv_text, read_text, write_files
 
 
 def test_a_failed_write_leaves_earlier_files_as_they_were(tmp_path):
@@ -90,3 +90,35 @@ def test_what_is_not_unicode_is_replaced_in_data_and_refused_in_a_scenario(tmp_p
     with pytest.raises(InputError, match=r'a.toml: .* file = "k\\xf6ln.csv"'):
         write_files({tmp_path / "a.toml": '[sites]\nfile = "k\udcf6ln.csv"\n'})
     assert not (tmp_path / "a.toml").exists()
+
+
+@pytest.mark.parametrize(
+    ("read", "written"),
+    [
+        ("data/cells.csv", "data/cells.csv"),
+        ("data/cells.csv", "new/../data/./cells.csv"),
+        ("data/cells.csv", "linked_folder/cells.csv"),
+        ("data/cells.csv", "link.csv"),
+        ("link.csv", "data/cells.csv"),
+        ("data/cells.csv", "hard_link.csv"),
+        ("~/data/cells.csv", "data/cells.csv"),
+        ("data/cells.csv", "data/cells.prj"),
+        ("data/town.shp", "data/town.DBF"),
+        ("data/town.gdb", "data/town.gdb/a1.gdbtable"),
+    ],
+)
+def test_an_input_is_never_replaced_under_any_name(tmp_path, monkeypatch, read, written):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    names = ("cells.csv", "cells.prj", "town.shp", "town.DBF", "town.gdb/a1.gdbtable", "town.txt")
+    write_files({Path("data", name): "mine" for name in names})
+    Path("link.csv").symlink_to("data/cells.csv")
+    Path("linked_folder").symlink_to("data")
+    os.link("data/cells.csv", "hard_link.csv")
+    with pytest.raises(InputError, match=r"--map: .* is one of the files that are read"):
+        check_writable(Path(written), "--map", [Path(read)])
+    with pytest.raises(InputError, match="is one of the files that are read"):
+        write_files({Path("first.txt"): "new", Path(written): "new"}, [Path(read)])
+    assert {path.read_text() for path in tmp_path.rglob("*") if path.is_file()} == {"mine"}
+    write_files({Path("data/town.txt"): "new"}, [Path(read), Path("missing/gone.shp")])
+    assert Path("data/town.txt").read_text() == "new"

@@ -5,15 +5,14 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import Progress as Bar
 
 from hetgame.cli.options import tell, warn
-from hetgame.errors import InputError, require_choice
-from hetgame.files import write_files
+from hetgame.errors import require_choice
+from hetgame.files import check_writable, write_files
 from hetgame.options import OPTIONS
 from hetgame.results import Progress, Result
 
@@ -24,22 +23,6 @@ if TYPE_CHECKING:
 
 RESULT_FILE = "result.json"
 DROP_FILES = ("cells.csv", "users.csv")
-
-
-def check_writable(path: Path, option: str = "--out") -> None:
-    """Refuse, before any work and leaving no trace, a file that could not be written."""
-    try:
-        nearest = next(p for p in path.absolute().parents if p.exists() or p.is_symlink())
-        if path.is_dir():
-            cause = "a folder has that name"
-        elif not nearest.is_dir():
-            cause = f"{nearest} is a file, not a folder"
-        else:
-            TemporaryFile(dir=nearest).close()
-            return
-    except OSError as error:
-        cause = f"its folder takes no new file ({error.strerror})"
-    raise InputError(f"{option}: cannot write {path}: {cause}")
 
 
 def check_folder(folder: Path | None, names: Iterable[str] = (RESULT_FILE,)) -> None:

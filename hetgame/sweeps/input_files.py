@@ -9,18 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from hetgame.errors import InputError
+from hetgame.files import with_side_files
 from hetgame.scenario import Scenario, Sites
 from hetgame.scenario.overrides import apply_overrides
-
-_RASTER = (".prj", ".tfw", ".wld", ".hdr", ".aux.xml")
-# By suffix: the files of the same stem that a reader opens along with it.
-_SIDECARS = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
-    ".tab": (".dat", ".map", ".id", ".ind"),
-    ".mif": (".mid",),
-    ".gml": (".xsd", ".gfs"),
-    **dict.fromkeys((".tif", ".tiff", ".asc", ".bil"), _RASTER),
-}
 
 
 def named_files(scenario: Scenario) -> dict[str, Path]:
@@ -42,13 +33,7 @@ class Bundle:
     @classmethod
     def read(cls, path: Path) -> "Bundle":
         """Read a file, and what belongs with it."""
-        members = [path]
-        endings = _SIDECARS.get(path.suffix.lower())
-        if path.is_dir() and path.suffix.lower() == ".gdb":
-            members = sorted(member for member in path.rglob("*") if member.is_file())
-        elif endings:
-            names = {f"{stem}{end}".lower() for stem in (path.stem, path.name) for end in endings}
-            members += sorted(near for near in path.parent.iterdir() if near.name.lower() in names)
+        members = with_side_files(path)
         return cls(
             path.name, {m.relative_to(path.parent).as_posix(): m.read_bytes() for m in members}
         )

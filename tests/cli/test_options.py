@@ -9,7 +9,7 @@ import pytest
 import typer
 
 from hetgame import options, sites
-from hetgame.cli import app, work
+from hetgame.cli import app
 
 TOWN = str(Path(__file__).parents[1] / "sweeps/stored/town.toml")
 QUICK = {
@@ -41,7 +41,7 @@ def test_an_unwritable_out_is_found_before_the_work(hetgame, command, tmp_path, 
     def refuse(**_):
         raise PermissionError(errno.EACCES, "Permission denied")
 
-    monkeypatch.setattr(work, "TemporaryFile", refuse)
+    monkeypatch.setattr("hetgame.files.TemporaryFile", refuse)
     monkeypatch.setattr("hetgame.cli.job.load_scenario", lambda *_: pytest.fail("work began"))
     said = hetgame(command, "--out", "new/t.csv", status=2).err
     assert "cannot write new" in said and "Permission denied" in said

@@ -46,3 +46,9 @@ def test_each_varied_file_is_read_once_and_errors_name_it(tmp_path, monkeypatch)
     rates = table["mean_rate_mbps"]
     assert rates[1] > rates[0] and rates[3] == pytest.approx(2 * rates[0])
     assert "bad.csv" in table["error"][2] and "hetgame-" not in table["error"][2]
+
+
+def test_a_table_travels_with_the_file_that_gives_its_crs(tmp_path):
+    for name in ("city.csv", "city.prj", "city.dbf"):
+        (tmp_path / name).write_text(name)
+    assert set(Bundle.read(tmp_path / "city.csv").contents) == {"city.csv", "city.prj"}
