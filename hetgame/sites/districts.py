@@ -50,19 +50,27 @@ class Districts:
     def index_of(self, points_km: Points) -> np.ndarray:
         """Each point's district, or -1. Where districts overlap, it is the smallest."""
         index = np.full(len(points_km), -1)
+        members = self.members(points_km)
+        for k in np.argsort(self.areas_km2, kind="stable")[::-1]:
+            index[members[k]] = k
+        return index
+
+    def members(self, points_km: Points) -> list[np.ndarray]:
+        """For each district, the indices of its points. Districts that overlap share theirs."""
         x, y = np.transpose(points_km)
-        for k in np.argsort(self.areas_km2, kind="stable"):
-            shapely.prepare(self.shapes[k])
-            left, bottom, right, top = self.shapes[k].bounds
+        members = []
+        is_placed = np.zeros(len(points_km), bool)
+        for shape in self.shapes:
+            shapely.prepare(shape)
+            left, bottom, right, top = shape.bounds
             near = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top))
-            near = near[index[near] < 0]
-            index[near[shapely.intersects_xy(self.shapes[k], x[near], y[near])]] = k
-        between = np.flatnonzero(index < 0)
+            members.append(near[shapely.intersects_xy(shape, x[near], y[near])])
+            is_placed[members[-1]] = True
+        between = np.flatnonzero(~is_placed)
         found, district = shapely.STRtree(self.shapes).query_nearest(
             shapely.points(points_km[between]), max_distance=_NEAR_KM, all_matches=False
         )
-        index[between[found]] = district
-        return index
+        return [np.union1d(own, between[found[district == k]]) for k, own in enumerate(members)]
 
     def to_geojson(self, properties: Sequence[Mapping[str, Any]] | None = None) -> str:
         """A collection of features, each with its `name` and its entry of `properties`.

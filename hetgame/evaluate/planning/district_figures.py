@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from hetgame.evaluate.planning.kept_drops import Figures, Sample, figures_of
 from hetgame.sites import SiteLayout
 
@@ -28,18 +26,18 @@ def by_district(layout: SiteLayout, sample: Sample, target_mbps: float) -> tuple
     districts = layout.districts
     if districts is None:
         return ()
-    of_user = districts.index_of(sample.users[["x_km", "y_km"]].to_numpy())
-    of_cell = districts.index_of(sample.cells[["x_km", "y_km"]].to_numpy())
+    of_user = districts.members(sample.users[["x_km", "y_km"]].to_numpy())
+    of_cell = districts.members(sample.cells[["x_km", "y_km"]].to_numpy())
     found = []
     for index, name in enumerate(districts.names):
-        users = sample.users[of_user == index]
+        users = sample.users.iloc[of_user[index]]
         rate_mbps = users["rate_mbps"].to_numpy()
         refused = users["refused"].to_numpy()
         district = District(
             **vars(figures_of(rate_mbps, refused, target_mbps, sample.drops)),
             name=name,
             area_km2=float(districts.areas_km2[index]),
-            cells=int(np.count_nonzero(of_cell == index)),
+            cells=len(of_cell[index]),
             utilisation=float(users["utilisation"].mean()) if "utilisation" in users else math.nan,
             margin_share=float(1 - users["sampled"].mean()),
         )
