@@ -143,3 +143,29 @@ def test_urban_traffic_is_urban_with_subscribers():
 def test_the_nearest_rate_is_right_however_far_off_the_target_is(target_mbps):
     search = DemandSearch(lambda demands: [[np.full(9, 40.0) for _ in demands]], target_mbps, 0.95)
     assert search.idle.edge_mbps == pytest.approx(40, rel=1e-3)
+
+
+def test_the_traffic_that_fits_is_that_of_the_admitted_users_alone():
+    keys = SMALL | {"traffic.min_peak_mbps": 35}
+    strict = hetgame.load_scenario("urban-traffic", keys)
+    found = hetgame.capacity(strict, target_mbps=10, **PLAIN)
+    assert found.refused_share > 0.1
+    admitted_per_km2 = 200 * (1 - found.refused_share)
+    assert found.traffic_mbps_per_km2 == pytest.approx(found.demand_mbps * admitted_per_km2)
+
+
+def test_a_later_scenario_is_set_against_the_first_under_its_own_method(city):
+    plans = {"today": city, "wide": city.changed({"bandwidth_mhz": 1.5 * city.bandwidth_mhz})}
+    found = hetgame.capacity(plans, target_mbps=10, methods=["max-power", "fair"], drops=2)
+    plain, fair, wide_plain, wide_fair = found.compared
+    assert fair.demand_mbps != pytest.approx(plain.demand_mbps, rel=0.02)
+    for row, other in ((fair, plain), (wide_plain, plain), (wide_fair, fair)):
+        assert row.gain.value == pytest.approx(row.demand_mbps / other.demand_mbps - 1)
+        assert found.rows[row.against] is other
+
+
+@pytest.mark.parametrize("demand_mbps", [1e-305, 1e-9])
+def test_a_group_whose_demand_is_out_of_all_proportion_is_refused(city, demand_mbps):
+    odd = city.changed({"traffic.demand_mbps": demand_mbps})
+    with pytest.raises(hetgame.InputError, match=r"groups\.heavy\.demand_mbps: .* a million"):
+        hetgame.capacity(odd, target_mbps=10, **PLAIN)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hetgame.errors import InputError
 from hetgame.radio.channel.draws import uniform
 from hetgame.radio.drop import Drop
 from hetgame.scenario import Scenario
@@ -13,6 +14,7 @@ LEAST_EFFICIENCY = 0.05
 
 It is in bit/s/Hz for each stream, while the downlink has the carrier.
 """
+_MOST_MULTIPLE = 1e6
 _GROUP = 100  # the number of a user's draw, clear of those for its building
 
 
@@ -32,6 +34,19 @@ def demands_mbps(scenario: Scenario, drop: Drop) -> Array | None:
     edges = np.cumsum([group.share for group in scenario.groups])
     draws = uniform(drop.user_keys, _GROUP)
     return by_group[np.searchsorted(edges, draws)]
+
+
+def require_scalable(scenario: Scenario) -> None:
+    """Refuse groups whose demand cannot be scaled with the usual one, from no load to any."""
+    assert scenario.traffic is not None
+    usual = scenario.traffic.demand_mbps
+    for group in scenario.groups:
+        own = group.demand_mbps or usual
+        if max(own, usual) > _MOST_MULTIPLE * min(own, usual):
+            raise InputError(
+                f"groups.{group.name}.demand_mbps: {own:g} differs from traffic.demand_mbps "
+                f"({usual:g}) over a million times, so the two cannot grow together"
+            )
 
 
 def admitted_users(scenario: Scenario, peak_mbps: Array, width_mhz: Array) -> NDArray[np.bool_]:
