@@ -16,6 +16,7 @@ from hetgame.evaluate.monte_carlo import (
     require_users,
     served_drop,
 )
+from hetgame.radio.traffic.demand import require_scalable
 from hetgame.theory import Array
 
 HELD_BYTES = 1e9
@@ -44,6 +45,7 @@ class LoadedDrop:
         sampled = served.drop.sampled
         traffic = service.scenario.traffic
         assert traffic is not None and service.demand_mbps is not None
+        require_scalable(service.scenario)
         return cls(
             service.coupling(served.tier),
             service.demand_mbps / traffic.demand_mbps,
@@ -91,7 +93,7 @@ class LoadedDrops:
         self._tick = tick
         self._held: dict[int, dict[int, LoadedDrop]] = dict(made or {})
         drop_bytes = sum(
-            design.scenario.mean_users * _BYTES_PER_USER * (1 + len(design.tiers))
+            design.scenario.drawn_users * _BYTES_PER_USER * (1 + len(design.tiers))
             for design in designs
         )
         self._most_held = int(HELD_BYTES // max(drop_bytes, 1))

@@ -144,6 +144,8 @@ def _alike_in_where_users_are(first: Placement, later: Placement) -> bool:
     ours, theirs = first.layout, later.layout
     if ours is None or theirs is None:
         return True
+    if (ours.beyond is None) != (theirs.beyond is None):
+        return False
     if ours.users is not None and theirs.users is not None:
         return np.array_equal(ours.users, theirs.users)
     if ours.demand is None or theirs.demand is None:

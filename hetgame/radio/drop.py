@@ -185,9 +185,7 @@ def _among_sites(
             stations.append(points[layout.contains(points)])
     if user_rng is None:
         users = np.empty((0, 2))
-    elif layout.users is None:
-        users = layout.user_points(user_rng, placement.user_density_per_km2)
     else:
-        users = layout.users
+        users = layout.user_points(user_rng, placement.user_density_per_km2)
     everyone = np.ones(len(users), bool)
     return Drop(tuple(stations), users, everyone, layout.extent, None)

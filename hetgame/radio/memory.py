@@ -16,7 +16,7 @@ def mean_users(scenario: Scenario) -> float:
     >>> mean_users(hetgame.load_scenario("paper", {"area.side_km": 2}))
     400.0
     """
-    return place(scenario).mean_users
+    return place(scenario).drawn_users
 
 
 def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
@@ -26,7 +26,7 @@ def require_memory(scenario: Scenario, *, with_users: bool = True) -> float:
     2.7 MB
     """
     placement = place(scenario)
-    users = placement.mean_users if with_users else 0.0
+    users = placement.drawn_users if with_users else 0.0
     if placement.layout is None:
         area_km2 = placement.area.side_km**2
         area_key = "area.side_km"

@@ -57,12 +57,19 @@ class Placement(Scenario):
 
     @property
     def mean_users(self) -> float:
-        """How many users a drop has on average."""
+        """How many users the area has on average."""
         if self.layout is None:
             return self.user_density_per_km2 * self.area.side_km**2
         if self.layout.users is not None:
             return len(self.layout.users)
         return self.user_density_per_km2 * self.layout.area_km2
+
+    @property
+    def drawn_users(self) -> float:
+        """How many users a drop has on average, with any who live beyond the boundary."""
+        if self.layout is None or self.layout.beyond is None:
+            return self.mean_users
+        return self.mean_users + self.layout.beyond.mean_users(self.mean_users)
 
     def once(self, build: Callable[..., Built], *arguments: Hashable) -> Built:
         """`build(self, *arguments)`, kept so that all drops can share it."""

@@ -62,6 +62,7 @@ _NEEDS = {
         "boundary_crs",
         "boundary_encoding",
         "district_column",
+        "users_beyond",
     ),
     "demand_file": (
         "demand_column",
@@ -155,6 +156,7 @@ class Sites(Section):
     y_column: Text | None = None
     crs: Text | None = None
     margin_km: Annotated[float, Field(ge=0)] | None = None
+    users_beyond: bool | None = None
     users_file: Text | None = None
     max_gap_km: Annotated[float, Field(gt=0)] | None = None
     merge_m: Annotated[float, Field(ge=0, le=1000)] = 0.0

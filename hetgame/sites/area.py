@@ -22,6 +22,10 @@ _THIN_IN_SPACINGS = 5  # median distances to the third nearest site, since opera
 _USUAL_SHARE = 0.8
 _NOTABLE_SHARE = 0.1
 LEAST_AREA_KM2 = 1e-6
+ONE_MAST_KM = 0.05
+"""A sheet may list the antennas of one roof or compound this far apart."""
+_MOST_ON_A_MAST = 12
+_NEIGHBOURS = 3
 _OPTION = "--max-gap-km (sites.max_gap_km)"
 
 
@@ -166,3 +170,15 @@ def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
     strays = len(np.unique(corners)) - len(np.unique(kept))
     spacing = float(np.median(KDTree(points).query(points, [min(4, len(points))])[0]))
     return Coverage(points[kept], gap, strays, float(areas.sum()), spacing)
+
+
+def mast_spacings_km(masts: Points, points: Points) -> np.ndarray:
+    """From each point, the mean distance to the three nearest masts that stand elsewhere.
+
+    It is NaN where there is no such mast.
+    """
+    away_km, _ = KDTree(np.unique(masts, axis=0)).query(points, _MOST_ON_A_MAST + _NEIGHBOURS)
+    elsewhere = np.isfinite(away_km) & (away_km > ONE_MAST_KM)
+    nearest = elsewhere & (np.cumsum(elsewhere, axis=1) <= _NEIGHBOURS)
+    with np.errstate(invalid="ignore"):
+        return np.where(nearest, away_km, 0.0).sum(axis=1) / nearest.sum(axis=1)

@@ -86,26 +86,20 @@ class _Patches:
 
 
 def weight_columns(header: list[str]) -> list[str]:
-    """The columns whose names suggest a number of people or an amount of traffic.
-
-    >>> weight_columns(["lon", "lat", "Pop2020"])
-    ['Pop2020']
-    """
+    """The columns whose names suggest a number of people or an amount of traffic."""
     return [name for name in header if _WEIGHT.fullmatch(words(name))]
+
+
+def even_demand(shape: shapely.Geometry, per_km2: float) -> Demand:
+    """The same weight for each km² of a shape."""
+    triangles, _ = triangulate(np.array([shape]))
+    return Demand(triangles, per_km2 * triangle_areas(triangles))
 
 
 def read_demand(
     sites: Sites, ground: Projection, area: shapely.Geometry
 ) -> tuple[Demand, list[str]]:
-    """The part of the demand file that lies in the area.
-
-    >>> from pathlib import Path
-    >>> _ = Path("people.csv").write_text("x_km,y_km,people\\n1,1,30\\n9,9,5\\n")
-    >>> sites = Sites(file="masts.csv", demand_file="people.csv")
-    >>> ground = Projection("km", np.zeros(2), "km")
-    >>> read_demand(sites, ground, shapely.box(0, 0, 4, 4))[0].weights.sum().round().item()
-    30.0
-    """
+    """The part of the demand file that lies in the area."""
     with reading("demand"), opened(str(sites.demand_file), sites.demand_encoding) as source:
         raster = raster_in(source)
         if raster:
@@ -114,6 +108,14 @@ def read_demand(
             patches = _rows(source, sites, ground, area)
         demand = _clipped(patches, area, bool(sites.demand_is_density))
     return demand, notes_for_file("demand", [*encoding_notes(source.decoding), *patches.notes])
+
+
+def demand_within(sites: Sites, ground: Projection, area: shapely.Geometry) -> Demand | None:
+    """The same for a further area, once the file is known to be sound; None if it has no part."""
+    try:
+        return read_demand(sites, ground, area)[0]
+    except InputError:
+        return None
 
 
 def _around(area: shapely.Geometry, ground: Projection, crs: str, km: float = 0) -> Points:

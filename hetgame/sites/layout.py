@@ -16,6 +16,7 @@ from hetgame.sites import assumptions
 from hetgame.sites.area import Region, find_coverage
 from hetgame.sites.assembly import TierRows, assemble, outside_notes, tier_rows
 from hetgame.sites.assumptions import Assumption
+from hetgame.sites.beyond import NOBODY_BEYOND, Beyond, demand_beyond, ground_beyond
 from hetgame.sites.boundary import Boundary, read_boundary
 from hetgame.sites.cells import Cells
 from hetgame.sites.coordinates import DEGREES, Points
@@ -41,6 +42,7 @@ class SiteLayout:
 
     Each station is a site, with one or more of its tier's `cells`. `notes` has the warnings on
     the files, and as `Note`s what asks for no action. `margin_km` is None for a central square.
+    Further users may live `beyond` the boundary.
     """
 
     stations: dict[str, Points]
@@ -55,6 +57,7 @@ class SiteLayout:
     demand: Demand | None = None
     margin_km: float | None = None
     sectors: dict[str, int] = field(default_factory=dict)  # by tier, of a site without azimuths
+    beyond: Beyond | None = None
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -130,10 +133,51 @@ class SiteLayout:
         return self.coverage.uniform_points(rng, density_per_km2)
 
     def user_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
-        """Users at this density on average over the area, in proportion to any demand file."""
+        """A drop's users: the listed ones, or else so many for each km² of the area on average.
+
+        They fall in proportion to any demand file. Those beyond the boundary come last.
+        """
+        mean_users = density_per_km2 * self.area_km2
+        if self.users is not None:
+            users = self.users
+        elif self.demand is not None:
+            users = self.demand.points(rng, mean_users)
+        else:
+            users = self.uniform_points(rng, density_per_km2)
+        if self.beyond is None:
+            return users
+        return np.vstack([users, self.beyond.points(rng, mean_users)])
+
+    def is_peopled(self, points: Points) -> np.ndarray:
+        """Which points lie where users live, within the boundary or beyond it."""
+        if self.beyond is None:
+            return self.contains(points)
+        return self.contains(points) | shapely.intersects_xy(self.beyond.shape, *points.T)
+
+    def is_well_peopled(self, points: Points) -> np.ndarray:
+        """Which points are so far from empty land that a cell there has all of its users."""
+        return shapely.intersects_xy(self._well_peopled, *points.T)
+
+    @cached_property
+    def _well_peopled(self) -> shapely.Geometry:
+        if self.beyond is None:
+            return self.covered
+        everywhere = self.covered | self.beyond.shape
+        return everywhere.buffer(-self.beyond.cell_radius_km)
+
+    def weight_at(self, points: Points) -> np.ndarray:
+        """A figure in proportion to the density of users at each point; 0 where nobody lives."""
         if self.demand is None:
-            return self.uniform_points(rng, density_per_km2)
-        return self.demand.points(rng, density_per_km2 * self.area_km2)
+            weight = self.contains(points).astype(float)
+            whole_weight = self.area_km2
+        else:
+            weight = self.demand.density_at(points)
+            whole_weight = self.demand.weights.sum()
+        if self.beyond is None:
+            return weight
+        if self.beyond.demand is None:
+            return self.is_peopled(points).astype(float)
+        return weight + whole_weight * self.beyond.demand.density_at(points)
 
     def to_degrees(self, points_km: Points) -> Points | None:
         """(n, 2) longitudes and latitudes on WGS 84; None if the file has plain x and y."""
@@ -215,7 +259,31 @@ def site_layout(scenario: Scenario) -> SiteLayout:
         margin_km=margin_km,
         sectors={tier.name: tier.sectors for tier in tiers},
     )
-    return _with_users(layout, sites, ground) if sites.users_file else layout
+    layout = _with_ground_beyond(layout, sites, rows.km(ground))
+    if sites.users_file:
+        return _with_users(layout, sites, ground)
+    return _with_demand_beyond(layout, sites)
+
+
+def _with_ground_beyond(layout: SiteLayout, sites: Sites, masts: Points) -> SiteLayout:
+    if not sites.boundary_file or sites.users_beyond is False:
+        return layout
+    beyond = ground_beyond(layout.covered, masts)
+    if sites.users_beyond and beyond is None:
+        note = Note("No site stands near the boundary beyond it, so no user is placed there.")
+        return replace(layout, notes=(*layout.notes, note))
+    if sites.users_beyond or beyond is None:
+        return replace(layout, beyond=beyond)
+    return replace(layout, notes=(*layout.notes, NOBODY_BEYOND))
+
+
+def _with_demand_beyond(layout: SiteLayout, sites: Sites) -> SiteLayout:
+    beyond = layout.beyond
+    if beyond is None or layout.users is not None:
+        return layout
+    assert layout.projection is not None
+    demand, found = demand_beyond(beyond, layout.covered, layout.demand, sites, layout.projection)
+    return replace(layout, beyond=replace(beyond, demand=demand), notes=(*layout.notes, *found))
 
 
 def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout:
@@ -240,7 +308,7 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
             "counted; a sites.boundary_file in the first scenario can widen it."
         )
     demand = read_demand(sites, ground, other.covered)[0] if sites.demand_file else None
-    return replace(
+    layout = replace(
         other,
         demand=demand,
         stations={name: tier.stations for name, tier in placed.items()},
@@ -250,6 +318,7 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
         projection=ground,
         sectors={tier.name: tier.sectors for tier in tiers},
     )
+    return _with_demand_beyond(layout, sites)
 
 
 def _core(
@@ -287,8 +356,11 @@ def _with_users(layout: SiteLayout, sites: Sites, ground: Projection) -> SiteLay
         raise InputError("sites.users_file: no user is in the covered area less its margin")
     inside = layout.contains(users)
     notes = [type(note)(f"Users: {note}") for note in listed.notes]
-    if not inside.all():
-        outside = counted((~inside).sum(), "user")
+    kept = layout.is_peopled(users)
+    if layout.beyond is not None:
+        layout = replace(layout, beyond=replace(layout.beyond, listed=users[kept & ~inside]))
+    if not kept.all():
+        outside = counted((~kept).sum(), "user")
         notes.append(f"Left out {outside} outside the covered area.")
     weights = weight_columns(listed.header)
     if weights:

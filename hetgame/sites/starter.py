@@ -10,6 +10,7 @@ from hetgame.files import well_formed
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.sites.assumptions import settled_keys
+from hetgame.sites.beyond import NOBODY_BEYOND
 from hetgame.sites.layout import site_layout
 from hetgame.sites.starter_tiers import USUAL_WIDTH_MHZ, is_rural, mast_count, starter_tier
 from hetgame.sites.survey import Survey
@@ -27,6 +28,7 @@ RADIOS = ("real", "paper")
 USUAL_DEMAND_MBPS = 0.1
 """What a subscriber offers who uses 17 GB a month, with 8% of each day's in the busy hour."""
 
+_MOST_SUBSCRIBERS = 10**10
 _MOST_TIERS = 12
 _MOST_CARRIER_TIERS = 40
 _USERS_PER_SITE = 100
@@ -45,6 +47,8 @@ def check_traffic(subscribers: int | None, demand_mbps: float | None) -> None:
     """
     if subscribers is not None:
         require_count("--subscribers", subscribers)
+    if subscribers is not None and subscribers > _MOST_SUBSCRIBERS:
+        raise InputError(f"--subscribers: must be at most {_MOST_SUBSCRIBERS:,}")
     if demand_mbps is not None and subscribers is None:
         raise InputError("--demand-mbps is each subscriber's, so it needs --subscribers")
     if demand_mbps is not None and not 0 < demand_mbps < math.inf:
@@ -99,7 +103,9 @@ def starter_scenario(
         del assumed["user_density_per_km2"]
     network |= {**assumed, "placeholders": assumed or None}
     scenario = _with_overrides(paper.changed(network), overrides)
-    site_layout(scenario)  # refuse now what could not be run
+    layout = site_layout(scenario)  # refuse now what could not be run
+    if NOBODY_BEYOND in layout.notes:
+        return scenario.changed({"sites.users_beyond": True})
     return scenario
 
 

@@ -130,7 +130,7 @@ def assess(
 def _drops_for(placements: Mapping[str, radio.Placement]) -> int:
     if all(placement.traffic is None for placement in placements.values()):
         return DEFAULT_DROPS
-    links = max(own.mean_users * len(own.tiers) for own in placements.values())
+    links = max(own.drawn_users * len(own.tiers) for own in placements.values())
     least = _LEAST_DROPS if len(placements) == 1 else _LEAST_DROPS_FOR_A_CHANGE
     return int(np.clip(round(_ENOUGH_LINKS / links), least, DEFAULT_DROPS))
 

@@ -71,7 +71,7 @@ class Collector:
     """
 
     def __init__(self, design: Design, drops: int) -> None:
-        users = max(design.scenario.mean_users, 1)
+        users = max(design.scenario.drawn_users, 1)
         self.design = design
         self.drops = min(drops, math.ceil(_MOST_USERS / users))
         self.loaded: dict[int, dict[int, LoadedDrop]] = {}
@@ -91,7 +91,12 @@ class Collector:
         links = served.service.links
         real = np.isin(links.tier_of_cell, _real_tiers(scenario))
         cell = links.serving_cell(served.tier)
-        self._users[number] = _user_columns(served, outcome, cell)
+        columns = _user_columns(served, outcome, cell)
+        assert scenario.layout is not None
+        if scenario.layout.beyond is not None:
+            within = scenario.layout.contains(served.drop.users)
+            columns = {name: column[within] for name, column in columns.items()}
+        self._users[number] = columns
         loads = _cell_loads(served, outcome, cell)
         self._loads[number] = {name: column[real] for name, column in loads.items()}
         if number == 0:

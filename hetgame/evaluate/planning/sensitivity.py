@@ -119,7 +119,7 @@ def users_for_one(scenario: radio.Placement) -> int:
         return 1
     drop = radio.draw_drop(scenario, seed=0, with_users=False)
     cells = max(len(radio.cells_of(scenario, drop, k).site) for k in range(len(scenario.tiers)))
-    return max(int(scenario.mean_users / max(_USERS_PER_CELL * cells, _ENOUGH_USERS)), 1)
+    return max(int(scenario.drawn_users / max(_USERS_PER_CELL * cells, _ENOUGH_USERS)), 1)
 
 
 def sampled_rates(
