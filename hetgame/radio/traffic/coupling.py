@@ -31,7 +31,7 @@ class Load:
     """A network under traffic.
 
     By cell: `offered` is the time that its users ask for, Σ d/c, and `utilisation` is that up to 1.
-    Statistics count the cells that are `inside` the boundary.
+    Statistics count the cells that are `inside`: those that cover the counted ground.
     By user: `demand_mbps` is 0 for one who is refused, `peak_mbps` is its rate while it has its
     cell alone, and `throughput_mbps` its rate while it downloads. Unless the passes have `settled`,
     all of these are only where they stopped.
@@ -105,5 +105,5 @@ class Coupling:
             if settled:
                 break
         throughput = throughput_mbps(self.cell, peak_mbps, demand_mbps)
-        inside = self.interferers.inside
+        inside = self.interferers.counted
         return Load(offered, utilisation, inside, demand_mbps, peak_mbps, throughput, settled)

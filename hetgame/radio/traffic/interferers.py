@@ -44,7 +44,8 @@ class Interferers:
         self._rule = rate_rule(scenario)
         self._rate_factor = scenario.rate_factors[tier]
         self.tier_of_cell = links.tier_of_cell
-        self.inside = links.cell_inside
+        self.peopled = links.peopled
+        self.counted = links.counted
         signal_mw = on_own_tier(links.signal_mw, tier)
         self._audible = signal_mw > _NO_POWER
         signal_mw = np.where(self._audible, signal_mw, np.inf)
@@ -89,12 +90,12 @@ class Interferers:
     def activity(self, utilisation: Array) -> tuple[Activity, Activity]:
         """That of the named interferers, by cell and then for a gap; and the rest's, by link.
 
-        A cell outside the boundary has users of its own whom we do not see, so it is taken to be at
-        least as busy as the mean of its tier's cells inside.
+        A cell that is not peopled has users of its own whom we do not see, so it is taken to be at
+        least as busy as the mean of its tier's peopled cells.
         """
         usual = self._usual(utilisation)
         beyond = np.maximum(utilisation, usual[self.tier_of_cell])
-        by_cell = np.append(np.where(self.inside, utilisation, beyond), 0.0)
+        by_cell = np.append(np.where(self.peopled, utilisation, beyond), 0.0)
         rest_power = (self.rest_by_source * usual[self.sources]).sum(axis=0)
         by_link = np.minimum(rest_power / np.maximum(self.powers.rest, _NO_POWER), 1.0)
         return _activity(by_cell), _activity(by_link)
@@ -102,7 +103,7 @@ class Interferers:
     def losses(self, utilisation: Array) -> Callable[[Array], Array]:
         """A function from weights w by link to Σ w × −∂ ln(efficiency)/∂ρ, for each cell's ρ.
 
-        A cell's ρ also acts through its tier's mean, on the lumped cells and on those outside.
+        A cell's ρ also acts through its tier's mean, on the lumped cells and on those not peopled.
         """
         cell, named, lumped = self._relative_losses(utilisation)
         cells = len(utilisation)
@@ -111,15 +112,15 @@ class Interferers:
         first = np.arange(links + 1) * rows
         by_cell = csc_array((named.T.ravel(), row_of_cell, first), shape=(cells + 1, links))
         by_source = lumped * self.rest_by_source / np.maximum(self.powers.rest, _NO_POWER)
-        follows_mean = ~self.inside & (utilisation < self._usual(utilisation)[self.tier_of_cell])
+        follows_mean = ~self.peopled & (utilisation < self._usual(utilisation)[self.tier_of_cell])
         tiers = len(self._scenario.tiers)
 
         def summed(weights: Array) -> Array:
             own = (by_cell @ weights)[:cells]
             of_mean = np.bincount(self.sources.ravel(), (by_source * weights).ravel(), tiers)
             of_mean += np.bincount(self.tier_of_cell[follows_mean], own[follows_mean], tiers)
-            through_mean = (of_mean / self._cells_inside)[self.tier_of_cell]
-            return np.where(follows_mean, 0.0, own) + np.where(self.inside, through_mean, 0.0)
+            through_mean = (of_mean / self._peopled_cells)[self.tier_of_cell]
+            return np.where(follows_mean, 0.0, own) + np.where(self.peopled, through_mean, 0.0)
 
         return summed
 
@@ -140,16 +141,17 @@ class Interferers:
         return powers.cell, named / efficiency, lumped / efficiency
 
     @cached_property
-    def _cells_inside(self) -> Array:
+    def _peopled_cells(self) -> Array:
         """By tier, and at least 1."""
-        return np.maximum(np.bincount(self.tier_of_cell, self.inside, len(self._scenario.tiers)), 1)
+        return np.maximum(
+            np.bincount(self.tier_of_cell, self.peopled, len(self._scenario.tiers)), 1
+        )
 
     def _usual(self, utilisation: Array) -> Array:
-        """The mean utilisation of each tier's cells inside the boundary."""
-        inside = np.where(self.inside, utilisation, 0.0)
-        return (
-            np.bincount(self.tier_of_cell, inside, len(self._scenario.tiers)) / self._cells_inside
-        )
+        """The mean utilisation of each tier's peopled cells."""
+        known = np.where(self.peopled, utilisation, 0.0)
+        totals = np.bincount(self.tier_of_cell, known, len(self._scenario.tiers))
+        return totals / self._peopled_cells
 
     def _mean_of(self, rule: RateRule, utilisation: Array) -> Array:
         cells, rest = self.activity(utilisation)

@@ -24,7 +24,7 @@ def network(keys, fenced=False):
     scenario = hetgame.place(hetgame.load_scenario("urban", keys))
     links = radio.link_table(scenario, radio.draw_drop(scenario, 2))
     if fenced:
-        links = replace(links, cell_inside=np.arange(links.cell_count) % 3 > 0)
+        links = replace(links, peopled=np.arange(links.cell_count) % 3 > 0)
     split = [0.6, 0.6, 0.4] if "tiers.femto.band" in keys else [1, 1, 1]
     service = radio.Service(scenario, links, split)
     return service, service.associate([1, 2, 8])

@@ -135,7 +135,7 @@ def test_a_cell_outside_the_boundary_interferes_as_its_tier_does_inside():
     service, tier = served()
     inside = service.links.tier_of_cell != 2
     inside[-3:] = True
-    links = replace(service.links, cell_inside=inside)
+    links = replace(service.links, peopled=inside)
     fenced = radio.Service(service.scenario, links, SPLIT).coupling(tier)
     idle_outside = np.where(inside, 0.5, 0.0)
     expected = service.coupling(tier).peak_mbps(np.full(len(inside), 0.5))

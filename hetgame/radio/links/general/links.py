@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hetgame.radio.cells import Cells, cell_positions, cells_of
+from hetgame.radio.cells import Cells, cells_of
 from hetgame.radio.channel.fading import faded_steps
 from hetgame.radio.drop import Drop
+from hetgame.radio.edge_cells import counted_cells, peopled_cells
 from hetgame.radio.links.general.kernel import REST_SIZE, STRONGEST, Heard
 from hetgame.radio.links.general.received_power import received_power
 from hetgame.radio.links.table import NO_CELL, Links
@@ -28,14 +29,15 @@ class RealLinks(Links):
     `signal_mw` is that power and `gain_db` its coupling gain. `others` is (users, tiers, 8): over
     that power, the tier's six strongest other cells, the sum of the rest, and their Σx²/Σx.
     `interferers` is (users, tiers, 6): those six cells, numbered across the tiers, or −1.
-    `cell_inside` is by cell, and false for one that stands outside the scenario's boundary.
+    By cell, `edge_cells` says which are `peopled` and which are `counted`.
     """
 
     signal_mw: Array
     gain_db: NDArray[np.float32]
     others: NDArray[np.float32]
     interferers: NDArray[np.int32]
-    cell_inside: NDArray[np.bool_] = field(kw_only=True)
+    peopled: NDArray[np.bool_] = field(kw_only=True)
+    counted: NDArray[np.bool_] = field(kw_only=True)
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         # The floor keeps a tier of bias 0 above one that has no station.
@@ -122,7 +124,8 @@ def mean_powers(
         others=np.zeros((*shape, REST_SIZE + 1), np.float32),
         interferers=np.full((*shape, STRONGEST), NO_CELL, np.int32),
         cells_per_tier=tuple(len(each.site) for each in cells),
-        cell_inside=_within_boundary(placement, cell_positions(drop, cells)),
+        peopled=peopled_cells(placement, drop, cells),
+        counted=np.empty(0, bool),
     )
     for k, own in enumerate(cells):
         if not (len(own.site) and len(drop.users)):
@@ -136,10 +139,4 @@ def mean_powers(
         links.others[:, k] = heard.others
         named = heard.others[:, :STRONGEST] > 0
         links.interferers[:, k] = np.where(named, strongest + int(links.first_cell[k]), NO_CELL)
-    return links
-
-
-def _within_boundary(placement: Placement, points_km: Array) -> NDArray[np.bool_]:
-    if placement.layout is None or placement.sites is None or not placement.sites.boundary_file:
-        return np.ones(len(points_km), bool)
-    return placement.layout.contains(points_km)
+    return replace(links, counted=counted_cells(placement, drop, cells, links.station))
