@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from hetgame.report.answers import Answer
+from hetgame.report.demand import demand_of_each, has_own_demands
 from hetgame.report.text import (
     NOTHING,
     Precision,
@@ -12,6 +13,7 @@ from hetgame.report.text import (
     Table,
     counted,
     is_interval,
+    listed,
     share,
     table,
     without_empty_columns,
@@ -20,8 +22,10 @@ from hetgame.wording import figure, percent
 
 if TYPE_CHECKING:
     from hetgame.evaluate import Capacity
+    from hetgame.evaluate.differences import Difference
 
 _FIRST_CELLS = 5
+_SAME_GAIN = 0.005  # a gain in traffic this near to the capacity's needs no words of its own
 _DROPS_FOR_TENTHS = 20  # with fewer, the 5th and 95th percentiles are the least and the most
 _TIER_COLUMNS = {
     "Tier": "name",
@@ -62,6 +66,12 @@ def _aim(result: "Capacity") -> str:
     return f"{percent(result.share)} of the admitted users get {result.target_mbps:g} Mbit/s"
 
 
+def _who(*rows: "Capacity") -> str:
+    if any(has_own_demands(row.design.scenario) for row in rows):
+        return "each user with the usual demand"
+    return "each user"
+
+
 def _demand(result: "Capacity") -> str:
     if math.isinf(result.demand_ci95_mbps[1]):
         return figure(result.demand_mbps, 2)
@@ -83,16 +93,20 @@ def _headline(result: "Capacity") -> str:
         return f"Under {result.method}, the target fails even at no load. {refused}"
     if math.isinf(result.demand_mbps):
         return f"Under {result.method}, the target holds at any load. {refused}"
-    text = f"Under {result.method}, each user may offer {_demand(result)} Mbit/s"
+    text = f"Under {result.method}, {_who(result)} may offer {_demand(result)} Mbit/s"
     ends = _ends(result.demand_ci95_mbps)
     if ends != NOTHING:
         text += f" (95% interval {ends})"
     text += f" while {_aim(result)}. {refused}"
-    traffic = result.design.scenario.traffic
+    scenario = result.design.scenario
+    if has_own_demands(scenario):
+        demand = demand_of_each(scenario, result.demand_mbps, "a user", digits=2)
+        text += f" Groups with a demand of their own are scaled alike, which makes {demand}."
+    traffic = scenario.traffic
     if traffic is not None:
         text += (
             f" The headroom is {_headroom(result)} times the scenario's {traffic.demand_mbps:g} "
-            f"Mbit/s, at which {share(result.share_at_target)} get the target."
+            f"Mbit/s, at which {share(result.share_at_target)} of the admitted get the target."
         )
     return text
 
@@ -105,13 +119,11 @@ def _headroom(result: "Capacity") -> str:
 
 def _load(result: "Capacity") -> Iterator[str]:
     yield (
-        f"At the capacity, users offer {figure(result.traffic_mbps_per_km2)} Mbit/s per km², and "
-        f"the cells' mean utilisation is {share(result.utilisation)}."
+        f"At the capacity, the admitted users offer {figure(result.traffic_mbps_per_km2)} Mbit/s "
+        f"per km², and the cells' mean utilisation is {share(result.utilisation)}."
     )
     if result.uncarried_share > 0:
         yield f"Overloaded cells leave {share(result.uncarried_share)} of that demand uncarried."
-    if any(group.demand_mbps for group in result.design.scenario.groups):
-        yield "Groups with a demand of their own keep their multiple of the others'."
     low, high = result.drop_spread_mbps
     if low < high:
         which = "Single drops" if result.drops < _DROPS_FOR_TENTHS else "Nine in ten single drops"
@@ -170,26 +182,51 @@ def _comparison(result: "Capacity") -> Table:
 
 
 def _gains(result: "Capacity") -> Iterator[str]:
-    for label, row in result.rows.items():
-        if row.gain is None:
+    rows = result.rows
+    for label, row in rows.items():
+        if row.gain is None or row.against is None:
             continue
-        start = f"From {row.against} to {label}, the capacity"
-        low, high = row.gain.ci95
-        if math.isnan(row.gain.value):
-            yield f"{start} has no ratio, since one of them is 0 or has no limit."
-        elif row.gain.value == 0:
-            yield f"{start} stays the same."
-        elif is_interval(row.gain.ci95):
-            doubt = ", which may be chance" if low <= 0 <= high else ""
-            ends = f"95% interval {low:+.1%} to {high:+.1%}"
-            yield f"{start} changes by {row.gain.value:+.1%} ({ends}){doubt}."
-        else:
-            yield f"{start} changes by {row.gain.value:+.1%}, with no interval to judge that by."
+        before = rows[row.against]
+        text = f"From {row.against} to {label}, the capacity"
+        has_groups = any(has_own_demands(each.design.scenario) for each in (before, row))
+        if has_groups or before.refused_share > 0 or row.refused_share > 0:
+            text += " of an admitted user"
+        if has_groups:
+            text += " with the usual demand"
+        text += f" {_gain(row.gain)}"
+        others = listed(list(_other_changes(before, row, row.gain.value)))
+        yield f"{text}, while {others}." if others else f"{text}."
+
+
+def _gain(gain: "Difference") -> str:
+    low, high = gain.ci95
+    if math.isnan(gain.value):
+        return "has no ratio, since one of them is 0 or has no limit"
+    if gain.value == 0:
+        return "stays the same"
+    if not is_interval(gain.ci95):
+        return f"changes by {gain.value:+.1%}, with no interval to judge that by"
+    doubt = ", which may be chance" if low <= 0 <= high else ""
+    return f"changes by {gain.value:+.1%} (95% interval {low:+.1%} to {high:+.1%}){doubt}"
+
+
+def _other_changes(before: "Capacity", after: "Capacity", gain: float) -> Iterator[str]:
+    """What a gain for each user hides: that other users are admitted, or more, or heavier ones."""
+    refused = share(before.refused_share), share(after.refused_share)
+    if refused[0] != refused[1]:
+        yield f"the refused share goes from {refused[0]} to {refused[1]}"
+    if not math.isnan(gain) and before.traffic_mbps_per_km2 > 0:
+        traffic_gain = after.traffic_mbps_per_km2 / before.traffic_mbps_per_km2 - 1
+        if abs(traffic_gain - gain) >= _SAME_GAIN:
+            yield f"the traffic that fits changes by {traffic_gain:+.1%}"
 
 
 def _basis(result: "Capacity") -> Iterator[str]:
     if result.compared:
-        yield f"A capacity is the most that each user may offer while {_aim(result)}."
+        who = _who(*result.compared)
+        yield f"A capacity is the most that {who} may offer while {_aim(result)}."
+        if any(has_own_demands(row.design.scenario) for row in result.compared):
+            yield "Groups with a demand of their own are scaled alike."
     users = f"{'the same ' if result.compared else ''}{counted(result.users, 'user')}"
     yield f"Rates are throughputs while downloading, of {users} in {counted(result.drops, 'drop')}."
     tuned = [row.design.scenario.traffic for row in result.rows.values() if row.design.tuning]

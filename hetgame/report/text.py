@@ -60,6 +60,17 @@ def share(value: float | None) -> str:
     return percent(value, digits=1) if text in ("0.0%", "100.0%") else text
 
 
+def listed(words: Sequence[str]) -> str:
+    """Words in a row, as a sentence has them.
+
+    >>> listed(["A", "B", "C"]), listed(["A"]), listed(["Quay, Hove", "B"])
+    ('A, B and C', 'A', 'Quay, Hove; and B')
+    """
+    if len(words) > 1 and any("," in word.partition("(")[0] for word in words):
+        return f"{'; '.join(words[:-1])}; and {words[-1]}"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def is_interval(ends: Sequence[float]) -> bool:
     """Whether two ends make an interval. Drops that all agree give none that could be trusted."""
     low, high = ends

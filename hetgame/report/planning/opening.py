@@ -1,7 +1,7 @@
 """The paragraphs that a report on real sites opens with."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.growth import BusyCell, Growth
 from hetgame.radio.placement import ALL_AT_ONCE
-from hetgame.report.text import Precision, counted, is_interval, share
+from hetgame.report.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
+from hetgame.report.text import Precision, counted, is_interval, listed, share
 from hetgame.results import said_of
 from hetgame.wording import figure, percent
 
@@ -53,7 +54,8 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
     users = counted(round(scenario.mean_users), "user")
     if scenario.traffic is not None:
         users = counted(round(scenario.mean_users), "subscriber")
-        users += f" with a demand of {figure(scenario.traffic.demand_mbps)} Mbit/s each"
+        demand = demand_of_each(scenario, scenario.traffic.demand_mbps, "each")
+        users += f" with a demand of {demand}"
     masts = counted(len(cells[["x_km", "y_km"]].drop_duplicates()), "mast")
     subject = first.scenario if len(assessment.networks) > 1 else "The network"
     text = (
@@ -70,17 +72,6 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
         left_out = percent(scenario.layout.margin_share, 2)
         text += f" The users near the edge ({left_out}) load the cells, but are not counted."
     return text
-
-
-def listed(words: Sequence[str]) -> str:
-    """Words in a row, as a sentence has them.
-
-    >>> listed(["A", "B", "C"]), listed(["A"]), listed(["Quay, Hove", "B"])
-    ('A, B and C', 'A', 'Quay, Hove; and B')
-    """
-    if len(words) > 1 and any("," in word.partition("(")[0] for word in words):
-        return f"{'; '.join(words[:-1])}; and {words[-1]}"
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _in_a_sentence(words: str) -> str:
@@ -135,18 +126,22 @@ def _rates(network: NetworkAssessment, target: str) -> str:
     if result.refused_share == 0:
         but = ", except near the edge" if network.sample.users["refused"].any() else ""
         return f"{text} No refused user was seen{but}."
-    return (
-        f"{text} Both figures leave out the {share(result.refused_share)} of users who are refused "
+    text += (
+        f" Both figures leave out the {share(result.refused_share)} of users who are refused "
         "because their link is too weak."
     )
+    if result.refused_share >= NOTABLY_REFUSED:
+        of_all = result.share_at_target * (1 - result.refused_share)
+        text += f" Of all users, {share(of_all)} reach the target."
+    return text
 
 
 def _growth(network: NetworkAssessment, digits: int = 2) -> Iterator[str]:
     growth = network.growth
     if growth is None:
         return
-    wanted = percent(growth.share)
-    demand = f"{figure(growth.demand_mbps, digits)} Mbit/s a subscriber"
+    wanted = of_the_admitted(growth.share, network.simulation.refused_share)
+    demand = demand_of_each(network.placement, growth.demand_mbps, "a subscriber", digits)
     if growth.demand_mbps == 0:
         yield (
             f"No growth fits: {wanted} should reach the target, and even with no load "
@@ -213,7 +208,7 @@ def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> 
         limits = [*_growth(later), *_limits(later)]
     else:
         digits = _digits_to_tell_apart(first.growth.demand_mbps, later.growth.demand_mbps)
-        before = f"Under {first.scenario}, {_limit_of(first.growth, digits)}."
+        before = f"Under {first.scenario}, {_limit_of(first, first.growth, digits)}."
         limits = [*_growth(later, digits), *_limits(later), before]
     if limits:
         yield f"Under {later.scenario}, {_in_a_sentence(' '.join(limits))}"
@@ -229,23 +224,31 @@ def _digits_to_tell_apart(one_mbps: float, other_mbps: float) -> int:
     return 3 if differ and figure(one_mbps, 2) == figure(other_mbps, 2) else 2
 
 
-def _limit_of(growth: Growth, digits: int) -> str:
+def _limit_of(network: NetworkAssessment, growth: Growth, digits: int) -> str:
     if growth.demand_mbps == 0:
-        return "no demand is low enough"
-    if math.isinf(growth.demand_mbps):
-        return "any demand fits"
-    return f"the demand that fits is {figure(growth.demand_mbps, digits)} Mbit/s"
+        text = "no demand is low enough"
+    elif math.isinf(growth.demand_mbps):
+        text = "any demand fits"
+    else:
+        demand = demand_of_each(network.placement, growth.demand_mbps, "a subscriber", digits)
+        text = f"the demand that fits is {demand}"
+    refused_share = network.simulation.refused_share
+    if refused_share >= NOTABLY_REFUSED:
+        text += f", counting only the {share(1 - refused_share)} of users who are admitted"
+    return text
 
 
 def _effect(effect: Effect, target: str) -> str:
     before, after = effect.before, effect.after
     medians = [Precision()(figures.rate_median_mbps) for figures in (before, after)]
+    has_refusals = before.refused_share > 0 or after.refused_share > 0
+    whose = "share of the admitted users" if has_refusals else "share"
     text = (
         f"the median user {place_of(effect)} goes from {medians[0]} to {medians[1]} Mbit/s"
-        f"{_by(effect.change['rate_median_mbps'])}. The share who reach {target} goes from "
+        f"{_by(effect.change['rate_median_mbps'])}. The {whose} who reach {target} goes from "
         f"{share(before.share_at_target)} to {share(after.share_at_target)}"
     )
-    if before.refused_share > 0 or after.refused_share > 0:
+    if has_refusals:
         text += (
             f", and the share who are refused from {share(before.refused_share)} to "
             f"{share(after.refused_share)}"
