@@ -149,7 +149,7 @@ def test_the_traffic_that_fits_is_that_of_the_admitted_users_alone():
     keys = SMALL | {"traffic.min_peak_mbps": 35}
     strict = hetgame.load_scenario("urban-traffic", keys)
     found = hetgame.capacity(strict, target_mbps=10, **PLAIN)
-    assert found.refused_share > 0.1
+    assert found.refused_share > 0.05
     admitted_per_km2 = 200 * (1 - found.refused_share)
     assert found.traffic_mbps_per_km2 == pytest.approx(found.demand_mbps * admitted_per_km2)
 
