@@ -9,15 +9,16 @@ import numpy as np
 from hetgame import theory
 from hetgame.design.caps import decibels, over_caps
 from hetgame.records import METHODS
-from hetgame.results import Note
+from hetgame.results import Message, Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.theory import Array, Network
 
-SPS_DOUBT = (
+SPS_DOUBT = Message(
     "SPS's surcharges come from formulas for Poisson tiers on bands of their own, so here they are "
     "only a first guess. The pricing 'fitted', or fit_surcharges in Python, fits them to this "
-    "network."
+    "network.",
+    code="sps-doubt",
 )
 _FIGURES = ("coverage", "rate_mbps", "load_aware_rate_mbps", "spectral_efficiency")
 
@@ -97,9 +98,10 @@ def model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
     by_formulas = record is not None and record.by_formulas
     if scenario.beyond_formulas or scenario.traffic is not None:
         if by_formulas and not METHODS[method].divides_shared_bands:  # those say so themselves
-            yield (
+            yield Message(
                 f"The method {method} plans on a plain power law, not on {unplanned(scenario)}: "
-                "judge it by simulation, or use 'tuned'."
+                "judge it by simulation, or use 'tuned'.",
+                code="formulas",
             )
     else:
         yield from _approximations(scenario, method, by_formulas)
@@ -109,15 +111,17 @@ def model_warnings(scenario: Scenario, method: str) -> Iterator[str]:
 
 def _approximations(scenario: Scenario, method: str, by_formulas: bool) -> Iterator[str]:
     if scenario.noise is not None and by_formulas:
-        yield (
+        yield Message(
             f"The method {method} and its surcharges plan without noise, so no optimality is "
-            "claimed. The predicted coverage and rates include noise, and 'tuned' plans with it."
+            "claimed. The predicted coverage and rates include noise, and 'tuned' plans with it.",
+            code="formulas",
         )
     other = [tier.name for tier in scenario.tiers if tier.layout != "poisson"]
     if other:
         yield Note(
             f"The layout of {', '.join(other)} is not Poisson, so the formulas are an "
-            "approximation and no optimality is claimed."
+            "approximation and no optimality is claimed.",
+            code="formulas",
         )
 
 

@@ -289,6 +289,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
              _takes_the_usual_loss),
         _HEARD | Need("beside a tier that has one", _ranks_tiers_by_loss)),
     "sites.margin_km": (_DROPS,),
+    "sites.users_beyond": (_DROPS,),
     "sites.demand_file": (_DROPS,),
     "events": (_GAME, Need("if --max-rounds lets the event's round come", _happens)),
     "groups": (Need(_GAME.words, _tells_groups_apart),),
