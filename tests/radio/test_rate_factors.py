@@ -83,6 +83,14 @@ def test_the_formulas_scale_each_tier_by_its_factor():
         assert scaled.coverage == plain.coverage
 
 
+def test_priced_users_reach_the_design_and_its_rate_in_the_game_on_averages():
+    tdd = hetgame.load_scenario("paper", KEYS)
+    design = hetgame.solve(tdd, "exact")
+    result = hetgame.play(tdd, method="exact", agents=300)
+    assert result.matches_design
+    assert result.mean_rate_mbps == approx(design.mean_rate_mbps, rel=1e-3)
+
+
 def test_the_networks_streams_are_ignored_once_every_tier_has_its_own():
     some = hetgame.load_scenario("paper", KEYS)
     every = some.changed({"tiers.1.streams": 2, "tiers.3.streams": 2})
