@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections import Counter
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -42,13 +42,15 @@ Text = Annotated[str, BeforeValidator(_as_text)]
 """A name or a path. A whole number, such as a column's or a site's, stands for its digits."""
 Names = Annotated[str | tuple[str, ...] | None, BeforeValidator(_one_or_several)]
 PairOrder = Literal["lat-lon", "lon-lat"]
-FrequencyUnit = Literal["Hz", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN", "band"]
+FrequencyUnit = Literal[
+    "Hz", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN", "GSM-ARFCN", "band"
+]
 Azimuth = Annotated[float, Field(ge=0, le=360)]
 Tilt = Annotated[float, Field(ge=-30, le=45)]
 Power = Annotated[float, Field(ge=-30, le=100)]
 Height = Annotated[float, Field(gt=0, le=1000)]
 
-_SPELLED = ("dBm", "dBW", "W", "kW", "Hz", "kHz", "MHz", "GHz", "EARFCN", "NR-ARFCN", "UARFCN")
+_SPELLED = ("dBm", "dBW", "W", "kW", *get_args(FrequencyUnit))
 _SPELLINGS = {unit.lower(): unit for unit in _SPELLED}
 _NEEDS = {
     "power_column": ("power_unit",),

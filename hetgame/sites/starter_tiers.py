@@ -11,16 +11,17 @@ from hetgame.scenario import Sites
 from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.sites.cells import Cells
 from hetgame.sites.columns.carriers import Carrier
+from hetgame.sites.columns.cell_classes import cell_class
 from hetgame.sites.coordinates import number
 from hetgame.sites.survey import Survey
 
-# By the words in a label, the power in dBm on the paper's radio and on the real one.
+# By the class that a label names, the power in dBm on the paper's radio and on the real one.
 _POWERS_DBM = {
     "macro": {"paper": 56, "real": 46},
     "micro": {"paper": 46, "real": 37},
     "pico": {"paper": 40, "real": 30},
     "small": {"paper": 36, "real": 30},
-    "femto|indoor": {"paper": 36, "real": 24},
+    "indoor": {"paper": 36, "real": 24},
 }
 _OTHER_POWER_DBM = 46
 _RISING_POWERS_DBM = {"paper": (36, 56), "real": (30, 46)}  # from the lowest range to the highest
@@ -31,6 +32,7 @@ _RURAL_KM2_PER_SITE = 5
 _TILTS_DEG = (2, 12)
 USUAL_WIDTH_MHZ = 20
 _USUAL_CARRIER_GHZ = 2.0
+_TDD_DOWNLINK_SHARE = 0.75  # NR's frame DDDSU gives 0.74, and so does LTE's configuration 2
 _MOST_BIAS_DB = 12
 _RESERVED_SHARE = 0.4  # of the spectrum, split among the tiers so that none is starved
 _HAS_OWN_BANDS = re.compile("arfcn|freq|band|carrier|[mg]hz|tech|radio|system|netz", re.IGNORECASE)
@@ -78,10 +80,8 @@ def _usual_power_dbm(survey: Survey, label: str, radio: str) -> float:
         ranges = list(dict.fromkeys(group.tier for group in survey.groups.values()))
         rising = np.linspace(*_RISING_POWERS_DBM[radio], len(ranges)).round()
         return float(rising[ranges.index(own)])
-    for word, powers in _POWERS_DBM.items():
-        if re.search(word, own, re.IGNORECASE):
-            return powers[radio]
-    return _OTHER_POWER_DBM
+    named = cell_class(own)
+    return _POWERS_DBM[named][radio] if named else _OTHER_POWER_DBM
 
 
 def _add_antennas(
@@ -156,6 +156,8 @@ def _add_carrier(tier: dict[str, Any], assumed: dict[str, Any], carrier: Carrier
         assumed["spectrum_mhz"] = carrier.likely_mhz
     else:
         tier["spectrum_mhz"] = carrier.bandwidth_mhz
+    if carrier.is_tdd:
+        assumed["downlink_share"] = _TDD_DOWNLINK_SHARE
 
 
 def mast_count(survey: Survey) -> int:

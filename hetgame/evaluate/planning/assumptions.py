@@ -60,9 +60,7 @@ def _defaults(scenario: radio.Placement) -> Iterator[Assumption]:
             yield Assumption(
                 "sites.beamwidth_column", "A sector's beam", f"{BEAM_DEG:g}° wide", how
             )
-    if scenario.radio.streams == 1:
-        how = "Set radio.streams to the factor that several antennas bring."
-        yield Assumption("radio.streams", "The streams to a user", "one, so no MIMO", how)
+    yield from _one_stream(scenario)
     noise_db = (scenario.noise or Noise()).figure_db
     if scenario.has_noise and noise_db == Noise().figure_db:
         how = "Set noise.figure_db."
@@ -71,3 +69,15 @@ def _defaults(scenario: radio.Placement) -> Iterator[Assumption]:
         value = f"users whose best link carries under {LEAST_EFFICIENCY:g} bit/s/Hz a stream"
         how = "Set traffic.min_peak_mbps."
         yield Assumption("traffic.min_peak_mbps", "Who is refused", value, how)
+
+
+def _one_stream(scenario: radio.Placement) -> Iterator[Assumption]:
+    """That there is no MIMO on the tiers for which nothing says otherwise."""
+    unset = [tier.name for tier in scenario.tiers if tier.streams is None]
+    if scenario.radio.streams != 1 or not unset:
+        return
+    value = "one, so no MIMO"
+    if len(unset) < len(scenario.tiers):
+        value += f", on {', '.join(unset)}"
+    how = "Set radio.streams, or streams on a tier, to the factor that several antennas bring."
+    yield Assumption("radio.streams", "The streams to a user", value, how)

@@ -39,6 +39,8 @@ KINDS = {
     "bandwidth_mhz": Kind("The bandwidth", "MHz", _half_and_double, "--bandwidth-column"),
     "tiers.spectrum_mhz": Kind(
         "The width of a carrier", "MHz", lambda mhz: (mhz / 2, 1.5 * mhz), "--bandwidth-column"),
+    "tiers.downlink_share": Kind(
+        "The downlink's share of the time (TDD)", "%", _within(0.2, 0.9, down=0.2, up=0.1)),
     "tiers.carrier_ghz": Kind(
         "The frequency", "GHz", lambda ghz: (min(ghz, 0.8), max(ghz, 3.5)), "--frequency-column"),
     "tiers.power_dbm": Kind(

@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hetgame.sites.columns import channels
 from hetgame.sites.coordinates import number, words
 
 NAMES_A_CARRIER = re.compile(
-    "arfcn|fre[qk]|band|carrier|[mg]hz|tech|radio|system|netz|layer|pasmo|channel", re.IGNORECASE
+    "arfcn|bcch|fre[qk]|band|carrier|[mg]hz|tech|radio|system|netz|layer|pasmo|channel",
+    re.IGNORECASE,
 )
 _MHZ_PER_UNIT = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "m": 1.0, "ghz": 1e3}
 _PLAUSIBLE_MHZ = (380, 100_000)
@@ -18,14 +19,28 @@ _NOMINAL_MHZ = (
     *(450, 600, 700, 750, 800, 850, 900, 1400, 1500, 1700, 1800, 1900, 2000, 2100, 2300),
     *(2500, 2600, 3400, 3500, 3600, 3700, 3800, 4900, 26000, 28000, 39000),
 )
-_TECHNOLOGIES = {
-    "L": "l|lte|4g|fdd|tdd|ltefdd|ltetdd|tdlte|eutra|lt|lf",
-    "N": "n|nr|5g|5gnr|nr5g",
-    "U": "u|w|umts|wcdma|3g|hspa",
-    "G": "g|d|gsm|egsm|dcs|pcs|2g",
+_NOMINAL_FDD_MHZ = (1900, 2600)  # these name FDD bands, though they lie in TDD ones
+# How a label may begin, by technology.
+_PREFIXES = {
+    "LTE": "l|lte|4g|fdd|tdd|ltefdd|ltetdd|td-?lte|[ft]dd[ _-]lte|eutra|lt|lf",
+    "NR": "n|nr|5g|5gnr|nr5g",
+    "UMTS": "u|w|umts|wcdma|3g|hspa",
+    "GSM": "g|d|gsm|e-?gsm|dcs|pcs|2g",
 }
-_WIDEST_MHZ = {"L": 20.0, "U": 5.0, "G": 5.0}
-_TECHNOLOGY = "|".join(_TECHNOLOGIES.values())
+# The words that name a technology wherever they stand, from the fastest to the slowest.
+_TECHNOLOGY_WORDS = {
+    "NR": "nr|5g|5gnr|nr5g",
+    "LTE": "(td|[ft]dd)?lte(a|[ft]dd)?(?![ _-]nb)|4g|e-?utran?",
+    "UMTS": "umts|w-?cdma|3g|hs[du]?pa|utran?",
+    "NB-IoT": "(nb)?iot",
+    "GSM": "[ep]?gsmr?|2g|dcs|gprs|geran",
+}
+_WIDEST_MHZ = {"LTE": 20.0, "UMTS": 5.0, "GSM": 5.0}
+_HIGHEST_GSM_MHZ = 1990
+_USUAL_EARFCN_STEP = 25  # most LTE carriers stand a multiple of 2.5 MHz from their band's edge
+_SAYS_TDD = re.compile(r"tdd|td[ _-]?lte|^lt[ _-]?\d")
+_SAYS_FDD = re.compile(r"fdd|^lf[ _-]?\d")
+_TECHNOLOGY = "|".join(_PREFIXES.values())
 _BAND_NUMBER = re.compile(r"(?<![a-z\d])(?:lte|nr)?(band|b|n)[ _-]?([1-9]\d{0,2})(?![\d.,])")
 _LABEL = re.compile(
     rf"(?:(?P<technology>{_TECHNOLOGY})(?:[ _-](?:[ft]dd|lte|nr))?|band|b)?[ _(-]*"
@@ -38,12 +53,15 @@ _RANGE = re.compile(r"([\d.,]+) ?(?:-|–|to) ?([\d.,]+) ?([kmg]?hz)?")
 class Frequency:
     """A downlink frequency, and the widest carrier that can stand there.
 
-    A band's `label`, in one spelling, tells its carrier from others at that frequency.
+    A band's `label`, in one spelling, tells its carrier from others at that frequency. The
+    `technology` is "GSM", "NB-IoT", "UMTS", "LTE" or "NR", or empty if the cell does not tell.
     """
 
     mhz: float
     widest_mhz: float = math.inf
     label: str = ""
+    technology: str = ""
+    is_tdd: bool = False
 
 
 def frequency_in(cell: str, unit: str | None, decimal: str | None = None) -> Frequency | None:
@@ -60,12 +78,21 @@ def frequency_in(cell: str, unit: str | None, decimal: str | None = None) -> Fre
     return found if found and _PLAUSIBLE_MHZ[0] <= found.mhz <= _PLAUSIBLE_MHZ[1] else None
 
 
-def is_bare(cell: str) -> bool:
-    """Whether a cell is a number with no unit and no letter.
+def technology_in(cell: str) -> str:
+    """The technology that a cell's words or its label name, or "". Of several, the fastest."""
+    frequency = frequency_in(cell, None)
+    return frequency.technology if frequency else _named_technology(cell[:80].lower())
 
-    >>> is_bare("1815,5"), is_bare("L1800")
-    (True, False)
-    """
+
+def _named_technology(text: str) -> str:
+    for technology, names in _TECHNOLOGY_WORDS.items():
+        if re.search(rf"(?<![a-z\d.])({names})(?![a-z])", text):
+            return technology
+    return ""
+
+
+def is_bare(cell: str) -> bool:
+    """Whether a cell is a number with no unit and no letter."""
     return bool(re.fullmatch(r"\d[\d.,' ]*(e\+\d+)?", cell, re.IGNORECASE))
 
 
@@ -76,22 +103,40 @@ def _bare_number(text: str, unit: str | None, decimal: str | None) -> float:
     return number(text, decimal)
 
 
+def _at(mhz: float, widest_mhz: float = math.inf, technology: str = "") -> Frequency:
+    """A frequency whose band is not named."""
+    is_tdd = channels.is_likely_tdd(mhz) and mhz not in _NOMINAL_FDD_MHZ
+    return Frequency(mhz, widest_mhz, technology=technology, is_tdd=is_tdd)
+
+
 def _of_number(value: float, unit: str | None) -> Frequency | None:
     if unit and unit.lower() in _MHZ_PER_UNIT:
-        return Frequency(round(value * _MHZ_PER_UNIT[unit.lower()], 3))
+        return _at(round(value * _MHZ_PER_UNIT[unit.lower()], 3))
     if not value.is_integer():
         return None
     whole = int(value)
     if unit == "band":
-        return Frequency(value) if whole in _NOMINAL_MHZ else _of_band(whole)
+        return _at(value) if whole in _NOMINAL_MHZ else _of_band(whole)
+    if unit == "GSM-ARFCN":
+        return _at(channels.gsm_arfcn_mhz(whole), _WIDEST_MHZ["GSM"], "GSM")
     if unit == "UARFCN":
-        return Frequency(channels.uarfcn_mhz(whole), _WIDEST_MHZ["U"])
-    if unit not in ("EARFCN", "NR-ARFCN"):
+        return _at(channels.uarfcn_mhz(whole), _WIDEST_MHZ["UMTS"], "UMTS")
+    if unit in ("EARFCN", "NR-ARFCN"):
+        return _of_channel(whole, unit)
+    return None
+
+
+def _of_channel(channel: int, unit: str) -> Frequency | None:
+    """One column often has LTE's and NR's numbers. The `unit` decides where both have a number."""
+    band = channels.earfcn_band(channel)
+    if channel in channels.NR_ARFCNS and (band is None or unit == "NR-ARFCN"):
+        mhz = channels.nr_arfcn_mhz(channel)
+        return Frequency(mhz, technology="NR", is_tdd=channels.is_likely_tdd(mhz))
+    if band is None:
         return None
-    if whole in channels.NR_ARFCNS:  # one column often has both, whose ranges do not overlap
-        return Frequency(channels.nr_arfcn_mhz(whole))
-    mhz, widest = channels.earfcn_mhz(whole)
-    return Frequency(mhz, min(widest, _WIDEST_MHZ["L"]))
+    mhz, widest = channels.earfcn_mhz(channel)
+    widest = min(widest, _WIDEST_MHZ["LTE"])
+    return Frequency(mhz, widest, technology="LTE", is_tdd=channels.is_tdd_band(band))
 
 
 def _of_band(band: int, letter: str = "B", rest: str = "") -> Frequency | None:
@@ -99,7 +144,8 @@ def _of_band(band: int, letter: str = "B", rest: str = "") -> Frequency | None:
     if edges is None:
         return None
     low, high = edges
-    return Frequency((low + high) / 2, high - low, f"{letter}{band}{rest}")
+    label = f"{letter}{band}{rest}"
+    return Frequency((low + high) / 2, high - low, label, is_tdd=channels.is_tdd_band(band))
 
 
 def _of_range(text: str, decimal: str | None) -> Frequency | None:
@@ -110,37 +156,57 @@ def _of_range(text: str, decimal: str | None) -> Frequency | None:
     scale = _MHZ_PER_UNIT[found[3]] if found[3] else _MHZ_PER_UNIT[_by_size(high).lower()]
     if not low < high < 1.3 * low:  # further apart, these are two bands
         return None
-    return Frequency(scale * (low + high) / 2, scale * (high - low))
+    middle = scale * (low + high) / 2
+    return Frequency(middle, scale * (high - low), is_tdd=channels.is_likely_tdd(middle))
 
 
 def _of_band_number(text: str) -> Frequency | None:
     found = _BAND_NUMBER.search(text)
     if not found:
         return None
-    letter = "N" if found[1] == "n" else "B"
-    return _of_band(int(found[2]), letter, _plain(text[found.end() :]))
+    band = int(found[2])
+    is_nr = found[1] == "n"
+    if is_nr and not channels.is_nr_band(band) and 100 * band in _NOMINAL_MHZ:  # as in N35
+        return _of_label(text[found.start(1) :], None)
+    frequency = _of_band(band, "N" if is_nr else "B", _plain(text[found.end() :]))
+    if frequency is None:
+        return None
+    return replace(frequency, technology="NR" if is_nr else _named_technology(text))
 
 
 def _of_label(text: str, decimal: str | None) -> Frequency | None:
     found = _LABEL.fullmatch(text)
     if not found:
         return None
-    given = found["technology"] or ""
-    letter = next((k for k, names in _TECHNOLOGIES.items() if re.fullmatch(names, given)), "")
+    prefix = found["technology"] or ""
+    family = next((name for name, forms in _PREFIXES.items() if re.fullmatch(forms, prefix)), "")
+    mhz = _labelled_mhz(number(found["number"], decimal), found["unit"], bool(family))
+    if mhz is None:
+        return None
+    plain = _at(round(mhz, 3), _WIDEST_MHZ.get(family, math.inf))
+    is_tdd = bool(_SAYS_TDD.search(text) or (plain.is_tdd and not _SAYS_FDD.search(text)))
     rest = _plain(found["rest"] or "")
-    mhz = number(found["number"], decimal)
-    if found["unit"]:
-        mhz *= _MHZ_PER_UNIT[found["unit"]]
-    elif not (letter or mhz in _NOMINAL_MHZ):
+    if is_tdd != plain.is_tdd:  # TDD2600 is another carrier than L2600, however it is spelt
+        rest = re.sub("[ft]dd", "", rest) + "*"
+    label = f"{family[:1]}{mhz:g}{rest}" if family or rest else ""
+    if family == "GSM" and (prefix == "pcs" or mhz > _HIGHEST_GSM_MHZ):  # these name only a band
+        family = ""
+    return replace(plain, label=label, technology=_named_technology(text) or family, is_tdd=is_tdd)
+
+
+def _labelled_mhz(value: float, unit: str | None, has_prefix: bool) -> float | None:
+    """The frequency that the number in a label stands for."""
+    if unit:
+        return value * _MHZ_PER_UNIT[unit]
+    if value in _NOMINAL_MHZ:
+        return value
+    if not has_prefix:
         return None
-    elif not mhz.is_integer() and mhz < _PLAUSIBLE_MHZ[0]:  # as in NR3.5
-        mhz *= 1000
-    elif letter and 100 * mhz in _NOMINAL_MHZ:  # as in L18 and U09
-        mhz *= 100
-    elif not (mhz in _NOMINAL_MHZ or channels.is_in_a_band(mhz)):
-        return None
-    label = f"{letter}{mhz:g}{rest}" if letter or rest else ""
-    return Frequency(round(mhz, 3), _WIDEST_MHZ.get(letter, math.inf), label)
+    if not value.is_integer() and value < _PLAUSIBLE_MHZ[0]:  # as in NR3.5
+        return 1000 * value
+    if 100 * value in _NOMINAL_MHZ:  # as in L18 and U09
+        return 100 * value
+    return value if channels.is_in_a_band(value) else None
 
 
 def _plain(text: str) -> str:
@@ -156,16 +222,21 @@ def _by_size(value: float) -> str:
 
 
 def unit_in_name(name: str) -> str | None:
-    """The unit of bare numbers that a column's name states.
-
-    >>> unit_in_name("DL EARFCN"), unit_in_name("freq_ghz"), unit_in_name("Carrier")
-    ('EARFCN', 'GHz', None)
-    """
+    """The unit of bare numbers that a column's name states."""
     squeezed = words(name).replace(" ", "")
     for unit in ("EARFCN", "NR-ARFCN", "UARFCN", "GHz", "MHz", "kHz", "Hz"):
         if unit.lower().replace("-", "") in squeezed:
             return unit
-    return None
+    return "GSM-ARFCN" if re.search("bcch|(gsm|2g).*(arfcn|channel)|arfcn.*gsm", squeezed) else None
+
+
+def likely_gsm_channels(cells: Iterable[str]) -> list[str]:
+    """The cells that are GSM's channel numbers, and would be unusual as LTE's."""
+    found = []
+    for cell in filter(is_bare, cells):
+        if frequency_in(cell, "GSM-ARFCN") and number(cell) % _USUAL_EARFCN_STEP:
+            found.append(cell)
+    return found
 
 
 def likely_unit(name: str, cells: Iterable[str], decimal: str | None = None) -> str | None:
@@ -180,13 +251,23 @@ def likely_unit(name: str, cells: Iterable[str], decimal: str | None = None) -> 
     units = ["GHz", "MHz", "band", "EARFCN", "UARFCN", "kHz", "Hz"]
     if re.search("arfcn|channel", name, re.IGNORECASE):
         units = ["EARFCN", "UARFCN"]
+        # GSM has several channels in any network, and only it calls them plainly ARFCN.
+        enough = 1 if "arfcn" in name.lower() else 2
+        all_gsm = all(frequency_in(cell, "GSM-ARFCN") for cell in bare)
+        if all_gsm and len(likely_gsm_channels(bare)) >= enough:
+            return "GSM-ARFCN"
     elif re.search("band", name, re.IGNORECASE):
         units = ["MHz", "band", "GHz", "EARFCN"]
 
     def fitting(unit: str) -> int:
         found = filter(None, (frequency_in(cell, unit, decimal) for cell in bare))
-        return sum(each.mhz in _NOMINAL_MHZ or channels.is_in_a_band(each.mhz) for each in found)
+        return sum(is_usual(each.mhz) for each in found)
 
     # Nearly any small number is some EARFCN, so a unit that comes earlier may fit fewer.
     counts = {unit: fitting(unit) for unit in units}
     return next(unit for unit in units if counts[unit] >= 0.75 * max(counts.values()))
+
+
+def is_usual(mhz: float) -> bool:
+    """Whether a frequency is a round figure that names a band, or lies in a band in wide use."""
+    return mhz in _NOMINAL_MHZ or channels.is_in_a_band(mhz, rare_too=False)

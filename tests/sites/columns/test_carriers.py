@@ -1,11 +1,11 @@
 """Frequencies, channel numbers and labels, against the standards' tables."""
 
-from itertools import pairwise
-
 import pytest
 
-from hetgame import InputError
-from hetgame.sites.columns import channels
+from hetgame import InputError, place
+from hetgame.evaluate.planning.assumptions import assumptions_of
+from hetgame.evaluate.planning.placeholders import placeholders_of
+from hetgame.sites.starter import starter_scenario
 
 
 @pytest.mark.parametrize(
@@ -22,6 +22,7 @@ from hetgame.sites.columns import channels
         ("nrarfcn", "156510", 782.55),
         ("ARFCN", "2079167", 28000.08),
         ("UARFCN", "3011", 942.2),
+        ("ARFCN", "62", 947.4),
         ("Channel", "1300", 1815),
         ("Carrier", "6300", 806),
         ("Frequency", "1842,5", 1842.5),
@@ -52,9 +53,72 @@ def test_the_ways_to_give_a_carrier(survey, three_masts, name, cell, mhz):
     assert [1000 * carrier.carrier_ghz for carrier in found.carriers] == pytest.approx([mhz])
 
 
-def test_no_two_bands_share_a_channel_number():
-    spans = [(first, last) for _, first, last in channels._LTE_BANDS.values()]
-    assert all(one[0] < one[1] < other[0] for one, other in pairwise(spans))
+@pytest.mark.parametrize(
+    ("rows", "widths", "joined"),
+    [
+        ({"1400": 7, "1440": 1}, [20], True),
+        ({"1360": 2, "1400": 7}, [20], True),
+        ({"1400": 7, "1550": 1}, [20, 10], False),
+        ({"1400": 7, "1500": 5}, [10, 10], False),
+        ({"1226": 7, "1228": 1, "6400": 1}, [10, 5], False),
+    ],
+)
+def test_only_a_neighbour_of_like_size_narrows_a_carrier(survey, three_masts, rows, widths, joined):
+    cells = [cell for cell, count in rows.items() for _ in range(count)]
+    found = survey(three_masts("earfcn", *cells), frequency_column="earfcn")
+    assert [carrier.likely_mhz for carrier in found.carriers] == widths
+    assert any("taken for that carrier" in text for text in found.warnings) == joined
+    assert not found.skipped
+
+
+def test_an_assumed_width_leaves_room_for_a_given_one(survey, three_masts):
+    table = three_masts("MHz;BW MHz", "1820;20", "1835;")
+    found = survey(table, frequency_column="MHz", bandwidth_column="BW MHz")
+    assert found.carriers[1].likely_mhz == 10
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (("2630;20", "2640;20", "2650;20", "806;10"), "add up to 60 MHz, but they span 40"),
+        (("3550;100", "3515;10", "3585;20"), "add up to 130 MHz, but they span 100"),
+        (("2630;20", "2649.8;20", "2664.2;10"), None),
+        (("L900;10", "U900;5"), None),
+    ],
+)
+def test_carriers_that_overlap_get_a_warning(survey, three_masts, rows, words):
+    table = three_masts("MHz;BW MHz", *rows)
+    found = survey(table, frequency_column="MHz", bandwidth_column="BW MHz")
+    said = [words in text for text in found.warnings if "overlap" in text]
+    assert said == ([True] if words else [])
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "words"),
+    [
+        ("band", ("L18", "N26"), "'N26' in band was read as NR's band n26"),
+        ("ARFCN", ("62", "86", "6300"), "may be GSM's channels, such as 62 and 86"),
+    ],
+)
+def test_a_value_with_two_readings_is_named(survey, three_masts, name, cells, words):
+    assert words in " ".join(survey(three_masts(name, *cells), frequency_column=name).warnings)
+
+
+def test_a_tdd_carrier_gets_a_downlink_share_that_the_planner_sees(survey, three_masts):
+    rows = ("L2600;20", "TDD2600;20", "L2600 TDD;20", "2640;100", "n78;40")
+    table = three_masts("band;BW MHz", *rows)
+    found = survey(table, frequency_column="band", bandwidth_column="BW MHz")
+    town = starter_scenario(found, radio="real")
+    shares = {tier.name: tier.downlink_share for tier in town.tiers}
+    assert shares == {"L2600": 1, "L2600 TDD": 0.75, "2640 MHz": 0.75, "n78": 0.75}
+
+    (share,) = (each for each in placeholders_of(town) if each.key == "tiers.downlink_share")
+    low, high = (end.set_in(town).rate_factors[[0, -1]] for end in share.ends())
+    assert [*low, *high] == pytest.approx([1, 0.55, 1, 0.85])
+    mimo = place(town.changed({"tiers.n78.streams": 4}))
+    assumed = {each.key: each.value for each in assumptions_of(mimo, has_target=True)}
+    assert assumed["tiers.downlink_share"] == "75% on L2600 TDD, 2640 MHz, n78"
+    assert assumed["radio.streams"] == "one, so no MIMO, on L2600, L2600 TDD, 2640 MHz"
 
 
 def test_a_guessed_unit_is_a_note_that_can_be_overruled(survey, three_masts):
@@ -62,6 +126,12 @@ def test_a_guessed_unit_is_a_note_that_can_be_overruled(survey, three_masts):
     assert survey(table, frequency_column="f").warnings[0].settles == {"frequency_unit": "MHz"}
     found = survey(table, frequency_column="f", frequency_unit="earfcn")
     assert found.carriers[0].carrier_ghz == 1.87 and not found.warnings
+
+
+def test_a_guess_of_gsm_can_be_written_down(survey, three_masts):
+    table = three_masts("ARFCN", "62")
+    settled = survey(table, frequency_column="ARFCN").warnings[0].settles
+    assert survey(table, frequency_column="ARFCN", **settled).carriers[0].technology == "GSM"
 
 
 def test_spellings_of_one_carrier_are_joined_and_technologies_kept_apart(survey, three_masts):
