@@ -42,11 +42,15 @@ class _CheckedFiles(IndexDataCacheFile):
 
     Damaged machine code could crash the process, so it is stored with a checksum. It is also
     labelled with what it was compiled from, since the index may have been written without it.
+    An index is sound only if it names the files that Numba would, which it numbers from 1.
     """
 
     def _load_index(self) -> dict[Any, str]:
         try:
-            return dict(super()._load_index())
+            index = dict(super()._load_index())
+            self._dump(index)  # saving writes the other entries back, so they must allow it
+            names = {self._data_name(number + 1) for number in range(len(index))}
+            return index if set(index.values()) == names else {}
         except Exception:  # unpickling arbitrary bytes can raise anything
             return {}
 

@@ -65,6 +65,14 @@ def test_a_damaged_file_is_compiled_again_and_replaced(run, tmp_path, suffix):
         assert run() == (42, True)
 
 
+def test_an_index_that_names_a_wrong_file_is_replaced(run, tmp_path):
+    (index,) = (tmp_path / "cache").rglob("kernel*.nbi")
+    for name in (b".\0.nbc", b"./.nbc"):
+        index.write_bytes(index.read_bytes().replace(b".1.nbc", name))
+        assert run() == (42, False)
+        assert run() == (42, True)
+
+
 def test_an_edit_to_another_file_is_noticed(run, tmp_path):
     assert run() == (42, True)
     (tmp_path / "some_helpers.py").write_text(HELPER.format("10 * x"))
