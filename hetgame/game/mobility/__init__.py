@@ -3,6 +3,7 @@
 ground          where users may be, and how likely each place is
 movement        what a way of moving is, and what it may read
 straight_runs   the usual way of moving
+fixes           the table of recorded paths, from the forms in which logs come
 traces          users who follow recorded paths
 handovers       the count of handovers, and what one costs a user
 motion          the part that the model calls in each round

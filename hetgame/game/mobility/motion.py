@@ -11,7 +11,13 @@ from hetgame.errors import InputError
 from hetgame.game.local import LocalGame
 from hetgame.game.mobility.ground import Ground
 from hetgame.game.mobility.handovers import RETURN_S, Indices, Stays, Tally, Trips
-from hetgame.game.mobility.movement import Movement, Walk, unshared
+from hetgame.game.mobility.movement import (
+    Movement,
+    Walk,
+    checked_movement,
+    checked_positions,
+    unshared,
+)
 from hetgame.game.mobility.straight_runs import StraightRuns
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
@@ -25,7 +31,6 @@ SECONDS_AN_HOUR = 3600
 _STREAM = 11  # with the game's seed, it keys the users' paths
 _ROUNDS_AN_OPTIMUM = 5
 _ROUNDS_A_SEARCH = 15  # under traffic, where the best association costs far more
-_FURTHEST_KM = 1e5  # of a position from the origin
 _ROUNDING = 1 + 1e-9  # so that rounds which add up to a limit are within it
 
 
@@ -36,8 +41,7 @@ def check_mobility(world: radio.Placement, game: type[Game], movement: object) -
     Traceback (most recent call last):
     hetgame.errors.InputError: movement: needs a scenario with [mobility]; ...
     """
-    if not isinstance(movement, Movement | None):
-        raise InputError(f"movement: give an instance of a Movement, not {movement!r:.80}")
+    checked_movement("movement", movement)
     if world.mobility is None:
         if movement is not None:
             raise InputError("movement: needs a scenario with [mobility]; set mobility.speed_kmh")
@@ -201,24 +205,13 @@ class Motion:
         """The drop with the users outdoors where the way of moving has put them."""
         before = self.game.drop
         positions_km = before.users.copy()
-        positions_km[self._outdoors] = self.ground.wrapped(self._checked(answer))
+        users = int(self._outdoors.sum())
+        given_km = checked_positions(answer, self.movement, users, f"in round {self.round}")
+        positions_km[self._outdoors] = self.ground.wrapped(given_km)
         drop = radio.resampled(self.game.world, before.moved_to(positions_km))
         if not drop.sampled.any():  # shares need somebody, so the last who counted still do
             return replace(drop, sampled=before.sampled)
         return drop
-
-    def _checked(self, answer: ArrayLike) -> Array:
-        shape = (int(self._outdoors.sum()), 2)
-        try:
-            positions_km = np.asarray(answer, dtype=float)
-        except (TypeError, ValueError):
-            positions_km = np.empty(0)
-        if positions_km.shape != shape or not (np.abs(positions_km) <= _FURTHEST_KM).all():
-            raise InputError(
-                f"movement: in round {self.round}, {type(self.movement).__name__} must give finite "
-                f"positions in km of shape {shape}, a row for each user outdoors"
-            )
-        return positions_km
 
     def _links_of(self, drop: radio.Drop, cell: Indices) -> radio.Links:
         """New links for the users who have moved. Each was in that `cell`, and may linger there."""

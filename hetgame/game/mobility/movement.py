@@ -7,9 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hetgame.errors import InputError
 from hetgame.game.mobility.ground import Ground
 from hetgame.game.subclassing import is_built_in
 from hetgame.theory import Array
+
+_FURTHEST_KM = 1e5  # of a position from the origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,28 @@ class Movement(ABC):
 
         A periodic drop wraps them round. On any other, a user outside the area does not count.
         """
+
+
+def checked_movement(name: str, movement: object) -> Movement | None:
+    """The argument of this `name`, if it is a way of moving or None."""
+    if movement is None or isinstance(movement, Movement):
+        return movement
+    raise InputError(f"{name}: give an instance of a Movement, not {movement!r:.80}")
+
+
+def checked_positions(answer: ArrayLike, movement: Movement, users: int, when: str) -> Array:
+    """A copy of the `answer` of a way of moving, if it has a position for each of the `users`."""
+    shape = (users, 2)
+    try:
+        positions_km = np.array(answer, dtype=float)
+    except (TypeError, ValueError):
+        positions_km = np.empty(0)
+    if positions_km.shape != shape or not (np.abs(positions_km) <= _FURTHEST_KM).all():
+        raise InputError(
+            f"movement: {when}, {type(movement).__name__} must give finite positions in km of "
+            f"shape {shape}, a row for each user outdoors"
+        )
+    return positions_km
 
 
 def unshared(movement: Movement) -> Movement:

@@ -132,6 +132,53 @@ def test_users_follow_their_traces_while_others_come_and_go():
     assert np.array(seen)[:, 2] == pytest.approx([0.1, 0.1, 0.1, 0.3, 0.3, 0.3])
 
 
+CLOCK = pd.to_datetime(["2024-01-31 23:59:30.0", "2024-02-01 00:00:32.5"])
+TIMES = {
+    "seconds as text": ["7", "69.5"],
+    "dates": CLOCK,
+    "dates in ms": CLOCK.as_unit("ms"),
+    "Python's dates": pd.Series(list(CLOCK.to_pydatetime()), dtype=object),
+    "dates as categories": pd.Categorical(CLOCK),
+    "dates as text": ["2024-01-31T23:59:30", " 2024-02-01 00:00:32.5"],
+    "summer time begins": ["2024-03-31 01:59:30+01:00", "2024-03-31 03:00:32.5+02:00"],
+    "durations": CLOCK - CLOCK[0],
+    "NumPy's durations": pd.Series([np.timedelta64(n, "ms") for n in (0, 62_500)], dtype=object),
+}
+
+
+@pytest.mark.parametrize("kind", TIMES)
+def test_a_trace_keeps_its_pace_in_any_form_of_time(kind):
+    fixes = {"user": "bus", "time_s": TIMES[kind], "x_km": [0.2, 0.7], "y_km": 0.5}
+    model = hetgame.HetNetModel(CARS.changed({"mobility.round_s": 2.5}), movement=Traces(fixes))
+    model.step()
+    model.step()
+    assert model.users[0].pos == pytest.approx((0.2 + 0.5 * 5 / 62.5, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [
+        ("time_s", [CLOCK[0], pd.NaT]),
+        ("time_s", pd.to_timedelta(["1s", None])),
+        ("time_s", ["2024-01-31 10:00", ""]),
+        ("time_s", ["2024-01-31 10:00", "01/02/2024 10:00"]),
+        ("time_s", [CLOCK[0], 60]),
+        ("time_s", [0, CLOCK[0]]),
+        ("time_s", [pd.Timedelta("1s"), 60]),
+        ("time_s", pd.array([0, None], dtype="Int64")),
+        ("x_km", [0.5, pd.Timedelta("1s")]),
+        ("x_km", [0.5, [0.5, 0.6]]),
+        ("y_km", [0.5, True]),
+        ("user", ["bus", ["bus"]]),
+        ("user", ["bus", None]),
+    ],
+)
+def test_a_fix_that_cannot_be_read_is_named(column, cells):
+    fixes = {"user": "bus", "time_s": [0, 60], "x_km": 0.5, "y_km": 0.5}
+    with pytest.raises(hetgame.InputError, match=f"row 2 has no usable {column}"):
+        Traces(fixes | {column: cells})
+
+
 def test_traces_in_degrees_are_where_the_snapshot_says():
     town = hetgame.load_scenario(TOWN, {"mobility.speed_kmh": 0, "user_density_per_km2": 1})
     site = hetgame.snapshot(town, method="max-power").stations.iloc[0]
@@ -164,6 +211,10 @@ BAD = {
     "movement: needs a scenario": lambda: hetgame.play("paper", movement=StraightRuns()),
     "movement: give an instance": lambda: hetgame.play(CARS, movement=StraightRuns),
     "in round 1, Lost must give finite": lambda: hetgame.play(CARS, movement=Lost()),
+    "others: give an instance": lambda: Traces(FIX, others=StraightRuns),
+    "at 1 s, Lost must give finite": lambda: hetgame.play(CARS, movement=Traces(FIX, Lost())),
+    "2 columns are named user": lambda: Traces(pd.DataFrame(FIX)[["user", *FIX]]),
+    "row 1 has no usable y_km: 2024": lambda: Traces(FIX | {"y_km": CLOCK[:1]}),
     "run_km: must be": lambda: StraightRuns(0),
     "there is no column time_s": lambda: Traces({"user": [1]}),
     "Traces: give a table": lambda: Traces("traces.csv"),
