@@ -117,7 +117,7 @@ class UserAgent(mesa.Agent):
 def _checked_shares(shares: ArrayLike, tiers: int) -> Array:
     try:
         values = np.array(shares, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         values = np.empty(0)
     if values.shape != (tiers,) or not ((values >= 0) & (values <= 1)).all():
         raise InputError(f"shares: give {tiers} numbers from 0 to 1, one a tier, not {shares!r}")

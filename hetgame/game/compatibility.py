@@ -1,5 +1,6 @@
 """Which parts of a game go together. The records in `hetgame.records` say where each works."""
 
+import inspect
 from collections.abc import Mapping
 
 from hetgame import records
@@ -23,6 +24,9 @@ def game_class(game: str | type[Game], world: Scenario) -> type[Game]:
     """
     if not (isinstance(game, type) and issubclass(game, Game)):
         game = GAMES[require_choice("game", str(game), GAMES)]
+    if inspect.isabstract(game):
+        lacking = ", ".join(sorted(game.__abstractmethods__))
+        raise InputError(f"game: {game.__name__} lacks the methods {lacking}")
     _require_working("game", _built_on(game, GAMES), world, game)
     return local_game_of(world) if game is LocalGame else game
 
@@ -46,7 +50,8 @@ def check_parts(
     switching_cost: float | None,
 ) -> None:
     """Refuse, before any work, what has no meaning together, at the start or after an event."""
-    if not callable(user_class):
+    is_another_class = isinstance(user_class, type) and not issubclass(user_class, UserAgent)
+    if is_another_class or not callable(user_class):
         raise InputError(f"user_class: give a subclass of UserAgent, not {user_class!r:.80}")
     _require_working("dynamics", _built_on(type(dynamics), DYNAMICS), world, game)
     check_pricing(world, game, pricing)

@@ -136,6 +136,8 @@ class HetNetModel(Steering, Referee, SeededModel):
 
     def apply_event(self, event: Event) -> None:
         """Let an event happen now, and record it in `changes`."""
+        if not isinstance(event, Event):
+            raise InputError(f"apply_event: give an instance of Event, not {event!r:.80}")
         if event.is_the_operators:
             self._steer(event)
             self.timeline.record(event)

@@ -84,7 +84,7 @@ def checked_bias(name: str, bias: ArrayLike, users: int, tiers: int) -> Array:
     """
     try:
         values = np.asarray(bias, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         values = np.empty(0)
     if values.shape not in ((tiers,), (users, tiers)):
         raise InputError(

@@ -51,3 +51,23 @@ def test_a_subclass_works_where_its_base_does(paper):
         with pytest.raises(hetgame.InputError, match="only with the game 'local'"):
             hetgame.play(paper(20, 2), **options)
     assert hetgame.play(paper(20, 2), game=Street, dynamics=Keen(), max_rounds=2).rounds == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"game": hetgame.game.Game}, "game: Game lacks the methods __init__, adopt"),
+        ({"user_class": hetgame.game.OperatorAgent}, "user_class: give a subclass of UserAgent"),
+        ({"pricing": [10**400, 0, 0]}, "pricing: give 3 surcharges"),
+        ({"start": [10**400, 1, 1]}, "start: give 3 numbers"),
+        ({"game": "local", "switching_cost": 10**400}, "switching_cost: must be a finite"),
+    ],
+)
+def test_a_wrong_class_or_a_number_beyond_floats_is_refused(paper, options, message):
+    with pytest.raises(hetgame.InputError, match=message):
+        hetgame.HetNetModel(paper(10, 1), **options)
+
+
+def test_only_an_event_can_be_applied():
+    with pytest.raises(hetgame.InputError, match="give an instance of Event"):
+        hetgame.HetNetModel("paper", agents=10).apply_event({"round": 1, "pricing": "none"})

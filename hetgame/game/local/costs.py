@@ -1,6 +1,6 @@
 """What it costs a user of the local game to be on a tier, and to leave one."""
 
-import math
+import sys
 from numbers import Real
 
 import numpy as np
@@ -18,8 +18,8 @@ def checked_switching_cost(cost: float | None) -> float:
     """
     if cost is None:
         return 0.0
-    if isinstance(cost, bool) or not (isinstance(cost, Real) and 0 <= cost < math.inf):
-        raise InputError(f"switching_cost: must be a finite number of at least 0, not {cost!r}")
+    if isinstance(cost, bool) or not (isinstance(cost, Real) and 0 <= cost <= sys.float_info.max):
+        raise InputError(f"switching_cost: must be a finite number of at least 0, not {cost!r:.80}")
     return float(cost)
 
 

@@ -73,7 +73,7 @@ def checked_positions(answer: ArrayLike, movement: Movement, users: int, when: s
     shape = (users, 2)
     try:
         positions_km = np.array(answer, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         positions_km = np.empty(0)
     if positions_km.shape != shape or not (np.abs(positions_km) <= _FURTHEST_KM).all():
         raise InputError(

@@ -1,6 +1,7 @@
 """The usual way of moving."""
 
 import math
+import sys
 from numbers import Real
 
 import numpy as np
@@ -25,7 +26,7 @@ class StraightRuns(Movement):
     def __init__(self, run_km: float = 1.0) -> None:
         if not (isinstance(run_km, Real) and 0 < run_km <= math.inf):
             raise InputError(f"run_km: must be a number above 0, not {run_km!r:.80}")
-        self.run_km: float = float(run_km)
+        self.run_km: float = float(run_km) if run_km <= sys.float_info.max else math.inf
         self._headings: Array = np.empty(0)  # by id, in radians
 
     def start(self, walk: Walk) -> Array:

@@ -97,7 +97,7 @@ def checked_surcharges(surcharges: ArrayLike, tiers: int) -> Array:
     """
     try:
         values = np.array(surcharges, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         values = np.empty(0)
     if values.shape != (tiers,) or not (values > -np.inf).all() or np.isinf(values).all():
         raise InputError(
