@@ -21,7 +21,7 @@ from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.subclassing import is_built_in
-from hetgame.game.traffic.baselines import baselines_of
+from hetgame.game.verdict.baselines import baselines_of
 from hetgame.game.verdict.certificate import Certificate, certify
 from hetgame.game.verdict.state import GameState
 from hetgame.theory import Array

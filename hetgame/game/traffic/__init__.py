@@ -4,7 +4,6 @@ game            the payoff, and the load that the users' choices cause
 cells           who is in each cell, and the throughput that a newcomer would get there
 best_response   a user's compiled turn
 outcome         an association, with its load and its harm
-baselines       what the same users get without prices, and under the design's bias
 best_found      the search for a good association, against which efficiency is measured
 """
 

@@ -20,7 +20,7 @@ from hetgame.game.pricing.airtime import play_under_airtime_prices
 from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
-from hetgame.game.traffic.baselines import Baselines
+from hetgame.game.verdict.baselines import Baselines
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.game.verdict.over_time import OverTime, over_time
 from hetgame.theory import Array
