@@ -84,7 +84,7 @@ class UserAgent(mesa.Agent):
         """Make `choice`, in the form of `best_response`, this user's own."""
         self.game.adopt(self.index, choice)
         if not self.model.in_round:
-            self.model.note_edit()
+            self.model.note_edit(self)
 
     @property
     def bias(self) -> Array:
@@ -97,7 +97,7 @@ class UserAgent(mesa.Agent):
         checked = checked_bias("bias", bias, 1, len(self.game.spectrum))
         self.game.place(np.atleast_2d(checked), slice(self.index, self.index + 1))
         if not self.model.in_round:
-            self.model.note_edit()
+            self.model.note_edit(self)
 
     @property
     def association_share(self) -> Array:

@@ -226,6 +226,7 @@ class HetNetModel(Steering, Referee, SeededModel):
         self._take_stock()
 
     def _let_users_respond(self) -> None:
+        self._log_round()
         self.in_round = True
         try:
             self.dynamics.play_round(self)

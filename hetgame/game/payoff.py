@@ -160,6 +160,10 @@ class Game(ABC):
     def take_turns(self, order: NDArray[np.intp]) -> None:
         """Let these users best-respond in turn, each seeing all earlier moves, without agents."""
         self.show(None)
+        self.turns_as_shown(order)
+
+    def turns_as_shown(self, order: NDArray[np.intp]) -> None:
+        """The same, but they respond to what they were last shown."""
         if has_compiled_turns(self):
             self.compiled_turns(order)
         else:

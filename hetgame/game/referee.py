@@ -2,8 +2,10 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from random import Random
+from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from hetgame.game.agents import (
@@ -21,8 +23,9 @@ from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.subclassing import is_built_in
-from hetgame.game.verdict.baselines import baselines_of
+from hetgame.game.verdict.baselines import Rematches, baselines_of
 from hetgame.game.verdict.certificate import Certificate, certify
+from hetgame.game.verdict.logbook import Chance, Logbook, LoggedModel, updated_logbook
 from hetgame.game.verdict.state import GameState
 from hetgame.theory import Array
 
@@ -40,8 +43,11 @@ class Referee:
     tolerance: float
     round: int
     game_seed: int
+    random: Random
+    rng: np.random.Generator
     _round_limit: int | None
     _cycles: CycleDetector
+    _logbook: Logbook | None = None
     _switches = 0  # in the last round
     _airtime_repriced = 0  # the last round in which it was
 
@@ -58,8 +64,10 @@ class Referee:
     def _user_of_each_class(self) -> list[UserAgent]:
         """One agent of each class that is playing."""
 
-    def note_edit(self) -> None:
+    def note_edit(self, user: UserAgent | None = None) -> None:
         """A user's choice was changed between rounds, so the last verdict no longer holds."""
+        if self._logbook is not None and user is not None:
+            self._logbook.note_edit(user)
         self.__dict__.pop("certificate", None)
         self.timeline.disturb(self.round)
         self._cycles.forget()
@@ -125,9 +133,10 @@ class Referee:
         """All that a verdict is made from. It holds until the game next changes."""
         if self._edited:
             self._take_stock()
-        baselines = baselines_of(
-            self.game, self.population.free, self.operator.design.bias, self.surcharges
-        )
+        users_best_respond = all(map(is_built_in, self._user_of_each_class()))
+        chance = Chance(self.random, self.rng).copy()
+        rematches = self._rematches(users_best_respond, chance)
+        baselines = baselines_of(self.game, self.operator.design.bias, self.surcharges, rematches)
         return GameState(
             game=self.game,
             population=self.population,
@@ -145,12 +154,33 @@ class Referee:
             seed=self.game_seed,
             tolerance=self.tolerance,
             redesign_due=bool(self.operator.redesign_rounds),
-            users_best_respond=all(map(is_built_in, self._user_of_each_class())),
+            users_best_respond=users_best_respond,
+            chance=chance,
             baselines=baselines,
             airtime_repriced=self._airtime_repriced,
             motion=self.motion,
             warm_up_end=self._warm_up_end,
         )
+
+    def _rematches(self, users_best_respond: bool, chance: Chance) -> Rematches | None:
+        self._logbook = updated_logbook(cast(LoggedModel, self), self._logbook)
+        if self._logbook is None:
+            return None
+        return Rematches(
+            logbook=self._logbook,
+            tolerance=self.tolerance,
+            users_best_respond=users_best_respond,
+            rounds_since_change=self.round - self.timeline.horizon,
+            spare_rounds=self.max_rounds - self.round if self.status == "converged" else 0,
+            chance=chance,
+        )
+
+    def _log_round(self) -> None:
+        """The users are about to respond."""
+        model = cast(LoggedModel, self)
+        self._logbook = updated_logbook(model, self._logbook)
+        if self._logbook is not None:
+            self._logbook.note_round(model)
 
     def _open_records(self) -> None:
         """Take stock of round 0."""

@@ -85,7 +85,7 @@ class GameResult(Result):
     Under traffic, the certificate holds the interference as it is, and the optimum is only the
     best association found; `optimum_kind` is "exact", "upper bound" or "best found". The rates are
     throughputs of the admitted users, and the fields from `utilisation` on have values.
-    `unpriced_geometric_mean_mbps` is that of a replay without prices, if the game has any.
+    `unpriced_geometric_mean_mbps` is that of the same game without prices, if it has any.
 
     Users who move never converge or cycle, and their game ends "finished". `over_time` has its
     means over time, with intervals. The tiers' shares and targets, `design_distance`,
@@ -182,10 +182,11 @@ def _load_figures(game: TrafficGame, load: Load) -> dict[str, Any]:
 def _traffic(now: GameState) -> dict[str, Any]:
     if now.traffic is None or now.baselines is None:
         return {}
+    unpriced = now.baselines.unpriced
     return {
         **_load_figures(now.traffic, now.traffic.load),
         "load_settled": now.traffic.load.settled,
-        "unpriced_geometric_mean_mbps": now.baselines.unpriced_mbps,
+        "unpriced_geometric_mean_mbps": unpriced.geometric_mean_mbps if unpriced else None,
     }
 
 

@@ -1,7 +1,6 @@
 """Prices on airtime, which charge each user for the harm that it does to the others."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hetgame.design import Design
 from hetgame.game.pricing.base import Pricing, PricingContext
@@ -70,7 +69,9 @@ class AirtimePricing(Pricing):
     def revise(self, surcharges: Array, shares: Array) -> Array:
         assert self._game is not None
         if not self.settled(shares):
-            self._prices = _revised(self.airtime_prices, self.harm(self._game), self._revisions)
+            prices = self.airtime_prices
+            step = _EARLY_STEP if self._revisions < _EARLY_REVISIONS else _LATE_STEP
+            self._prices = prices + step * (self.harm(self._game) - prices)
             self._by_tier = self._game.by_tier(self._prices)
             self._revisions += 1
         return surcharges
@@ -95,27 +96,3 @@ class TierAirtimePricing(AirtimePricing):
 
     def harm(self, game: TrafficGame) -> Array:
         return game.by_tier(super().harm(game))[game.links.tier_of_cell]
-
-
-def play_under_airtime_prices(
-    game: TrafficGame, movers: NDArray[np.intp], rng: np.random.Generator
-) -> None:
-    """Let the `movers` take turns under `AirtimePricing`, without agents and without surcharges.
-
-    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> game = hetgame.HetNetModel(town, method="max-power", pricing="none").game
-    >>> before = np.log(game.rates()).mean()
-    >>> play_under_airtime_prices(game, np.arange(len(game.sampled)), np.random.default_rng(1))
-    >>> bool(np.log(game.rates()).mean() > before)
-    True
-    """
-    game.costs = np.zeros(game.felt_prices.shape)
-    for revision in range(_REVISIONS):
-        game.charge_airtime(_revised(game.airtime_prices, game.outcome.harm.total, revision))
-        game.take_turns(rng.permutation(movers))
-    game.come_to_rest(movers, rng)
-
-
-def _revised(prices: Array, harm: Array, earlier_revisions: int) -> Array:
-    step = _EARLY_STEP if earlier_revisions < _EARLY_REVISIONS else _LATE_STEP
-    return prices + step * (harm - prices)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,13 @@ from hetgame.wording import percent
 
 _MOST_ROUNDS = 60  # without agents; users who rest at all do so in far fewer
 _STALE_SHARES = (0.002, 0.02)  # of the users: the fewest and the most moves between two solutions
+
+
+class Shuffler(Protocol):
+    """A source of orders of turns, such as a NumPy generator."""
+
+    def permutation(self, users: Counts, /) -> Counts:
+        """The users in a new order."""
 
 
 @compiles_turns
@@ -84,7 +91,6 @@ class TrafficGame(LocalGame):
         self._choices = Choices(self.service)
         self._optimum = BestFound(self._choices)
         self._solved: Outcome | None = None
-        self._unpriced: tuple[Counts, Array, bool] | None = None
 
     def _service_under(self, spectrum: Array) -> radio.Service:
         assert self.world.traffic is not None
@@ -219,7 +225,7 @@ class TrafficGame(LocalGame):
         best_response.fill_prospects(*self._terms(self._seats()), user, table)
         return Prospects(table[0], table[1])
 
-    def come_to_rest(self, movers: Counts, rng: np.random.Generator, held: bool = False) -> bool:
+    def come_to_rest(self, movers: Counts, rng: Shuffler, held: bool = False) -> bool:
         """Let the `movers` take turns, without agents, until none moves. False if some still do.
 
         The interference is solved again as in play, unless it is `held`.
@@ -290,16 +296,16 @@ class TrafficGame(LocalGame):
         return self._shown_to_optimum(rates) if service is self.service else rates
 
     def unpriced(self, free: NDArray[np.bool_]) -> tuple[Array, bool]:
-        """The rates after turns of the `free` from max power, without prices; and if they rest."""
-        start = np.where(free, self.tiers_under(np.ones(len(self.spectrum))), self._tier)
-        if self._unpriced is None or not np.array_equal(self._unpriced[0], start):
-            twin = self.copy()
-            twin.costs = np.zeros(self.felt_prices.shape)
-            twin.charge_airtime(None)
-            twin.adopt_all(start)
-            at_rest = twin.come_to_rest(np.flatnonzero(free), np.random.default_rng(self._seed))
-            self._unpriced = (start, self._shown_to_optimum(twin.rates()), at_rest)
-        return self._unpriced[1:]
+        """The rates after turns of the `free` from max power, without prices; and if they rest.
+
+        That is another game than this one. A result's replay has this one's start and turns.
+        """
+        twin = self.copy()
+        twin.costs = np.zeros(self.felt_prices.shape)
+        twin.charge_airtime(None)
+        twin.adopt_all(np.where(free, self.tiers_under(np.ones(len(self.spectrum))), self._tier))
+        at_rest = twin.come_to_rest(np.flatnonzero(free), np.random.default_rng(self._seed))
+        return twin.rates(), at_rest
 
     # Descriptions.
 

@@ -3,6 +3,9 @@
 certificate   what each user would gain by deviating
 state         all that a verdict may know
 replay        play on a copy of the game, with something changed
+logbook       what a game under traffic has been through
+rematch       that game again, under another pricing policy
+baselines     what its users would get without prices, under airtime prices, or if they obeyed
 evidence      the tests that convict or clear a suspected cause
 causes        which tests are made, and the sentence for each cause
 efficiency    the sentences on the optimum

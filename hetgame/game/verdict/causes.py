@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from hetgame.game.dynamics import Unrest
 from hetgame.game.population import surcharge_costs
 from hetgame.game.subclassing import is_built_in
+from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict.evidence import (
     MAIN_PART,
     Trial,
@@ -81,18 +82,25 @@ def _unrest(now: GameState) -> Unrest:
 
 def _unrest_under_traffic(now: GameState, unrest: Unrest) -> Iterator[str]:
     """Of users who have long taken turns at the same prices: what a replay must drop to rest."""
-    if now.traffic is None or now.dynamics.name != "sequential" or len(unrest.gains) < LONG_UNREST:
-        return
-    movers = np.flatnonzero(now.population.free)
-    rng = np.random.default_rng(now.seed)
-    advice = "A switching cost may end this."
-    if now.traffic.copy().come_to_rest(movers, rng, held=True):
-        yield f"Their moves shift the interference: in a replay with that held, they rest. {advice}"
+    if now.traffic is None or not now.users_take_turns or len(unrest.gains) < LONG_UNREST:
         return
     unpriced = now.traffic.copy()
     unpriced.charge_airtime(None)
-    if now.prices_airtime and unpriced.come_to_rest(movers, rng):
-        yield f"The airtime prices keep them going: in a replay without those, they rest. {advice}"
+    if _comes_to_rest(now, now.traffic.copy(), held=True):
+        cause = "Their moves shift the interference: in a replay with that held, they rest."
+    elif now.prices_airtime and _comes_to_rest(now, unpriced):
+        cause = "The airtime prices keep them going: in a replay without those, they rest."
+    else:
+        return
+    if not _comes_to_rest(now, now.traffic.copy()):
+        yield f"{cause} A switching cost may end this."
+    elif now.status == "out of rounds":
+        yield "If play goes on, they come to rest: raise max_rounds."
+
+
+def _comes_to_rest(now: GameState, game: TrafficGame, held: bool = False) -> bool:
+    movers = np.flatnonzero(now.population.free)
+    return game.come_to_rest(movers, now.chance.copy(), held)
 
 
 def _tiers_without_stations(now: GameState) -> Iterator[str]:
@@ -183,7 +191,12 @@ def _frictions(now: GameState) -> Iterator[str]:
         habit = "weigh prices differently" if heed_prices else "ignore prices"
         yield f"Users who {habit} ({now.group_names(odd)}) are not led to the design."
     removed = "this cause" if len(kinds) == 1 else "these causes"
-    yield f"In a replay without {removed}, the same prices {_outcome(trial, 'miss by')}."
+    yield f"{_in_a_replay(now)} without {removed}, the same prices {_outcome(trial, 'miss by')}."
+
+
+def _in_a_replay(now: GameState) -> str:
+    """It says so if the replay's rule is not the game's."""
+    return "In a replay" if now.users_take_turns else "In a replay of best responses in turn"
 
 
 def _users_of(trial: Trial, kind: str) -> NDArray[np.bool_]:
@@ -255,7 +268,8 @@ def _prices_by_replay(now: GameState) -> Iterator[str]:
     else:
         yield f"{_OTHER_PRICES}."
     remedy = "fitted or adaptive" if fit is None else "adaptive"
-    yield f"In a replay, other prices {_outcome(trial, 'cut the miss to')}; try {remedy} pricing."
+    outcome = _outcome(trial, "cut the miss to")
+    yield f"{_in_a_replay(now)}, other prices {outcome}; try {remedy} pricing."
 
 
 def _fault_of_prices(now: GameState) -> str:

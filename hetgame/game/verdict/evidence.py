@@ -46,7 +46,7 @@ def frictions(now: GameState) -> list[Friction]:
         present.append(Friction("tolerance"))
     present += _by_group(now, "fixed", ~population.free)
     if now.surcharges.any():
-        present += _by_group(now, "sensitivity", population.free & (population.sensitivity != 1))
+        present += _by_group(now, "sensitivity", population.sensitivity != 1)
     return present
 
 

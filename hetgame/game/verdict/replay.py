@@ -1,4 +1,8 @@
-"""Play on from a copy of a game, with something changed. The game and its randomness stay put."""
+"""Play on from a copy of a game, with something changed. The game and its randomness stay put.
+
+Users take turns in the order that the game would give them next. They are at rest in the game, so
+whatever they do in the replay comes from the change.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +17,6 @@ from hetgame.theory import Array
 
 _MOST_ROUNDS = 200
 _AT_REST = 0.05  # of the game's share tolerance: the mean move of a user in the last round
-_STREAM = 7  # with the game's seed, it keys the order of turns
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,7 @@ class Friction:
     """Something other than the prices that can keep users from the design.
 
     Its `kind` is "switching cost" or "tolerance"; or "fixed" or "sensitivity", which hold for some
-    `users`. Without the last two, those users are free and heed prices as ordinary ones do.
+    `users`. Without the one they are free, and without the other they heed prices as others do.
     """
 
     kind: str
@@ -47,20 +50,21 @@ def replay(
             game.switching_cost = 0.0
         elif friction.kind == "tolerance":
             stops_early = False
-        else:
+        elif friction.kind == "fixed":
             free[friction.users] = True
+        else:
             sensitivity[friction.users] = 1
     if surcharges is None:
         surcharges = now.surcharges
     game.costs = surcharge_costs(sensitivity, surcharges)
 
-    rng = np.random.default_rng([now.seed, _STREAM])
+    chance = now.chance.copy()
     movers = np.flatnonzero(free)
     before = game.profile.copy()
     for _ in range(_MOST_ROUNDS):
         if stops_early and not certify(game, free, now.tolerance).restless:
             return now.miss_of(game)
-        game.take_turns(rng.permutation(movers))
+        game.take_turns(chance.permutation(movers))
         after = game.profile.copy()
         mean_move = np.abs(after - before).sum() / (2 * len(after))
         if mean_move <= _AT_REST * game.share_tolerance:

@@ -16,12 +16,12 @@ from hetgame.game.optimum import known
 from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.pricing import AdaptivePricing, FittedPricing, Pricing, SpsPricing
-from hetgame.game.pricing.airtime import play_under_airtime_prices
 from hetgame.game.pricing.fitting import PriceFit
 from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict.baselines import Baselines
 from hetgame.game.verdict.certificate import Certificate
+from hetgame.game.verdict.logbook import Chance
 from hetgame.game.verdict.over_time import OverTime, over_time
 from hetgame.theory import Array
 from hetgame.wording import figure, percent
@@ -85,6 +85,8 @@ class GameState:
     redesign_due: bool
     users_best_respond: bool
     """False if the users follow a rule of their own."""
+    chance: Chance
+    """What the game would draw next. A replay draws from a copy."""
     baselines: Baselines | None = None
     """None without traffic."""
     airtime_repriced: int = 0
@@ -157,6 +159,12 @@ class GameState:
     def switching_cost(self) -> float:
         """What leaving its tier costs a user, in Mbit/s."""
         return getattr(self.game, "switching_cost", 0.0)
+
+    @property
+    def users_take_turns(self) -> bool:
+        """Whether the game's rule is that of a replay from where the users stand."""
+        is_sequential = self.dynamics.name == "sequential" and is_built_in(self.dynamics)
+        return is_sequential and self.users_best_respond
 
     @property
     def has_loose_tolerance(self) -> bool:
@@ -240,15 +248,6 @@ class GameState:
         if self.game.optimum is None or self.obedient_rates is None:
             return np.nan
         return self.game.optimum.geometric_mean(self.obedient_rates)
-
-    @cached_property
-    def geometric_mean_under_airtime_prices(self) -> float:
-        """The same in a replay under such prices, from where the users stand."""
-        assert self.traffic is not None and self.traffic.optimum is not None
-        twin = self.traffic.copy()
-        movers = np.flatnonzero(self.population.free)
-        play_under_airtime_prices(twin, movers, np.random.default_rng(self.seed))
-        return self.traffic.optimum.geometric_mean(twin.rates())
 
     def efficiency(self, geometric_mean: float) -> float | None:
         """A geometric mean rate over the optimum, if that is known."""

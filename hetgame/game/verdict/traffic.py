@@ -8,7 +8,7 @@ from hetgame.game.subclassing import is_built_in
 from hetgame.game.verdict.state import LONG_UNREST, GameState
 from hetgame.wording import figure, percent
 
-_NOTABLE_GAIN = 0.01  # the order of the users' turns alone moves the geometric mean by about this
+_NOTABLE_GAIN = 0.01  # another order of turns moves the geometric mean by about this
 
 
 def worth_of_prices(now: GameState) -> Iterator[str]:
@@ -24,18 +24,21 @@ def worth_of_prices(now: GameState) -> Iterator[str]:
     them.
     """
     baselines = now.baselines
-    if baselines is None or baselines.unpriced_mbps is None or len(now.target) == 1:
+    if baselines is None or baselines.unpriced is None or len(now.target) == 1:
         return
     mean = now.geometric_mean
-    unpriced = baselines.unpriced_mbps
+    unpriced = baselines.unpriced.geometric_mean_mbps
     if not (mean >= 0 and unpriced > 0):
         return
     replay = "in a replay without them"
-    if not baselines.unpriced_at_rest:
+    if not baselines.unpriced.at_rest:
         replay += ", which did not come to rest"
     figures = f"the geometric mean rate is {figure(mean)} Mbit/s, and {figure(unpriced)} {replay}"
-    if not _has_played_out(now):
+    if not _replays_have_its_rule(now):
         yield f"Under these prices {figures}, where users take turns at best responses."
+        return
+    if not _has_played_out(now):
+        yield f"Under these prices {figures}."
         return
     if mean > (1 + _NOTABLE_GAIN) * unpriced:
         yield (
@@ -50,11 +53,14 @@ def worth_of_prices(now: GameState) -> Iterator[str]:
         yield f"The design's bias does better, with {figure(now.obedient_geometric_mean)} Mbit/s."
 
 
+def _replays_have_its_rule(now: GameState) -> bool:
+    rematches = now.baselines.rematches if now.baselines else None
+    return rematches is not None and rematches.have_the_games_rule
+
+
 def _has_played_out(now: GameState) -> bool:
     """Whether users have come to rest, or have long taken turns at these prices."""
-    if not now.users_best_respond:
-        return False
-    if now.status == "out of rounds" and now.dynamics.name == "sequential":
+    if now.status == "out of rounds" and now.users_take_turns:
         return now.prices_are_final and now.rounds_at_these_prices >= LONG_UNREST
     return now.status == "converged"
 
@@ -68,12 +74,17 @@ def airtime_would_help(now: GameState) -> bool:
     """
     if now.traffic is None or now.prices_airtime or not is_built_in(now.game):
         return False
-    if not _has_played_out(now):
+    if not (_replays_have_its_rule(now) and _has_played_out(now)):
         return False
     efficiency = now.efficiency(now.geometric_mean)
     if not efficiency or (1 + _NOTABLE_GAIN) * efficiency >= 1:  # the replay can be spared
         return False
-    return now.geometric_mean_under_airtime_prices > (1 + _NOTABLE_GAIN) * now.geometric_mean
+    return _gain_from_airtime_prices(now) > _NOTABLE_GAIN
+
+
+def _gain_from_airtime_prices(now: GameState) -> float:
+    assert now.baselines is not None and now.baselines.rematches is not None
+    return now.baselines.rematches.under_airtime_prices.geometric_mean_mbps / now.geometric_mean - 1
 
 
 def advice_on_airtime(now: GameState) -> Iterator[str]:
@@ -85,7 +96,7 @@ def advice_on_airtime(now: GameState) -> Iterator[str]:
     In a replay, prices on airtime raise the geometric mean rate by 2.6%; try airtime pricing.
     """
     if airtime_would_help(now):
-        gain = now.geometric_mean_under_airtime_prices / now.geometric_mean - 1
+        gain = _gain_from_airtime_prices(now)
         yield (
             f"In a replay, prices on airtime raise the geometric mean rate by {percent(gain, 2)}; "
             "try airtime pricing."

@@ -121,16 +121,30 @@ def random_game_under_traffic(seed):
         keys |= {"radio.indoor_share": pick(0, 0.8), "radio.fading": pick("rayleigh", "none")}
     given = rng.exponential(3, 3) * pick(1, 30)
     closing = np.where(np.arange(3) == rng.integers(3), np.inf, given)
-    model = hetgame.HetNetModel(
-        hetgame.load_scenario(name, keys),
-        rng=seed,
-        method=pick("max-power", "ssaua"),
-        dynamics=pick(*RULES["local"]),
-        pricing=pick(*["airtime"] * 3, "airtime-tier", "none", "sps", "adaptive", given, closing),
-        tolerance=pick(None, None, None, 0, 0.1),
-        switching_cost=pick(None, None, 0.5, 20),
-        max_rounds=pick(4, 45, 45, 45),
-    )
+    method = pick("max-power", "ssaua")
+    dynamics = pick(*RULES["local"])
+    pricing = pick(*["airtime"] * 3, "airtime-tier", "none", "sps", "adaptive", given, closing)
+    options = {
+        "tolerance": pick(None, None, None, 0, 0.1),
+        "switching_cost": pick(None, None, 0.5, 20),
+        "max_rounds": pick(4, 45, 45, 45),
+    }
+
+    def with_pricing(pricing):
+        events = [
+            event | {"pricing": pricing} if "pricing" in event else event
+            for event in keys["events"]
+        ]
+        opening = first_pricing if has_pricing_event else pricing
+        scenario = hetgame.load_scenario(name, keys | {"events": events})
+        return hetgame.HetNetModel(
+            scenario, rng=seed, method=method, dynamics=dynamics, pricing=opening, **options
+        )
+
+    first_pricing = pricing
+    has_pricing_event = any("pricing" in event for event in keys["events"])
+    model = with_pricing("none" if has_pricing_event else pricing)
+    model.with_pricing = with_pricing
     model.run_model()
     return model
 
@@ -249,8 +263,9 @@ class Facts:
         for order in range(4 if self.is_local else 1):
             twin = copy.deepcopy(self.model)
             twin.random.seed(order)
-            for names in re.findall(r"\(([^)]*)\) (?:keep|are not led)", verdict):
+            for names in re.findall(r"\(([^)]*)\) keep", verdict):
                 twin.population.free[self.members(names)] = True
+            for names in re.findall(r"\(([^)]*)\) are not led", verdict):
                 twin.population.sensitivity[self.members(names)] = 1
             if "The switching cost holds" in verdict:
                 twin.game.switching_cost = 0
@@ -332,20 +347,15 @@ class FactsUnderTraffic(Facts):
         served = rates[self.servable()]
         return np.exp(np.log(served).mean()) if served.all() else 0
 
-    def without_prices(self):
-        """The geometric means that the agents of a copy reach from max power, in a few orders."""
-        means = []
-        for order in range(3):
-            twin = copy.deepcopy(self.model)
-            twin.random.seed(order)
-            twin.set_pricing("none")
-            for user in twin.movers:
-                user.bias = [1, 1, 1]
-            for _ in range(8):
-                twin.game.show(None)
-                twin.movers.shuffle_do("step")
-            means.append(self.geometric_mean(twin.game.rates()))
-        return np.array(means)
+    def under(self, pricing):
+        """The geometric mean of a model with the same options but its last policy."""
+        model = self.model
+        twin = model.with_pricing(pricing)
+        for _ in range(model.round):
+            twin.step()
+        while twin.running and model.status == "converged":
+            twin.step()
+        return self.geometric_mean(twin.rates_mbps())
 
 
 def value(text):
@@ -524,7 +534,7 @@ def overfilled(facts, or_blind, names, tiers):
 
 @claim(r"The switching cost holds users back")
 def switching_cost(facts):
-    assert facts.cost and "In a replay without" in facts.verdict
+    assert facts.cost and "the same prices" in facts.verdict
 
 
 @claim(r"The tolerance (lets|would let) play stop early")
@@ -554,18 +564,23 @@ def check_replay(facts, prices, distance):
     assert not distance or misses.max() >= 0.95 * stated - facts.slack()
 
 
+REPLAY = r"In a replay( of best responses in turn)?"
+
+
 @claim(
-    r"In a replay without th(?:is cause|ese causes), the same prices (?:meet the design|miss by #)"
+    rf"{REPLAY} without th(?:is cause|ese causes), the same prices (?:meet the design|miss by #)"
 )
-def replay_without(facts, distance):
+def replay_without(facts, by_turns, distance):
+    assert bool(by_turns) == (facts.model.dynamics.name != "sequential")
     check_replay(facts, facts.model.surcharges, distance)
 
 
 @claim(
-    r"In a replay, other prices (?:meet the design|cut the miss to #); "
+    rf"{REPLAY}, other prices (?:meet the design|cut the miss to #); "
     r"try (?:fitted or )?adaptive pricing"
 )
-def replay_at_other_prices(facts, distance):
+def replay_at_other_prices(facts, by_turns, distance):
+    assert bool(by_turns) == (facts.model.dynamics.name != "sequential")
     check_replay(facts, better_prices(facts.model.state()).surcharges, distance)
 
 
@@ -580,7 +595,7 @@ def replay_at_other_prices(facts, distance):
 def prices(facts, blame):
     model = facts.model
     assert (facts.free & (model.population.sensitivity > 0)).any()
-    assert "In a replay, other prices" in facts.verdict or "large population" in facts.verdict
+    assert ", other prices" in facts.verdict or "large population" in facts.verdict
     if blame.startswith("Without"):
         assert not model.surcharges.any()
     if blame.startswith("SPS"):
@@ -759,8 +774,7 @@ def check_prices(facts, mean, unpriced):
     assert facts.model.surcharges.any() or facts.model.game.airtime_prices.any()
     stated = facts.model.result().unpriced_geometric_mean_mbps
     assert reads(mean, facts.geometric_mean(facts.rates)) and reads(unpriced, stated)
-    replays = facts.without_prices()
-    assert 0.9 * replays.min() <= stated <= 1.1 * replays.max()
+    assert stated == pytest.approx(facts.under("none"), rel=1e-12)
     return facts.geometric_mean(facts.rates) / stated
 
 
@@ -777,10 +791,7 @@ def prices_do_not_help(facts, how, mean, unpriced):
     assert facts.model.status == "converged" or facts.model.round >= 20
 
 
-@claim(
-    rf"Under these prices the geometric mean rate is # Mbit/s, and {WITHOUT}, "
-    r"where users take turns at best responses"
-)
+@claim(rf"Under these prices the geometric mean rate is # Mbit/s, and {WITHOUT}")
 def prices_unjudged(facts, mean, unpriced):
     check_prices(facts, mean, unpriced)
 
@@ -790,15 +801,18 @@ def going_back_and_forth(facts):
     assert (facts.model.history()["switches"][-20:] > 0).all()
 
 
+@claim(r"If play goes on, they come to rest: raise max_rounds")
+def more_rounds(facts):
+    twin = copy.deepcopy(facts.model)
+    for _ in range(60):
+        twin.step()
+    assert twin.status == "converged"
+
+
 @claim(r"In a replay, prices on airtime raise the geometric mean rate by #; try airtime pricing")
 def airtime_would_help(facts, gain):
-    twin = copy.deepcopy(facts.model)
-    twin.set_pricing("airtime")
-    twin.dynamics = hetgame.game.DYNAMICS["sequential"]()
-    for _ in range(35):
-        twin.step()
-    ratio = facts.geometric_mean(twin.rates_mbps()) / facts.geometric_mean(facts.rates)
-    assert value(gain) >= 0.01 and 1 + value(gain) == pytest.approx(ratio, rel=0.05)
+    ratio = facts.under("airtime") / facts.geometric_mean(facts.rates)
+    assert value(gain) >= 0.01 and reads(gain, ratio - 1, 2)
 
 
 @claim(r"The design's bias does better, with # Mbit/s")
