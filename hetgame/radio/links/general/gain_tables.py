@@ -63,8 +63,9 @@ class Gains(NamedTuple):
     los: Array  # the chance of line of sight, by floor and distance
     shadows: Array  # factors for each of HALF_NORMALS, a row for each standard deviation
     columns: Array  # the column's gain, by beam, floor and distance
-    bearings: Array  # the element's gain, by beamwidth and clockwise from its axis
-    nepers: Array  # the standard deviation of each row of `shadows`
+    # The defaults let the tables in a pickle of 0.1.0 load, which are then made anew.
+    bearings: Array = np.empty(0)  # the element's gain, by beamwidth and clockwise from its axis
+    nepers: Array = np.empty(0)  # the standard deviation of each row of `shadows`
 
 
 class Antennas(NamedTuple):
