@@ -3,6 +3,7 @@
 import math
 import os
 import reprlib
+import unicodedata
 from collections.abc import Collection, Hashable, Mapping
 from numbers import Real
 from typing import Annotated, Any, ClassVar
@@ -23,6 +24,8 @@ from hetgame.results import as_html
 
 SUM_TOLERANCE = 1e-9
 LARGEST_INTEGER = 2**63 - 1  # as in TOML
+_INVISIBLE = {"Zs", "Cf"}  # Unicode's categories of spaces and of joiners
+_NOT_ON_A_LINE = {"Cc", "Cs", "Zl", "Zp"}  # controls, surrogates, and breaks
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Decibels = Annotated[float, Field(ge=-300, le=300)]
@@ -64,6 +67,14 @@ def one_of(name: str, choices: Collection[str]) -> str:
     """
     if name not in choices:
         raise ValueError(f"{shown(name)} is not known; {suggestion(name, choices)}")
+    return name
+
+
+def visible_line(name: str) -> str:
+    """A name, unless it shows nothing, breaks the line or has a control character."""
+    categories = {unicodedata.category(character) for character in name}
+    if categories <= _INVISIBLE or categories & _NOT_ON_A_LINE:
+        raise ValueError(f"must be visible text on one line, not {shown(name)}")
     return name
 
 

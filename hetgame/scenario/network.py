@@ -22,6 +22,7 @@ from hetgame.scenario.base import (
     shown,
     standing_placeholders,
     take_other_unit,
+    visible_line,
 )
 from hetgame.scenario.defaults import Defaults
 from hetgame.scenario.overrides import Overrides, apply_overrides
@@ -124,9 +125,7 @@ class Scenario(Section):
     @field_validator("name")
     @classmethod
     def _printable(cls, name: str | None) -> str | None:
-        if name is not None and not (name.strip() and name.isprintable()):
-            raise ValueError(f"must be visible text on one line, not {name!r}")
-        return name
+        return None if name is None else visible_line(name)
 
     @field_validator("tiers", mode="before")
     @classmethod

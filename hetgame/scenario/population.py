@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from hetgame.records import POLICIES
-from hetgame.scenario.base import LARGEST_INTEGER, Decibels, Section, one_of
+from hetgame.scenario.base import LARGEST_INTEGER, Decibels, Section, one_of, visible_line
 from hetgame.scenario.usage import Demand, Speed
 
 _CHANGES_OF_WORLD = ({"user_density_per_km2"}, {"demand_mbps"}, {"tier", "failed_share"})
@@ -86,6 +86,4 @@ class Group(Section):
     @field_validator("name")
     @classmethod
     def _printable(cls, name: str) -> str:
-        if not name.strip() or not name.isprintable():
-            raise ValueError(f"must be visible text on one line, not {name!r}")
-        return name
+        return visible_line(name)

@@ -77,3 +77,18 @@ def test_a_file_too_large_for_a_scenario_is_refused(tmp_path):
     (tmp_path / "big.toml").write_text("# padding\n" * 500_000)
     with pytest.raises(InputError, match=r"big\.toml.*4 MB"):
         load_scenario(tmp_path / "big.toml")
+
+
+def named(name):
+    return PAPER.changed({"name": name, "groups": [{"name": name, "share": 0.5}]})
+
+
+@pytest.mark.parametrize("name", ["Old\u00a0town", "旧\u3000町", "نیم\u200cفاصله"])
+def test_a_name_may_have_the_spaces_of_any_script(name):
+    assert (named(name).name, named(name).groups[0].name) == (name, name)
+
+
+@pytest.mark.parametrize("name", ["\u00a0", "\u200c", "a\nb", "a\u2028b", "a\x1b[0m"])
+def test_a_name_must_be_visible_on_one_line(name):
+    with pytest.raises(InputError, match=r"(?s)groups.*on one line.*\nname: .*on one line"):
+        named(name)
