@@ -116,6 +116,12 @@ class Section(BaseModel):
     # Pydantic then validates nested tables itself, which keeps the whole path of a bad key.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
+    def __eq__(self, other: object) -> bool:
+        """Only the keys count, and not where they were read."""
+        if type(other) is not type(self):
+            return NotImplemented
+        return vars(self) == vars(other)
+
     def __hash__(self) -> int:
         return hash(_hashable(vars(self)))
 

@@ -57,9 +57,12 @@ def load_scenario(
         raise InputError(f"{source}: cannot read the scenario: {error.strerror}") from None
     try:
         tables = _anchor_paths(_parse(text), path.parent)
-        return Scenario(**_anchor_paths(apply_overrides(tables, overrides or {}), Path()))
+        scenario = Scenario(**_anchor_paths(apply_overrides(tables, overrides or {}), Path()))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    if source not in BUILT_IN:
+        scenario._source_file = Path(os.path.realpath(path))
+    return scenario
 
 
 def as_scenario(source: ScenarioSource) -> Scenario:

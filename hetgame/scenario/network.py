@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 import tomli_w
 from numpy.typing import ArrayLike, NDArray
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from hetgame.errors import InputError, suggestion
 from hetgame.options import OPTIONS
@@ -106,6 +106,7 @@ class Scenario(Section):
     traffic: Traffic | None = None
     mobility: Mobility | None = None
     name: Text | None = None
+    _source_file: Path | None = PrivateAttr(None)
 
     @model_validator(mode="before")
     @classmethod
@@ -172,6 +173,11 @@ class Scenario(Section):
                         f"{place}.{key}: needs a [{table}] table; set {table}.{key} too"
                     )
         return self
+
+    @property
+    def source_file(self) -> Path | None:
+        """The file that it was loaded from, if any. A changed copy keeps it."""
+        return self._source_file
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -373,7 +379,9 @@ class Scenario(Section):
         >>> hetgame.load_scenario("paper").changed({"area.side_km": 2}).area.side_km
         2.0
         """
-        return Scenario(**apply_overrides(self.tables(), overrides))
+        scenario = Scenario(**apply_overrides(self.tables(), overrides))
+        scenario._source_file = self._source_file
+        return scenario
 
     def to_toml(self, folder: str | os.PathLike[str] | None = None) -> str:
         """A scenario file that loads as this scenario.

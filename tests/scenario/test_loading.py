@@ -92,3 +92,13 @@ def test_a_name_may_have_the_spaces_of_any_script(name):
 def test_a_name_must_be_visible_on_one_line(name):
     with pytest.raises(InputError, match=r"(?s)groups.*on one line.*\nname: .*on one line"):
         named(name)
+
+
+def test_a_scenario_knows_its_file_and_equals_one_without(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "own.toml").write_text(built_in_text())
+    own = load_scenario("own.toml")
+    assert own.changed({"area.side_km": 2}).source_file == tmp_path.resolve() / "own.toml"
+    assert PAPER.source_file is None
+    assert (own, hash(own), own.to_toml()) == (PAPER, hash(PAPER), PAPER.to_toml())
+    assert own != PAPER.changed({"area.side_km": 2})
