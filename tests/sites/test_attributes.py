@@ -73,7 +73,12 @@ def test_a_lone_azimuth_of_360_is_doubted_where_north_is_0(survey):
 
 
 @pytest.mark.parametrize(
-    ("cell", "mhz"), [("CELL_BW_N50", 10), ("CELL_BW_100M", 100), ("n75", 15), ("bw20", 20)]
+    ("cell", "mhz"),
+    [
+        *(("CELL_BW_N50", 10), ("CELL_BW_100M", 100), ("n75", 15), ("bw20", 20)),
+        *(("5M00G7W", 5), ("15M0W7D", 15), ("1M40D7WEC", 1.4), ("100MW7W", 100), ("200KG7W", 0.2)),
+        *(("13M5 G7D", 13.5), ("4M50", 4.5), ("20MHz", 20), ("100MHz", 100), ("1400kHz", 1.4)),
+    ],
 )
 def test_a_width_as_equipment_lists_it(survey, three_masts, cell, mhz):
     table = three_masts("band;bw", f"L1800;{cell}")

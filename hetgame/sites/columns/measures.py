@@ -21,6 +21,10 @@ _SENTINELS = (999, 9999, 99999, 32767, 65535)
 _FOOT_M = 0.3048
 _MHZ_OF_BLOCKS = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}  # TS 36.101, table 5.6-1
 _WIDEST_MHZ = 400
+_KHZ = {"k": 1, "m": 1000}
+# The ITU's designator of an emission has four signs for its width, where the unit stands for the
+# decimal point. The class of emission follows.
+_DESIGNATOR = re.compile(r"(?=\w{4}(?:[a-z][\dx][a-z]\S{0,2})?$)(\d{1,3})([km])(\d{0,2}).*")
 _SPELLINGS = {
     "watts?": "w",
     "kilowatts?": "kw",
@@ -102,7 +106,11 @@ def unit_in_name(key: str, name: str) -> str | None:
 
 
 def _without_code(width: str) -> str:
-    """Equipment lists a width as CELL_BW_20M, or by its resource blocks as CELL_BW_N100."""
+    """A width that is listed as CELL_BW_20M, as blocks in CELL_BW_N100, or as 20M0W7D."""
+    designator = _DESIGNATOR.fullmatch(width.lower().replace(" ", ""))
+    if designator:
+        whole, unit, fraction = designator.groups()
+        return f"{int(whole + fraction) * _KHZ[unit] // 10 ** len(fraction)} khz"
     width = re.sub(r"^(cell_)?bw[_ ]?", "", width, flags=re.IGNORECASE)
     return re.sub(r"^n(\d+)$", r"\1 rb", width, flags=re.IGNORECASE)
 
