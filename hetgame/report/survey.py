@@ -44,7 +44,7 @@ def survey_section(survey: Survey) -> Section:
     >>> from pathlib import Path
     >>> _ = Path("masts.csv").write_text("x_km,y_km,azimuth\\n0,0,90\\n")
     >>> survey_section(hetgame.survey_sites(hetgame.Sites(file="masts.csv"))).parts[-1]
-    'Going by their names, more columns could be used: --azimuth-column azimuth'
+    'Going by their names and values, more columns could be used: --azimuth-column azimuth'
     """
     shown = _largest(survey)
     coordinates = f"{' and '.join(survey.coordinate_columns)}, in "
@@ -79,7 +79,9 @@ def survey_section(survey: Survey) -> Section:
             key.removesuffix("_column"): [names] if isinstance(names, str) else names
             for key, names in survey.proposed.items()
         }
-        proposal = f"Going by their names, more columns could be used: {as_options(columns)}"
+        proposal = (
+            f"Going by their names and values, more columns could be used: {as_options(columns)}"
+        )
         parts.append(OneLine(proposal))
     return Section(survey.source.file, parts)
 

@@ -1,7 +1,6 @@
 """Each row's id, antenna and carrier, with a word on what was assumed or looks wrong."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -22,8 +21,8 @@ from hetgame.sites.columns.carriers import (
 )
 from hetgame.sites.columns.column import Column, siblings
 from hetgame.sites.columns.measures import DIPOLE_DB, MEASURES, amount, read_measures
-from hetgame.sites.columns.proposals import ONE_SUBCARRIER, PILOT, as_options
-from hetgame.sites.coordinates import words
+from hetgame.sites.columns.names import says
+from hetgame.sites.columns.proposals import as_options
 from hetgame.sites.reader import SiteRows
 from hetgame.sites.table import name_for
 
@@ -109,11 +108,11 @@ def _power_kind(rows: SiteRows, dbm: np.ndarray, sites: Sites, notes: list[str])
     if sites.power_kind:
         return sites.power_kind
     option = "--power-kind (sites.power_kind)"
-    named = re.search("eirp|(?<![a-z])erp", name.lower())
+    named = next((kind for kind in ("eirp", "erp") if says(name, kind)), None)
     if named:
-        text = f"{name} was read as {named[0].upper()}, a radiated power; {option} sets that."
-        notes.append(Note(text, power_kind=named[0]))
-        return named[0]
+        text = f"{name} was read as {named.upper()}, a radiated power; {option} sets that."
+        notes.append(Note(text, power_kind=named))
+        return named
     if middle > _LOUD_DBM:
         notes.append(
             f"{name} was read as the transmitter's power, but its median of {middle:.0f} dBm "
@@ -127,9 +126,9 @@ def _partial_power(name: str, median_dbm: float, better: list[str]) -> Iterator[
     cure = "Give a column of the whole carrier's power, or set each tier's power_dbm."
     if better:
         cure = f"Give {as_options({'power': better})} instead."
-    if PILOT.search(words(name)):
+    if says(name, "pilot"):
         yield f"{name} is named for a pilot, which has about a tenth of a cell's power. {cure}"
-    elif ONE_SUBCARRIER.search(words(name)):
+    elif says(name, "reference"):
         whole_dbm = median_dbm + 10 * math.log10(_SUBCARRIERS_IN_20_MHZ)
         yield (
             f"{name} is named for a reference signal, which is one subcarrier's power, but was "

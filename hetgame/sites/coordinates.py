@@ -9,52 +9,18 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from hetgame.sites.columns.names import POSITIONS, says, terms_for, words_in
+
 Points = NDArray[np.float64]
 DEGREES = "EPSG:4326"
 _LONGEST_NUMBER = 80
-_LON = "(lon|lng|long|longitude?|longitudine|langengrad|laengengrad|lengtegraad)"
-_LAT = "(lat|latitude?|latitudine|breitengrad|breedtegraad)"
-_OF = "(site|cell|station|geo)? ?"
-_IN = " ?(deg|degrees|dd|wgs ?84)?"
-_GRID = "(epsg|srid|utm|lv95|l93|lambert).*"
-_LON_FIRST = f"{_LON} ?{_LAT}|x ?y"
-AXES = (_LON, _LAT)
-_NAMES = (  # in order of preference, each with the CRS that it implies
-    ((_OF + _LON + _IN, _OF + _LAT + _IN), DEGREES),
-    (("x ?km", "y ?km"), "km"),
-    (("(x|easting) ?(m|metres|meters)", "(y|northing) ?(m|metres|meters)"), "m"),
-    (("x|eastings?", "y|northings?"), None),
-    ((f"geo ?point( ?2 ?d)?|{_LAT} ?{_LON}|{_LON} ?{_LAT}",), DEGREES),
-    ((rf"(?!.*\b{_LAT}\b).*\b{_LON}\b.*", rf"(?!.*\b{_LON}\b).*\b{_LAT}\b.*"), DEGREES),
-    (("(coord|pos) ?x|x ?(coord|pos).*", "(coord|pos) ?y|y ?(coord|pos).*"), None),
-    (
-        (
-            "wk[tb]|geom|geometry|the ?geom|geo ?shape|coordinates( x y)?|coords|location|position"
-            "|gps|x ?y",
-        ),
-        None,
-    ),
-    (
-        (f"(x|easting) {_GRID}|utm ?[xe]|rechtswert", f"(y|northing) {_GRID}|utm ?[yn]|hochwert"),
-        None,
-    ),
-)
-_OTHER_SCRIPTS = {  # Chinese, Japanese, Korean and Russian names of columns
-    "longitude": "经度|經度|経度|경도|долгота",
-    "latitude": "纬度|緯度|위도|широта",
-    "azimuth": "方位角|方向角|방위각|азимут",
-    "antenna height": "挂高|掛高|天线高度?|высота подвеса|высота антенны",
-    "electrical": "电子|电(?=下?倾)|электрический",
-    "mechanical": "机械|механический",
-    "tilt": "下?倾角|下倾|наклон",
-    "frequency": "频点|频率|周波数|частота",
-    "bandwidth": "带宽|帯域幅",
-}
+AXES = tuple("|".join(terms_for(axis)) for axis in ("longitude", "latitude"))
+_OF_POSITIONS = {idea for patterns, _ in POSITIONS for each in patterns for idea in each.has}
 _WKT = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?POINT\s*Z?M?[\s(]+(\S+)\s+([^\s),]+)[^,]*$", re.I)
 _GEOJSON = re.compile(r"""["']coordinates["']\s*:\s*[\[(]\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)""")
 _KEYED = tuple(  # as in {'lon': 8.5, 'lat': 47.4} or (lat=47.4, lng=8.5)
     re.compile(rf"""\b(?P<key>{names})["']?\s*[:=]\s*["']?(?P<value>[-+]?\d[-+.\deE]*)""", re.I)
-    for names in (f"{_LON}|x", f"{_LAT}|y")
+    for names in (f"{AXES[0]}|x", f"{AXES[1]}|y")
 )
 _LONGEST_KEYED = 500
 _WKB = re.compile(r"(?:010[1-7]0000[02468ACE]0|00[02468ACE]000000[1-7])[0-9A-F]{32}", re.I)
@@ -92,19 +58,6 @@ def words(name: str) -> str:
     return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
 
-def english_words(name: str) -> str:
-    """As `words`, with the usual terms of some other scripts in English.
-
-    >>> english_words("机械下倾角"), english_words("Азимут 2")
-    ('mechanical tilt', 'azimuth 2')
-    """
-    if name.isascii():
-        return words(name)
-    for english, terms in _OTHER_SCRIPTS.items():
-        name = re.sub(terms, f" {english} ", name[:200], flags=re.IGNORECASE)
-    return words(name)
-
-
 def find_columns(
     header: list[str], degrees: bool = True
 ) -> tuple[list[list[int]], str | None] | None:
@@ -115,13 +68,12 @@ def find_columns(
     >>> find_columns(["id", "Latitude", "Longitude"])
     ([[2], [1]], 'EPSG:4326')
     """
-    kinds = sorted(_NAMES, key=lambda kind: not degrees and kind[1] == DEGREES)
-    for worded in (words, english_words):
-        names = [worded(name) for name in header]
-        for patterns, crs in kinds:
-            found = [[i for i, n in enumerate(names) if re.fullmatch(p, n)] for p in patterns]
-            if all(found):
-                return found, crs
+    kinds = sorted(POSITIONS, key=lambda kind: not degrees and kind[1] == DEGREES)
+    worded = [(place, name) for place, name in enumerate(header) if says(name, *_OF_POSITIONS)]
+    for patterns, crs in kinds if worded else ():
+        found = [[place for place, name in worded if each.fits(name)] for each in patterns]
+        if all(found):
+            return found, crs
     return None
 
 
@@ -131,7 +83,9 @@ def x_comes_first(name: str) -> bool:
     >>> x_comes_first("lon_lat"), x_comes_first("position")
     (True, False)
     """
-    return bool(re.search(_LON_FIRST, words(name)))
+    axes = {"longitude", "x", "latitude", "y"}
+    named = [axis for word in words_in(name) for axis in sorted(word.ideas & axes)]
+    return named[:2] in (["longitude", "latitude"], ["x", "y"])
 
 
 def number(text: str, decimal: str | None = None) -> float:

@@ -15,6 +15,7 @@ from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites import coordinates
 from hetgame.sites.angles import Angle, find_angles
+from hetgame.sites.columns.names import says
 from hetgame.sites.coordinates import DEGREES, holds_position, number, point, stated_crs, words
 from hetgame.sites.projection import Projection, in_degrees
 from hetgame.sites.table import Sample, Table, name_for
@@ -210,7 +211,8 @@ def _by_values(
     if all(len(found) == 1 for found in lettered) and lettered[0] != lettered[1]:
         return [found[0] for found in lettered], DEGREES
     cause = "it has no header" if table.numbered else "no column has a coordinate's name"
-    likely = _likely_pair(sample, sorted(free))
+    of_an_axis = [i for i in sorted(free) if says(header[i], "x", "y")]
+    likely = _likely_pair(sample, of_an_axis) or _likely_pair(sample, sorted(free))
     if not likely:
         among = f"1 to {len(header)}" if table.numbered else ", ".join(header[:40])
         raise InputError(f"{cause}; choose the coordinates among {among} with {_OPTIONS}")

@@ -11,8 +11,9 @@ from hetgame.results import Note
 from hetgame.scenario.sites import Sites, names_in
 from hetgame.sites.columns.all_round import antenna_type_columns
 from hetgame.sites.columns.column import KEYS, Column
+from hetgame.sites.columns.names import named_columns
 from hetgame.sites.columns.operators import operator_columns, operator_notes
-from hetgame.sites.columns.proposals import named_columns, propose
+from hetgame.sites.columns.proposals import propose
 from hetgame.sites.columns.sectors import Columns, one_row_per_cell
 from hetgame.sites.coordinates import DEGREES, Points, comma_doubt
 from hetgame.sites.filters import conditions

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from hetgame.sites.coordinates import words
+from hetgame.sites.columns.names import Pattern, named_places, says
 from hetgame.sites.table import Sample
 
 WIDEST_BEAM_DEG = 270
@@ -16,10 +16,7 @@ _MARK = re.compile(
     r"dook[oó]ln)|全向|всенаправ|^(nd|0 ?- ?360°?)$",
     re.IGNORECASE,
 )
-_TYPE_NAME = re.compile(
-    r"(?!.*\b(site|street|address)\b).*(ant|aerial|pattern|direct|omni|sector|typ|tipo|model).*"
-)
-_BEAM_FLAG = re.compile(r"((is|ant|antenna) )?(directional|directed|sectori[sz]ed|gerichtet)")
+_BEAM_FLAG = Pattern.of({"has": "directional", "only": "is antenna"})
 _YES = ("yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si")
 _NO = ("no", "n", "false", "0", "0.0", "nein", "non")
 _MOST_CANDIDATES = 6
@@ -43,9 +40,9 @@ def marked_all_round(cells: np.ndarray, name: str = "") -> np.ndarray:
     array([False,  True])
     """
     answers: tuple[str, ...] = ()
-    if is_all_round(words(name)):
+    if says(name, "omni") or is_all_round(name):
         answers = _YES
-    elif _BEAM_FLAG.fullmatch(words(name)):
+    elif _BEAM_FLAG.fits(name):
         answers = _NO
     codes, known = pd.factorize(cells)
     return np.array([is_all_round(cell) or cell.lower() in answers for cell in known], bool)[codes]
@@ -57,7 +54,7 @@ def antenna_type_columns(header: list[str], sample: Sample) -> list[int]:
     >>> antenna_type_columns(["site", "kind", "Anttype"], [["A", "OMNI", ""]])
     [1, 2]
     """
-    by_name = [i for i, name in enumerate(header) if _TYPE_NAME.fullmatch(words(name))]
+    by_name = named_places(header, "antenna_type")
     by_value = [
         i
         for i in range(len(header))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hetgame.sites.coordinates import english_words
+from hetgame.sites.columns.names import words_in
 
 KEYS = (
     "id",
@@ -51,7 +51,8 @@ def stem(name: str) -> str:
     >>> stem("Azimuth 2"), stem("Sector B azimuth")
     ('azimuth', 'sector azimuth')
     """
-    return " ".join(_SECTOR_MARK.sub(" ", english_words(name)).split())
+    worded = " ".join(word.text for word in words_in(name))
+    return " ".join(_SECTOR_MARK.sub(" ", worded).split())
 
 
 def siblings(header: list[str], place: int) -> list[int]:
@@ -61,6 +62,6 @@ def siblings(header: list[str], place: int) -> list[int]:
     [1, 3]
     """
     own = stem(header[place])
-    if not re.search("[a-z]", own):
+    if not any(map(str.isalpha, own)):
         return [place]
     return [i for i, name in enumerate(header) if stem(name) == own]

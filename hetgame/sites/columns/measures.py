@@ -48,6 +48,7 @@ class Measure:
     """The `field` of `Cells` that a column fills, and what takes each of its `units` to ours.
 
     A plausible value is above `low`, and at most `high`. `usual` is the unit that needs no stating.
+    Without one, a column that states none is `likely` to have one of some units.
     """
 
     field: str
@@ -55,6 +56,7 @@ class Measure:
     low: float
     high: float
     usual: str | None = None
+    likely: tuple[str, ...] = ()
 
 
 _POWER_UNITS: dict[str, Callable[[float], float]] = {
@@ -71,19 +73,22 @@ _WIDTH_UNITS: dict[str, Callable[[float], float]] = {
     "hz": lambda hz: hz / 1e6,
     "blocks": lambda count: _MHZ_OF_BLOCKS.get(round(count), math.nan),
 }
+_HEIGHT_UNITS: dict[str, Callable[[float], float]] = {"m": float, "ft": lambda ft: _FOOT_M * ft}
 _GAIN_UNITS: dict[str, Callable[[float], float]] = {
     "dbi": float,
     "db": float,
     "dbd": lambda dbd: dbd + DIPOLE_DB,
 }
 MEASURES = {
-    "power": Measure("power_dbm", _POWER_UNITS, 0, 90),
-    "height": Measure("height_m", {"m": float, "ft": lambda feet: _FOOT_M * feet}, 0, 700),
+    "power": Measure("power_dbm", _POWER_UNITS, 0, 90, likely=("dbm", "w")),
+    "height": Measure("height_m", _HEIGHT_UNITS, 0, 700, likely=("m",)),
     "azimuth": Measure("azimuth_deg", {"deg": _direction}, -1, 360, "deg"),
     "tilt": Measure("tilt_deg", {"deg": float}, -30, 45, "deg"),
     "gain": Measure("gain_dbi", _GAIN_UNITS, -10, 40, "dbi"),
     "beamwidth": Measure("beamwidth_deg", {"deg": float}, 1, 360, "deg"),
-    "bandwidth": Measure("bandwidth_mhz", _WIDTH_UNITS, 0.1, _WIDEST_MHZ),
+    "bandwidth": Measure(
+        "bandwidth_mhz", _WIDTH_UNITS, 0.1, _WIDEST_MHZ, likely=("mhz", "khz", "hz")
+    ),
 }
 
 
@@ -143,11 +148,7 @@ def read_measures(key: str, column: Column, sites: Sites, notes: list[str]) -> n
     amounts = [amount(key, cell, sites.decimal) for cell in known]
     bare = [value for value, unit in amounts if unit is None and math.isfinite(value)]
     unit = _column_unit(key, column.name, bare, sites, notes)
-    values = np.full(len(known), np.nan)
-    for k, (value, own_unit) in enumerate(amounts):
-        if math.isfinite(value):
-            values[k] = measure.units[own_unit or unit](value)
-    values[~((measure.low < values) & (values <= measure.high))] = np.nan
+    values = _converted(measure, amounts, unit)
 
     says_nothing = [not cell or is_all_round(cell) for cell in known]
     wrong = np.flatnonzero(np.isnan(values) & ~np.array(says_nothing, bool))
@@ -165,6 +166,25 @@ def read_measures(key: str, column: Column, sites: Sites, notes: list[str]) -> n
     if not sites.decimal:
         notes += comma_doubt(known, column.name)
     return values[codes]
+
+
+def possible_values(key: str, name: str, cells: list[str]) -> list[np.ndarray]:
+    """The values of some cells in our unit, once for each unit that their column may have."""
+    measure = MEASURES[key]
+    amounts = [amount(key, cell) for cell in cells]
+    stated = unit_in_name(key, name) or measure.usual
+    units = [stated] if stated else measure.likely
+    return [_converted(measure, amounts, unit) for unit in units]
+
+
+def _converted(measure: Measure, amounts: list[tuple[float, str | None]], unit: str) -> np.ndarray:
+    """Amounts in our unit, with NaN for the implausible. `unit` is that of the bare numbers."""
+    values = np.full(len(amounts), np.nan)
+    for k, (value, own_unit) in enumerate(amounts):
+        if math.isfinite(value):
+            values[k] = measure.units[own_unit or unit](value)
+    values[~((measure.low < values) & (values <= measure.high))] = np.nan
+    return values
 
 
 def _column_unit(key: str, name: str, bare: list[float], sites: Sites, notes: list[str]) -> str:

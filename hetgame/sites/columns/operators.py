@@ -6,22 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hetgame.sites.columns.column import Column
+from hetgame.sites.columns.names import named_places, says
 from hetgame.sites.coordinates import words
 from hetgame.sites.filters import listed
 from hetgame.sites.table import Sample
 
-_SURE = re.compile(
-    r".*(operat([oe]u?)?r|operador|operaattori|betreiber|licen[sc]ee|licen[sc]e ?holder|exploitant|"
-    r"\bmno|\bmnc|\bplmn|\btelco|gestore|prestadora|vergunninghouder|provozovatel|szolgaltato|"
-    r"conces+ionari).*|carrier( name)?|adm lb nom"
-)
-_SURE_IN_OTHER_SCRIPTS = re.compile("оператор|运营商|運營商|業者|통신사", re.IGNORECASE)
-_LIKELY = re.compile(
-    r".*(provider|company|entidad|entity|empresa|anbieter|unternehmen|firma|societ[ea]|titula|"
-    r"inhaber|owner|brand|organi[sz]ation|client|netwerk|tenant|holder|fournisseur|proveedor).*|"
-    r"network( name)?|netz|red|rede|[ci]sp"
-)
-_OTHER = re.compile(r".*\b(ref|site|cell|data|address|phone|date|land|tower|structure)\b.*")
 _BRANDS = re.compile(
     r"vodafone|orange|telekom|t-mobile|telef[oó]nica|movistar|o2|ee|three|bouygues|sfr|free mobile|"
     r"swisscom|sunrise|salt|telia|telenor|tele2|kpn|tim|wind ?tre|iliad|vivo|claro|telcel|at&t|"
@@ -34,23 +23,19 @@ _MOST_OPERATORS = 12  # in a column whose name is not sure; more are rather land
 _MOST_SHOWN = 6
 
 
-def _is_sure(name: str) -> bool:
-    return bool(_SURE.fullmatch(words(name)) or _SURE_IN_OTHER_SCRIPTS.search(name))
-
-
 def operator_columns(header: list[str], sample: Sample) -> list[int]:
     """The columns that may tell operators apart, by their names or else by well-known brands.
 
     >>> operator_columns(["site", "data_provider", "licensee"], [])
     [2]
     """
-    names = {i: words(name) for i, name in enumerate(header) if not _OTHER.fullmatch(words(name))}
-    found = [i for i in names if _is_sure(header[i])]
-    if "mcc" in names.values():  # as in OpenCelliD
-        found += [i for i, name in names.items() if name == "net"]
+    names = list(map(words, header))
+    found = named_places(header, "operator")
+    if "mcc" in names:  # as in OpenCelliD
+        found += [i for i, name in enumerate(names) if name == "net"]
     if not found:
         found = [i for i in range(len(header)) if _has_brands([row[i] for row in sample])]
-        found += [i for i, name in names.items() if _LIKELY.fullmatch(name) and i not in found]
+        found += [i for i in named_places(header, "company") if i not in found]
     return found[:_MOST_CANDIDATES]
 
 
@@ -74,10 +59,11 @@ def operator_notes(candidates: list[Column], filtered: set[int]) -> Iterator[str
             counts.update(dict.fromkeys(filter(None, parts), count))
             if len(parts) > 1:
                 option = "where-has"
-        are_landlords = len(counts) > _MOST_OPERATORS and not (_is_sure(name) or name == "net")
+        is_sure = named_places([name], "operator") or name == "net"
+        are_landlords = len(counts) > _MOST_OPERATORS and not is_sure
         if len(counts) < 2 or are_landlords:
             continue
-        may_be_a_band = words(name) in ("carrier", "network", "netz", "red", "rede")
+        may_be_a_band = says(name, "carrier", "network")
         if may_be_a_band and re.match(r"\D?\d|gsm|umts|lte", min(counts), re.IGNORECASE):
             continue
         largest = counts.most_common(_MOST_SHOWN)

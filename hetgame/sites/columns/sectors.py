@@ -24,7 +24,7 @@ Parts = tuple[str, ...]
 
 _BETWEEN = r"[;|/\\&]|, |(?<=\S)\+(?=\s?\S)| \+ | and "
 _TWO_ANGLES = re.compile(r"(0|[1-9]\d{0,2}),(0|[1-9]\d{0,2})")
-_EMPTY_SLOT = ("", "-", "–", "n/a", "na", "nan", "null", "none", "#n/a")
+EMPTY_SLOT = ("", "-", "–", "n/a", "na", "nan", "null", "none", "#n/a")
 _MOST_PARTS = 100
 
 
@@ -52,7 +52,7 @@ def _azimuths(cell: str, commas: bool) -> Parts:
     parts = split(cell, commas)
     readable = [math.isfinite(amount("azimuth", part)[0]) or is_all_round(part) for part in parts]
     is_list = any(readable) and all(
-        is_readable or part.lower() in _EMPTY_SLOT
+        is_readable or part.lower() in EMPTY_SLOT
         for part, is_readable in zip(parts, readable, strict=True)
     )
     return parts if is_list else (cell,)
@@ -151,7 +151,7 @@ def one_row_per_cell(
 
 def _slots(azimuths: Parts, frequencies: Parts) -> list[tuple[int, int]]:
     """The place among a row's azimuths, and among its frequencies, of each of its cells."""
-    sectors = [k for k, cell in enumerate(azimuths) if cell.lower() not in _EMPTY_SLOT] or [0]
+    sectors = [k for k, cell in enumerate(azimuths) if cell.lower() not in EMPTY_SLOT] or [0]
     repeats = len(set(azimuths)) < len(azimuths) or len(set(frequencies)) < len(frequencies)
     if len(azimuths) == len(frequencies) and repeats:  # so both lists go cell by cell
         return [(k, k) for k in sectors]
