@@ -68,6 +68,7 @@ def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attribute
     except InputError as error:
         raise InputError(f"{sites.file}: {error}") from None
     notes += _unread_sectors(rows, sites)
+    notes += _unread_carriers(rows)
     if "frequency" in rows.columns:
         by_carrier = np.array([*(each.carrier_ghz for each in carriers), np.nan])
         cells = replace(cells, carrier_ghz=by_carrier[carrier])
@@ -247,6 +248,18 @@ def _unread_sectors(rows: SiteRows, sites: Sites) -> Iterator[str]:
             yield (
                 f"{rows.header[place]} was read without {others}. If each is a sector's, give "
                 f"{options} (a list in sites.{key}_column)."
+            )
+
+
+def _unread_carriers(rows: SiteRows) -> Iterator[str]:
+    """A warning if the frequency column is one of several numbered ones."""
+    for column in rows.columns.get("frequency", ()):
+        others = [rows.header[i] for i in siblings(rows.header, column.place) if i != column.place]
+        if others:
+            yield (
+                f"{column.name} was read without {', '.join(others[:6])}, so any other carriers "
+                "there are left out. List a row's carriers in one column, as in 800/1800, or give "
+                "each a row of its own."
             )
 
 

@@ -39,6 +39,8 @@ _NOT_GEOJSON = (
 _LAST_EPSG_CODE = 32767
 _MOST_NESTED_ROWS = 10_000
 _LOOKED_AT = 20  # the items of a list that tell what it holds
+# The key of one of several like objects: "0", "sector 2", "M1_L18_3", or a sector's letter.
+_NUMBERED = re.compile(r"\d|(^|[ _-])([a-f]|alpha|beta|gamma)$", re.IGNORECASE)
 _NOT_SPACE = re.compile(r"[^ \t\r\n\x1e]")
 
 
@@ -152,16 +154,39 @@ def _by_column(value: dict[str, Any]) -> list[dict[str, Any]]:
     return [{name: column[key] for name, column in columns.items()} for key in keys]
 
 
-def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[str, Any]:
+def _asks_for(wanted: Wanted, path: str) -> bool:
+    """Whether a column is named that lies below a dotted path."""
+    names = (clean(name or "").casefold() for name in (wanted.x_column, *wanted.columns))
+    return any(name.startswith(f"{clean(path).casefold()}.") for name in names)
+
+
+def _as_lists(record: dict[str, Any], prefix: str, wanted: Wanted) -> dict[str, Any]:
+    """A record in which objects under numbers, such as antennas under "0" and "1", are a list.
+
+    They stay as they are if a column is named by such a number.
+    """
+    listed = dict(record)
+    for name, value in record.items():
+        if not (isinstance(value, dict) and _is_list_of_objects(list(value.values()))):
+            continue
+        are_numbered = all(_NUMBERED.search(key) for key in value)
+        if are_numbered and not any(_asks_for(wanted, f"{prefix}{name}.{key}") for key in value):
+            listed[name] = [{"key": key, **item} for key, item in value.items()]
+    return listed
+
+
+def _flat(
+    record: dict[str, Any], wanted: Wanted, prefix: str = "", depth: int = 0
+) -> dict[str, Any]:
     """Nested objects as dotted columns, and geometries as text."""
     flat: dict[str, Any] = {}
-    for key, value in record.items():
+    for key, value in _as_lists(record, prefix, wanted).items():
         if _is_shape(value):
             flat[prefix + key] = json.dumps(value)
         elif isinstance(value, dict) and depth < _DEEPEST:
             # Overpass gives a building's position as its "center", and a node's as its own.
             inner = "" if key == "center" and "lat" not in record else f"{key}."
-            flat |= _flat(value, prefix + inner, depth + 1)
+            flat |= _flat(value, wanted, prefix + inner, depth + 1)
         elif key == "coordinates" and isinstance(value, list) and len(value) in (2, 3):
             flat[f"{prefix}{key} (x y)"] = f"{value[0]} {value[1]}"  # in GeoJSON's order
         else:
@@ -178,12 +203,11 @@ def _unnested(record: dict[str, Any], wanted: Wanted, depth: int = 0) -> list[di
     nested = [key for key, value in record.items() if _is_list_of_objects(value)]
     if not nested or depth >= _DEEPEST:
         return [record]
-    asked = [clean(name or "").casefold() for name in (wanted.x_column, *wanted.columns)]
     rows = [{key: value for key, value in record.items() if key not in nested}]
     for key in nested:
-        items = (_flat(item, f"{key}.") for item in record[key])
+        items = (_flat(item, wanted, f"{key}.") for item in record[key])
         parts = [part for item in items for part in _unnested(item, wanted, depth + 1)]
-        if not any(name.startswith(f"{clean(key).casefold()}.") for name in asked):
+        if not _asks_for(wanted, key):
             names = dict.fromkeys(chain.from_iterable(parts))
             parts = [{name: "; ".join(as_text(part.get(name)) for part in parts) for name in names}]
         if len(rows) * len(parts) > _MOST_NESTED_ROWS:
@@ -205,7 +229,7 @@ def record_table(items: list[Any], wanted: Wanted) -> Table:
     """
     if not items:
         raise InputError("it has no rows")
-    flat = (_flat(item) if isinstance(item, dict) else {"value": item} for item in items)
+    flat = (_flat(item, wanted) if isinstance(item, dict) else {"value": item} for item in items)
     numbered = [(at, row) for at, record in enumerate(flat, 1) for row in _unnested(record, wanted)]
     records = [record for _, record in numbered]
     names = list(dict.fromkeys(chain.from_iterable(records)))
@@ -235,7 +259,7 @@ def _features(document: dict[str, Any], wanted: Wanted) -> Table:
             if not isinstance(item, dict):
                 raise TypeError("it is not an object")
             geometry = item if _is_shape(item) else item.get("geometry")
-            rows = _unnested(_properties(item), wanted)
+            rows = _unnested(_as_lists(_properties(item), "", wanted), wanted)
             features += [_feature(values, geometry) for values in rows]
         place = ""
         crs = _crs(document)

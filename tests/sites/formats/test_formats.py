@@ -269,3 +269,31 @@ def test_an_archive_that_unpacks_too_far_is_left(survey, monkeypatch):
     bomb = zipped({"s.csv": "lon,lat,note\n" + f"10,50,{'a' * 9999}\n" * 1000})
     with pytest.raises(InputError, match="over 100 times its size"):
         survey(bomb)
+
+
+def masts_with_antennas(keys):
+    antennas = [{"azimuth": azimuth, "mhz": mhz} for mhz in (806, 1815) for azimuth in (30, 210)]
+    keyed = dict(zip(keys, antennas, strict=True))
+    return [{"lon": 10 + k / 100, "lat": 50 + k % 2 / 100, "antennas": keyed} for k in range(3)]
+
+
+@pytest.mark.parametrize("keys", ["0123", "ABCD", ["cell 1", "cell 2", "cell 3", "cell 4"]])
+@pytest.mark.parametrize("as_features", [False, True])
+def test_objects_under_numbers_are_a_list(survey, keys, as_features):
+    masts = masts_with_antennas(keys)
+    if as_features:
+        points = [{"type": "Point", "coordinates": [m["lon"], m["lat"]]} for m in masts]
+        masts = [{"geometry": p, "properties": m} for p, m in zip(points, masts, strict=True)]
+    proposed = survey(json.dumps(masts)).proposed
+    assert proposed == {"frequency_column": "antennas.mhz", "azimuth_column": "antennas.azimuth"}
+    found = survey(json.dumps(masts), **proposed)
+    assert found.cells == 12 and found.labels == {"806 MHz": 3, "1815 MHz": 3}
+
+
+def test_columns_that_are_named_by_such_numbers_are_still_read(survey):
+    keys = {"azimuth_column": [f"antennas.{k}.azimuth" for k in range(4)]}
+    found = survey(
+        json.dumps(masts_with_antennas("0123")), frequency_column="antennas.0.mhz", **keys
+    )
+    assert found.cells == 6 and found.labels == {"806 MHz": 3}
+    assert found.warnings[0].startswith("antennas.0.mhz was read without antennas.1.mhz")
