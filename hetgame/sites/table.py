@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
@@ -13,6 +13,7 @@ import shapely
 from hetgame.errors import InputError, counted, suggestion
 from hetgame.files import well_formed
 from hetgame.results import Note
+from hetgame.sites.columns.names import named_places
 
 Rows = Iterator[tuple[int, list[str]]]
 Sample = list[list[str]]
@@ -21,7 +22,14 @@ MOST_ROWS = 5_000_000  # that pass the filters, or that a format holds in memory
 _MOST_BLANK = 2**20  # a spreadsheet may export all of its rows
 _MOST_MALFORMED_SHARE = 0.25  # with more, the rows that do fit may fit only by chance
 _SAMPLE_ROWS = 200
+_OF_ANTENNAS = ("azimuth", "height", "tilt", "power", "frequency")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+
+
+class NoTableError(InputError):
+    """Nothing in a file, or in a sheet, looks like positions. `names` may be its header."""
+
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -226,11 +234,14 @@ def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) 
             raise InputError(f"it has no {kind} named {wanted.layer!r}; {hint}")
         return parts[named[0]]()
     tables = {}
+    headers: dict[str, Sequence[str]] = {}
     failure = InputError(f"it holds no {kind} that can be read")
     for name, read in reversed(list(parts.items())):
         try:
             tables[name] = read()
+            headers[name] = tables[name].header
         except InputError as error:
+            headers[name] = error.names if isinstance(error, NoTableError) else ()
             failure = error if len(parts) == 1 else InputError(f"{kind} {name!r}: {error}")
     if not tables:
         raise failure
@@ -244,7 +255,28 @@ def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) 
     if len(parts) > 1:
         text = f"The {kind} {name!r} of {len(parts)} was read; --layer (sites.layer) sets that."
         table.notes.append(Note(text, layer=clean(name)))
+    if wanted.shapes == "points":
+        others = {other: headers[other] for other in parts if other != name}
+        table.notes += _unread_antennas(kind, name, table.header, others)
     return table
+
+
+def _unread_antennas(
+    kind: str, name: str, header: list[str], others: Mapping[str, Sequence[str]]
+) -> Iterator[str]:
+    """A warning of other sheets or layers that tell of the antennas what this one does not."""
+    lacking = [key for key in _OF_ANTENNAS if not named_places(header, key)]
+    holding = []
+    for other, names in others.items():
+        places = sorted({i for key in lacking for i in named_places(list(names), key)})
+        if places:
+            holding.append(f"{other!r} has {', '.join(names[i][:40] for i in places[:6])}")
+    if holding:
+        yield (
+            f"Only the {kind} {name!r} was read, but {', and '.join(holding[:6])}. To use those, "
+            "join them into one table with a row for each cell and its site's position, as a "
+            "spreadsheet's XLOOKUP does."
+        )
 
 
 def clean(text: str) -> str:

@@ -8,7 +8,15 @@ from itertools import chain, islice, zip_longest
 
 from hetgame.errors import InputError
 from hetgame.sites.coordinates import find_columns, holds_position, number, point, stated_crs
-from hetgame.sites.table import Rows, Table, Wanted, clean, column_numbers, require_width
+from hetgame.sites.table import (
+    NoTableError,
+    Rows,
+    Table,
+    Wanted,
+    clean,
+    column_numbers,
+    require_width,
+)
 
 HEAD_ROWS = 200
 _PRECISE = re.compile(r"\d[.,°NSEW]\d\d|\d{6}")  # as coordinates are, and counts and years are not
@@ -91,10 +99,12 @@ def no_table(lines: Iterable[str]) -> InputError:
     first = next((line.strip()[:200] for line in lines if line.strip()), None)
     if first is None:
         return InputError("it is empty")
-    return InputError(
+    error = NoTableError(
         f"found no coordinates in the table that starts {first!r}; name their columns with "
         "--x-column and --y-column (sites.x_column, sites.y_column)"
     )
+    error.names = tuple(map(clean, re.split("[,;|\t]", first)))
+    return error
 
 
 def find_start(head: Grid, wanted: Wanted) -> Start | None:

@@ -36,6 +36,22 @@ MANY_ROWS = 'table:number-rows-repeated="2000"'
 HEADER = row(cell("lon"), cell("lat"), cell("az"))
 
 
+def test_other_sheets_that_hold_the_antennas_are_named(survey, case):
+    note, warning = survey(case("three_tables.xlsx")).warnings
+    assert note.settles == {"layer": "Sites"}
+    assert "'Transmitters' has Height (m), Azimuth (°), Mechanical Downtilt (°)" in warning
+    assert "'Cells' has EARFCN, Max Power (dBm). To use those, join them" in warning
+
+
+def test_so_are_the_tables_of_an_archive_even_with_one_column_of_numbers(survey):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        archive.writestr("sites.csv", "site,lon,lat\nA,10,50\nB,10.1,50\nC,10,50.1")
+        archive.writestr("sectors.csv", "site,azimuth\nA,0\nB,90")
+        archive.writestr("rents.csv", "site,rent\nA,100\nB,900")
+    warning = survey(data.getvalue()).warnings[1]
+    assert "but 'sectors' has azimuth. " in warning and "rents" not in warning
+
+
 def test_merged_cells_count_in_each_of_their_rows(survey, case):
     found = survey(case("merged_cells.xlsx"), azimuth_column="Azimuth", id_column="Site")
     assert (found.sites, found.cells, found.skipped, found.warnings) == (7, 21, 0, [])
