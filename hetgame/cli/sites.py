@@ -10,7 +10,7 @@ import typer
 from hetgame.cli import options, work
 from hetgame.cli.help_pages import SCENARIO, examples
 from hetgame.errors import InputError, require_choice
-from hetgame.files import write_files
+from hetgame.files import check_writable, write_files
 from hetgame.results import Note
 
 if TYPE_CHECKING:
@@ -174,9 +174,10 @@ def command(
     """Describe a file of base-station sites, map it, and write a scenario for it."""
     from hetgame.report.style import figure_bytes, figure_kind
     from hetgame.report.survey import survey_map, survey_section
-    from hetgame.sites import starter, survey_sites
+    from hetgame.sites import input_files, starter, survey_sites
 
-    _check_options(context, out, map_file)
+    inputs = [Path(path) for path in (file, boundary_file, demand_file) if path]
+    _check_options(context, out, map_file, inputs)
     radio = require_choice("--radio", radio or "real", starter.RADIOS)
     starter.check_traffic(subscribers, demand_mbps)
     kind = figure_kind("--map", map_file) if map_file else ""
@@ -189,9 +190,10 @@ def command(
             survey, settings or (), radio, subscribers, demand_mbps, name
         )
         files[out] = starter.starter_text(scenario, out.parent)
+        inputs += input_files(scenario).values()
     if map_file:
         files[map_file] = figure_bytes(survey_map(survey), kind)
-    write_files(files)
+    write_files(files, inputs)
     work.show(survey, survey.warnings, [survey_section(survey)], as_json)
     if files:
         options.tell(f"Wrote {' and '.join(map(str, files))}.")
@@ -201,7 +203,9 @@ def command(
         options.tell("To plan this network, add --subscribers N --out town.toml.")
 
 
-def _check_options(context: typer.Context, out: Path | None, map_file: Path | None) -> None:
+def _check_options(
+    context: typer.Context, out: Path | None, map_file: Path | None, inputs: list[Path]
+) -> None:
     """Refuse, before any file is read, options that contradict each other or could lose a file."""
     given = context.params
     flags = {param.name: param.opts[0] for param in context.command.params}
@@ -212,9 +216,8 @@ def _check_options(context: typer.Context, out: Path | None, map_file: Path | No
             )
     for path, flag in ((out, "--out"), (map_file, "--map")):
         if path:
-            work.check_writable(path, flag)
-    others = (given[key] for key in ("file", "boundary_file", "demand_file", "map_file"))
-    if out and out.resolve() in [Path(other).resolve() for other in others if other]:
+            check_writable(path, flag, inputs)
+    if out and map_file and out.resolve() == map_file.resolve():
         raise InputError(f"--out {out}: name a file of its own, such as city.toml")
     if out and out.exists() and not given["force"]:
         raise InputError(f"{out}: exists already; name another file, or replace it with --force")

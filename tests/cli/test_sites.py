@@ -67,13 +67,14 @@ def test_two_commands_lead_from_a_file_to_a_design(tmp_path, capsys, tiers, few_
     ("arguments", "cause"),
     [
         (["--out", "old.toml"], "--force"),
-        (["--out", "s.csv", "--force"], "a file of its own"),
-        (["--map", "s.csv"], ".png"),
+        (["--out", "s.csv", "--force"], "s.csv"),
+        (["--out", "a.png", "--map", "a.png"], "a file of its own"),
+        (["--map", "map.csv"], ".png"),
         (["--bounds", "1,2,3"], "four numbers"),
         (["--bounds", "3,2,1,4"], "west, south, east, north"),
         (["--out", "new.toml", "--set", "sites.max_gap_km=1"], "own max-gap-km option"),
         (["--out", "new.toml", "--set", "sites.boundary_file=a"], "own boundary option"),
-        (["--boundary", "old.toml", "--out", "old.toml", "--force"], "a file of its own"),
+        (["--boundary", "old.toml", "--out", "old.toml", "--force"], "old.toml"),
         (["--demand-column", "n"], "needs demand_file"),
         (["--where-has", "Red"], "COLUMN=VALUE"),
         (["--subscribers", "9"], "needs --out"),
@@ -161,6 +162,20 @@ def test_the_starter_takes_bands_heights_and_radiated_powers_from_the_file(tmp_p
     assert {(t.path_loss, t.power_dbm, t.height_m) for t in scenario.tiers} == {("rma", 42, 39)}
     assert {tier.tilt_deg for tier in scenario.tiers} == {2}
     assert not any(key.endswith(("power_dbm", "height_m")) for key in scenario.assumed_keys)
+
+
+def test_no_input_is_replaced_under_another_name(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name in ("s.csv", "town.shp", "town.dbf", "users.csv"):
+        Path(name).write_text(TABLE, "utf-8")
+    Path("map.png").symlink_to("town.shp")
+    for arguments in (
+        ["--boundary", "town.shp", "--map", "map.png"],
+        ["--boundary", "town.shp", "--out", "town.dbf", "--force"],
+        ["--set", "sites.users_file=users.csv", "--margin-km=0", "--out=users.csv", "--force"],
+    ):
+        assert "replace" in call(capsys, "sites", "s.csv", *arguments, status=2).err
+    assert {path.read_text("utf-8") for path in tmp_path.iterdir()} == {TABLE}
 
 
 CASES = Path(__file__).parents[1] / "sites" / "cases"
