@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError, counted, require_count
-from hetgame.evaluate.pairing import paired_drops
 from hetgame.evaluate.tally import Outcome, Tally
+from hetgame.radio.paired_drops import paired_drops
 from hetgame.results import Progress
 from hetgame.scenario import Scenario
 

@@ -1,30 +1,21 @@
-"""Several scenarios placed on one ground, so that they have the same users, drop for drop.
-
-Where one has more users than the first, it has the first one's and others besides. Where it has
-fewer, it has some of the first one's.
-"""
+"""Several scenarios placed on one ground, so that they have the same users, drop for drop."""
 
 import filecmp
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hetgame.errors import InputError
-from hetgame.radio import Drop, Placement, draw_drop, place
-from hetgame.radio.channel.draws import uniform, user_keys
-from hetgame.radio.drop import resampled
+from hetgame.radio import Placement, draw_drop, place
+from hetgame.radio.paired_drops import alike_in_where_users_are, count_alike
 from hetgame.radio.placement import place_on
 from hetgame.results import Note
 from hetgame.scenario import Scenario, ScenarioSource, as_scenario
 
 Scenarios = ScenarioSource | Sequence[ScenarioSource] | Mapping[str, ScenarioSource]
 
-_NEWCOMERS = 2**40  # added to a drop's number, it gives users of no drop that is ever run
-_STAYS = 101  # the number of a user's draw, clear of those for its building and its group
 _SAME_NUMBER = 1e-6  # relative; a density that was written for a number of subscribers is rounded
 
 
@@ -45,44 +36,13 @@ def on_the_same_users(scenarios: Scenarios, seed: int) -> dict[str, Placement]:
     return placements
 
 
-def paired_drops(placements: Sequence[Placement], seed: int, index: int) -> list[Drop]:
-    """One drop of each scenario. A user is `sampled` only if every scenario would sample it.
-
-    >>> today = hetgame.place(hetgame.load_scenario("paper", {"area.side_km": 1}))
-    >>> few, many = paired_drops([today, today.with_user_density(200)], seed=1, index=0)
-    >>> np.array_equal(many.users[: len(few.users)], few.users)
-    True
-    """
-    drops = _own_drops(placements, seed, index)
-    return [replace(drop, sampled=_sampled_by_all(drop, placements, drops)) for drop in drops]
-
-
-def drop_beside(drop: Drop, first: Placement, later: Placement, seed: int, index: int) -> Drop:
-    """A later scenario's drop, with as many as can be of the users of the first one's `drop`."""
-    growth = later.mean_users / first.mean_users
-    if growth == 1 or not _alike_in_where_users_are(first, later):
-        return draw_drop(later, seed, index)
-    if growth < 1:
-        users = some_users(drop, growth).users
-    else:
-        newcomers = some_users(draw_drop(later, seed, _NEWCOMERS + index), 1 - 1 / growth)
-        users = np.vstack([drop.users, newcomers.users])
-    return resampled(later, replace(draw_drop(later, seed, index, with_users=False), users=users))
-
-
-def some_users(drop: Drop, share: float) -> Drop:
-    """The drop with each user kept by that chance. A greater share keeps those of a smaller one."""
-    draws = uniform(user_keys(drop.users, drop.salt), _STAYS)
-    return drop.keeping_users(np.flatnonzero(draws < share))
-
-
 def sampling_notes(placements: Mapping[str, Placement], seed: int) -> Iterator[Note]:
     """How the scenarios' users differ, and if they would each count other users of a drop."""
     (first_name, first), *others = placements.items()
     if not others:
         return
     for name, later in others:
-        if not _alike_in_where_users_are(first, later):
+        if not alike_in_where_users_are(first, later):
             yield Note(
                 f"{name} has its users in other places than {first_name}, so none is paired."
             )
@@ -91,31 +51,11 @@ def sampling_notes(placements: Mapping[str, Placement], seed: int) -> Iterator[N
                 f"{name} has {later.mean_users:,.0f} users, and {first_name} has "
                 f"{first.mean_users:,.0f}. The fewer are among the more in every drop."
             )
-    listed = list(placements.values())
-    drops = _own_drops(listed, seed, 0)
-    if any((drop.sampled != _sampled_by_all(drop, listed, drops)).any() for drop in drops):
+    if not count_alike(list(placements.values()), seed):
         yield Note(
             "The scenarios differ in which users count, by their margin, edge or min_distance_m. "
             "Only users who count in all are compared, so a row may differ from its own simulation."
         )
-
-
-def _own_drops(placements: Sequence[Placement], seed: int, index: int) -> list[Drop]:
-    first, *others = placements
-    drop = draw_drop(first, seed, index)
-    return [drop, *(drop_beside(drop, first, later, seed, index) for later in others)]
-
-
-def _sampled_by_all(
-    own: Drop, placements: Sequence[Placement], drops: Sequence[Drop]
-) -> NDArray[np.bool_]:
-    sampled = own.sampled.copy()
-    for placement, drop in zip(placements, drops, strict=True):
-        if np.array_equal(drop.users, own.users):
-            sampled &= drop.sampled
-        else:
-            sampled &= resampled(placement, replace(drop, users=own.users)).sampled
-    return sampled
 
 
 def _named(scenarios: Scenarios) -> dict[str, ScenarioSource]:
@@ -137,21 +77,6 @@ def _same_users(first: Placement, other: Placement, seed: int) -> bool:
     """One drop settles it, unless that drop is empty."""
     ours, theirs = (draw_drop(placement, seed).users for placement in (first, other))
     return len(ours) > 0 and np.array_equal(ours, theirs)
-
-
-def _alike_in_where_users_are(first: Placement, later: Placement) -> bool:
-    """On one ground, whether both spread their users in the same way, however many they are."""
-    ours, theirs = first.layout, later.layout
-    if ours is None or theirs is None:
-        return True
-    if (ours.beyond is None) != (theirs.beyond is None):
-        return False
-    if ours.users is not None and theirs.users is not None:
-        return np.array_equal(ours.users, theirs.users)
-    if ours.demand is None or theirs.demand is None:
-        return ours.demand is theirs.demand
-    same_shapes = np.array_equal(ours.demand.triangles, theirs.demand.triangles)
-    return same_shapes and np.array_equal(ours.demand.weights, theirs.demand.weights)
 
 
 def _on_the_ground_of(first: Placement, later: Placement, first_name: str) -> Placement:

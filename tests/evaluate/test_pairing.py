@@ -5,7 +5,8 @@ import pytest
 from pyproj import Transformer
 
 import hetgame
-from hetgame.evaluate.pairing import on_the_same_users, paired_drops, sampling_notes
+from hetgame.evaluate.pairing import on_the_same_users, sampling_notes
+from hetgame.radio.paired_drops import paired_drops
 
 TODAY = np.random.default_rng(0).uniform((10, 50), (10.04, 50.03), (14, 2)).round(5)
 NEW = [(10.02, 50.015), (10.06, 50.04)]  # one among the others, and one beyond them

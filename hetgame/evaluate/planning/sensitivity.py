@@ -17,9 +17,9 @@ from hetgame.design import Design
 from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError
 from hetgame.evaluate.monte_carlo import each_drop
-from hetgame.evaluate.pairing import drop_beside, some_users
 from hetgame.evaluate.planning.kept_drops import Figures, figures_of
 from hetgame.evaluate.planning.placeholders import Placeholder, placeholders_of
+from hetgame.radio.paired_drops import drop_beside, some_users
 from hetgame.radio.placement import place_on
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result
