@@ -22,6 +22,7 @@ class Sample:
 
     drop: radio.Drop
     service: radio.Service
+    _linked: radio.LinkedDrop
     designed: Array
     unbiased: Array
 
@@ -54,16 +55,12 @@ class Sample:
             self.unbiased = self._rates_under(np.ones(len(self.world.tiers)))
 
     def _take_first_drop(self, seed: int, before: "Sample | None") -> None:
-        spectrum = self.design.spectrum_share
         if before is None or before.world is not self.world:
-            self.drop = radio.draw_drop(self.world, seed)
-            links = radio.link_table(self.world, self.drop)
-            self.service = radio.Service(self.world, links, spectrum)
-            return
-        self.drop = before.drop
-        self.service = before.service
-        if not np.array_equal(spectrum, before.service.spectrum_share):
-            self.service = radio.Service(self.world, before.service.links, spectrum)
+            (self._linked,) = radio.DropSet([self.world], seed, range(1)).linked(0)
+        else:
+            self._linked = before._linked
+        self.drop = self._linked.drop
+        self.service = self._linked.service(self.design.spectrum_share)
 
     def _rates_under(self, bias: Array) -> Array:
         return self.service.rates(self.service.associate(bias)).mbps

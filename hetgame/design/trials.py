@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ _NARROWEST = 2.0**-10  # a band's share below which its noise is taken to fall n
 _ROUNDING = 1e-9  # of an octave
 
 
-class Outcome(NamedTuple):
+class PlanOutcome(NamedTuple):
     """By counted user. One who is not `admitted` has a rate of 0."""
 
     tier: NDArray[np.intp]
@@ -35,41 +34,33 @@ class Outcome(NamedTuple):
 
 
 class _Trial:
-    """One drop's links. It keeps the service of the last split, which the next plan often has."""
+    """One drop, and which of its users count. Each plan's load starts from the last one's."""
 
-    def __init__(self, scenario: radio.Placement, drop: radio.Drop, rough: bool) -> None:
-        self._scenario = scenario
-        self._links = radio.link_table(scenario, drop)
-        self._counted = drop.sampled
-        self._demand_mbps = radio.demands_mbps(scenario, drop)
+    def __init__(self, linked: radio.LinkedDrop, counted: NDArray[np.bool_], rough: bool) -> None:
+        self._linked = linked
+        self._counted = counted
         self._rough = rough
         self._by_octave: dict[int, Array] = {}
-        self._service: radio.Service | None = None
         self._rates: radio.Rates | None = None
         self.settled = True
 
-    def outcome(self, plan: Plan) -> Outcome:
+    def outcome(self, plan: Plan) -> PlanOutcome:
         """What the counted users get under a plan."""
         spectrum, bias_db = plan
-        if self._service is None or not np.array_equal(spectrum, self._service.spectrum_share):
-            self._service = radio.Service(
-                self._scenario,
-                self._links,
-                spectrum,
-                demand_mbps=self._demand_mbps,
-                efficiency=self._rough_efficiency(spectrum) if self._rough else None,
-            )
-        tier = self._service.associate(10 ** (bias_db / 10))
-        self._rates = self._service.rates(tier, near=self._rates)
-        if self._rates.load is not None and not self._rates.load.settled:
+        if self._rough:
+            self._linked.service(spectrum, self._rough_efficiency)
+        served = self._linked.serve(spectrum, 10 ** (bias_db / 10), near=self._rates)
+        self._rates = served.rates
+        if served.rates.load is not None and not served.rates.load.settled:
             self.settled = False
-        counted = self._counted
-        return Outcome(tier[counted], self._rates.mbps[counted], self._service.admitted[counted])
+        columns = served.tier, served.rates.mbps, served.service.admitted
+        return PlanOutcome(*(column[self._counted] for column in columns))
 
     def _rough_efficiency(self, spectrum: Array) -> Array:
+        has_noise = self._linked.placement.has_noise
         columns = []
         for k, share in enumerate(spectrum):
-            octave = math.log2(np.clip(share, _NARROWEST, 1)) if self._scenario.has_noise else 0.0
+            octave = math.log2(np.clip(share, _NARROWEST, 1)) if has_noise else 0.0
             below = math.floor(octave + _ROUNDING)
             column = self._efficiency(below)[:, k]
             if octave - below > _ROUNDING:
@@ -79,8 +70,9 @@ class _Trial:
 
     def _efficiency(self, octave: int) -> Array:
         if octave not in self._by_octave:
-            shares = np.full(len(self._scenario.tiers), 2.0**octave)
-            self._by_octave[octave] = self._links.efficiency(self._scenario, shares)
+            scenario = self._linked.placement
+            shares = np.full(len(scenario.tiers), 2.0**octave)
+            self._by_octave[octave] = self._linked.links.efficiency(scenario, shares)
         return self._by_octave[octave]
 
 
@@ -107,13 +99,15 @@ class Trials:
         self._least = _LEAST_PAPERS_RATE_MBPS if quick else _LEAST_RATE_MBPS
         self._scores: dict[bytes, float] = {}
         self.tables: list[_Trial] = []
+        drops = radio.DropSet([scenario], seed, indices)
         for index in indices:
-            drop = radio.draw_drop(scenario, seed, index)
+            (linked,) = drops.linked(index)
+            counted = linked.drop.sampled
             if scenario.identical_drops:  # they differ in which users count, each once
-                part = np.random.default_rng(seed).permutation(len(drop.users)) % (2 * len(indices))
-                drop = replace(drop, sampled=drop.sampled & (part == index - FIRST_DROP))
-            if drop.sampled.any():
-                self.tables.append(_Trial(scenario, drop, rough and not quick))
+                part = np.random.default_rng(seed).permutation(len(counted)) % (2 * len(indices))
+                counted = counted & (part == index - FIRST_DROP)
+            if counted.any():
+                self.tables.append(_Trial(linked, counted, rough and not quick))
             tick()
         if len(self.tables) < 2:
             raise InputError(
@@ -125,7 +119,7 @@ class Trials:
         """Whether the utilisations have settled under every plan that was tried."""
         return all(trial.settled for trial in self.tables)
 
-    def outcomes(self, plan: Plan) -> list[Outcome]:
+    def outcomes(self, plan: Plan) -> list[PlanOutcome]:
         """A plan's outcome on each drop."""
         return [trial.outcome(plan) for trial in self.tables]
 
@@ -188,7 +182,7 @@ class Trials:
             refused_share=math.nan if self.scenario.traffic is None else float(1 - admitted.mean()),
         )
 
-    def _beside(self, ours: list[Outcome], name: str, rival: Plan) -> Rival:
+    def _beside(self, ours: list[PlanOutcome], name: str, rival: Plan) -> Rival:
         """Compare two plans drop by drop, since the users of one drop are correlated.
 
         The users are those whom either plan admits.
@@ -212,5 +206,5 @@ class Trials:
         return Rival(name, gain, (low, high), float(rates.mean()), float(np.median(rates)))
 
 
-def _joined(outcomes: list[Outcome]) -> Outcome:
-    return Outcome(*map(np.concatenate, zip(*outcomes, strict=True)))
+def _joined(outcomes: list[PlanOutcome]) -> PlanOutcome:
+    return PlanOutcome(*map(np.concatenate, zip(*outcomes, strict=True)))

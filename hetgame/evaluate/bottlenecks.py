@@ -1,28 +1,30 @@
 """Where a network gives out: the tiers and the cells whose users first miss the target."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import pandas as pd
 
 from hetgame import radio
-from hetgame.evaluate.loaded_drops import LoadedDrop, LoadedDrops
-from hetgame.radio.cells import cell_positions
+from hetgame.evaluate.demand_trials import DemandTrials
+from hetgame.radio.tables import described_cells
 from hetgame.results import Result
-from hetgame.theory import Array
 
 MOST_CELLS = 10
-# The rows of a drop's table by cell, of which the last two count only the cells inside.
-_USERS, _MISSING, _OFFERED, _INSIDE, _UTILISATION = range(5)
+_BY_TIER = ("users", "users_below_target", "counted", "counted_utilisation")
 
 
 @dataclass(frozen=True)
 class LimitingCell(Result):
-    """A cell with `users_below_target` just past the capacity.
+    """A cell that gives out early, with its `users_below_target` just past the capacity.
 
-    Its `id` is the site file's, or else made of its number. It is that `station` of the snapshot
-    of that `drop`. A real cell's figures are means over all drops, and a random cell's are those of
+    It is that `station` of the snapshot of that `drop`, where it has that `key`. Its `id` is the
+    site file's. A real cell's figures are means over the drops, and a random cell's are those of
     its one drop. An `offered_load` above 1 is an overload.
+
+    In a `Capacity` the other figures are just past the capacity too, and are of the counted users;
+    a cell without an id is named by its number. In an assessment they are at today's demand.
     """
 
     id: str
@@ -37,6 +39,22 @@ class LimitingCell(Result):
     y_km: float
     lon: float | None
     lat: float | None
+    mean_rate_mbps: float = math.nan
+    district: str | None = None
+    key: str = ""
+
+
+def listed_cells(table: pd.DataFrame, drop: int = 0) -> tuple[LimitingCell, ...]:
+    """Rows of a table of cells as results. A figure that the table lacks is NaN."""
+    lacking = {"offered_load": math.nan, "users_below_target": math.nan, "lon": None, "lat": None}
+    names = {each.name for each in fields(LimitingCell)}
+    found = []
+    for row in table.to_dict("records"):
+        own = lacking | {name: value for name, value in row.items() if name in names}
+        if math.isnan(own["azimuth_deg"]):
+            own["azimuth_deg"] = None
+        found.append(LimitingCell(**own, drop=drop))
+    return tuple(found)
 
 
 @dataclass(frozen=True)
@@ -59,103 +77,81 @@ class Bottlenecks:
     uncarried_share: float = math.nan
 
 
-def bottlenecks(
-    drops: LoadedDrops, row: int, demand_mbps: float, target_mbps: float
-) -> Bottlenecks:
+def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) -> Bottlenecks:
     """Those of one design, at a demand at which some users miss the target.
 
     Real cells are named if any of them has such users. A random cell exists in one drop only, so
     otherwise the cells are those of the drop that has most.
     """
-    scenario = drops.designs[row].scenario
+    scenario = trials.design.scenario
+    tiers = len(scenario.tiers)
     real_tiers = [index for index, tier in enumerate(scenario.tiers) if tier.layout == "sites"]
 
-    def look(drop: LoadedDrop, load: radio.Load) -> tuple[Array, np.ndarray, float]:
-        uncarried_mbps = (load.demand_mbps - load.carried_mbps)[drop.counted].sum()
-        tier_of_cell = drop.coupling.interferers.tier_of_cell
-        return _by_cell(drop, load, target_mbps), tier_of_cell, uncarried_mbps
+    def look(served: radio.ServedDrop) -> tuple[pd.DataFrame, np.ndarray, float]:
+        load = served.rates.load
+        assert load is not None
+        uncarried_mbps = (load.demand_mbps - load.carried_mbps)[served.counted].sum()
+        return _by_cell(served, target_mbps), served.linked.links.tier_of_cell, uncarried_mbps
 
-    by_tier = np.zeros((_UTILISATION + 1, len(scenario.tiers)))
+    totals = {name: np.zeros(tiers) for name in _BY_TIER}
     uncarried_mbps = 0.0
-    worst_index = 0
-    worst_table = np.zeros((_UTILISATION + 1, 0))
-    for index, ((table, tier_of_cell, lost),) in enumerate(drops.each(row, [demand_mbps], look)):
-        by_tier += [np.bincount(tier_of_cell, figures, by_tier.shape[1]) for figures in table]
+    real_means = None
+    worst_number = 0
+    worst = pd.DataFrame({"users_below_target": []})
+    found = zip(trials.drops.numbers, trials.each([demand_mbps], look), strict=True)
+    for number, ((table, tier_of_cell, lost),) in found:
+        for name, total in totals.items():
+            total += np.bincount(tier_of_cell, table[name], tiers)
         uncarried_mbps += lost
-        real = np.isin(tier_of_cell, real_tiers)
-        if index == 0:
-            real_stations = np.flatnonzero(real)
-            real_means = np.zeros((len(table), len(real_stations)))
-        real_means += table[:, real] / drops.drops
-        if table[_MISSING].sum() > worst_table[_MISSING].sum():
-            worst_index = index
-            worst_table = table
-    cells = _worst(scenario, drops.seed, 0, real_stations, real_means)
-    if not cells:
-        stations = np.arange(worst_table.shape[1])
-        cells = _worst(scenario, drops.seed, worst_index, stations, worst_table)
+        real = table[np.isin(tier_of_cell, real_tiers)] / len(trials.drops)
+        real_means = real if real_means is None else real_means + real.to_numpy()
+        if table["users_below_target"].sum() > worst["users_below_target"].sum():
+            worst_number = number
+            worst = table
+    assert real_means is not None
+    cells = _worst(trials, trials.drops.numbers[0], real_means)
+    cells = cells or _worst(trials, worst_number, worst)
 
+    users, missing, counted, utilisation = totals.values()
     with np.errstate(invalid="ignore"):
-        shares = by_tier / by_tier.sum(axis=1, keepdims=True)
-        utilisations = by_tier[_UTILISATION] / by_tier[_INSIDE]
-        utilisation = by_tier[_UTILISATION].sum() / by_tier[_INSIDE].sum()
-    columns = shares[_USERS].tolist(), shares[_MISSING].tolist(), utilisations.tolist()
-    tiers = tuple(map(TierCapacity, scenario.names, *columns))
-    uncarried_share = uncarried_mbps / (demand_mbps * drops.weight[row])
-    return Bottlenecks(cells, tiers, float(utilisation), float(uncarried_share))
+        columns = users / users.sum(), missing / missing.sum(), utilisation / counted
+        mean_utilisation = utilisation.sum() / counted.sum()
+    by_tier = tuple(map(TierCapacity, scenario.names, *(each.tolist() for each in columns)))
+    uncarried_share = uncarried_mbps / (demand_mbps * trials.weight)
+    return Bottlenecks(cells, by_tier, float(mean_utilisation), float(uncarried_share))
 
 
-def _by_cell(drop: LoadedDrop, load: radio.Load, target_mbps: float) -> Array:
-    users = drop.counted[drop.coupling.cell[drop.counted] >= 0]
-    cell = drop.coupling.cell[users]
-    cells = len(load.offered)
-    table = np.zeros((_UTILISATION + 1, cells))
-    table[_USERS] = np.bincount(cell, minlength=cells)
-    table[_MISSING] = np.bincount(cell, load.throughput_mbps[users] < target_mbps, cells)
-    table[_OFFERED] = load.offered
-    table[_INSIDE] = load.inside
-    table[_UTILISATION] = np.where(load.inside, load.utilisation, 0.0)
-    return table
+def _by_cell(served: radio.ServedDrop, target_mbps: float) -> pd.DataFrame:
+    """Figures that add up over drops: of each cell's counted users, and of the counted cells."""
+    rate_mbps = served.rates.mbps
+    load = served.rates.load
+    assert load is not None
+    columns = {
+        "users": served.sum_by_cell(served.counted),
+        "users_below_target": served.sum_by_cell(served.counted, rate_mbps < target_mbps),
+        "total_rate_mbps": served.sum_by_cell(served.counted, rate_mbps),
+        "offered_load": load.offered,
+        "counted": load.inside,
+        "counted_utilisation": np.where(load.inside, load.utilisation, 0.0),
+    }
+    return pd.DataFrame(columns, dtype=float)
 
 
-def _worst(
-    scenario: radio.Placement, seed: int, index: int, stations: np.ndarray, table: Array
-) -> tuple[LimitingCell, ...]:
-    """Those of a drop's `stations` that have most users below the target, by their `table`."""
-    order = np.lexsort((-table[_OFFERED], -table[_MISSING]))[:MOST_CELLS]
-    order = order[table[_MISSING, order] > 0]
-    if not len(order):
+def _worst(trials: DemandTrials, number: int, figures: pd.DataFrame) -> tuple[LimitingCell, ...]:
+    """Those cells of a drop that have most users below the target, by their `figures`."""
+    figures = figures[figures["users_below_target"] > 0]
+    if figures.empty:
         return ()
-    drop = radio.draw_drop(scenario, seed, index, with_users=False)
-    cells = [radio.cells_of(scenario, drop, tier) for tier in range(len(scenario.tiers))]
-    tier_of_cell = np.repeat(np.arange(len(cells)), [len(own.site) for own in cells])
-    ids = np.concatenate([own.id for own in cells])
-    azimuths_deg = np.concatenate([own.azimuth_deg for own in cells])
-    points_km = cell_positions(drop, cells)
-    degrees = None if scenario.layout is None else scenario.layout.to_degrees(points_km)
+    order = np.lexsort((-figures["offered_load"], -figures["users_below_target"]))
+    scenario = trials.design.scenario
+    drop = radio.draw_drop(scenario, trials.drops.seed, number, with_users=False)
+    cells = figures.iloc[order[:MOST_CELLS]].join(described_cells(scenario, drop))
+    cells["mean_rate_mbps"] = cells["total_rate_mbps"] / cells["users"]
+    return tuple(_named(cell, scenario) for cell in listed_cells(cells, number))
 
-    found = []
-    for place in order:
-        station = int(stations[place])
-        tier = scenario.tiers[tier_of_cell[station]]
-        name = f"station {station}"
-        if tier.layout != "sites":
-            name += f" of drop {index}"
-        azimuth_deg = float(azimuths_deg[station])
-        lon, lat = (None, None) if degrees is None else degrees[station].tolist()
-        cell = LimitingCell(
-            id=str(ids[station]) or name,
-            tier=tier.name,
-            drop=index,
-            station=station,
-            users=float(table[_USERS, place]),
-            users_below_target=float(table[_MISSING, place]),
-            offered_load=float(table[_OFFERED, place]),
-            azimuth_deg=None if math.isnan(azimuth_deg) else azimuth_deg,
-            x_km=float(points_km[station, 0]),
-            y_km=float(points_km[station, 1]),
-            lon=lon,
-            lat=lat,
-        )
-        found.append(cell)
-    return tuple(found)
+
+def _named(cell: LimitingCell, scenario: radio.Placement) -> LimitingCell:
+    name = f"station {cell.station}"
+    if scenario.tiers[scenario.names.index(cell.tier)].layout != "sites":
+        name += f" of drop {cell.drop}"
+    return replace(cell, id=cell.id or name)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from hetgame import radio
 from hetgame.design import Design
@@ -11,13 +10,13 @@ from hetgame.errors import InputError, require_positive, require_share
 from hetgame.evaluate import cautions
 from hetgame.evaluate.bottlenecks import Bottlenecks, LimitingCell, TierCapacity, bottlenecks
 from hetgame.evaluate.demand_search import IDLE_MBPS, DemandSearch
+from hetgame.evaluate.demand_trials import DemandTrials
 from hetgame.evaluate.differences import Difference
-from hetgame.evaluate.lineup import Key, Lineup, default_method, labelled, merged_warnings
-from hetgame.evaluate.loaded_drops import LoadedDrops
-from hetgame.evaluate.monte_carlo import thread_count
+from hetgame.evaluate.lineup import Key, Lineup, default_method, labelled
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS
 from hetgame.options import SHARE
+from hetgame.radio.threads import thread_count
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.scenario import Scenario
 from hetgame.wording import figure, percent
@@ -115,6 +114,7 @@ def capacity(
     It is that of `method`'s design or of a given `design`, on the drops that `simulate` runs. The
     design stays as it was made for the scenario's own demand. Several scenarios, in a list or by
     name, or several `methods`, which are names or designs, are compared on the same users.
+    `objective` serves the method "tuned". The other arguments are those of `simulate`.
 
     >>> city = hetgame.load_scenario("urban-traffic", {"area.side_km": 1.5})
     >>> found = capacity(city, target_mbps=50, method="max-power", drops=3)
@@ -133,24 +133,27 @@ def capacity(
 
     keys = list(lineup.designs)
     designs = [replace(own, scenario=loaded[name]) for (name, _), own in lineup.designs.items()]
-    meter = _Meter(lineup.progress, drops * (_LOADS_PER_LINKS + _LOADS * len(keys)))
-    held = LoadedDrops(designs, drops, seed, threads, meter.tick)
-    searches = [
-        DemandSearch(partial(held.rates_at, row), target_mbps, share) for row in range(len(keys))
-    ]
+    meter = _Meter(lineup.progress, drops * len(keys) * (_LOADS_PER_LINKS + _LOADS))
+    kept = radio.DropSet.room_for(designs)
+    drop_set = radio.DropSet(loaded.values(), seed, range(drops), threads=threads, kept=kept)
+    trials = [DemandTrials(drop_set, own, meter.tick) for own in designs]
+    searches = [DemandSearch(each.rates_at, target_mbps, share) for each in trials]
     if not any(search.found for search in searches):
         where = f"{_labels(keys)[-1]}: " if len(keys) > 1 else ""
-        refused_share = 1 - held.admitted[-1] / held.sampled[-1]
-        raise InputError(f"target_mbps: {where}{_why_none(searches[-1], refused_share)}")
+        why = _why_none(searches[-1], trials[-1].refused_share)
+        raise InputError(f"target_mbps: {where}{why}")
     rows = [
-        _row(held, row, searches[row], key[0], lineup.designs[key]) for row, key in enumerate(keys)
+        _row(trials[row], searches[row], key[0], lineup.designs[key])
+        for row, key in enumerate(keys)
     ]
     rows = _with_gains(rows, searches, keys)
     meter.finish()
     if len(rows) == 1:
         return rows[0]
 
-    own_warnings = merged_warnings(dict(zip(keys, (row.warnings for row in rows), strict=True)))
+    own_warnings = cautions.merged_warnings(
+        dict(zip(keys, (row.warnings for row in rows), strict=True))
+    )
     warnings = (*sampling_notes(placements, seed), *own_warnings)
     return replace(rows[-1], warnings=warnings, compared=tuple(rows))
 
@@ -189,7 +192,7 @@ class _Meter:
         self._progress(self._total, self._total)
 
 
-def _row(held: LoadedDrops, row: int, search: DemandSearch, name: str, design: Design) -> Capacity:
+def _row(trials: DemandTrials, search: DemandSearch, name: str, design: Design) -> Capacity:
     """One design's capacity. The `design` is on the scenario as given, perhaps without traffic."""
     scenario = design.scenario
     demand_mbps = search.demand_mbps
@@ -201,19 +204,19 @@ def _row(held: LoadedDrops, row: int, search: DemandSearch, name: str, design: D
         spread = search.drop_spread_mbps
     limits = Bottlenecks()
     if search.found:
-        limits = bottlenecks(held, row, search.failing_mbps, search.target_mbps)
+        limits = bottlenecks(trials, search.failing_mbps, search.target_mbps)
     headroom, share_at_target = _UNKNOWN
     if scenario.traffic is not None:
         headroom = demand_mbps / scenario.traffic.demand_mbps
         share_at_target = search.read(scenario.traffic.demand_mbps)[0].share
-    weight_per_km2 = scenario.user_density_per_km2 * float(held.weight[row] / held.sampled[row])
+    weight_per_km2 = scenario.user_density_per_km2 * (trials.weight / trials.sampled)
     result = Capacity(
         demand_mbps=demand_mbps,
         demand_ci95_mbps=interval,
         drop_spread_mbps=spread,
         headroom=headroom,
         traffic_mbps_per_km2=demand_mbps * weight_per_km2,
-        refused_share=float(1 - held.admitted[row] / held.sampled[row]),
+        refused_share=trials.refused_share,
         limiting_cells=tuple(dict.fromkeys(cell.id for cell in limits.cells)),
         target_mbps=search.target_mbps,
         share=search.share,
@@ -222,10 +225,10 @@ def _row(held: LoadedDrops, row: int, search: DemandSearch, name: str, design: D
         uncarried_share=limits.uncarried_share,
         scenario=name,
         method=design.method,
-        drops=int(held.drops),
-        seed=int(held.seed),
-        users=int(held.sampled[row]),
-        unsettled_drops=len(held.unsettled[row]),
+        drops=len(trials.drops),
+        seed=int(trials.drops.seed),
+        users=int(trials.sampled),
+        unsettled_drops=len(trials.unsettled),
         tiers=limits.tiers,
         cells=limits.cells,
         curve=CapacityCurve(

@@ -8,11 +8,13 @@ from hetgame import radio
 from hetgame.design import Design
 from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import require_positive
+from hetgame.evaluate.cautions import merged_warnings
 from hetgame.evaluate.differences import BATCHES, Change, change
-from hetgame.evaluate.lineup import BASELINE, Lineup, default_method, labelled, merged_warnings
-from hetgame.evaluate.monte_carlo import Watch, run_drops, thread_count
+from hetgame.evaluate.lineup import BASELINE, Lineup, default_method, labelled
+from hetgame.evaluate.monte_carlo import Watch, run_drops
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
+from hetgame.radio.threads import thread_count
 from hetgame.results import DEFAULT_SEED, Progress, Result
 
 
@@ -65,7 +67,7 @@ def compare(
     `scenario` may be several, in a list or by name. By default the methods are "ssaua", "exact" and
     "fair", "fixed" if a scenario sets it out, and a scenario's own default. One of those that
     refuses a scenario is left out with a warning. `objective` serves "tuned". On real sites, the
-    first scenario gives the area and the users of all.
+    first scenario gives the area and the users of all. The other arguments are those of `simulate`.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 3})
     >>> plain, papers = compare(town, methods=["ssaua"], drops=3).methods
@@ -77,7 +79,8 @@ def compare(
     if target_mbps is not None:
         target_mbps = require_positive("target_mbps", target_mbps)
     lineup, main = line_up(placements, methods, objective, seed, progress)
-    return side_by_side(lineup, main, drops, seed, threads, target_mbps)
+    drop_set = radio.DropSet(placements.values(), seed, range(drops), threads=threads)
+    return side_by_side(lineup, main, drop_set, target_mbps)
 
 
 def line_up(
@@ -99,20 +102,18 @@ def line_up(
 def side_by_side(
     lineup: Lineup,
     main: str,
-    drops: int,
-    seed: int,
-    threads: int,
+    drop_set: radio.DropSet,
     target_mbps: float | None,
     watch: Watch | None = None,
 ) -> Comparison:
     """Simulate the designs of a lineup on the same drops."""
     placements = {name: design.scenario for (name, _), design in lineup.designs.items()}
+    drops = len(drop_set)
+    seed = drop_set.seed
     keys = list(lineup.designs)
     designs = list(lineup.designs.values())
     batch_count = BATCHES if len(placements) > 1 else 1
-    batches = run_drops(
-        designs, drops, seed, threads, lineup.progress, batch_count, target_mbps, watch
-    )
+    batches = run_drops(drop_set, designs, lineup.progress, batch_count, target_mbps, watch)
     tally = sum(batches[1:], batches[0])
 
     first = next(iter(placements))

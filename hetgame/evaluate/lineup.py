@@ -1,14 +1,15 @@
 """The designs that are set side by side: each method in each scenario."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from hetgame import radio
 from hetgame.design import Design, design_on, solve
 from hetgame.errors import InputError, require_choice
+from hetgame.evaluate.cautions import merged_warnings  # noqa: F401
 from hetgame.options import METHOD, OBJECTIVE
 from hetgame.records import METHODS, readers
-from hetgame.results import Progress, said_of
+from hetgame.results import Progress
 
 BASELINE = "max-power"
 
@@ -105,24 +106,3 @@ def labelled(
             label = f"{method.method} {number}"
         found[label] = method
     return found
-
-
-def merged_warnings(warnings: Mapping[Key, Iterable[str]]) -> list[str]:
-    """Each warning once, with the scenarios and methods it concerns unless that is all of them."""
-    concerned: dict[str, dict[str, list[str]]] = {}
-    every: dict[str, list[str]] = {}
-    for (name, label), own in warnings.items():
-        every.setdefault(name, []).append(label)
-        for warning in own:
-            concerned.setdefault(warning, {}).setdefault(name, []).append(label)
-
-    def subject(name: str, methods: list[str]) -> str:
-        if len(every) == 1:
-            return ", ".join(methods)
-        return name if methods == every[name] else f"{name} ({', '.join(methods)})"
-
-    merged = []
-    for text, where in concerned.items():
-        subjects = ", ".join(map(subject, where, where.values()))
-        merged.append(text if where == every else said_of(subjects, text))
-    return merged

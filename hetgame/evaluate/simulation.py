@@ -9,10 +9,11 @@ from hetgame.design import Design, design_on
 from hetgame.errors import require_positive
 from hetgame.evaluate import tally as totals
 from hetgame.evaluate.cautions import cautions
-from hetgame.evaluate.monte_carlo import run_drops, thread_count
+from hetgame.evaluate.monte_carlo import run_drops
 from hetgame.evaluate.tally import Tally, at_percent
 from hetgame.options import DROPS
-from hetgame.radio import place
+from hetgame.radio import DropSet, place
+from hetgame.radio.threads import thread_count
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.scenario import ScenarioSource
 from hetgame.theory import Array
@@ -112,9 +113,13 @@ def simulate(
     progress: Progress | None = None,
     target_mbps: float | None = None,
 ) -> Simulation:
-    """Monte Carlo of `method`'s design, or of the spectrum and bias of a given `design`.
+    """What users get under a design, over random drops of a network.
 
-    `workers` threads share the drops, by default one for each core. They do not change the result.
+    The `scenario` is a name, a file or a `Scenario`. It is served under the design of `method`, by
+    default its own, or under the spectrum and bias of a given `design`. The `seed` decides the
+    `drops`. `workers` threads share them, by default one for each core, and do not change the
+    result. `progress` is called with the drops done and their total. With `target_mbps`, the result
+    has the share of the users who get at least that.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 3})
     >>> result = simulate(town, drops=3, target_mbps=1)
@@ -126,7 +131,8 @@ def simulate(
     if target_mbps is not None:
         target_mbps = require_positive("target_mbps", target_mbps)
     design = design_on(scenario, method, design, seed)
-    (tally,) = run_drops([design], drops, seed, threads, progress, target_mbps=target_mbps)
+    drop_set = DropSet([design.scenario], seed, range(drops), threads=threads)
+    (tally,) = run_drops(drop_set, [design], progress, target_mbps=target_mbps)
     return summarise(tally, 0, design, drops, seed, target_mbps)
 
 

@@ -1,7 +1,10 @@
-"""`snapshot`: the users and stations of one drop under a design."""
+"""`snapshot`: the users and cells of one drop under a design."""
+
+from collections.abc import Iterator, Sequence
 
 from hetgame import radio
 from hetgame.design import Design, design_on
+from hetgame.errors import require_count
 from hetgame.results import DEFAULT_SEED
 from hetgame.scenario import ScenarioSource
 
@@ -14,15 +17,23 @@ def snapshot(
     seed: int = DEFAULT_SEED,
     drop: int = 0,
 ) -> radio.Snapshot:
-    """Drop number `drop` of what `simulate` runs with the same arguments, as DataFrames.
+    """One drop of what `simulate` runs with the same arguments, as DataFrames.
+
+    The `scenario` is a name, a file or a `Scenario`. It is served under the design of `method`, by
+    default its own, or under a given `design`. `drop` numbers the drops of the `seed` from 0.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> snapshot(town).users.tier.value_counts().to_dict()
     {'femto': 226, 'pico': 155, 'macro': 46}
     """
-    design = design_on(scenario, method, design, seed)
-    placement = design.scenario
-    drawn = radio.draw_drop(placement, seed, drop)
-    links = radio.link_table(placement, drawn)
-    tier = radio.Service(placement, links, design.spectrum_share).associate(design.bias)
-    return radio.Snapshot.of(placement, drawn, links, design.spectrum_share, tier)
+    number = require_count("drop", drop, minimum=0)
+    (served,) = paired_drop([design_on(scenario, method, design, seed)], seed, number)
+    return radio.Snapshot.of_served(served)
+
+
+def paired_drop(
+    designs: Sequence[Design], seed: int, number: int = 0
+) -> Iterator[radio.ServedDrop]:
+    """One drop under each design in turn, as `compare` runs it."""
+    drops = radio.DropSet((design.scenario for design in designs), seed, range(number, number + 1))
+    return drops.served_each(number, designs)

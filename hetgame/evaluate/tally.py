@@ -1,10 +1,9 @@
 """Running totals over drops, of a size that does not depend on how many there are."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hetgame import radio
 from hetgame.design import Design
@@ -28,34 +27,6 @@ _ENDLESS_DB = 299  # only a link without noise or interference comes so high
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """One design on one drop.
-
-    Of the users who are `sampled`, those who were admitted have their `tier` and their `figures`
-    from `radio.Service.on`. Those of `everyone` are of all the drop's users.
-    """
-
-    sampled: int
-    tier: NDArray[np.intp]
-    figures: dict[str, np.ndarray]
-    load: radio.Load | None
-    tier_of_cell: NDArray[np.intp]
-    everyone: dict[str, np.ndarray]
-
-    @classmethod
-    def of(
-        cls, service: radio.Service, tier: NDArray[np.intp], sampled: NDArray[np.bool_]
-    ) -> "Outcome":
-        """The outcome when each user is on the tier of that index."""
-        rates = service.rates(tier)
-        counted = np.flatnonzero(sampled & service.admitted)
-        everyone = service.on(tier, rates)
-        figures = {name: column[counted] for name, column in everyone.items()}
-        tier_of_cell = service.links.tier_of_cell
-        return cls(int(sampled.sum()), tier[counted], figures, rates.load, tier_of_cell, everyone)
-
-
-@dataclass(frozen=True, eq=False)
 class Tally:
     """Sums over some drops, with a row for each of several designs."""
 
@@ -70,23 +41,27 @@ class Tally:
     def of_drop(
         cls,
         designs: Sequence[Design],
-        outcomes: Sequence[Outcome],
+        served_drops: Iterable[radio.ServedDrop],
         target_mbps: float | None = None,
     ) -> "Tally":
-        """One drop's totals."""
+        """One drop's totals, from that drop as it is served under each design."""
         tiers = max(len(design.tiers) for design in designs)
-        by_tier = np.array([_sums_by_tier(outcome, tiers) for outcome in outcomes])
-        sums = np.array([_sums(outcome, target_mbps) for outcome in outcomes])
+        by_tier = np.zeros((len(designs), OVERLOADED + 1, tiers))
+        sums = np.zeros((len(designs), UNSETTLED + 1))
         histogram = np.zeros((len(designs), _BINS))
-        has_levels = any("sir_db" in outcome.figures for outcome in outcomes)
-        levels = np.zeros((len(designs), len(LEVELS), _BINS if has_levels else 0))
-        for row, outcome in enumerate(outcomes):
+        levels = np.zeros((len(designs), len(LEVELS), 0))
+        for row, served in enumerate(served_drops):
+            figures = {name: column[served.counted] for name, column in served.figures.items()}
+            by_tier[row] = _sums_by_tier(served, figures, tiers)
+            sums[row] = _sums(served, figures, target_mbps)
             with np.errstate(divide="ignore"):
-                below_capacity = -np.log(outcome.figures["rate_mbps"] / _capacity(designs[row]))
+                below_capacity = -np.log(figures["rate_mbps"] / _capacity(designs[row]))
             histogram[row] = _counts(below_capacity / BIN_WIDTH)
+            if "sir_db" in figures and not levels.size:
+                levels = np.zeros((len(designs), len(LEVELS), _BINS))
             for index, name in enumerate(LEVELS):
-                if name in outcome.figures:
-                    levels[row, index] = _counts(outcome.figures[name] / _BIN_DB + _BINS // 2)
+                if name in figures:
+                    levels[row, index] = _counts(figures[name] / _BIN_DB + _BINS // 2)
         totals = np.append(by_tier[:, RATE].sum(axis=1), by_tier[:, USERS].sum(axis=1))
         drops = int(sums[:, SAMPLED].any())
         return cls(drops, by_tier, sums, histogram, levels, np.outer(totals, totals))
@@ -167,36 +142,39 @@ def at_percent(quantiles: Array, percent: int) -> float:
     return float(quantiles[percent * QUANTILES // 100])
 
 
-def _sums_by_tier(outcome: Outcome, tiers: int) -> Array:
+def _sums_by_tier(served: radio.ServedDrop, figures: dict[str, np.ndarray], tiers: int) -> Array:
+    tier = served.tier[served.counted]
     sums = np.zeros((OVERLOADED + 1, tiers))
-    sums[USERS] = np.bincount(outcome.tier, minlength=tiers)
-    sums[COVERAGE] = np.bincount(outcome.tier, outcome.figures["coverage"], tiers)
-    sums[RATE] = np.bincount(outcome.tier, outcome.figures["rate_mbps"], tiers)
-    sums[EFFICIENCY] = np.bincount(outcome.tier, outcome.figures["spectral_efficiency"], tiers)
-    load = outcome.load
+    sums[USERS] = np.bincount(tier, minlength=tiers)
+    sums[COVERAGE] = np.bincount(tier, figures["coverage"], tiers)
+    sums[RATE] = np.bincount(tier, figures["rate_mbps"], tiers)
+    sums[EFFICIENCY] = np.bincount(tier, figures["spectral_efficiency"], tiers)
+    load = served.rates.load
     if load is not None:
-        tier = outcome.tier_of_cell[load.inside]
+        tier = served.linked.links.tier_of_cell[load.inside]
         sums[CELLS] = np.bincount(tier, minlength=tiers)
         sums[UTILISATION] = np.bincount(tier, load.utilisation[load.inside], tiers)
         sums[OVERLOADED] = np.bincount(tier, load.overloaded[load.inside], tiers)
     return sums
 
 
-def _sums(outcome: Outcome, target_mbps: float | None) -> Array:
-    rates = outcome.figures["rate_mbps"]
-    served = outcome.figures["served"]
+def _sums(
+    served: radio.ServedDrop, figures: dict[str, np.ndarray], target_mbps: float | None
+) -> Array:
+    rates = figures["rate_mbps"]
     sums = np.zeros(UNSETTLED + 1)
-    sums[SAMPLED] = outcome.sampled
+    sums[SAMPLED] = served.drop.sampled.sum()
     sums[SQUARED_RATE] = np.square(rates).sum()
-    sums[SERVED] = served.sum()
-    sums[LOG_RATE] = np.log(rates[served]).sum()
+    sums[SERVED] = figures["served"].sum()
+    sums[LOG_RATE] = np.log(rates[figures["served"]]).sum()
     if target_mbps is not None:
         sums[AT_TARGET] = np.count_nonzero(rates >= target_mbps)
-    if outcome.load is not None:
-        demand = outcome.figures["demand_mbps"]
+    load = served.rates.load
+    if load is not None:
+        demand = figures["demand_mbps"]
         sums[DEMAND] = demand.sum()
         sums[UNCARRIED] = np.maximum(demand - rates, 0).sum()
-        sums[UNSETTLED] = not outcome.load.settled
+        sums[UNSETTLED] = not load.settled
     return sums
 
 

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 Built = TypeVar("Built")
 ALL_AT_ONCE = Note(
     "The scenario has no [traffic], so all its users download at the same time. For a busy hour, "
-    "write it with hetgame sites --subscribers N."
+    "write it with hetgame sites --subscribers N.",
+    code="all-at-once",
 )
 
 
@@ -144,7 +145,8 @@ def placeholder_notes(scenario: Scenario) -> Iterator[Note]:
     if keys:
         yield Note(
             f"The result rests on placeholders: {', '.join(keys)}. Set each one; where its value "
-            "is right as it is, delete it from the scenario's placeholders."
+            "is right as it is, delete it from the scenario's placeholders.",
+            code="placeholders",
         )
 
 

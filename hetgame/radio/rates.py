@@ -22,12 +22,19 @@ class Rates:
     """By user: its rate in `mbps`, and the `peak_mbps` that it gets while it has its cell alone.
 
     Under traffic a rate is a throughput while downloading, or 0 for a user who is refused, and the
-    `load` has the cells' side of it.
+    `load` has the cells' side of it. It was solved on the `coupling`.
     """
 
     mbps: Array
     peak_mbps: Array
     load: Load | None = None
+    coupling: Coupling | None = None
+
+    @classmethod
+    def under(cls, coupling: Coupling, demand_mbps: Array, start: Array | None = None) -> "Rates":
+        """The rates when each user offers its demand. Utilisations to `start` from save passes."""
+        load = coupling.solve(demand_mbps, start)
+        return cls(load.throughput_mbps, load.peak_mbps, load, coupling)
 
 
 class Service:
@@ -108,8 +115,7 @@ class Service:
             peak_mbps = on_own_tier(self.peak_mbps, tier)
             return Rates(peak_mbps / cell_loads(self.links, tier), peak_mbps)
         start = near.load.utilisation if near and near.load else None
-        load = self.coupling(tier).solve(self.demand_mbps, start)
-        return Rates(load.throughput_mbps, load.peak_mbps, load)
+        return Rates.under(self.coupling(tier), self.demand_mbps, start)
 
     def coupling(self, tier: NDArray[np.intp]) -> Coupling:
         """Under traffic, the association as something on which any demand can be tried."""
@@ -137,7 +143,8 @@ class Service:
             traffic = {}
         else:
             efficiency = rates.peak_mbps / np.where(width_mhz > 0, width_mhz, np.inf)
-            coverage = self.coupling(tier).interferers.coverage(rates.load.utilisation)
+            coupling = rates.coupling or self.coupling(tier)
+            coverage = coupling.interferers.coverage(rates.load.utilisation)
             traffic = {
                 "refused": ~self.admitted,
                 "demand_mbps": rates.load.demand_mbps,

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import norm
 
 import hetgame
-from hetgame.evaluate import loaded_drops
 from hetgame.evaluate.demand_search import DemandSearch
+from hetgame.radio import drop_set
 from hetgame.radio.traffic import coupling
 
 SMALL = {"area.side_km": 1, "user_density_per_km2": 200, "radio.indoor_share": 0.6}
@@ -62,7 +62,7 @@ def test_the_limiting_cells_are_a_snapshots_with_most_users_below_the_target(cit
 
 
 def test_drops_that_do_not_fit_in_memory_and_more_threads_change_nothing(city, found, monkeypatch):
-    monkeypatch.setattr(loaded_drops, "HELD_BYTES", 250_000)  # three drops
+    monkeypatch.setattr(drop_set, "KEPT_BYTES", 500_000)  # three drops
     steps = []
     again = hetgame.capacity(city, 10, 0.9, workers=2, progress=lambda *s: steps.append(s), **PLAIN)
     assert again.demand_mbps == pytest.approx(found.demand_mbps, rel=0.003)

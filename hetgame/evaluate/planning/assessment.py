@@ -1,5 +1,6 @@
 """`assess`: what the users of a real network get, what limits it, and what a change would do."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -9,23 +10,25 @@ from hetgame import radio
 from hetgame.design import Design
 from hetgame.design.choices import leaves_a_choice
 from hetgame.errors import InputError, require_positive
+from hetgame.evaluate.bottlenecks import LimitingCell
 from hetgame.evaluate.comparison import Comparison, MethodComparison, line_up, side_by_side
 from hetgame.evaluate.lineup import part_of
-from hetgame.evaluate.monte_carlo import Served, thread_count
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users
 from hetgame.evaluate.planning.assumptions import DEFAULT_TARGET_MBPS, assumptions_of
 from hetgame.evaluate.planning.district_figures import District, by_district
 from hetgame.evaluate.planning.effects import Effect, effects
-from hetgame.evaluate.planning.growth import BusyCell, Growth, growth_and_cells
-from hetgame.evaluate.planning.kept_drops import Collector, Sample
+from hetgame.evaluate.planning.growth import Growth, growth_and_cells
+from hetgame.evaluate.planning.network_tables import DropTables, NetworkTables
 from hetgame.evaluate.planning.sensitivity import Sensitivity, sensitivity
 from hetgame.evaluate.simulation import DEFAULT_DROPS
-from hetgame.evaluate.tally import Outcome
+from hetgame.radio.threads import thread_count
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.sites import Assumption
 from hetgame.sites.starter import network_name
 
 _ENOUGH_LINKS = 800_000  # from a user to a tier, over all drops of one scenario
+_MOST_USERS = 2_000_000  # in the tables, over all drops
+_USERS_FOR_GROWTH = 400_000  # over all drops; each demand that is tried solves them all again
 _LEAST_DROPS = 3
 _LEAST_DROPS_FOR_A_CHANGE = 4  # the users near it are few, and its intervals are over the drops
 
@@ -44,11 +47,11 @@ class NetworkAssessment(Result):
     scenario: str
     drops: int
     growth: Growth | None
-    cells: tuple[BusyCell, ...]
+    cells: tuple[LimitingCell, ...]
     districts: tuple[District, ...]
     assumptions: tuple[Assumption, ...]
     simulation: MethodComparison = field(repr=False, compare=False)
-    sample: Sample = field(repr=False, compare=False)
+    sample: NetworkTables = field(repr=False, compare=False)
     sensitivity: Sensitivity | None = None
     effects: tuple[Effect, ...] = ()
 
@@ -60,10 +63,14 @@ class NetworkAssessment(Result):
 
 @dataclass(frozen=True)
 class Assessment(Comparison):
-    """A comparison, and for each of its scenarios one of the `networks`, under the main method."""
+    """A comparison, and for each of its scenarios one of the `networks`, under the main method.
+
+    `given` names those of "drops" and "methods" that were not left to `assess`.
+    """
 
     target_mbps: float = field(kw_only=True)
     networks: tuple[NetworkAssessment, ...] = field(kw_only=True)
+    given: frozenset[str] = field(default=frozenset(), kw_only=True, repr=False, compare=False)
 
 
 def assess(
@@ -81,6 +88,7 @@ def assess(
 
     The target is by default 2 Mbit/s. Under traffic, a large network has fewer `drops` by default,
     and one that leaves nothing to design is run only under max power and its own default method.
+    The other arguments are those of `compare`.
 
     >>> from pathlib import Path
     >>> _ = Path("quay.csv").write_text("x_km,y_km\\n0,0\\n1,0\\n0,1\\n1,1\\n")
@@ -96,6 +104,8 @@ def assess(
     target = DEFAULT_TARGET_MBPS
     if target_mbps is not None:
         target = require_positive("target_mbps", target_mbps)
+    choices = {"drops": drops, "methods": methods}
+    given = frozenset(name for name, choice in choices.items() if choice is not None)
     if drops is None:
         drops = _drops_for(placements)
     threads = min(thread_count(placement, drops, workers) for placement in placements.values())
@@ -103,20 +113,21 @@ def assess(
         methods = _methods_for(placements)
 
     lineup, main = line_up(placements, methods, objective, seed, part_of(progress, 2, 0))
-    collectors = {
-        row: Collector(design, drops)
-        for row, ((_, label), design) in enumerate(lineup.designs.items())
-        if label == main
+    kept = max(_drops_for_growth(placement) for placement in placements.values())
+    drop_set = radio.DropSet(placements.values(), seed, range(drops), threads=threads, kept=kept)
+    tabled: dict[int, dict[int, DropTables]] = {
+        row: {} for row, (_, label) in enumerate(lineup.designs) if label == main
     }
 
-    def watch(served: Served, outcome: Outcome) -> None:
-        if served.row in collectors:
-            collectors[served.row].take(served, outcome)
+    def watch(row: int, served: radio.ServedDrop) -> None:
+        number = served.linked.number
+        if row in tabled and number < _drops_with(_MOST_USERS, served.placement):
+            tabled[row][number] = DropTables.of(served)
 
-    comparison = side_by_side(lineup, main, drops, seed, threads, target, watch)
+    comparison = side_by_side(lineup, main, drop_set, target, watch)
     first, *later = (
-        _network(comparison.methods[row], collector, target, target_mbps is not None, threads)
-        for row, collector in collectors.items()
+        _network(comparison.methods[row], drop_set, tables, target, target_mbps is not None)
+        for row, tables in tabled.items()
     )
     design = first.simulation.design
     varied = sensitivity(design, target, drops, seed, threads, part_of(progress, 2, 1))
@@ -124,7 +135,7 @@ def assess(
     for network in later:
         found = tuple(effects(first.sample, network.sample, target))
         networks.append(replace(network, effects=found))
-    return Assessment(**vars(comparison), target_mbps=target, networks=tuple(networks))
+    return Assessment(**vars(comparison), target_mbps=target, networks=tuple(networks), given=given)
 
 
 def _drops_for(placements: Mapping[str, radio.Placement]) -> int:
@@ -133,6 +144,14 @@ def _drops_for(placements: Mapping[str, radio.Placement]) -> int:
     links = max(own.drawn_users * len(own.tiers) for own in placements.values())
     least = _LEAST_DROPS if len(placements) == 1 else _LEAST_DROPS_FOR_A_CHANGE
     return int(np.clip(round(_ENOUGH_LINKS / links), least, DEFAULT_DROPS))
+
+
+def _drops_with(users: int, placement: radio.Placement) -> int:
+    return math.ceil(users / max(placement.drawn_users, 1))
+
+
+def _drops_for_growth(placement: radio.Placement) -> int:
+    return 0 if placement.traffic is None else _drops_with(_USERS_FOR_GROWTH, placement)
 
 
 def _methods_for(placements: Mapping[str, radio.Placement]) -> list[str] | None:
@@ -145,15 +164,16 @@ def _methods_for(placements: Mapping[str, radio.Placement]) -> list[str] | None:
 
 def _network(
     simulation: MethodComparison,
-    collector: Collector,
+    drop_set: radio.DropSet,
+    tables: Mapping[int, DropTables],
     target_mbps: float,
     has_target: bool,
-    threads: int,
 ) -> NetworkAssessment:
     scenario = simulation.design.scenario
     assert scenario.layout is not None and scenario.sites is not None
-    sample = collector.sample()
-    growth, cells = growth_and_cells(collector, sample, target_mbps, simulation.seed, threads)
+    sample = NetworkTables.of(scenario, drop_set.seed, [tables[n] for n in sorted(tables)])
+    kept = drop_set.first(_drops_for_growth(scenario))
+    growth, cells = growth_and_cells(kept, simulation.design, sample.cells, target_mbps)
     return NetworkAssessment(
         name=scenario.name or network_name(scenario.sites.file),
         scenario=simulation.scenario,

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from hetgame.evaluate.planning.kept_drops import Figures, Sample, figures_of
+from hetgame.evaluate.planning.figures import Figures, figures_of
+from hetgame.evaluate.planning.network_tables import NetworkTables
 from hetgame.sites import SiteLayout
 
 
@@ -21,7 +22,9 @@ class District(Figures):
     margin_share: float
 
 
-def by_district(layout: SiteLayout, sample: Sample, target_mbps: float) -> tuple[District, ...]:
+def by_district(
+    layout: SiteLayout, sample: NetworkTables, target_mbps: float
+) -> tuple[District, ...]:
     """The districts of a boundary file, in its order; none if it has no districts."""
     districts = layout.districts
     if districts is None:

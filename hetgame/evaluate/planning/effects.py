@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from hetgame.evaluate.differences import BATCHES, Difference
-from hetgame.evaluate.planning.kept_drops import Figures, Sample, figures_of
+from hetgame.evaluate.planning.figures import Figures, figures_of
+from hetgame.evaluate.planning.network_tables import NetworkTables
 from hetgame.results import Result
 from hetgame.statistics import jackknife_margin
 from hetgame.theory import Array
@@ -59,7 +60,7 @@ class Effect(Result):
     drops: int
 
 
-def effects(before: Sample, after: Sample, target_mbps: float) -> Iterator[Effect]:
+def effects(before: NetworkTables, after: NetworkTables, target_mbps: float) -> Iterator[Effect]:
     """First the effect on the whole network, and then near each changed site that has users."""
     drops = min(before.drops, after.drops)
     ours, theirs = (sample.users[sample.users["drop"] < drops] for sample in (before, after))

@@ -1,7 +1,7 @@
 """How far the headline moves when each placeholder is set to either end of its plausible range.
 
-The design stays as it is, and so do the users, unless they are what is varied. Each trial takes a
-link table, so a crowded network under traffic is tried on some users who each stand for several.
+The design stays as it is, and so do the users, unless they are what is varied. A trial may need new
+links, so a crowded network under traffic is tried on some users who each stand for several.
 """
 
 import math
@@ -16,11 +16,10 @@ from hetgame import radio
 from hetgame.design import Design
 from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError
-from hetgame.evaluate.monte_carlo import each_drop
-from hetgame.evaluate.planning.kept_drops import Figures, figures_of
+from hetgame.evaluate.planning.figures import Figures, figures_of
 from hetgame.evaluate.planning.placeholders import Placeholder, placeholders_of
-from hetgame.radio.paired_drops import drop_beside, some_users
 from hetgame.radio.placement import place_on
+from hetgame.radio.threads import in_order
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result
 from hetgame.sites import SiteLayout
@@ -89,22 +88,22 @@ def sensitivity(
     stands_for = users_for_one(scenario)
     wanted = math.ceil(_ENOUGH_USERS * stands_for / max(scenario.mean_users, 1))
     count = min(wanted, most_drops, _MOST_DROPS)
-    drops = [radio.draw_drop(scenario, seed, index) for index in range(count)]
+    drops = radio.DropSet(
+        [scenario], seed, range(count), threads=threads, kept=count, user_share=1 / stands_for
+    )
+    list(drops.each(drops.linked))  # so that the trials find them made
     ends = (end for each in ranges for end in (each.low, each.high))
     trials = [scenario, *(end for end in ends if end is not scenario)]
 
-    def run(number: int) -> Figures:
-        trial = trials[number]
-        outcomes = []
-        for index, drop in enumerate(drops):
-            if trial.layout is not scenario.layout or trial.mean_users != scenario.mean_users:
-                drop = drop_beside(drop, scenario, trial, seed, index)
-            outcomes.append(sampled_rates(trial, design, drop, stands_for))
+    def run(trial: radio.Placement) -> Figures:
+        edited = drops if trial is scenario else drops.edited(trial)
+        linked = (next(edited.linked(number)) for number in edited.numbers)
+        outcomes = [sampled_rates(drop, design, stands_for) for drop in linked]
         rate_mbps, refused = map(np.concatenate, zip(*outcomes, strict=True))
         figures = figures_of(rate_mbps, refused, target_mbps, count)
         return replace(figures, users=stands_for * figures.users)
 
-    found = dict(zip(map(id, trials), each_drop(run, len(trials), threads, progress), strict=True))
+    found = dict(zip(map(id, trials), in_order(run, trials, threads, progress), strict=True))
     as_assumed = found[id(scenario)]
     variations = [
         _variation(each, as_assumed, found[id(each.low)], found[id(each.high)]) for each in ranges
@@ -123,27 +122,25 @@ def users_for_one(scenario: radio.Placement) -> int:
 
 
 def sampled_rates(
-    scenario: radio.Placement, design: Design, drop: radio.Drop, stands_for: int
+    linked: radio.LinkedDrop, design: Design, stands_for: int
 ) -> tuple[Array, np.ndarray]:
     """The rates of a drop's sampled users under a design's split and bias, and who is refused.
 
-    One in `stands_for` users is kept. It loads its cell, and shares it, as so many like it would.
+    Each user loads its cell, and shares it, as `stands_for` users like it would.
     """
-    if stands_for > 1:
-        drop = some_users(drop, 1 / stands_for)
-    split = split_around(scenario, np.full(len(design.tiers), np.nan), design.spectrum_share)
-    links = radio.link_table(scenario, drop)
-    service = radio.Service(scenario, links, split, demand_mbps=radio.demands_mbps(scenario, drop))
-    tier = service.associate(design.bias)
+    free = np.full(len(design.tiers), np.nan)
+    served = linked.serve(split_around(linked.placement, free, design.spectrum_share), design.bias)
+    service = served.service
     if service.demand_mbps is None:
-        rate_mbps = service.rates(tier).mbps
+        rate_mbps = served.rates.mbps
     else:
-        load = service.coupling(tier).solve(stands_for * service.demand_mbps)
-        cell = links.serving_cell(tier).repeat(stands_for)
+        load = service.coupling(served.tier).solve(stands_for * service.demand_mbps)
+        cell = served.cell.repeat(stands_for)
         peak_mbps = load.peak_mbps.repeat(stands_for)
         demand_mbps = service.demand_mbps.repeat(stands_for)
         rate_mbps = throughput_mbps(cell, peak_mbps, demand_mbps)[::stands_for]
-    return rate_mbps[drop.sampled], ~service.admitted[drop.sampled]
+    sampled = linked.drop.sampled
+    return rate_mbps[sampled], ~service.admitted[sampled]
 
 
 def _ranges(scenario: radio.Placement) -> Iterator[_Range]:

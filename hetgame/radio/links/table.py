@@ -1,6 +1,7 @@
 """The link table: each user's best cell on each tier, and what that link carries."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
@@ -71,6 +72,16 @@ class Links:
         for name, table in tables.items():
             table[users] = getattr(rows, name)
         return replace(self, **tables)  # type: ignore[arg-type]
+
+    def with_tiers(self, scenario: Scenario, tiers: Collection[int], other: Self) -> Self:
+        """A copy that takes some `tiers` from `other` links of the same users."""
+        sources = [other if k in tiers else self for k in range(self.station.shape[1])]
+        tables = {each.name: np.copy(getattr(self, each.name)) for each in _by_user(self)}
+        for name, table in tables.items():
+            for k in tiers:
+                table[:, k] = getattr(other, name)[:, k]
+        counts = tuple(int(np.diff(links.first_cell)[k]) for k, links in enumerate(sources))
+        return replace(self, **tables, cells_per_tier=counts)  # type: ignore[arg-type]
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         """A figure that ranks each user's tiers as their biased received power does."""

@@ -127,8 +127,12 @@ def test_each_end_of_a_placeholder_is_what_simulating_it_gives(town, assessed):
 def test_users_who_each_stand_for_several_get_about_what_all_would(town):
     crowded = {"user_density_per_km2": 3000, "traffic.demand_mbps": 0.015}
     design = hetgame.solve(town.changed(crowded))
-    drop = hetgame.radio.draw_drop(design.scenario, 1)
-    every, some = (sampled_rates(design.scenario, design, drop, k)[0] for k in (1, 4))
+
+    def rates(stands_for):
+        drops = hetgame.radio.DropSet([design.scenario], 1, range(1), user_share=1 / stands_for)
+        return sampled_rates(*drops.linked(0), design, stands_for)[0]
+
+    every, some = rates(1), rates(4)
     assert len(some) == pytest.approx(len(every) / 4, rel=0.1)
     assert np.median(some) == pytest.approx(np.median(every), rel=0.1)
 

@@ -1,8 +1,9 @@
 """The link table of any radio: mean powers, from which SINR and rates follow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +39,20 @@ class RealLinks(Links):
     interferers: NDArray[np.int32]
     peopled: NDArray[np.bool_] = field(kw_only=True)
     counted: NDArray[np.bool_] = field(kw_only=True)
+
+    def with_tiers(self, scenario: Scenario, tiers: Collection[int], other: Self) -> Self:
+        links = super().with_tiers(scenario, tiers, other)
+        peopled = []
+        counted = []
+        for k in range(self.station.shape[1]):
+            source = other if k in tiers else self
+            own = slice(*source.first_cell[k : k + 2])
+            peopled.append(source.peopled[own])
+            counted.append(source.counted[own])
+            named = links.interferers[:, k]
+            named[named != NO_CELL] += links.first_cell[k] - source.first_cell[k]
+        links = replace(links, peopled=np.concatenate(peopled), counted=np.concatenate(counted))
+        return replace(links, coverage=links.coverage_with_noise(scenario, 0))
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         # The floor keeps a tier of bias 0 above one that has no station.
