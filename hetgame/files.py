@@ -195,7 +195,8 @@ def is_among(path: Path, inputs: Iterable[Path]) -> bool:
     return identity in map(_identity, members)
 
 
-def _refuse_an_input(path: Path, inputs: Collection[Path], option: str = "") -> None:
+def refuse_an_input(path: Path, inputs: Collection[Path], option: str = "") -> None:
+    """Refuse a path to write to if it is among the `inputs`."""
     if is_among(path, inputs):
         where = f"{option}: " if option else ""
         raise InputError(
@@ -206,7 +207,7 @@ def _refuse_an_input(path: Path, inputs: Collection[Path], option: str = "") -> 
 
 def check_writable(path: Path, option: str = "--out", inputs: Collection[Path] = ()) -> None:
     """Refuse, before any work and leaving no trace, a file that `write_files` would not write."""
-    _refuse_an_input(path, inputs, option)
+    refuse_an_input(path, inputs, option)
     try:
         nearest = next(p for p in path.absolute().parents if p.exists() or p.is_symlink())
         if path.is_dir():
@@ -233,7 +234,7 @@ def write_files(contents: Mapping[Path, bytes | str], inputs: Collection[Path] =
     'Zürich'
     """
     for path in contents:
-        _refuse_an_input(path, inputs)
+        refuse_an_input(path, inputs)
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():

@@ -47,10 +47,9 @@ def command(
     from hetgame.cli.job import jobs_of
     from hetgame.report.capacity import capacity_answer, capacity_section
 
-    work.check_folder(out, ("report.html", work.RESULT_FILE, "capacity.png"))
-    work.check_formats(formats, out)
     jobs = jobs_of(scenarios, settings, given)
     job, *others = jobs.values()
+    job.check_out("capacity", out, formats, others)
     usual = [each.options["method"] for each in jobs.values()]
     job.will(others, simulates=True, finds_capacity=True, methods=method or usual)
     loaded = {name: each.scenario for name, each in jobs.items()}

@@ -42,10 +42,9 @@ def command(
 
     if out is None and len(scenarios or ()) > 1:
         out = _USUAL_FOLDER
-    work.check_folder(out, ("report.html", work.RESULT_FILE))
-    work.check_formats(formats, out)
     jobs = jobs_of(scenarios, settings, given)
     job, *others = jobs.values()
+    job.check_out("compare", out, formats, others)
     # "fixed" joins in if a scenario has any key that it reads.
     usual = ("ssaua", "fixed", *(each.options["method"] for each in jobs.values()))
     job.will(others, simulates=True, methods=("max-power", *(method or usual)))

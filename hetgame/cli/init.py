@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from hetgame.cli import help_pages, options, work
+from hetgame.cli import help_pages, options
 from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
-from hetgame.files import visible, write_files
+from hetgame.files import check_writable, visible, write_files
 
 EXAMPLES = examples(
     ("The paper's network, in scenario.toml.", "hetgame init"),
@@ -45,7 +45,7 @@ def command(
     if out and file not in (_USUAL, out):
         options.warn([f"{file} has no effect. It counts only without --out."])
     file = out or file
-    work.check_writable(file)
+    check_writable(file)
     if file.exists() and not force:
         raise InputError(f"{file}: exists already; name another file, or replace it with --force")
     write_files({file: built_in_text(source)})

@@ -22,7 +22,7 @@ from hetgame.options import (
     Option,
 )
 from hetgame.records import METHODS
-from hetgame.report import answers, sections
+from hetgame.report import answers, saving, sections
 from hetgame.scenario import load_scenario
 from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity
@@ -73,6 +73,19 @@ class Job:
         runs = [Run(job.scenario, self.given, **doing) for job in (self, *others)]
         self._run = runs[0]
         self.notice(ignored_settings(runs, [*self.keys, *self.given]))
+
+    def check_out(
+        self,
+        command: str,
+        folder: Path | None,
+        formats: list[str] | None = None,
+        others: Iterable["Job"] = (),
+    ) -> None:
+        """Refuse now a folder or a format that the command could not write when it has finished."""
+        work.check_formats(formats, folder)
+        if folder is not None:
+            names = saving.file_names(command, formats or ())
+            saving.check_folder(folder, names, [job.scenario for job in (self, *others)])
 
     def counting_options(self) -> dict[str, Any]:
         """The options that have a value and an effect, with defaults filled in."""
@@ -130,7 +143,9 @@ class Job:
     ) -> None:
         """Print a result and save it. What was ignored has been said, but stays in the JSON."""
         warnings = [*result.warnings, *more_warnings]
-        work.show(self.noted(result), warnings, [section], as_json, out, beside, answer, verbose)
+        inputs = saving.files_read([self.scenario])
+        noted = self.noted(result)
+        work.show(noted, warnings, [section], as_json, out, beside, answer, verbose, inputs)
 
 
 def jobs_of(

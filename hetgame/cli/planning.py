@@ -19,6 +19,7 @@ from hetgame.report.planning.messages import of_the_main_method
 from hetgame.report.planning.page import Brief
 from hetgame.report.plots import plot_rates
 from hetgame.report.run import Run, first_drop, run_files, run_pictures
+from hetgame.report.saving import RESULT_FILE
 from hetgame.report.text import Section
 from hetgame.results import Result
 
@@ -98,7 +99,7 @@ def compare(
     scenarios = dict(zip(texts, loaded.values(), strict=True))
     key = "A curve starts at the share of users who have no rate."
     rates = Picture("rates", "Distribution of rates", plot_rates(assessment), key)
-    brief.write(out, again, scenarios, {work.RESULT_FILE: assessment.to_json()}, formats, [rates])
+    brief.write(out, again, scenarios, {RESULT_FILE: assessment.to_json()}, formats, [rates])
 
 
 def _asks_for_the_game(job: Job) -> bool:

@@ -1,6 +1,6 @@
 """`hetgame play`."""
 
-from hetgame.cli import options, work
+from hetgame.cli import options
 from hetgame.cli.help_pages import examples
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS
 
@@ -25,8 +25,8 @@ def command(
     """Let selfish users choose their bias, and say where they settle."""
     from hetgame.cli.job import Job, answers, sections
 
-    work.check_folder(out)
     job = Job(scenario, settings, given)
+    job.check_out("play", out)
     job.will(plays=True)
     result = job.play(job.design())
     answer = answers.game_answer(result)

@@ -21,8 +21,6 @@ EXAMPLES = examples(
     ("A planner's report on real sites.", "hetgame run town.toml --target-mbps 5"),
 )
 
-_FILES = ("report.html", work.RESULT_FILE, "rounds.csv", "map.png", "convergence.png", "rates.png")
-
 
 @options.taking(DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS)
 def command(
@@ -39,9 +37,8 @@ def command(
     """Design the network, play the game, simulate, and write a report."""
     from hetgame.cli.job import Job
 
-    work.check_folder(out, (*_FILES, *work.DROP_FILES))
-    work.check_formats(formats, out)
     job = Job(scenario, settings, given)
+    job.check_out("run", out, formats)
     job.will(plays=True, simulates=True, shows_design=True)
     design = job.design()
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import hetgame
-from hetgame.cli import options, work
+from hetgame.cli import options
 from hetgame.cli.help_pages import examples
 from hetgame.options import DESIGN_OPTIONS, SIMULATION_OPTIONS
 
@@ -32,8 +32,8 @@ def command(
     """Measure the rates that users get under a design, by Monte Carlo."""
     from hetgame.cli.job import Job, answers, sections
 
-    work.check_folder(out, (work.RESULT_FILE, *work.DROP_FILES))
     job = Job(scenario, settings, given)
+    job.check_out("simulate", out)
     job.will(simulates=True)
     design = job.design()
     result = job.simulate(design)

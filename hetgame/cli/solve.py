@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import hetgame
-from hetgame.cli import options, work
+from hetgame.cli import options
 from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
 from hetgame.options import DESIGN_OPTIONS
@@ -29,8 +29,8 @@ def command(
     """Show the operator's design: spectrum, bias and surcharges."""
     from hetgame.cli.job import Job, answers, sections
 
-    work.check_folder(out)
     job = Job(scenario, settings, given)
+    job.check_out("solve", out)
     checks = not job.scenario.is_poisson and not job.scenario.beyond_formulas
     fits = job.scenario.outgrows_sps
     job.will(shows_design=True, simulates=checks, fits=fits)

@@ -15,8 +15,9 @@ import typer
 from hetgame.cli import options, work
 from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError, require_choice
-from hetgame.files import write_files
+from hetgame.files import check_writable, write_files
 from hetgame.options import OPTIONS
+from hetgame.report.saving import FORMATS, figure_formats, name_leftovers
 from hetgame.results import Result
 
 if TYPE_CHECKING:
@@ -89,9 +90,6 @@ def command(
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the name must end in .csv")
     work.check_formats(formats, out.parent)
-    pictures = {kind: out.with_suffix(f".{kind}") for kind in ("png", *(formats or ()))}
-    for path in (out, *pictures.values()):
-        work.check_writable(path)
 
     from hetgame.cli.job import Job
     from hetgame.report.style import figure_bytes
@@ -102,6 +100,9 @@ def command(
     job = Job(scenario, settings, given)
     groups = [[key.strip() for key in group.split(",")] for group in together or ()]
     grid = Grid(job.scenario, _parse_grid(vary or []), task, given, groups)
+    pictures = {kind: out.with_suffix(f".{kind}") for kind in figure_formats(formats or ())}
+    for path in (out, *pictures.values()):
+        check_writable(path, "--out", grid.inputs.read)
     for column in plot or ():
         require_choice("--plot", column, plottable(grid.columns))
     overruled = [key for key in job.keys if job.sets_again(key, grid.vary)]
@@ -117,7 +118,10 @@ def command(
         result = _Rows(table.to_dict("records"), seeds.to_dict("records"), result.warnings)
     work.show(result, remarks, [sweep_section(table)], as_json)
     figure = plot_sweep(table, plot)
-    write_files({path: figure_bytes(figure, kind) for kind, path in pictures.items()})
+    images = {path: figure_bytes(figure, kind) for kind, path in pictures.items()}
+    write_files(images, grid.inputs.read)
+    unwritten = [out.with_suffix(f".{kind}") for kind in FORMATS if kind not in pictures]
+    name_leftovers(unwritten, grid.inputs.read)
     *others, last = map(str, [out, *pictures.values()])
     options.tell(f"Wrote {', '.join(others)} and {last}.")
     if table["error"].notna().all():

@@ -2,7 +2,7 @@
 
 import shlex
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,9 +11,8 @@ from rich.console import Console
 from rich.progress import Progress as Bar
 
 from hetgame.cli.options import tell, warn
-from hetgame.errors import require_choice
-from hetgame.files import check_writable, write_files
 from hetgame.options import OPTIONS
+from hetgame.report.saving import RESULT_FILE, figure_formats, save
 from hetgame.results import Progress, Result
 
 if TYPE_CHECKING:
@@ -21,21 +20,10 @@ if TYPE_CHECKING:
     from hetgame.report.text import Section
     from hetgame.scenario import Scenario
 
-RESULT_FILE = "result.json"
-DROP_FILES = ("cells.csv", "users.csv")
-
-
-def check_folder(folder: Path | None, names: Iterable[str] = (RESULT_FILE,)) -> None:
-    """As `check_writable`, for the files that a command writes to a folder."""
-    if folder is not None:
-        for name in names:
-            check_writable(folder / name)
-
 
 def check_formats(formats: list[str] | None, folder: Path | None) -> None:
     """Refuse an unknown format of figure, and warn of one that nothing would be written in."""
-    for kind in formats or ():
-        require_choice("--format", kind, ("png", "pdf", "svg"))
+    figure_formats(formats or ())
     if formats and folder is None:
         warn(["--format has no effect. It counts only with --out."])
 
@@ -93,6 +81,7 @@ def show(
     beside: Mapping[str, bytes | str] | None = None,
     answer: "Answer | None" = None,
     verbose: bool = False,
+    inputs: Collection[Path] = (),
 ) -> None:
     """Print the result, then its warnings, and save it if asked, with any files `beside`.
 
@@ -116,4 +105,4 @@ def show(
     warn(warnings)
     if out is not None:
         files = {RESULT_FILE: result.to_json(), **(beside or {})}
-        write_files({out / name: content for name, content in files.items()})
+        save(out, files, inputs)

@@ -11,6 +11,7 @@ from hetgame.files import csv_text
 from hetgame.report.capacity import capacity_answer, capacity_section
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.plots import plot_capacity
+from hetgame.report.saving import files_read
 from hetgame.report.sections import design_section
 from hetgame.report.text import Section
 
@@ -41,7 +42,8 @@ def write_capacity(
         "curve.csv": csv_text(_header(CapacityCurve), curves),
         "limiting_cells.csv": csv_text(_header(LimitingCell), cells),
     }
-    write_folder(folder, page, data, formats)
+    inputs = files_read(row.design.scenario.written for row in result.rows.values())
+    write_folder(folder, page, data, formats, (), inputs)
 
 
 def _header(kind: type) -> list[str]:

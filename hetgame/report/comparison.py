@@ -20,6 +20,7 @@ from hetgame.report.answers import comparison_answer
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.maps import draw_field
 from hetgame.report.plots import plot_rates
+from hetgame.report.saving import files_read
 from hetgame.report.sections import comparison_section, design_section
 from hetgame.report.style import literal, log_ticks, new_figure
 from hetgame.report.text import Precision, Section, number, precision_of, share
@@ -217,4 +218,5 @@ def write_comparison(
     page = Page(
         _verdict(plans), comparison.warnings, sections, pictures, command, scenarios, answer
     )
-    write_folder(folder, page, {"result.json": comparison.to_json()}, formats)
+    inputs = files_read(row.design.scenario.written for row in comparison.methods)
+    write_folder(folder, page, {"result.json": comparison.to_json()}, formats, (), inputs)

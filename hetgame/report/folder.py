@@ -1,7 +1,7 @@
 """A report's folder: one self-contained page, with its figures and data as files beside it."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -10,8 +10,8 @@ from jinja2 import Template
 from matplotlib.figure import Figure
 
 from hetgame import __version__
-from hetgame.files import write_files
 from hetgame.report.as_html import parts_html
+from hetgame.report.saving import save
 from hetgame.report.style import PRINT_DPI, figure_bytes
 from hetgame.report.text import Section
 from hetgame.results import Note
@@ -53,6 +53,7 @@ def write_folder(
     data: Mapping[str, bytes | str],
     formats: Iterable[str] = (),
     unshown: Sequence[Picture] = (),
+    inputs: Collection[Path] = (),
 ) -> None:
     """Make every file in memory, then write all or none. Figures are PNG, and any `formats`."""
     blocks = [*page.sections, *page.pictures]
@@ -73,4 +74,4 @@ def write_folder(
         version=__version__,
     )
     contents = {**images, **data, "report.html": html}
-    write_files({folder / name: content for name, content in contents.items()})
+    save(folder, contents, inputs)

@@ -17,6 +17,7 @@ from hetgame.report.answers import run_answer
 from hetgame.report.exports import export_files, export_notes
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.plots import plot_convergence, plot_map, plot_rates
+from hetgame.report.saving import files_read
 from hetgame.report.text import Section, spread
 from hetgame.results import Result
 
@@ -129,4 +130,11 @@ def write_report(run: Run, folder: Path, formats: Iterable[str] = ()) -> None:
         command=run.command,
         scenarios={"scenario.toml": scenario.written.to_toml()},
     )
-    write_folder(folder, page, run_files(run) | export_files(state), formats)
+    write_folder(
+        folder,
+        page,
+        run_files(run) | export_files(state),
+        formats,
+        (),
+        files_read([scenario.written]),
+    )

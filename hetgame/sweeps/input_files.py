@@ -52,7 +52,10 @@ class Bundle:
 
 
 class Inputs:
-    """The `paths` that each key takes in a grid, and the `files` by path."""
+    """The `paths` that each key takes in a grid, and the `files` by path.
+
+    `read` has every file that the sweep must leave alone, the scenario's own among them.
+    """
 
     def __init__(self, scenario: Scenario, vary: Mapping[str, list[Any]]) -> None:
         self.paths: dict[str, list[str]] = {}
@@ -63,6 +66,9 @@ class Inputs:
                 self.files[str(path)] = Bundle.read(path.expanduser())
             except OSError as error:
                 raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
+        self.read = [*map(Path, self.files), *named_files(scenario).values()]
+        if scenario.source_file is not None:
+            self.read.append(scenario.source_file)
 
 
 def _named_anywhere(

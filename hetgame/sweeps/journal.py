@@ -5,22 +5,27 @@ A lock file beside it keeps a second sweep out.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from hetgame.errors import InputError
-from hetgame.files import decode_text, well_formed, write_files
+from hetgame.files import decode_text, refuse_an_input, well_formed, write_files
 
 
 class Journal:
-    """Keeps the file at `path` up to date with `text`, which gives the whole table."""
+    """Keeps the file at `path` up to date with `text`, which gives the whole table.
 
-    def __init__(self, path: Path, text: Callable[[], str]) -> None:
+    It is refused if that file is one of the `inputs`.
+    """
+
+    def __init__(self, path: Path, text: Callable[[], str], inputs: Collection[Path] = ()) -> None:
+        refuse_an_input(path, inputs)
         self.path = path
         self._text = text
+        self._inputs = inputs
         self._left_as: tuple[int, int, int] | None = None
         self._warned = False
 
@@ -55,7 +60,7 @@ class Journal:
 
     def rewrite(self) -> None:
         """Replace the file with the whole table."""
-        write_files({self.path: self._text()})
+        write_files({self.path: self._text()}, self._inputs)
         self._left_as = self._state()
 
     def append(self, line: str) -> None:
@@ -87,5 +92,5 @@ class Journal:
             self.rewrite()
         except InputError as error:
             spare = self.path.with_suffix(f".unsaved{self.path.suffix}")
-            write_files({spare: self._text()})
+            write_files({spare: self._text()}, self._inputs)
             raise InputError(f"{error}. All finished rows are in {spare}") from None

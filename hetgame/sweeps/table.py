@@ -96,7 +96,7 @@ class Table:
     @contextmanager
     def kept_in(self, path: Path) -> Iterator[None]:
         """Take up the rows that `path` has, append new ones to it, and sort it at the end."""
-        journal = Journal(path, self.text)
+        journal = Journal(path, self.text, self.grid.inputs.read)
         with journal.claimed() as found:
             self._take_up(path, found)
             journal.rewrite()  # without a row cut short

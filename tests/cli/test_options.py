@@ -42,8 +42,9 @@ def test_an_unwritable_out_is_found_before_the_work(hetgame, command, tmp_path, 
         raise PermissionError(errno.EACCES, "Permission denied")
 
     monkeypatch.setattr("hetgame.files.TemporaryFile", refuse)
-    monkeypatch.setattr("hetgame.cli.job.load_scenario", lambda *_: pytest.fail("work began"))
-    said = hetgame(command, "--out", "new/t.csv", status=2).err
+    printed = hetgame(command, *QUICK.get(command, ()), "--out", "new/t.csv", status=2)
+    said = printed.err
+    assert not printed.out
     assert "cannot write new" in said and "Permission denied" in said
     assert not list(tmp_path.iterdir())
 

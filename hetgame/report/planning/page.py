@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from zlib import crc32
 
 from hetgame.evaluate.planning import Assessment
-from hetgame.files import well_formed
 from hetgame.report.answers import Answer
 from hetgame.report.folder import Page, Picture, write_folder
 from hetgame.report.planning import maps, opening, tables
 from hetgame.report.planning.messages import assumed_in_short, left_to_say
+from hetgame.report.saving import files_read, scenario_copies
 from hetgame.report.text import Section, Table
 from hetgame.scenario import Scenario
 
@@ -68,7 +67,8 @@ class Brief:
         `command` gives it again from `scenarios`. The `unshown` pictures are only saved.
         """
         assessment = self.assessment
-        portable = _portable(scenarios, folder)
+        inputs = files_read(scenarios.values())
+        portable = scenario_copies(scenarios, folder, inputs)
         page = Page(
             title=opening.title(assessment),
             verdict="",
@@ -86,7 +86,7 @@ class Brief:
             saved=tuple(portable),
         )
         files = {**data, **tables.district_files(assessment), **portable}
-        write_folder(folder, page, files, formats, unshown)
+        write_folder(folder, page, files, formats, unshown, inputs)
 
     def _under(self, scenario: str) -> str:
         return f" under {scenario}" if len(self.assessment.networks) > 1 else ""
@@ -113,29 +113,3 @@ def assessment_section(assessment: Assessment) -> Section:
     """The answer, as a notebook shows it."""
     short = Brief(assessment, (), drops_given=True).answer()
     return Section(short.headline, short.parts)
-
-
-def _portable(scenarios: Mapping[str, Scenario], folder: Path) -> dict[str, str]:
-    """The scenarios as files that can move with the site files. None replaces a user's own."""
-    files = {}
-    for name, scenario in scenarios.items():
-        body = scenario.to_toml(folder)
-        path = folder / name
-        if body == well_formed(body) and (not path.exists() or _is_untouched(path)):
-            files[name] = _mark_of(body.encode()) + body
-    return files
-
-
-def _mark_of(body: bytes) -> str:
-    return (
-        f"# Written with a report. Its paths start from this folder. Checksum: {crc32(body):08x}\n"
-    )
-
-
-def _is_untouched(path: Path) -> bool:
-    """Whether an earlier report wrote a file, and nobody has edited it since."""
-    try:
-        mark, newline, body = path.read_bytes().partition(b"\n")
-    except OSError:
-        return False
-    return mark + newline == _mark_of(body).encode()
