@@ -32,9 +32,7 @@ class Ground:
             return np.ones(len(points_km))
         if self.layout is None:
             return ((points_km >= 0) & (points_km <= self.width_km)).all(axis=1).astype(float)
-        if self.layout.demand is None:
-            return self.layout.contains(points_km).astype(float)
-        return self.layout.demand.density_at(points_km)
+        return self.layout.weight_at(points_km)
 
     def wrapped(self, points_km: Array) -> Array:
         """The points, with any beyond the seam brought back in on the other side."""
