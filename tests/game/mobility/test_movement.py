@@ -64,6 +64,16 @@ def test_users_stay_spread_as_drawn_after_a_long_walk(kind, tmp_path):
     assert stats.chi2_contingency(counts[:, counts.sum(axis=0) >= 30]).pvalue > 0.01
 
 
+def test_runs_have_their_mean_length():
+    ground = Ground(hetgame.place(CARS))
+    runs = StraightRuns(run_km=0.3)
+    ids = np.arange(20_000)
+    rng = np.random.default_rng(1)
+    walk = Walk(np.zeros((len(ids), 2)), np.full(len(ids), 0.06), ids, 0.0, ground, rng)
+    turned = (runs.move(walk) != runs.move(walk)).any(axis=1)
+    assert turned.mean() == pytest.approx(1 - np.exp(-0.06 / 0.3), rel=0.05)
+
+
 def test_agents_links_and_the_snapshot_follow_the_users():
     model = hetgame.HetNetModel(CARS.changed({"area.edge": "crop"}))
     start = model.drop

@@ -97,7 +97,7 @@ def test_a_handover_cost_sends_fast_users_to_the_large_cells():
 
 def test_a_handover_is_weighed_over_the_stay_that_the_cells_allow():
     groups = [{"name": "slow", "share": 0.5, "speed_kmh": 3.6}]
-    scenario = cars(5, handover_cost_mbit=5).changed({"groups": groups})
+    scenario = cars(5, handover_cost_mbit=5, round_s=2.5).changed({"groups": groups})
     model = hetgame.HetNetModel(scenario, pricing="none")
     for _ in range(20):
         held = model.game.links.serving_cell(model.game.tiers())
@@ -107,6 +107,38 @@ def test_a_handover_is_weighed_over_the_stay_that_the_cells_allow():
     expected = 5 * np.outer(km_per_s, 4 * np.sqrt(densities) / np.pi)
     expected[model.game.links.cell == held[:, None]] = 0
     assert model.game.costs == pytest.approx(expected, rel=0.12)
+
+
+def test_a_stay_lasts_a_round_at_least():
+    model = hetgame.HetNetModel(cars(2, handover_cost_mbit=6, round_s=80), pricing="none")
+    model.step()
+    assert model.motion.costs.max() == pytest.approx(6 / 80)
+
+
+def test_the_means_over_time_agree_with_the_count_of_handovers():
+    groups = [{"name": "slow", "share": 0.3, "speed_kmh": 18}]
+    scenario = cars(1, handover_cost_mbit=3, round_s=2.5).changed({"groups": groups})
+    model = hetgame.HetNetModel(scenario, pricing="none", max_rounds=8)
+    counts = np.zeros(2)
+    while model.running:
+        before = model.game.links.serving_cell(model.game.tiers())
+        model.step()
+        changed = model.game.links.serving_cell(model.game.tiers()) != before
+        if model.round > 2:
+            counts += np.bincount(model.population.member, changed)
+    seconds = np.bincount(model.population.member) * 6 * 2.5
+    means = model.result().over_time
+    assert counts.min() > 0
+    assert means.handover_loss_mbps == pytest.approx(3 * counts.sum() / seconds.sum())
+    assert sum(pair.per_hour for pair in means.handovers) == pytest.approx(
+        3600 * counts.sum() / seconds.sum()
+    )
+    for group, speed_kmh, hourly in zip(
+        means.groups, (18, 36), 3600 * counts / seconds, strict=True
+    ):
+        assert group.speed_kmh == pytest.approx(speed_kmh)
+        assert group.handovers_per_hour == pytest.approx(hourly)
+        assert group.handovers_per_km == pytest.approx(hourly / speed_kmh)
 
 
 def test_adaptive_prices_hold_the_design_on_average():

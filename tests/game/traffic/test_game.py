@@ -13,6 +13,7 @@ from hetgame.report.game import game_section
 GROUPS = [
     {"name": "video", "share": 0.2, "demand_mbps": 30},
     {"name": "blind", "share": 0.2, "price_sensitivity": 0},
+    {"name": "thrifty", "share": 0.2, "price_sensitivity": 2.5},
     {"name": "old", "share": 0.1, "behaviour": "fixed"},
 ]
 

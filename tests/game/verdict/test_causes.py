@@ -228,6 +228,12 @@ def test_only_the_group_that_matters_is_named(paper):
     assert "ignore prices (blind)" in verdict and "nearly" not in verdict
 
 
+def test_a_group_that_is_both_fixed_and_blind_to_prices_is_named_for_both(paper):
+    groups = [{"name": "old", "share": 0.1, "behaviour": "fixed", "price_sensitivity": 0}]
+    verdict = hetgame.play(paper(groups=groups), agents=100).verdict
+    assert "cannot move (old) keep" in verdict and "ignore prices (old)" in verdict
+
+
 @pytest.mark.parametrize("habit", [{"behaviour": "fixed"}, {"price_sensitivity": 0}])
 def test_prices_are_not_blamed_where_none_would_move_anybody(paper, habit):
     scenario = paper(100, 3, **group(share=1, **habit))
