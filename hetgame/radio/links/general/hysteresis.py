@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from hetgame.radio.cells import cell_positions, cells_of
 from hetgame.radio.drop import Drop
-from hetgame.radio.links.general.kernel import STRONGEST
 from hetgame.radio.links.general.links import RealLinks
+from hetgame.radio.links.heard import STRONGEST
 from hetgame.radio.links.table import Links
 from hetgame.radio.placement import Placement
 

@@ -22,22 +22,12 @@ from hetgame.radio.links.general.gain_tables import (
     row_before,
 )
 from hetgame.radio.links.general.link_draws import link_draws
+from hetgame.radio.links.heard import SQUARES, STRONGEST, SUM, Heard, put_back, rank_in, take_up
 from hetgame.radio.links.tree import Tree
 from hetgame.theory import Array
 
-STRONGEST = 6
-"""How many interferers of a tier are kept one by one. The rest are kept as two moments."""
-REST = STRONGEST  # the columns of `Heard.others` that follow them
-REST_SIZE = STRONGEST + 1
-
-# A user's working row has its best cell's power, the STRONGEST others, and then these.
-SUM = STRONGEST + 1
-_SQUARES = STRONGEST + 2
-WORKING_ROW = STRONGEST + 3
-
 _GROUP_RADII = 5  # the least radius of the near sites, so that the far field is even in a group
 _ARCTAN = (0.999866, -0.3302995, 0.180141, -0.085133, 0.0208351)  # by odd power; good to 2e-5
-_NO_POWER = 1e-300  # stands for 0 below a fraction's line
 _NO_DISTANCE = 1e-30
 _NEXT = np.uint64(1)
 
@@ -62,15 +52,6 @@ class Masts(NamedTuple):
     azimuth: Array  # in 1/BEARINGS of a turn, and negative for an omnidirectional cell
     beam: np.ndarray  # the row of the table of columns
     width: np.ndarray  # the row of the table of bearings
-
-
-class Heard(NamedTuple):
-    """By user: the strongest cells, the best one's distance and power, and the others' over it."""
-
-    cells: np.ndarray  # the best, and then the STRONGEST others; −1 where there are no more
-    distance: Array
-    signal: Array
-    others: np.ndarray  # the STRONGEST; then the sum of the rest, and their Σx²/Σx
 
 
 @compiled
@@ -119,28 +100,6 @@ def _centre_and_spread(users: Tree, low: int, high: int) -> tuple[float, float, 
 
 
 @inlined
-def take_up(heard: Heard, user: int, top: Array) -> None:
-    """Fill the working row with what an earlier pass found."""
-    signal = heard.signal[user]
-    top[0] = signal
-    for rank in range(STRONGEST):
-        top[rank + 1] = heard.others[user, rank] * signal
-    top[SUM] = heard.others[user, REST] * signal
-    top[_SQUARES] = heard.others[user, REST_SIZE] * signal * top[SUM]
-
-
-@inlined
-def put_back(top: Array, heard: Heard, user: int) -> None:
-    """Store the working row as what the user hears."""
-    heard.signal[user] = top[0]
-    signal = max(top[0], _NO_POWER)
-    for rank in range(STRONGEST):
-        heard.others[user, rank] = top[rank + 1] / signal
-    heard.others[user, REST] = top[SUM] / signal
-    heard.others[user, REST_SIZE] = top[_SQUARES] / max(top[SUM], _NO_POWER) / signal
-
-
-@inlined
 def _bearing(east: float, north: float) -> float:
     """Clockwise from north, in 1/BEARINGS of a turn, and never negative."""
     t = (abs(east) - abs(north)) / (abs(east) + abs(north) + _NO_DISTANCE)
@@ -175,9 +134,10 @@ def listen(
     key = people.key[user]
     floor = np.uint64(people.floor[user])
     depth = people.depth[user]
+    cells = heard.cells[user]
     weakest = top[STRONGEST]
     rest = top[SUM]
-    squares = top[_SQUARES]
+    squares = top[SQUARES]
     for j in near:
         pair = key ^ masts.key[j]
         if pair < skipped:
@@ -220,13 +180,7 @@ def listen(
                 column += way * columns[masts.beam[cell], floor, at + _NEXT]
                 power *= column * max(element * bearings[masts.width[cell], turn], FLOOR)
             if power > weakest:
-                rank = STRONGEST
-                while rank and power > top[rank - 1]:
-                    top[rank] = top[rank - 1]
-                    heard.cells[user, rank] = heard.cells[user, rank - 1]
-                    rank -= 1
-                top[rank] = power
-                heard.cells[user, rank] = cell
+                rank = rank_in(power, cell, top, cells)
                 if rank == 0:
                     heard.distance[user] = distance
                 power = weakest  # the one that was pushed out joins the rest
@@ -234,4 +188,4 @@ def listen(
             rest += power
             squares += power * power
     top[SUM] = rest
-    top[_SQUARES] = squares
+    top[SQUARES] = squares

@@ -16,17 +16,9 @@ from hetgame.radio.channel.draws import site_keys
 from hetgame.radio.links.general.far_field import Reach, far_power, gather, near_sites
 from hetgame.radio.links.general.fields import Fields
 from hetgame.radio.links.general.gain_tables import BLOCKED, DISTANCES_M, IN_SIGHT, Gains
-from hetgame.radio.links.general.kernel import (
-    SUM,
-    WORKING_ROW,
-    Heard,
-    Masts,
-    People,
-    listen,
-    put_back,
-    take_up,
-)
+from hetgame.radio.links.general.kernel import Masts, People, listen
 from hetgame.radio.links.general.masts import TierMasts, set_mates_apart
+from hetgame.radio.links.heard import SUM, WORKING_ROW, Heard, put_back, take_up
 from hetgame.radio.links.tree import STATIONS_PER_LEAF, Tree, build_tree, node_moments
 from hetgame.theory import Array
 

@@ -8,17 +8,10 @@ from hetgame.radio.channel.draws import site_keys
 from hetgame.radio.channel.models import correlation_distances_m, path_loss_of
 from hetgame.radio.drop import Drop
 from hetgame.radio.links.general.gain_tables import BLOCKED, IN_SIGHT
-from hetgame.radio.links.general.kernel import (
-    REST_SIZE,
-    STRONGEST,
-    WORKING_ROW,
-    Heard,
-    People,
-    receive,
-)
+from hetgame.radio.links.general.kernel import People, receive
 from hetgame.radio.links.general.masts import TierMasts, set_mates_apart
 from hetgame.radio.links.general.moving import add_moving_links
-from hetgame.radio.links.table import NO_CELL
+from hetgame.radio.links.heard import WORKING_ROW, Heard, nothing_heard
 from hetgame.radio.links.tree import STATIONS_PER_LEAF, build_tree, node_moments
 from hetgame.radio.placement import Placement
 from hetgame.theory import Array
@@ -47,12 +40,7 @@ def received_power(
     rural = path_loss_of(placement, index).rural
     where = whereabouts(keys, indoor_share, placement.carriers_ghz[index], rural)
     people = People(keys, where.floor, where.depth_m)
-    heard = Heard(
-        cells=np.full((len(keys), 1 + STRONGEST), NO_CELL, np.int32),
-        distance=np.zeros(len(keys)),
-        signal=np.zeros(len(keys)),
-        others=np.zeros((len(keys), REST_SIZE + 1), np.float32),
-    )
+    heard = nothing_heard(len(keys))
     heard.cells[:, 0] = 0  # a tier with a site has a cell even for a user who hears none
 
     los = tier.tables.gains.los

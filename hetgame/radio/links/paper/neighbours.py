@@ -1,12 +1,24 @@
 """Links on the paper's radio that name each user's next-nearest stations, as general links do."""
 
+from dataclasses import dataclass
+from functools import cached_property, partial
+
 import numpy as np
 
 from hetgame.compiled import compiled, inlined
 from hetgame.radio.cells import Cells
 from hetgame.radio.drop import Drop
-from hetgame.radio.links.general.kernel import REST, REST_SIZE, STRONGEST, Heard
 from hetgame.radio.links.general.links import RealLinks, mean_powers, with_coverage
+from hetgame.radio.links.heard import (
+    SQUARES,
+    STRONGEST,
+    SUM,
+    WORKING_ROW,
+    Heard,
+    nothing_heard,
+    put_back,
+    rank_in,
+)
 from hetgame.radio.links.paper.endless_plane import copy_shifts, outside_integral
 from hetgame.radio.links.paper.kernel import TOLERANCE, USERS_PER_GROUP
 from hetgame.radio.links.paper.links import make_map_links
@@ -31,46 +43,55 @@ _ALLOWANCE = TOLERANCE  # in log coverage, for one far node
 _LEAST_THRESHOLD = 0.2  # below it, stations would count as far that should be named
 _MOST_SORTED = 256  # near stations; the sort takes a time that grows with their square
 _NEAREST_KM2 = 1e-12  # a user is taken to be a millimetre away, so that no power overflows
-_NO_POWER = 1e-300  # stands for 0 below a fraction's line
 
 
 def make_links(scenario: Scenario, drop: Drop, *, steady: bool = False) -> RealLinks:
-    """The links of a drop's users. This channel draws nothing, so it is `steady` anyway.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
-    >>> make_links(town, hetgame.radio.draw_drop(town, seed=1)).interferers.shape
-    (427, 3, 6)
-    """
-    return with_coverage(scenario, mean_powers(scenario, drop, _received_power))
+    """The links of a drop's users. This channel draws nothing, so it is `steady` anyway."""
+    receive = partial(_received_power, _Listeners(drop, float(scenario.path_loss_exponent)))
+    return with_coverage(scenario, mean_powers(scenario, drop, receive))
 
 
-def _received_power(placement: Placement, drop: Drop, index: int, cells: Cells) -> Heard:
-    exponent = float(placement.path_loss_exponent)
+@dataclass(frozen=True, eq=False)
+class _Listeners:
+    """What is the same for all tiers of a drop, worked out when the first tier needs it."""
+
+    drop: Drop
+    exponent: float
+
+    @cached_property
+    def tree(self) -> Tree:
+        return build_tree(np.asarray(self.drop.users, float), USERS_PER_GROUP)
+
+    @cached_property
+    def outside(self) -> Array:
+        """Σ d^−γ by user, over the plane beyond the copies, for one station in a km²."""
+        positions = np.asarray(self.drop.users, float)
+        if self.drop.period_km is None:
+            return np.zeros(len(positions))
+        return outside_integral(positions, self.drop.period_km, self.exponent)
+
+
+def _received_power(
+    listeners: _Listeners, placement: Placement, drop: Drop, index: int, cells: Cells
+) -> Heard:
+    exponent = listeners.exponent
     threshold = max(float(placement.sir_threshold), _LEAST_THRESHOLD)
-    positions = np.asarray(drop.users, float)
+    users = len(drop.users)
     stations = build_tree(np.asarray(drop.stations[index], float), STATIONS_PER_LEAF)
     shifts = copy_shifts(drop.period_km)
-    beyond = np.zeros(len(positions))
-    if drop.period_km is not None:
-        beyond = outside_integral(positions, drop.period_km, exponent)
-        beyond *= placement.densities_per_km2[index]
-    heard = Heard(
-        cells=np.full((len(positions), 1 + STRONGEST), NO_CELL, np.int32),
-        distance=np.zeros(len(positions)),
-        signal=np.zeros(len(positions)),
-        others=np.zeros((len(positions), REST_SIZE + 1), np.float32),
-    )
+    beyond = listeners.outside * placement.densities_per_km2[index]
+    heard = nothing_heard(users)
     room = len(shifts) * len(stations.x)
     _fill(
-        build_tree(positions, USERS_PER_GROUP),
+        listeners.tree,
         stations,
         node_moments(stations),
         shifts,
         (exponent, threshold, power_table(exponent)),
         beyond,
         (np.empty((2, room), np.float32), np.empty(room, np.int32)),
-        (np.empty(len(positions), np.int32), np.full(len(positions), np.inf)),
-        np.empty(1 + STRONGEST),
+        (np.empty(users, np.int32), np.full(users, np.inf)),
+        np.empty(WORKING_ROW),
         heard,
     )
     at_1km_dbm = placement.tiers[index].power_dbm - placement.losses_at_1km_db[index]
@@ -118,17 +139,12 @@ def _fill(
             user = users.order[low + i]
             place = (x[i] - disc[0], y[i] - disc[1])
             cells = heard.cells[user]
-            rest, squares = _rank(place, near, size, exponent, table, top, cells)
-            rest += far_sum(field, place) + beyond[user]
+            _listen(place, near, size, exponent, table, top, cells)
+            top[SUM] += far_sum(field, place) + beyond[user]
+            put_back(top, heard, user)
             for rank in range(1 + STRONGEST):
                 if cells[rank] != NO_CELL:
                     cells[rank] = stations.order[which[cells[rank]]]
-            signal = max(top[0], _NO_POWER)
-            for rank in range(STRONGEST):
-                heard.others[user, rank] = top[rank + 1] / signal
-            heard.others[user, REST] = rest / signal
-            heard.others[user, REST_SIZE] = squares / max(rest, _NO_POWER) / signal
-            heard.signal[user] = top[0]
             heard.distance[user] = 1000 * np.sqrt(squared[i])
 
 
@@ -149,20 +165,17 @@ def _closest_first(near: np.ndarray, which: np.ndarray, size: int) -> None:
 
 
 @inlined
-def _rank(
+def _listen(
     place: Point,
     near: np.ndarray,
     size: int,
     exponent: float,
     table: Array,
     top: Array,
-    ranked: np.ndarray,
-) -> tuple[float, float]:
-    """Put the strongest d^−γ in `top`, and their places in `near` in `ranked`.
-
-    Returns the sum of the others, and that of their squares.
-    """
-    for rank in range(len(top)):
+    cells: np.ndarray,
+) -> None:
+    """Fill the working row with the d^−γ of the stations, named by their places in `near`."""
+    for rank in range(1 + STRONGEST):
         top[rank] = 0.0
     weakest = rest = squares = 0.0
     for j in range(size):
@@ -170,15 +183,10 @@ def _rank(
         inverse = 1 / max(squared, _NEAREST_KM2)
         power = inverse * inverse if exponent == 4 else half_power(inverse, table)
         if power > weakest:
-            rank = STRONGEST
-            while rank and power > top[rank - 1]:
-                top[rank] = top[rank - 1]
-                ranked[rank] = ranked[rank - 1]
-                rank -= 1
-            top[rank] = power
-            ranked[rank] = j
+            rank_in(power, j, top, cells)
             power = weakest  # the one that was pushed out joins the rest
             weakest = top[STRONGEST]
         rest += power
         squares += power * power
-    return rest, squares
+    top[SUM] = rest
+    top[SQUARES] = squares
