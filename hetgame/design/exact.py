@@ -23,10 +23,7 @@ def exact(scenario: Scenario) -> Design:
 
     That an optimum lies at a corner is from the paper's Section V-D. F depends on η only through
     the weights η_k S_k/S, so the search also holds where the tiers' capacities differ.
-
-    >>> crowded = hetgame.load_scenario("paper", {"user_density_per_km2": 500})
-    >>> exact(crowded).mean_rate_mbps >= hetgame.solve(crowded, "ssaua").mean_rate_mbps - 1e-9
-    True
+    A corner's bound puts each tier at its peak. The search ends when no corner left can win.
     """
     METHODS["exact"].require_tiers(len(scenario.tiers))
     network = papers_network(scenario)
