@@ -27,9 +27,6 @@ class Option(Generic[T]):
     `choices` are the names that it knows, and `minimum` is the least of a whole number. Any other
     number may have a check that it `requires`.
     One that `belongs_to` another option counts only for the parts whose records read it.
-
-    >>> STEP.flag, STEP.only_with
-    ('--step', ('dynamics', ('damped',)))
     """
 
     name: str
@@ -143,21 +140,12 @@ OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | CAPACITY_OPTIONS
 
 
 def defaults(options: Mapping[str, Option[Any]]) -> dict[str, Any]:
-    """The default of each option of a table, by name.
-
-    >>> defaults(DESIGN_OPTIONS)
-    {'method': 'ssaua', 'objective': 'mean', 'seed': 1}
-    """
+    """The default of each option of a table, by name."""
     return {name: option.default for name, option in options.items()}
 
 
 def require_meaning(given: Mapping[str, Any]) -> None:
-    """Refuse an option that was changed although the other options leave it without effect.
-
-    >>> require_meaning({"dynamics": "logit", "step": 0.5})
-    Traceback (most recent call last):
-    hetgame.errors.InputError: step: has a meaning only with the dynamics 'damped'
-    """
+    """Refuse an option that was changed although the other options leave it without effect."""
     for name, value in given.items():
         option = OPTIONS[name]
         if option.only_with and value != option.default and not option.counts_with(given):

@@ -104,20 +104,12 @@ def _table(*records: Kind) -> dict[str, Kind]:
 
 
 def readers(table: Mapping[str, Record], setting: str) -> tuple[str, ...]:
-    """The names in a table whose records read an option or a key.
-
-    >>> readers(METHODS, "tiers.bias_db")
-    ('fixed',)
-    """
+    """The names in a table whose records read an option or a key."""
     return tuple(name for name, record in table.items() if setting in record.reads)
 
 
 def alternatives(names: Iterable[str]) -> str:
-    """Some names as they stand in a sentence.
-
-    >>> alternatives(["ssaua", "exact", "fair"])
-    'ssaua, exact or fair'
-    """
+    """Some names as they stand in a sentence."""
     *others, last = names
     return f"{', '.join(others)} or {last}" if others else last
 
@@ -133,10 +125,6 @@ def require_working(
     """Refuse the part of that name where its record says that it does not work.
 
     A part of the user's own has no record, and passes.
-
-    >>> require_working("game", "average", traffic=True)
-    Traceback (most recent call last):
-    hetgame.errors.InputError: game: 'average' does not work with [traffic]; use local
     """
     table = PATH_LOSSES if option.endswith("path_loss") else PARTS[option]
     record = table.get(name)

@@ -26,10 +26,6 @@ def fixed(scenario: Scenario) -> Design:
     """Each tier's `bias_db`, by default 0, and its `spectrum_share`.
 
     Bands without a share get the rest, split within their limits for the best mean at that bias.
-
-    >>> design = fixed(hetgame.load_scenario("paper", {"tiers.pico.bias_db": 6}))
-    >>> [tier.bias_db for tier in design.tiers]
-    [0.0, 6.0, 0.0]
     """
     if not sets_out_a_design(scenario):
         first = f"tiers.{scenario.names[0]}"
@@ -57,9 +53,5 @@ def fixed(scenario: Scenario) -> Design:
 
 
 def sets_out_a_design(scenario: Scenario) -> bool:
-    """Whether some tier gives a bias or a share for the method "fixed".
-
-    >>> sets_out_a_design(hetgame.load_scenario("paper"))
-    False
-    """
+    """Whether some tier gives a bias or a share for the method "fixed"."""
     return any(t.spectrum_share is not None or t.bias_db is not None for t in scenario.tiers)

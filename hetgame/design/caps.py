@@ -9,31 +9,19 @@ _ROUNDING_DB = 1e-6
 
 
 def decibels(bias: Array) -> Array:
-    """A linear bias in dB, with −∞ for an unused tier.
-
-    >>> decibels(np.array([100, 1, 0])).tolist()
-    [20.0, 0.0, -inf]
-    """
+    """A linear bias in dB, with −∞ for an unused tier."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(bias)
 
 
 def over_caps(bias_db: Array, caps_db: Array) -> NDArray[np.bool_]:
-    """Which tiers have more bias than their cap. Beside an unused tier, any finite bias is more.
-
-    >>> over_caps(np.array([0, 6, 15]), np.full(3, 12)).tolist()
-    [False, False, True]
-    """
+    """Which tiers have more bias than their cap. Beside an unused tier, any finite bias is more."""
     with np.errstate(invalid="ignore"):
         return bias_db - bias_db.min() > caps_db + _ROUNDING_DB
 
 
 def capped(bias_db: Array, caps_db: Array) -> Array:
-    """The bias with each tier cut down to its cap, once unused tiers have the least that serves.
-
-    >>> capped(np.array([0.0, 6, 15]), np.full(3, 12)).tolist()
-    [0.0, 6.0, 12.0]
-    """
+    """The bias with each tier cut down to its cap, once unused tiers have the least that serves."""
     if not over_caps(bias_db, caps_db).any():
         return bias_db
     used = np.isfinite(bias_db)

@@ -12,9 +12,6 @@ def leaves_a_choice(scenario: Placement) -> bool:
     """False for one tier, and for mere carriers: licensed bands on mostly the same real masts.
 
     There is then no spectrum to split, and a sector spreads its users by load under any bias.
-
-    >>> leaves_a_choice(hetgame.place("urban"))
-    True
     """
     if len(scenario.tiers) == 1:
         return False

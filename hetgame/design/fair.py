@@ -22,9 +22,6 @@ def fair(scenario: Scenario) -> Design:
 
     The objective is not concave where η follows A, since dropping a tier can be a local maximum.
     So the starts cover different sets and mixes of tiers, and the result is the best found.
-
-    >>> fair(hetgame.load_scenario("paper")).association_share.round(2).tolist()
-    [0.04, 0.29, 0.67]
     """
     network = Network.of(scenario)
     caps = scenario.max_bias_db

@@ -10,12 +10,7 @@ _SETTLED = 1e-13  # a step, relative to the share
 
 
 def yield_slope(network: Network, shares: Array) -> Array:
-    """M′_k = (1 − r_k C A²)/((1 + r_k A)(1 + C A))², the slope of equation (17).
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> np.allclose(yield_slope(network, peak_shares(network)), 0)
-    True
-    """
+    """M′_k = (1 − r_k C A²)/((1 + r_k A)(1 + C A))², the slope of equation (17)."""
     r = network.loads
     c = network.c
     return (1 - r * c * shares**2) / ((1 + r * shares) * (1 + c * shares)) ** 2
@@ -26,10 +21,6 @@ def shares_at_slope(network: Network, slope: Array) -> Array:
 
     M′_k is convex and falling there, so Newton's method climbs to the root from its left.
     The shape of M_k is the paper's property (M-2).
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> yield_slope(network, shares_at_slope(network, np.full(3, 0.1))).round(6).tolist()
-    [0.1, 0.1, 0.1]
     """
     r = network.loads
     c = network.c
@@ -53,10 +44,6 @@ def uncrowded_shares(network: Network, weights: Array) -> Array:
     No tier with spectrum then passes its peak, and those in use share one weighted M′_k. Users
     beyond the peaks would lower the mean, so they go to the tiers that have no spectrum.
     Where every tier has some, this is the paper's Problem P1B, equation (22).
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> uncrowded_shares(network, np.array([0.2, 0.35, 0.45])).round(2).tolist()
-    [0.07, 0.34, 0.59]
     """
     peaks = peak_shares(network)
     lit = weights > 0

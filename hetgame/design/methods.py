@@ -24,9 +24,17 @@ def solve(
     seed: int = DEFAULT_SEED,
     progress: Progress | None = None,
 ) -> Design:
-    """The operator's spectrum split, bias and surcharges. The keywords serve "tuned".
+    """The operator's spectrum split, bias and surcharges.
 
-    The `method` and `objective` are by default the scenario's own, or else "ssaua" and "mean".
+    `scenario` is a `Scenario`, the path of a scenario file, or the name of a built-in one.
+
+    `method` is "ssaua", "exact", "fair", "max-power", "fixed" or "tuned". By default it is the one
+    in the scenario's `[defaults]`, or else the paper's "ssaua".
+
+    The other arguments serve "tuned", which searches on simulated drops. `objective` is "mean" for
+    the mean rate, or "fair" for the mean of its logarithm. By default it is the scenario's, or else
+    "mean". `seed` fixes the drops. `progress` is called with the steps done and their total.
+
     The surcharges are always those of SPS's formula. Where it does not hold, a warning says so,
     and `fit_surcharges` finds the ones that the command `solve` shows.
 

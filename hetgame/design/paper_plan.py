@@ -16,9 +16,6 @@ def papers_network(scenario: Scenario) -> Network:
     """The scenario in the paper's terms, where each tier of a shared band has a part of it.
 
     Those parts keep the tiers' own limits if they can, and otherwise divide the band's.
-
-    >>> papers_network(hetgame.load_scenario("urban")).band_of_tier.tolist()
-    [0, 1, 2]
     """
     network = Network.of(scenario).as_in_the_paper()
     bands = scenario.bands

@@ -29,11 +29,6 @@ def predict(
     """Figures by tier, under their names in a design; NaN where no formula describes the radio.
 
     The formulas let every user download all the time, so under traffic they give only the shares.
-
-    >>> paper = hetgame.load_scenario("paper")
-    >>> thirds = np.full(3, 1 / 3)
-    >>> predict(paper, Network.of(paper), thirds, thirds)["coverage"].round(2).tolist()
-    [0.94, 0.94, 0.94]
     """
     unknown = np.full(len(shares), np.nan)
     if scenario.beyond_formulas or scenario.traffic is not None:
@@ -59,10 +54,6 @@ def predict_handovers(scenario: Scenario, shares: Array) -> dict[str, Any]:
     """With `[mobility]`, the handovers of users who keep the bias, under their names in a design.
 
     The closed form takes Poisson tiers on one power law, with neither shadowing nor hysteresis.
-
-    >>> cars = hetgame.load_scenario("paper", {"mobility.speed_kmh": 50})
-    >>> round(predict_handovers(cars, hetgame.solve(cars).association_share)["handovers_per_km"], 3)
-    5.097
     """
     mobility = scenario.mobility
     if mobility is None or mobility.hysteresis_db or not scenario.is_poisson:

@@ -246,7 +246,10 @@ def build_design(
 def design_from_bias(
     scenario: Scenario, method: str, spectrum: Array, bias: Array, warnings: tuple[str, ...] = ()
 ) -> Design:
-    """Complete a choice of η and of a linear bias.
+    """Complete a choice of spectrum and bias with its predictions and surcharges.
+
+    `spectrum` has the share of each tier's band, and `bias` each tier's bias as a plain factor.
+    `method` is the name under which results show the design, and `warnings` are added to its own.
 
     >>> paper = hetgame.load_scenario("paper")
     >>> design = design_from_bias(paper, "mine", np.full(3, 1 / 3), np.array([1, 10, 100]))

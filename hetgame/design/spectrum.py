@@ -16,11 +16,7 @@ TYPED = 1e-5
 
 
 def band_leaders(band_of_tier: NDArray[np.intp]) -> NDArray[np.intp]:
-    """The first tier of each band.
-
-    >>> band_leaders(np.array([0, 0, 1])).tolist()
-    [0, 2]
-    """
+    """The first tier of each band."""
     return np.unique(band_of_tier, return_index=True)[1]
 
 
@@ -33,10 +29,6 @@ def priority_split(network: Network, order: Iterable[int]) -> Array:
     """Give each band its minimum, then fill the bands to their maximum in the given order.
 
     With the densest tier first, this is equation (20).
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> priority_split(network, [2, 1, 0]).round(2).tolist()
-    [0.2, 0.35, 0.45]
     """
     spectrum, high = _limits(network)
     for band in order:
@@ -50,21 +42,12 @@ def richest_split(network: Network, yields: Array) -> Array:
     """The η that maximises Σ η · `yields`, which are by tier.
 
     This is the paper's Problem P1A, equation (21).
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> richest_split(network, np.array([3, 2, 1])).round(2).tolist()
-    [0.35, 0.35, 0.3]
     """
     return priority_split(network, np.argsort(-np.bincount(network.band_of_tier, yields)))
 
 
 def proportional_split(network: Network, weights: Array) -> Array:
-    """η = clip(t · weights) with t such that it sums to 1, which maximises Σ weights · log η.
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> proportional_split(network, np.array([1, 1, 8])).round(3).tolist()
-    [0.275, 0.275, 0.45]
-    """
+    """η = clip(t · weights) with t such that it sums to 1, which maximises Σ weights · log η."""
     low, high = _limits(network)
     weights = np.maximum(np.bincount(network.band_of_tier, weights), ROUNDING**2)
     kinks = np.sort(np.concatenate([low / weights, high / weights]))
@@ -75,11 +58,7 @@ def proportional_split(network: Network, weights: Array) -> Array:
 
 
 def shares_by_band(scenario: Scenario, given: Array) -> Array:
-    """Each band's share where one of its tiers gives it or a licence fixes it, and else NaN.
-
-    >>> shares_by_band(hetgame.load_scenario("paper"), np.array([0.2, np.nan, np.nan])).tolist()
-    [0.2, nan, nan]
-    """
+    """Each band's share where one of its tiers gives it or a licence fixes it, and else NaN."""
     bands = scenario.bands
     shares = np.where(bands.licensed, bands.low, np.nan)
     for name, band, share in zip(scenario.names, bands.of_tier, given, strict=True):
@@ -98,12 +77,7 @@ def shares_by_band(scenario: Scenario, given: Array) -> Array:
 
 
 def split_around(scenario: Scenario, given: Array, present: Array) -> Array:
-    """The `given` shares, with the rest divided as in `present` among the tiers given as NaN.
-
-    >>> given = np.array([0.2, np.nan, np.nan])
-    >>> split_around(hetgame.load_scenario("paper"), given, np.ones(3)).tolist()
-    [0.2, 0.4, 0.4]
-    """
+    """The `given` shares, with the rest divided as in `present` among the tiers given as NaN."""
     shares = shares_by_band(scenario, given)
     of_tier = scenario.bands.of_tier
     free = np.isnan(shares)

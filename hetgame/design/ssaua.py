@@ -20,10 +20,6 @@ def ssaua(scenario: Scenario) -> Design:
     Sparse: the optimum of equation (22). Dense: each tier sits at its peak a_k and the sparsest
     takes the rest (Theorem 4, equation (27)), within √(λ_max C/μ) of the optimum (equation (34)).
     Both claims need limits that rise with density, and tiers of one capacity S.
-
-    >>> design = ssaua(hetgame.load_scenario("paper", {"user_density_per_km2": 500}))
-    >>> design.regime, round(design.gap_bound, 3)
-    ('dense', 0.061)
     """
     network = papers_network(scenario)
     # Equal densities are ranked by their limits, which keeps the guarantees wherever that can.

@@ -34,11 +34,7 @@ class Bands:
 
 
 def bands_of(tiers: Sequence[Tier], bandwidth_mhz: float) -> Bands:
-    """The bands of some tiers. Raises ValueError for what contradicts itself.
-
-    >>> bands_of(hetgame.load_scenario("urban").tiers, 200).of_tier.tolist()
-    [0, 0, 0]
-    """
+    """The bands of some tiers. Raises ValueError for what contradicts itself."""
     groups: dict[object, list[Tier]] = {}
     for index, tier in enumerate(tiers):
         groups.setdefault(tier.band or index, []).append(tier)

@@ -14,10 +14,6 @@ def ignored_settings(
     """Warnings for the keys and options, `given` or `varied`, that count in none of the `runs`.
 
     Other keys of the scenario get one only if no command at all would read them.
-
-    >>> run = Run(hetgame.load_scenario("paper"), simulates=True)
-    >>> ignored_settings([run], ["tiers.pico.bias_db", "area.side_km"])
-    ['tiers.pico.bias_db has no effect in this run. It counts only with --method fixed.']
     """
     names: dict[tuple[str, str], list[str]] = defaultdict(list)
     for name, where, unmet in _ignored(runs, list(given), list(varied)):

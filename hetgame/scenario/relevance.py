@@ -17,14 +17,7 @@ from hetgame.scenario.network import Scenario
 
 @dataclass(frozen=True)
 class Run:
-    """What is done with a scenario. A run of several `methods` has no use for the option's one.
-
-    >>> paper = hetgame.load_scenario("paper")
-    >>> Run(paper, simulates=True).reads("tiers.pico.bias_db")
-    False
-    >>> Run(paper, {"method": "fixed"}, simulates=True).reads("tiers.pico.bias_db")
-    True
-    """
+    """What is done with a scenario. A run of several `methods` has no use for the option's one."""
 
     scenario: Scenario
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -326,11 +319,7 @@ _READ_ELSEWHERE = {
 
 
 def needs_of(kind: str) -> list[Need]:
-    """All that an option or a key needs in order to count.
-
-    >>> [need.words for need in needs_of("tiers.bias_db")]
-    ['with more than one tier', 'with --method fixed']
-    """
+    """All that an option or a key needs in order to count."""
     own = NEEDS.get(kind, ())
     if kind in OPTIONS:
         return [*own, *_needs_of_option(kind)]

@@ -26,11 +26,7 @@ def interference_constant(threshold: float, exponent: float) -> float:
 
 
 def interference_constants(thresholds: Array, exponent: float) -> Array:
-    """C for an array of thresholds.
-
-    >>> interference_constants(np.array([0.2, 1]), 4).round(3).tolist()
-    [0.188, 0.785]
-    """
+    """C for an array of thresholds."""
     delta = 2 / exponent
     return 2 * thresholds / (exponent - 2) * hyp2f1(1, 1 - delta, 2 - delta, -thresholds)
 

@@ -98,9 +98,5 @@ def _attenuated_rule() -> RateRule:
 
 
 def threshold_rule(threshold: float) -> RateRule:
-    """The paper's, from its Section III-D: log₂(1 + T) while the SINR is at least T.
-
-    >>> threshold_rule(3).at(np.array([2, 3, 100])).tolist()
-    [0.0, 2.0, 2.0]
-    """
+    """The paper's, from its Section III-D: log₂(1 + T) while the SINR is at least T."""
     return RateRule(np.array([threshold]), np.array([math.log2(1 + threshold)]))

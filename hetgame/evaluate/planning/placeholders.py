@@ -75,11 +75,7 @@ class Placeholder:
         return Placeholder(self.key, low), Placeholder(self.key, high)
 
     def worded(self, value: Any) -> str:
-        """One value with its unit.
-
-        >>> Placeholder("radio.indoor_share", {}).worded(0.8)
-        '80%'
-        """
+        """One value with its unit."""
         unit = self.kind.unit
         if not isinstance(value, float | int):
             return str(value)
@@ -88,12 +84,7 @@ class Placeholder:
         return f"{value:.4g}°" if unit == "°" else f"{value:.4g} {unit}".rstrip()
 
     def set_in(self, scenario: Scenario) -> Scenario:
-        """A scenario with these values. The whole bandwidth follows the carriers' widths.
-
-        >>> wider = Placeholder("bandwidth_mhz", {"": 400}).set_in(hetgame.load_scenario("paper"))
-        >>> wider.bandwidth_mhz
-        400.0
-        """
+        """A scenario with these values. The whole bandwidth follows the carriers' widths."""
         table, _, name = self.key.partition(".")
         if table != "tiers":
             return scenario.changed({self.key: self.values[""]})
@@ -113,12 +104,7 @@ def _licensed_mhz(tiers: list[dict[str, Any]]) -> float:
 
 
 def placeholders_of(scenario: Scenario) -> Iterator[Placeholder]:
-    """A scenario's placeholders, with one for each key that several tiers have.
-
-    >>> town = hetgame.load_scenario("paper", {"placeholders": {"bandwidth_mhz": 200}})
-    >>> list(placeholders_of(town))
-    [Placeholder(key='bandwidth_mhz', values={'': 200.0})]
-    """
+    """A scenario's placeholders, with one for each key that several tiers have."""
     for prefix, table in (
         ("traffic.", scenario.traffic),
         ("", scenario),

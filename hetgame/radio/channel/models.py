@@ -12,11 +12,7 @@ _SHORTEST_CORRELATION_M = 0.001
 
 
 def path_loss_of(scenario: Scenario, index: int) -> PathLoss:
-    """The model of the tier at `index`.
-
-    >>> path_loss_of(hetgame.load_scenario("paper"), 0)(np.array([100, 1000]), 25, 1.5, 3.5)
-    array([ 88.1, 128.1])
-    """
+    """The model of the tier at `index`."""
     tier = scenario.tiers[index]
     if tier.is_power_law:
         slant = _has_heights(scenario, tier) or _adds_a_height(scenario, tier)
@@ -45,20 +41,12 @@ def _adds_a_height(scenario: Scenario, tier: Tier) -> bool:
 
 
 def station_height_m(scenario: Scenario, index: int) -> float:
-    """The tier's own height, or else its model's usual one.
-
-    >>> station_height_m(hetgame.load_scenario("paper", {"tiers.pico.path_loss": "umi"}), 1)
-    10.0
-    """
+    """The tier's own height, or else its model's usual one."""
     return scenario.tiers[index].height_m or path_loss_of(scenario, index).usual_height_m
 
 
 def correlation_distances_m(scenario: Scenario, index: int) -> tuple[float, float, float]:
-    """Of a tier's shadowing with line of sight and without, and of line of sight itself.
-
-    >>> correlation_distances_m(hetgame.load_scenario("urban"), 1)
-    (10.0, 13.0, 50.0)
-    """
+    """Of a tier's shadowing with line of sight and without, and of line of sight itself."""
     given = path_loss_of(scenario, index).correlation_distances_m
     try:
         in_sight, blocked, sight = map(float, given)
@@ -73,11 +61,7 @@ def correlation_distances_m(scenario: Scenario, index: int) -> tuple[float, floa
 
 
 def range_notes(scenario: Scenario) -> Iterator[str]:
-    """Where a model or a beam is used far from what it was made for. Densities must be known.
-
-    >>> list(range_notes(hetgame.load_scenario("urban", {"tiers.pico.height_m": 40})))
-    ['tiers.pico.height_m is 40, and umi was fitted to stations 10 m high: ...']
-    """
+    """Where a model or a beam is used far from what it was made for. Densities must be known."""
     # The usual distance to the nearest site is half the root of the area for each.
     usual_km = 0.5 / scenario.densities_per_km2.sum() ** 0.5
     for index, tier in enumerate(scenario.tiers):

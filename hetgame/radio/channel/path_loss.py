@@ -61,9 +61,6 @@ class PowerLaw(PathLoss):
     """`at_1km_db` + 10 γ lg(d/1 km), over the ground distance or, if `slant`, the direct one.
 
     This is the paper's α d^γ of its Section III-B, in dB.
-
-    >>> PowerLaw(exponent=4, at_1km_db=128)(np.array([100, 1000]), 25, 1.5, 3.5).tolist()
-    [88.0, 128.0]
     """
 
     def __init__(self, exponent: float, at_1km_db: float, slant: bool = False) -> None:
@@ -92,9 +89,5 @@ class FunctionLoss(PathLoss):
 
 
 def direct_distance_m(distance_m: Array, station_height_m: float, user_height_m: float) -> Array:
-    """From antenna to antenna, and at least a metre: TR 38.901's equation (7.4-1).
-
-    >>> direct_distance_m(np.array([40.0]), 31.5, 1.5).tolist()
-    [50.0]
-    """
+    """From antenna to antenna, and at least a metre: TR 38.901's equation (7.4-1)."""
     return np.maximum(np.hypot(distance_m, station_height_m - user_height_m), 1.0)

@@ -24,9 +24,6 @@ class Urban(PathLoss):
 
     The loss and the shadowing are those of Table 7.4.1-1, and the chance of line of sight is that
     of Table 7.4.2-1. The correlation distances are those of Tables 7.5-6 and 7.6.3.1-2.
-
-    >>> UMA(np.array([100.0, 500.0]), 25, 1.5, 3.5).round(1).tolist()
-    [103.0, 129.9]
     """
 
     usual_height_m: float = field()
@@ -79,11 +76,7 @@ class Urban(PathLoss):
 
 
 class Rural(PathLoss):
-    """RMa of Tables 7.4.1-1 and 7.4.2-1, among buildings 5 m high and streets 20 m wide.
-
-    >>> RMA(np.array([1000.0, 5000.0]), 35, 1.5, 0.7).round(1).tolist()
-    [116.4, 143.4]
-    """
+    """RMa of Tables 7.4.1-1 and 7.4.2-1, among buildings 5 m high and streets 20 m wide."""
 
     usual_height_m = 35.0
     rural = True

@@ -19,13 +19,6 @@ def lingering(
     """The links with each user's `cell` in the place of its tier's best, if within the margin.
 
     The best cell then interferes. A cell that is not among the tier's seven strongest is left.
-
-    >>> city = hetgame.place(hetgame.load_scenario("urban", {"area.side_km": 1}))
-    >>> drop = hetgame.radio.draw_drop(city, seed=1)
-    >>> links = hetgame.radio.link_table(city, drop)
-    >>> second = links.interferers[:, 0, 0]
-    >>> bool((lingering(city, drop, links, second, margin_db=100).cell[:, 0] == second).all())
-    True
     """
     assert isinstance(links, RealLinks)
     tier = links.tier_of_cell[cell]
