@@ -6,7 +6,7 @@ import pytest
 import hetgame
 from hetgame import records
 from hetgame.records import PARTS, PATH_LOSSES, Method, PathLossModel
-from hetgame.scenario.relevance import Run, keys_named
+from hetgame.scenario.relevance import ScenarioUse, keys_named
 
 TABLES = {**PARTS, "path_loss": PATH_LOSSES}
 EVERYTHING = hetgame.load_scenario("paper", {"groups": [{"name": "g", "share": 0.5}]})
@@ -25,7 +25,7 @@ def test_a_record_names_code_and_settings_that_exist(option):
 def test_a_methods_record_decides_what_counts(monkeypatch):
     record = Method("mine", "hetgame.design.baselines:max_power", "", reads=("tiers.max_bias_db",))
     monkeypatch.setitem(records.METHODS, "mine", record)
-    run = Run(EVERYTHING, {"method": "mine"}, simulates=True)
+    run = ScenarioUse(EVERYTHING, {"method": "mine"}, simulates=True)
     assert run.reads("tiers.pico.max_bias_db")
     assert not any(map(run.reads, ("tiers.pico.spectrum_min", "tiers.pico.bias_db", "objective")))
 

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from hetgame.scenario.relevance import NEEDS, Key, Need, Run, keys_named, keys_of
+from hetgame.scenario.relevance import NEEDS, Need, ScenarioUse, SettingKey, keys_named, keys_of
 
-__all__ = ["Run", "ignored_settings"]
+__all__ = ["ScenarioUse", "ignored_settings"]
 
 
 def ignored_settings(
-    runs: Sequence[Run], given: Iterable[str] = (), varied: Iterable[str] = ()
+    runs: Sequence[ScenarioUse], given: Iterable[str] = (), varied: Iterable[str] = ()
 ) -> list[str]:
     """Warnings for the keys and options, `given` or `varied`, that count in none of the `runs`.
 
@@ -24,7 +24,7 @@ def ignored_settings(
 
 
 def _ignored(
-    runs: Sequence[Run], given: list[str], varied: list[str]
+    runs: Sequence[ScenarioUse], given: list[str], varied: list[str]
 ) -> Iterator[tuple[str, str, list[Need]]]:
     """Each setting to warn of: its name, where it is ignored, and what it lacks."""
     seen = set()
@@ -38,16 +38,18 @@ def _ignored(
                 continue
             is_whole = setting in key.paths or unmet[0] in NEEDS.get(setting, ())[:1]
             yield setting if is_whole else path, "in this run", unmet
-    widest = [Run.widest(run.scenario) for run in runs]
+    widest = [ScenarioUse.widest(run.scenario) for run in runs]
     pairs = [(run, key) for run in widest for key in keys_of(run.scenario) if key.chosen]
     for path, (_, unmet) in _never_met(pairs).items():
         if path not in seen and not unmet[0].noted:
             yield path, "on any command", unmet
 
 
-def _never_met(pairs: Iterable[tuple[Run, Key]]) -> dict[str, tuple[Key, list[Need]]]:
+def _never_met(
+    pairs: Iterable[tuple[ScenarioUse, SettingKey]],
+) -> dict[str, tuple[SettingKey, list[Need]]]:
     """By path, the keys that count in none of the runs, with the fewest needs that one lacks."""
-    nearest: dict[str, tuple[Key, list[Need]]] = {}
+    nearest: dict[str, tuple[SettingKey, list[Need]]] = {}
     for run, key in pairs:
         path = key.paths[0]
         unmet = key.unmet(run)

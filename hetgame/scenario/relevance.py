@@ -1,4 +1,4 @@
-"""Whether a setting counts in a run. The commands, the sweeps and the app all ask `Run.reads`.
+"""Whether a setting counts in a run. The commands, sweeps and app all ask `ScenarioUse.reads`.
 
 A setting counts unless it has a need that the run does not meet. One that some records list as
 read needs one of those parts in use. `NEEDS` adds the few needs that no record can state. A new
@@ -16,7 +16,7 @@ from hetgame.scenario.network import Scenario
 
 
 @dataclass(frozen=True)
-class Run:
+class ScenarioUse:
     """What is done with a scenario. A run of several `methods` has no use for the option's one."""
 
     scenario: Scenario
@@ -31,7 +31,7 @@ class Run:
     any_parts: bool = False  # it stands for every choice of method, game, rule and pricing
 
     @classmethod
-    def widest(cls, scenario: Scenario) -> "Run":
+    def widest(cls, scenario: Scenario) -> "ScenarioUse":
         """A run that reads whatever some command can read of the scenario."""
         return cls(scenario, plays=True, simulates=True, shows_design=True, any_parts=True)
 
@@ -98,11 +98,11 @@ class Need:
     """
 
     words: str
-    met: Callable[[Run, Any], object]
+    met: Callable[[ScenarioUse, Any], object]
     noted: bool = False
 
     def __or__(self, other: "Need") -> "Need":
-        def either(run: Run, table: Any) -> object:
+        def either(run: ScenarioUse, table: Any) -> object:
             return self.met(run, table) or other.met(run, table)
 
         return Need(f"{self.words}, or {other.words}", either)
@@ -131,14 +131,14 @@ def _needs_of_option(name: str) -> Iterator[Need]:
         return
     owner, names = option.only_with
 
-    def is_read(run: Run, _: Any) -> bool:
+    def is_read(run: ScenarioUse, _: Any) -> bool:
         return any(option.counts_with({owner: choice}) for choice in run.choices(owner))
 
     is_refused = option.default is None  # since any value is then a change
     yield Need(f"with {OPTIONS[owner].flag} {alternatives(names)}", is_read, is_refused)
 
 
-def _leaves_a_split_open(run: Run, _: Any) -> bool:
+def _leaves_a_split_open(run: ScenarioUse, _: Any) -> bool:
     scenario = run.scenario
     if scenario.bands.shared and len(scenario.bands.low) == 1:
         return any(method.divides_shared_bands for method in run.method_records)
@@ -147,70 +147,70 @@ def _leaves_a_split_open(run: Run, _: Any) -> bool:
     return True
 
 
-def _hears_noise(run: Run, _: Any) -> bool:
+def _hears_noise(run: ScenarioUse, _: Any) -> bool:
     """The game on averages has none, but a temperature is relative to a rate that has."""
     return (
         run.shows_design or run.draws or (run.plays and run.part_reads("dynamics", "temperature"))
     )
 
 
-def _powers_differ(run: Run, _: Any) -> bool:
+def _powers_differ(run: ScenarioUse, _: Any) -> bool:
     """Otherwise a change of power scales the signal and all interference alike."""
     return len(run.scenario.tiers) > 1 or run.scenario.describes_cells
 
 
-def _takes_the_networks_exponent(run: Run, _: Any) -> bool:
+def _takes_the_networks_exponent(run: ScenarioUse, _: Any) -> bool:
     tiers = run.scenario.tiers
     if any(tier.is_power_law and not tier.path_loss_exponent for tier in tiers):
         return True
     return len(tiers) > 1 and (run.shows_design or run.plays)  # SPS needs one on any radio
 
 
-def _sets_the_common_exponent(run: Run, _: Any) -> bool:
+def _sets_the_common_exponent(run: ScenarioUse, _: Any) -> bool:
     return all(tier.path_loss_exponent for tier in run.scenario.tiers)
 
 
-def _feels_carrier(run: Run, tier: Any) -> bool:
+def _feels_carrier(run: ScenarioUse, tier: Any) -> bool:
     tiers = run.scenario.tiers
     band = [other for other in tiers if other is tier or (tier.band and other.band == tier.band)]
     return run.scenario.radio.indoor_share > 0 or not all(other.is_power_law for other in band)
 
 
-def _has_sectors(run: Run, tier: Any) -> bool:
+def _has_sectors(run: ScenarioUse, tier: Any) -> bool:
     return bool(tier.sectors > 1 or (tier.layout == "sites" and run.scenario.describes_cells))
 
 
-def _samples_a_square(run: Run, area: Any) -> bool:
+def _samples_a_square(run: ScenarioUse, area: Any) -> bool:
     sites = run.scenario.sites
     return bool(area.edge == "crop" if sites is None else sites.margin_km is None)
 
 
-def _takes_the_usual_loss(run: Run, _: Any) -> bool:
+def _takes_the_usual_loss(run: ScenarioUse, _: Any) -> bool:
     tiers = run.scenario.tiers
     return any(tier.is_power_law and tier.path_loss_at_1km_db is None for tier in tiers)
 
 
-def _ranks_tiers_by_loss(run: Run, _: Any) -> bool:
+def _ranks_tiers_by_loss(run: ScenarioUse, _: Any) -> bool:
     return any(tier.path_loss_at_1km_db is not None for tier in run.scenario.tiers)
 
 
-def _happens(run: Run, event: Any) -> bool:
+def _happens(run: ScenarioUse, event: Any) -> bool:
     return run["max_rounds"] is None or bool(event.round <= run["max_rounds"])
 
 
-def _awaits_redesign(run: Run, _: Any) -> bool:
+def _awaits_redesign(run: ScenarioUse, _: Any) -> bool:
     changes = [event for event in run.scenario.events if event.needs_new_design]
     return any(event.redesign_delay is None and _happens(run, event) for event in changes)
 
 
-def _tells_groups_apart(run: Run, _: Any) -> bool:
+def _tells_groups_apart(run: ScenarioUse, _: Any) -> bool:
     scenario = run.scenario
     if run.plays or run.fits:
         return True
     return scenario.traffic is not None or (scenario.mobility is not None and run.shows_design)
 
 
-def _draws_at_random(run: Run, _: Any) -> bool:
+def _draws_at_random(run: ScenarioUse, _: Any) -> bool:
     scenario = run.scenario
     if run.part_reads("method", "seed") or run.fits:
         return True
@@ -331,7 +331,7 @@ def needs_of(kind: str) -> list[Need]:
 
 
 @dataclass(frozen=True)
-class Key:
+class SettingKey:
     """An option, or a key of one `table`: its `kind`, and its dotted `paths`, the usual first."""
 
     kind: str
@@ -339,12 +339,12 @@ class Key:
     table: Any = None
     chosen: bool = True  # it has a default, and differs from it
 
-    def unmet(self, run: Run) -> list[Need]:
+    def unmet(self, run: ScenarioUse) -> list[Need]:
         """What it needs and the run lacks."""
         return [need for need in needs_of(self.kind) if not need.met(run, self.table)]
 
 
-def keys_of(table: Section, kind: str = "", paths: tuple[str, ...] = ("",)) -> Iterator[Key]:
+def keys_of(table: Section, kind: str = "", paths: tuple[str, ...] = ("",)) -> Iterator[SettingKey]:
     """Every key of a table, and of the tables inside it."""
     for name, declared in type(table).model_fields.items():
         value = getattr(table, name)
@@ -360,13 +360,13 @@ def keys_of(table: Section, kind: str = "", paths: tuple[str, ...] = ("",)) -> I
             other_units = [unit for unit, own in table.other_units.items() if own == name]
             dotted = tuple(path + spelling for path in paths for spelling in (name, *other_units))
             chosen = value not in (None, ()) and not declared.is_required()
-            yield Key(kind + name, dotted, table, chosen and value != declared.default)
+            yield SettingKey(kind + name, dotted, table, chosen and value != declared.default)
 
 
-def keys_named(scenario: Scenario, setting: str) -> list[Key]:
+def keys_named(scenario: Scenario, setting: str) -> list[SettingKey]:
     """What a setting stands for: an option, a key, or the keys that it sets in a whole table."""
     if setting in OPTIONS:
-        return [Key(setting, (setting,))]
+        return [SettingKey(setting, (setting,))]
     keys = list(keys_of(scenario))
     for key in keys:
         if setting in key.paths:

@@ -6,7 +6,7 @@ from pytest import approx
 
 import hetgame
 from hetgame import radio, theory
-from hetgame.scenario.ignored import Run, ignored_settings
+from hetgame.scenario.ignored import ScenarioUse, ignored_settings
 
 KEYS = {
     "radio.streams": 3,
@@ -94,8 +94,8 @@ def test_priced_users_reach_the_design_and_its_rate_in_the_game_on_averages():
 def test_the_networks_streams_are_ignored_once_every_tier_has_its_own():
     some = hetgame.load_scenario("paper", KEYS)
     every = some.changed({"tiers.1.streams": 2, "tiers.3.streams": 2})
-    assert not ignored_settings([Run(some, simulates=True)], ["radio.streams"])
-    assert "no streams of its own" in ignored_settings([Run(every)], ["radio.streams"])[0]
+    assert not ignored_settings([ScenarioUse(some, simulates=True)], ["radio.streams"])
+    assert "no streams of its own" in ignored_settings([ScenarioUse(every)], ["radio.streams"])[0]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import hetgame
 from hetgame.app.settings import counting, settings_of
 from hetgame.cli.job import Job
 from hetgame.options import OPTIONS
-from hetgame.scenario.relevance import Run
+from hetgame.scenario.relevance import ScenarioUse
 from hetgame.sweeps.grid import Grid
 
 PROBES = {"objective": "fair", "step": 0.5, "temperature": 0.1, "agents": 9, "switching_cost": 1}
@@ -75,7 +75,7 @@ def mean_rate(scenario, changes):
 def test_a_lone_tiers_power_counts_beside_cells_of_their_own_power(town, sites, counts):
     town = town.changed(sites)
     same = mean_rate(town, {"tiers.macro.power_dbm": 20}) == pytest.approx(mean_rate(town, {}))
-    assert Run(town, simulates=True).reads("tiers.macro.power_dbm") == counts != same
+    assert ScenarioUse(town, simulates=True).reads("tiers.macro.power_dbm") == counts != same
 
 
 def test_an_added_sites_height_counts_on_the_power_law(town):

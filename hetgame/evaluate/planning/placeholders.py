@@ -12,7 +12,7 @@ Ends = Callable[[float], tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Kind:
+class PlaceholderKind:
     """`what` a key is, and its `unit`. An `option` of the command `sites` gives it from a file."""
 
     what: str
@@ -30,28 +30,39 @@ def _within(low: float, high: float, down: float, up: float) -> Ends:
     return lambda value: (min(max(value - down, low), value), max(min(value + up, high), value))
 
 
-# fmt: off
 KINDS = {
-    "traffic.demand_mbps": Kind(
-        "The demand of a subscriber", "Mbit/s", _half_and_double, "--demand-mbps"),
-    "user_density_per_km2": Kind(
-        "The density of users", "per km²", _half_and_double, "--subscribers"),
-    "bandwidth_mhz": Kind("The bandwidth", "MHz", _half_and_double, "--bandwidth-column"),
-    "tiers.spectrum_mhz": Kind(
-        "The width of a carrier", "MHz", lambda mhz: (mhz / 2, 1.5 * mhz), "--bandwidth-column"),
-    "tiers.downlink_share": Kind(
-        "The downlink's share of the time (TDD)", "%", _within(0.2, 0.9, down=0.2, up=0.1)),
-    "tiers.carrier_ghz": Kind(
-        "The frequency", "GHz", lambda ghz: (min(ghz, 0.8), max(ghz, 3.5)), "--frequency-column"),
-    "tiers.power_dbm": Kind(
-        "The power of a cell", "dBm", lambda dbm: (dbm - 3, dbm + 3), "--power-column"),
-    "tiers.height_m": Kind(
-        "The antennas' height", "m", lambda m: (0.6 * m, 1.6 * m), "--height-column"),
-    "tiers.tilt_deg": Kind("The downtilt", "°", _within(0, 16, down=4, up=4), "--tilt-column"),
-    "radio.indoor_share": Kind("The share of users indoors", "%", _within(0, 1, down=0.3, up=0.1)),
-    "tiers.path_loss": Kind("The model of path loss"),
+    "traffic.demand_mbps": PlaceholderKind(
+        "The demand of a subscriber", "Mbit/s", _half_and_double, "--demand-mbps"
+    ),
+    "user_density_per_km2": PlaceholderKind(
+        "The density of users", "per km²", _half_and_double, "--subscribers"
+    ),
+    "bandwidth_mhz": PlaceholderKind(
+        "The bandwidth", "MHz", _half_and_double, "--bandwidth-column"
+    ),
+    "tiers.spectrum_mhz": PlaceholderKind(
+        "The width of a carrier", "MHz", lambda mhz: (mhz / 2, 1.5 * mhz), "--bandwidth-column"
+    ),
+    "tiers.downlink_share": PlaceholderKind(
+        "The downlink's share of the time (TDD)", "%", _within(0.2, 0.9, down=0.2, up=0.1)
+    ),
+    "tiers.carrier_ghz": PlaceholderKind(
+        "The frequency", "GHz", lambda ghz: (min(ghz, 0.8), max(ghz, 3.5)), "--frequency-column"
+    ),
+    "tiers.power_dbm": PlaceholderKind(
+        "The power of a cell", "dBm", lambda dbm: (dbm - 3, dbm + 3), "--power-column"
+    ),
+    "tiers.height_m": PlaceholderKind(
+        "The antennas' height", "m", lambda m: (0.6 * m, 1.6 * m), "--height-column"
+    ),
+    "tiers.tilt_deg": PlaceholderKind(
+        "The downtilt", "°", _within(0, 16, down=4, up=4), "--tilt-column"
+    ),
+    "radio.indoor_share": PlaceholderKind(
+        "The share of users indoors", "%", _within(0, 1, down=0.3, up=0.1)
+    ),
+    "tiers.path_loss": PlaceholderKind("The model of path loss"),
 }
-# fmt: on
 
 
 @dataclass(frozen=True)
@@ -62,9 +73,9 @@ class Placeholder:
     values: Mapping[str, Any]
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> PlaceholderKind:
         """What is known of it, which for a key of the user's own choosing is only its name."""
-        return KINDS.get(self.key, Kind(self.key))
+        return KINDS.get(self.key, PlaceholderKind(self.key))
 
     def ends(self) -> tuple["Placeholder", "Placeholder"] | None:
         """It at either end of its plausible range, on all its tiers at once."""
