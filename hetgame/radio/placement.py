@@ -162,7 +162,8 @@ def _lookalike_bands(scenario: Scenario) -> Iterator[str]:
 def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placement:
     """Read a scenario's files and measure its densities. A placement is returned as it is.
 
-    The files are not read again if `like` was placed from the same files in the same way.
+    The `scenario` is a name, a file or a `Scenario`. The files are not read again if `like` was
+    placed from the same ones, whatever the tiers, and the sites that are added, changed or removed.
 
     >>> place("urban").mean_users
     2500.0
@@ -174,10 +175,10 @@ def place(scenario: ScenarioSource, *, like: Placement | None = None) -> Placeme
         return _placed(vars(scenario), scenario, None, ())
     from hetgame import sites  # its libraries are slow to import
 
-    layout = like.layout if like is not None else None
-    if layout is None or not layout.fits(scenario):
-        layout = sites.site_layout(scenario)
-    return place_on(scenario, layout)
+    layout = None
+    if like is not None and like.layout is not None:
+        layout = like.layout.edited_for(scenario)
+    return place_on(scenario, layout or sites.site_layout(scenario))
 
 
 def place_on(scenario: Scenario, layout: "SiteLayout") -> Placement:

@@ -18,13 +18,14 @@ from hetgame.sites.assembly import TierRows, assemble, outside_notes, tier_rows
 from hetgame.sites.assumptions import Assumption
 from hetgame.sites.beyond import NOBODY_BEYOND, Beyond, demand_beyond, ground_beyond
 from hetgame.sites.boundary import Boundary, read_boundary
-from hetgame.sites.cells import Cells
+from hetgame.sites.cells import Cells, TierSites
 from hetgame.sites.coordinates import DEGREES, Points
 from hetgame.sites.demand import Demand, read_demand, weight_columns
 from hetgame.sites.districts import Districts
 from hetgame.sites.projection import Projection, is_plain
-from hetgame.sites.reader import read_sites
+from hetgame.sites.reader import SiteRows, read_sites
 
+_EDITS = ("add", "change", "remove")
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
 
 
@@ -34,6 +35,19 @@ class _Recipe(NamedTuple):
     sites: Sites
     tiers: list[TierRows]
     sample_side_km: float | None
+
+    @property
+    def ground(self) -> tuple[Any, ...]:
+        """What decides the area and the users, and which rows of the site file are read."""
+        read = {key: value for key, value in vars(self.sites).items() if key not in _EDITS}
+        return read, self.sample_side_km
+
+
+class _Sheet(NamedTuple):
+    """The `rows` of the site file, and which of a layout's `notes` are on the sites they make."""
+
+    rows: SiteRows
+    notes: slice
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,7 @@ class SiteLayout:
     margin_km: float | None = None
     sectors: dict[str, int] = field(default_factory=dict)  # by tier, of a site without azimuths
     beyond: Beyond | None = None
+    sheet: _Sheet | None = field(default=None, repr=False, compare=False)
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -107,6 +122,26 @@ class SiteLayout:
     def fits(self, scenario: Scenario) -> bool:
         """Whether reading this scenario's files would give the same layout."""
         return scenario.sites is not None and self.recipe == _recipe(scenario)
+
+    def edited_for(self, scenario: Scenario) -> "SiteLayout | None":
+        """The layout of a scenario with other edits or tiers; None if it needs files to be read."""
+        if self.fits(scenario):
+            return self
+        recipe = _recipe(scenario)
+        if self.sheet is None or self.recipe is None or self.projection is None:
+            return None
+        if recipe.ground != _Recipe(*self.recipe).ground:
+            return None
+        rows, span = self.sheet
+        placed, found = assemble(rows, self.projection, recipe.sites, recipe.tiers)
+        found += self.coverage.notes + outside_notes(placed, self.covered, recipe.sites)
+        return replace(
+            self,
+            **_site_fields(placed, recipe.tiers),
+            notes=(*self.notes[: span.start], *found, *self.notes[span.stop :]),
+            recipe=recipe,
+            sheet=_Sheet(rows, slice(span.start, span.start + len(found))),
+        )
 
     def density_per_km2(self, tier: str) -> float:
         """A tier's sites in the covered area, over that area."""
@@ -232,6 +267,7 @@ def site_layout(scenario: Scenario) -> SiteLayout:
         notes += found
     # The area and the users come from the files alone, so a plan's edits cannot move them.
     placed, found = assemble(rows, ground, sites, tiers)
+    first_site_note = len(notes)
     notes += found
     area = area or find_coverage(rows.km(ground), sites.max_gap_km)
     margin_km = sites.margin_km
@@ -239,6 +275,7 @@ def site_layout(scenario: Scenario) -> SiteLayout:
         margin_km = 4 * MARGIN_SHARE * area.shape.area / area.shape.length
     core = _core(area.shape, margin_km, sample_side_km)
     notes += area.notes + outside_notes(placed, area.shape, sites)
+    sheet = _Sheet(rows, slice(first_site_note, len(notes)))
     demand = None
     if sites.demand_file:
         demand, found = read_demand(sites, ground, area.shape)
@@ -246,23 +283,30 @@ def site_layout(scenario: Scenario) -> SiteLayout:
         if not demand.reaches(core):
             raise InputError("sites.demand_file: all of its weight is in the margin; set margin_km")
     layout = SiteLayout(
-        stations={name: tier.stations for name, tier in placed.items()},
+        **_site_fields(placed, tiers),
         covered=area.shape,
         core=core,
         users=None,
         notes=tuple(notes),
         coverage=area,
         recipe=recipe,
-        cells={name: tier.cells for name, tier in placed.items()},
         projection=ground,
         demand=demand,
         margin_km=margin_km,
-        sectors={tier.name: tier.sectors for tier in tiers},
+        sheet=sheet,
     )
     layout = _with_ground_beyond(layout, sites, rows.km(ground))
     if sites.users_file:
         return _with_users(layout, sites, ground)
     return _with_demand_beyond(layout, sites)
+
+
+def _site_fields(placed: dict[str, TierSites], tiers: list[TierRows]) -> dict[str, Any]:
+    return {
+        "stations": {name: tier.stations for name, tier in placed.items()},
+        "cells": {name: tier.cells for name, tier in placed.items()},
+        "sectors": {tier.name: tier.sectors for tier in tiers},
+    }
 
 
 def _with_ground_beyond(layout: SiteLayout, sites: Sites, masts: Points) -> SiteLayout:
@@ -311,12 +355,10 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
     layout = replace(
         other,
         demand=demand,
-        stations={name: tier.stations for name, tier in placed.items()},
-        cells={name: tier.cells for name, tier in placed.items()},
+        **_site_fields(placed, tiers),
         notes=(*rows.notes, *found, note if outside else Note(note)),
         recipe=None,
         projection=ground,
-        sectors={tier.name: tier.sectors for tier in tiers},
     )
     return _with_demand_beyond(layout, sites)
 

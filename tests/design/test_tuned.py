@@ -3,6 +3,7 @@ import pytest
 
 from hetgame import load_scenario, radio, simulate, solve
 from hetgame.design import tuned
+from hetgame.radio import paired_drops
 
 CROWDED = load_scenario("paper", {"user_density_per_km2": 1000, "area.side_km": 3})
 
@@ -38,6 +39,6 @@ def test_the_gain_is_judged_on_drops_that_tuning_never_saw(monkeypatch):
         drawn.append(index)
         return draw(scenario, seed, index)
 
-    monkeypatch.setattr(radio, "draw_drop", spy)
+    monkeypatch.setattr(paired_drops, "draw_drop", spy)
     tuning = solve(CROWDED.changed({"user_density_per_km2": 300}), "tuned").tuning
     assert len(set(drawn)) == tuning.tuning_drops + tuning.fresh_drops

@@ -50,11 +50,12 @@ def assessed(plans):
 
 @pytest.fixture(scope="module")
 def users(assessed):
-    """Each plan's users in all drops, from snapshots."""
-    return [
+    """Each plan's users within the boundary in all drops, from snapshots."""
+    tables = [
         pd.concat(hetgame.snapshot(each.placement, drop=n).users.assign(n=n) for n in range(3))
         for each in assessed.networks
     ]
+    return [table[table.sampled] for table in tables]
 
 
 def test_mere_carriers_are_run_under_max_power_alone(town, assessed):
