@@ -38,8 +38,9 @@ def counted_cells(
         return np.ones(sum(len(own.site) for own in cells), bool)
     facing = placement.layout.sampled(_middles_km(drop, cells))
     ends = np.cumsum([len(own.site) for own in cells])
+    best_by_tier = station[placement.layout.sampled(drop.users)].T
     counted = []
-    for best, faces in zip(station[drop.sampled].T, np.split(facing, ends[:-1]), strict=True):
+    for best, faces in zip(best_by_tier, np.split(facing, ends[:-1]), strict=True):
         users = np.bincount(best[best >= 0], minlength=len(faces))
         usual = users.sum() / faces.sum() if faces.any() else users.max(initial=0)
         counted.append(faces | (users > _NOTABLE_SHARE * usual))

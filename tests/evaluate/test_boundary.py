@@ -133,7 +133,8 @@ def test_an_overloaded_cell_outside_counts_only_if_it_serves_the_area(network):
     hill = cells[cells.x_km > 0.8].iloc[0]
     found = hetgame.simulate(village, drops=1)
     serving = cells[cells.y_km < 1]
-    assert hill.overloaded
+    assert hill.overloaded and hill.counted
+    assert hetgame.plot_map(hetgame.solve(village)).axes
     assert found.overloaded_cells == serving.overloaded.sum()
     assert found.overloaded_share >= serving.overloaded.mean() > cells.overloaded.mean()
 

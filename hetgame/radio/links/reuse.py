@@ -53,8 +53,7 @@ def relinked(placement: Placement, drop: Drop, unchanged: list[int], links: Link
 
 def _same_users(drop: Drop, was: Drop) -> bool:
     same_draws = (drop.salt, drop.extent, drop.period_km) == (was.salt, was.extent, was.period_km)
-    same_places = np.array_equal(drop.users, was.users)
-    return same_draws and same_places and np.array_equal(drop.sampled, was.sampled)
+    return same_draws and np.array_equal(drop.users, was.users)
 
 
 def _same_ground(placement: Placement, before: Placement) -> bool:
