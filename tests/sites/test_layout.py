@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from hetgame.radio.sites import measured
 from pyproj import Transformer
 
 import hetgame
 from hetgame import radio
+from hetgame.radio.sites import measured
 from hetgame.sites import site_layout
 from hetgame.sites.layout import covered_area
 
