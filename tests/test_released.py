@@ -11,6 +11,7 @@ import pytest
 
 import hetgame
 from hetgame._released import MOVED
+from hetgame._released.retired import Retired
 
 PACKAGE = Path(hetgame.__file__).parent
 LINES = (Path(__file__).parent / "reference" / "released_names.txt").read_text().splitlines()
@@ -33,6 +34,12 @@ WITHDRAWN: dict[str, str] = {
 }
 
 
+def has(module, name):
+    """The stand-in that serves pickles does not serve a program."""
+    found = getattr(module, name, Retired)
+    return not (isinstance(found, type) and issubclass(found, Retired))
+
+
 def is_in_the_source(module):
     path = PACKAGE.parent.joinpath(*module.split("."))
     return path.with_suffix(".py").exists() or (path / "__init__.py").exists()
@@ -46,7 +53,7 @@ def test_a_released_module_has_its_names(path, monkeypatch):
         monkeypatch.setenv("HETGAME_SETTINGS", "{}")
     module = import_module(path)
     withdrawn = WITHDRAWN.get(path, "").split()
-    lost = [name for name in RELEASED[path] if name not in withdrawn and not hasattr(module, name)]
+    lost = [name for name in RELEASED[path] if name not in withdrawn and not has(module, name)]
     assert not lost, f"enter these names of {path} in hetgame/_released/"
 
 

@@ -10,6 +10,9 @@ has one of these forms:
 
 The old module may still exist, also as a package: the table then supplies only what it lacks.
 Nothing is imported until a program asks for it.
+
+`retired.py` lists the inner classes and functions that released pickles name only in caches and
+in the workings of a model. These need no line: one that is gone is read as `Retired`.
 """
 
 import sys
@@ -21,6 +24,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from hetgame._released.retired import PICKLED, Retired
+
 MOVED: dict[str, str | list[str]] = {
     old: new
     for file in sorted(Path(__file__).parent.glob("*.toml"))
@@ -28,7 +33,8 @@ MOVED: dict[str, str | list[str]] = {
 }
 
 _TABLE = {f"hetgame.{old}": new for old, new in MOVED.items()}
-_OLD_MODULES = {old.partition(":")[0] for old in _TABLE}
+_PICKLED = {f"hetgame.{module}": names.split() for module, names in PICKLED.items()}
+_OLD_MODULES = {old.partition(":")[0] for old in _TABLE} | set(_PICKLED)
 _OLD_PACKAGES = {module.rpartition(".")[0] for module in _OLD_MODULES}
 
 
@@ -69,6 +75,8 @@ def _look_up(module: ModuleType, name: str) -> Any:
         for heir in map(import_module, _homes(path)):
             if heir is not module and hasattr(heir, name):
                 return getattr(heir, name)
+    if name in _PICKLED.get(path, ()):
+        return type(name, (Retired,), {})
     raise AttributeError(f"module {path!r} has no attribute {name!r}")
 
 
@@ -87,6 +95,14 @@ def _add_old_names(module: ModuleType) -> None:
     vars(module)["__getattr__"] = look_up
 
 
+def _moved_whole(path: str) -> bool:
+    """Whether one module can take the place of an old one."""
+    if len(_homes(path)) != 1 or _single_names(path) or path in _OLD_PACKAGES:
+        return False
+    heir = import_module(_homes(path)[0])
+    return all(name in vars(heir) for name in _PICKLED.get(path, ()))
+
+
 class _Loader:
     """Loads a module of the table: by its own loader if it still exists, or else as a stand-in."""
 
@@ -103,7 +119,7 @@ class _Loader:
         path = module.__name__
         if self.own_loader is not None:
             self.own_loader.exec_module(module)
-        elif len(_homes(path)) == 1 and not _single_names(path) and path not in _OLD_PACKAGES:
+        elif _moved_whole(path):
             sys.modules[path] = import_module(_homes(path)[0])  # the very same module
             return
         else:

@@ -6,6 +6,7 @@ import reprlib
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
 from numbers import Real
+from pkgutil import resolve_name
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -18,9 +19,11 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic_core import PydanticUndefined
 
 from hetgame.errors import InputError, suggestion
 from hetgame.results import as_html
+from hetgame.stored import VERSION, WRITER
 
 SUM_TOLERANCE = 1e-9
 LARGEST_INTEGER = 2**63 - 1  # as in TOML
@@ -124,6 +127,29 @@ class Section(BaseModel):
 
     def __hash__(self) -> int:
         return hash(_hashable(vars(self)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        private = self._without_caches(self.__pydantic_private__)
+        return super().__getstate__() | {"__pydantic_private__": private, WRITER: VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        private = self._without_caches(state["__pydantic_private__"])
+        super().__setstate__(state | {"__pydantic_private__": private})
+        if state.get(WRITER) != VERSION:
+            resolve_name("hetgame._released.pickles:renew_section")(self, state.get(WRITER))
+
+    @classmethod
+    def _without_caches(cls, private: dict[str, Any] | None) -> dict[str, Any] | None:
+        """The private attributes. One with a `default_factory` is a cache, and starts anew."""
+        kept = {}
+        for name, attribute in cls.__private_attributes__.items():
+            if attribute.default_factory is not None:
+                kept[name] = attribute.default_factory()
+            elif private and name in private:
+                kept[name] = private[name]
+            elif attribute.default is not PydanticUndefined:
+                kept[name] = attribute.default
+        return kept if cls.__private_attributes__ else None
 
     def _repr_html_(self) -> str | None:
         """What Jupyter shows of a whole scenario; None for one of its tables."""
