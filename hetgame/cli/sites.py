@@ -107,7 +107,9 @@ def command(
     id_column: Annotated[Text, _cell("The column that names sites or cells.")] = None,
     power_column: Annotated[Names, _cell("The column of each cell's power.")] = None,
     power_unit: Annotated[Text, _cell("dBm, dBW, W or kW.")] = None,
-    power_kind: Annotated[Text, _cell("transmitter, or eirp or erp for a radiated power.")] = None,
+    power_kind: Annotated[
+        Text, _cell("transmitter, eirp or erp if it is radiated, or reference for one subcarrier.")
+    ] = None,
     height_column: Annotated[Names, _cell("The column of antenna heights above ground.")] = None,
     height_unit: Annotated[Text, _cell("m or ft.")] = None,
     azimuth_column: Annotated[
@@ -158,7 +160,7 @@ def command(
         Text, _band("The column of frequencies, channel numbers, or bands such as L1800 or n78.")
     ] = None,
     frequency_unit: Annotated[
-        Text, _band("Of bare numbers: Hz, kHz, MHz, GHz, EARFCN, NR-ARFCN, UARFCN or band.")
+        Text, _band("Of bare numbers: Hz to GHz, EARFCN, NR-ARFCN, UARFCN, GSM-ARFCN or band.")
     ] = None,
     bandwidth_column: Annotated[Text, _band("The column of the carriers' widths.")] = None,
     bandwidth_unit: Annotated[Text, _band("Hz, kHz, MHz, or blocks for resource blocks.")] = None,
@@ -170,6 +172,11 @@ def command(
     demand_pair_order: Annotated[Text, _user("Its order, for both in one column.")] = None,
     demand_encoding: Annotated[Text, _user("Its encoding.")] = None,
     demand_nodata: Annotated[float | None, _user("The weight that stands for no data.")] = None,
+    downtilt: Annotated[Text, _cell("The sign of a downward tilt: positive or negative.")] = None,
+    technology_column: Annotated[Text, _band("The column that says GSM, LTE or NR.")] = None,
+    keep_gsm: Annotated[
+        bool | None, _band("Whether rows of GSM and NB-IoT carry users.", "--keep-gsm/--drop-gsm")
+    ] = None,
 ) -> None:
     """Describe a file of base-station sites, map it, and write a scenario for it."""
     from hetgame.report.style import figure_bytes, figure_kind

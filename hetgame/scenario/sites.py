@@ -55,6 +55,7 @@ _SPELLINGS = {unit.lower(): unit for unit in _SPELLED}
 _NEEDS = {
     "power_column": ("power_unit",),
     "height_column": ("height_unit",),
+    "tilt_column": ("downtilt",),
     "frequency_column": ("frequency_unit",),
     "bandwidth_column": ("bandwidth_unit",),
     "id_column": ("remove", "change"),
@@ -171,14 +172,17 @@ class Sites(Section):
     id_column: Text | None = None
     power_column: Names = None
     power_unit: Literal["dBm", "dBW", "W", "kW"] | None = None
-    power_kind: Literal["transmitter", "eirp", "erp"] | None = None
+    power_kind: Literal["transmitter", "eirp", "erp", "reference"] | None = None
     height_column: Names = None
     height_unit: Literal["m", "ft"] | None = None
     azimuth_column: Names = None
     tilt_column: Names = None
+    downtilt: Literal["positive", "negative"] | None = None
     gain_column: Names = None
     beamwidth_column: Names = None
     antenna_type_column: Text | None = None
+    technology_column: Text | None = None
+    keep_gsm: bool | None = None
     frequency_column: Text | None = None
     frequency_unit: FrequencyUnit | None = None
     bandwidth_column: Text | None = None

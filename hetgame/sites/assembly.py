@@ -11,13 +11,13 @@ from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
-from hetgame.sites.attributes import Attributes, cell_notes, read_attributes
+from hetgame.sites.attributes import Attributes, cell_notes, misread_rows, read_attributes
 from hetgame.sites.boundary import outside_note
 from hetgame.sites.cells import TierSites, gather
 from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.edits import Draft, add_sites, change_cells, remove_sites, tiers_of
 from hetgame.sites.projection import Projection
-from hetgame.sites.reader import SiteRows
+from hetgame.sites.rows import SiteRows
 from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, onto_masts, select
 
 
@@ -64,6 +64,7 @@ def assemble(
     notes: list[str] = []
     chosen = _rows_by_tier(rows, sites, tiers, notes)
     attributes = read_attributes(rows, sites, notes)
+    notes += misread_rows(rows.take(np.any(list(chosen.values()), axis=0)), sites)
     notes += _mixed_carriers(attributes, chosen, sites)
     drafts = _drafts(rows, rows.km(ground), attributes, chosen, tiers, sites, notes)
     mast_m = _mast_reach_m(attributes, chosen, tiers, sites)

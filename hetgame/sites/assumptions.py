@@ -22,6 +22,7 @@ _GUESSED = {
     "nodata": "no-data value",
     "height_unit": "unit of the heights",
     "power_kind": "kind of power",
+    "downtilt": "sign of a downward tilt",
     "frequency_unit": "unit of the frequencies",
     "bandwidth_unit": "unit of the bandwidths",
     "antenna_type_column": "column that marks all-round antennas",

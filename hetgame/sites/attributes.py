@@ -1,6 +1,5 @@
 """Each row's id, antenna and carrier, with a word on what was assumed or looks wrong."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -20,16 +19,28 @@ from hetgame.sites.columns.carriers import (
     read_carriers,
 )
 from hetgame.sites.columns.column import Column, siblings
+from hetgame.sites.columns.frequencies import says_tdd
+from hetgame.sites.columns.indoor import indoor_warnings
 from hetgame.sites.columns.measures import DIPOLE_DB, MEASURES, amount, read_measures
 from hetgame.sites.columns.names import says
 from hetgame.sites.columns.proposals import as_options
-from hetgame.sites.reader import SiteRows
+from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ, subcarriers
+from hetgame.sites.columns.technologies import Technologies, with_width_units
+from hetgame.sites.conventions import (
+    POWER_OPTION,
+    TILT_OPTION,
+    are_mostly_negative,
+    better_power,
+    over_a_usual_carrier,
+    summed,
+)
+from hetgame.sites.gsm import gsm_warnings
+from hetgame.sites.rows import SiteRows
 from hetgame.sites.table import name_for
 
 _MOST_SECTORS = 6
 _LOUD_DBM = 53  # 200 W, which few transmitters give
 _STEEP_DEG = 18  # few networks are tilted further on the whole
-_SUBCARRIERS_IN_20_MHZ = 1200
 _INSTEAD = {  # what a cell takes for a gap
     "power": "its tier's power_dbm",
     "height": "its tier's height_m",
@@ -62,33 +73,42 @@ def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attribute
     >>> read_attributes(read_sites(sites), sites, notes=[]).cells.tilt_deg
     array([4., 4., 6.])
     """
+    technologies = rows.technologies(sites)
     try:
-        cells, power_offset_db = _antennas(rows, sites, notes)
+        cells, power_offset_db = _antennas(rows, technologies, sites, notes)
         carriers, carrier = _carriers(rows, cells.bandwidth_mhz, sites, notes)
     except InputError as error:
         raise InputError(f"{sites.file}: {error}") from None
     notes += _unread_sectors(rows, sites)
     notes += _unread_carriers(rows)
+    notes += _mixed_technologies(rows, technologies.name, carriers, carrier)
+    if sites.power_kind == "reference":
+        summing_db = _over_subcarriers_db(cells, carriers, carrier, technologies.spacing_khz)
+        cells = replace(cells, power_dbm=cells.power_dbm + summing_db)
     if "frequency" in rows.columns:
         by_carrier = np.array([*(each.carrier_ghz for each in carriers), np.nan])
         cells = replace(cells, carrier_ghz=by_carrier[carrier])
     return Attributes(cells, carriers, carrier, power_offset_db)
 
 
-def _antennas(rows: SiteRows, sites: Sites, notes: list[str]) -> tuple[Cells, float]:
+def _antennas(
+    rows: SiteRows, technologies: Technologies, sites: Sites, notes: list[str]
+) -> tuple[Cells, float]:
     known: dict[str, Any] = {}
     for key, measure in MEASURES.items():
-        parts = np.array([read_measures(key, c, sites, notes) for c in rows.columns.get(key, ())])
-        if len(parts):  # only a tilt has several
-            total = np.nansum(parts, axis=0)
-            known[measure.field] = np.where(np.isnan(parts).all(axis=0), np.nan, total)
+        columns = rows.columns.get(key, [])
+        if key == "bandwidth":
+            columns = [with_width_units(column, technologies, sites) for column in columns]
+        if columns:  # only a tilt has several
+            known[measure.field] = summed([read_measures(key, c, sites, notes) for c in columns])
     if "id" in rows.columns:
         known["id"] = rows.columns["id"][0].cells
     cells = Cells.at(np.arange(len(rows.points)), **known)
     kind = _power_kind(rows, cells.power_dbm, sites, notes)
     power_offset_db = DIPOLE_DB if kind == "erp" else 0.0
     if "tilt" in rows.columns:
-        cells = replace(cells, tilt_deg=_checked_tilts(rows.columns["tilt"], cells.tilt_deg, notes))
+        tilts = _checked_tilts(rows.columns["tilt"], cells.tilt_deg, sites, notes)
+        cells = replace(cells, tilt_deg=tilts)
     all_round = _all_round(rows, cells, notes)
     cells = replace(
         cells,
@@ -105,48 +125,60 @@ def _power_kind(rows: SiteRows, dbm: np.ndarray, sites: Sites, notes: list[str])
         return sites.power_kind
     name = rows.columns["power"][0].name
     middle = float(np.nanmedian(dbm))
-    notes += _partial_power(name, middle, rows.proposed.get("power", []))
+    if sites.power_kind != "reference":
+        notes += _partial_power(name, middle, rows)
     if sites.power_kind:
         return sites.power_kind
-    option = "--power-kind (sites.power_kind)"
     named = next((kind for kind in ("eirp", "erp") if says(name, kind)), None)
     if named:
-        text = f"{name} was read as {named.upper()}, a radiated power; {option} sets that."
+        text = f"{name} was read as {named.upper()}, a radiated power; {POWER_OPTION} sets that."
         notes.append(Note(text, power_kind=named))
         return named
     if middle > _LOUD_DBM:
         notes.append(
             f"{name} was read as the transmitter's power, but its median of {middle:.0f} dBm "
-            f"suggests a radiated one. Settle it with {option}: eirp, erp or transmitter."
+            f"suggests a radiated one. Settle it with {POWER_OPTION}: eirp, erp or transmitter."
         )
     return None
 
 
-def _partial_power(name: str, median_dbm: float, better: list[str]) -> Iterator[str]:
-    """A warning if a column is named for a reference signal, which has a part of a cell's power."""
-    cure = "Give a column of the whole carrier's power, or set each tier's power_dbm."
-    if better:
-        cure = f"Give {as_options({'power': better})} instead."
+def _partial_power(name: str, median_dbm: float, rows: SiteRows) -> Iterator[str]:
+    """A warning if a column is named for a signal that has only a part of a cell's power."""
     if says(name, "pilot"):
-        yield f"{name} is named for a pilot, which has about a tenth of a cell's power. {cure}"
+        cure = " Give a column of the whole carrier's power, or set each tier's power_dbm."
+        yield (
+            f"{name} is named for a pilot, which has about a tenth of a cell's power."
+            f"{better_power(rows) or cure}"
+        )
     elif says(name, "reference"):
-        whole_dbm = median_dbm + 10 * math.log10(_SUBCARRIERS_IN_20_MHZ)
         yield (
             f"{name} is named for a reference signal, which is one subcarrier's power, but was "
-            f"read as the cell's. Its {median_dbm:.3g} dBm would be {whole_dbm:.0f} dBm over "
-            f"20 MHz. {cure}"
+            f"read as the cell's. {over_a_usual_carrier(median_dbm)} To sum it so, give reference "
+            f"to {POWER_OPTION}.{better_power(rows)}"
         )
 
 
-def _checked_tilts(columns: list[Column], tilts: np.ndarray, notes: list[str]) -> np.ndarray:
+def _over_subcarriers_db(
+    cells: Cells, carriers: list[Carrier], carrier: np.ndarray, spacing_khz: np.ndarray
+) -> np.ndarray:
+    """What takes the power of one subcarrier to that of each row's whole carrier."""
+    of_carriers = [each.bandwidth_mhz or each.likely_mhz for each in carriers]
+    usual_mhz = np.array([*of_carriers, USUAL_WIDTH_MHZ])[carrier]
+    widths_mhz = np.where(np.isnan(cells.bandwidth_mhz), usual_mhz, cells.bandwidth_mhz)
+    return 10 * np.log10(list(map(subcarriers, widths_mhz.tolist(), spacing_khz.tolist())))
+
+
+def _checked_tilts(
+    columns: list[Column], tilts: np.ndarray, sites: Sites, notes: list[str]
+) -> np.ndarray:
     names = " + ".join(column.name for column in columns)
     if np.isnan(tilts).all():
         raise InputError(f"{names} holds no tilt; check the column")
     middle = np.nanmedian(tilts)
-    if middle < 0:
+    if not sites.downtilt and are_mostly_negative(tilts):
         notes.append(
             f"Most of {names} is negative, and was read as tilted upwards. If the file counts "
-            "downwards as negative, turn its signs."
+            f"downwards as negative, give negative to {TILT_OPTION}, and otherwise positive."
         )
     elif middle > _STEEP_DEG:
         notes.append(
@@ -217,7 +249,7 @@ def _carriers(
         carriers = read_carriers(column, widths_mhz, sites, notes)
     else:
         column = Column(sites.tier_column or "", 0, rows.labels)
-        carriers = carriers_in_labels(column, widths_mhz, sites)
+        carriers = carriers_in_labels(column, widths_mhz, sites, notes)
     carrier = carrier_of_rows(carriers, column.cells)
     for k, each in enumerate(carriers):
         own = widths_mhz[carrier == k]
@@ -228,7 +260,35 @@ def _carriers(
                 f"{each.bandwidth_mhz:g} MHz of most on {each.name}, such as {own[others][0]:g} "
                 "MHz. A band has one width, its tier's spectrum_mhz, so check that."
             )
-    return carriers, carrier
+    return _with_stated_tdd(carriers, carrier, rows.technology), carrier
+
+
+def _with_stated_tdd(
+    carriers: list[Carrier], carrier: np.ndarray, technology: Column | None
+) -> list[Carrier]:
+    """The carriers, as TDD where the technology of most of their rows says so."""
+    if technology is None:
+        return carriers
+    codes, known = pd.factorize(technology.cells)
+    is_tdd = np.array(list(map(says_tdd, known)), bool)[codes]
+    return [
+        replace(each, is_tdd=True) if is_tdd[carrier == k].mean() > 0.5 else each
+        for k, each in enumerate(carriers)
+    ]
+
+
+def _mixed_technologies(
+    rows: SiteRows, names: np.ndarray, carriers: list[Carrier], carrier: np.ndarray
+) -> Iterator[str]:
+    """A warning of a carrier whose rows are UMTS and something newer, which cannot share one."""
+    for k, each in enumerate(carriers):
+        found = set(names[carrier == k])
+        newer = sorted(found & {"LTE", "NR"})
+        if "UMTS" in found and newer and rows.technology:
+            yield (
+                f"The rows on {each.name} are UMTS and {' and '.join(newer)}, going by "
+                f"{rows.technology.name}, but count as one carrier. Keep the newer with --where."
+            )
 
 
 def _unread_sectors(rows: SiteRows, sites: Sites) -> Iterator[str]:
@@ -261,6 +321,13 @@ def _unread_carriers(rows: SiteRows) -> Iterator[str]:
                 "there are left out. List a row's carriers in one column, as in 800/1800, or give "
                 "each a row of its own."
             )
+
+
+def misread_rows(rows: SiteRows, sites: Sites) -> Iterator[str]:
+    """Warnings of rows that serve as broadband masts, though a column says that they are none."""
+    if len(rows.points):
+        yield from gsm_warnings(rows, sites)
+        yield from indoor_warnings(rows.hints.get("tier", []), rows.labels)
 
 
 def cell_notes(tiers: Iterable[Cells], rows: SiteRows, unaimed: int) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """From a file to filtered positions and columns, with an account of every row left out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,16 +11,20 @@ from hetgame.results import Note
 from hetgame.scenario.sites import Sites, names_in
 from hetgame.sites.columns.all_round import antenna_type_columns
 from hetgame.sites.columns.column import KEYS, Column
+from hetgame.sites.columns.indoor import class_columns
 from hetgame.sites.columns.names import named_columns
 from hetgame.sites.columns.operators import operator_columns, operator_notes
 from hetgame.sites.columns.proposals import propose
 from hetgame.sites.columns.sectors import Columns, one_row_per_cell
+from hetgame.sites.columns.technologies import technology_columns
 from hetgame.sites.coordinates import DEGREES, Points, comma_doubt
 from hetgame.sites.filters import conditions
 from hetgame.sites.formats import opened, read_table
 from hetgame.sites.formats.encoding import encoding_notes
+from hetgame.sites.gsm import without_gsm
 from hetgame.sites.position import Position, find_position
 from hetgame.sites.projection import Projection, guess_crs, in_degrees
+from hetgame.sites.rows import SiteRows
 from hetgame.sites.scan import UNKNOWN, Skipped, nothing_left, scan
 from hetgame.sites.table import (
     Sample,
@@ -32,44 +36,6 @@ from hetgame.sites.table import (
 
 _FINEST_KM_DECIMALS = 3  # nobody gives a mast's place in km to less than a metre
 _LEAST_SPACING_KM = 0.05
-
-
-@dataclass(frozen=True)
-class SiteRows:
-    """The rows kept: (n, 2) `points` in the file's coordinates, and (n,) `labels`.
-
-    A row of the file that has several cells is here once for each, and `origin` numbers the file's.
-    `columns` has the columns that were named, by key, and `hints` some that were not, but may
-    tell something. `proposed` has the names of columns that could serve each key.
-    """
-
-    points: Points
-    labels: np.ndarray
-    crs: str
-    header: list[str]
-    coordinate_columns: list[str]
-    rows: int
-    filtered: int
-    notes: list[str]
-    columns: Columns
-    origin: np.ndarray
-    hints: Columns = field(default_factory=dict)
-    proposed: dict[str, list[str]] = field(default_factory=dict)
-
-    @property
-    def centre(self) -> Points:
-        """The median position, which a stray row does not move, in the file's coordinates."""
-        once_each = np.unique(self.origin, return_index=True)[1]
-        return np.quantile(self.points[once_each], 0.5, axis=0, method="lower")
-
-    @property
-    def projection(self) -> Projection:
-        """The projection about the centre."""
-        return Projection(self.crs, self.centre, self.crs)
-
-    def km(self, ground: Projection | None = None) -> Points:
-        """Positions rounded to 1 mm, by default around the centre."""
-        return (ground or self.projection).to_km(self.points).round(6)
 
 
 def read_sites(sites: Sites, usual_crs: str | None = None) -> SiteRows:
@@ -84,7 +50,7 @@ def read_sites(sites: Sites, usual_crs: str | None = None) -> SiteRows:
     names = tuple(name for some in asked for name in some)
     wanted = Wanted("points", sites.x_column, sites.y_column, sites.layer, sites.decimal, names)
     with opened(sites.file, sites.encoding) as source:
-        rows = read_points(read_table(source, wanted), sites, usual_crs)
+        rows = without_gsm(read_points(read_table(source, wanted), sites, usual_crs), sites)
     return replace(rows, notes=[*encoding_notes(source.decoding), *rows.notes])
 
 
@@ -154,7 +120,12 @@ def read_points(
     labels = columns.pop("tier")[0].cells if "tier" in named else np.full(len(kept), "all", object)
     labels[labels == ""] = "(blank)"
     has_commas = any("," in cell for cell in written)
+    if hinting.get("technology"):  # it may list a value for each of a row's carriers
+        columns["technology"] = taken(hinting, kept)["technology"]
     origin, columns = one_row_per_cell(columns, len(kept), sites.decimal, has_commas, notes)
+    hints = taken(hinting, kept[origin])
+    if hinting.get("technology"):
+        hints["technology"] = columns.pop("technology")
     proposed = {} if ground else propose(table.header, sample, first_points)
     return SiteRows(
         points=points[kept][origin],
@@ -167,7 +138,7 @@ def read_points(
         notes=notes,
         columns=columns,
         origin=origin,
-        hints=taken(hinting, kept[origin]),
+        hints=hints,
         proposed={key: [name_for(table.header, i) for i in some] for key, some in proposed.items()},
     )
 
@@ -198,8 +169,10 @@ def _crs_beforehand(
 def _hinting_columns(
     header: list[str], sample: Sample, named: dict[str, list[int]]
 ) -> dict[str, list[int]]:
-    """The columns that may show a misreading: several operators, or beams that are all-round."""
-    hinting = {"operator": operator_columns(header, sample)}
+    """The columns that may show a misreading: several operators, indoor cells, GSM, all-round."""
+    hinting = {"operator": operator_columns(header, sample), "tier": class_columns(header, sample)}
+    if "technology" not in named:
+        hinting["technology"] = technology_columns(header, sample)
     if "azimuth" in named and "antenna_type" not in named:
         found = antenna_type_columns(header, sample)
         hinting["antenna_type"] = [i for i in found if i not in named["azimuth"]]

@@ -12,6 +12,9 @@ from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.sites.cells import Cells
 from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.columns.cell_classes import cell_class
+from hetgame.sites.columns.frequencies import OF_CARRIERS
+from hetgame.sites.columns.names import says
+from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
 from hetgame.sites.coordinates import number
 from hetgame.sites.survey import Survey
 
@@ -30,12 +33,10 @@ _LOW_M = 12
 _LOWEST_M = 1.5
 _RURAL_KM2_PER_SITE = 5
 _TILTS_DEG = (2, 12)
-USUAL_WIDTH_MHZ = 20
 _USUAL_CARRIER_GHZ = 2.0
 _TDD_DOWNLINK_SHARE = 0.75  # NR's frame DDDSU gives 0.74, and so does LTE's configuration 2
 _MOST_BIAS_DB = 12
 _RESERVED_SHARE = 0.4  # of the spectrum, split among the tiers so that none is starved
-_HAS_OWN_BANDS = re.compile("arfcn|freq|band|carrier|[mg]hz|tech|radio|system|netz", re.IGNORECASE)
 
 
 def starter_tier(survey: Survey, label: str, radio: str) -> dict[str, Any]:
@@ -124,7 +125,7 @@ def _add_band(
         return
     if radio == "real":
         assumed["carrier_ghz"] = _USUAL_CARRIER_GHZ
-    if radio == "real" and not _HAS_OWN_BANDS.search(source.tier_column or ""):
+    if radio == "real" and not says(source.tier_column or "", *OF_CARRIERS):
         tier["band"] = "shared"
         on_band = list(survey.labels)
     else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,14 +16,19 @@ from hetgame.results import Result
 from hetgame.scenario import Sites
 from hetgame.sites.area import Region, find_coverage
 from hetgame.sites.assumptions import settled_keys
-from hetgame.sites.attributes import Attributes, cell_notes, read_attributes
+from hetgame.sites.attributes import Attributes, cell_notes, misread_rows, read_attributes
 from hetgame.sites.boundary import Boundary, outside_note, read_boundary
 from hetgame.sites.cells import Cells, gather
 from hetgame.sites.columns.carriers import Carrier
+from hetgame.sites.columns.indoor import tier_column
+from hetgame.sites.conventions import likely_conventions
 from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.demand import Demand, read_demand
+from hetgame.sites.gsm import likely_gsm, without_gsm
 from hetgame.sites.projection import in_degrees, unwrapped
-from hetgame.sites.reader import SiteRows, read_sites
+from hetgame.sites.reader import read_sites
+from hetgame.sites.rows import SiteRows
+from hetgame.sites.table import name_for
 from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
 
 _MOST_LABELS = 100  # whose cells and close sites are looked into
@@ -103,7 +108,8 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     if breaks and not sites.tier_column:
         raise InputError("--breaks: name the column of numbers with --tier-column")
     ranges = _ranges(breaks) if breaks else {}
-    rows = read_sites(sites)
+    given = sites
+    rows, sites = _as_likely_meant(read_sites(given), given)
     ground = rows.projection
     notes = list(rows.notes)
     coverage: Region | None = None
@@ -113,6 +119,7 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     km = rows.km(ground)
     tier_labels = _in_ranges(rows, ranges, sites, notes) if ranges else rows.labels
     attributes = read_attributes(rows, sites, notes)
+    notes += misread_rows(rows, sites)
     labels, groups = _labelled(rows, tier_labels, attributes, ranges, sites)
     stations, cells = _sites_by_label(rows, km, labels, list(groups), attributes, sites, notes)
     count = sum(map(len, stations.values()))
@@ -148,7 +155,7 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
         coordinate_columns=rows.coordinate_columns,
         columns=rows.header,
         warnings=notes,
-        source=sites,
+        source=given,
         stations=stations,
         ranges=ranges,
         coverage=coverage,
@@ -160,9 +167,21 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
         masts=len(merged(all_stations, mast_m)),
         carriers=[] if ranges and not sites.frequency_column else attributes.carriers,
         districts=list(districts.names) if districts else [],
-        proposed=_unused(rows, notes),
+        proposed=_unused(rows, sites, notes),
         groups=groups,
     )
+
+
+def _as_likely_meant(rows: SiteRows, sites: Sites) -> tuple[SiteRows, Sites]:
+    """The rows and the keys under what the file seems to mean, of which the rows' notes tell."""
+    guesses = list(likely_gsm(rows, sites))
+    rows = replace(rows, notes=[*rows.notes, *guesses])
+    if guesses:
+        sites = sites.model_copy(update=settled_keys(guesses))
+        rows = without_gsm(rows, sites)
+    guesses = list(likely_conventions(rows, sites))
+    rows = replace(rows, notes=[*rows.notes, *guesses])
+    return rows, sites.model_copy(update=settled_keys(guesses))
 
 
 def _in_ranges(
@@ -263,12 +282,16 @@ def _count_inside(stations: Points, coverage: Region, sites: Sites, notes: list[
     return int(inside.sum())
 
 
-def _unused(rows: SiteRows, notes: list[str]) -> dict[str, str | list[str]]:
+def _unused(rows: SiteRows, sites: Sites, notes: list[str]) -> dict[str, str | list[str]]:
     """The proposed columns, by the key of `[sites]`, less those of the keys that are in use."""
     settled = settled_keys(notes)
+    proposed = dict(rows.proposed)
+    classes = None if sites.tier_column else tier_column(rows.hints.get("tier", []))
+    if classes:
+        proposed["tier"] = [name_for(rows.header, classes.place)]
     return {
         f"{key}_column": names if len(names) > 1 else names[0]
-        for key, names in rows.proposed.items()
+        for key, names in proposed.items()
         if key not in rows.columns and f"{key}_column" not in settled
     }
 

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from hetgame import starter_scenario
+from hetgame.sites import site_layout
+
 
 def test_each_cell_of_a_sheet_has_its_own_antenna(layout, case):
     found = layout(
@@ -35,7 +38,7 @@ def test_a_blank_part_of_a_tilt_is_none_and_a_gain_may_be_over_a_dipoles(layout,
     np.testing.assert_allclose(cells.gain_dbi[:2], [17.15, 18])
 
 
-@pytest.mark.parametrize(("tilt", "doubt"), [(-6, "negative"), (40, "tenths")])
+@pytest.mark.parametrize(("tilt", "doubt"), [(-6, "negative to --downtilt"), (40, "tenths")])
 def test_tilts_in_another_convention_are_doubted(layout, three_masts, tilt, doubt):
     assert doubt in layout(three_masts("tilt", tilt), tilt_column="tilt").notes[0]
 
@@ -86,7 +89,50 @@ def test_a_width_as_equipment_lists_it(survey, three_masts, cell, mhz):
     assert found.groups["L1800"].carrier.bandwidth_mhz == mhz
 
 
-def test_one_subcarriers_power_is_not_taken_in_silence(survey, three_masts):
+def test_a_survey_reads_negative_tilts_as_downwards(survey, three_masts):
+    table = three_masts("az;e;m", "0;-8;2", "120;-35;", "240;0;0")
+    keys = {"azimuth_column": "az", "tilt_column": ["e", "m"]}
+    found = survey(table, **keys)
+    assert found.cells_by_label["all"].tilt_deg[:3].tolist() == [6, 35, 0]
+    scenario = starter_scenario(found, radio="real")
+    assert (scenario.sites.downtilt, scenario.tiers[0].tilt_deg) == ("negative", 6)
+    assert site_layout(scenario).cells["all"].tilt_deg[0] == 6 and not site_layout(scenario).notes
+    upwards = survey(three_masts("t", "-6"), tilt_column="t", downtilt="positive")
+    assert upwards.cells_by_label["all"].tilt_deg[0] == -6 and not upwards.warnings
+
+
+@pytest.mark.parametrize("tilts", [(-2, 6, 6), (-2, 0, 0, 0, 0)])
+def test_a_few_antennas_may_point_upwards(survey, three_masts, tilts):
+    assert not survey(three_masts("t", *tilts), tilt_column="t").warnings
+
+
+@pytest.mark.parametrize(
+    ("carrier", "reference_dbm", "subcarriers"),
+    [
+        ("1300;20", 15.2, 1200),
+        ("6300;10", -3, 600),
+        ("6300;", 18.2, 600),
+        ("1300;1.4", 15.2, 72),
+        ("640000;100", 17.8, 3276),
+        ("156510;10", 17.8, 624),
+        ("2079167;400", 5, 3168),
+    ],
+)
+def test_a_reference_signals_power_is_summed_over_its_carrier(
+    survey, three_masts, carrier, reference_dbm, subcarriers
+):
+    table = three_masts("ARFCN;BW MHz;RS Power", f"{carrier};{reference_dbm}")
+    keys = {} if carrier.endswith(";") else {"bandwidth_column": "BW MHz"}
+    found = survey(table, power_column="RS Power", frequency_column="ARFCN", **keys)
+    scenario = starter_scenario(found, radio="real")
+    (cells,) = site_layout(scenario).cells.values()
+    assert 10 ** (cells.power_dbm / 10) == pytest.approx(subcarriers * 10 ** (reference_dbm / 10))
+    assert scenario.tiers[0].power_dbm == pytest.approx(cells.power_dbm[0], abs=0.05)
+
+
+def test_one_subcarriers_power_is_not_taken_in_silence(survey, layout, three_masts):
     table = three_masts("RS Power (dBm);Tx Power (dBm)", "15.2;46")
-    warning = survey(table, power_column="RS Power (dBm)").warnings[0]
-    assert "46 dBm over 20 MHz" in warning and "--power-column 'Tx Power (dBm)'" in warning
+    stored = layout(table, power_column="RS Power (dBm)")
+    assert stored.cells["all"].power_dbm[0] == 15.2 and "--power-kind" in stored.notes[0]
+    for said in (stored.notes[0], survey(table, power_column="RS Power (dBm)").warnings[0]):
+        assert "46 dBm over 20 MHz" in said and "--power-column 'Tx Power (dBm)'" in said

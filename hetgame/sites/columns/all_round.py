@@ -17,7 +17,7 @@ _MARK = re.compile(
     re.IGNORECASE,
 )
 _BEAM_FLAG = Pattern.of({"has": "directional", "only": "is antenna"})
-_YES = ("yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si")
+YES = ("yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si")
 _NO = ("no", "n", "false", "0", "0.0", "nein", "non")
 _MOST_CANDIDATES = 6
 
@@ -41,7 +41,7 @@ def marked_all_round(cells: np.ndarray, name: str = "") -> np.ndarray:
     """
     answers: tuple[str, ...] = ()
     if says(name, "omni") or is_all_round(name):
-        answers = _YES
+        answers = YES
     elif _BEAM_FLAG.fits(name):
         answers = _NO
     codes, known = pd.factorize(cells)

@@ -14,7 +14,7 @@ from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites.columns.column import Column
 from hetgame.sites.columns.frequencies import (
-    NAMES_A_CARRIER,
+    OF_CARRIERS,
     Frequency,
     frequency_in,
     is_bare,
@@ -22,6 +22,7 @@ from hetgame.sites.columns.frequencies import (
     likely_unit,
     unit_in_name,
 )
+from hetgame.sites.columns.names import says
 
 _WIDTHS_MHZ = (1.4, 3, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100)
 _USUAL_WIDTHS_MHZ = ((1000, 10), (3000, 20), (math.inf, 100))  # below each frequency in MHz
@@ -102,15 +103,15 @@ def _guessed_unit(name: str, cells: list[str], decimal: str | None) -> Iterator[
 
 
 def carriers_in_labels(
-    column: Column, widths_mhz: np.ndarray, sites: Sites, notes: list[str] | None = None
+    column: Column, widths_mhz: np.ndarray, sites: Sites, notes: list[str]
 ) -> list[Carrier]:
     """The carriers that a tier column names, if it is one of bands."""
     labels = set(column.cells.tolist())
-    if len(labels) > _MOST_LABELS or re.search("width|breite|bw", column.name, re.IGNORECASE):
+    if len(labels) > _MOST_LABELS or says(column.name, "bandwidth", "width", "beamwidth"):
         return []
-    is_named = bool(NAMES_A_CARRIER.search(column.name))
+    is_named = says(column.name, *OF_CARRIERS)
     unit = unit_in_name(column.name)
-    if unit is None and re.search("arfcn|fre[qk]|band", column.name, re.IGNORECASE):
+    if unit is None and says(column.name, "arfcn", "frequency", "band"):
         unit = likely_unit(column.name, labels, sites.decimal)
     elif unit is None and is_named:
         unit = "MHz"  # the carriers 1, 2 and 3, or the layers, are no bands
@@ -120,7 +121,7 @@ def carriers_in_labels(
         has_figures = any(re.search(r"\d\d", label) and not is_bare(label) for label in labels)
         if not has_figures or len(frequencies) < len(labels - {"(blank)"}):
             return []
-    return _carriers(frequencies, column, widths_mhz, [] if notes is None else notes)
+    return _carriers(frequencies, column, widths_mhz, notes)
 
 
 @dataclass(eq=False)

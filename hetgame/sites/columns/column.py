@@ -9,6 +9,7 @@ from hetgame.sites.columns.names import words_in
 
 KEYS = (
     "id",
+    "technology",
     "frequency",
     "bandwidth",
     "azimuth",

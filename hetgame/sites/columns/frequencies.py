@@ -6,12 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from hetgame.sites.columns import channels
+from hetgame.sites.columns.names import says
 from hetgame.sites.coordinates import number, words
 
-NAMES_A_CARRIER = re.compile(
-    "arfcn|bcch|fre[qk]|band|carrier|[mg]hz|tech|radio|system|netz|layer|pasmo|channel",
-    re.IGNORECASE,
-)
+OF_CARRIERS = ("arfcn", "channel", "frequency", "hertz", "band", "carrier", "technology")
+"""The ideas in the name of a column that may tell carriers apart."""
 _MHZ_PER_UNIT = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "m": 1.0, "ghz": 1e3}
 _PLAUSIBLE_MHZ = (380, 100_000)
 # The round figures by which bands are known, though they may lie outside their downlinks.
@@ -82,6 +81,11 @@ def technology_in(cell: str) -> str:
     """The technology that a cell's words or its label name, or "". Of several, the fastest."""
     frequency = frequency_in(cell, None)
     return frequency.technology if frequency else _named_technology(cell[:80].lower())
+
+
+def says_tdd(cell: str) -> bool:
+    """Whether a cell's words say TDD, as "TD-LTE" does."""
+    return bool(_SAYS_TDD.search(cell[:80].lower()))
 
 
 def _named_technology(text: str) -> str:
@@ -249,14 +253,14 @@ def likely_unit(name: str, cells: Iterable[str], decimal: str | None = None) -> 
     if not bare:
         return None
     units = ["GHz", "MHz", "band", "EARFCN", "UARFCN", "kHz", "Hz"]
-    if re.search("arfcn|channel", name, re.IGNORECASE):
+    if says(name, "arfcn", "channel"):
         units = ["EARFCN", "UARFCN"]
         # GSM has several channels in any network, and only it calls them plainly ARFCN.
         enough = 1 if "arfcn" in name.lower() else 2
         all_gsm = all(frequency_in(cell, "GSM-ARFCN") for cell in bare)
         if all_gsm and len(likely_gsm_channels(bare)) >= enough:
             return "GSM-ARFCN"
-    elif re.search("band", name, re.IGNORECASE):
+    elif says(name, "band"):
         units = ["MHz", "band", "GHz", "EARFCN"]
 
     def fitting(unit: str) -> int:

@@ -13,13 +13,14 @@ from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites.columns.all_round import is_all_round
 from hetgame.sites.columns.column import Column
+from hetgame.sites.columns.resource_blocks import LTE_BLOCKS
 from hetgame.sites.coordinates import comma_doubt, number, words
 
 DIPOLE_DB = 2.15
 """The gain of a dipole: what an ERP lacks of the EIRP, and a gain in dBd of that in dBi."""
 _SENTINELS = (999, 9999, 99999, 32767, 65535)
 _FOOT_M = 0.3048
-_MHZ_OF_BLOCKS = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}  # TS 36.101, table 5.6-1
+_MHZ_OF_BLOCKS = {blocks: mhz for mhz, blocks in LTE_BLOCKS.items()}
 _WIDEST_MHZ = 400
 _KHZ = {"k": 1, "m": 1000}
 # The ITU's designator of an emission has four signs for its width, where the unit stands for the
@@ -81,6 +82,7 @@ _GAIN_UNITS: dict[str, Callable[[float], float]] = {
 }
 MEASURES = {
     "power": Measure("power_dbm", _POWER_UNITS, 0, 90, likely=("dbm", "w")),
+    "reference_power": Measure("power_dbm", _POWER_UNITS, -61, 50, "dbm"),  # TS 36.331
     "height": Measure("height_m", _HEIGHT_UNITS, 0, 700, likely=("m",)),
     "azimuth": Measure("azimuth_deg", {"deg": _direction}, -1, 360, "deg"),
     "tilt": Measure("tilt_deg", {"deg": float}, -30, 45, "deg"),
@@ -90,6 +92,12 @@ MEASURES = {
         "bandwidth_mhz", _WIDTH_UNITS, 0.1, _WIDEST_MHZ, likely=("mhz", "khz", "hz")
     ),
 }
+
+
+def measure_for(key: str, sites: Sites) -> Measure:
+    """The measure of a key's column."""
+    is_reference = key == "power" and sites.power_kind == "reference"
+    return MEASURES["reference_power" if is_reference else key]
 
 
 def _unit(key: str, word: str) -> str | None:
@@ -143,11 +151,13 @@ def read_measures(key: str, column: Column, sites: Sites, notes: list[str]) -> n
     >>> read_measures("power", column, Sites(file="masts.csv"), notes=[])
     array([40., nan, 60.])
     """
-    measure = MEASURES[key]
+    measure = measure_for(key, sites)
     codes, known = pd.factorize(column.cells)
     amounts = [amount(key, cell, sites.decimal) for cell in known]
     bare = [value for value, unit in amounts if unit is None and math.isfinite(value)]
     unit = _column_unit(key, column.name, bare, sites, notes)
+    if key == "tilt" and sites.downtilt == "negative":
+        amounts = [(0 - value, own_unit) for value, own_unit in amounts]
     values = _converted(measure, amounts, unit)
 
     says_nothing = [not cell or is_all_round(cell) for cell in known]
@@ -194,7 +204,7 @@ def _column_unit(key: str, name: str, bare: list[float], sites: Sites, notes: li
     named = unit_in_name(key, name)
     if given and named and given.lower() != named:
         notes.append(f"{name} was read in {given}, as {option} says, against its name.")
-    unit = given or named or MEASURES[key].usual
+    unit = given or named or measure_for(key, sites).usual
     if unit or not bare:
         return str(unit).lower()
     if key == "power":

@@ -73,6 +73,10 @@ class Purpose(NamedTuple):
         names = [Pattern.of(name, entry.get("never", "")) for name in entry.get("names", ())]
         return cls(entry["meaning"], names, tuple(entry["usual"]) if "usual" in entry else None)
 
+    def is_usual(self, median: float) -> bool:
+        """Whether a column with this median could serve."""
+        return self.usual is None or self.usual[0] <= median <= self.usual[1]
+
 
 def _pieces(name: str) -> list[str]:
     """A name's runs of letters or digits, in lower case and without accents."""

@@ -36,6 +36,8 @@ def is_plausible(key: str, name: str, cells: list[str], points: Points) -> bool:
         values = [value for value in values if not is_all_round(value)]
     if key not in ("azimuth", "tilt", "gain"):  # elsewhere 0 stands for a gap
         values = [value for value in values if amount(key, value)[0] != 0]
+    if key == "power" and says(name, "reference"):
+        key = "reference_power"
     return any(_are_usual(key, found) for found in possible_values(key, name, values))
 
 
@@ -54,8 +56,7 @@ def _are_usual(key: str, values: np.ndarray) -> bool:
         return False
     if key == "bandwidth" and not _is_a_carriers_width(middle):
         return False
-    low, high = PURPOSES[key].usual or (-math.inf, math.inf)
-    return low <= middle <= high
+    return PURPOSES[key].is_usual(middle)
 
 
 def _is_a_carriers_width(mhz: float) -> bool:

@@ -140,6 +140,8 @@ def one_row_per_cell(
             choices = [(azimuths[row], sector), (frequencies[row], carrier)]
             if key in ("frequency", "bandwidth"):
                 choices.reverse()
+            elif key == "technology":
+                del choices[0]
             own = parts[row]
             matching = (own[at] for along, at in choices if len(own) == len(along))
             cells.append(next(matching, own[0] if len(own) == 1 else term[0].cells[row]))

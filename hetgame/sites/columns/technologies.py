@@ -1,0 +1,89 @@
+"""The technology of each row, and what follows from it for the row's width."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hetgame.scenario.sites import Sites
+from hetgame.sites.columns.carriers import frequencies_of
+from hetgame.sites.columns.column import Column
+from hetgame.sites.columns.frequencies import Frequency, technology_in
+from hetgame.sites.columns.measures import amount, unit_in_name
+from hetgame.sites.columns.names import named_places
+from hetgame.sites.columns.resource_blocks import LTE_BLOCKS, is_nr, nr_spacing_khz, nr_width_mhz
+from hetgame.sites.table import Sample
+
+_NEARLY_ALL = 0.8
+_MOST_VALUES = 30  # in the first rows of a column whose name does not tell; more are rather ids
+_NR_WIDTHS_MHZ = (*range(5, 50, 5), *range(50, 101, 10), 200, 400)
+_IN_WORDS = re.compile(r"[^\W\d]{2}|\dG")  # a zone too may be called N2 or G9
+_UNKNOWN = Frequency(0.0)
+
+
+class Technologies(NamedTuple):
+    """Each row's technology by `name`, or "". `spacing_khz` is NR's, and 0 in other rows."""
+
+    name: np.ndarray
+    spacing_khz: np.ndarray
+
+
+def technology_columns(header: list[str], sample: Sample) -> list[int]:
+    """The column, if any, nearly all of whose first values name a technology."""
+    named = named_places(header, "technology")
+    for place in dict.fromkeys([*named, *range(len(header))]):
+        cells = [row[place].strip() for row in sample if row[place].strip()]
+        distinct = set(cells)
+        if not cells or (place not in named and len(distinct) > _MOST_VALUES):
+            continue
+        if place not in named:
+            distinct = set(filter(_IN_WORDS.search, distinct))
+        known = set(filter(technology_in, distinct))
+        if sum(cell in known for cell in cells) >= _NEARLY_ALL * len(cells):
+            return [place]
+    return []
+
+
+def read_technologies(
+    technology: Column | None, frequency: Column | None, count: int, sites: Sites
+) -> Technologies:
+    """Those of `count` rows. A band's label goes first, then the `technology`, then a channel."""
+    blank = np.full(count, "", object)
+    if not (technology or frequency):
+        return Technologies(blank, np.zeros(count, int))
+    pairs = pd.MultiIndex.from_arrays([c.cells if c else blank for c in (technology, frequency)])
+    codes, known = pairs.factorize()
+    frequencies = frequencies_of(frequency, sites) if frequency else {}
+    names = []
+    spacings = []
+    for stated, cell in known:
+        found = frequencies.get(cell, _UNKNOWN)
+        name = (found.label and found.technology) or technology_in(stated) or found.technology
+        names.append(name)
+        spacings.append(nr_spacing_khz(found) if is_nr(name, found.mhz) else 0)
+    return Technologies(np.array(names, object)[codes], np.array(spacings, int)[codes])
+
+
+def with_width_units(widths: Column, technologies: Technologies, sites: Sites) -> Column:
+    """A column of widths, with a unit beside each bare number whose technology tells it.
+
+    100 is LTE's widest carrier in resource blocks, and NR's in MHz. NR counts other blocks.
+    """
+    stated = sites.bandwidth_unit or unit_in_name("bandwidth", widths.name)
+    if stated not in (None, "blocks"):
+        return widths
+
+    def with_unit(cell: str, technology: str, spacing_khz: int) -> str:
+        value, unit = amount("bandwidth", cell, sites.decimal)
+        if spacing_khz and unit in (None, "blocks") and value <= _NR_WIDTHS_MHZ[-1]:
+            may_be_blocks = stated or unit or value not in _NR_WIDTHS_MHZ
+            from_blocks = nr_width_mhz(value, spacing_khz) if may_be_blocks else None
+            mhz = from_blocks or (None if unit else value)
+            return f"{round(1000 * mhz)} kHz" if mhz else cell
+        if technology == "LTE" and not (stated or unit) and value == LTE_BLOCKS[20]:
+            return f"{value:g} RB"
+        return cell
+
+    codes, known = pd.MultiIndex.from_arrays([widths.cells, *technologies]).factorize()
+    return widths._replace(cells=np.array([with_unit(*each) for each in known], object)[codes])
