@@ -18,8 +18,10 @@ from hetgame.sites import Survey
 from hetgame.sites.area import Region, triangle_areas
 from hetgame.sites.boundary import Boundary
 from hetgame.sites.cells import Cells
+from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.columns.proposals import as_options
 from hetgame.sites.demand import Demand
+from hetgame.sites.readings import ColumnReading
 
 _MAPPED = {"power_dbm": "Power (dBm)", "height_m": "Height (m)"}
 _TABLED = _MAPPED | {"tilt_deg": "Tilt (°)", "gain_dbi": "Gain (dBi)", "beamwidth_deg": "Beam (°)"}
@@ -62,8 +64,10 @@ def survey_section(survey: Survey) -> Section:
         f"Rows: {survey.rows:,}, after {survey.filtered:,} were filtered out",
         f"Sites: {sites}, after {counted(survey.skipped, 'row', 'was', 'were')} skipped "
         f"and {survey.merged:,} joined the site of an earlier row",
-        _table(survey, shown),
     ]
+    if len(survey.understood) > 2:  # the coordinates have been told of
+        parts.append(_understood(survey))
+    parts.append(_table(survey, shown))
     more = len(survey.labels) - len(shown)
     if more:
         parts.append(
@@ -103,6 +107,33 @@ def _measures(survey: Survey, titles: dict[str, str]) -> Iterator[tuple[str, str
             yield key, title.replace("Power", "EIRP") if radiated else title
 
 
+def _understood(survey: Survey) -> Table:
+    rows = [
+        [", ".join(each.columns)[:80], each.meaning, each.file_unit or "–", _values(each)]
+        for each in survey.understood[2:]
+    ]
+    return [["Column", "Read as", "Unit", "Values"], *rows]
+
+
+def _values(reading: ColumnReading) -> str:
+    if reading.distinct is not None:
+        text = ", ".join(example[:20] for example in reading.examples)
+        more = reading.distinct - len(reading.examples)
+        text += f" and {more:,} more" if more else ""
+    elif reading.least is None:
+        text = "none"
+    else:
+        ends = dict.fromkeys(f"{round(end or 0, 1):g}" for end in (reading.least, reading.most))
+        text = f"{' to '.join(ends)} {reading.unit}".replace(" degrees", "°")
+    return f"{text}; {counted(reading.gaps, 'gap')}" if reading.gaps else text
+
+
+def _width(carrier: Carrier) -> str:
+    if carrier.bandwidth_mhz is None:
+        return f"{carrier.likely_mhz:g}, assumed"
+    return f"{carrier.bandwidth_mhz:g}"
+
+
 def _table(survey: Survey, labels: list[str]) -> Table:
     columns = {"Label": labels, "Sites": [f"{survey.labels[label]:,}" for label in labels]}
     cells = [survey.cells_by_label[label] for label in labels if label in survey.cells_by_label]
@@ -113,9 +144,7 @@ def _table(survey: Survey, labels: list[str]) -> Table:
     carriers = [survey.groups[label].carrier for label in labels]
     if any(carriers):
         columns["GHz"] = [f"{each.carrier_ghz:.4g}" if each else "–" for each in carriers]
-    widths = [each.bandwidth_mhz if each else None for each in carriers]
-    if any(widths):
-        columns["MHz wide"] = [f"{width:g}" if width else "–" for width in widths]
+        columns["MHz wide"] = [_width(each) if each else "–" for each in carriers]
     for key, title in _measures(survey, _TABLED):
         columns[title] = [_spread(own, key) for own in cells]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]

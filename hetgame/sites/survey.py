@@ -27,6 +27,7 @@ from hetgame.sites.demand import Demand, read_demand
 from hetgame.sites.gsm import likely_gsm, without_gsm
 from hetgame.sites.projection import in_degrees, unwrapped
 from hetgame.sites.reader import read_sites
+from hetgame.sites.readings import ColumnReading, column_readings
 from hetgame.sites.rows import SiteRows
 from hetgame.sites.table import name_for
 from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
@@ -56,6 +57,7 @@ class Survey(Result):
 
     With a frequency column each carrier has a label of its own, so that one of the `masts` is a
     site for each of its `carriers`. `proposed` has the columns that could also be used, by key.
+    `understood` gives the meaning, the unit and the range of each column that is in use.
     """
 
     rows: int
@@ -86,6 +88,7 @@ class Survey(Result):
     districts: list[str] = field(default_factory=list)
     proposed: dict[str, str | list[str]] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict, repr=False, compare=False)
+    understood: list[ColumnReading] = field(default_factory=list)
 
 
 def _ranges(breaks: Sequence[float]) -> dict[str, tuple[float, float]]:
@@ -169,6 +172,7 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
         districts=list(districts.names) if districts else [],
         proposed=_unused(rows, sites, notes),
         groups=groups,
+        understood=column_readings(rows, attributes, sites.model_copy(update=settled_keys(notes))),
     )
 
 

@@ -277,3 +277,15 @@ def test_the_proposed_options_can_be_copied_from_a_narrow_terminal(hetgame, monk
     monkeypatch.setenv("COLUMNS", "40")
     (tmp_path / "masts.csv").write_text("x_km,y_km,Max Tx Power (dBm)\n0,0,46\n")
     assert "--power-column 'Max Tx Power (dBm)'\n" in hetgame("sites", "masts.csv").out
+
+
+def test_the_screen_shows_what_was_understood_and_each_carriers_width(tmp_path, capsys):
+    (tmp_path / "s.csv").write_text("x_km,y_km,EARFCN,Watts\n0,0,1300,20\n1,0,6300,40\n0,1,6300,\n")
+    columns = ["--frequency-column", "EARFCN", "--power-column", "Watts"]
+    shown = " ".join(call(capsys, "sites", tmp_path / "s.csv", *columns).out.split())
+    assert "Watts transmitter's power W 43 to 46 dBm; 1 gap" in shown
+    assert "806 to 1815 MHz" in shown and "10, assumed" in shown and "20, assumed" in shown
+
+
+def test_a_name_may_have_a_no_break_space(written):
+    assert written(SYNTHETIC, "--name", "Old\u00a0town")[0].name == "Old\u00a0town"

@@ -26,6 +26,8 @@ _KHZ = {"k": 1, "m": 1000}
 # The ITU's designator of an emission has four signs for its width, where the unit stands for the
 # decimal point. The class of emission follows.
 _DESIGNATOR = re.compile(r"(?=\w{4}(?:[a-z][\dx][a-z]\S{0,2})?$)(\d{1,3})([km])(\d{0,2}).*")
+_WRITTEN = ("dBm", "dBW", "W", "kW", "mW", "dB", "dBi", "dBd", "Hz", "kHz", "MHz")
+_AS_WRITTEN = {unit.lower(): unit for unit in _WRITTEN} | {"deg": "degrees"}
 _SPELLINGS = {
     "watts?": "w",
     "kilowatts?": "kw",
@@ -176,6 +178,17 @@ def read_measures(key: str, column: Column, sites: Sites, notes: list[str]) -> n
     if not sites.decimal:
         notes += comma_doubt(known, column.name)
     return values[codes]
+
+
+def units_of(key: str, column: Column, sites: Sites) -> set[str]:
+    """The units in which a column's numbers are read, as people write them."""
+    amounts = [amount(key, cell, sites.decimal) for cell in set(column.cells.tolist())]
+    bare = [value for value, unit in amounts if unit is None and math.isfinite(value)]
+    unit = _column_unit(key, column.name, bare, sites, notes=[])
+    units = {own_unit or unit for value, own_unit in amounts if math.isfinite(value)}
+    if key == "bandwidth":
+        units = {"mhz" if each == "m" else each for each in units}
+    return {_AS_WRITTEN.get(each, each) for each in units}
 
 
 def possible_values(key: str, name: str, cells: list[str]) -> list[np.ndarray]:

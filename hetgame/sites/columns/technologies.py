@@ -80,7 +80,8 @@ def with_width_units(widths: Column, technologies: Technologies, sites: Sites) -
             may_be_blocks = stated or unit or value not in _NR_WIDTHS_MHZ
             from_blocks = nr_width_mhz(value, spacing_khz) if may_be_blocks else None
             mhz = from_blocks or (None if unit else value)
-            return f"{round(1000 * mhz)} kHz" if mhz else cell
+            text = f"{mhz:g} MHz" if mhz else cell
+            return text.replace(".", ",") if sites.decimal == "comma" else text
         if technology == "LTE" and not (stated or unit) and value == LTE_BLOCKS[20]:
             return f"{value:g} RB"
         return cell
