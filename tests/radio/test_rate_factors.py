@@ -91,6 +91,13 @@ def test_priced_users_reach_the_design_and_its_rate_in_the_game_on_averages():
     assert result.mean_rate_mbps == approx(design.mean_rate_mbps, rel=1e-3)
 
 
+def test_the_local_game_is_as_efficient_when_every_rate_is_scaled():
+    town = hetgame.load_scenario("paper", {"area.side_km": 1})
+    slow = town.changed({f"tiers.{name}.downlink_share": 1e-4 for name in town.names})
+    before, after = (hetgame.play(each, game="local", pricing="none") for each in (town, slow))
+    assert after.efficiency == approx(before.efficiency)
+
+
 def test_the_networks_streams_are_ignored_once_every_tier_has_its_own():
     some = hetgame.load_scenario("paper", KEYS)
     every = some.changed({"tiers.1.streams": 2, "tiers.3.streams": 2})
