@@ -111,6 +111,6 @@ class Result:
 
 def as_html(shown: object) -> str | None:
     """A result or a scenario as Jupyter shows it."""
-    from hetgame.report.as_html import notebook_html  # the report imports this module
+    from hetgame.report.render.markup import notebook_html  # the report imports this module
 
     return notebook_html(shown)

@@ -5,7 +5,7 @@ from intervals import draw_mean, round_axis, seeds
 from pandas import concat
 
 import hetgame
-from hetgame.report.figures import draw_shares
+from hetgame.report.plots.curves import draw_shares
 
 ARRIVAL = 15
 DELAY = 10

@@ -5,7 +5,7 @@ from pandas import DataFrame, concat
 
 import hetgame
 from hetgame import radio
-from hetgame.report.figures import draw_map
+from hetgame.report.maps.cells import draw_map
 
 
 def study(quick: bool) -> Study:

@@ -10,7 +10,7 @@ from hetgame.app.sample import Sample
 from hetgame.app.scores import Scores
 from hetgame.game import GameResult, HetNetModel
 from hetgame.game.payoff import FEW_USERS
-from hetgame.report.text import NOTHING, counted, number
+from hetgame.report.content.text import NOTHING, counted, number
 from hetgame.wording import figure, percent, percent_at_least
 
 

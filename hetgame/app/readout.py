@@ -7,7 +7,7 @@ from hetgame.app.key_figures import Figure, key_figures
 from hetgame.app.sample import Sample
 from hetgame.app.scores import Scores, policy_of
 from hetgame.game import GameResult, HetNetModel
-from hetgame.report.text import Table, counted, number, share
+from hetgame.report.content.text import Table, counted, number, share
 from hetgame.results import Note
 from hetgame.wording import figure, percent
 

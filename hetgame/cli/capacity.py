@@ -45,7 +45,7 @@ def command(
             "--target-mbps 10"
         )
     from hetgame.cli.job import jobs_of
-    from hetgame.report.capacity import capacity_answer, capacity_section
+    from hetgame.report.content.capacity import capacity_answer, capacity_section
 
     jobs = jobs_of(scenarios, settings, given)
     job, *others = jobs.values()

@@ -59,7 +59,9 @@ def command(
         answer = answers.comparison_answer(result)
         job.show(result, answer, sections.comparison_section(result), as_json, verbose)
         if out is not None:
-            from hetgame.report.comparison import write_comparison  # it brings in matplotlib
+            from hetgame.report.content.comparison import (
+                write_comparison,  # it brings in matplotlib
+            )
 
             again, texts = work.to_repeat("compare", loaded.values(), method, given)
             write_comparison(job.noted(result), out, again, texts, formats or ())

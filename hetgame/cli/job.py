@@ -22,7 +22,8 @@ from hetgame.options import (
     Option,
 )
 from hetgame.records import METHODS
-from hetgame.report import answers, saving, sections
+from hetgame.report import saving
+from hetgame.report.content import answers, sections
 from hetgame.scenario import load_scenario
 from hetgame.scenario.ignored import Run, ignored_settings
 from hetgame.scenario.overrides import quantity

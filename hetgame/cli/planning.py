@@ -12,15 +12,15 @@ from hetgame.design.choices import leaves_a_choice
 from hetgame.evaluate.lineup import BASELINE
 from hetgame.evaluate.planning import Assessment, assess
 from hetgame.options import GAME_OPTIONS
-from hetgame.report import answers, sections
+from hetgame.report.content import answers, sections
+from hetgame.report.content.planning.messages import of_the_main_method
+from hetgame.report.content.planning.page import Brief
+from hetgame.report.content.text import Section
 from hetgame.report.exports import export_files, export_notes
 from hetgame.report.folder import Picture
-from hetgame.report.planning.messages import of_the_main_method
-from hetgame.report.planning.page import Brief
-from hetgame.report.plots import plot_rates
+from hetgame.report.plots.results import plot_rates
 from hetgame.report.run import Run, first_drop, run_files, run_pictures
 from hetgame.report.saving import RESULT_FILE
-from hetgame.report.text import Section
 from hetgame.results import Result
 
 _BRIEF_GAME = {"pricing": "none", "max_rounds": 30}

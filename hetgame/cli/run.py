@@ -59,7 +59,7 @@ def _run(
     job: "Job", design: "Design", as_json: bool, verbose: bool, out: Path, formats: list[str]
 ) -> None:
     """The run of a network in the simulated square."""
-    from hetgame.report.answers import run_answer
+    from hetgame.report.content.answers import run_answer
     from hetgame.report.run import Run, write_report
 
     again = work.command_line(["run", "scenario.toml"], job.counting_options())

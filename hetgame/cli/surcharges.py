@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from hetgame.design import Design
 from hetgame.errors import InputError
 from hetgame.game import PriceFit, fit_surcharges
-from hetgame.report.answers import Answer, design_answer
-from hetgame.report.game import fit_sentence
-from hetgame.report.sections import design_section
-from hetgame.report.text import Section
+from hetgame.report.content.answers import Answer, design_answer
+from hetgame.report.content.game import fit_sentence
+from hetgame.report.content.sections import design_section
+from hetgame.report.content.text import Section
 
 _MOST_USERS = 300_000  # in a drop; fitting plays at least eight drops, half of them many times
 

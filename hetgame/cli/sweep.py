@@ -92,8 +92,8 @@ def command(
     work.check_formats(formats, out.parent)
 
     from hetgame.cli.job import Job
+    from hetgame.report.plots.sweeps import plot_sweep, plottable, seed_intervals, sweep_section
     from hetgame.report.style import figure_bytes
-    from hetgame.report.sweeps import plot_sweep, plottable, seed_intervals, sweep_section
     from hetgame.sweeps.grid import Grid
     from hetgame.sweeps.run import run_grid
 

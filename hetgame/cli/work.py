@@ -16,8 +16,8 @@ from hetgame.report.saving import RESULT_FILE, figure_formats, save
 from hetgame.results import Progress, Result
 
 if TYPE_CHECKING:
-    from hetgame.report.answers import Answer
-    from hetgame.report.text import Section
+    from hetgame.report.content.answers import Answer
+    from hetgame.report.content.text import Section
     from hetgame.scenario import Scenario
 
 
@@ -87,7 +87,7 @@ def show(
 
     Unless it is printed as JSON, an `answer` comes first, and the `sections` only if `verbose`.
     """
-    from hetgame.report.terminal import print_answer, print_section  # it brings in SciPy
+    from hetgame.report.render.terminal import print_answer, print_section  # it brings in SciPy
 
     console = Console()
     if as_json:

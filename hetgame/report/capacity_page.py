@@ -8,12 +8,12 @@ from hetgame.evaluate import Capacity
 from hetgame.evaluate.bottlenecks import LimitingCell
 from hetgame.evaluate.capacities import CapacityCurve
 from hetgame.files import csv_text
-from hetgame.report.capacity import capacity_answer, capacity_section
+from hetgame.report.content.capacity import capacity_answer, capacity_section
+from hetgame.report.content.sections import design_section
+from hetgame.report.content.text import Section
 from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.plots import plot_capacity
+from hetgame.report.plots.results import plot_capacity
 from hetgame.report.saving import files_read
-from hetgame.report.sections import design_section
-from hetgame.report.text import Section
 
 
 def write_capacity(

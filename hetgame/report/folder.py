@@ -10,10 +10,10 @@ from jinja2 import Template
 from matplotlib.figure import Figure
 
 from hetgame import __version__
-from hetgame.report.as_html import parts_html
+from hetgame.report.content.text import Section
+from hetgame.report.render.markup import parts_html
 from hetgame.report.saving import save
 from hetgame.report.style import PRINT_DPI, figure_bytes
-from hetgame.report.text import Section
 from hetgame.results import Note
 
 
@@ -63,7 +63,7 @@ def write_folder(
         for picture in (*shown, *unshown)
         for kind in dict.fromkeys(("png", *formats))
     }
-    template = files("hetgame.report").joinpath("page.html").read_text(encoding="utf-8")
+    template = files("hetgame.report.render").joinpath("page.html").read_text(encoding="utf-8")
     html = Template(template, autoescape=True).render(
         page=page,
         blocks=blocks,

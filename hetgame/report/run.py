@@ -12,13 +12,13 @@ from hetgame.evaluate.differences import Difference
 from hetgame.files import csv_text
 from hetgame.game import GameResult
 from hetgame.radio import Snapshot
-from hetgame.report import sections, traffic
-from hetgame.report.answers import run_answer
+from hetgame.report.content import sections, traffic
+from hetgame.report.content.answers import run_answer
+from hetgame.report.content.text import Section, spread
 from hetgame.report.exports import export_files, export_notes
 from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.plots import plot_convergence, plot_map, plot_rates
+from hetgame.report.plots.results import plot_convergence, plot_map, plot_rates
 from hetgame.report.saving import files_read
-from hetgame.report.text import Section, spread
 from hetgame.results import Result
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ import pytest
 
 from hetgame import load_scenario, place
 from hetgame.evaluate.planning import assess
-from hetgame.report.planning.maps import draw_ground
-from hetgame.report.planning.opening import paragraphs
+from hetgame.report.content.planning.opening import paragraphs
+from hetgame.report.maps.fields import draw_ground
 from hetgame.report.style import new_figure
 
 FILES = Path(__file__).parents[2] / "scenarios"

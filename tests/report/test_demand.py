@@ -5,9 +5,9 @@ import re
 import pytest
 
 import hetgame
-from hetgame.report.capacity import capacity_answer
-from hetgame.report.demand import demand_of_each
-from hetgame.report.planning.opening import basis, paragraphs
+from hetgame.report.content.capacity import capacity_answer
+from hetgame.report.content.demand import demand_of_each
+from hetgame.report.content.planning.opening import basis, paragraphs
 
 HEAVY = {"name": "heavy", "share": 0.2, "demand_mbps": 0.8}
 

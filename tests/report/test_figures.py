@@ -6,7 +6,8 @@ from pandas import DataFrame
 import hetgame
 from hetgame import load_scenario, radio, solve
 from hetgame.report import fonts
-from hetgame.report.figures import draw_exploitability, draw_map
+from hetgame.report.maps.cells import draw_map
+from hetgame.report.plots.curves import draw_exploitability
 from hetgame.report.style import figure_bytes, literal, new_figure, tier_colour
 
 

@@ -1,8 +1,8 @@
 from rich.console import Console
 
 import hetgame
-from hetgame.report.terminal import print_design, print_section
-from hetgame.report.text import Section
+from hetgame.report.content.text import Section
+from hetgame.report.render.terminal import print_design, print_section
 
 
 def test_a_narrow_terminal_keeps_markup_as_text(capsys):

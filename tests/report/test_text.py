@@ -5,9 +5,9 @@ import math
 import pytest
 
 import hetgame
-from hetgame.report.answers import comparison_answer
-from hetgame.report.labels import label
-from hetgame.report.text import Precision, interval
+from hetgame.report.content.answers import comparison_answer
+from hetgame.report.content.labels import label
+from hetgame.report.content.text import Precision, interval
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hetgame.app.pictures.canvas import Look, Picture
 from hetgame.app.sample import Sample
-from hetgame.report.maps import CellMap, legend_above
+from hetgame.report.maps.cells import CellMap, legend_above
 from hetgame.report.style import log_ticks
 
 _USERS_SHOWN = {False: 1500, True: 4000}  # in the middle, and on the whole area

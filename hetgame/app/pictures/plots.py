@@ -11,8 +11,14 @@ from pandas import DataFrame
 from hetgame.app.pictures.canvas import Look, Picture
 from hetgame.app.sample import Sample
 from hetgame.game import HetNetModel
-from hetgame.report import figures
-from hetgame.report.maps import legend_above
+from hetgame.report.maps.cells import legend_above
+from hetgame.report.plots.curves import (
+    GAIN_LABEL,
+    LEAST_GAIN_MBPS,
+    draw_exploitability,
+    draw_rate_distribution,
+    draw_shares,
+)
 from hetgame.report.style import curve_colour
 from hetgame.wording import percent
 
@@ -49,7 +55,7 @@ class Rates(Picture):
         curves = {"Now": sample.now, "As designed": sample.designed, "No bias": sample.unbiased}
         if sample.counted.any():
             counted = {label: rates[sample.counted] for label, rates in curves.items()}
-            figures.draw_rate_distribution(ax, counted, legend=ax.get_legend() is None)
+            draw_rate_distribution(ax, counted, legend=ax.get_legend() is None)
             ax.set(xlim=self._range, ylabel="Share at or below")
 
 
@@ -89,7 +95,7 @@ class Convergence(Picture):
         ax = self.axes[0]
         names = model.world.names
         is_first = ax.get_legend() is None
-        figures.draw_shares(ax, history, names, legend=is_first)
+        draw_shares(ax, history, names, legend=is_first)
         bands = ax.lines[1::2]
         if not self._has_targets:
             for line in (*bands, ax.lines[-1]):
@@ -202,20 +208,20 @@ def _gains_on_whole_tiers(ax: Axes, history: DataFrame) -> None:
 def _gains(ax: Axes, history: DataFrame, least_mbps: float) -> None:
     """The largest gain from deviating. Two more, in no round, hold the scale where it will go."""
     gains = history["exploitability_mbps"].to_numpy()
-    seen = np.append(gains[gains > figures.LEAST_GAIN_MBPS], [least_mbps, 10])
+    seen = np.append(gains[gains > LEAST_GAIN_MBPS], [least_mbps, 10])
     powers = [np.floor(np.log10(seen.min()) / 2), np.ceil(np.log10(seen.max()) / 2)]
     padded = {
         "round": [*history["round"], np.nan, np.nan],
         "exploitability_mbps": [*gains, *100.0 ** np.array(powers)],
     }
-    figures.draw_exploitability(ax, DataFrame(padded))
+    draw_exploitability(ax, DataFrame(padded))
     ticks = ax.get_yticks()
     room = (ticks[1] / ticks[0]) ** 0.4  # beyond the outer ticks, on the logarithmic scale
     if len(ticks) > _MOST_TICKS:
         ax.set_yticks(ticks[::2])
     ax.set(ylabel="", ylim=(ticks[0] / room, ticks[-1] * room))
     ax.tick_params("y", labelsize="small")
-    ax.set_title(figures.GAIN_LABEL, loc="left", fontsize="medium", pad=3, y=1)
+    ax.set_title(GAIN_LABEL, loc="left", fontsize="medium", pad=3, y=1)
 
 
 def round_up(value: float) -> float:

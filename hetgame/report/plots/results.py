@@ -13,9 +13,11 @@ from hetgame.design import Design
 from hetgame.errors import InputError
 from hetgame.evaluate import Capacity, Comparison, Simulation
 from hetgame.game import GameResult
-from hetgame.report import figures, traffic
-from hetgame.report.capacity_figure import draw_capacity
+from hetgame.report.content import traffic
 from hetgame.report.fonts import fit_fonts
+from hetgame.report.maps.cells import draw_map
+from hetgame.report.plots.capacity import draw_capacity
+from hetgame.report.plots.curves import draw_exploitability, draw_rate_distribution, draw_shares
 from hetgame.report.style import new_figure
 from hetgame.results import DEFAULT_SEED
 
@@ -44,7 +46,7 @@ def plot_map(
         usual_seed = DEFAULT_SEED
     drawn = radio.draw_drop(design.scenario, usual_seed if seed is None else seed, drop)
     ax = _axes(ax, size=(4.8, 4.9))
-    figures.draw_map(ax, design.scenario, drawn, design.bias, whole=whole)
+    draw_map(ax, design.scenario, drawn, design.bias, whole=whole)
     return _figure_of(ax)
 
 
@@ -62,9 +64,9 @@ def plot_convergence(
     if ax is None and gain_ax is None:
         ax, gain_ax = new_figure(2, size=(7.2, 2.9))[1]
     if gain_ax is not None:
-        figures.draw_exploitability(_axes(gain_ax), result.history)
+        draw_exploitability(_axes(gain_ax), result.history)
     if ax is not None:
-        figures.draw_shares(_axes(ax), result.history, [tier.name for tier in result.tiers])
+        draw_shares(_axes(ax), result.history, [tier.name for tier in result.tiers])
     return _figure_of(ax or gain_ax)
 
 
@@ -103,7 +105,7 @@ def plot_rates(
         refused_share = getattr(each, "refused_share", math.nan)
         curves[traffic.with_refusals(label, refused_share)] = _rates(each)
     ax = _axes(ax)
-    figures.draw_rate_distribution(ax, curves)
+    draw_rate_distribution(ax, curves)
     simulations = (each for each in shown.values() if isinstance(each, Simulation))
     ax.set_xlabel(traffic.rate_label(*simulations))
     return _figure_of(ax)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from hetgame.design import Design
 from hetgame.design.result import Rival
-from hetgame.report import traffic
-from hetgame.report.game import game_section
-from hetgame.report.mobility import predicted_handovers
-from hetgame.report.text import (
+from hetgame.report.content import traffic
+from hetgame.report.content.game import game_section
+from hetgame.report.content.mobility import predicted_handovers
+from hetgame.report.content.text import (
     NOTHING,
     Precision,
     Section,

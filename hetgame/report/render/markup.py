@@ -5,18 +5,18 @@ from html import escape
 from importlib import import_module
 
 from hetgame.files import visible
-from hetgame.report.text import Section, Table, is_in_words
+from hetgame.report.content.text import Section, Table, is_in_words
 from hetgame.results import Note
 
 # By name, since importing every kind of result would load Mesa just to show a design.
 _SECTIONS = {
-    "Assessment": ("planning.page", "assessment_section"),
-    "Design": ("sections", "design_section"),
-    "GameResult": ("sections", "game_section"),
-    "Simulation": ("sections", "simulation_section"),
-    "Comparison": ("sections", "comparison_section"),
-    "Capacity": ("capacity", "capacity_section"),
-    "Scenario": ("scenario", "scenario_section"),
+    "Assessment": ("content.planning.page", "assessment_section"),
+    "Design": ("content.sections", "design_section"),
+    "GameResult": ("content.sections", "game_section"),
+    "Simulation": ("content.sections", "simulation_section"),
+    "Comparison": ("content.sections", "comparison_section"),
+    "Capacity": ("content.capacity", "capacity_section"),
+    "Scenario": ("content.scenario", "scenario_section"),
     "Survey": ("survey", "survey_section"),
 }
 _WARNING_STYLE = "border-left: 4px solid #E69F00; padding-left: .6em"

@@ -18,10 +18,10 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
-from hetgame.report import traffic
-from hetgame.report.district_borders import HALO, draw_districts, outline
+from hetgame.report.content import traffic
+from hetgame.report.content.planning.opening import degrees
 from hetgame.report.folder import Picture
-from hetgame.report.planning.opening import degrees
+from hetgame.report.maps.ground import HALO, draw_districts, outline
 from hetgame.report.style import literal, new_figure
 from hetgame.sites import SiteLayout
 from hetgame.theory import Array

@@ -3,8 +3,17 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from hetgame.report.mobility import moving_parts
-from hetgame.report.text import NOTHING, Section, Table, counted, number, share, spread, table
+from hetgame.report.content.mobility import moving_parts
+from hetgame.report.content.text import (
+    NOTHING,
+    Section,
+    Table,
+    counted,
+    number,
+    share,
+    spread,
+    table,
+)
 from hetgame.wording import percent, points
 
 if TYPE_CHECKING:

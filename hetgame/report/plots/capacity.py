@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from hetgame.evaluate import Capacity
-from hetgame.report.maps import legend_above
+from hetgame.report.content.traffic import THROUGHPUT, with_refusals
+from hetgame.report.maps.cells import legend_above
 from hetgame.report.style import curve_colour, literal, log_ticks, tier_marker
-from hetgame.report.traffic import THROUGHPUT, with_refusals
 from hetgame.wording import percent
 
 _LEAST_SHOWN = 0.1  # of the target

@@ -11,10 +11,10 @@ from rich.text import Text
 
 from hetgame.design import Design
 from hetgame.files import visible
-from hetgame.report.answers import Answer
-from hetgame.report.sections import design_section
-from hetgame.report.text import OneLine, Section, is_in_words
-from hetgame.report.text import Table as Rows
+from hetgame.report.content.answers import Answer
+from hetgame.report.content.sections import design_section
+from hetgame.report.content.text import OneLine, Section, is_in_words
+from hetgame.report.content.text import Table as Rows
 
 _GAP = 2  # between two columns
 

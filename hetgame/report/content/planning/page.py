@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hetgame.evaluate.planning import Assessment
-from hetgame.report.answers import Answer
+from hetgame.report.content.answers import Answer
+from hetgame.report.content.planning import opening, tables
+from hetgame.report.content.planning.messages import assumed_in_short, left_to_say
+from hetgame.report.content.text import Section, Table
 from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.planning import maps, opening, tables
-from hetgame.report.planning.messages import assumed_in_short, left_to_say
+from hetgame.report.maps import fields
 from hetgame.report.saving import files_read, scenario_copies
-from hetgame.report.text import Section, Table
 from hetgame.scenario import Scenario
 
 _ON_SCREEN = 5  # rows of a long table
@@ -76,7 +77,7 @@ class Brief:
             warnings=self.warnings(in_full=True),
             sections=[
                 *self._figures(),
-                *maps.pictures(assessment),
+                *fields.pictures(assessment),
                 *self._details(),
                 *self.design_sections,
             ],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
-from hetgame.report.text import Table, number, share, without_empty_columns
+from hetgame.report.content.text import Table, number, share, without_empty_columns
 from hetgame.wording import figure
 
 if TYPE_CHECKING:

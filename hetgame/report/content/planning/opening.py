@@ -10,8 +10,8 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.growth import BusyCell, Growth
 from hetgame.radio.placement import ALL_AT_ONCE
-from hetgame.report.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
-from hetgame.report.text import Precision, counted, is_interval, listed, share
+from hetgame.report.content.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
+from hetgame.report.content.text import Precision, counted, is_interval, listed, share
 from hetgame.results import said_of
 from hetgame.wording import figure, percent
 

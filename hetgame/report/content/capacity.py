@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from hetgame.report.answers import Answer
-from hetgame.report.demand import demand_of_each, has_own_demands
-from hetgame.report.text import (
+from hetgame.report.content.answers import Answer
+from hetgame.report.content.demand import demand_of_each, has_own_demands
+from hetgame.report.content.text import (
     NOTHING,
     Precision,
     Section,

@@ -15,15 +15,15 @@ from matplotlib.figure import Figure
 from hetgame import radio
 from hetgame.evaluate import Comparison, MethodComparison
 from hetgame.evaluate.monte_carlo import served_drop
-from hetgame.report import traffic
-from hetgame.report.answers import comparison_answer
+from hetgame.report.content import traffic
+from hetgame.report.content.answers import comparison_answer
+from hetgame.report.content.sections import comparison_section, design_section
+from hetgame.report.content.text import Precision, Section, number, precision_of, share
 from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.maps import draw_field
-from hetgame.report.plots import plot_rates
+from hetgame.report.maps.cells import draw_field
+from hetgame.report.plots.results import plot_rates
 from hetgame.report.saving import files_read
-from hetgame.report.sections import comparison_section, design_section
 from hetgame.report.style import literal, log_ticks, new_figure
-from hetgame.report.text import Precision, Section, number, precision_of, share
 
 _BUSIEST = 10
 _LEAST_RATE_MBPS = 1e-3  # stands for no rate on a logarithmic scale

@@ -10,10 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from pandas import DataFrame
 
-from hetgame.report.maps import draw_map, legend_above
+from hetgame.report.maps.cells import legend_above
 from hetgame.report.style import curve_colour, literal, log_ticks, tier_colour, tier_marker
-
-__all__ = ["draw_exploitability", "draw_map", "draw_rate_distribution", "draw_shares"]
 
 GAIN_LABEL = "Largest gain from deviating (Mbit/s)"
 LEAST_GAIN_MBPS = 1e-16

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from hetgame.report.text import Table, share, table
+from hetgame.report.content.text import Table, share, table
 from hetgame.wording import figure
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
-from hetgame.report import sections, traffic
-from hetgame.report.game import outcome_section, price_column
-from hetgame.report.text import (
+from hetgame.report.content import sections, traffic
+from hetgame.report.content.game import outcome_section, price_column
+from hetgame.report.content.text import (
     NOTHING,
     Precision,
     Table,

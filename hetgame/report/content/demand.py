@@ -1,6 +1,6 @@
 """Whom a figure of capacity or growth counts: refused users, and groups with their own demand."""
 
-from hetgame.report.text import listed, share
+from hetgame.report.content.text import listed, share
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import SUM_TOLERANCE
 from hetgame.wording import figure, percent

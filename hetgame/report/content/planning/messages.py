@@ -7,7 +7,7 @@ from hetgame.evaluate import cautions
 from hetgame.evaluate.lineup import merged_warnings
 from hetgame.evaluate.planning import Assessment
 from hetgame.radio.placement import ALL_AT_ONCE, placeholder_notes
-from hetgame.report.text import listed
+from hetgame.report.content.text import listed
 from hetgame.results import Note
 
 _OF_THE_GROUND = ("sites.demand_file", "sites.azimuth_column", "sites.margin_km")

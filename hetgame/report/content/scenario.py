@@ -3,8 +3,8 @@
 from typing import Any
 
 from hetgame.errors import counted
-from hetgame.report.labels import label
-from hetgame.report.text import NOTHING, Section, Table, number, without_empty_columns
+from hetgame.report.content.labels import label
+from hetgame.report.content.text import NOTHING, Section, Table, number, without_empty_columns
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section as Keys
 

@@ -10,11 +10,10 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.district_figures import District
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.kept_drops import Figures
-from hetgame.report import traffic
-from hetgame.report.answers import rate_tables
-from hetgame.report.exports import csv_bytes
-from hetgame.report.planning.opening import place_of, position_of
-from hetgame.report.text import (
+from hetgame.report.content import traffic
+from hetgame.report.content.answers import rate_tables
+from hetgame.report.content.planning.opening import place_of, position_of
+from hetgame.report.content.text import (
     NOTHING,
     Precision,
     Section,
@@ -23,6 +22,7 @@ from hetgame.report.text import (
     share,
     without_empty_columns,
 )
+from hetgame.report.exports import csv_bytes
 
 _RATES = {
     "rate_median_mbps": "Median (Mbit/s)",
