@@ -18,6 +18,8 @@ from hetgame.report.content.planning.page import Brief
 from hetgame.report.content.text import Section
 from hetgame.report.exports import export_files, export_notes
 from hetgame.report.folder import Picture
+from hetgame.report.maps.fields import FieldMaps
+from hetgame.report.maps.panels import of_first_drop
 from hetgame.report.plots.results import plot_rates
 from hetgame.report.run import Run, first_drop, run_files, run_pictures
 from hetgame.report.saving import RESULT_FILE
@@ -99,7 +101,11 @@ def compare(
     scenarios = dict(zip(texts, loaded.values(), strict=True))
     key = "A curve starts at the share of users who have no rate."
     rates = Picture("rates", "Distribution of rates", plot_rates(assessment), key)
-    brief.write(out, again, scenarios, {RESULT_FILE: assessment.to_json()}, formats, [rates])
+    pictures = [rates]
+    rows = sections.main_rows(assessment)
+    if len(rows) > len(jobs):
+        pictures += FieldMaps(of_first_drop(rows)).change()
+    brief.write(out, again, scenarios, {RESULT_FILE: assessment.to_json()}, formats, pictures)
 
 
 def _asks_for_the_game(job: Job) -> bool:

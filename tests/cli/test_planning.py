@@ -14,7 +14,7 @@ import pytest
 from hetgame import load_scenario, place
 from hetgame.evaluate.planning import assess
 from hetgame.report.content.planning.opening import paragraphs
-from hetgame.report.maps.fields import draw_ground
+from hetgame.report.maps.ground import draw_ground
 from hetgame.report.style import new_figure
 
 FILES = Path(__file__).parents[2] / "scenarios"
@@ -145,3 +145,12 @@ def test_two_squares_with_different_numbers_of_users_get_a_report(hetgame, town)
     page = (town / "comparison/report.html").read_text("utf-8")
     gain, loss = re.search(r"(\S+)% gain more .* and (\S+)% lose", page).groups()
     assert float(gain) == 0 and float(loss) > 50
+
+
+def test_one_scenario_is_mapped_against_max_power(hetgame, town, stop_painting):
+    stop_painting()
+    small = '{name="small", layout="poisson", density_per_km2=5, path_loss="umi", power_dbm=30}'
+    (town / "town.toml").write_text(TOWN.replace("sectors = 3 }", f"sectors = 3 }}, {small}"))
+    hetgame("compare", "town.toml", "--method", "fair", "--drops", "1", "--out", "fair")
+    assert (town / "fair/map_change.png").exists()
+    assert "Against max-power, blue" in (town / "fair/report.html").read_text("utf-8")

@@ -290,6 +290,14 @@ def comparison_section(comparison: "Comparison") -> Section:
     return Section(title, parts)
 
 
+def main_rows(comparison: "Comparison") -> list["MethodComparison"]:
+    """The scenarios under the main method; or, of one scenario, max power and that method."""
+    rows = list(comparison.headline)
+    if len(rows) == 1 and rows[0] is not comparison.methods[0]:
+        rows.insert(0, comparison.methods[0])
+    return rows
+
+
 def distinct_rows(rows: Sequence["MethodComparison"]) -> list["MethodComparison"]:
     """The rows, with one for all methods that give a scenario the same rates, under all names.
 

@@ -71,6 +71,16 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def degrees(angle: float, sides: str, decimals: int = 4) -> str:
+    """A latitude, whose `sides` are "NS", or a longitude, whose sides are "EW".
+
+    >>> degrees(-0.1372, "EW", 2), degrees(181, "EW", 0)
+    ('0.14°W', '179°W')
+    """
+    angle = (angle + 180) % 360 - 180
+    return f"{abs(angle):.{decimals}f}°{sides[angle < 0]}"
+
+
 def is_interval(ends: Sequence[float]) -> bool:
     """Whether two ends make an interval. Drops that all agree give none that could be trusted."""
     low, high = ends

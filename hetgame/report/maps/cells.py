@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.colors import to_rgb
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
@@ -145,35 +144,3 @@ def draw_outline(ax: Axes, scenario: radio.Placement) -> None:
         edge = scenario.layout.covered.boundary
         for line in getattr(edge, "geoms", [edge]):
             ax.plot(*line.xy, color="0.25", lw=0.6)
-
-
-def draw_field(
-    ax: Axes, scenario: radio.Placement, drop: radio.Drop, points: Array, values: Array, **look: Any
-) -> ScalarMappable:
-    """The median of the users' `values` in each hexagon of the whole area, with the sites as dots.
-
-    `look` has the colours, as in `hexbin`. Where there are no users there is no hexagon.
-    """
-    left, right, bottom, top = drop.extent
-    area_km2 = scenario.layout.area_km2 if scenario.layout else (right - left) * (top - bottom)
-    step = max((area_km2 * _USERS_PER_HEXAGON / len(points)) ** 0.5, (right - left) / 120)
-    grid = (max(round((right - left) / step), 1), max(round((top - bottom) / step / 3**0.5), 1))
-    field = ax.hexbin(
-        points[:, 0],
-        points[:, 1],
-        values,
-        gridsize=grid,
-        extent=drop.extent,
-        reduce_C_function=np.median,
-        linewidths=0.1,
-        rasterized=True,
-        **look,
-    )
-    sites = np.concatenate(drop.stations)
-    size = min(5, 800 / max(len(sites), 1))
-    ax.scatter(
-        sites[:, 0], sites[:, 1], s=size, color="black", edgecolors="white", linewidths=size / 15
-    )
-    draw_outline(ax, scenario)
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="x (km)", ylabel="y (km)")
-    return field

@@ -11,7 +11,7 @@ from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.growth import BusyCell, Growth
 from hetgame.radio.placement import ALL_AT_ONCE
 from hetgame.report.content.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
-from hetgame.report.content.text import Precision, counted, is_interval, listed, share
+from hetgame.report.content.text import Precision, counted, degrees, is_interval, listed, share
 from hetgame.results import said_of
 from hetgame.wording import figure, percent
 
@@ -96,16 +96,6 @@ def position_of(cell: BusyCell) -> str:
     if cell.lon is None or cell.lat is None:
         return f"{cell.x_km:z.2f} km east, {cell.y_km:z.2f} km north"
     return f"{degrees(cell.lat, 'NS')} {degrees(cell.lon, 'EW')}"
-
-
-def degrees(angle: float, sides: str, decimals: int = 4) -> str:
-    """A latitude, whose `sides` are "NS", or a longitude, whose sides are "EW".
-
-    >>> degrees(-0.1372, "EW", 2), degrees(181, "EW", 0)
-    ('0.14°W', '179°W')
-    """
-    angle = (angle + 180) % 360 - 180
-    return f"{abs(angle):.{decimals}f}°{sides[angle < 0]}"
 
 
 def _target(assessment: Assessment) -> str:

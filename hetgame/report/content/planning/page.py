@@ -10,7 +10,8 @@ from hetgame.report.content.planning import opening, tables
 from hetgame.report.content.planning.messages import assumed_in_short, left_to_say
 from hetgame.report.content.text import Section, Table
 from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.maps import fields
+from hetgame.report.maps.fields import FieldMaps
+from hetgame.report.maps.panels import of_network
 from hetgame.report.saving import files_read, scenario_copies
 from hetgame.scenario import Scenario
 
@@ -70,6 +71,7 @@ class Brief:
         assessment = self.assessment
         inputs = files_read(scenarios.values())
         portable = scenario_copies(scenarios, folder, inputs)
+        maps = FieldMaps([of_network(network) for network in assessment.networks])
         page = Page(
             title=opening.title(assessment),
             verdict="",
@@ -77,7 +79,8 @@ class Brief:
             warnings=self.warnings(in_full=True),
             sections=[
                 *self._figures(),
-                *fields.pictures(assessment),
+                *maps.change(),
+                *maps.levels(),
                 *self._details(),
                 *self.design_sections,
             ],
