@@ -6,7 +6,6 @@ from dataclasses import replace
 from hetgame import radio
 from hetgame.design import Design, design_on, solve
 from hetgame.errors import InputError, require_choice
-from hetgame.evaluate.cautions import merged_warnings  # noqa: F401
 from hetgame.options import METHOD, OBJECTIVE
 from hetgame.records import METHODS, readers
 from hetgame.results import Progress

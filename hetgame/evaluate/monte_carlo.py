@@ -58,11 +58,3 @@ def require_admitted(admitted: int, design: Design) -> None:
             f"traffic.min_peak_mbps: under the method {design.method} no user's peak rate reaches "
             "it, so all are refused; lower it, or check the powers and the bandwidth"
         )
-
-
-def served_drop(designs: Sequence[Design], seed: int, index: int) -> Iterator[radio.ServedDrop]:
-    """Each design on one drop, with its `row`."""
-    drops = radio.DropSet((design.scenario for design in designs), seed, range(index, index + 1))
-    for row, served in enumerate(drops.served_each(index, designs)):
-        vars(served)["row"] = row
-        yield served

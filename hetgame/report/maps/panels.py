@@ -9,8 +9,8 @@ from pandas import DataFrame
 
 from hetgame import radio
 from hetgame.evaluate import MethodComparison
-from hetgame.evaluate.monte_carlo import served_drop
 from hetgame.evaluate.planning.effects import ChangedSite
+from hetgame.evaluate.snapshots import paired_drop
 from hetgame.theory import Array
 
 if TYPE_CHECKING:
@@ -68,14 +68,11 @@ def of_first_drop(rows: Sequence[MethodComparison]) -> list[Panel]:
     """A panel for each row, on the same users. Rows of one scenario go by their methods."""
     several = len({row.scenario for row in rows}) > 1
     panels = []
-    for served in served_drop([row.design for row in rows], rows[0].seed, 0):
-        row = rows[served.row]
-        design = row.design
-        links = served.service.links
-        drop = served.drop
-        state = radio.Snapshot.of(design.scenario, drop, links, design.spectrum_share, served.tier)
+    drop_of_each = paired_drop([row.design for row in rows], rows[0].seed)
+    for row, served in zip(rows, drop_of_each, strict=True):
+        state = radio.Snapshot.of_served(served)
         label = row.scenario if several else row.method
-        panels.append(Panel(label, row, drop.extent, state.users, state.stations))
+        panels.append(Panel(label, row, served.drop.extent, state.users, state.stations))
     first, *later = panels
     return [first, *(replace(panel, changes=_few_changes(first, panel)) for panel in later)]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from hetgame.design.predictions import model_warnings
 from hetgame.evaluate import cautions
-from hetgame.evaluate.lineup import merged_warnings
+from hetgame.evaluate.cautions import merged_warnings
 from hetgame.evaluate.planning import Assessment
 from hetgame.radio.placement import ALL_AT_ONCE, placeholder_notes
 from hetgame.report.content.text import listed

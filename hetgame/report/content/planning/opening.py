@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hetgame.evaluate.bottlenecks import LimitingCell
 from hetgame.evaluate.differences import Difference
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.effects import Effect
-from hetgame.evaluate.planning.growth import BusyCell, Growth
+from hetgame.evaluate.planning.growth import Growth
 from hetgame.radio.placement import ALL_AT_ONCE
 from hetgame.report.content.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
 from hetgame.report.content.text import Precision, counted, degrees, is_interval, listed, share
@@ -91,7 +92,7 @@ def place_of(effect: Effect) -> str:
     return f"within {reach} km of the {site.kind} site {site.id}".rstrip()
 
 
-def position_of(cell: BusyCell) -> str:
+def position_of(cell: LimitingCell) -> str:
     """Where a cell stands."""
     if cell.lon is None or cell.lat is None:
         return f"{cell.x_km:z.2f} km east, {cell.y_km:z.2f} km north"
@@ -169,7 +170,7 @@ def _limits(network: NetworkAssessment) -> Iterator[str]:
         yield f"The first cells to give out are {listed(names)}."
 
 
-def _name_of(cell: BusyCell, network: NetworkAssessment) -> str:
+def _name_of(cell: LimitingCell, network: NetworkAssessment) -> str:
     """Its id or number, with what else it takes to find it."""
     details = []
     if not cell.id:
@@ -178,7 +179,7 @@ def _name_of(cell: BusyCell, network: NetworkAssessment) -> str:
     namesakes = cells[cells["id"] == cell.id]
     if namesakes["tier"].nunique() > 1:
         details.append(cell.tier)
-    if len(namesakes) > 1 and not math.isnan(cell.azimuth_deg):
+    if len(namesakes) > 1 and cell.azimuth_deg is not None:
         details.append(f"facing {cell.azimuth_deg:.0f}°")
     name = cell.id or f"station {cell.station}"
     return f"{name} ({', '.join(details)})" if details else name

@@ -9,7 +9,7 @@ from pandas import DataFrame
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.district_figures import District
 from hetgame.evaluate.planning.effects import Effect
-from hetgame.evaluate.planning.kept_drops import Figures
+from hetgame.evaluate.planning.figures import Figures
 from hetgame.report.content import traffic
 from hetgame.report.content.answers import rate_tables
 from hetgame.report.content.planning.opening import place_of, position_of
@@ -108,8 +108,8 @@ def cell_section(network: NetworkAssessment, under: str = "", most: int | None =
     return Section(title, [without_empty_columns(rows), key])
 
 
-def _whole(value: float, unit: str = "") -> str:
-    return NOTHING if math.isnan(value) else f"{value:,.0f}{unit}"
+def _whole(value: float | None, unit: str = "") -> str:
+    return NOTHING if value is None or math.isnan(value) else f"{value:,.0f}{unit}"
 
 
 def district_table(assessment: Assessment, most: int | None = None) -> Table:
