@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Self
 
 from hetgame.files import well_formed
+from hetgame.stored import Stored
 
 DEFAULT_SEED = 1
 
@@ -93,7 +94,7 @@ def plain(value: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Stored):
     """A result whose fields are its JSON keys, except bulky ones marked `field(repr=False)`."""
 
     def to_dict(self) -> dict[str, Any]:
