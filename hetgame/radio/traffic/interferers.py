@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csc_array
 
 from hetgame.radio.channel.fading import SMALLEST_SIZE
-from hetgame.radio.links.general.kernel import REST, REST_SIZE, STRONGEST
 from hetgame.radio.links.general.links import HIGHEST_SINR, RealLinks
+from hetgame.radio.links.heard import REST, REST_SIZE, STRONGEST
 from hetgame.radio.links.table import on_own_tier
 from hetgame.radio.traffic.fading import (
     BLOCK,

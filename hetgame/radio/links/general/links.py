@@ -12,8 +12,8 @@ from hetgame.radio.cells import Cells, cells_of
 from hetgame.radio.channel.fading import faded_steps
 from hetgame.radio.drop import Drop
 from hetgame.radio.edge_cells import counted_cells, peopled_cells
-from hetgame.radio.links.general.kernel import REST_SIZE, STRONGEST, Heard
 from hetgame.radio.links.general.received_power import received_power
+from hetgame.radio.links.heard import REST_SIZE, STRONGEST, Heard
 from hetgame.radio.links.table import NO_CELL, Links
 from hetgame.radio.placement import Placement, place
 from hetgame.scenario import Scenario
