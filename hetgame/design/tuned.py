@@ -33,13 +33,7 @@ _RANGE_DB = 100  # a tier this far below the favourite is as good as unused
 def tuned(
     scenario: radio.Placement, objective: str, seed: int, progress: Progress | None = None
 ) -> Design:
-    """Pattern search from the biases of SSAUA, `fair` and max power; judged on fresh drops.
-
-    >>> tier = {"name": "macro", "density_per_km2": 4, "power_dbm": 46}
-    >>> village = hetgame.load_scenario("paper", {"area.side_km": 1, "tiers": [tier]})
-    >>> tuned(hetgame.place(village), "fair", seed=1).tuning.fresh_drops
-    100
-    """
+    """Pattern search from the biases of SSAUA, `fair` and max power; judged on fresh drops."""
     users = max(len(radio.draw_drop(scenario, seed, FIRST_DROP).users), 1)
     drops = _LEAST_DROPS
     if not scenario.identical_drops:

@@ -13,6 +13,7 @@ from hetgame.radio.links import Links
 from hetgame.radio.placement import Placement
 from hetgame.radio.served_drop import LinkedDrop, ServedDrop
 from hetgame.radio.traffic.coupling import UNSETTLED
+from hetgame.stored import Stored
 from hetgame.theory import Array
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ _FIRST_COLUMNS = ("station", "tier", "x_km", "y_km", "lon", "lat")
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
+class Snapshot(Stored):
     """A drop's `users` and `stations` as DataFrames, which join on the column `station`.
 
     `stations` has a row for each cell, with a `key` that no other has. A user's `station` is −1 if

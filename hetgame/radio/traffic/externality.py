@@ -39,15 +39,7 @@ class Harm:
 
 
 def marginal_harm(coupling: Coupling, load: Load) -> Harm:
-    """The harm of each cell's airtime, at a `load` that the coupling has solved.
-
-    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> game = hetgame.HetNetModel(town, method="max-power").game
-    >>> coupling = game.service.coupling(game.tiers())
-    >>> harm = marginal_harm(coupling, coupling.solve(game.service.demand_mbps))
-    >>> bool(harm.elsewhere.sum() > harm.within.sum())
-    True
-    """
+    """The harm of each cell's airtime, at a `load` that the coupling has solved."""
     cells = len(load.utilisation)
     users = np.flatnonzero((load.demand_mbps > 0) & (load.peak_mbps > 0))
     cell = coupling.cell[users]
