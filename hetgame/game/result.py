@@ -16,8 +16,9 @@ from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict import cautions, verdict
 from hetgame.game.verdict.over_time import OverTime
 from hetgame.game.verdict.state import GameState
-from hetgame.radio import Load
+from hetgame.radio import Load, place
 from hetgame.results import Result
+from hetgame.scenario import Scenario
 from hetgame.theory import Array
 
 
@@ -75,7 +76,7 @@ class GameResult(Result):
     `converged` certifies that no user who is free to move gains more than `tolerance` × its rate
     by deviating, and that the operator has nothing left to change. `matches_design` is a separate
     verdict on the shares; `design_distance` is the largest gap between a tier's and its target.
-    `seed` plays the same game again.
+    `seed` plays the same game again, and `scenario` is as it was written, before any event.
 
     The fields from `geometric_mean_mbps` on belong to the local game. `efficiency` is the geometric
     mean rate of all the drop's users who can be served, over the highest that any choice of tiers
@@ -138,6 +139,7 @@ class GameResult(Result):
     unpriced_geometric_mean_mbps: float | None = None
     handovers_per_km: float | None = None
     over_time: OverTime | None = None
+    scenario: Scenario | None = field(default=None, kw_only=True, repr=False, compare=False)
 
 
 def _spread(rates: Array) -> tuple[float, float, float, float]:
@@ -287,6 +289,7 @@ def summarise(now: GameState) -> GameResult:
         switches_per_round=_switches_per_round(now),
         fit=now.fit,
         optimum_kind=best.kind,
+        scenario=place(game.world).written,
         **_traffic(now),
     )
     return result if now.over_time is None else _with_means(result, now.over_time)

@@ -130,3 +130,9 @@ def test_recovery_is_counted_from_the_events_own_round(paper, delay, rounds):
     assert result.rounds == max(7, 3 + delay)
     lost = sum(dense.mean_rate_mbps - result.history["mean_rate_mbps"][3 : 3 + rounds])
     assert event.rate_lost_mbps_rounds == pytest.approx(lost)
+
+
+def test_a_result_keeps_its_scenario_out_of_the_json(paper):
+    scenario = paper(events=[{"round": 1, "user_density_per_km2": 500}])
+    result = hetgame.play(scenario, agents=20, max_rounds=2)
+    assert result.scenario == scenario and "scenario" not in result.to_dict()

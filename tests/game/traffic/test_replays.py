@@ -79,7 +79,7 @@ def test_a_replay_that_has_run_ahead_of_its_game_starts_again(city, finish):
         model = finish(city(), pricing=[0, 1e4, 1e4], switching_cost=5)
         if asks:
             model.result()
-        model.set_demand(20)
+        model.set_demand(20, redesign_delay=3)
         model.step()
         results.append(model.result().unpriced_geometric_mean_mbps)
     assert results[0] == results[1]
