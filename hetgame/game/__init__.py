@@ -2,12 +2,12 @@
 
 from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
+from hetgame.game.base_game import Game
 from hetgame.game.compatibility import GAMES
 from hetgame.game.dynamics import DYNAMICS, Dynamics, RuleContext
 from hetgame.game.local import LocalGame
 from hetgame.game.mobility import Movement, StraightRuns, Traces, Walk
 from hetgame.game.model import HetNetModel
-from hetgame.game.payoff import Game
 from hetgame.game.pricing import PRICINGS, Pricing, PricingContext
 from hetgame.game.pricing.fitting import PriceFit, fit_surcharges
 from hetgame.game.result import GameResult

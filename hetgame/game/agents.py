@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from hetgame.design import METHODS, Design, solve
 from hetgame.errors import InputError
+from hetgame.game.base_game import Prospects
 from hetgame.game.live_bias import LiveBias
-from hetgame.game.payoff import Prospects
 from hetgame.game.population import checked_bias
 from hetgame.game.pricing import Pricing, checked_surcharges
 from hetgame.game.stability import design_radius

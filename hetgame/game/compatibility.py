@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from hetgame import records
 from hetgame.errors import InputError, require_choice
 from hetgame.game.agents import UserAgent
+from hetgame.game.base_game import Game
 from hetgame.game.dynamics import DYNAMICS, Dynamics
 from hetgame.game.local import LocalGame, checked_switching_cost
-from hetgame.game.payoff import Game
 from hetgame.game.pricing import PRICINGS, Pricing, pricing_policy
 from hetgame.game.traffic import local_game_of
 from hetgame.scenario import Scenario

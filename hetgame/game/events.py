@@ -11,7 +11,7 @@ from pydantic import model_validator
 
 from hetgame.design import Design
 from hetgame.errors import InputError
-from hetgame.game.payoff import Game
+from hetgame.game.base_game import Game
 from hetgame.options import REDESIGN_DELAY
 from hetgame.radio import Placement
 from hetgame.results import Result

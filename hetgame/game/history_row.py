@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from hetgame import theory
+from hetgame.game.base_game import Game
 from hetgame.game.mobility import Motion
-from hetgame.game.payoff import Game
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 

@@ -13,6 +13,7 @@ from hetgame.game.agents import (
     set_positions,
     user_of_each_class,
 )
+from hetgame.game.base_game import Game, require_room
 from hetgame.game.compatibility import check_parts, check_pricing, game_class
 from hetgame.game.dynamics import Dynamics, revision_rule
 from hetgame.game.dynamics.cycles import CycleDetector
@@ -21,7 +22,6 @@ from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel, garbage_collector_paused
 from hetgame.game.mobility import Motion, Movement, check_mobility
 from hetgame.game.movers import Movers
-from hetgame.game.payoff import Game, require_room
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.game.referee import Referee

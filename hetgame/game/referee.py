@@ -12,6 +12,7 @@ from hetgame.game.agents import (
     OperatorAgent,
     UserAgent,
 )
+from hetgame.game.base_game import Game
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.dynamics.cycles import CycleDetector
 from hetgame.game.events import Timeline
@@ -19,7 +20,6 @@ from hetgame.game.history import collector_of, history_table
 from hetgame.game.history_row import efficiency_readings, moving_readings, take_readings
 from hetgame.game.mobility import Motion
 from hetgame.game.optimum import Optimum, known
-from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.subclassing import is_built_in

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from hetgame import options
 from hetgame.design import Design
 from hetgame.game.agents import UserAgent
+from hetgame.game.base_game import Game
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.mesa_base import Randomness
 from hetgame.game.mobility import Movement
 from hetgame.game.model import HetNetModel
-from hetgame.game.payoff import Game
 from hetgame.game.pricing import Pricing
 from hetgame.game.result import GameResult
 from hetgame.results import Progress

@@ -18,7 +18,7 @@ from hetgame.game.average.best_response import (
     take_turns,
     water_fill,
 )
-from hetgame.game.payoff import Game, Prospects, require_room
+from hetgame.game.base_game import Game, Prospects, require_room
 from hetgame.game.stability import RestingPoint, resting_point
 from hetgame.game.subclassing import compiles_turns
 from hetgame.options import AGENTS

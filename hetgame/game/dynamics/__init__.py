@@ -6,6 +6,7 @@ Each rule has a file here, and a record in `hetgame.records.RULES`.
 from typing import Any
 
 from hetgame.errors import require_choice
+from hetgame.game.base_game import Game
 from hetgame.game.dynamics.bandit import Bandit
 from hetgame.game.dynamics.base import Dynamics, RuleContext, Unrest
 from hetgame.game.dynamics.damped import Damped
@@ -13,7 +14,6 @@ from hetgame.game.dynamics.fictitious import Fictitious
 from hetgame.game.dynamics.logit import Logit
 from hetgame.game.dynamics.sequential import Sequential
 from hetgame.game.dynamics.simultaneous import Simultaneous
-from hetgame.game.payoff import Game
 from hetgame.options import require_meaning
 from hetgame.records import RULES
 

@@ -11,7 +11,7 @@ from mesa import Agent
 from mesa.agent import AgentSet
 
 from hetgame.design import Design
-from hetgame.game.payoff import Game
+from hetgame.game.base_game import Game
 from hetgame.game.population import Population
 from hetgame.game.pricing import Pricing
 from hetgame.game.stability import RestingPoint

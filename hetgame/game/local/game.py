@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.errors import InputError
+from hetgame.game.base_game import FEW_USERS, Game, Prospects, require_room
 from hetgame.game.local.best_response import (
     ALONE,
     CELL,
@@ -26,7 +27,6 @@ from hetgame.game.local.best_response import (
 )
 from hetgame.game.local.costs import costs_within_reach
 from hetgame.game.optimum import Optimum
-from hetgame.game.payoff import FEW_USERS, Game, Prospects, require_room
 from hetgame.game.subclassing import compiles_turns
 from hetgame.results import Note
 from hetgame.scenario import Scenario

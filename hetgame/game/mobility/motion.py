@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from hetgame import radio
 from hetgame.errors import InputError
+from hetgame.game.base_game import Game
 from hetgame.game.local import LocalGame
 from hetgame.game.mobility.ground import Ground
 from hetgame.game.mobility.handovers import RETURN_S, Indices, Stays, Tally, Trips
@@ -19,7 +20,6 @@ from hetgame.game.mobility.movement import (
     unshared,
 )
 from hetgame.game.mobility.straight_runs import StraightRuns
-from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.radio.channel.buildings import is_indoors
 from hetgame.radio.links.table import NO_CELL

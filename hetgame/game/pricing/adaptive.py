@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hetgame.design import Design
-from hetgame.game.payoff import Game
+from hetgame.game.base_game import Game
 from hetgame.game.pricing.base import Pricing, PricingContext
 from hetgame.game.pricing.search import PriceSearch
 from hetgame.game.pricing.tracking import tracked

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hetgame.design import Design
 from hetgame.errors import InputError
-from hetgame.game.payoff import Game
+from hetgame.game.base_game import Game
 from hetgame.radio import Placement
 from hetgame.theory import Array
 

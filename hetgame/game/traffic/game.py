@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from hetgame import radio
 from hetgame.errors import InputError, counted
+from hetgame.game.base_game import Prospects
 from hetgame.game.local import EmptyDropError, LocalGame
 from hetgame.game.local.best_response import Counts
-from hetgame.game.payoff import Prospects
 from hetgame.game.population import Population
 from hetgame.game.subclassing import compiles_turns
 from hetgame.game.traffic import best_response

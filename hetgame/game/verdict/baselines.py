@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from hetgame.game.base_game import Game
 from hetgame.game.dynamics import Sequential
-from hetgame.game.payoff import Game
 from hetgame.game.pricing import AirtimePricing, NoPricing, Pricing
 from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict.logbook import Chance, Logbook

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hetgame.errors import InputError
-from hetgame.game.payoff import Game
+from hetgame.game.base_game import Game
 from hetgame.theory import Array
 
 

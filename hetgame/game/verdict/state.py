@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hetgame.design import Design
+from hetgame.game.base_game import Game
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.dynamics.cycles import Recurrence
 from hetgame.game.events import Timeline
 from hetgame.game.mobility import Motion
 from hetgame.game.optimum import known
-from hetgame.game.payoff import Game
 from hetgame.game.population import Population
 from hetgame.game.pricing import AdaptivePricing, FittedPricing, Pricing, SpsPricing
 from hetgame.game.pricing.fitting import PriceFit
