@@ -61,7 +61,7 @@ def _by_tier(names: Sequence[str], values: Iterable[float]) -> str:
 
 
 @dataclass(frozen=True)
-class Change:
+class AppliedEvent:
     """An event that has happened, and the round in which the operator answers it."""
 
     event: Event
@@ -93,7 +93,7 @@ class Timeline:
 
     def __init__(self, events: Iterable[Event], redesign_delay: int) -> None:
         self.pending = sorted(events, key=lambda event: event.round)
-        self.changes: list[Change] = []
+        self.changes: list[AppliedEvent] = []
         self.redesign_delay: int = REDESIGN_DELAY.check(redesign_delay)
         self.last_change = 0
         """The round of the last disturbance, or of the new design that answers it."""
@@ -121,12 +121,12 @@ class Timeline:
         while self.pending and self.pending[0].round <= round:
             yield self.pending.pop(0)
 
-    def record(self, event: Event) -> Change:
+    def record(self, event: Event) -> AppliedEvent:
         """Note that an event has happened. Only a changed world needs a new design."""
         if not event.needs_new_design or isinstance(event, Intervention):
-            change = Change(event, event.round)
+            change = AppliedEvent(event, event.round)
         else:
-            change = Change(event, self._redesign_round(event))
+            change = AppliedEvent(event, self._redesign_round(event))
             self.disturb(change.redesign_round)
         self.changes.append(change)
         return change
@@ -205,10 +205,10 @@ def describe(event: Event) -> str:
     return f"the user density becomes {event.user_density_per_km2:g} per km²"
 
 
-def recovery(change: Change, changes: list[Change], history: pd.DataFrame) -> Recovery:
+def recovery(change: AppliedEvent, changes: list[AppliedEvent], history: pd.DataFrame) -> Recovery:
     """Read a change's recovery from the rounds between it and the next of `changes`.
 
-    >>> crowd = Change(Event(round=1, user_density_per_km2=500), redesign_round=1)
+    >>> crowd = AppliedEvent(Event(round=1, user_density_per_km2=500), redesign_round=1)
     >>> rounds = {"share_macro": [0.1, 0.2, 0.3], "mean_rate_mbps": [3, 0.5, 0.75]}
     >>> history = pd.DataFrame(rounds).assign(settled=[True, False, True])
     >>> recovery(crowd, [crowd], history)

@@ -9,7 +9,7 @@ from hetgame.design import Design, place_for
 from hetgame.design.methods import design_on
 from hetgame.errors import require_choice
 from hetgame.game.agents import OperatorAgent
-from hetgame.game.events import Change, Intervention, Timeline
+from hetgame.game.events import AppliedEvent, Intervention, Timeline
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.radio import Placement
 from hetgame.scenario import Event
@@ -146,7 +146,7 @@ class Steering:
         self.apply_event(event)
 
     @property
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[AppliedEvent]:
         """The events that have happened."""
         return self.timeline.changes
 

@@ -28,7 +28,7 @@ class Trips:
     returned: NDArray[np.bool_]
 
 
-class Tally:
+class HandoverTally:
     """Sums over the rounds from `first_round` on, whose size does not grow with them.
 
     `pairs` counts handovers from tier to tier. `rounds_on` is by group and tier. `optimum_kinds`

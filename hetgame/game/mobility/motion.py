@@ -11,7 +11,7 @@ from hetgame.errors import InputError
 from hetgame.game.base_game import Game
 from hetgame.game.local import LocalGame
 from hetgame.game.mobility.ground import Ground
-from hetgame.game.mobility.handovers import RETURN_S, Indices, Stays, Tally, Trips
+from hetgame.game.mobility.handovers import RETURN_S, HandoverTally, Indices, Stays, Trips
 from hetgame.game.mobility.movement import (
     Movement,
     Walk,
@@ -126,7 +126,9 @@ class Motion:
 
     def restart_tally(self) -> None:
         """Count from the next round on."""
-        self.tally = Tally(len(self.population.groups), len(self.game.spectrum), self.round + 1)
+        self.tally = HandoverTally(
+            len(self.population.groups), len(self.game.spectrum), self.round + 1
+        )
 
     def set_speed(self, kmh: float) -> None:
         """Change the speed of all users whose group has none of its own."""

@@ -23,7 +23,7 @@ _TO_AND_FRO = 3  # shares that travel this many times their net move are going n
 
 
 @dataclass(frozen=True, eq=False)
-class _Trial:
+class _PriceTrial:
     """Some prices, and the biases that the users of `world` held under them."""
 
     prices: Array
@@ -71,11 +71,11 @@ class AdaptivePricing(Pricing):
         self.search = PriceSearch(self._target, rates, design.scenario.bandwidth_mhz)
         self._prices = self.search.prices
         self._seen: list[Array] = []  # the shares in each round under these prices
-        self._unpriced: _Trial | None = None
+        self._unpriced: _PriceTrial | None = None
         self._unpriced_miss: float | None = None  # once the users have answered no prices
-        self._best: _Trial | None = None
-        self._last_trials: list[_Trial] = []  # the one under way comes first
-        self._outcomes: list[tuple[float, _Trial]] = []  # of last trials, each with its miss
+        self._best: _PriceTrial | None = None
+        self._last_trials: list[_PriceTrial] = []  # the one under way comes first
+        self._outcomes: list[tuple[float, _PriceTrial]] = []  # of last trials, each with its miss
         self._last_trial_won = False
         return self._prices
 
@@ -184,13 +184,13 @@ class AdaptivePricing(Pricing):
         if not self._last_trial_won:
             self._go_back_to(nearest)
 
-    def _as_users_stand(self, prices: Array) -> _Trial | None:
+    def _as_users_stand(self, prices: Array) -> _PriceTrial | None:
         """The users' present choices, to come back to; None if `prepare` was never called."""
         if self._game is None:
             return None
-        return _Trial(prices, self._game.biases(slice(None)), self._game.world)
+        return _PriceTrial(prices, self._game.biases(slice(None)), self._game.world)
 
-    def _go_back_to(self, trial: _Trial) -> None:
+    def _go_back_to(self, trial: _PriceTrial) -> None:
         game = self._game
         assert game is not None
         # After a crowd or a failure these are other users, and a new design is on its way.

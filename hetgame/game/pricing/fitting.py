@@ -109,7 +109,7 @@ def fit_surcharges(
     return _tested(world, prices, itertools.islice(drops, count))
 
 
-class _Trial:
+class _FittingDrop:
     """What it takes to play one drop again and again, with no agents."""
 
     def __init__(self, game: LocalGame, design: Design, seed: int, switching_cost: float) -> None:
@@ -150,7 +150,7 @@ class _Trial:
         return tiers
 
 
-class _TrialUnderTraffic(_Trial):
+class _FittingDropUnderTraffic(_FittingDrop):
     """It keeps the whole game, since each round needs the load solved again."""
 
     def __init__(self, game: LocalGame, design: Design, seed: int, switching_cost: float) -> None:
@@ -167,7 +167,9 @@ class _TrialUnderTraffic(_Trial):
         return game.tiers()
 
 
-def _trials(world: Placement, design: Design, seed: int, switching_cost: float) -> Iterator[_Trial]:
+def _trials(
+    world: Placement, design: Design, seed: int, switching_cost: float
+) -> Iterator[_FittingDrop]:
     """One drop after another, without those that have no station or no user to count."""
     empty_in_a_row = 0
     for index in itertools.count(FIRST_DROP):
@@ -179,7 +181,7 @@ def _trials(world: Placement, design: Design, seed: int, switching_cost: float) 
                 raise
         else:
             empty_in_a_row = 0
-            kind = _TrialUnderTraffic if isinstance(game, TrafficGame) else _Trial
+            kind = _FittingDropUnderTraffic if isinstance(game, TrafficGame) else _FittingDrop
             yield kind(game, design, seed, switching_cost)
 
 
@@ -194,13 +196,13 @@ def _most_drops(world: Placement) -> int:
     return int(np.clip(affordable, _LEAST_DROPS, _DROPS[1]))
 
 
-def _drops_needed(trials: list[_Trial], prices: Array) -> int:
+def _drops_needed(trials: list[_FittingDrop], prices: Array) -> int:
     """How many drops bring a mean share's standard error down, if they differ as these do."""
     spread = np.std([trial.miss(prices) for trial in trials], axis=0, ddof=1).max()
     return math.ceil(_MORE_TO_BE_SAFE * (spread / _STANDARD_ERROR) ** 2)
 
 
-def _fitted(trials: list[_Trial], world: Placement) -> Array:
+def _fitted(trials: list[_FittingDrop], world: Placement) -> Array:
     """The prices under which the mean shares of these drops come nearest to their mean target."""
     target = np.mean([trial.target for trial in trials], axis=0)
     rates = np.mean([trial.rates for trial in trials], axis=0)
@@ -214,7 +216,7 @@ def _fitted(trials: list[_Trial], world: Placement) -> Array:
     return search.best
 
 
-def _tested(world: Placement, prices: Array, fresh: Iterable[_Trial]) -> PriceFit:
+def _tested(world: Placement, prices: Array, fresh: Iterable[_FittingDrop]) -> PriceFit:
     """How the prices fare on drops that they were not fitted to."""
     outcomes = np.array([(trial.target, trial.miss(prices)) for trial in fresh])
     count = len(outcomes)

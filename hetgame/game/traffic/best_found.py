@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from hetgame.compiled import compiled, inlined
 from hetgame.game.optimum import Best, Optimum
 from hetgame.game.traffic.cells import Seats, change_seats, crowd
-from hetgame.game.traffic.outcome import Choices, Outcome
+from hetgame.game.traffic.outcome import AssociationOutcome, Choices
 from hetgame.theory import Array
 
 _MOST_TURNS = 2_000_000  # users × passes × starts, which the time grows with
@@ -60,7 +60,7 @@ class BestFound(Optimum):
         return self.geometric_mean(search(self._choices).load.throughput_mbps)
 
 
-def search(choices: Choices) -> Outcome:
+def search(choices: Choices) -> AssociationOutcome:
     """The best outcome from max power, and where starts can end apart, from other biases too.
 
     They do so in small games, and in overload. There it may pay to give some cells up, so that
@@ -70,8 +70,8 @@ def search(choices: Choices) -> Outcome:
     passes = int(np.clip(_MOST_TURNS // users, _LEAST_PASSES, _MOST_PASSES))
     is_small = users * (tiers - 1) <= _FEW_MOVES
 
-    def from_bias(bias: Array) -> Outcome:
-        outcome = _by_planner(Outcome(choices, choices.service.associate(bias)), passes)
+    def from_bias(bias: Array) -> AssociationOutcome:
+        outcome = _by_planner(AssociationOutcome(choices, choices.service.associate(bias)), passes)
         return _by_single_moves(outcome) if is_small else outcome
 
     first = from_bias(np.ones(tiers))
@@ -83,12 +83,12 @@ def search(choices: Choices) -> Outcome:
     return max(first, *map(from_bias, biases[:affordable]), key=_mean_log_rate)
 
 
-def _mean_log_rate(outcome: Outcome) -> float:
+def _mean_log_rate(outcome: AssociationOutcome) -> float:
     rates = outcome.load.throughput_mbps[outcome.load.demand_mbps > 0]
     return float(np.log(np.maximum(rates, _NO_RATE)).mean())
 
 
-def _by_planner(outcome: Outcome, passes: int) -> Outcome:
+def _by_planner(outcome: AssociationOutcome, passes: int) -> AssociationOutcome:
     """Too many moves at once outrun the slopes, so a pass that fails gives fewer users a turn."""
     rng = np.random.default_rng(0)
     users = np.flatnonzero(outcome.load.demand_mbps > 0)
@@ -97,7 +97,7 @@ def _by_planner(outcome: Outcome, passes: int) -> Outcome:
         order = rng.permutation(users)[: math.ceil(share * len(users))]
         tier = outcome.tier.copy()
         _plan(outcome.seats(), outcome.harm.elsewhere, tier, order)
-        tried = Outcome(outcome.choices, tier)
+        tried = AssociationOutcome(outcome.choices, tier)
         rise = _mean_log_rate(tried) - _mean_log_rate(outcome)
         if rise > 0:
             outcome = tried
@@ -109,7 +109,7 @@ def _by_planner(outcome: Outcome, passes: int) -> Outcome:
     return outcome
 
 
-def _by_single_moves(outcome: Outcome) -> Outcome:
+def _by_single_moves(outcome: AssociationOutcome) -> AssociationOutcome:
     choices = outcome.choices
     moves = np.argwhere((choices.cell >= 0) & (choices.demand_mbps > 0)[:, None])
     before = None
@@ -119,7 +119,7 @@ def _by_single_moves(outcome: Outcome) -> Outcome:
             if other != outcome.tier[user]:
                 tier = outcome.tier.copy()
                 tier[user] = other
-                outcome = max(outcome, Outcome(choices, tier), key=_mean_log_rate)
+                outcome = max(outcome, AssociationOutcome(choices, tier), key=_mean_log_rate)
     return outcome
 
 

@@ -17,7 +17,7 @@ from hetgame.game.subclassing import compiles_turns
 from hetgame.game.traffic import best_response
 from hetgame.game.traffic.best_found import BestFound
 from hetgame.game.traffic.cells import Seats
-from hetgame.game.traffic.outcome import Choices, Outcome
+from hetgame.game.traffic.outcome import AssociationOutcome, Choices
 from hetgame.radio.traffic.coupling import UNSETTLED
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
@@ -90,7 +90,7 @@ class TrafficGame(LocalGame):
         self.service = self._service_under(self.spectrum)
         self._choices = Choices(self.service)
         self._optimum = BestFound(self._choices)
-        self._solved: Outcome | None = None
+        self._solved: AssociationOutcome | None = None
 
     def _service_under(self, spectrum: Array) -> radio.Service:
         assert self.world.traffic is not None
@@ -113,10 +113,10 @@ class TrafficGame(LocalGame):
             self.show(None)
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> AssociationOutcome:
         """What follows from the users' present tiers."""
         if self._solved is None or not np.array_equal(self._solved.tier, self._tier):
-            self._solved = Outcome(self._choices, self._tier)
+            self._solved = AssociationOutcome(self._choices, self._tier)
         return self._solved
 
     @property
@@ -285,7 +285,7 @@ class TrafficGame(LocalGame):
 
     def load_under(self, bias: Array) -> radio.Load:
         """The load if all users took `bias`."""
-        load = Outcome(self._choices, self.tiers_under(bias)).load
+        load = AssociationOutcome(self._choices, self.tiers_under(bias)).load
         if not load.settled:
             self._has_unsettled_load = True
         self._shown_to_optimum(load.throughput_mbps)

@@ -27,7 +27,7 @@ class Choices:
         return np.column_stack([each.peak_mbps(utilisation) for each in self._on_each_tier])
 
 
-class Outcome:
+class AssociationOutcome:
     """The `load` when each user is on the `tier` of that index. It never changes.
 
     The load is solved from idle cells, so it depends on the association and not on its past.
