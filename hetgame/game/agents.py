@@ -137,13 +137,6 @@ def renew_users(
     model.users += [user_class(model, index) for index in range(len(stay), size)]
 
 
-def set_positions(users: list[UserAgent], positions_km: Array) -> None:
-    """Give each user its row as its `pos`."""
-    x_km, y_km = positions_km.T.tolist()
-    for user, position in zip(users, zip(x_km, y_km, strict=True), strict=True):
-        user.pos = position
-
-
 def user_of_each_class(model: mesa.Model) -> list[UserAgent]:
     """One user of each class that is playing."""
     return [

@@ -97,11 +97,19 @@ class Game(ABC):
                 "game, where a user is on one tier; use sequential, simultaneous, logit or bandit"
             )
 
+    def set_margins(self, switching_cost: float | None, tolerance: float) -> None:  # noqa: B027
+        """Learn what a move must gain: the cost of switching, and the certificate's tolerance."""
+
     def configure(self, world: Scenario, spectrum: Array) -> None:
         """Take the network as it really is, and the spectrum split in force."""
         self.world = world
         self.network = Network.of(world)
         self.spectrum = spectrum
+
+    @property
+    def users_move(self) -> bool:
+        """Whether users change their places, so that nothing that they or prices learn is final."""
+        return self.world.mobility is not None
 
     @property
     def rate_ceiling(self) -> float:
@@ -122,6 +130,10 @@ class Game(ABC):
         """Take each cell's price of airtime, or None for no such prices."""
         if prices is not None:
             raise InputError("pricing: airtime has a price only in the local game with [traffic]")
+
+    def reprice_airtime(self, prices: Array | None) -> bool:
+        """Take any new prices of airtime between two rounds, and say whether they were new."""
+        return False
 
     def aim(self, design: Design) -> Design:
         """The design with the shares and rates that the operator should expect of it here."""

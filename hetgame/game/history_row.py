@@ -6,7 +6,6 @@ import numpy as np
 
 from hetgame import theory
 from hetgame.game.base_game import Game
-from hetgame.game.mobility import Motion
 from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 
@@ -57,43 +56,3 @@ def take_readings(
     if game.optimum is not None:
         readings["geometric_mean_mbps"] = game.optimum.geometric_mean(certificate.rates)
     return readings | game.readings()
-
-
-def moving_readings(motion: Motion, certificate: Certificate) -> dict[str, Any]:
-    """The handovers and the paths of the users who count, and how near all are to equilibrium.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
-    >>> model = hetgame.HetNetModel(town)
-    >>> moving_readings(model.motion, model.certificate)["handovers"]
-    0
-    """
-    counted = motion.game.sampled
-    free = motion.population.free
-    choosers = max(int(free.sum()), 1)
-    return {
-        "handovers": int(np.count_nonzero(motion.handed_over[counted])),
-        "travelled_km": float(motion.km[counted].sum()),
-        "restless_share": certificate.restless / choosers,
-        "mean_gain_mbps": float(certificate.gains[free].sum() / choosers),
-        "efficiency": np.nan,
-        "obedient_efficiency": np.nan,
-    }
-
-
-def efficiency_readings(motion: Motion, certificate: Certificate, bias: Array) -> dict[str, float]:
-    """The efficiency of the users' choices, and of a `bias`, against the optimum of the moment.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
-    >>> model = hetgame.HetNetModel(town)
-    >>> list(efficiency_readings(model.motion, model.certificate, model.design.bias))
-    ['efficiency', 'obedient_efficiency']
-    """
-    optimum = motion.game.optimum
-    if optimum is None:
-        return {}
-    obedient_rates = motion.game.rates_under(bias)
-    motion.tally.optimum_kinds.add(optimum.best.kind)
-    return {
-        "efficiency": optimum.efficiency(optimum.geometric_mean(certificate.rates)),
-        "obedient_efficiency": optimum.efficiency(optimum.geometric_mean(obedient_rates)),
-    }

@@ -6,28 +6,20 @@ from numpy.typing import ArrayLike, NDArray
 from hetgame import options
 from hetgame.design import Design, place_for, solve
 from hetgame.errors import InputError
-from hetgame.game.agents import (
-    OperatorAgent,
-    UserAgent,
-    renew_users,
-    set_positions,
-    user_of_each_class,
-)
+from hetgame.game.agents import OperatorAgent, UserAgent, renew_users, user_of_each_class
 from hetgame.game.base_game import Game, require_room
 from hetgame.game.compatibility import check_parts, check_pricing, game_class
 from hetgame.game.dynamics import Dynamics, revision_rule
 from hetgame.game.dynamics.cycles import CycleDetector
 from hetgame.game.events import Timeline, change_world
-from hetgame.game.local import LocalGame
 from hetgame.game.mesa_base import Randomness, SeededModel, garbage_collector_paused
-from hetgame.game.mobility import Motion, Movement, check_mobility
+from hetgame.game.mobility import Movement, check_mobility, motion_of
 from hetgame.game.movers import Movers
 from hetgame.game.population import Population, starting_bias
 from hetgame.game.pricing import Pricing, checked_surcharges, pricing_policy
 from hetgame.game.referee import Referee
 from hetgame.game.stability import usual_agents
 from hetgame.game.steering import Steering
-from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict.certificate import checked_tolerance
 from hetgame.radio import Drop, Snapshot, place
 from hetgame.scenario import Event, ScenarioSource
@@ -92,23 +84,15 @@ class HetNetModel(Steering, Referee, SeededModel):
         self.round = 0
         self.in_round = False
         self.game = kind(self.world, agents, usual_agents(design), self.game_seed)
-        if switching_cost and isinstance(self.game, LocalGame):
-            self.game.switching_cost = float(switching_cost)
-        if isinstance(self.game, TrafficGame):
-            self.game.least_gain = min(self.game.least_gain, self.tolerance)
+        self.game.set_margins(switching_cost, self.tolerance)
         self.game.configure(self.world, design.spectrum_share)
-
-        self.motion: Motion | None = None
-        if self.world.mobility is not None and isinstance(self.game, LocalGame):
-            self.motion = Motion(self.game, self.population, movement, self.game_seed)
+        self.motion = motion_of(self.game, self.population, movement, self.game_seed)
 
         self.operator = OperatorAgent(self, design, policy)
         self.users: list[UserAgent] = []
         self._user_class = user_class
         self._seat_users(stay=np.empty(0, dtype=np.intp))
-        if self.motion:
-            self.motion.start()
-            self._follow(self.motion)
+        self._whereabouts.start(self.users, self.operator)
         bias = starting_bias(start, self.game.network, len(self.users), self.rng)
         self.game.place(bias, slice(None))
         self._post_prices()
@@ -125,11 +109,9 @@ class HetNetModel(Steering, Referee, SeededModel):
         self.round += 1
         tiers_before = self.game.tiers()
         self._let_operator_act()
-        if self.motion:
-            self._let_users_move(self.motion)
+        self._whereabouts.begin_round(self.users, self.operator, self.surcharges, self._warm_up_end)
         self._let_users_respond()
-        if self.motion:
-            self.motion.count()
+        self._whereabouts.end_round()
         self._switches = int(np.count_nonzero(self.game.tiers() != tiers_before))
         self._take_stock()
         self._record()
@@ -143,7 +125,7 @@ class HetNetModel(Steering, Referee, SeededModel):
             self.timeline.record(event)
             return
         if event.speed_kmh is not None:
-            self._change_speed(event)
+            self._change_speed(event, event.speed_kmh)
             return
         self.world, stay = change_world(self.world, event, self.game, self.game_seed, self.rng)
         self._seat_users(stay)
@@ -194,33 +176,11 @@ class HetNetModel(Steering, Referee, SeededModel):
             self.game.configure(self.world, self.design.spectrum_share)
         if redesigned or not np.array_equal(self.surcharges, self.operator.surcharges):
             self._post_prices()
-        else:
-            self._reprice_airtime()
-
-    def _reprice_airtime(self) -> None:
-        prices = self.operator.pricing.airtime_prices
-        if prices is None or not isinstance(self.game, TrafficGame):
-            return
-        if not np.array_equal(prices, self.game.airtime_prices):
-            self.game.charge_airtime(prices)
+        elif self.game.reprice_airtime(self.operator.pricing.airtime_prices):
             self._airtime_repriced = self.round
 
-    def _let_users_move(self, motion: Motion) -> None:
-        if motion.round == self._warm_up_end:
-            motion.restart_tally()
-        motion.move()
-        self._follow(motion)
-        self._post_costs()
-
-    def _follow(self, motion: Motion) -> None:
-        """Users have new places, and so may the shares that the design's bias gives."""
-        set_positions(self.users, motion.game.drop.users)
-        self.operator.aim = self.game.aim(self.design)
-
-    def _change_speed(self, event: Event) -> None:
-        if self.motion is None or event.speed_kmh is None:
-            raise InputError("speed_kmh: needs a scenario with [mobility]; set mobility.speed_kmh")
-        self.motion.set_speed(event.speed_kmh)
+    def _change_speed(self, event: Event, kmh: float) -> None:
+        self._whereabouts.set_speed(kmh)
         self.timeline.record(event)
         self.timeline.disturb(self.round)
         self._take_stock()
@@ -232,7 +192,7 @@ class HetNetModel(Steering, Referee, SeededModel):
             self.dynamics.play_round(self)
         finally:
             self.in_round = False
-        if self.dynamics.repeats and self.operator.at_rest and not self.motion:
+        if self.dynamics.repeats and self._only_users_can_change:
             self._cycles.note(self.game.profile)
         else:
             self._cycles.forget()
@@ -254,23 +214,18 @@ class HetNetModel(Steering, Referee, SeededModel):
         renew_users(self, self._user_class, stay, size)
         self.population.renew(stay, size, self.rng)
         self.game.seat(self.population)
-        if self.motion:
-            self.motion.seat(stay)
+        self._whereabouts.seat(stay)
         free = np.flatnonzero(self.population.free)
         self.movers = Movers([self.users[index] for index in free.tolist()], random=self.random)
         self._cycles = CycleDetector(size)
 
     def _post_prices(self) -> None:
         self.surcharges = checked_surcharges(self.operator.surcharges, len(self.world.tiers))
-        self._post_costs()
+        self._whereabouts.post_costs(self.surcharges)
         self.game.charge_airtime(self.operator.pricing.airtime_prices)
         self.game.show(None)
         self.dynamics.restart(self)
         self._cycles.forget()
-
-    def _post_costs(self) -> None:
-        costs = self.population.costs(self.surcharges)
-        self.game.costs = costs + self.motion.costs if self.motion else costs
 
     @property
     def _has_its_own_step(self) -> bool:

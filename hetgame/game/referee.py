@@ -8,16 +8,13 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from hetgame.game.agents import (
-    OperatorAgent,
-    UserAgent,
-)
+from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.base_game import Game
 from hetgame.game.dynamics import Dynamics
 from hetgame.game.dynamics.cycles import CycleDetector
 from hetgame.game.events import Timeline
 from hetgame.game.history import collector_of, history_table
-from hetgame.game.history_row import efficiency_readings, moving_readings, take_readings
+from hetgame.game.history_row import take_readings
 from hetgame.game.mobility import Motion
 from hetgame.game.optimum import Optimum, known
 from hetgame.game.population import Population
@@ -27,6 +24,7 @@ from hetgame.game.verdict.baselines import Rematches, baselines_of
 from hetgame.game.verdict.certificate import Certificate, certify
 from hetgame.game.verdict.logbook import Chance, Logbook, LoggedModel, updated_logbook
 from hetgame.game.verdict.state import GameState
+from hetgame.game.whereabouts import Whereabouts, whereabouts_of
 from hetgame.theory import Array
 
 
@@ -64,6 +62,15 @@ class Referee:
     def _user_of_each_class(self) -> list[UserAgent]:
         """One agent of each class that is playing."""
 
+    @cached_property
+    def _whereabouts(self) -> Whereabouts:
+        return whereabouts_of(self.game, self.population, self.motion)
+
+    @property
+    def _only_users_can_change(self) -> bool:
+        """Whether the prices and the links would stay as they are if the users' choices did."""
+        return self.operator.at_rest and self._whereabouts.can_rest
+
     def note_edit(self, user: UserAgent | None = None) -> None:
         """A user's choice was changed between rounds, so the last verdict no longer holds."""
         if self._logbook is not None and user is not None:
@@ -94,7 +101,7 @@ class Referee:
     def _status_by_rounds(self) -> str:
         if self.round < self.max_rounds:
             return "running"
-        return "finished" if self.motion else "out of rounds"
+        return self._whereabouts.status_at_the_limit
 
     @property
     def cycle_length(self) -> int | None:
@@ -192,7 +199,7 @@ class Referee:
     def _take_stock(self) -> None:
         """Check for equilibrium, take the readings, and decide whether to go on."""
         self.__dict__.pop("certificate", None)
-        settled = not self.certificate.restless and self.operator.at_rest and not self.motion
+        settled = not self.certificate.restless and self._only_users_can_change
         if settled and not self.timeline.pending:
             self.status = "converged"
         elif self.cycle_length:
@@ -209,15 +216,12 @@ class Referee:
         }
         if not self.game.mixed:
             self.readings["switches"] = self._switches
-        if self.motion:
-            self.readings |= moving_readings(self.motion, self.certificate)
+        self.readings |= self._whereabouts.readings(self.certificate)
         self.readings["seed"] = self.game_seed  # so that a row of batch_run can be played again
 
     def _record(self) -> None:
-        if self.motion is None:
-            self._optima[self.round] = self.game.optimum
-        elif self.motion.finds_optimum(is_last=self.round == self.max_rounds):
-            self.readings |= efficiency_readings(
-                self.motion, self.certificate, self.operator.design.bias
-            )
+        self._optima[self.round] = self._whereabouts.lasting_optimum
+        self.readings |= self._whereabouts.efficiencies(
+            self.certificate, self.operator.design.bias, is_last=self.round == self.max_rounds
+        )
         self.datacollector.collect(self)

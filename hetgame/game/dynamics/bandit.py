@@ -27,7 +27,7 @@ class Bandit(Dynamics):
         game = model.game
         network = (game.world.densities_per_km2.tolist(), game.spectrum.tolist())
         if model.round == 0:  # a rule may be used again for another model
-            self.learners = Learners(len(game.spectrum), moving=game.world.mobility is not None)
+            self.learners = Learners(len(game.spectrum), moving=game.users_move)
         elif self._network != network:
             self.learners.forgive()
         self._network = network

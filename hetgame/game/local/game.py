@@ -111,6 +111,10 @@ class LocalGame(Game):
         require_room(radio.mean_users(world), len(world.tiers), setting)
         radio.require_memory(world)
 
+    def set_margins(self, switching_cost: float | None, tolerance: float) -> None:
+        if switching_cost:
+            self.switching_cost = float(switching_cost)
+
     def _use_drop(self, drop: radio.Drop) -> None:
         """Play on this drop from the next `configure` on."""
         if not drop.sampled.any() or not any(map(len, drop.stations)):

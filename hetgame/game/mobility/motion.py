@@ -69,6 +69,16 @@ def _require_short_steps(
             )
 
 
+def motion_of(
+    game: Game, population: Population, movement: Movement | None, seed: int
+) -> "Motion | None":
+    """None if the users stand. `check_mobility` has refused a game in which they cannot move."""
+    if not game.users_move:
+        return None
+    assert isinstance(game, LocalGame)
+    return Motion(game, population, movement, seed)
+
+
 class Motion:
     """In each round the model calls `move` before the users respond, and `count` after.
 

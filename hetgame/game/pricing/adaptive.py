@@ -61,7 +61,7 @@ class AdaptivePricing(Pricing):
     def prepare(self, model: PricingContext, design: Design) -> None:
         self._lag = model.dynamics.lag(design)
         self._game = model.game
-        self._tracked = None if model.world.mobility is None else design
+        self._tracked = design if model.game.users_move else None
         self.slowdown = type(self).slowdown if self._tracked is None else 1
 
     def open(self, design: Design, precision: float) -> Array:

@@ -46,7 +46,7 @@ class AirtimePricing(Pricing):
 
     def allowance(self, usual_rounds: int) -> int:
         assert self._game is not None
-        if self._game.world.mobility is not None:
+        if self._game.users_move:
             return usual_rounds
         return self._most_revisions + _ROUNDS_TO_REST
 
@@ -64,7 +64,7 @@ class AirtimePricing(Pricing):
 
     def settled(self, shares: Array) -> bool:
         assert self._game is not None
-        return self._revisions >= self._most_revisions and self._game.world.mobility is None
+        return self._revisions >= self._most_revisions and not self._game.users_move
 
     def revise(self, surcharges: Array, shares: Array) -> Array:
         assert self._game is not None

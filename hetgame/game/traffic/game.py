@@ -74,6 +74,10 @@ class TrafficGame(LocalGame):
             raise InputError(f"game: {cls.__name__} needs a scenario with [traffic]")
         cls._check_drop(world, before)
 
+    def set_margins(self, switching_cost: float | None, tolerance: float) -> None:
+        super().set_margins(switching_cost, tolerance)
+        self.least_gain = min(self.least_gain, tolerance)
+
     # The network, and who offers what.
 
     def configure(self, world: Scenario, spectrum: Array) -> None:
@@ -140,6 +144,12 @@ class TrafficGame(LocalGame):
             )
         self.airtime_prices = prices
         self.felt_prices = self._sensitivity[:, None] * np.append(prices, 0)[self.links.cell]
+
+    def reprice_airtime(self, prices: Array | None) -> bool:
+        if prices is None or np.array_equal(prices, self.airtime_prices):
+            return False
+        self.charge_airtime(prices)
+        return True
 
     def by_tier(self, by_cell: Array) -> Array:
         """Each tier's mean of a figure, over its airtime; over its cells alike if all are idle."""
@@ -250,7 +260,7 @@ class TrafficGame(LocalGame):
     # What users get.
 
     def rates(self) -> Array:
-        if self.world.mobility is not None and not self.load.settled:
+        if self.users_move and not self.load.settled:
             self._has_unsettled_load = True
         return self._shown_to_optimum(self.load.throughput_mbps.copy())
 
@@ -341,7 +351,7 @@ class TrafficGame(LocalGame):
             yield UNSETTLED
         overloaded = np.count_nonzero(load.overloaded[load.inside])
         if overloaded:
-            when = "the game" if self.world.mobility is None else "the game's last round"
+            when = "the game's last round" if self.users_move else "the game"
             yield (
                 f"In {when}, {counted(overloaded, 'cell', 'is', 'are')} overloaded, and "
                 f"{percent(load.uncarried_share(self.sampled))} of the demand is not carried. "

@@ -120,7 +120,7 @@ class Logbook:
 
 def updated_logbook(model: LoggedModel, logbook: Logbook | None) -> Logbook | None:
     """The model's logbook so far, or a new one; None unless users stand and have traffic."""
-    if not isinstance(model.game, TrafficGame) or model.game.world.mobility is not None:
+    if not isinstance(model.game, TrafficGame) or model.game.users_move:
         return None
     if logbook is None or not logbook.goes_on(model):
         return Logbook(model)
