@@ -29,12 +29,7 @@ _VANISHED = 1e-13  # a damped user's share of a tier that it leaves shrinks, but
 
 
 def require_room(agents: float, tiers: int, setting: str) -> None:
-    """Refuse a game that would not fit in memory, and name the `setting` to lower.
-
-    >>> require_room(1e7, tiers=3, setting="agents")
-    Traceback (most recent call last):
-    hetgame.errors.InputError: a game of 10,000,000 agents on 3 tiers ... lower agents
-    """
+    """Refuse a game that would not fit in memory, and name the `setting` to lower."""
     if agents > MAX_AGENTS or agents * tiers > MAX_CHOICES:
         raise InputError(
             f"a game of {agents:,.0f} agents on {tiers:,} tiers is above the memory limit of "

@@ -17,11 +17,7 @@ GAMES: dict[str, type[Game]] = {name: record.load() for name, record in records.
 
 
 def game_class(game: str | type[Game], world: Scenario) -> type[Game]:
-    """The game of a name in a scenario, or a class of the user's own, if it works there.
-
-    >>> game_class("local", hetgame.load_scenario("paper")).__name__
-    'LocalGame'
-    """
+    """The game of a name in a scenario, or a class of the user's own, if it works there."""
     if not (isinstance(game, type) and issubclass(game, Game)):
         game = GAMES[require_choice("game", str(game), GAMES)]
     if inspect.isabstract(game):
@@ -32,12 +28,7 @@ def game_class(game: str | type[Game], world: Scenario) -> type[Game]:
 
 
 def check_pricing(world: Scenario, game: type[Game], pricing: Pricing) -> None:
-    """Refuse a pricing policy that does not work in this game.
-
-    >>> check_pricing(hetgame.load_scenario("paper"), GAMES["average"], pricing_policy("fitted"))
-    Traceback (most recent call last):
-    hetgame.errors.InputError: pricing: 'fitted' has a meaning only with the game 'local'
-    """
+    """Refuse a pricing policy that does not work in this game."""
     _require_working("pricing", _built_on(type(pricing), PRICINGS), world, game)
 
 

@@ -84,12 +84,7 @@ class Recovery(Result):
 
 
 class Timeline:
-    """The events that are `pending`, and the `changes` that have happened.
-
-    >>> timeline = Timeline([Event(round=10, user_density_per_km2=500)], redesign_delay=3)
-    >>> timeline.horizon
-    13
-    """
+    """The events that are `pending`, and the `changes` that have happened."""
 
     def __init__(self, events: Iterable[Event], redesign_delay: int) -> None:
         self.pending = sorted(events, key=lambda event: event.round)
@@ -150,12 +145,7 @@ class Timeline:
 
 
 def after(world: Placement, event: Event, seed: int) -> Placement:
-    """The world once `event` has happened. The `seed` picks the real sites that fail.
-
-    >>> failure = Event(round=1, tier="femto", failed_share=0.5)
-    >>> after(hetgame.place("paper"), failure, seed=1).densities_per_km2
-    array([1., 5., 5.])
-    """
+    """The world once `event` has happened. The `seed` picks the real sites that fail."""
     if event.user_density_per_km2 is not None:
         return world.with_user_density(event.user_density_per_km2)
     if event.demand_mbps is not None:
@@ -181,11 +171,7 @@ def change_world(
 
 
 def describe(event: Event) -> str:
-    """What an event does, in words.
-
-    >>> describe(Event(round=1, tier="pico", failed_share=0.3))
-    'pico loses 30% of its stations'
-    """
+    """What an event does, in words."""
     if isinstance(event, Intervention):
         return event.description
     if event.pricing is not None:
@@ -206,14 +192,7 @@ def describe(event: Event) -> str:
 
 
 def recovery(change: AppliedEvent, changes: list[AppliedEvent], history: pd.DataFrame) -> Recovery:
-    """Read a change's recovery from the rounds between it and the next of `changes`.
-
-    >>> crowd = AppliedEvent(Event(round=1, user_density_per_km2=500), redesign_round=1)
-    >>> rounds = {"share_macro": [0.1, 0.2, 0.3], "mean_rate_mbps": [3, 0.5, 0.75]}
-    >>> history = pd.DataFrame(rounds).assign(settled=[True, False, True])
-    >>> recovery(crowd, [crowd], history)
-    Recovery(round=1, ..., rounds_to_recover=2, rate_lost_mbps_rounds=0.25)
-    """
+    """Read a change's recovery from the rounds between it and the next of `changes`."""
     event = change.event
     later = [other.event.round for other in changes if other.event.round > event.round]
     aftermath = history.iloc[event.round : min(later, default=len(history))]

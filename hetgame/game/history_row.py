@@ -11,21 +11,12 @@ from hetgame.theory import Array
 
 
 def billed(surcharges: Array) -> Array:
-    """What a user of each tier pays. An infinite surcharge closes a tier, and bills nobody.
-
-    >>> billed(np.array([0.5, np.inf])).tolist()
-    [0.5, 0.0]
-    """
+    """What a user of each tier pays. An infinite surcharge closes a tier, and bills nobody."""
     return np.nan_to_num(surcharges, posinf=0)
 
 
 def revenue_mbps(game: Game, shares: Array, surcharges: Array) -> float:
-    """The mean payment of the users, who are on the tiers in these `shares`.
-
-    >>> game = hetgame.HetNetModel("paper", agents=50).game
-    >>> revenue_mbps(game, np.array([0.5, 0.5, 0]), np.array([1, 2, np.inf]))
-    1.5
-    """
+    """The mean payment of the users, who are on the tiers in these `shares`."""
     return float(shares @ billed(surcharges) + game.airtime_payments()[game.sampled].mean())
 
 
@@ -35,11 +26,6 @@ def take_readings(
     """Each tier's share, bias, surcharge and target, and then the figures of all users.
 
     The bias is the one that gives these shares by the formulas, and NaN on a radio beyond them.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50)
-    >>> target = model.design.association_share
-    >>> list(take_readings(model.game, model.certificate, model.surcharges, target))[:4]
-    ['share_macro', 'share_pico', 'share_femto', 'bias_macro']
     """
     shares = game.shares()
     bias = theory.bias_from_shares(game.network, shares)

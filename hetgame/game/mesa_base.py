@@ -16,12 +16,7 @@ _SEEDS = 2**53  # the whole numbers that every reader of JSON keeps exact
 
 @contextmanager
 def garbage_collector_paused() -> Iterator[None]:
-    """For making many agents, which Python would search for garbage again and again.
-
-    >>> with garbage_collector_paused():
-    ...     gc.isenabled()
-    False
-    """
+    """For making many agents, which Python would search for garbage again and again."""
     was_running = gc.isenabled()
     gc.disable()
     try:

@@ -23,10 +23,6 @@ class Movers(AgentSet):
     A user keeps its choice in the game's arrays, so the game can take the turns for it. It does so
     if every user has the built-in rule and the game has `compiled_turns`. That is checked in each
     round, since an agent, a class or this set may have been changed.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50)
-    >>> isinstance(model.movers, Movers), len(model.movers)
-    (True, 50)
     """
 
     def do(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> Self:

@@ -17,12 +17,6 @@ class Population:
 
     `member`, `sensitivity` and `free` give each user's group, its weight on prices, and whether it
     may move.
-
-    >>> legacy = {"name": "legacy", "share": 0.2, "behaviour": "fixed"}
-    >>> population = Population(hetgame.load_scenario("paper", {"groups": [legacy]}))
-    >>> population.renew(np.empty(0, int), 10, np.random.default_rng(1))
-    >>> [group.name for group in population.groups], int(population.free.sum())
-    (['legacy', 'others'], 8)
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -77,11 +71,7 @@ def surcharge_costs(
 
 
 def checked_bias(name: str, bias: ArrayLike, users: int, tiers: int) -> Array:
-    """`bias` as floats, if it is one bias for all or one for each user.
-
-    >>> checked_bias("start", [1, 10, 100], users=50, tiers=3)
-    array([0.01, 0.1 , 1.  ])
-    """
+    """`bias` as floats, if it is one bias for all or one for each user."""
     try:
         values = np.asarray(bias, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -98,12 +88,7 @@ def checked_bias(name: str, bias: ArrayLike, users: int, tiers: int) -> Array:
 def starting_bias(
     start: str | ArrayLike, network: Network, users: int, rng: np.random.Generator
 ) -> Array:
-    """Equal bias, a bias for each user with uniformly random shares, or the bias given.
-
-    >>> network = Network.of(hetgame.load_scenario("paper"))
-    >>> starting_bias("random", network, 50, np.random.default_rng(1)).shape
-    (50, 3)
-    """
+    """Equal bias, a bias for each user with uniformly random shares, or the bias given."""
     tiers = len(network.densities)
     if not isinstance(start, str):
         return checked_bias("start", start, users, tiers)

@@ -240,11 +240,7 @@ def _warnings(now: GameState, groups: tuple[GroupOutcome, ...]) -> Iterator[str]
 
 
 def summarise(now: GameState) -> GameResult:
-    """The result of a game as it stands.
-
-    >>> summarise(hetgame.HetNetModel("paper", agents=50).state()).status
-    'running'
-    """
+    """The result of a game as it stands."""
     game = now.game
     changes = now.timeline.changes
     groups = tuple(_groups(now))

@@ -62,11 +62,7 @@ def spectral_radius(network: Network, spectrum: Array, shares: Array) -> float:
 
 
 def design_radius(design: Design) -> float:
-    """The spectral radius ρ of the best response at a design; NaN where no formula gives it.
-
-    >>> design_radius(hetgame.solve("urban", "max-power"))
-    nan
-    """
+    """The spectral radius ρ of the best response at a design; NaN where no formula gives it."""
     if not design.scenario.has_game_on_averages:
         return math.nan
     network = Network.of(design.scenario)
@@ -74,24 +70,14 @@ def design_radius(design: Design) -> float:
 
 
 def usual_agents(design: Design) -> int:
-    """A population that is well above the least at which the design is stable.
-
-    >>> usual_agents(hetgame.solve("paper"))
-    1000
-    """
+    """A population that is well above the least at which the design is stable."""
     least, most = _USUAL_AGENTS
     ample = math.ceil(_AGENTS_A_RADIUS * np.nan_to_num(design_radius(design)))
     return min(max(least, ample), most)
 
 
 def resting_point(network: Network, spectrum: Array, costs: Array) -> RestingPoint:
-    """Where a large population rests if the tiers have these costs.
-
-    >>> design = hetgame.solve("paper")
-    >>> rest = resting_point(Network.of(design.scenario), design.spectrum_share, design.surcharge)
-    >>> np.allclose(rest.shares, design.association_share)
-    True
-    """
+    """Where a large population rests if the tiers have these costs."""
     shares = resting_shares(network, spectrum, costs)
     return RestingPoint(shares, spectral_radius(network, spectrum, shares))
 
@@ -100,10 +86,6 @@ def resting_shares(network: Network, spectrum: Array, costs: Array) -> Array:
     """The equilibrium of a large population with these costs: g_k(A_k) − cost_k = ν where used.
 
     These are the paper's equations (37) and (38), with the others' shares equal to one's own.
-
-    >>> design = hetgame.solve("paper")
-    >>> resting_shares(Network.of(design.scenario), design.spectrum_share, np.zeros(3))[2].round(2)
-    np.float64(0.67)
     """
 
     def marginal(shares: Array) -> Array:

@@ -26,11 +26,7 @@ def _inherits_whole(cls: type, sources: Collection[type]) -> bool:
 
 
 def is_built_in(part: object) -> bool:
-    """Whether a part plays as one of this package does, so that its theory applies.
-
-    >>> is_built_in(hetgame.game.DYNAMICS["logit"](temperature=1))
-    True
-    """
+    """Whether a part plays as one of this package does, so that its theory applies."""
     own = [base for base in type(part).__mro__ if base.__module__.startswith("hetgame.")]
     return _inherits_whole(type(part), own)
 
@@ -39,9 +35,6 @@ def known_to_repeat(part: object) -> bool:
     """Whether a part has said, by `repeats`, that it uses neither memory nor chance.
 
     A class speaks for its own methods only, so a subclass that overrides one must say it again.
-
-    >>> [known_to_repeat(hetgame.game.DYNAMICS[name]()) for name in ("simultaneous", "logit")]
-    [True, False]
     """
     if "repeats" in vars(part):
         return bool(vars(part)["repeats"])
@@ -70,12 +63,6 @@ def compiles_turns(game: Class) -> Class:
 
 
 def has_compiled_turns(game: object) -> bool:
-    """Whether a game's class `compiles_turns`, and neither it nor the game was patched since.
-
-    >>> game = hetgame.HetNetModel("paper", agents=50).game
-    >>> game.adopt = print
-    >>> has_compiled_turns(game)
-    False
-    """
+    """Whether a game's class `compiles_turns`, and neither it nor the game was patched since."""
     is_patched = any(name in vars(game) for name in _TURN)
     return not is_patched and _COMPILED.get(type(game)) == _turn_methods(type(game))

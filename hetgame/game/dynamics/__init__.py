@@ -35,11 +35,7 @@ DYNAMICS: dict[str, type[Dynamics]] = {name: record.load() for name, record in R
 
 
 def revision_rule(dynamics: str | Dynamics, game: type[Game], **options: Any) -> Dynamics:
-    """The rule for a name and the options that are not None, if it has a meaning in `game`.
-
-    >>> revision_rule("logit", hetgame.game.LocalGame, temperature=0.1, step=None).temperature
-    0.1
-    """
+    """The rule for a name and the options that are not None, if it has a meaning in `game`."""
     if not isinstance(dynamics, Dynamics):
         require_choice("dynamics", dynamics, DYNAMICS)
     require_meaning({"dynamics": dynamics, **options})

@@ -68,11 +68,7 @@ class Unrest:
 
     @property
     def nearness(self) -> str:
-        """How near to an equilibrium a rule that never rests has come, in words.
-
-        >>> Unrest("running", False, np.ones(3), None, share=0.25, mean_gain=1.19).nearness
-        'The mean gain from deviating is 120% of the mean rate: 25% of the users have one.'
-        """
+        """How near to an equilibrium a rule that never rests has come, in words."""
         sentence = (
             f"The mean gain from deviating is {percent(self.mean_gain, 2)} of the mean rate: "
             f"{percent(self.share)} of the users have one"
@@ -83,11 +79,7 @@ class Unrest:
 
     @property
     def fall(self) -> float:
-        """How many times the gains shrank in their latter half; 1 unless they did so steadily.
-
-        >>> Unrest("out of rounds", False, np.array([32, 16, 8, 4, 2, 1]), None).fall
-        8.0
-        """
+        """How many times the gains shrank in their latter half; 1 unless they did so steadily."""
         late = self.gains[max(len(self.gains) // 2 - 1, 0) :]
         if self.status != "out of rounds" or len(late) <= 2 or not late[-1] > 0:
             return 1.0

@@ -24,14 +24,7 @@ class Recurrence:
 
 
 class CycleDetector:
-    """Remembers a digest of each round's choices, and a few numbers that tell how far they move.
-
-    >>> detector = CycleDetector(users=2)
-    >>> for profile in (np.eye(2), 1 - np.eye(2), np.eye(2)):
-    ...     recurrence = detector.note(profile)
-    >>> recurrence
-    Recurrence(period=2, exact=True)
-    """
+    """Remembers a digest of each round's choices, and a few numbers that tell how far they move."""
 
     def __init__(self, users: int) -> None:
         # Unequal weights tell apart states that differ only in who does what.

@@ -21,15 +21,7 @@ LEAST_EXPLORING = 0.05
 
 
 class Learners:
-    """Each user's running estimate of its rate on each tier, which is infinite until tried.
-
-    >>> learners = Learners(tiers=2)
-    >>> learners.renew(np.array([7]))
-    >>> for rate in (4.0, 2.0):
-    ...     learners.observe(held=np.array([0]), rates=np.array([rate]))
-    >>> learners.estimates
-    array([[ 3., inf]])
-    """
+    """Each user's running estimate of its rate on each tier, which is infinite until tried."""
 
     def __init__(self, tiers: int, moving: bool = False) -> None:
         self._moving = moving

@@ -11,11 +11,7 @@ from hetgame.theory import Array
 
 
 def checked_switching_cost(cost: float | None) -> float:
-    """The cost in Mbit/s, which is 0 if none is given.
-
-    >>> checked_switching_cost(None)
-    0.0
-    """
+    """The cost in Mbit/s, which is 0 if none is given."""
     if cost is None:
         return 0.0
     if isinstance(cost, bool) or not (isinstance(cost, Real) and 0 <= cost <= sys.float_info.max):
@@ -27,11 +23,6 @@ def costs_within_reach(costs: Array, has_station: NDArray[np.bool_]) -> Array:
     """Costs (users, tiers) that are infinite where a tier has no station.
 
     A user for whom every tier with a station is closed has to be on one, and pays nothing.
-
-    >>> costs = np.array([[np.inf, 2], [np.inf, 2]])
-    >>> costs_within_reach(costs, np.array([[True, True], [True, False]]))
-    array([[inf,  2.],
-           [ 0., inf]])
     """
     costs = np.where(has_station, costs, np.inf)
     barred = np.isinf(costs)

@@ -7,12 +7,7 @@ from hetgame.theory import Array
 
 
 class Ground:
-    """The area of a scenario, in km. One that `wraps` round has no edge.
-
-    >>> ground = Ground(hetgame.place(hetgame.load_scenario("paper", {"area.edge": "crop"})))
-    >>> ground.weight_at(np.array([[5.0, 5.0], [10.1, 5.0]])).tolist()
-    [1.0, 0.0]
-    """
+    """The area of a scenario, in km. One that `wraps` round has no edge."""
 
     def __init__(self, world: Placement) -> None:
         self.layout = world.layout

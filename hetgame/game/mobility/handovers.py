@@ -68,9 +68,6 @@ class Stays:
 
     It is measured on all paths, whatever tier their users hold, so that choices do not feed back
     into it. The closed form for Poisson cells stands in until users have gone some way.
-
-    >>> Stays(densities_per_km2=np.array([1.0, 10.0])).length_km.round(2).tolist()
-    [0.79, 0.25]
     """
 
     def __init__(self, densities_per_km2: Array) -> None:

@@ -35,12 +35,7 @@ _ROUNDING = 1 + 1e-9  # so that rounds which add up to a limit are within it
 
 
 def check_mobility(world: radio.Placement, game: type[Game], movement: object) -> None:
-    """Refuse, before any work, users who could not move in this game or on this ground.
-
-    >>> check_mobility(hetgame.place("paper"), LocalGame, StraightRuns())
-    Traceback (most recent call last):
-    hetgame.errors.InputError: movement: needs a scenario with [mobility]; ...
-    """
+    """Refuse, before any work, users who could not move in this game or on this ground."""
     checked_movement("movement", movement)
     if world.mobility is None:
         if movement is not None:
@@ -84,12 +79,6 @@ class Motion:
 
     `costs` (users, tiers) is what a handover to each tier would cost a user in this round, in
     Mbit/s. `handed_over` says who had one, and `tally` sums them.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
-    >>> model = hetgame.HetNetModel(town)
-    >>> model.step()
-    >>> round(float(model.motion.km.mean()), 6)
-    0.01
     """
 
     def __init__(

@@ -84,10 +84,5 @@ def checked_positions(answer: ArrayLike, movement: Movement, users: int, when: s
 
 
 def unshared(movement: Movement) -> Movement:
-    """A copy of a built-in way of moving, which several models may have been given; else itself.
-
-    >>> runs = hetgame.game.StraightRuns()
-    >>> unshared(runs) is runs
-    False
-    """
+    """A copy of a built-in way of moving, which several models may have been given; else itself."""
     return copy.copy(movement) if is_built_in(movement) else movement

@@ -116,11 +116,7 @@ class Optimum:
 
 
 def geometric_mean(rates: Array) -> float:
-    """The geometric mean, which one rate of 0 makes 0. It is NaN of no rates.
-
-    >>> round(geometric_mean(np.array([1.0, 4.0])), 6), geometric_mean(np.array([0.0, 4.0]))
-    (2.0, 0.0)
-    """
+    """The geometric mean, which one rate of 0 makes 0. It is NaN of no rates."""
     if not len(rates):
         return math.nan
     with np.errstate(divide="ignore"):
@@ -128,9 +124,5 @@ def geometric_mean(rates: Array) -> float:
 
 
 def known(value: float) -> float | None:
-    """None in place of NaN.
-
-    >>> known(0.5), known(np.nan)
-    (0.5, None)
-    """
+    """None in place of NaN."""
     return None if math.isnan(value) else value

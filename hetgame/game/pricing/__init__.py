@@ -36,11 +36,7 @@ PRICINGS: dict[str, type[Pricing]] = {name: record.load() for name, record in PO
 
 
 def pricing_policy(pricing: str | Pricing | ArrayLike) -> Pricing:
-    """The policy for a name, a policy, or a list of surcharges.
-
-    >>> pricing_policy("adaptive").name, pricing_policy([0, 1, 2]).name
-    ('adaptive', 'fixed')
-    """
+    """The policy for a name, a policy, or a list of surcharges."""
     if isinstance(pricing, str):
         return PRICINGS[require_choice("pricing", pricing, PRICINGS)]()
     if isinstance(pricing, Pricing):

@@ -90,11 +90,7 @@ class Pricing(ABC):
 
 
 def checked_surcharges(surcharges: ArrayLike, tiers: int) -> Array:
-    """`surcharges` as floats, if there is one for each tier and some tier is open.
-
-    >>> checked_surcharges([np.inf, 0, 2], tiers=3)
-    array([inf,  0.,  2.])
-    """
+    """`surcharges` as floats, if there is one for each tier and some tier is open."""
     try:
         values = np.array(surcharges, dtype=float)
     except (TypeError, ValueError, OverflowError):

@@ -1,15 +1,10 @@
 """Surcharges that are set by hand."""
 
-from typing import TYPE_CHECKING
-
 from numpy.typing import ArrayLike
 
 from hetgame.design import Design
 from hetgame.game.pricing.base import Pricing, checked_surcharges
 from hetgame.theory import Array
-
-if TYPE_CHECKING:
-    pass
 
 
 class FixedPricing(Pricing):

@@ -1,15 +1,10 @@
 """No surcharges."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from hetgame.design import Design
 from hetgame.game.pricing.base import Pricing
 from hetgame.theory import Array
-
-if TYPE_CHECKING:
-    pass
 
 
 class NoPricing(Pricing):

@@ -1,13 +1,8 @@
 """The paper's surcharges."""
 
-from typing import TYPE_CHECKING
-
 from hetgame.design import Design
 from hetgame.game.pricing.base import Pricing
 from hetgame.theory import Array
-
-if TYPE_CHECKING:
-    pass
 
 
 class SpsPricing(Pricing):

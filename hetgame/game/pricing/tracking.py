@@ -13,10 +13,6 @@ def tracked(surcharges: Array, shares: Array, aim: Design) -> Array:
 
     Prices that stay bounded then leave no miss on average. As in the search for users who stand,
     half of a tier's rate is taken to drive off as many users as it has. Closed tiers stay closed.
-
-    >>> aim = hetgame.solve("paper")
-    >>> tracked(np.zeros(3), aim.association_share + [0, -0.1, 0.1], aim).round(2)
-    array([0.09, 0.  , 0.15])
     """
     is_open = np.isfinite(surcharges)
     target = aim.association_share

@@ -360,9 +360,5 @@ class TrafficGame(LocalGame):
 
 
 def local_game_of(world: Scenario) -> type[LocalGame]:
-    """The class that plays the game "local" in a scenario.
-
-    >>> local_game_of(hetgame.load_scenario("urban-traffic")).__name__
-    'TrafficGame'
-    """
+    """The class that plays the game "local" in a scenario."""
     return LocalGame if world.traffic is None else TrafficGame

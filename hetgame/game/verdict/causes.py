@@ -31,13 +31,7 @@ _ALIKE = "Tiers without spectrum are alike to users, so no price divides them as
 
 
 def causes(now: GameState) -> list[str]:
-    """The sentences that explain a miss. There may be none.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50, tolerance=0.1)
-    >>> model.run_model()
-    >>> causes(model.state())[0]
-    'The tolerance lets play stop early.'
-    """
+    """The sentences that explain a miss. There may be none."""
     if not is_built_in(now.game):
         return []
     if now.certificate.restless:

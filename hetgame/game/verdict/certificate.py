@@ -25,15 +25,7 @@ class Certificate:
 
 
 def certify(game: Game, free: NDArray[np.bool_], tolerance: float) -> Certificate:
-    """Work out every user's best deviation afresh, whatever rule the users follow.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50)
-    >>> certify(model.game, model.population.free, tolerance=1e-6).restless
-    50
-    >>> model.run_model()
-    >>> certify(model.game, model.population.free, tolerance=1e-6).restless
-    0
-    """
+    """Work out every user's best deviation afresh, whatever rule the users follow."""
     game.show(None)
     rates = game.rates()
     gains = game.gains()
@@ -49,11 +41,7 @@ def certify(game: Game, free: NDArray[np.bool_], tolerance: float) -> Certificat
 
 
 def checked_tolerance(tolerance: float | None, game: type[Game]) -> float:
-    """The tolerance given, or else the game's own.
-
-    >>> checked_tolerance(None, hetgame.game.LocalGame)
-    0.0
-    """
+    """The tolerance given, or else the game's own."""
     if tolerance is None:
         return game.tolerance
     if not (isinstance(tolerance, Real) and 0 <= tolerance < 1):

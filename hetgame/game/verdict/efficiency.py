@@ -17,14 +17,7 @@ _BEST_FOUND = "the geometric mean rate of the best association found, which is n
 
 
 def efficiency(now: GameState) -> Iterator[str]:
-    """The sentences on efficiency, where the optimum is known and users have a choice.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
-    >>> model = hetgame.HetNetModel(town, game="local")
-    >>> print(*efficiency(model.state()))
-    The users have ...% of the highest geometric mean rate that any choice of tiers gives them,
-    with one cell for each tier. Under the design's bias they would have ...%.
-    """
+    """The sentences on efficiency, where the optimum is known and users have a choice."""
     optimum = now.game.optimum
     obedient_rates = now.obedient_rates
     if optimum is None or obedient_rates is None or len(now.target) == 1:

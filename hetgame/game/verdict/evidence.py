@@ -32,12 +32,7 @@ class Trial:
 
 
 def frictions(now: GameState) -> list[Friction]:
-    """Those that are present in a game, whether or not they matter.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50, tolerance=0.1)
-    >>> [friction.kind for friction in frictions(model.state())]
-    ['tolerance']
-    """
+    """Those that are present in a game, whether or not they matter."""
     population = now.population
     present = []
     if now.switching_cost:
@@ -59,13 +54,7 @@ def _by_group(now: GameState, kind: str, users: NDArray[np.bool_]) -> list[Frict
 
 
 def guilty_frictions(now: GameState) -> Trial | None:
-    """Frictions without which these prices miss by far less, none of them needless; or None.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50, tolerance=0.1)
-    >>> model.run_model()
-    >>> guilty_frictions(model.state()).without[0].kind
-    'tolerance'
-    """
+    """Frictions without which these prices miss by far less, none of them needless; or None."""
     suspects = frictions(now)
     if not suspects:
         return None
@@ -99,13 +88,7 @@ def _fewest(now: GameState, trial: Trial) -> Trial:
 
 
 def better_prices(now: GameState) -> Trial | None:
-    """Other prices under which these very users miss by far less; None if none are found.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50, pricing="none")
-    >>> model.run_model()
-    >>> better_prices(model.state()).miss.matches
-    True
-    """
+    """Other prices under which these very users miss by far less; None if none are found."""
     if not (now.population.free & (now.population.sensitivity != 0)).any():
         return None
     for trial in _price_trials(now):

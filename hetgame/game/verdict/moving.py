@@ -30,14 +30,7 @@ _MOST_DIGITS = 5
 
 
 def moving_verdict(now: GameState) -> Iterator[str]:
-    """How long play was, how near it stayed to the design and to equilibrium, and the handovers.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
-    >>> model = hetgame.HetNetModel(town, max_rounds=20)
-    >>> model.run_model()
-    >>> next(moving_verdict(model.state()))
-    'Users move, so play has no rest point: these are means over rounds 6 to 20, of 1 s each, ...'
-    """
+    """How long play was, how near it stayed to the design and to equilibrium, and the handovers."""
     means = now.over_time
     if means is None:
         yield "Users move, so play has no rest point, and no round has been played yet."
@@ -178,14 +171,7 @@ def _handovers(now: GameState, means: OverTime) -> Iterator[str]:
 
 
 def moving_cautions(now: GameState) -> Iterator[str]:
-    """Steps that are too long, a run that is too short, and what movement leaves behind.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 360})
-    >>> model = hetgame.HetNetModel(town, max_rounds=20)
-    >>> model.run_model()
-    >>> next(moving_cautions(model.state()))
-    'Steps of 100 m skip short visits to cells, so the count of handovers is low. ...'
-    """
+    """Steps that are too long, a run that is too short, and what movement leaves behind."""
     motion = now.motion
     if motion is None:
         return

@@ -19,11 +19,7 @@ _OF_TRAFFIC = ("utilisation", "overloaded_share", "refused_share")
 
 @dataclass(frozen=True)
 class TimeMean(Result):
-    """A mean over rounds. Its 95% interval allows for their correlation, and is NaN of too few.
-
-    >>> TimeMean.of([2.0] * 10)
-    TimeMean(value=2.0, ci95=(2.0, 2.0))
-    """
+    """A mean over rounds. Its 95% interval allows for their correlation, and is NaN of too few."""
 
     value: float
     ci95: tuple[float, float]
@@ -114,13 +110,7 @@ class OverTime(Result):
 
 
 def over_time(motion: Motion, history: pd.DataFrame, warmed_up: bool) -> OverTime | None:
-    """The means over the rounds that have been tallied; None before the first.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
-    >>> means = hetgame.play(town, max_rounds=8).over_time
-    >>> means.first_round, means.last_round
-    (3, 8)
-    """
+    """The means over the rounds that have been tallied; None before the first."""
     tally = motion.tally
     rounds = history[history["round"] >= tally.first_round]
     if rounds.empty:

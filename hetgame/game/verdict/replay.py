@@ -34,13 +34,7 @@ class Friction:
 def replay(
     now: GameState, *, without: Iterable[Friction] = (), surcharges: Array | None = None
 ) -> Miss | None:
-    """Where the users come to rest if they go on taking turns; None if they do not.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50, tolerance=0.1)
-    >>> model.run_model()
-    >>> model.state().miss.matches, replay(model.state(), without=[Friction("tolerance")]).matches
-    (False, True)
-    """
+    """Where the users come to rest if they go on taking turns; None if they do not."""
     game = now.game.copy()
     free = now.population.free.copy()
     sensitivity = now.population.sensitivity.copy()

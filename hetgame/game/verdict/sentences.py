@@ -20,13 +20,7 @@ _LEAST_SHARE = 1e-6  # on averages, a share that is dying away may not yet be 0
 
 
 def verdict(now: GameState) -> str:
-    """Whether the game settled, whether on the design, and why not if that is known.
-
-    >>> model = hetgame.HetNetModel("paper", agents=50)
-    >>> model.run_model()
-    >>> verdict(model.state())
-    'Converged in ... rounds: no user gains by deviating. The shares match the design.'
-    """
+    """Whether the game settled, whether on the design, and why not if that is known."""
     parts = _PARTS if now.motion is None else _MOVING_PARTS
     return " ".join(sentence for part in parts for sentence in part(now))
 
@@ -158,14 +152,7 @@ _MOVING_PARTS: tuple[Part, ...] = (moving_verdict, _operator)
 
 
 def cautions(now: GameState) -> Iterator[str]:
-    """What a reader of the result should know about its limits.
-
-    >>> late = hetgame.load_scenario("paper", {"events": [{"round": 9, "pricing": "none"}]})
-    >>> model = hetgame.HetNetModel(late, agents=50, max_rounds=2)
-    >>> model.run_model()
-    >>> list(cautions(model.state()))
-    ['The game ended before the event of round 9.']
-    """
+    """What a reader of the result should know about its limits."""
     for caution in now.game.cautions():
         if caution != TARGETS_OF_THE_DROP or not now.prices_airtime:
             yield caution

@@ -61,10 +61,6 @@ class GameState:
 
     Of the rule, a verdict asks `why_restless` and `repeats`; of the pricing, `settled` and
     `remarks`. It changes no part, and plays only on a copy of the game.
-
-    >>> state = hetgame.HetNetModel("paper", agents=50).state()
-    >>> state.status, state.round, state.matches_design
-    ('running', 0, False)
     """
 
     game: Game

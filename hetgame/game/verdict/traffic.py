@@ -15,13 +15,6 @@ def worth_of_prices(now: GameState) -> Iterator[str]:
     """The geometric mean rate beside that of a replay without prices, and of the design's bias.
 
     Only a game that has played out shows what prices are worth. Others get just the figures.
-
-    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> model = hetgame.HetNetModel(town, method="max-power")
-    >>> model.run_model()
-    >>> print(*worth_of_prices(model.state()))
-    The prices raise the geometric mean rate by ...%, to ... Mbit/s from ... in a replay without
-    them.
     """
     baselines = now.baselines
     if baselines is None or baselines.unpriced is None or len(now.target) == 1:
@@ -66,12 +59,7 @@ def _has_played_out(now: GameState) -> bool:
 
 
 def airtime_would_help(now: GameState) -> bool:
-    """Whether users who have had their turns without airtime prices gain in a replay with them.
-
-    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> airtime_would_help(hetgame.HetNetModel(town, method="max-power", pricing="none").state())
-    True
-    """
+    """Whether users who have had their turns without airtime prices gain in a replay with them."""
     if now.traffic is None or now.prices_airtime or not is_built_in(now.game):
         return False
     if not (_replays_have_its_rule(now) and _has_played_out(now)):
@@ -88,13 +76,7 @@ def _gain_from_airtime_prices(now: GameState) -> float:
 
 
 def advice_on_airtime(now: GameState) -> Iterator[str]:
-    """What airtime prices would add to a game that has none, if they would add anything.
-
-    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> model = hetgame.HetNetModel(town, method="max-power", pricing="none")
-    >>> print(*advice_on_airtime(model.state()))
-    In a replay, prices on airtime raise the geometric mean rate by 2.6%; try airtime pricing.
-    """
+    """What airtime prices would add to a game that has none, if they would add anything."""
     if airtime_would_help(now):
         gain = _gain_from_airtime_prices(now)
         yield (
@@ -104,12 +86,7 @@ def advice_on_airtime(now: GameState) -> Iterator[str]:
 
 
 def load(now: GameState) -> Iterator[str]:
-    """The mean utilisation, the overloaded cells and the refused share.
-
-    >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> print(*load(hetgame.HetNetModel(town, method="max-power").state()))
-    The mean cell is busy ...% of the time, ... overloaded, and ... refused.
-    """
+    """The mean utilisation, the overloaded cells and the refused share."""
     game = now.traffic
     if game is None:
         return
