@@ -8,6 +8,7 @@ import mesa
 import numpy as np
 
 from hetgame.options import SEED
+from hetgame.stored import StoredModel
 
 Randomness = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 """A seed; a NumPy generator to draw one from; or None, for a fresh one."""
@@ -26,7 +27,7 @@ def garbage_collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-class SeededModel(mesa.Model):
+class SeededModel(StoredModel, mesa.Model):
     """All its randomness follows from the whole number `game_seed`, and it can be freed."""
 
     # On Reset, Mesa 3.5's SolaraViz replaces the argument `scenario` with an object of Mesa's own,
