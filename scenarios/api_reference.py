@@ -5,12 +5,15 @@ It reads hetgame's own source text, so the page is the same under any Python and
 
 import ast
 import inspect
+import pkgutil
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import is_dataclass
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import hetgame
@@ -21,15 +24,39 @@ from hetgame.scenario.base import Section
 from hetgame.sites import Assumption
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
+WIDTH = 100
+NOT_FOR_SCRIPTS = ("_released", "app", "cli")
 HEAD = """\
 # Python API
 
-This page is made from the docstrings by `python scenarios/api_reference.py`, so edit those and not
-the page. [Python and Mesa](python.md) has examples, and `help` shows one for each function. The
-arguments of a scenario's classes are [the keys of its file](scenario.md), and those of a game are
-[its options](game.md#options). A `ScenarioSource` is a scenario, a built-in name or the path of a
-file, and an `Array` is NumPy's. Results have `to_dict()` and `to_json()`, and their fields are the
-keys of the commands' JSON."""
+These are the public names, which later versions keep. Every other name and module is internal, and
+may change. [Python and Mesa](python.md) has examples, and `help` shows one for each function.
+
+The arguments of a scenario's classes are [the keys of its file](scenario.md), and those of a game
+are [its options](game.md#options). A `ScenarioSource` is a scenario, a built-in name or the path of
+a file, and an `Array` is NumPy's. Results have `to_dict()` and `to_json()`, and their fields are
+the keys of the commands' JSON. `python scenarios/api_reference.py` makes this page from the
+docstrings, so edit those."""
+
+
+def packages(top: ModuleType = hetgame) -> Iterator[ModuleType]:
+    """The packages that export names, each before those inside it."""
+    if getattr(top, "__all__", None):
+        yield top
+    for inner in pkgutil.iter_modules(top.__path__):
+        if inner.ispkg and inner.name not in NOT_FOR_SCRIPTS:
+            yield from packages(import_module(f"{top.__name__}.{inner.name}"))
+
+
+def exports(package: ModuleType) -> dict[str, Any]:
+    """What a package exports, by name."""
+    return {name: getattr(package, name) for name in sorted(package.__all__)}
+
+
+def is_defined_here(thing: Any) -> bool:
+    """Whether it is a function or a class of hetgame, and not a constant or an alias of a type."""
+    is_code = inspect.isclass(thing) or inspect.isfunction(inspect.unwrap(thing))
+    return is_code and thing.__module__.startswith("hetgame")
 
 
 @cache
@@ -79,9 +106,20 @@ def signature(name: str, function: Any, node: ast.FunctionDef) -> str:
     parts = arguments(function, node)
     result = f" -> {annotation(node.returns)}" if node.returns and node.name != "__init__" else ""
     call = f"{name}({', '.join(parts)}){result}"
-    if len(call) > 100:
-        call = "\n".join([f"{name}(", *(f"    {part}," for part in parts), f"){result}"])
+    if len(call) > WIDTH:
+        lines = [f"{name}(", "   "]
+        for part in parts:
+            if len(f"{lines[-1]} {part},") > WIDTH:
+                lines.append("   ")
+            lines[-1] += f" {part},"
+        call = "\n".join([*lines, f"){result}"])
     return f"```py\n{call}\n```"
+
+
+def short_call(name: str, function: Any, node: ast.FunctionDef) -> str:
+    """The call without its types."""
+    names = [re.sub(r": .*?( = |$)", r"\1", part) for part in arguments(function, node)]
+    return f"{name}({', '.join(names).replace(' = ', '=')})"
 
 
 def without_examples(docstring: str) -> str:
@@ -93,6 +131,16 @@ def without_examples(docstring: str) -> str:
         elif len(kept) > 1 and kept[-1].endswith(":"):
             kept.pop()
     return "\n\n".join(kept)
+
+
+def on_one_line(text: str) -> str:
+    """A text without its line breaks."""
+    return " ".join(text.split())
+
+
+def listed(names: Iterable[Any]) -> str:
+    """Names as code, between commas."""
+    return ", ".join(f"`{name}`" for name in names)
 
 
 def members(cls: type) -> Iterator[str]:
@@ -107,8 +155,7 @@ def members(cls: type) -> Iterator[str]:
                 text = ast.get_docstring(node)
                 function = getattr(owner, name)
                 if inspect.isroutine(function) and callable(function):
-                    names = [re.sub(r": .*?( = |$)", r"\1", a) for a in arguments(function, node)]
-                    shown += f"({', '.join(names).replace(' = ', '=')})"
+                    shown = short_call(name, function, node)
             elif isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(after, ast.Expr):
                 name = ast.unparse(getattr(node, "target", None) or node.targets[0])
                 shown = name
@@ -117,7 +164,7 @@ def members(cls: type) -> Iterator[str]:
                 continue
             if text and name not in seen and (name[0] != "_" or name == "__call__"):
                 seen.add(name)
-                yield f"- `{shown}`: {' '.join(without_examples(text).split())}"
+                yield f"- `{shown}`: {on_one_line(without_examples(text))}"
 
 
 def fields(cls: type) -> dict[str, str]:
@@ -148,15 +195,36 @@ def entry(thing: Any) -> Iterator[str]:
     yield without_examples(text)
     if hasattr(thing, "model_fields"):
         keys = [*thing.model_fields, *thing.other_units]
-        yield f"Its keys are {', '.join(f'`{key}`' for key in keys)}."
+        yield f"Its keys are {listed(keys)}."
     elif is_dataclass(thing):
-        names = ", ".join(f"`{field}`" for field in fields(thing))
-        yield f"Its fields are {names}."
+        yield f"Its fields are {listed(fields(thing))}."
     for base in public_bases(thing):
         yield f"It also has all that `{base.__name__}` has."
     lines = list(members(thing))
     if lines:
         yield "\n".join(lines)
+
+
+def short_entry(name: str, thing: Any) -> str:
+    """One item of a list: a name or a call, and the first paragraph of its docstring."""
+    if not is_defined_here(thing):
+        return f"- `{name}`: {constant(thing)}"
+    node = definition(thing)
+    text = ast.get_docstring(node)
+    if not text:
+        raise ValueError(f"{thing.__module__}.{name} has no docstring")
+    summary = on_one_line(text.partition("\n\n")[0])
+    shown = name if inspect.isclass(thing) else short_call(name, thing, node)
+    return f"- `{shown}`: {summary}"
+
+
+def constant(value: Any) -> str:
+    """What a name stands for that is neither a function nor a class."""
+    if isinstance(value, dict | tuple):
+        return f"The names {listed(value)}."
+    if isinstance(value, int | float):
+        return f"{value:,.12g}."
+    return "A type, for annotations."
 
 
 def held_by(things: list[Any]) -> list[type]:
@@ -172,21 +240,49 @@ def held_by(things: list[Any]) -> list[type]:
     return found[len(things) :]
 
 
-def page() -> str:
-    """The whole reference."""
-    top = [getattr(hetgame, name) for name in sorted(hetgame.__all__)]
-    game = [getattr(hetgame.game, name) for name in sorted(hetgame.game.__all__)]
-    parts = [thing for thing in game if callable(thing) and thing not in top]
-    sections = {
+def described_in_full() -> dict[str, list[Any]]:
+    """The functions and classes that most scripts need, under their headings."""
+    top = list(exports(hetgame).values())
+    game = filter(is_defined_here, exports(hetgame.game).values())
+    parts = [thing for thing in game if thing not in top]
+    return {
         "Functions of `hetgame`": [thing for thing in top if not inspect.isclass(thing)],
         "Classes of `hetgame`": [thing for thing in top if inspect.isclass(thing)],
-        "Further names of `hetgame.game`": parts,
+        "Further classes of `hetgame.game`": parts,
         "What results hold": held_by(top + parts),
         "What `parallel_env` returns": [HetNetEnv],
     }
+
+
+def by_package(described: list[Any]) -> Iterator[str]:
+    """The paragraphs on each package. What is `described` already is only named."""
+    met = {thing.__name__: thing for thing in described}
+    yield "## The packages"
+    yield "These are the parts from which the names above are made. `help` says more of each."
+    repeating = []
+    for package in list(packages())[1:]:
+        own = exports(package)
+        again = [name for name, thing in own.items() if met.get(name) is thing]
+        lines = [short_entry(name, thing) for name, thing in own.items() if name not in again]
+        met |= own
+        if not lines:
+            repeating.append(f"- `{package.__name__}`: {listed(again)}")
+            continue
+        yield f"### `{package.__name__}`"
+        if again:
+            yield f"Of the names above, it exports {listed(again)}."
+        yield "\n".join(lines)
+    yield from ("### Packages that export only names above", "\n".join(repeating))
+
+
+def page() -> str:
+    """The whole reference."""
     paragraphs = [HEAD]
-    for title, things in sections.items():
+    described = []
+    for title, things in described_in_full().items():
         paragraphs += [f"## {title}", *(text for thing in things for text in entry(thing))]
+        described += things
+    paragraphs += by_package(described)
     return "\n\n".join(paragraphs) + "\n"
 
 

@@ -1,14 +1,21 @@
 """The top level as scripts, editors and type checkers see it."""
 
+import ast
 import re
+import runpy
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
+from types import ModuleType
 
 import pytest
 
 import hetgame
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = runpy.run_path(str(ROOT / "scenarios" / "api_reference.py"))
+MANUAL = [ROOT / "README.md", *sorted(set((ROOT / "docs").glob("*.md")) - {REFERENCE["PAGE"]})]
 
 SCRIPT = """\
 from typing import assert_type
@@ -83,7 +90,7 @@ def test_importing_hetgame_loads_no_part_and_no_large_library():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "hetgame" in loaded
     parts = [name for name in loaded if name.startswith(("hetgame.", "numpy", "pydantic"))]
-    assert parts == ["hetgame._released"]
+    assert sorted(parts) == ["hetgame._released", "hetgame._released.retired"]
 
 
 def test_every_name_loads_and_has_a_docstring_of_its_own():
@@ -94,12 +101,64 @@ def test_every_name_loads_and_has_a_docstring_of_its_own():
         assert thing.__doc__ and not thing.__doc__.startswith(f"{name}("), name  # a dataclass's
 
 
-def test_the_reference_is_current_and_has_every_name(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scenarios")
-    reference = import_module("api_reference")
-    page = reference.PAGE.read_text("utf-8")
-    assert page == reference.page(), "run: python scenarios/api_reference.py"
-    assert set(hetgame.__all__) <= set(re.findall(r"^### `(\w+)`", page, re.M))
+def test_the_reference_is_current():
+    page = REFERENCE["PAGE"].read_text("utf-8")
+    assert page == REFERENCE["page"](), "run: python scenarios/api_reference.py"
+
+
+def test_the_reference_has_every_name_that_a_package_exports():
+    entries = set(re.findall(r"^(?:###|-) `(\w+)", REFERENCE["page"](), re.M))
+    packages = list(REFERENCE["packages"]())
+    assert {"hetgame", "hetgame.theory", "hetgame.game.pricing"} <= {p.__name__ for p in packages}
+    assert {name for package in packages for name in package.__all__} <= entries
+
+
+def paths_in(text):
+    """The dotted paths of the names that a page imports from hetgame, or reaches through it."""
+    paths = set(re.findall(r"(?<![\w./\"])hetgame(?:\.\w+)+", text))
+    for block in re.findall(r"^```py(?:thon)?\n(.*?)^```", text, re.M | re.S):
+        imported = {}
+        nodes = list(ast.walk(ast.parse(block)))
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("hetgame"):
+                imported |= {n.asname or n.name: f"{node.module}.{n.name}" for n in node.names}
+        paths |= set(imported.values())
+        for node in nodes:
+            if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in imported:
+                paths.add(f"{imported[node.value.id]}.{node.attr}")
+    return paths
+
+
+def undeclared(paths):
+    """Those that end in a name of a module, and lead to nothing that the reference lists."""
+    described = [each for things in REFERENCE["described_in_full"]().values() for each in things]
+    exported = [getattr(p, name) for p in REFERENCE["packages"]() for name in p.__all__]
+    declared = {id(thing) for thing in (*described, *exported, hetgame.__version__)}
+    found = []
+    for path in sorted(paths):
+        thing = resolve_name(path)
+        is_of_a_module = isinstance(resolve_name(path.rpartition(".")[0]), ModuleType)
+        if is_of_a_module and not isinstance(thing, ModuleType) and id(thing) not in declared:
+            found.append(path)
+    return found
+
+
+def test_an_internal_name_in_the_manual_is_noticed():
+    code = "from hetgame import errors, solve\nfrom hetgame.wording import figure\nerrors.counted"
+    text = f"`hetgame.Design.changed`, `hetgame.files.visible`\n```python\n{code}\n```"
+    inner = ["hetgame.errors.counted", "hetgame.files.visible", "hetgame.wording.figure"]
+    assert undeclared(paths_in(text)) == inner
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_the_manual_uses_only_public_names(page):
+    text = page.read_text("utf-8")
+    assert undeclared(paths_in(text)) == []
+    if page.name != "contributing.md":  # which describes the source
+        source = "".join(file.read_text("utf-8") for file in (ROOT / "hetgame").rglob("*.py"))
+        named = set(re.findall(r"^class (\w+)", source, re.M)) & set(re.findall(r"`(\w+)", text))
+        entries = re.findall(r"^(?:###|-) `(\w+)", REFERENCE["PAGE"].read_text("utf-8"), re.M)
+        assert named <= set(entries)
 
 
 def test_a_misspelt_name_is_an_attribute_error():

@@ -2,14 +2,11 @@
 
 import ast
 import inspect
-from importlib import import_module
+import runpy
 from pathlib import Path
-
-import hetgame
 
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted([*(ROOT / "hetgame").rglob("*.py"), *(ROOT / "scenarios").glob("*.py")])
-PACKAGES = ("design", "evaluate", "game", "radio", "scenario", "sites", "sweeps", "theory")
 
 
 def is_truth(node):
@@ -54,7 +51,7 @@ def test_lines_are_plain():
 
 
 def test_each_public_function_has_an_example():
-    modules = [hetgame, *(import_module(f"hetgame.{name}") for name in PACKAGES)]
+    modules = runpy.run_path(str(ROOT / "scenarios" / "api_reference.py"))["packages"]()
     public = [
         inspect.unwrap(getattr(module, name)) for module in modules for name in module.__all__
     ]
