@@ -29,13 +29,24 @@ from hetgame.theory import Array
 class HetNetModel(Steering, Referee, SeededModel):
     """An `OperatorAgent` and its `UserAgent`s. Each `step` is one round.
 
-    `Steering` has the controls that change a game by hand, and `Referee` its status and result.
+    `scenario` is a scenario, a built-in name or the path of a file. The operator designs it by the
+    `method`, unless it is given a finished `design`. Left at None, `method`, `game` and `pricing`
+    are the scenario's own choice.
 
-    `game` (the payoff), `dynamics` and `pricing` take a name or a part of your own; `pricing` also
-    takes surcharges, and `start` a bias. `hetgame.options` describes each option. `rng` is a seed,
-    a NumPy generator, or None for fresh randomness; `game_seed` is then the seed that was used.
-    Left at None, `method`, `game` and `pricing` are the scenario's own choice. With `[mobility]`,
+    `game` is "average" or "local". On averages there are so many `agents`, by default enough for
+    the design to be stable; the local game has one for each user of its drop. `dynamics` names the
+    rule by which users revise their choices, of which `step` tunes "damped" and `temperature`
+    "logit". `pricing` names the operator's policy, or lists surcharges by tier in Mbit/s. Each of
+    the three may also be a part of your own, and `user_class` a subclass of `UserAgent`.
+
+    Users begin with the bias `start`: "max-power", "random", one linear bias, or a row for each.
+    Leaving its tier costs a user of the local game `switching_cost`, in Mbit/s. With `[mobility]`,
     users move as `movement` says, by default in `StraightRuns`.
+
+    The game has converged when no user gains more than `tolerance` × its rate by deviating, and it
+    ends after `max_rounds` at the latest; the defaults suit the game and the rule. After a change
+    of the world, the operator takes `redesign_delay` rounds to design again. `rng` is a seed, a
+    NumPy generator, or None for fresh randomness; `game_seed` is then the seed that was used.
 
     >>> model = HetNetModel("paper", agents=200)
     >>> while model.running:

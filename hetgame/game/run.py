@@ -45,7 +45,17 @@ def play(
 ) -> GameResult:
     """Play until the game converges, cycles or is out of rounds. Users who move play all rounds.
 
-    The options are `HetNetModel`'s, with `seed` for its `rng`.
+    `scenario` is a scenario, a built-in name or the path of a file, and the same `seed` plays the
+    same game. After each round, `progress` is called with that round and the last that is allowed.
+    The other arguments are those of `HetNetModel`, which has their details:
+
+    - The operator works to a finished `design`, or makes one by the `method`. It posts prices by
+      the policy `pricing`, and designs again `redesign_delay` rounds after a change of the world.
+    - The `game` is "local", or "average" with so many `agents`. Its users are of the `user_class`,
+      begin with the bias `start`, and with `[mobility]` move as `movement` says.
+    - They revise their choices by the rule `dynamics`, which `step` or `temperature` may tune, and
+      leave a tier only for a gain of more than `switching_cost`, in Mbit/s.
+    - Play ends when nobody gains more than `tolerance` × its rate, or after `max_rounds`.
 
     >>> game = play("paper", agents=200)
     >>> game.converged, game.matches_design

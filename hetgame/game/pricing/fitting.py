@@ -80,8 +80,14 @@ def fit_surcharges(
 ) -> PriceFit:
     """Fit surcharges for a design on some drops, and test them on as many fresh ones.
 
-    On each drop the local game is played in turns from max power, with the scenario's groups. The
-    `scenario` is by default the design's own.
+    The surcharges aim at the shares of the `design` in the `scenario`, by default the design's own.
+    The `seed` draws the drops. On each, the local game is played in turns from max power, with the
+    scenario's groups and with the `switching_cost`, in Mbit/s.
+
+    The first 16 drops show how much drops differ, and more are added to bring the standard error of
+    a mean share to 0.0015. There are 4 to 400, and within those limits they hold at most 1.5
+    million users, or 80,000 on a radio other than the paper's. Under traffic they hold at most
+    12,000, and at most 15 sets of prices are tried.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> fit = fit_surcharges(hetgame.solve(town))

@@ -7,6 +7,9 @@ a step that overshoots is bracketed and taken back.
 Under a high threshold most users have almost no rate anywhere. They all take the cheapest tier, so
 shares jump where two prices cross, and otherwise follow the prices' logarithms. When a line meets
 such a jump, the search keeps one tier free of charge and goes on in the others' logarithms.
+
+It ends when prices far above any rate do not bring the users over. It also ends when the miss has
+not fallen by a fifth in 40 tries and 10 more for each tier, or while it has met four jumps.
 """
 
 import math

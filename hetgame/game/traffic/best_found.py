@@ -3,6 +3,9 @@
 A planner moves one user after another. It knows exactly what a move does within the two cells, and
 to first order what it does elsewhere. Its moves are kept only if Σ ln x is higher once the load is
 solved again. In a small game, every single move is then tried with the load solved again.
+
+The planner starts from max power. In a small game, and in overload, it also starts from 20 dB for
+and against each tier, as far as the size of the drop allows.
 """
 
 import math

@@ -2,6 +2,9 @@
 
 A cause is named only after a test that could have cleared it. The theory of the built-in parts
 says nothing about a user's own, so those get no cause.
+
+Of users at rest, the first test of `_AT_FINAL_PRICES` that finds a cause ends the search, and each
+test's docstring says what it takes. Of users who could still gain, the rule tells why.
 """
 
 from collections.abc import Iterator
