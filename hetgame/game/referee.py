@@ -24,7 +24,7 @@ from hetgame.game.verdict.baselines import Rematches, baselines_of
 from hetgame.game.verdict.certificate import Certificate, certify
 from hetgame.game.verdict.logbook import Chance, Logbook, LoggedModel, updated_logbook
 from hetgame.game.verdict.state import GameState
-from hetgame.game.whereabouts import Whereabouts, whereabouts_of
+from hetgame.game.whereabouts import StandingUsers, whereabouts_of
 from hetgame.theory import Array
 
 
@@ -63,7 +63,7 @@ class Referee:
         """One agent of each class that is playing."""
 
     @cached_property
-    def _whereabouts(self) -> Whereabouts:
+    def _whereabouts(self) -> StandingUsers:
         return whereabouts_of(self.game, self.population, self.motion)
 
     @property

@@ -15,8 +15,8 @@ from hetgame.game.verdict.certificate import Certificate
 from hetgame.theory import Array
 
 
-class Whereabouts:
-    """Of users who stay where the drop has them, or have no place. So their play can end."""
+class StandingUsers:
+    """They stay where the drop has them, or have no place at all. So their play can end."""
 
     can_rest = True
     status_at_the_limit = "out of rounds"
@@ -63,8 +63,8 @@ class Whereabouts:
         return {}
 
 
-class MovingWhereabouts(Whereabouts):
-    """Of users who take a step in each round. Play never rests, and no optimum lasts."""
+class MovingUsers(StandingUsers):
+    """They take a step in each round. Play never rests, and no optimum lasts."""
 
     can_rest = False
     status_at_the_limit = "finished"
@@ -138,6 +138,6 @@ class MovingWhereabouts(Whereabouts):
         }
 
 
-def whereabouts_of(game: Game, population: Population, motion: Motion | None) -> Whereabouts:
+def whereabouts_of(game: Game, population: Population, motion: Motion | None) -> StandingUsers:
     """Users move if they have a `motion`."""
-    return Whereabouts(game, population) if motion is None else MovingWhereabouts(motion)
+    return StandingUsers(game, population) if motion is None else MovingUsers(motion)

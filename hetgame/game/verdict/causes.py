@@ -18,7 +18,7 @@ from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
 from hetgame.game.verdict.evidence import (
     MAIN_PART,
-    Trial,
+    ReplayTrial,
     better_prices,
     frictions,
     guilty_frictions,
@@ -196,12 +196,12 @@ def _in_a_replay(now: GameState) -> str:
     return "In a replay" if now.users_take_turns else "In a replay of best responses in turn"
 
 
-def _users_of(trial: Trial, kind: str) -> NDArray[np.bool_]:
+def _users_of(trial: ReplayTrial, kind: str) -> NDArray[np.bool_]:
     groups = [friction.users for friction in trial.without if friction.kind == kind]
     return np.logical_or.reduce(np.array(groups))
 
 
-def _outcome(trial: Trial, miss: str) -> str:
+def _outcome(trial: ReplayTrial, miss: str) -> str:
     if trial.miss.matches:
         return "meet the design"
     return f"{miss} {points(trial.miss.distance)}"

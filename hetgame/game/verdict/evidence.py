@@ -23,7 +23,7 @@ _MOST_AGENTS_SEARCHED = 20_000  # on averages, where each set of prices costs a 
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ReplayTrial:
     """The `miss` of a replay at these `surcharges`, `without` some frictions."""
 
     miss: Miss
@@ -53,7 +53,7 @@ def _by_group(now: GameState, kind: str, users: NDArray[np.bool_]) -> list[Frict
     return [Friction(kind, member == group) for group in groups]
 
 
-def guilty_frictions(now: GameState) -> Trial | None:
+def guilty_frictions(now: GameState) -> ReplayTrial | None:
     """Frictions without which these prices miss by far less, none of them needless; or None."""
     suspects = frictions(now)
     if not suspects:
@@ -69,14 +69,14 @@ def guilty_frictions(now: GameState) -> Trial | None:
     return None
 
 
-def _without(now: GameState, suspects: list[Friction]) -> Trial | None:
+def _without(now: GameState, suspects: list[Friction]) -> ReplayTrial | None:
     miss = replay(now, without=suspects)
     if miss is None or not _is_far_less(miss, now):
         return None
-    return Trial(miss, now.surcharges, tuple(suspects))
+    return ReplayTrial(miss, now.surcharges, tuple(suspects))
 
 
-def _fewest(now: GameState, trial: Trial) -> Trial:
+def _fewest(now: GameState, trial: ReplayTrial) -> ReplayTrial:
     """Put the frictions back one by one, and clear each that adds little to the miss."""
     slight = trial.miss.size + _SLIGHT_PART * (now.miss.size - trial.miss.size)
     for suspect in trial.without:
@@ -87,7 +87,7 @@ def _fewest(now: GameState, trial: Trial) -> Trial:
     return trial
 
 
-def better_prices(now: GameState) -> Trial | None:
+def better_prices(now: GameState) -> ReplayTrial | None:
     """Other prices under which these very users miss by far less; None if none are found."""
     if not (now.population.free & (now.population.sensitivity != 0)).any():
         return None
@@ -97,14 +97,14 @@ def better_prices(now: GameState) -> Trial | None:
     return None
 
 
-def _price_trials(now: GameState) -> Iterator[Trial]:
+def _price_trials(now: GameState) -> Iterator[ReplayTrial]:
     """On averages, the design's own surcharges; and then those of a search."""
     game = now.game
     aim = game.aim(now.design)
     if game.mixed and not np.array_equal(aim.surcharge, now.surcharges):
         miss = replay(now, surcharges=aim.surcharge)
         if miss is not None:
-            yield Trial(miss, aim.surcharge)
+            yield ReplayTrial(miss, aim.surcharge)
     if game.mixed and len(game.sampled) > _MOST_AGENTS_SEARCHED:
         return
     rates = np.nan_to_num([tier.rate_mbps for tier in aim.tiers])
@@ -113,7 +113,7 @@ def _price_trials(now: GameState) -> Iterator[Trial]:
         miss = replay(now, surcharges=search.prices)
         if miss is None:
             return
-        yield Trial(miss, search.prices)
+        yield ReplayTrial(miss, search.prices)
         search.tell(miss.shares)
 
 
