@@ -2,7 +2,7 @@
 
 from hetgame.game.agents import OperatorAgent, UserAgent
 from hetgame.game.average import AverageGame
-from hetgame.game.base_game import Game
+from hetgame.game.base_game import Game, Prospects
 from hetgame.game.compatibility import GAMES
 from hetgame.game.dynamics import DYNAMICS, Dynamics, RuleContext
 from hetgame.game.local import LocalGame
@@ -29,6 +29,7 @@ __all__ = [
     "PriceFit",
     "Pricing",
     "PricingContext",
+    "Prospects",
     "RuleContext",
     "StraightRuns",
     "Traces",

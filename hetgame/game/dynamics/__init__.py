@@ -28,7 +28,6 @@ __all__ = [
     "Sequential",
     "Simultaneous",
     "Unrest",
-    "revision_rule",
 ]
 
 DYNAMICS: dict[str, type[Dynamics]] = {name: record.load() for name, record in RULES.items()}

@@ -9,9 +9,11 @@ handovers       the count of handovers, and what one costs a user
 motion          the part that the model calls in each round
 """
 
-from hetgame.game.mobility.motion import Motion, check_mobility, motion_of
+from hetgame.game.mobility.motion import Motion as Motion
+from hetgame.game.mobility.motion import check_mobility as check_mobility
+from hetgame.game.mobility.motion import motion_of as motion_of
 from hetgame.game.mobility.movement import Movement, Walk
 from hetgame.game.mobility.straight_runs import StraightRuns
 from hetgame.game.mobility.traces import Traces
 
-__all__ = ["Motion", "Movement", "StraightRuns", "Traces", "Walk", "check_mobility", "motion_of"]
+__all__ = ["Movement", "StraightRuns", "Traces", "Walk"]

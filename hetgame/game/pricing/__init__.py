@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from hetgame.errors import require_choice
 from hetgame.game.pricing.adaptive import AdaptivePricing
 from hetgame.game.pricing.airtime import AirtimePricing, TierAirtimePricing
-from hetgame.game.pricing.base import Pricing, PricingContext, checked_surcharges
+from hetgame.game.pricing.base import Pricing, PricingContext
+from hetgame.game.pricing.base import checked_surcharges as checked_surcharges
 from hetgame.game.pricing.fitted import FittedPricing
 from hetgame.game.pricing.fixed import FixedPricing
 from hetgame.game.pricing.free import NoPricing
@@ -28,8 +29,6 @@ __all__ = [
     "PricingContext",
     "SpsPricing",
     "TierAirtimePricing",
-    "checked_surcharges",
-    "pricing_policy",
 ]
 
 PRICINGS: dict[str, type[Pricing]] = {name: record.load() for name, record in POLICIES.items()}

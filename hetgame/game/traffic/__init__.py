@@ -7,6 +7,7 @@ outcome         an association, with its load and its harm
 best_found      the search for a good association, against which efficiency is measured
 """
 
-from hetgame.game.traffic.game import TrafficGame, local_game_of
+from hetgame.game.traffic.game import TrafficGame
+from hetgame.game.traffic.game import local_game_of as local_game_of
 
-__all__ = ["TrafficGame", "local_game_of"]
+__all__ = ["TrafficGame"]

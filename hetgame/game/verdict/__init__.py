@@ -15,6 +15,5 @@ moving        the sentences and the warnings on those
 sentences     the parts of a verdict in their order, and the warnings
 """
 
-from hetgame.game.verdict.sentences import cautions, verdict
-
-__all__ = ["cautions", "verdict"]
+from hetgame.game.verdict.sentences import cautions as cautions
+from hetgame.game.verdict.sentences import verdict as verdict
