@@ -83,7 +83,7 @@ def _site_layout(values: Values) -> None:
 
 @migrates("Survey")
 def _survey(values: Values) -> None:
-    from hetgame.sites.survey import Group
+    from hetgame.sites.starter.survey import Group
 
     values.setdefault("groups", {label: Group(label) for label in values["labels"]})
 

@@ -49,7 +49,7 @@ def counted_cells(
 
 def _middles_km(drop: Drop, cells: Sequence[Cells]) -> Array:
     """About the middle of the ground that each cell covers."""
-    from hetgame.sites.area import mast_spacings_km  # its libraries are slow to import
+    from hetgame.sites.ground.area import mast_spacings_km  # its libraries are slow to import
 
     middles = [np.empty((0, 2))]
     for masts, own in zip(drop.stations, cells, strict=True):

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import hetgame
-from hetgame.sites.beyond import NOBODY_BEYOND
+from hetgame.sites.ground.beyond import NOBODY_BEYOND
 
 SPACING_KM = 0.6
 TIER = {"name": "all", "layout": "sites", "power_dbm": 46, "path_loss": "uma", "sectors": 3}

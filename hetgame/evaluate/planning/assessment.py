@@ -24,7 +24,7 @@ from hetgame.evaluate.simulation import DEFAULT_DROPS
 from hetgame.radio.threads import thread_count
 from hetgame.results import DEFAULT_SEED, Progress, Result
 from hetgame.sites import Assumption
-from hetgame.sites.starter import network_name
+from hetgame.sites.starter.scenario import network_name
 
 _ENOUGH_LINKS = 800_000  # from a user to a tier, over all drops of one scenario
 _MOST_USERS = 2_000_000  # in the tables, over all drops

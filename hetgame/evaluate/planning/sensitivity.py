@@ -23,9 +23,9 @@ from hetgame.radio.threads import in_order
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result
 from hetgame.sites import SiteLayout
-from hetgame.sites.area import triangle_areas, triangulate
-from hetgame.sites.assumptions import even_users
-from hetgame.sites.demand import Demand
+from hetgame.sites.ground.area import triangle_areas, triangulate
+from hetgame.sites.ground.demand import Demand
+from hetgame.sites.network.assumptions import even_users
 from hetgame.theory import Array
 
 _ENOUGH_USERS = 20_000  # over all drops of a trial

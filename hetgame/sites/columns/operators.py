@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from hetgame.sites.columns.column import Column
 from hetgame.sites.columns.names import named_places, says
 from hetgame.sites.coordinates import words
-from hetgame.sites.filters import listed
+from hetgame.sites.reading.filters import listed
 from hetgame.sites.table import Sample
 
 _BRANDS = re.compile(

@@ -15,8 +15,8 @@ from hetgame.errors import InputError, suggestion
 from hetgame.files import decode_text, read_whole
 from hetgame.sites.coordinates import Points
 from hetgame.sites.formats.gis import crs_beside, library, short_crs
+from hetgame.sites.formats.nodata import without_nodata
 from hetgame.sites.formats.source import Source
-from hetgame.sites.nodata import without_nodata
 from hetgame.sites.projection import in_degrees, unwrapped
 
 _MOST_PIXELS = 50_000_000  # within the area

@@ -5,7 +5,7 @@ import pytest
 from hetgame import InputError, place
 from hetgame.evaluate.planning.assumptions import assumptions_of
 from hetgame.evaluate.planning.placeholders import placeholders_of
-from hetgame.sites.starter import starter_scenario
+from hetgame.sites.starter.scenario import starter_scenario
 
 
 @pytest.mark.parametrize(

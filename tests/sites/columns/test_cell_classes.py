@@ -1,7 +1,7 @@
 import pytest
 
 from hetgame.sites.columns.cell_classes import cell_class
-from hetgame.sites.starter import starter_scenario
+from hetgame.sites.starter.scenario import starter_scenario
 
 LABELS = {
     "indoor": [

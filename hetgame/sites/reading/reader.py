@@ -18,14 +18,14 @@ from hetgame.sites.columns.proposals import propose
 from hetgame.sites.columns.sectors import Columns, one_row_per_cell
 from hetgame.sites.columns.technologies import technology_columns
 from hetgame.sites.coordinates import DEGREES, Points, comma_doubt
-from hetgame.sites.filters import conditions
 from hetgame.sites.formats import opened, read_table
 from hetgame.sites.formats.encoding import encoding_notes
-from hetgame.sites.gsm import without_gsm
-from hetgame.sites.position import Position, find_position
 from hetgame.sites.projection import Projection, guess_crs, in_degrees
-from hetgame.sites.rows import SiteRows
-from hetgame.sites.scan import UNKNOWN, Skipped, nothing_left, scan
+from hetgame.sites.reading.filters import conditions
+from hetgame.sites.reading.gsm import without_gsm
+from hetgame.sites.reading.position import Position, find_position
+from hetgame.sites.reading.rows import SiteRows
+from hetgame.sites.reading.scan import UNKNOWN, Skipped, nothing_left, scan
 from hetgame.sites.table import (
     Sample,
     Table,

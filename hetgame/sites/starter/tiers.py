@@ -9,14 +9,14 @@ import numpy as np
 from hetgame.records import PATH_LOSSES
 from hetgame.scenario import Sites
 from hetgame.scenario.tier import SECTOR_GAIN_DB
-from hetgame.sites.cells import Cells
 from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.columns.cell_classes import cell_class
 from hetgame.sites.columns.frequencies import OF_CARRIERS
 from hetgame.sites.columns.names import says
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
 from hetgame.sites.coordinates import number
-from hetgame.sites.survey import Survey
+from hetgame.sites.network.cells import Cells
+from hetgame.sites.starter.survey import Survey
 
 # By the class that a label names, the power in dBm on the paper's radio and on the real one.
 _POWERS_DBM = {

@@ -10,7 +10,6 @@ import pandas as pd
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.cells import Cells
 from hetgame.sites.columns.all_round import WIDEST_BEAM_DEG, marked_all_round
 from hetgame.sites.columns.carriers import (
     Carrier,
@@ -26,7 +25,8 @@ from hetgame.sites.columns.names import says
 from hetgame.sites.columns.proposals import as_options
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ, subcarriers
 from hetgame.sites.columns.technologies import Technologies, with_width_units
-from hetgame.sites.conventions import (
+from hetgame.sites.network.cells import Cells
+from hetgame.sites.network.conventions import (
     POWER_OPTION,
     TILT_OPTION,
     are_mostly_negative,
@@ -34,8 +34,8 @@ from hetgame.sites.conventions import (
     over_a_usual_carrier,
     summed,
 )
-from hetgame.sites.gsm import gsm_warnings
-from hetgame.sites.rows import SiteRows
+from hetgame.sites.reading.gsm import gsm_warnings
+from hetgame.sites.reading.rows import SiteRows
 from hetgame.sites.table import name_for
 
 _MOST_SECTORS = 6
@@ -67,7 +67,7 @@ def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attribute
     """What the columns say of each row. What was assumed goes to `notes`.
 
     >>> from pathlib import Path
-    >>> from hetgame.sites.reader import read_sites
+    >>> from hetgame.sites.reading.reader import read_sites
     >>> _ = Path("masts.csv").write_text("x_km,y_km,az,tilt\\n0,0,0/180,4\\n2,2,,6\\n")
     >>> sites = Sites(file="masts.csv", azimuth_column="az", tilt_column="tilt")
     >>> read_attributes(read_sites(sites), sites, notes=[]).cells.tilt_deg

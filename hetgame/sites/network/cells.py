@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hetgame.sites.coordinates import Points
-from hetgame.sites.tiers import merge
+from hetgame.sites.network.tiers import merge
 
 # What stands for the azimuth when rows are sorted into cells.
 _UNAIMED = -1

@@ -12,16 +12,16 @@ from scipy.spatial import KDTree
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.area import scatter, triangle_areas, triangulate
-from hetgame.sites.boundary import notes_for_file, read_polygons, reading, shape_column
 from hetgame.sites.coordinates import DEGREES, Points, number, words
 from hetgame.sites.formats import opened, read_table
 from hetgame.sites.formats.encoding import encoding_notes
+from hetgame.sites.formats.nodata import without_nodata
 from hetgame.sites.formats.raster import raster_in, read_raster
 from hetgame.sites.formats.source import Source
-from hetgame.sites.nodata import without_nodata
+from hetgame.sites.ground.area import scatter, triangle_areas, triangulate
+from hetgame.sites.ground.boundary import notes_for_file, read_polygons, reading, shape_column
 from hetgame.sites.projection import Projection, is_plain, unwrapped
-from hetgame.sites.reader import read_points
+from hetgame.sites.reading.reader import read_points
 from hetgame.sites.table import Table, Wanted
 
 _WEIGHT = re.compile(

@@ -8,7 +8,7 @@ import numpy as np
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.rows import SiteRows
+from hetgame.sites.reading.rows import SiteRows
 from hetgame.sites.table import name_for
 
 _NARROWBAND = ("GSM", "NB-IoT")

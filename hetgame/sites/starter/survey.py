@@ -14,23 +14,23 @@ import shapely
 from hetgame.errors import InputError
 from hetgame.results import Result
 from hetgame.scenario import Sites
-from hetgame.sites.area import Region, find_coverage
-from hetgame.sites.assumptions import settled_keys
-from hetgame.sites.attributes import Attributes, cell_notes, misread_rows, read_attributes
-from hetgame.sites.boundary import Boundary, outside_note, read_boundary
-from hetgame.sites.cells import Cells, gather
 from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.columns.indoor import tier_column
-from hetgame.sites.conventions import likely_conventions
 from hetgame.sites.coordinates import Points, comma_doubt
-from hetgame.sites.demand import Demand, read_demand
-from hetgame.sites.gsm import likely_gsm, without_gsm
+from hetgame.sites.ground.area import Region, find_coverage
+from hetgame.sites.ground.boundary import Boundary, outside_note, read_boundary
+from hetgame.sites.ground.demand import Demand, read_demand
+from hetgame.sites.network.assumptions import settled_keys
+from hetgame.sites.network.attributes import Attributes, cell_notes, misread_rows, read_attributes
+from hetgame.sites.network.cells import Cells, gather
+from hetgame.sites.network.conventions import likely_conventions
+from hetgame.sites.network.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
 from hetgame.sites.projection import in_degrees, unwrapped
-from hetgame.sites.reader import read_sites
-from hetgame.sites.readings import ColumnReading, column_readings
-from hetgame.sites.rows import SiteRows
+from hetgame.sites.reading.gsm import likely_gsm, without_gsm
+from hetgame.sites.reading.reader import read_sites
+from hetgame.sites.reading.rows import SiteRows
+from hetgame.sites.starter.readings import ColumnReading, column_readings
 from hetgame.sites.table import name_for
-from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
 
 _MOST_LABELS = 100  # whose cells and close sites are looked into
 _MOST_MEASURED = 50_000  # sites; the area of more takes longer than reading them

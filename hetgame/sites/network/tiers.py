@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from hetgame.errors import InputError, counted, suggestion
 from hetgame.sites.coordinates import Points, number
-from hetgame.sites.filters import same_value
+from hetgame.sites.reading.filters import same_value
 
 CLOSE_M = 15  # about the scatter of the antennas on one roof
 

@@ -11,13 +11,13 @@ import shapely
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.area import LEAST_AREA_KM2, Region, polygons_of, triangulate
 from hetgame.sites.coordinates import shape_in, stated_crs
-from hetgame.sites.districts import Districts, find_districts
-from hetgame.sites.filters import IN, Condition, conditions
 from hetgame.sites.formats import opened, read_table
 from hetgame.sites.formats.encoding import encoding_notes
+from hetgame.sites.ground.area import LEAST_AREA_KM2, Region, polygons_of, triangulate
+from hetgame.sites.ground.districts import Districts, find_districts
 from hetgame.sites.projection import Projection, in_degrees, unwrapped
+from hetgame.sites.reading.filters import IN, Condition, conditions
 from hetgame.sites.table import MOST_ROWS, Table, Wanted, filled_rows, sampled
 
 _SLIVER_KM = 0.002  # the width of the gaps that districts leave where their borders differ

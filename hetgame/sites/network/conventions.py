@@ -16,7 +16,7 @@ from hetgame.sites.columns.measures import read_measures
 from hetgame.sites.columns.names import PURPOSES, says
 from hetgame.sites.columns.proposals import as_options
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ, subcarriers
-from hetgame.sites.rows import SiteRows
+from hetgame.sites.reading.rows import SiteRows
 
 TILT_OPTION = "--downtilt (sites.downtilt)"
 POWER_OPTION = "--power-kind (sites.power_kind)"

@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 from hetgame.errors import InputError
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.area import LEAST_AREA_KM2, find_coverage, mast_spacings_km
 from hetgame.sites.coordinates import Points
-from hetgame.sites.demand import Demand, demand_within, even_demand
+from hetgame.sites.ground.area import LEAST_AREA_KM2, find_coverage, mast_spacings_km
+from hetgame.sites.ground.demand import Demand, demand_within, even_demand
 from hetgame.sites.projection import Projection
 
 _REACH_IN_SPACINGS = 2.0  # cells further out count as being as busy as those inside

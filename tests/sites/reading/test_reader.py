@@ -167,7 +167,7 @@ def test_four_gigabytes_on_one_line_are_refused(survey, start, limit):
     ids=["blank", "kept", "wide"],
 )
 def test_endless_tables_meet_a_limit(survey, monkeypatch, content, limit):
-    monkeypatch.setattr("hetgame.sites.scan.MOST_ROWS", 1000)
+    monkeypatch.setattr("hetgame.sites.reading.scan.MOST_ROWS", 1000)
     monkeypatch.setattr("hetgame.sites.table._MOST_BLANK", 1000)
     with pytest.raises(InputError, match=limit):
         survey(content)

@@ -12,18 +12,18 @@ from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
-from hetgame.sites import assumptions
-from hetgame.sites.area import Region, find_coverage
-from hetgame.sites.assembly import TierRows, assemble, outside_notes, tier_rows
-from hetgame.sites.assumptions import Assumption
-from hetgame.sites.beyond import NOBODY_BEYOND, Beyond, demand_beyond, ground_beyond
-from hetgame.sites.boundary import Boundary, read_boundary
-from hetgame.sites.cells import Cells, TierSites
 from hetgame.sites.coordinates import DEGREES, Points
-from hetgame.sites.demand import Demand, read_demand, weight_columns
-from hetgame.sites.districts import Districts
+from hetgame.sites.ground.area import Region, find_coverage
+from hetgame.sites.ground.beyond import NOBODY_BEYOND, Beyond, demand_beyond, ground_beyond
+from hetgame.sites.ground.boundary import Boundary, read_boundary
+from hetgame.sites.ground.demand import Demand, read_demand, weight_columns
+from hetgame.sites.ground.districts import Districts
+from hetgame.sites.network import assumptions
+from hetgame.sites.network.assembly import TierRows, assemble, outside_notes, tier_rows
+from hetgame.sites.network.assumptions import Assumption
+from hetgame.sites.network.cells import Cells, TierSites
 from hetgame.sites.projection import Projection, is_plain
-from hetgame.sites.reader import SiteRows, read_sites
+from hetgame.sites.reading.reader import SiteRows, read_sites
 
 _EDITS = ("add", "change", "remove")
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter

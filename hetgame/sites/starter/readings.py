@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hetgame.scenario.sites import Sites, names_in
-from hetgame.sites.attributes import Attributes
 from hetgame.sites.columns import frequencies
 from hetgame.sites.columns.column import KEYS, Column
 from hetgame.sites.columns.measures import MEASURES, amount, units_of
 from hetgame.sites.columns.names import PURPOSES
 from hetgame.sites.columns.technologies import with_width_units
+from hetgame.sites.network.attributes import Attributes
 from hetgame.sites.projection import in_degrees
-from hetgame.sites.rows import SiteRows
+from hetgame.sites.reading.rows import SiteRows
 
 _OUR_UNITS = {"power": "dBm", "height": "m", "gain": "dBi"}
 _POWERS = {

@@ -9,12 +9,12 @@ from hetgame.errors import InputError, require_choice, require_count
 from hetgame.files import well_formed
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
-from hetgame.sites.assumptions import settled_keys
-from hetgame.sites.beyond import NOBODY_BEYOND
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
-from hetgame.sites.layout import site_layout
-from hetgame.sites.starter_tiers import is_rural, mast_count, starter_tier
-from hetgame.sites.survey import Survey
+from hetgame.sites.ground.beyond import NOBODY_BEYOND
+from hetgame.sites.network.assumptions import settled_keys
+from hetgame.sites.network.layout import site_layout
+from hetgame.sites.starter.survey import Survey
+from hetgame.sites.starter.tiers import is_rural, mast_count, starter_tier
 from hetgame.sites.table import clean
 
 ASSUMED = (

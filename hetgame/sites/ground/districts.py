@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from hetgame.results import Note, plain
-from hetgame.sites.area import polygons_of
 from hetgame.sites.coordinates import DEGREES, Points, holds_position, words
+from hetgame.sites.ground.area import polygons_of
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.table import Table, clean, name_for
 

@@ -14,10 +14,10 @@ from hetgame.errors import InputError
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites import coordinates
-from hetgame.sites.angles import Angle, find_angles
 from hetgame.sites.columns.names import says
 from hetgame.sites.coordinates import DEGREES, holds_position, number, point, stated_crs, words
 from hetgame.sites.projection import Projection, in_degrees
+from hetgame.sites.reading.angles import Angle, find_angles
 from hetgame.sites.table import Sample, Table, name_for
 
 _OPTIONS = "--x-column and --y-column (sites.x_column, sites.y_column)"

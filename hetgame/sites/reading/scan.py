@@ -10,9 +10,9 @@ import numpy as np
 from hetgame.errors import InputError, counted
 from hetgame.scenario.sites import Sites
 from hetgame.sites.coordinates import Points, shape_in
-from hetgame.sites.filters import IN, LISTED, OUT, Condition
-from hetgame.sites.position import Position
 from hetgame.sites.projection import in_degrees
+from hetgame.sites.reading.filters import IN, LISTED, OUT, Condition
+from hetgame.sites.reading.position import Position
 from hetgame.sites.table import (
     MOST_ROWS,
     Table,

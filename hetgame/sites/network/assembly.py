@@ -11,14 +11,14 @@ from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
-from hetgame.sites.attributes import Attributes, cell_notes, misread_rows, read_attributes
-from hetgame.sites.boundary import outside_note
-from hetgame.sites.cells import TierSites, gather
 from hetgame.sites.coordinates import Points, comma_doubt
-from hetgame.sites.edits import Draft, add_sites, change_cells, remove_sites, tiers_of
+from hetgame.sites.ground.boundary import outside_note
+from hetgame.sites.network.attributes import Attributes, cell_notes, misread_rows, read_attributes
+from hetgame.sites.network.cells import TierSites, gather
+from hetgame.sites.network.edits import Draft, add_sites, change_cells, remove_sites, tiers_of
+from hetgame.sites.network.tiers import CLOSE_M, close_sites, left_out, onto_masts, select
 from hetgame.sites.projection import Projection
-from hetgame.sites.rows import SiteRows
-from hetgame.sites.tiers import CLOSE_M, close_sites, left_out, onto_masts, select
+from hetgame.sites.reading.rows import SiteRows
 
 
 class TierRows(NamedTuple):

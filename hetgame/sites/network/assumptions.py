@@ -8,8 +8,8 @@ import numpy as np
 
 from hetgame.errors import counted
 from hetgame.results import Note
-from hetgame.sites.cells import Cells
 from hetgame.sites.coordinates import Points
+from hetgame.sites.network.cells import Cells
 
 _GUESSED = {
     "crs": "unit of the positions",

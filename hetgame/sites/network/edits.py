@@ -11,11 +11,11 @@ from scipy.spatial import KDTree
 from hetgame.errors import InputError, counted, suggestion
 from hetgame.results import Note
 from hetgame.scenario.sites import AddedSite, CellChange, Sites, names_in
-from hetgame.sites.cells import Cells, TierSites
 from hetgame.sites.coordinates import DEGREES
-from hetgame.sites.filters import same_value
+from hetgame.sites.network.cells import Cells, TierSites
+from hetgame.sites.network.tiers import onto_masts
 from hetgame.sites.projection import Projection, is_plain
-from hetgame.sites.tiers import onto_masts
+from hetgame.sites.reading.filters import same_value
 
 _SAME_PLACE_KM = 1e-4
 _SAME_DIRECTION_DEG = 0.5

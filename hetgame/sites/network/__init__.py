@@ -1,0 +1,1 @@
+"""From rows to each tier's sites and cells, and the layout that holds them."""

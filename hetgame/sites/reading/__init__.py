@@ -1,0 +1,1 @@
+"""From a table to the rows that are kept: their positions, filters and columns."""

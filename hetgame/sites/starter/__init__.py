@@ -1,0 +1,1 @@
+"""What a site file holds, and a scenario to start from."""
