@@ -83,9 +83,9 @@ def _site_layout(values: Values) -> None:
 
 @migrates("Survey")
 def _survey(values: Values) -> None:
-    from hetgame.sites.starter.survey import Group
+    from hetgame.sites.starter.survey import LabelRows
 
-    values.setdefault("groups", {label: Group(label) for label in values["labels"]})
+    values.setdefault("groups", {label: LabelRows(label) for label in values["labels"]})
 
 
 # design/

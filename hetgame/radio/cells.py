@@ -17,7 +17,7 @@ from hetgame.scenario.tier import SECTOR_GAIN_DB
 from hetgame.theory import Array
 
 if TYPE_CHECKING:
-    from hetgame.sites.network.cells import Cells as ListedCells
+    from hetgame.sites.network.cells import ListedCells
 
 _LOWEST_M = 1.5  # the 3GPP formulas have no meaning for a station at 1 m or below
 _NORTH_DEG = 0.0

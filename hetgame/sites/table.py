@@ -16,7 +16,8 @@ from hetgame.results import Note
 from hetgame.sites.columns.names import named_places
 
 Rows = Iterator[tuple[int, list[str]]]
-Sample = list[list[str]]
+FirstRows = list[list[str]]
+"""The first rows of a table, by which its columns are judged."""
 MOST_COLUMNS = 16_384  # as in a spreadsheet
 MOST_ROWS = 5_000_000  # that pass the filters, or that a format holds in memory
 _MOST_BLANK = 2**20  # a spreadsheet may export all of its rows
@@ -125,7 +126,7 @@ def name_for(header: list[str], column: int) -> str:
     return name if name and header.count(name) == 1 else str(column + 1)
 
 
-def sampled(table: Table) -> Sample:
+def sampled(table: Table) -> FirstRows:
     """The first rows that are not blank, as wide as the header. They are left to be read.
 
     >>> sampled(Table(["a", "b"], enumerate([["1"], ["", ""]], 2)))

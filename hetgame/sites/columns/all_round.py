@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hetgame.sites.columns.names import Pattern, named_places, says
-from hetgame.sites.table import Sample
+from hetgame.sites.table import FirstRows
 
 WIDEST_BEAM_DEG = 270
 """An antenna whose beam is wider than this counts as all-round."""
@@ -48,7 +48,7 @@ def marked_all_round(cells: np.ndarray, name: str = "") -> np.ndarray:
     return np.array([is_all_round(cell) or cell.lower() in answers for cell in known], bool)[codes]
 
 
-def antenna_type_columns(header: list[str], sample: Sample) -> list[int]:
+def antenna_type_columns(header: list[str], sample: FirstRows) -> list[int]:
     """The columns that may mark all-round antennas, by their first values or their names.
 
     >>> antenna_type_columns(["site", "kind", "Anttype"], [["A", "OMNI", ""]])

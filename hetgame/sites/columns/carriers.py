@@ -125,7 +125,7 @@ def carriers_in_labels(
 
 
 @dataclass(eq=False)
-class _Draft:
+class _CarrierDraft:
     """A carrier in the making: the `frequency` of its `main` spelling, and its given width."""
 
     main: str
@@ -143,13 +143,13 @@ class _Draft:
     def name(self) -> str:
         return self.main if self.frequency.label else f"{self.frequency.mhz:.0f} MHz"
 
-    def apart_mhz(self, other: "_Draft") -> float:
+    def apart_mhz(self, other: "_CarrierDraft") -> float:
         """The distance between two centres. A label does not say where in its band it stands."""
         if self.frequency.label or other.frequency.label:
             return math.inf
         return abs(self.frequency.mhz - other.frequency.mhz)
 
-    def is_stray_beside(self, other: "_Draft") -> bool:
+    def is_stray_beside(self, other: "_CarrierDraft") -> bool:
         return self.rows <= _STRAY_SHARE * other.rows
 
 
@@ -163,7 +163,7 @@ def _carriers(
         main = max(spellings, key=lambda cell: len(rows[cell]))
         own_rows = np.concatenate([rows[cell] for cell in spellings])
         given_mhz = _commonest(widths_mhz[own_rows])
-        drafts.append(_Draft(main, spellings, len(own_rows), frequencies[main], given_mhz))
+        drafts.append(_CarrierDraft(main, spellings, len(own_rows), frequencies[main], given_mhz))
     drafts = _with_likely_widths(drafts, column.name, notes)
     notes += _overlaps(drafts)
     notes += _doubtful_labels(frequencies, column.name)
@@ -171,7 +171,7 @@ def _carriers(
     return [_finished(draft, is_name_taken=names[draft.name] > 1) for draft in drafts]
 
 
-def _finished(draft: _Draft, is_name_taken: bool) -> Carrier:
+def _finished(draft: _CarrierDraft, is_name_taken: bool) -> Carrier:
     frequency = draft.frequency
     ghz = round(frequency.mhz / 1000, 6)
     too_wide_for_fdd = draft.width_mhz > _WIDEST_FDD_MHZ and frequency.mhz > _BAND_41_FROM_MHZ
@@ -186,7 +186,9 @@ def _finished(draft: _Draft, is_name_taken: bool) -> Carrier:
     )
 
 
-def _with_likely_widths(drafts: list[_Draft], name: str, notes: list[str]) -> list[_Draft]:
+def _with_likely_widths(
+    drafts: list[_CarrierDraft], name: str, notes: list[str]
+) -> list[_CarrierDraft]:
     """Give each carrier the usual width that fits. A stray inside a larger carrier joins that."""
     kept = list(drafts)
     for draft in sorted(drafts, key=lambda draft: -draft.rows):
@@ -206,13 +208,13 @@ def _with_likely_widths(drafts: list[_Draft], name: str, notes: list[str]) -> li
     return kept
 
 
-def _takes_in(host: _Draft, stray: _Draft) -> bool:
+def _takes_in(host: _CarrierDraft, stray: _CarrierDraft) -> bool:
     if stray.given_mhz or not stray.is_stray_beside(host):
         return False
     return stray.apart_mhz(host) < host.width_mhz / 2
 
 
-def _room_mhz(draft: _Draft, neighbour: _Draft) -> float:
+def _room_mhz(draft: _CarrierDraft, neighbour: _CarrierDraft) -> float:
     """The width that a neighbour leaves a carrier. Two of unknown width halve what is between."""
     apart_mhz = draft.apart_mhz(neighbour)
     if neighbour.is_stray_beside(draft):
@@ -222,10 +224,10 @@ def _room_mhz(draft: _Draft, neighbour: _Draft) -> float:
     return apart_mhz
 
 
-def _overlaps(drafts: list[_Draft]) -> Iterator[str]:
+def _overlaps(drafts: list[_CarrierDraft]) -> Iterator[str]:
     """A warning of each run of carriers whose widths reach into one another."""
     placed = [draft for draft in drafts if not draft.frequency.label]
-    runs: list[list[_Draft]] = []
+    runs: list[list[_CarrierDraft]] = []
     top_mhz = -math.inf
     for draft in sorted(placed, key=lambda draft: _edges_mhz(draft)[0]):
         low_mhz, high_mhz = _edges_mhz(draft)
@@ -246,7 +248,7 @@ def _overlaps(drafts: list[_Draft]) -> Iterator[str]:
         )
 
 
-def _edges_mhz(draft: _Draft) -> tuple[float, float]:
+def _edges_mhz(draft: _CarrierDraft) -> tuple[float, float]:
     half_mhz = draft.width_mhz / 2
     return draft.frequency.mhz - half_mhz, draft.frequency.mhz + half_mhz
 

@@ -11,14 +11,14 @@ from hetgame.sites.columns.all_round import YES
 from hetgame.sites.columns.cell_classes import cell_class
 from hetgame.sites.columns.column import Column
 from hetgame.sites.columns.names import named_places
-from hetgame.sites.table import Sample
+from hetgame.sites.table import FirstRows
 
 _MOST_CANDIDATES = 4
 _MOST_CLASSES = 12  # a column of more values is rather one of names
 _MOST_PROPOSED = 6
 
 
-def class_columns(header: list[str], sample: Sample) -> list[int]:
+def class_columns(header: list[str], sample: FirstRows) -> list[int]:
     """The columns that may tell classes of cell apart, by their first values or their names."""
     values = [{row[i] for row in sample} for i in range(len(header))]
     few = [i for i, own in enumerate(values) if len(own) <= _MOST_CLASSES]

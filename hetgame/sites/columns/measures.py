@@ -48,7 +48,7 @@ def _direction(degrees: float) -> float:
 
 @dataclass(frozen=True)
 class Measure:
-    """The `field` of `Cells` that a column fills, and what takes each of its `units` to ours.
+    """The cells' `field` that a column fills, and what takes each of its `units` to ours.
 
     A plausible value is above `low`, and at most `high`. `usual` is the unit that needs no stating.
     Without one, a column that states none is `likely` to have one of some units.

@@ -9,7 +9,7 @@ from hetgame.sites.columns.column import Column
 from hetgame.sites.columns.names import named_places, says
 from hetgame.sites.coordinates import words
 from hetgame.sites.reading.filters import listed
-from hetgame.sites.table import Sample
+from hetgame.sites.table import FirstRows
 
 _BRANDS = re.compile(
     r"vodafone|orange|telekom|t-mobile|telef[oó]nica|movistar|o2|ee|three|bouygues|sfr|free mobile|"
@@ -23,7 +23,7 @@ _MOST_OPERATORS = 12  # in a column whose name is not sure; more are rather land
 _MOST_SHOWN = 6
 
 
-def operator_columns(header: list[str], sample: Sample) -> list[int]:
+def operator_columns(header: list[str], sample: FirstRows) -> list[int]:
     """The columns that may tell operators apart, by their names or else by well-known brands.
 
     >>> operator_columns(["site", "data_provider", "licensee"], [])

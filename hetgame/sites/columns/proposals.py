@@ -8,7 +8,7 @@ from hetgame.sites.columns.column import option_for, siblings
 from hetgame.sites.columns.names import named_columns, says
 from hetgame.sites.columns.plausible import are_band_labels, is_plausible
 from hetgame.sites.coordinates import Points
-from hetgame.sites.table import Sample
+from hetgame.sites.table import FirstRows
 
 _NAMED = ("id", "frequency", "bandwidth", "azimuth", "height", "power", "tilt", "gain", "beamwidth")
 
@@ -23,7 +23,7 @@ def likely_columns(header: list[str]) -> dict[str, str]:
     return {key: header[found[0][0]] for key, found in groups.items() if found}
 
 
-def propose(header: list[str], sample: Sample, points: Points) -> dict[str, list[int]]:
+def propose(header: list[str], sample: FirstRows, points: Points) -> dict[str, list[int]]:
     """For each key, the columns that would serve it. `points` are those of the `sample`'s rows.
 
     >>> sample = [["1", "A", "4", "2"], ["1", "B", "6", "0"]]

@@ -13,7 +13,7 @@ from hetgame.sites.columns.frequencies import Frequency, technology_in
 from hetgame.sites.columns.measures import amount, unit_in_name
 from hetgame.sites.columns.names import named_places
 from hetgame.sites.columns.resource_blocks import LTE_BLOCKS, is_nr, nr_spacing_khz, nr_width_mhz
-from hetgame.sites.table import Sample
+from hetgame.sites.table import FirstRows
 
 _NEARLY_ALL = 0.8
 _MOST_VALUES = 30  # in the first rows of a column whose name does not tell; more are rather ids
@@ -29,7 +29,7 @@ class Technologies(NamedTuple):
     spacing_khz: np.ndarray
 
 
-def technology_columns(header: list[str], sample: Sample) -> list[int]:
+def technology_columns(header: list[str], sample: FirstRows) -> list[int]:
     """The column, if any, nearly all of whose first values name a technology."""
     named = named_places(header, "technology")
     for place in dict.fromkeys([*named, *range(len(header))]):

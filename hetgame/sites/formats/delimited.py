@@ -20,7 +20,7 @@ _MOST_WRAPPED = 30  # lines in one row of the head
 _DUMP = re.compile(r'"?(?:GSM|UMTS|LTE|NR|CDMA|NBIOT)"?([,;\t])(?:.*?\1){12}')  # of OpenCelliD
 
 
-class _Reading(NamedTuple):
+class _Parting(NamedTuple):
     """How the head reads with one separator. `above` counts the lines before the first row."""
 
     start: Start
@@ -64,13 +64,13 @@ def _head(lines: Iterator[str]) -> list[str]:
     return head
 
 
-def _best_reading(head: list[str], wanted: Wanted) -> _Reading:
-    def readings_by(separators: list[str]) -> Iterator[_Reading]:
+def _best_reading(head: list[str], wanted: Wanted) -> _Parting:
+    def readings_by(separators: list[str]) -> Iterator[_Parting]:
         for separator in separators:
             grid, offsets = _grid(head, separator)
             start = find_start(grid, wanted)
             if start:
-                yield _Reading(start, separator, grid, offsets[start.first])
+                yield _Parting(start, separator, grid, offsets[start.first])
 
     text = re.sub(r"SRID=\d+;", "", "".join(head).strip())
     readings = list(readings_by([mark for mark in _SEPARATORS if mark in text or mark == ","]))

@@ -15,7 +15,7 @@ from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.ground.boundary import outside_note
 from hetgame.sites.network.attributes import Attributes, cell_notes, misread_rows, read_attributes
 from hetgame.sites.network.cells import TierSites, gather
-from hetgame.sites.network.edits import Draft, add_sites, change_cells, remove_sites, tiers_of
+from hetgame.sites.network.edits import TierDraft, add_sites, change_cells, remove_sites, tiers_of
 from hetgame.sites.network.tiers import CLOSE_M, close_sites, left_out, onto_masts, select
 from hetgame.sites.projection import Projection
 from hetgame.sites.reading.rows import SiteRows
@@ -169,13 +169,13 @@ def _drafts(
     tiers: list[TierRows],
     sites: Sites,
     notes: list[str],
-) -> dict[str, Draft]:
+) -> dict[str, TierDraft]:
     """The sites and cells that each tier's rows make."""
     drafts = {}
     for tier in tiers:
         own = attributes.cells.take(chosen[tier.name])
         made, cell = gather(km[chosen[tier.name]], own, sites.merge_m)
-        drafts[tier.name] = Draft(made, tier.sectors, own.id, cell, np.arange(len(made.cells)))
+        drafts[tier.name] = TierDraft(made, tier.sectors, own.id, cell, np.arange(len(made.cells)))
     in_cells = sum(int((draft.row_cell >= 0).sum()) for draft in drafts.values())
     merged = in_cells - sum(len(draft.sites.cells) for draft in drafts.values())
     if merged:
@@ -199,7 +199,9 @@ def _mast_reach_m(
     return sites.merge_m if all(tier.names_its_band for tier in tiers) else 0
 
 
-def _join_masts(drafts: dict[str, Draft], tiers: list[TierRows], within_m: float) -> Iterator[str]:
+def _join_masts(
+    drafts: dict[str, TierDraft], tiers: list[TierRows], within_m: float
+) -> Iterator[str]:
     """Give the sites of one mast the very same position, that of its first tier."""
     moved = 0
     for k, tier in enumerate(tiers):

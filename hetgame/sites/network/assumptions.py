@@ -9,7 +9,7 @@ import numpy as np
 from hetgame.errors import counted
 from hetgame.results import Note
 from hetgame.sites.coordinates import Points
-from hetgame.sites.network.cells import Cells
+from hetgame.sites.network.cells import ListedCells
 
 _GUESSED = {
     "crs": "unit of the positions",
@@ -100,7 +100,7 @@ def edge_margin(margin_km: float | None, share_left_out: float) -> Assumption:
 
 
 def invented_azimuths(
-    stations: Mapping[str, Points], cells: Mapping[str, Cells], sectors: Mapping[str, int]
+    stations: Mapping[str, Points], cells: Mapping[str, ListedCells], sectors: Mapping[str, int]
 ) -> Iterator[Assumption]:
     """That sectors face 0°, 120° and 240° wherever the file gives no direction."""
     invented = [

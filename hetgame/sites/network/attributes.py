@@ -25,7 +25,7 @@ from hetgame.sites.columns.names import says
 from hetgame.sites.columns.proposals import as_options
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ, subcarriers
 from hetgame.sites.columns.technologies import Technologies, with_width_units
-from hetgame.sites.network.cells import Cells
+from hetgame.sites.network.cells import ListedCells
 from hetgame.sites.network.conventions import (
     POWER_OPTION,
     TILT_OPTION,
@@ -57,7 +57,7 @@ class Attributes(NamedTuple):
     `power_offset_db` takes a power of the file's kind to that of the cells.
     """
 
-    cells: Cells
+    cells: ListedCells
     carriers: list[Carrier]
     carrier: np.ndarray
     power_offset_db: float
@@ -93,7 +93,7 @@ def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attribute
 
 def _antennas(
     rows: SiteRows, technologies: Technologies, sites: Sites, notes: list[str]
-) -> tuple[Cells, float]:
+) -> tuple[ListedCells, float]:
     known: dict[str, Any] = {}
     for key, measure in MEASURES.items():
         columns = rows.columns.get(key, [])
@@ -103,7 +103,7 @@ def _antennas(
             known[measure.field] = summed([read_measures(key, c, sites, notes) for c in columns])
     if "id" in rows.columns:
         known["id"] = rows.columns["id"][0].cells
-    cells = Cells.at(np.arange(len(rows.points)), **known)
+    cells = ListedCells.at(np.arange(len(rows.points)), **known)
     kind = _power_kind(rows, cells.power_dbm, sites, notes)
     power_offset_db = DIPOLE_DB if kind == "erp" else 0.0
     if "tilt" in rows.columns:
@@ -159,7 +159,7 @@ def _partial_power(name: str, median_dbm: float, rows: SiteRows) -> Iterator[str
 
 
 def _over_subcarriers_db(
-    cells: Cells, carriers: list[Carrier], carrier: np.ndarray, spacing_khz: np.ndarray
+    cells: ListedCells, carriers: list[Carrier], carrier: np.ndarray, spacing_khz: np.ndarray
 ) -> np.ndarray:
     """What takes the power of one subcarrier to that of each row's whole carrier."""
     of_carriers = [each.bandwidth_mhz or each.likely_mhz for each in carriers]
@@ -192,7 +192,7 @@ def _checked_tilts(
     return np.where(too_far, np.nan, tilts)
 
 
-def _all_round(rows: SiteRows, cells: Cells, notes: list[str]) -> np.ndarray:
+def _all_round(rows: SiteRows, cells: ListedCells, notes: list[str]) -> np.ndarray:
     """The rows that any column marks as all-round antennas."""
     found = cells.beamwidth_deg > WIDEST_BEAM_DEG
     for key in ("azimuth", "beamwidth"):
@@ -330,7 +330,7 @@ def misread_rows(rows: SiteRows, sites: Sites) -> Iterator[str]:
         yield from indoor_warnings(rows.hints.get("tier", []), rows.labels)
 
 
-def cell_notes(tiers: Iterable[Cells], rows: SiteRows, unaimed: int) -> Iterator[str]:
+def cell_notes(tiers: Iterable[ListedCells], rows: SiteRows, unaimed: int) -> Iterator[str]:
     """Notes on gaps, and on sectors that look wrong. `unaimed` rows made no cell."""
     tiers = [cells for cells in tiers if len(cells)]
     total = sum(map(len, tiers))

@@ -19,7 +19,7 @@ def _gaps(count: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class ListedCells:
     """Equally long arrays, with one entry for each cell that a file gives.
 
     `site` indexes the tier's stations, and ascends. `azimuth_deg` runs clockwise from north. It is
@@ -28,7 +28,7 @@ class Cells:
     `id` is "". `beamwidth_deg` is horizontal, between the half-power points. If `radiated`, powers
     are EIRP: they include the antenna's gain.
 
-    >>> cells = Cells.at(np.array([0, 0]), azimuth_deg=np.array([0.0, 180.0]))
+    >>> cells = ListedCells.at(np.array([0, 0]), azimuth_deg=np.array([0.0, 180.0]))
     >>> len(cells), cells.tilt_deg.tolist()
     (2, [nan, nan])
     """
@@ -57,7 +57,7 @@ class Cells:
         return len(self.site)
 
     @classmethod
-    def at(cls, site: np.ndarray, **known: Any) -> "Cells":
+    def at(cls, site: np.ndarray, **known: Any) -> "ListedCells":
         """Cells at these sites, with gaps for all that is not `known`."""
         count = len(site)
         unknown = cls(site, _gaps(count), _gaps(count), _gaps(count), np.full(count, "", object))
@@ -68,18 +68,18 @@ class Cells:
         """Which entries stand for their tier's sectors, since the file gives no direction."""
         return np.isnan(self.azimuth_deg) & ~self.all_round
 
-    def take(self, chosen: np.ndarray) -> "Cells":
+    def take(self, chosen: np.ndarray) -> "ListedCells":
         """Some of the entries."""
         return replace(self, **{name: values[chosen] for name, values in self._arrays().items()})
 
-    def followed_by(self, other: "Cells") -> "Cells":
+    def followed_by(self, other: "ListedCells") -> "ListedCells":
         """These entries, and then the other's."""
         joined: dict[str, Any] = {
             name: np.append(values, getattr(other, name)) for name, values in self._arrays().items()
         }
         return replace(self, **joined)
 
-    def of_sites(self, kept: np.ndarray, count: int) -> "Cells":
+    def of_sites(self, kept: np.ndarray, count: int) -> "ListedCells":
         """The cells of the `kept` ones of `count` sites, which are numbered anew."""
         kept = np.arange(count)[kept]
         new_number = np.full(count, -1)
@@ -97,7 +97,7 @@ class TierSites:
     """A tier's (n, 2) `stations` in km, and their `cells`."""
 
     stations: Points
-    cells: Cells
+    cells: ListedCells
 
     def without_cells(self, gone: np.ndarray) -> "TierSites":
         """The tier less these cells, and less the sites that have no other."""
@@ -111,13 +111,13 @@ class TierSites:
         return TierSites(np.vstack([self.stations, other.stations]), self.cells.followed_by(more))
 
 
-def gather(km: Points, rows: Cells, merge_m: float) -> tuple[TierSites, np.ndarray]:
+def gather(km: Points, rows: ListedCells, merge_m: float) -> tuple[TierSites, np.ndarray]:
     """The sites and cells that rows make, and each row's cell.
 
     Rows of one site and one azimuth are one cell, which takes after the strongest of them. Where
     a site has azimuths, its rows without one make no cell, and get -1, unless they are all-round.
 
-    >>> rows = Cells.at(np.arange(3), azimuth_deg=np.array([90.0, 0.0, 90.0]))
+    >>> rows = ListedCells.at(np.arange(3), azimuth_deg=np.array([90.0, 0.0, 90.0]))
     >>> tier, cell = gather(np.zeros((3, 2)), rows, merge_m=0)
     >>> tier.cells.azimuth_deg.tolist(), cell.tolist()
     ([0.0, 90.0], [1, 0, 1])

@@ -12,7 +12,7 @@ from hetgame.errors import InputError, counted, suggestion
 from hetgame.results import Note
 from hetgame.scenario.sites import AddedSite, CellChange, Sites, names_in
 from hetgame.sites.coordinates import DEGREES
-from hetgame.sites.network.cells import Cells, TierSites
+from hetgame.sites.network.cells import ListedCells, TierSites
 from hetgame.sites.network.tiers import onto_masts
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reading.filters import same_value
@@ -23,7 +23,7 @@ _ONE_MAST_KM = 0.2  # cells of one id that stand further apart are not one site'
 
 
 @dataclass
-class Draft:
+class TierDraft:
     """A tier while it is edited. Each of its rows has an id, and the cell that it went into.
 
     `origin` has, for each cell as it is now, that cell's number before any edit.
@@ -54,7 +54,7 @@ class Draft:
         self.origin = self.origin[entry]
 
 
-def _spellings(drafts: dict[str, Draft], given: str, key: str) -> set[str]:
+def _spellings(drafts: dict[str, TierDraft], given: str, key: str) -> set[str]:
     """The ids in the file that a given one stands for."""
     known = {name for draft in drafts.values() for name in draft.row_ids[draft.row_cell >= 0]}
     known.discard("")
@@ -66,7 +66,7 @@ def _spellings(drafts: dict[str, Draft], given: str, key: str) -> set[str]:
     return found
 
 
-def _far_apart(drafts: dict[str, Draft], ids: set[str], given: str, key: str) -> list[str]:
+def _far_apart(drafts: dict[str, TierDraft], ids: set[str], given: str, key: str) -> list[str]:
     """A warning if an id is that of cells at several sites, as the number of a sector is."""
     places = [d.sites.stations[d.sites.cells.site[d.named(ids)]] for d in drafts.values()]
     sites = np.unique(np.vstack(places), axis=0)
@@ -78,7 +78,7 @@ def _far_apart(drafts: dict[str, Draft], ids: set[str], given: str, key: str) ->
     ]
 
 
-def change_cells(drafts: dict[str, Draft], sites: Sites, power_offset_db: float) -> list[str]:
+def change_cells(drafts: dict[str, TierDraft], sites: Sites, power_offset_db: float) -> list[str]:
     """Give cells the new values of each `[[sites.change]]` in turn, and say what changed."""
     notes: list[str] = []
     for change in sites.change or ():
@@ -101,7 +101,7 @@ def change_cells(drafts: dict[str, Draft], sites: Sites, power_offset_db: float)
 
 
 def _cells_to_change(
-    drafts: dict[str, Draft], ids: set[str], change: CellChange
+    drafts: dict[str, TierDraft], ids: set[str], change: CellChange
 ) -> dict[str, np.ndarray]:
     place = f"sites.change: {change.id!r}"
     chosen = {}
@@ -146,7 +146,9 @@ def _changed(tier: TierSites, chosen: np.ndarray, values: dict[str, float], name
     return replace(tier, cells=replace(cells, **arrays))
 
 
-def remove_sites(drafts: dict[str, Draft], sites: Sites) -> tuple[dict[str, TierSites], list[str]]:
+def remove_sites(
+    drafts: dict[str, TierDraft], sites: Sites
+) -> tuple[dict[str, TierSites], list[str]]:
     """The tiers less the cells that `remove` names, and a note of how many those are."""
     tiers = {name: draft.sites for name, draft in drafts.items()}
     if not sites.remove:
@@ -228,7 +230,7 @@ def _placed(site: AddedSite, projection: Projection, power_offset_db: float) -> 
         km = projection.to_km(np.array([[site.lon, site.lat]]), DEGREES)
     azimuths = np.sort(np.array(site.azimuths_deg or [math.nan]) % 360)
     count = len(azimuths)
-    cells = Cells.at(
+    cells = ListedCells.at(
         np.zeros(count, int),
         azimuth_deg=azimuths,
         power_dbm=np.full(count, site.power_dbm, float) + power_offset_db,

@@ -21,7 +21,7 @@ from hetgame.sites.ground.districts import Districts
 from hetgame.sites.network import assumptions
 from hetgame.sites.network.assembly import TierRows, assemble, outside_notes, tier_rows
 from hetgame.sites.network.assumptions import Assumption
-from hetgame.sites.network.cells import Cells, TierSites
+from hetgame.sites.network.cells import ListedCells, TierSites
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reading.reader import SiteRows, read_sites
 
@@ -66,7 +66,7 @@ class SiteLayout:
     notes: tuple[str, ...]
     coverage: Region
     recipe: tuple | None = None  # what it was read from, unless it has changed since
-    cells: dict[str, Cells] = field(default_factory=dict)
+    cells: dict[str, ListedCells] = field(default_factory=dict)
     projection: Projection | None = None
     demand: Demand | None = None
     margin_km: float | None = None

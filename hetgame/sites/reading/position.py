@@ -18,7 +18,7 @@ from hetgame.sites.columns.names import says
 from hetgame.sites.coordinates import DEGREES, holds_position, number, point, stated_crs, words
 from hetgame.sites.projection import Projection, in_degrees
 from hetgame.sites.reading.angles import Angle, find_angles
-from hetgame.sites.table import Sample, Table, name_for
+from hetgame.sites.table import FirstRows, Table, name_for
 
 _OPTIONS = "--x-column and --y-column (sites.x_column, sites.y_column)"
 _WIDEST_SPREAD_DEG = 15
@@ -42,7 +42,7 @@ class Position:
 
 
 def find_position(
-    table: Table, sample: Sample, sites: Sites, ground: Projection | None = None
+    table: Table, sample: FirstRows, sites: Sites, ground: Projection | None = None
 ) -> Position:
     """The position of a table's rows. For a file other than the sites', `ground` is theirs.
 
@@ -92,7 +92,7 @@ def find_position(
     return _with_stated_crs(position, header, sample)
 
 
-def _named(table: Table, sample: Sample, sites: Sites) -> tuple[list[list[int]], str | None]:
+def _named(table: Table, sample: FirstRows, sites: Sites) -> tuple[list[list[int]], str | None]:
     """The candidates for each coordinate, or for both in one, and the CRS that names imply."""
     header = table.header
     if sites.x_column:
@@ -112,7 +112,7 @@ def _named(table: Table, sample: Sample, sites: Sites) -> tuple[list[list[int]],
 
 
 def _pair_reader(
-    first: int, second: int, decimal: str | None, sample: Sample
+    first: int, second: int, decimal: str | None, sample: FirstRows
 ) -> Callable[[list[str]], tuple[float, float]]:
     def careful(row: list[str]) -> tuple[float, float]:
         return number(row[first], decimal), number(row[second], decimal)
@@ -128,7 +128,7 @@ def _pair_reader(
 
 
 def _single(
-    header: list[str], sample: Sample, column: int, crs: str | None, order: str | None
+    header: list[str], sample: FirstRows, column: int, crs: str | None, order: str | None
 ) -> Position:
     """The position in one column. The `order` counts for bare pairs, which name no axis."""
     name = header[column]
@@ -171,7 +171,7 @@ def _split(
     )
 
 
-def _with_stated_crs(position: Position, header: list[str], sample: Sample) -> Position:
+def _with_stated_crs(position: Position, header: list[str], sample: FirstRows) -> Position:
     """The position with the CRS that its cells, its columns' names or a column of codes state."""
     first = position.columns[0]
     readers: list[Callable[[list[str]], str | None]] = []
@@ -189,7 +189,7 @@ def _with_stated_crs(position: Position, header: list[str], sample: Sample) -> P
     return replace(position, crs=stated_crs(header[first]) or position.crs)
 
 
-def _side(sample: Sample, column: int, letters: str) -> bool:
+def _side(sample: FirstRows, column: int, letters: str) -> bool:
     """Whether a column holds angles that bear one of these letters."""
     cells = [row[column].strip() for row in sample if row[column].strip()]
     marked = (
@@ -202,7 +202,7 @@ def _side(sample: Sample, column: int, letters: str) -> bool:
 
 
 def _by_values(
-    table: Table, sample: Sample, sites: Sites, ground: Projection | None
+    table: Table, sample: FirstRows, sites: Sites, ground: Projection | None
 ) -> tuple[list[int], str | None]:
     """x and y where their letters, or the sites' place, leave no doubt; else a proposal."""
     header = table.header
@@ -232,7 +232,7 @@ def _by_values(
     )
 
 
-def _likely_pair(sample: Sample, columns: list[int]) -> dict[int, float]:
+def _likely_pair(sample: FirstRows, columns: list[int]) -> dict[int, float]:
     """The two columns that look most like degrees, or like a grid's metres, with their medians."""
     middles = {}
     digits = {}  # of the columns that may be degrees: the more and the closer, the likelier

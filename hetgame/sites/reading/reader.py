@@ -27,7 +27,7 @@ from hetgame.sites.reading.position import Position, find_position
 from hetgame.sites.reading.rows import SiteRows
 from hetgame.sites.reading.scan import UNKNOWN, Skipped, nothing_left, scan
 from hetgame.sites.table import (
-    Sample,
+    FirstRows,
     Table,
     Wanted,
     name_for,
@@ -167,7 +167,7 @@ def _crs_beforehand(
 
 
 def _hinting_columns(
-    header: list[str], sample: Sample, named: dict[str, list[int]]
+    header: list[str], sample: FirstRows, named: dict[str, list[int]]
 ) -> dict[str, list[int]]:
     """The columns that may show a misreading: several operators, indoor cells, GSM, all-round."""
     hinting = {"operator": operator_columns(header, sample), "tier": class_columns(header, sample)}

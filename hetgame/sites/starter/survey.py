@@ -22,7 +22,7 @@ from hetgame.sites.ground.boundary import Boundary, outside_note, read_boundary
 from hetgame.sites.ground.demand import Demand, read_demand
 from hetgame.sites.network.assumptions import settled_keys
 from hetgame.sites.network.attributes import Attributes, cell_notes, misread_rows, read_attributes
-from hetgame.sites.network.cells import Cells, gather
+from hetgame.sites.network.cells import ListedCells, gather
 from hetgame.sites.network.conventions import likely_conventions
 from hetgame.sites.network.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
 from hetgame.sites.projection import in_degrees, unwrapped
@@ -36,7 +36,7 @@ _MOST_LABELS = 100  # whose cells and close sites are looked into
 _MOST_MEASURED = 50_000  # sites; the area of more takes longer than reading them
 
 
-class Group(NamedTuple):
+class LabelRows(NamedTuple):
     """The rows of one label: those with this value or range of the `tier` column, and `carrier`.
 
     `spellings` are the values of the frequency column in these rows.
@@ -81,13 +81,13 @@ class Survey(Result):
     cells: int | None = None
     sites_inside: int | None = None
     demand_inside: float | None = None
-    cells_by_label: dict[str, Cells] = field(default_factory=dict, repr=False, compare=False)
+    cells_by_label: dict[str, ListedCells] = field(default_factory=dict, repr=False, compare=False)
     demand: Demand | None = field(default=None, repr=False, compare=False)
     masts: int | None = None
     carriers: list[Carrier] = field(default_factory=list)
     districts: list[str] = field(default_factory=list)
     proposed: dict[str, str | list[str]] = field(default_factory=dict)
-    groups: dict[str, Group] = field(default_factory=dict, repr=False, compare=False)
+    groups: dict[str, LabelRows] = field(default_factory=dict, repr=False, compare=False)
     understood: list[ColumnReading] = field(default_factory=list)
 
 
@@ -212,13 +212,13 @@ def _labelled(
     attributes: Attributes,
     ranges: dict[str, tuple[float, float]],
     sites: Sites,
-) -> tuple[np.ndarray, dict[str, Group]]:
+) -> tuple[np.ndarray, dict[str, LabelRows]]:
     """Each row's label, or None, and what each label stands for."""
     present = set(tier_labels.tolist()) - {None}
     tiers = [name for name in ranges or sorted(present) if name in present]
     if not sites.frequency_column:
         named = {} if ranges else {s: c for c in attributes.carriers for s in c.spellings}
-        return tier_labels, {tier: Group(tier, named.get(tier)) for tier in tiers}
+        return tier_labels, {tier: LabelRows(tier, named.get(tier)) for tier in tiers}
     spellings = rows.columns["frequency"][0].cells
     rows_of = pd.Series(tier_labels).groupby(tier_labels).indices
     labels = np.full(len(tier_labels), None)
@@ -232,7 +232,9 @@ def _labelled(
             if sites.tier_column:
                 label = tier if len(found) == 1 else f"{tier} {label}"
             labels[own] = label
-            groups[label] = Group(tier, attributes.carriers[k], tuple(sorted(set(spellings[own]))))
+            groups[label] = LabelRows(
+                tier, attributes.carriers[k], tuple(sorted(set(spellings[own])))
+            )
     if not groups:
         raise InputError(f"{sites.file}: no row has both a frequency and a number for --breaks")
     return labels, groups
@@ -246,7 +248,7 @@ def _sites_by_label(
     attributes: Attributes,
     sites: Sites,
     notes: list[str],
-) -> tuple[dict[str, Points], dict[str, Cells]]:
+) -> tuple[dict[str, Points], dict[str, ListedCells]]:
     """The stations of each label, and their cells if columns describe them."""
     stations = {}
     cells = {}

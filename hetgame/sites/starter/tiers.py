@@ -15,7 +15,7 @@ from hetgame.sites.columns.frequencies import OF_CARRIERS
 from hetgame.sites.columns.names import says
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
 from hetgame.sites.coordinates import number
-from hetgame.sites.network.cells import Cells
+from hetgame.sites.network.cells import ListedCells
 from hetgame.sites.starter.survey import Survey
 
 # By the class that a label names, the power in dBm on the paper's radio and on the real one.
@@ -41,7 +41,7 @@ _RESERVED_SHARE = 0.4  # of the spectrum, split among the tiers so that none is 
 
 def starter_tier(survey: Survey, label: str, radio: str) -> dict[str, Any]:
     """A tier's keys. Its power, height and tilt are its cells' medians, if columns give them."""
-    cells = survey.cells_by_label.get(label, Cells.at(np.empty(0, int)))
+    cells = survey.cells_by_label.get(label, ListedCells.at(np.empty(0, int)))
     tier: dict[str, Any] = {"name": _printable(label), "layout": "sites"}
     tier |= _selection(survey, label)
     assumed: dict[str, Any] = {}
@@ -86,7 +86,11 @@ def _usual_power_dbm(survey: Survey, label: str, radio: str) -> float:
 
 
 def _add_antennas(
-    tier: dict[str, Any], assumed: dict[str, Any], survey: Survey, cells: Cells, radiated: bool
+    tier: dict[str, Any],
+    assumed: dict[str, Any],
+    survey: Survey,
+    cells: ListedCells,
+    radiated: bool,
 ) -> None:
     height = _median(cells.height_m)
     gain = _median(cells.gain_dbi)
