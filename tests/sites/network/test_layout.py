@@ -6,6 +6,7 @@ from pyproj import Transformer
 
 import hetgame
 from hetgame import radio
+from hetgame.design import trials
 from hetgame.radio.sites import measured
 from hetgame.sites import site_layout
 from hetgame.sites.network.layout import covered_area
@@ -98,8 +99,14 @@ def test_users_on_stations_and_an_empty_tier_give_numbers(town):
 
 def test_with_every_position_fixed_tuning_is_judged_on_other_users(town, monkeypatch):
     scenario = town(GRID, np.random.default_rng(1).uniform(0, 4, (500, 2)))
-    counted, table = [], radio.link_table
-    monkeypatch.setattr(radio, "link_table", lambda s, d: counted.append(d.sampled) or table(s, d))
+    counted = []
+    trial = trials._Trial
+
+    def recorded(linked, users, rough):
+        counted.append(users)
+        return trial(linked, users, rough)
+
+    monkeypatch.setattr(trials, "_Trial", recorded)
     assert "no fresh drops" in " ".join(hetgame.solve(scenario, "tuned").warnings)
     assert np.array_equal(np.sum(counted, axis=0), radio.draw_drop(scenario, 1).sampled)
     assert "every drop is the same" in " ".join(hetgame.simulate(scenario, drops=2).warnings)
