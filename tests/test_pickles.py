@@ -1,10 +1,13 @@
 """What the released versions pickled opens and works. `reference/pickles/make.py` stored it."""
 
+import copy
 import json
 import lzma
 import pickle
 import runpy
-from functools import cache
+import shutil
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +17,8 @@ from pytest import approx
 
 import hetgame
 from hetgame import InputError
+from hetgame._released.retired import Retired
+from hetgame.stored import WRITER, Stored
 
 FOLDER = Path(__file__).parent / "reference" / "pickles"
 FURTHER_ROUNDS = 3  # that a model played after it was pickled
@@ -175,3 +180,128 @@ def test_a_model_goes_on_as_it_would_have(name):
 def test_a_model_that_cannot_go_on_names_its_version(name):
     with pytest.raises(InputError, match=f"Open it with hetgame {VERSIONS[name.split()[0]]},"):
         opened(name)
+
+
+def test_a_placement_needs_none_of_its_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("f3cad40 placement sites", "41c88fe placement busy sites"):
+        found = hetgame.simulate(opened(name), method="max-power", drops=2, workers=1)
+        assert found.mean_rate_mbps == approx(said(name)["mean_rate_mbps"], rel=1e-3)
+
+
+def test_the_first_versions_design_asks_for_its_file_only_when_it_needs_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulation = opened("f7c3c6e simulation sites")
+    design = simulation.design
+    hetgame.plot_rates(simulation, axes())
+    with pytest.raises(InputError, match=r"cells\.csv: No such file"):
+        hetgame.simulate(design.scenario, design=design, drops=2)
+    shutil.copy(FOLDER / "cells.csv", tmp_path)
+    again = hetgame.simulate(design.scenario, design=design, drops=2, workers=1)
+    assert again.mean_rate_mbps == approx(simulation.mean_rate_mbps, rel=1e-3)
+
+
+def test_an_old_layout_states_the_assumptions_of_a_new_one():
+    old = opened("f3cad40 placement sites")
+    new = hetgame.place(old.written).layout
+    assert old.layout.margin_km == approx(new.margin_km, abs=1e-3)
+    assert old.layout.sectors == new.sectors == {"macro": 3, "small": 1}
+
+
+def test_an_old_optimum_has_its_kind():
+    assert opened("f3cad40 game paper").optimum_kind == said("41c88fe game paper")["optimum_kind"]
+    assert opened("f3cad40 game average").optimum_kind is None
+
+
+def test_a_model_that_was_played_again_keeps_what_was_pickled_with_it(monkeypatch):
+    agents = []
+    monkeypatch.setattr(
+        hetgame.UserAgent,
+        "__setstate__",
+        lambda agent, state: agents.append(agent) or vars(agent).update(state),
+        raising=False,
+    )
+    model = opened("41c88fe model local")
+    before = min(agents, key=lambda agent: agent.index)
+    assert before.game is model.game
+    assert before.rate_mbps == model.rates_mbps()[0]
+    assert model.label == "a note"
+
+
+def test_an_inner_class_that_is_gone_has_a_stand_in_that_no_program_can_use():
+    stand_in = pickle.loads(b"chetgame.game.model\n_reading\n.")
+    assert issubclass(stand_in, Retired)
+    with pytest.raises(TypeError, match="_reading was internal"):
+        stand_in("round")
+
+
+@dataclass(frozen=True)
+class Figures(Stored):
+    mean: float
+    notes: list = field(default_factory=list)
+
+    @cached_property
+    def double(self):
+        return 2 * self.mean
+
+
+def from_state(kind, state):
+    value = kind.__new__(kind)
+    value.__setstate__(state)
+    return value
+
+
+def test_a_new_field_takes_its_default_and_a_cache_is_neither_stored_nor_trusted():
+    figures = from_state(Figures, {"mean": 3.0, "double": -1})
+    assert (figures.notes, figures.double) == ([], 6)
+    assert vars(pickle.loads(pickle.dumps(figures))) == {"mean": 3, "notes": []}
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [
+        ({"notes": []}, r"it lacks mean\. Open it with hetgame 0\.1\.0 or 0\.2\.0,"),
+        ({"mean": 3, "spread": 1, WRITER: "9.0"}, r"it has spread, .* with hetgame 9\.0,"),
+        ({"mean": 3, "notes": [Retired.__new__(Retired)]}, "no longer exists"),
+    ],
+)
+def test_what_does_not_fit_is_refused_as_it_loads(state, message):
+    with pytest.raises(InputError, match=message):
+        from_state(Figures, state)
+
+
+def test_a_table_opens_if_a_later_check_refuses_it_but_not_with_an_unknown_key():
+    state = hetgame.Area().__getstate__() | {WRITER: "9.0"}
+    assert from_state(hetgame.Area, state | {"__dict__": {"side_km": -1}}).edge == "infinite"
+    with pytest.raises(InputError, match=r"it has shape, .* with hetgame 9\.0,"):
+        from_state(hetgame.Area, state | {"__dict__": {"shape": "disc"}})
+
+
+def test_a_placement_is_stored_without_what_it_has_built():
+    placement = hetgame.place(scenarios_of_today()["sites"])
+    before = pickle.dumps(placement)
+    found = hetgame.simulate(placement, method="max-power", drops=2, workers=1)
+    assert len(pickle.dumps(placement)) < 2 * len(before)  # its tables of gains are far larger
+    again = hetgame.simulate(pickle.loads(before), method="max-power", drops=2, workers=1)
+    assert again.mean_rate_mbps == found.mean_rate_mbps
+
+
+def test_todays_model_is_stored_as_it_is_whatever_was_done_to_it():
+    model = hetgame.HetNetModel(scenarios_of_today()["paper"], game="local")
+    model.users[0].bias = [1, 1e9, 1]
+    copies = [pickle.loads(pickle.dumps(model)), copy.deepcopy(model)]
+    model.step()
+    for other in copies:
+        assert vars(other).keys() <= vars(model).keys()
+        other.step()
+        assert other.history().equals(model.history())
+
+
+@pytest.mark.parametrize("name", ["hetgame.stored.VERSION", "mesa.__version__"])
+def test_a_model_of_another_version_names_it_before_its_workings_are_read(name, monkeypatch):
+    model = hetgame.HetNetModel("paper", agents=5)
+    with monkeypatch.context() as patch:
+        patch.setattr(name, "9.0")
+        stored = pickle.dumps(model)
+    with pytest.raises(InputError, match=r"pickled by hetgame .*9\.0.* only those"):
+        pickle.loads(stored.replace(b"UserAgent", b"LostAgent"))

@@ -78,6 +78,7 @@ def scenarios():
 
 def model(scenario, rounds, **options):
     made = hetgame.HetNetModel(scenario, rng=3, **options)
+    made.label = "a note"
     for _ in range(rounds):
         made.step()
     return made
