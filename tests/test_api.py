@@ -5,6 +5,7 @@ import re
 import runpy
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
 from types import ModuleType
@@ -101,16 +102,24 @@ def test_every_name_loads_and_has_a_docstring_of_its_own():
         assert thing.__doc__ and not thing.__doc__.startswith(f"{name}("), name  # a dataclass's
 
 
+@cache
+def reference():
+    return REFERENCE["page"]()
+
+
+def listed_names():
+    return set(re.findall(r"^(?:###|-) `(\w+)", reference(), re.M))
+
+
 def test_the_reference_is_current():
-    page = REFERENCE["PAGE"].read_text("utf-8")
-    assert page == REFERENCE["page"](), "run: python scenarios/api_reference.py"
+    stored = REFERENCE["PAGE"].read_text("utf-8")
+    assert stored == reference(), "run: python scenarios/api_reference.py"
 
 
 def test_the_reference_has_every_name_that_a_package_exports():
-    entries = set(re.findall(r"^(?:###|-) `(\w+)", REFERENCE["page"](), re.M))
-    packages = list(REFERENCE["packages"]())
-    assert {"hetgame", "hetgame.theory", "hetgame.game.pricing"} <= {p.__name__ for p in packages}
-    assert {name for package in packages for name in package.__all__} <= entries
+    packages = {package.__name__: package.__all__ for package in REFERENCE["packages"]()}
+    assert {"hetgame", "hetgame.theory", "hetgame.game.pricing"} <= set(packages)
+    assert set().union(*packages.values()) <= listed_names()
 
 
 def paths_in(text):
@@ -150,15 +159,19 @@ def test_an_internal_name_in_the_manual_is_noticed():
     assert undeclared(paths_in(text)) == inner
 
 
-@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
-def test_the_manual_uses_only_public_names(page):
-    text = page.read_text("utf-8")
-    assert undeclared(paths_in(text)) == []
-    if page.name != "contributing.md":  # which describes the source
-        source = "".join(file.read_text("utf-8") for file in (ROOT / "hetgame").rglob("*.py"))
-        named = set(re.findall(r"^class (\w+)", source, re.M)) & set(re.findall(r"`(\w+)", text))
-        entries = re.findall(r"^(?:###|-) `(\w+)", REFERENCE["PAGE"].read_text("utf-8"), re.M)
-        assert named <= set(entries)
+def test_the_manual_imports_and_calls_only_public_names():
+    paths = set().union(*(paths_in(page.read_text("utf-8")) for page in MANUAL))
+    assert {"hetgame.solve", "hetgame.theory.mean_rate"} <= paths
+    assert undeclared(paths) == []
+
+
+def test_the_manual_names_only_public_classes():
+    source = "".join(file.read_text("utf-8") for file in (ROOT / "hetgame").rglob("*.py"))
+    classes = set(re.findall(r"^class (\w+)", source, re.M))
+    pages = [page for page in MANUAL if page.name != "contributing.md"]  # it describes the source
+    named = set(re.findall(r"`(\w+)", "".join(page.read_text("utf-8") for page in pages)))
+    assert "Design" in named & classes
+    assert named & classes <= listed_names()
 
 
 def test_a_misspelt_name_is_an_attribute_error():
