@@ -9,7 +9,7 @@ import numpy as np
 from hetgame.app.sample import Sample
 from hetgame.app.scores import Scores
 from hetgame.game import GameResult, HetNetModel
-from hetgame.game.payoff import FEW_USERS
+from hetgame.game.base_game import FEW_USERS
 from hetgame.report.content.text import NOTHING, counted, number
 from hetgame.wording import figure, percent, percent_at_least
 
