@@ -26,7 +26,7 @@ def open_table(path: Path, x_column: str | None) -> tuple[list[str], Any, str | 
 
 def row_attributes(rows: Any, sites: Any) -> tuple[Any, list[str]]:
     """A cell for each row of a site file, and notes on what was assumed."""
-    from hetgame.sites.attributes import read_attributes
+    from hetgame.sites.network.attributes import read_attributes
 
     notes: list[str] = []
     return read_attributes(rows, sites, notes).cells, notes
@@ -34,7 +34,7 @@ def row_attributes(rows: Any, sites: Any) -> tuple[Any, list[str]]:
 
 def tier_of(site: Any, names: list[str]) -> str:
     """The tier that an added site joins."""
-    from hetgame.sites.edits import tiers_of
+    from hetgame.sites.network.edits import tiers_of
 
     return tiers_of(site, names)[0]
 
