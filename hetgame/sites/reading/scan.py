@@ -4,6 +4,7 @@ import math
 from array import array
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,15 @@ _NOT_DEGREES = (
     "columns --x-column and --y-column"
 )
 _FARTHEST = 1e12  # of any coordinate
+
+
+class Scan(NamedTuple):
+    """The `points` kept and their `cells` by place, and how many rows `passed` the filters."""
+
+    points: Points
+    cells: dict[int, np.ndarray]
+    passed: int
+    filtered: int
 
 
 class Skipped(Counter[str]):
@@ -76,8 +86,8 @@ def scan(
     where: list[Condition],
     places: set[int],
     skipped: Skipped,
-) -> tuple[Points, dict[int, np.ndarray], int]:
-    """The points kept, their cells in the columns at `places`, and the count filtered out."""
+) -> Scan:
+    """Read each row once, and keep its cells in the columns at `places`."""
     west, south, east, north = sites.bounds or (-math.inf, -math.inf, math.inf, math.inf)
     degrees = crs is not None and in_degrees(crs)
     if east < west:
@@ -139,7 +149,7 @@ def scan(
                 spellings[cell] = clean(cell)
             found.append(spellings[cell])
     arrays = {place: np.array(found, object) for place, found in cells.items()}
-    return np.array(kept).reshape(-1, 2), arrays, filtered
+    return Scan(np.array(kept).reshape(-1, 2), arrays, passed, filtered)
 
 
 def nothing_left(sites: Sites, skipped: Skipped, filtered: int, notes: list[str]) -> str:
