@@ -118,7 +118,7 @@ def _same_list_of_users(first: Scenario, later: Scenario) -> bool:
 
 def _moved(later: Placement, first: Placement, first_name: str) -> Placement:
     """It keeps its density of users if that is the first one's, and otherwise their number."""
-    from hetgame.sites.network.layout import sites_within  # its libraries are slow to import
+    from hetgame.sites.network.loading import sites_within  # its libraries are slow to import
 
     assert first.layout is not None and later.layout is not None
     note = (

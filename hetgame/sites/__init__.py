@@ -2,7 +2,8 @@
 
 from hetgame.sites.ground.districts import Districts
 from hetgame.sites.network.assumptions import Assumption
-from hetgame.sites.network.layout import SiteLayout, input_files, site_layout
+from hetgame.sites.network.layout import SiteLayout
+from hetgame.sites.network.loading import input_files, site_layout
 from hetgame.sites.starter.scenario import starter_scenario
 from hetgame.sites.starter.survey import Survey, survey_sites
 

@@ -182,3 +182,12 @@ def mast_spacings_km(masts: Points, points: Points) -> np.ndarray:
     nearest = elsewhere & (np.cumsum(elsewhere, axis=1) <= _NEIGHBOURS)
     with np.errstate(invalid="ignore"):
         return np.where(nearest, away_km, 0.0).sum(axis=1) / nearest.sum(axis=1)
+
+
+def covered_area(points: Points) -> shapely.Geometry:
+    """The area that sites given in km cover.
+
+    >>> covered_area(np.array([(0, 0), (2, 0), (0, 1), (2, 1)])).area
+    2.0
+    """
+    return find_coverage(points).shape

@@ -12,7 +12,7 @@ from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
 from hetgame.sites.ground.beyond import NOBODY_BEYOND
 from hetgame.sites.network.assumptions import settled_keys
-from hetgame.sites.network.layout import site_layout
+from hetgame.sites.network.loading import site_layout
 from hetgame.sites.starter.survey import Survey
 from hetgame.sites.starter.tiers import is_rural, mast_count, starter_tier
 from hetgame.sites.table import clean

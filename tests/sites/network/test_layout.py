@@ -9,7 +9,7 @@ from hetgame import radio
 from hetgame.design import trials
 from hetgame.radio.sites import measured
 from hetgame.sites import site_layout
-from hetgame.sites.network.layout import covered_area
+from hetgame.sites.ground.area import covered_area
 
 GRID = [(x, y) for x in range(5) for y in range(5)]
 SHAPES = {  # within a 10 km square: which points are kept, and their area
