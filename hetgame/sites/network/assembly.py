@@ -13,8 +13,9 @@ from hetgame.scenario import Scenario
 from hetgame.scenario.sites import Sites
 from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.ground.boundary import outside_note
-from hetgame.sites.network.attributes import Attributes, cell_notes, misread_rows, read_attributes
+from hetgame.sites.network.attributes import Attributes, read_attributes
 from hetgame.sites.network.cells import TierSites, gather
+from hetgame.sites.network.doubts import cell_notes, misread_rows
 from hetgame.sites.network.edits import TierDraft, add_sites, change_cells, remove_sites, tiers_of
 from hetgame.sites.network.tiers import CLOSE_M, close_sites, left_out, onto_masts, select
 from hetgame.sites.projection import Projection

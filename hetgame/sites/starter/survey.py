@@ -21,9 +21,10 @@ from hetgame.sites.ground.area import Region, find_coverage
 from hetgame.sites.ground.boundary import Boundary, outside_note, read_boundary
 from hetgame.sites.ground.demand import Demand, read_demand
 from hetgame.sites.network.assumptions import settled_keys
-from hetgame.sites.network.attributes import Attributes, cell_notes, misread_rows, read_attributes
+from hetgame.sites.network.attributes import Attributes, read_attributes
 from hetgame.sites.network.cells import ListedCells, gather
 from hetgame.sites.network.conventions import likely_conventions
+from hetgame.sites.network.doubts import cell_notes, misread_rows
 from hetgame.sites.network.tiers import CLOSE_M, close_sites, left_out, lookalikes, merged, select
 from hetgame.sites.projection import in_degrees, unwrapped
 from hetgame.sites.reading.gsm import likely_gsm, without_gsm
