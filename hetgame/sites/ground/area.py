@@ -10,6 +10,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.sites.coordinates import Points
+from hetgame.stored import Stored
 
 # By default a gap is wide by three measures. Against the longest side that four triangles in five
 # stay within: this is about six mean spacings, which a Poisson layout all but never leaves empty.
@@ -30,7 +31,7 @@ _OPTION = "--max-gap-km (sites.max_gap_km)"
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class Region(Stored):
     """(n, 3, 2) `triangles` in km, which do not overlap."""
 
     triangles: np.ndarray

@@ -23,6 +23,7 @@ from hetgame.sites.ground.boundary import notes_for_file, read_polygons, reading
 from hetgame.sites.projection import Projection, is_plain, unwrapped
 from hetgame.sites.reading.reader import read_points
 from hetgame.sites.table import Table, Wanted
+from hetgame.stored import Stored
 
 _WEIGHT = re.compile(
     r".*\b(pop|population|people|persons|residents|inhabitants|einwohner|habitants|households|"
@@ -39,7 +40,7 @@ _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
 @dataclass(frozen=True, eq=False)
-class Demand:
+class Demand(Stored):
     """(n, 3, 2) `triangles` in km within the area, and the weight of the file that each holds."""
 
     triangles: np.ndarray

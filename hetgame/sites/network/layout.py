@@ -22,6 +22,7 @@ from hetgame.sites.network.assumptions import Assumption
 from hetgame.sites.network.cells import ListedCells, TierSites
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reading.reader import SiteRows
+from hetgame.stored import Stored
 
 _EDITS = ("add", "change", "remove")
 
@@ -48,7 +49,7 @@ class ReadSheet(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SiteLayout:
+class SiteLayout(Stored):
     """Stations by tier name, (n, 2) in km. Users fill `covered`; those in `core` count.
 
     Each station is a site, with one or more of its tier's `cells`. `notes` has the warnings on
