@@ -133,9 +133,15 @@ def _words_of(text: str) -> list[Word]:
         return [Word(text, _NUMBER)]
     terms = _compound(text) or _lettered_compound(text)
     if terms:
-        return [Word(term, _TERMS[term] | _STEMS.get(term, frozenset())) for term in terms]
+        return [Word(term, _TERMS[term] | _ideas_of_its_stem(term)) for term in terms]
     stems = _ANY_STEM.findall(text)
     return [Word(text, frozenset(idea for stem in stems for idea in _STEMS[stem]))]
+
+
+def _ideas_of_its_stem(term: str) -> Ideas:
+    """Those of the stem that a term starts with. One further in, as in "halfpower", is none."""
+    stem = _ANY_STEM.match(term)
+    return _STEMS[stem[0]] if stem else frozenset()
 
 
 @lru_cache(maxsize=2**12)

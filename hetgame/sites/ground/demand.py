@@ -12,7 +12,8 @@ from scipy.spatial import KDTree
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario.sites import Sites
-from hetgame.sites.coordinates import DEGREES, Points, number, words
+from hetgame.sites.columns.names import named_places, says
+from hetgame.sites.coordinates import DEGREES, Points, number
 from hetgame.sites.formats import opened, read_table
 from hetgame.sites.formats.encoding import encoding_notes
 from hetgame.sites.formats.nodata import without_nodata
@@ -25,10 +26,6 @@ from hetgame.sites.reading.reader import read_points
 from hetgame.sites.table import Table, Wanted
 from hetgame.stored import Stored
 
-_WEIGHT = re.compile(
-    r".*\b(pop|population|people|persons|residents|inhabitants|einwohner|habitants|households|"
-    r"weights?|demand|traffic|users|subscribers|count|density)(\b|\d).*"
-)
 _OPTION = "--demand-column (sites.demand_column)"
 _SPREADS_KM = (0.001, 1.0)  # the least and the greatest side of a point's square
 _HEAVIEST = 1e30
@@ -88,7 +85,7 @@ class _Patches:
 
 def weight_columns(header: list[str]) -> list[str]:
     """The columns whose names suggest a number of people or an amount of traffic."""
-    return [name for name in header if _WEIGHT.fullmatch(words(name))]
+    return [header[place] for place in named_places(header, "weight")]
 
 
 def even_demand(shape: shapely.Geometry, per_km2: float) -> Demand:
@@ -236,7 +233,7 @@ def _weights(cells: np.ndarray, column: str, sites: Sites, notes: list[str]) -> 
         if wrong.all():
             raise InputError(f"{cause} {verb} no weight; name a column of numbers with {_OPTION}")
         notes.append(f"{cause} {verb} negative or no number. Such a value counts as 0.")
-    if re.search("dens|per km|km2", words(column)) and sites.demand_is_density is None:
+    if says(column, "density") and sites.demand_is_density is None:
         notes.append(
             f"{column} was read as a count. If it is one per km², give --demand-is-density "
             "(sites.demand_is_density)."

@@ -10,17 +10,12 @@ import numpy as np
 import shapely
 
 from hetgame.results import Note, plain
-from hetgame.sites.coordinates import DEGREES, Points, holds_position, words
+from hetgame.sites.columns.names import PURPOSES
+from hetgame.sites.coordinates import DEGREES, Points, holds_position
 from hetgame.sites.ground.area import polygons_of
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.table import Table, clean, name_for
 
-_NAMED = (  # the words of a column of names, from the best down
-    r"(district|ward|borough|quarter|quartier|neighbou?rhood|suburb|ortsteil|stadtteil|bezirk|"
-    r"commune|barrio|bairro|wijk|zone)( ?name)?",
-    r"name|nom|nombre|nome|naam|nazwa|namn|navn|gen|label|title",
-    r".*(\bnom|name|naam|nazwa|nm\b).*",
-)
 _NEAR_KM = 0.01  # a point in a sliver between districts goes to one that is this near
 _DECIMALS = 6  # of a degree, which is 0.1 m
 
@@ -124,12 +119,13 @@ def find_districts(
 
 def _column_of_names(header: list[str], rows: list[list[str]]) -> int | None:
     """The column that tells most polygons apart in words; among equals, the best named."""
+    names = PURPOSES["district"].names
 
     def merit(column: int) -> tuple[bool, bool, int, int]:
         cells = {clean(row[column]) for row in rows} - {""}
         in_words = 2 * sum(bool(re.search(r"[^\W\d_]{2}", cell)) for cell in cells) > len(cells)
-        ranks = [k for k, name in enumerate(_NAMED) if re.fullmatch(name, words(header[column]))]
-        rank = min(ranks, default=len(_NAMED))
+        ranks = [k for k, name in enumerate(names) if name.fits(header[column])]
+        rank = min(ranks, default=len(names))
         return in_words, bool(ranks), len(cells), -rank
 
     def may_name(column: int) -> bool:

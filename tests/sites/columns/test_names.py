@@ -22,11 +22,17 @@ def test_the_table_speaks_only_of_ideas_that_have_words():
         ("Half-power angle", "halfpower angle"),
         ("etilt2", "e tilt 2"),
         ("late", "late"),
+        ("county", "county"),
         ("机械下倾角", "机械 下倾角"),
     ],
 )
 def test_the_words_of_a_name(name, words):
     assert [word.text for word in names.words_in(name)] == words.split()
+
+
+def test_a_term_has_the_ideas_of_the_stem_that_it_starts_with():
+    assert names.ideas_in("density") == {"weight", "density"}
+    assert names.ideas_in("halfpower") == {"beamwidth"}
 
 
 @pytest.mark.parametrize(
