@@ -104,7 +104,7 @@ class Table:
         header = self.header
         name = clean(name)
         found = [i for i, cell in enumerate(header) if cell == name]
-        found = found or [i for i, c in enumerate(header) if c.casefold() == name.casefold()]
+        found = found or [i for i, cell in enumerate(header) if _folded(cell) == _folded(name)]
         if len(found) > 1:
             raise InputError(f"several columns are named {name!r}; rename one, or give its number")
         if found:
@@ -114,6 +114,11 @@ class Table:
         if self.numbered:
             raise InputError(f"it has no header, so give {name!r} as a number, 1 to {len(header)}")
         raise InputError(f"no column is named {name!r}; {suggestion(name, header[:100])}")
+
+
+def _folded(name: str) -> str:
+    """A name in one case, and with plain signs for those of full width."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def name_for(header: list[str], column: int) -> str:

@@ -15,7 +15,7 @@ from hetgame.errors import InputError
 from hetgame.results import Note
 from hetgame.sites.columns.all_round import is_all_round
 from hetgame.sites.columns.column import Column, option_for, stem
-from hetgame.sites.columns.frequencies import frequency_in, is_bare
+from hetgame.sites.columns.frequencies import frequency_in, is_bare, is_usual
 from hetgame.sites.columns.measures import amount
 from hetgame.sites.table import MOST_ROWS
 
@@ -26,6 +26,7 @@ _BETWEEN = r"[;|/\\&]|, |(?<=\S)\+(?=\s?\S)| \+ | and "
 _TWO_ANGLES = re.compile(r"(0|[1-9]\d{0,2}),(0|[1-9]\d{0,2})")
 EMPTY_SLOT = ("", "-", "–", "n/a", "na", "nan", "null", "none", "#n/a")
 _MOST_PARTS = 100
+_BAND_STEP_MHZ = 50  # bands are known by multiples of this
 
 
 def split(cell: str, commas: bool) -> Parts:
@@ -59,11 +60,19 @@ def _azimuths(cell: str, commas: bool) -> Parts:
 
 
 def _frequencies(cell: str) -> Parts:
-    if cell.count(",") < 2 and is_bare(cell) and not re.fullmatch(r"\d{3,},\d{3,4}", cell):
+    if cell.count(",") < 2 and is_bare(cell) and not _are_two_carriers(cell):
         return (cell,)
     parts = split(cell, commas=not re.search(r"(?<!\d)\d\d?,\d", cell))
     is_list = all(is_bare(part) or frequency_in(part, None) for part in parts)
     return parts if is_list else (cell,)
+
+
+def _are_two_carriers(cell: str) -> bool:
+    """Whether a comma parts two numbers, as in "800,900", and not thousands, as in "636,666"."""
+    pair = re.fullmatch(r"(\d{3,}),([1-9]\d{2,3})", cell)
+    if pair and len(pair[1]) == len(pair[2]) == 3:
+        return all(mhz % _BAND_STEP_MHZ == 0 and is_usual(mhz) for mhz in map(int, pair.groups()))
+    return bool(pair)
 
 
 def _commas_part_azimuths(

@@ -75,3 +75,18 @@ def test_several_heights_need_as_many_azimuths(survey, three_masts):
 def test_merged_cells_that_were_saved_as_csv_are_named(survey):
     found = survey("lon,lat,az\n10,50,0\n,,120\n", azimuth_column="az")
     assert "merged cells" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "mhz"),
+    [
+        ("NR-ARFCN", "636,666", [3549.99]),
+        ("NR-ARFCN", "640,000", [3600]),
+        ("MHz", "942,500", [942.5]),
+        ("MHz", "800,900", [800, 900]),
+        ("MHz", "806,1815", [806, 1815]),
+    ],
+)
+def test_a_comma_may_part_carriers_or_thousands(survey, three_masts, name, cell, mhz):
+    found = survey(three_masts(name, cell), frequency_column=name)
+    assert [1000 * carrier.carrier_ghz for carrier in found.carriers] == pytest.approx(mhz)

@@ -196,3 +196,8 @@ def test_several_operators_are_named_with_the_next_step(survey):
     assert "--where-has operators=Red" in note
     assert "--where net=1" in survey(CELLS + CELLS.replace("1,1,1,1,0", "1,2,1,1,0")).warnings[0]
     assert not survey('lon,lat,operator\n8,50,"Red, Inc."\n8,51,"Red, Inc."').warnings
+
+
+def test_a_name_matches_its_column_whatever_the_width_of_its_signs(survey, three_masts):
+    found = survey(three_masts("Height \uff08m\uff09", "28"), height_column="height (m)")
+    assert found.cells_by_label["all"].height_m[0] == 28
