@@ -30,11 +30,7 @@ def _one_or_several(value: Any) -> Any:
 
 
 def names_in(given: str | tuple[str, ...] | None) -> tuple[str, ...]:
-    """The names of a key that takes one name or several.
-
-    >>> names_in("Tilt"), names_in(None)
-    (('Tilt',), ())
-    """
+    """The names of a key that takes one name or several."""
     return (given,) if isinstance(given, str) else given or ()
 
 

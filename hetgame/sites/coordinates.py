@@ -49,11 +49,7 @@ _ANGLE = re.compile(  # sign or side, degrees, minutes, seconds, side
 
 
 def words(name: str) -> str:
-    """A column's name as plain lower-case words.
-
-    >>> words("SiteLat (°)")
-    'site lat'
-    """
+    """A column's name as plain lower-case words."""
     plain = unicodedata.normalize("NFKD", name[:200]).encode("ascii", "ignore").decode()
     return " ".join(re.findall("[a-z0-9]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
 
@@ -64,9 +60,6 @@ def find_columns(
     """The candidate columns for x and y (or for both in one), and the CRS their names imply.
 
     Without `degrees`, names of longitude and latitude come last.
-
-    >>> find_columns(["id", "Latitude", "Longitude"])
-    ([[2], [1]], 'EPSG:4326')
     """
     kinds = sorted(POSITIONS, key=lambda kind: not degrees and kind[1] == DEGREES)
     worded = [(place, name) for place, name in enumerate(header) if says(name, *_OF_POSITIONS)]
@@ -78,11 +71,7 @@ def find_columns(
 
 
 def x_comes_first(name: str) -> bool:
-    """Whether the name of a column of pairs says "lon, lat", against the custom.
-
-    >>> x_comes_first("lon_lat"), x_comes_first("position")
-    (True, False)
-    """
+    """Whether the name of a column of pairs says "lon, lat", against the custom."""
     axes = {"longitude", "x", "latitude", "y"}
     named = [axis for word in words_in(name) for axis in sorted(word.ideas & axes)]
     return named[:2] in (["longitude", "latitude"], ["x", "y"])
@@ -142,11 +131,7 @@ def _degrees(angle: re.Match[str]) -> float:
 
 
 def comma_doubt(cells: Iterable[str], column: str) -> Iterator[str]:
-    """A note if a column's commas could as well group thousands.
-
-    >>> len(list(comma_doubt(["1,200"], "watts"))), len(list(comma_doubt(["1,25"], "watts")))
-    (1, 0)
-    """
+    """A note if a column's commas could as well group thousands."""
     commas = [cell.strip() for cell in cells if "," in cell]
     if commas and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         yield (
@@ -156,11 +141,7 @@ def comma_doubt(cells: Iterable[str], column: str) -> Iterator[str]:
 
 
 def keyed_point(text: str) -> tuple[float, float, bool] | None:
-    """x and y of a cell that names them, and whether it names them as degrees.
-
-    >>> keyed_point("{'lat': 50, 'lon': 10}")
-    (10.0, 50.0, True)
-    """
+    """x and y of a cell that names them, and whether it names them as degrees."""
     if len(text) > _LONGEST_KEYED or not (":" in text or "=" in text):
         return None
     x, y = (pattern.search(text) for pattern in _KEYED)
@@ -170,11 +151,7 @@ def keyed_point(text: str) -> tuple[float, float, bool] | None:
 
 
 def geometry(text: str) -> tuple[float, float] | None:
-    """(x, y) of a cell that holds a point as WKT, GeoJSON, hexadecimal WKB, or under keys.
-
-    >>> geometry("POINT (10 50)")
-    (10.0, 50.0)
-    """
+    """(x, y) of a cell that holds a point as WKT, GeoJSON, hexadecimal WKB, or under keys."""
     shape = shape_in(text) if _WKB.match(text) else None
     if isinstance(shape, shapely.Point) and not shape.is_empty:
         return shape.x, shape.y
@@ -209,21 +186,13 @@ def point(text: str, x_first: bool = False) -> tuple[float, float]:
 
 
 def holds_position(cell: str) -> bool:
-    """Whether a cell is a position or a shape by its look, whatever its column is called.
-
-    >>> holds_position("50.1234, 10.5678"), holds_position("High Street")
-    (True, False)
-    """
+    """Whether a cell is a position or a shape by its look, whatever its column is called."""
     cell = cell.strip()
     return bool(_PAIR.fullmatch(cell) or geometry(cell) or _SHAPE.match(cell))
 
 
 def shape_in(cell: str) -> shapely.Geometry | None:
-    """Any geometry in a cell, as WKT, GeoJSON or hexadecimal WKB.
-
-    >>> shape_in("SRID=4326;POINT(10 50)")
-    <POINT (10 50)>
-    """
+    """Any geometry in a cell, as WKT, GeoJSON or hexadecimal WKB."""
     cell = cell.strip()
     if not _SHAPE.match(cell):
         return None
@@ -235,11 +204,7 @@ def shape_in(cell: str) -> shapely.Geometry | None:
 
 
 def stated_crs(text: str) -> str | None:
-    """The CRS that a geometry, a title or a column's name states, if it states just one.
-
-    >>> stated_crs("Easting (EPSG 27700)")
-    'EPSG:27700'
-    """
+    """The CRS that a geometry, a title or a column's name states, if it states just one."""
     shape = shape_in(text) if _WKB.match(text) else None
     if shape:
         codes = {int(shapely.get_srid(shape))}

@@ -17,11 +17,7 @@ _LONGEST_EDGE_DEG = 0.02  # a longer one bends by metres when it is projected
 
 @lru_cache
 def in_degrees(crs: str) -> bool:
-    """Whether a CRS counts in degrees.
-
-    >>> in_degrees("EPSG:4258"), in_degrees("EPSG:27700")
-    (True, False)
-    """
+    """Whether a CRS counts in degrees."""
     if crs in (DEGREES, *_PER_KM):
         return crs == DEGREES
     try:
@@ -31,20 +27,12 @@ def in_degrees(crs: str) -> bool:
 
 
 def is_plain(crs: str) -> bool:
-    """Whether coordinates are plain metres or kilometres, with no place on the Earth.
-
-    >>> is_plain("km"), is_plain("EPSG:27700")
-    (True, False)
-    """
+    """Whether coordinates are plain metres or kilometres, with no place on the Earth."""
     return crs in _PER_KM
 
 
 def guess_crs(points: Points, one_column: bool = False) -> tuple[str, str]:
-    """The likeliest CRS of positions that come with none, and its unit in a word.
-
-    >>> guess_crs(np.array([(8.5, 47.3), (8.6, 47.4)]))
-    ('EPSG:4326', 'degrees')
-    """
+    """The likeliest CRS of positions that come with none, and its unit in a word."""
     if (np.abs(points) > (180, 90)).any():
         return "m", "metres"
     # A plain grid starts near its origin, and a town in degrees is small and far from it.
@@ -57,22 +45,13 @@ def guess_crs(points: Points, one_column: bool = False) -> tuple[str, str]:
 
 
 def unwrapped(points: Points, lon: float) -> Points:
-    """Longitudes and latitudes, with each longitude within 180° of `lon`.
-
-    >>> unwrapped(np.array([(-179.0, 10.0)]), 178)
-    array([[181.,  10.]])
-    """
+    """Longitudes and latitudes, with each longitude within 180° of `lon`."""
     return points - np.outer(np.round((points[:, 0] - lon) / 360), (360, 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Km east and north of a `centre`, azimuthal equidistant. `crs` is the site file's.
-
-    >>> ground = Projection("EPSG:4326", np.array([10.0, 0.0]), "EPSG:4326")
-    >>> ground.to_km(np.array([(10.1, 0.0)])).round(2)
-    array([[11.13,  0.  ]])
-    """
+    """Km east and north of a `centre`, azimuthal equidistant. `crs` is the site file's."""
 
     crs: str
     centre: Points

@@ -71,9 +71,6 @@ class Table:
     Rows of features start with their point's x and y, and `outlines` has the lines and polygons,
     by number. `crs` is what the file states, and `assumed_crs` what its format prescribes.
     `sure` is 1 if names or geometries show that it holds what is wanted, and 0.5 if values hint so.
-
-    >>> Table(["id", "Lon", "Lat"], iter([])).column("lat")
-    2
     """
 
     header: list[str]
@@ -122,21 +119,13 @@ def _folded(name: str) -> str:
 
 
 def name_for(header: list[str], column: int) -> str:
-    """What to give for a column: its name, or its number if the name is missing or shared.
-
-    >>> name_for(["id", "az", "az"], 0), name_for(["id", "az", "az"], 2)
-    ('id', '3')
-    """
+    """What to give for a column: its name, or its number if the name is missing or shared."""
     name = header[column]
     return name if name and header.count(name) == 1 else str(column + 1)
 
 
 def sampled(table: Table) -> FirstRows:
-    """The first rows that are not blank, as wide as the header. They are left to be read.
-
-    >>> sampled(Table(["a", "b"], enumerate([["1"], ["", ""]], 2)))
-    [['1', '']]
-    """
+    """The first rows that are not blank, as wide as the header. They are left to be read."""
     head = list(islice(table.rows, _SAMPLE_ROWS))
     table.rows = chain(head, table.rows)
     width = len(table.header)
@@ -144,11 +133,7 @@ def sampled(table: Table) -> FirstRows:
 
 
 def filled_rows(table: Table) -> Rows:
-    """The rows that are not blank, as wide as the header. Those that are wider are malformed.
-
-    >>> list(filled_rows(Table(["a", "b"], enumerate([["1"], [" "]], 2))))
-    [(2, ['1', ''])]
-    """
+    """The rows that are not blank, as wide as the header. Those that are wider are malformed."""
     width = len(table.header)
     blank_on_end = 0
     sound = 0
@@ -205,12 +190,7 @@ class Feature(NamedTuple):
 
 
 def feature_table(features: list[Feature], wanted: Wanted, **crs: Any) -> Table:
-    """One row for each point, and one without a position for each feature that has none.
-
-    >>> table = feature_table([Feature({"id": "A"}, [(10, 50)])], Wanted())
-    >>> table.header, next(table.rows)
-    (['geometry.x', 'geometry.y', 'id'], (1, ['10', '50', 'A']))
-    """
+    """One row for each point, and one without a position for each feature that has none."""
     names = list(dict.fromkeys(chain.from_iterable(feature.values for feature in features)))
 
     def rows() -> Rows:
@@ -227,12 +207,7 @@ def feature_table(features: list[Feature], wanted: Wanted, **crs: Any) -> Table:
 
 
 def choose(kind: str, parts: Mapping[str, Callable[[], Table]], wanted: Wanted) -> Table:
-    """The sheet or layer that is named, or else the only one that holds what is wanted.
-
-    >>> sheets = {"Read me": lambda: Table([], iter([]), sure=0), "A": lambda: Table([], iter([]))}
-    >>> choose("sheet", sheets, Wanted()).notes
-    ["The sheet 'A' of 2 was read; --layer (sites.layer) sets that."]
-    """
+    """The sheet or layer that is named, or else the only one that holds what is wanted."""
     if wanted.layer is not None:
         named = [name for name in parts if clean(name).casefold() == clean(wanted.layer).casefold()]
         if not named:
@@ -286,22 +261,14 @@ def _unread_antennas(
 
 
 def clean(text: str) -> str:
-    """A cell without stray or invisible spaces, and with one spelling of each accent.
-
-    >>> clean(" Mast\\u200b  7 ")
-    'Mast 7'
-    """
+    """A cell without stray or invisible spaces, and with one spelling of each accent."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", well_formed(_INVISIBLE.sub("", text)))
     return " ".join(text.replace("\0", " ").split())
 
 
 def as_text(value: Any, decimal: str | None = None) -> str:
-    """A typed value as a cell, with the decimal mark that the file's text is said to have.
-
-    >>> as_text(2.5, "comma"), as_text(None)
-    ('2,5', '')
-    """
+    """A typed value as a cell, with the decimal mark that the file's text is said to have."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if isinstance(value, float) and decimal == "comma":
@@ -310,20 +277,12 @@ def as_text(value: Any, decimal: str | None = None) -> str:
 
 
 def whole(value: Any) -> Any:
-    """A whole number as such, for formats that store every number as a float.
-
-    >>> whole(900.0), whole(2.5)
-    (900, 2.5)
-    """
+    """A whole number as such, for formats that store every number as a float."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def column_numbers(width: int) -> list[str]:
-    """The header of a table that has none.
-
-    >>> column_numbers(3)
-    ['1', '2', '3']
-    """
+    """The header of a table that has none."""
     return [str(n) for n in range(1, width + 1)]
 
 

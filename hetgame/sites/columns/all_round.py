@@ -23,22 +23,12 @@ _MOST_CANDIDATES = 6
 
 
 def is_all_round(cell: str) -> bool:
-    """Whether a cell's text marks an all-round antenna.
-
-    >>> is_all_round("Omni 11 dBi"), is_all_round("Panel")
-    (True, False)
-    """
+    """Whether a cell's text marks an all-round antenna."""
     return bool(_MARK.search(cell))
 
 
 def marked_all_round(cells: np.ndarray, name: str = "") -> np.ndarray:
-    """`is_all_round` for each cell of a column, whose `name` may ask it as a yes or a no.
-
-    >>> marked_all_round(np.array(["OMNI", "120"], object))
-    array([ True, False])
-    >>> marked_all_round(np.array(["yes", "no"], object), "Directional")
-    array([False,  True])
-    """
+    """`is_all_round` for each cell of a column, whose `name` may ask it as a yes or a no."""
     answers: tuple[str, ...] = ()
     if says(name, "omni") or is_all_round(name):
         answers = YES
@@ -49,11 +39,7 @@ def marked_all_round(cells: np.ndarray, name: str = "") -> np.ndarray:
 
 
 def antenna_type_columns(header: list[str], sample: FirstRows) -> list[int]:
-    """The columns that may mark all-round antennas, by their first values or their names.
-
-    >>> antenna_type_columns(["site", "kind", "Anttype"], [["A", "OMNI", ""]])
-    [1, 2]
-    """
+    """The columns that may mark all-round antennas, by their first values or their names."""
     by_name = named_places(header, "antenna_type")
     by_value = [
         i

@@ -38,20 +38,12 @@ class Column(NamedTuple):
 
 
 def option_for(key: str) -> str:
-    """The option that names a key's column.
-
-    >>> option_for("antenna_type")
-    '--antenna-type-column'
-    """
+    """The option that names a key's column."""
     return f"--{key.replace('_', '-')}-column"
 
 
 def stem(name: str) -> str:
-    """A column's name without the number or letter of its sector.
-
-    >>> stem("Azimuth 2"), stem("Sector B azimuth")
-    ('azimuth', 'sector azimuth')
-    """
+    """A column's name without the number or letter of its sector."""
     worded = " ".join(word.text for word in words_in(name))
     return " ".join(_SECTOR_MARK.sub(" ", worded).split())
 

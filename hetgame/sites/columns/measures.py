@@ -108,11 +108,7 @@ def _unit(key: str, word: str) -> str | None:
 
 
 def unit_in_name(key: str, name: str) -> str | None:
-    """The unit that a column's name states.
-
-    >>> unit_in_name("power", "Powerdbw"), unit_in_name("gain", "Gain (dBd)")
-    ('dbw', 'dbd')
-    """
+    """The unit that a column's name states."""
     inside_a_word = re.search(r"db ?\(?[mwid]|[km]hz", name.lower())
     if inside_a_word and _unit(key, re.sub(r"\W", "", inside_a_word[0])):
         return re.sub(r"\W", "", inside_a_word[0])
@@ -147,12 +143,7 @@ def amount(key: str, cell: str, decimal: str | None = None) -> tuple[float, str 
 
 
 def read_measures(key: str, column: Column, sites: Sites, notes: list[str]) -> np.ndarray:
-    """A column's values. A cell's own unit goes first, then that of `sites`, then the name's.
-
-    >>> column = Column("Power (W)", 0, np.array(["10", "", "1 kW"], object))
-    >>> read_measures("power", column, Sites(file="masts.csv"), notes=[])
-    array([40., nan, 60.])
-    """
+    """A column's values. A cell's own unit goes first, then that of `sites`, then the name's."""
     measure = measure_for(key, sites)
     codes, known = pd.factorize(column.cells)
     amounts = [amount(key, cell, sites.decimal) for cell in known]

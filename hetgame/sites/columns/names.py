@@ -29,11 +29,7 @@ class Word(NamedTuple):
 
 @dataclass(frozen=True)
 class Pattern:
-    """A name that `has` some ideas and `lacks` others. Unless it is None, it has `only` those more.
-
-    >>> Pattern.of({"has": "height", "lacks": "sea_level"}).fits("Höhe über NN")
-    False
-    """
+    """A name that `has` some ideas and `lacks` others. Unless it is None, it has `only` those more."""
 
     has: Ideas
     lacks: Ideas

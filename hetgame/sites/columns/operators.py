@@ -24,11 +24,7 @@ _MOST_SHOWN = 6
 
 
 def operator_columns(header: list[str], sample: FirstRows) -> list[int]:
-    """The columns that may tell operators apart, by their names or else by well-known brands.
-
-    >>> operator_columns(["site", "data_provider", "licensee"], [])
-    [2]
-    """
+    """The columns that may tell operators apart, by their names or else by well-known brands."""
     names = list(map(words, header))
     found = named_places(header, "operator")
     if "mcc" in names:  # as in OpenCelliD
@@ -44,11 +40,7 @@ def _has_brands(cells: list[str]) -> bool:
 
 
 def operator_notes(candidates: list[Column], filtered: set[int]) -> Iterator[str]:
-    """A warning if the rows are those of several operators, unless they are `filtered` by one.
-
-    >>> print(*operator_notes([Column("company", 3, np.array(["Red", "Blue", "Red"]))], set()))
-    The rows are those of 2 operators, by company: Red (2), Blue (1). ...
-    """
+    """A warning if the rows are those of several operators, unless they are `filtered` by one."""
     if any(column.place in filtered for column in candidates):
         return
     for name, _, cells in candidates:

@@ -14,22 +14,13 @@ _NAMED = ("id", "frequency", "bandwidth", "azimuth", "height", "power", "tilt", 
 
 
 def likely_columns(header: list[str]) -> dict[str, str]:
-    """For each key, the column whose name suggests it most.
-
-    >>> likely_columns(["RS Power (dBm)", "Max Tx Power (dBm)"])
-    {'power': 'Max Tx Power (dBm)'}
-    """
+    """For each key, the column whose name suggests it most, whatever its values."""
     groups = {key: named_columns(header, key) for key in _NAMED}
     return {key: header[found[0][0]] for key, found in groups.items() if found}
 
 
 def propose(header: list[str], sample: FirstRows, points: Points) -> dict[str, list[int]]:
-    """For each key, the columns that would serve it. `points` are those of the `sample`'s rows.
-
-    >>> sample = [["1", "A", "4", "2"], ["1", "B", "6", "0"]]
-    >>> propose(["cellId", "siteId", "E-tilt", "M-tilt"], sample, np.array([(0, 0), (1, 1)]))
-    {'id': [1], 'tilt': [2, 3]}
-    """
+    """For each key, the columns that would serve it. `points` are those of the `sample`'s rows."""
     columns = [[row[i].strip() for row in sample] for i in range(len(header))]
     proposed: dict[str, list[int]] = {}
     for key in _NAMED:
@@ -70,10 +61,6 @@ def _parts_of_the_tilt(header: list[str], found: list[int], sectors: int) -> lis
 
 
 def as_options(columns: Mapping[str, Iterable[str]]) -> str:
-    """Keys and their columns, as they are written on the command line.
-
-    >>> as_options({"tilt": ["E tilt", "MT"]})
-    "--tilt-column 'E tilt' --tilt-column MT"
-    """
+    """Keys and their columns, as they are written on the command line."""
     pairs = ((key, name) for key, names in columns.items() for name in names)
     return " ".join(f"{option_for(key)} {shlex.quote(name)}" for key, name in pairs)

@@ -80,13 +80,7 @@ def opened(file: str, encoding: str | None = None) -> Iterator[Source]:
 
 
 def read_table(source: Source, wanted: Wanted, depth: int = 0) -> Table:
-    """The table that a file holds. Its rows can be read while the file is open.
-
-    >>> _ = Path("masts.csv").write_text("Our masts\\nlon;lat\\n10,5;50\\n")
-    >>> with opened("masts.csv") as source:
-    ...     list(read_table(source, Wanted()).rows)
-    [(3, ['10,5', '50'])]
-    """
+    """The table that a file holds. Its rows can be read while the file is open."""
     head = source.head
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _archive(source, wanted, depth)

@@ -30,12 +30,7 @@ class _Parting(NamedTuple):
 
 
 def read_delimited(lines: Iterator[str], wanted: Wanted) -> Table:
-    """The table in a text's lines.
-
-    >>> table = read_delimited(iter(["lon|lat\\n", "10|50\\n"]), Wanted())
-    >>> table.header, list(table.rows)
-    (['lon', 'lat'], [(2, ['10', '50'])])
-    """
+    """The table in a text's lines."""
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE_MB * 10**6))  # for polygons
     head = _head(lines)
     malformed = Malformed()

@@ -13,11 +13,7 @@ _NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|\ufffd|[a-z][³¹¿£¥¾][a-z]")
 
 
 def looks_foreign(decoding: Decoding) -> bool:
-    """Whether text that was read as Windows-1252 looks like no Western language.
-
-    >>> looks_foreign(Decoding(guessed=["Москва".encode("cp1251")]))
-    True
-    """
+    """Whether text that was read as Windows-1252 looks like no Western language."""
     return any(_NOT_WESTERN.search(_as_read(line)) for line in decoding.guessed)
 
 
@@ -26,11 +22,7 @@ def _as_read(line: bytes) -> str:
 
 
 def advice(decoding: Decoding) -> str:
-    """A sentence that names the option, with the encodings that fit the file best.
-
-    >>> advice(Decoding(guessed=[b"K\\xf6ln"]))
-    "The file is not Unicode, so it was read as Windows-1252. If 'Köln' looks wrong, name ..."
-    """
+    """A sentence that names the option, with the encodings that fit the file best."""
     likely = ["cp1250", "cp1251", "gbk"]
     if looks_foreign(decoding):
         from charset_normalizer import from_bytes  # it is seldom needed, and slow to import
@@ -45,11 +37,7 @@ def advice(decoding: Decoding) -> str:
 
 
 def encoding_notes(decoding: Decoding) -> Iterator[str]:
-    """What to say of a file's encoding once it has been read.
-
-    >>> [note.settles for note in encoding_notes(Decoding(guessed=[b"K\\xf6ln"]))]
-    [{'encoding': 'cp1252'}]
-    """
+    """What to say of a file's encoding once it has been read."""
     if not decoding.guessed:
         return
     if looks_foreign(decoding):
@@ -64,11 +52,7 @@ def encoding_notes(decoding: Decoding) -> Iterator[str]:
 
 
 def doubt_of_given(encoding: str | None, head: bytes) -> Iterator[str]:
-    """A warning if a file that starts as `head` is UTF-8, though another encoding is given.
-
-    >>> list(doubt_of_given("cp1252", "Köln".encode()))
-    ['The file looks like UTF-8, but --encoding (sites.encoding) has it read as cp1252.']
-    """
+    """A warning if a file that starts as `head` is UTF-8, though another encoding is given."""
     whole_lines = head.rpartition(b"\n")[0] or head
     if not encoding or whole_lines.isascii() or head.startswith(b"\xef\xbb\xbf"):
         return

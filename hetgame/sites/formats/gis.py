@@ -52,11 +52,7 @@ def crs_beside(source: Source) -> str | None:
 
 
 def short_crs(crs: str | None) -> str | None:
-    """A CRS by its code, where it has one. GDAL's stand-ins for an unknown one are None.
-
-    >>> short_crs(pyproj.CRS(27700).to_wkt())
-    'EPSG:27700'
-    """
+    """A CRS by its code, where it has one. GDAL's stand-ins for an unknown one are None."""
     try:
         known = pyproj.CRS(crs)
     except pyproj.exceptions.CRSError:

@@ -91,11 +91,7 @@ def _filled_down(rows: Rows, merged: Merged) -> Iterator[tuple[int, list[str]]]:
 
 
 def no_table(lines: Iterable[str]) -> InputError:
-    """The refusal of a file in which nothing looks like positions.
-
-    >>> print(no_table([]))
-    it is empty
-    """
+    """The refusal of a file in which nothing looks like positions."""
     first = next((line.strip()[:200] for line in lines if line.strip()), None)
     if first is None:
         return InputError("it is empty")
@@ -108,11 +104,7 @@ def no_table(lines: Iterable[str]) -> InputError:
 
 
 def find_start(head: Grid, wanted: Wanted) -> Start | None:
-    """Where the table starts. A title may look like a header, so the last one above data wins.
-
-    >>> find_start([["Masts by lon, lat"], [], ["lon", "lat"], ["10", "50"]], Wanted()).first
-    3
-    """
+    """Where the table starts. A title may look like a header, so the last one above data wins."""
     require_width(max(map(len, head), default=0))
     head = [[clean(cell) for cell in row] for row in head]
     given = [clean(name).casefold() for name in (wanted.x_column, wanted.y_column) if name]

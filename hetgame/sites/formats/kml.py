@@ -14,13 +14,7 @@ from hetgame.sites.table import MOST_ROWS, Feature, Table, Wanted, feature_table
 
 
 def read_kml(documents: list[bytes], wanted: Wanted, decoding: Decoding | None = None) -> Table:
-    """The placemarks of all folders, with the columns name, folder, style and their own data.
-
-    >>> point = b"<Point><coordinates>10,50</coordinates></Point>"
-    >>> text = b"<kml><Placemark><name>A</name>%s</Placemark></kml>" % point
-    >>> next(read_kml([text], Wanted()).rows)
-    (1, ['10.0', '50.0', 'A', ''])
-    """
+    """The placemarks of all folders, with the columns name, folder, style and their own data."""
     roots = [_parse(document, decoding) for document in documents]
     try:
         found = [each for root in roots for each in _placemarks([root], ())]

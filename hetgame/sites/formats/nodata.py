@@ -22,9 +22,6 @@ def without_nodata(
     """The weights with NaN for the `given` value, or else for one that is clearly such a code.
 
     That is a usual code which is the greatest weight, and far above all others.
-
-    >>> without_nodata(np.array([3.0, 65535.0, 8.0]), None, "pixel", notes=[])
-    array([ 3., nan,  8.])
     """
     if given is not None:
         with np.errstate(over="ignore"):

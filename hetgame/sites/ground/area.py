@@ -94,12 +94,7 @@ class Coverage(Region):
 
 
 def scatter(rng: np.random.Generator, triangles: np.ndarray, means: np.ndarray) -> Points:
-    """A Poisson number of points, with these means, uniformly in each triangle.
-
-    >>> corner = np.array([[(0, 0), (1, 0), (0, 1)]])
-    >>> scatter(np.random.default_rng(1), corner, np.array([1e4])).mean(axis=0).round(1)
-    array([0.3, 0.3])
-    """
+    """A Poisson number of points, with these means, uniformly in each triangle."""
     counts = rng.poisson(means)
     chosen = rng.permutation(np.repeat(np.arange(len(counts)), counts))
     weights = rng.dirichlet(np.ones(3), len(chosen))
@@ -107,12 +102,7 @@ def scatter(rng: np.random.Generator, triangles: np.ndarray, means: np.ndarray) 
 
 
 def polygons_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The plain polygons within any shapes, and the index of the shape that each is from.
-
-    >>> two = shapely.box(0, 0, 1, 1) | shapely.box(2, 0, 3, 1)
-    >>> polygons_of(np.array([shapely.Point(0, 0), two]))[1]
-    array([1, 1])
-    """
+    """The plain polygons within any shapes, and the index of the shape that each is from."""
     index = np.arange(len(shapes))
     while (shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON).any():
         shapes, within = shapely.get_parts(shapes, return_index=True)
@@ -122,23 +112,14 @@ def polygons_of(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def triangulate(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(n, 3, 2) triangles that fill valid shapes, and the index of the shape that each is in.
-
-    >>> triangles, index = triangulate(np.array([shapely.box(0, 0, 2, 1)]))
-    >>> triangle_areas(triangles), index
-    (array([1., 1.]), array([0, 0]))
-    """
+    """(n, 3, 2) triangles that fill valid shapes, and the index of the shape that each is in."""
     polygons, index = polygons_of(shapes)
     triangles, within = polygons_of(shapely.constrained_delaunay_triangles(polygons))
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], index[within]
 
 
 def triangle_areas(triangles: np.ndarray) -> np.ndarray:
-    """The areas of (n, 3, 2) triangles.
-
-    >>> triangle_areas(np.array([[(0, 0), (2, 0), (0, 1)]]))
-    array([1.])
-    """
+    """The areas of (n, 3, 2) triangles."""
     return np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
 
 
@@ -147,11 +128,7 @@ def _longest(triangles: np.ndarray) -> np.ndarray:
 
 
 def find_coverage(points: Points, max_gap_km: float | None = None) -> Coverage:
-    """The coverage of sites given in km.
-
-    >>> find_coverage(np.array([(0, 0), (2, 0), (0, 1), (2, 1)])).shape.area
-    2.0
-    """
+    """The coverage of sites given in km."""
     points = np.unique(points, axis=0)
     try:
         corners = Delaunay(points).simplices
@@ -186,9 +163,5 @@ def mast_spacings_km(masts: Points, points: Points) -> np.ndarray:
 
 
 def covered_area(points: Points) -> shapely.Geometry:
-    """The area that sites given in km cover.
-
-    >>> covered_area(np.array([(0, 0), (2, 0), (0, 1), (2, 1)])).area
-    2.0
-    """
+    """The area that sites given in km cover."""
     return find_coverage(points).shape

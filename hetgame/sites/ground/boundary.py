@@ -48,21 +48,13 @@ class Polygons:
 
 
 def for_file(role: str, text: str) -> str:
-    """A message on reading a file, with the options and keys of the boundary or demand file.
-
-    >>> for_file("demand", "give --crs (sites.crs)")
-    'give --demand-crs (sites.demand_crs)'
-    """
+    """A message on reading a file, with the options and keys of the boundary or demand file."""
     text = re.sub(rf"--({_OWN_KEYS.replace('_', '-')})(?![\w-])", rf"--{role}-\1", text)
     return re.sub(rf"\bsites\.({_OWN_KEYS})\b(?!\.\w)", rf"sites.{role}_\1", text)
 
 
 def notes_for_file(role: str, notes: list[str]) -> list[str]:
-    """The notes on the boundary or demand file, each with its name, options and keys.
-
-    >>> notes_for_file("demand", [Note("It was read in km.", crs="km")])[0].settles
-    {'demand_crs': 'km'}
-    """
+    """The notes on the boundary or demand file, each with its name, options and keys."""
     found = []
     for note in notes:
         text = f"{role.capitalize()}: {for_file(role, note)}"
@@ -82,11 +74,7 @@ def reading(role: str) -> Iterator[None]:
 
 
 def shape_column(table: Table) -> int | None:
-    """The column that holds polygons as text, if there is one.
-
-    >>> shape_column(Table(["name", "wkt"], enumerate([["A", "POLYGON ((0 0, 1 0, 0 1, 0 0))"]])))
-    1
-    """
+    """The column that holds polygons as text, if there is one."""
     if table.has_geometry:
         return None
     for row in sampled(table):
@@ -135,14 +123,7 @@ def read_polygons(
 
 
 def read_boundary(sites: Sites, ground: Projection) -> tuple[Boundary, Projection, list[str]]:
-    """The union of the boundary file's polygons, and a projection about its middle.
-
-    >>> from pathlib import Path
-    >>> _ = Path("town.wkt").write_text("POLYGON ((0 0, 4 0, 0 3, 0 0))")
-    >>> ground = Projection("km", np.zeros(2), "km")
-    >>> read_boundary(Sites(file="masts.csv", boundary_file="town.wkt"), ground)[0].shape.area
-    6.0
-    """
+    """The union of the boundary file's polygons, and a projection about its middle."""
     asked = (*(sites.boundary_where or ()), sites.district_column or "")
     named: list[str] = []
     with reading("boundary"), opened(str(sites.boundary_file), sites.boundary_encoding) as source:

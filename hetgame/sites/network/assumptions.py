@@ -41,21 +41,13 @@ class Assumption:
 
 
 def settled_keys(notes: Iterable[str]) -> dict[str, Any]:
-    """The keys of `[sites]` that state outright what these notes say was guessed.
-
-    >>> settled_keys([Note("Heights were read as metres.", height_unit="m"), "A warning."])
-    {'height_unit': 'm'}
-    """
+    """The keys of `[sites]` that state outright what these notes say was guessed."""
     guesses = (note.settles for note in notes if isinstance(note, Note))
     return {key: value for guess in guesses for key, value in guess.items()}
 
 
 def guesses(notes: Iterable[str]) -> Iterator[Assumption]:
-    """What was guessed in reading the files.
-
-    >>> next(guesses([Note("", demand_crs="km")])).what
-    "The demand file's unit of the positions"
-    """
+    """What was guessed in reading the files."""
     for key, value in settled_keys(notes).items():
         role, _, rest = key.partition("_")
         what = f"The {_GUESSED.get(key)}"
@@ -85,11 +77,7 @@ def estimated_area(area_km2: float) -> Assumption:
 
 
 def edge_margin(margin_km: float | None, share_left_out: float) -> Assumption:
-    """That users near the edge stay out of the statistics. Without a width, a square counts.
-
-    >>> edge_margin(1.25, 0.3).value
-    '1.25 km wide, which leaves 30% of the users out of the figures'
-    """
+    """That users near the edge stay out of the statistics. Without a width, a square counts."""
     shape = "all but a central square" if margin_km is None else f"{margin_km:.3g} km wide"
     return Assumption(
         "sites.margin_km",

@@ -36,15 +36,7 @@ class Attributes(NamedTuple):
 
 
 def read_attributes(rows: SiteRows, sites: Sites, notes: list[str]) -> Attributes:
-    """What the columns say of each row. What was assumed goes to `notes`.
-
-    >>> from pathlib import Path
-    >>> from hetgame.sites.reading.reader import read_sites
-    >>> _ = Path("masts.csv").write_text("x_km,y_km,az,tilt\\n0,0,0/180,4\\n2,2,,6\\n")
-    >>> sites = Sites(file="masts.csv", azimuth_column="az", tilt_column="tilt")
-    >>> read_attributes(read_sites(sites), sites, notes=[]).cells.tilt_deg
-    array([4., 4., 6.])
-    """
+    """What the columns say of each row. What was assumed goes to `notes`."""
     technologies = rows.technologies(sites)
     try:
         cells, power_offset_db = read_antennas(rows, technologies, sites, notes)

@@ -27,10 +27,6 @@ class ListedCells:
     entry stands for its tier's sectors. The other numbers are NaN where the file gives none, and
     `id` is "". `beamwidth_deg` is horizontal, between the half-power points. If `radiated`, powers
     are EIRP: they include the antenna's gain.
-
-    >>> cells = ListedCells.at(np.array([0, 0]), azimuth_deg=np.array([0.0, 180.0]))
-    >>> len(cells), cells.tilt_deg.tolist()
-    (2, [nan, nan])
     """
 
     site: np.ndarray

@@ -167,11 +167,7 @@ def remove_sites(
 
 
 def tiers_of(site: AddedSite, names: list[str]) -> tuple[str, ...]:
-    """The tiers that an added site joins, among those of real sites.
-
-    >>> tiers_of(AddedSite(id="Roof", x=0, y=0), ["all"])
-    ('all',)
-    """
+    """The tiers that an added site joins, among those of real sites."""
     if site.tier is None and len(names) == 1:
         return (names[0],)
     for name in names_in(site.tier) or ("",):

@@ -34,7 +34,10 @@ def input_files(scenario: Scenario) -> dict[str, Path]:
 
 
 def site_layout(scenario: Scenario) -> SiteLayout:
-    """Read the files of a scenario with `[sites]`.
+    """Read the sites, the area and the users of a `scenario`, which must have `[sites]`.
+
+    The layout has the stations and cells of each tier whose layout is "sites", after the
+    scenario's `add`, `change` and `remove`. Its `notes` say what was guessed or left out.
 
     >>> _ = Path("masts.csv").write_text("x_km,y_km\\n0,0\\n2,0\\n0,2\\n2,2\\n")
     >>> tier = {"name": "all", "layout": "sites", "power_dbm": 46}

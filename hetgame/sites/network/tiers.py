@@ -24,11 +24,7 @@ def select(
     decimal: str | None,
     key: str = "site_labels",
 ) -> np.ndarray:
-    """The rows with a `wanted` label, or with a number in [low, high); with neither, all.
-
-    >>> select(np.array(["800", "1800", "n/a"], object), "low", None, (0, 1000), None)
-    array([ True, False, False])
-    """
+    """The rows with a `wanted` label, or with a number in [low, high); with neither, all."""
     codes, known = pd.factorize(labels, sort=True)
     if span is not None:
         return np.array([span[0] <= number(label, decimal) < span[1] for label in known])[codes]
@@ -45,11 +41,7 @@ def select(
 
 
 def merge(points: Points, within_m: float) -> tuple[Points, np.ndarray]:
-    """The sites, and each row's. Rows that a chain of steps `within_m` joins go to their mean.
-
-    >>> merge(np.array([(0, 0), (0.004, 0), (1, 0)]), within_m=5)[1]
-    array([0, 0, 1])
-    """
+    """The sites, and each row's. Rows that a chain of steps `within_m` joins go to their mean."""
     points, row_site = np.unique(points, axis=0, return_inverse=True)
     row_site = row_site.ravel()
     if not within_m or not len(points):
@@ -61,21 +53,12 @@ def merge(points: Points, within_m: float) -> tuple[Points, np.ndarray]:
 
 
 def merged(points: Points, within_m: float) -> Points:
-    """The sites alone of `merge`.
-
-    >>> merged(np.array([(0, 0), (0.004, 0)]), within_m=5)
-    array([[0.002, 0.   ]])
-    """
+    """The sites alone of `merge`."""
     return merge(points, within_m)[0]
 
 
 def onto_masts(stations: Points, masts: Points, within_m: float) -> Points:
-    """The stations, each moved onto a mast that is near enough. A mast takes only its nearest.
-
-    >>> onto_masts(np.array([(0.004, 0), (0.009, 0)]), np.zeros((1, 2)), within_m=15)
-    array([[0.   , 0.   ],
-           [0.009, 0.   ]])
-    """
+    """The stations, each moved onto a mast that is near enough. A mast takes only its nearest."""
     if not (len(stations) and len(masts)):
         return stations
     distance, mast = KDTree(masts).query(stations)
@@ -85,11 +68,7 @@ def onto_masts(stations: Points, masts: Points, within_m: float) -> Points:
 
 
 def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
-    """A note on sites of one tier that may be sectors of one, unless a distance was chosen.
-
-    >>> print(*close_sites([np.array([(0, 0), (0.004, 0)])], merge_m=0))
-    1 site is within 15 m of another of the same tier. ...
-    """
+    """A note on sites of one tier that may be sectors of one, unless a distance was chosen."""
     if merge_m:
         return
     extra = sum(len(own) - len(merged(own, CLOSE_M)) for own in stations)
@@ -102,11 +81,7 @@ def close_sites(stations: Iterable[Points], merge_m: float) -> Iterator[str]:
 
 
 def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:
-    """A note on the rows that no tier takes.
-
-    >>> print(*left_out(np.array(["macro", "pico"], object), np.array([True, False])))
-    1 row belongs to no tier and is left out, such as 'pico'.
-    """
+    """A note on the rows that no tier takes."""
     if not taken.all():
         some = ", ".join(map(repr, sorted(set(labels[~taken]))[:5]))
         verbs = ("belongs to no tier and is", "belong to no tier and are")
@@ -114,11 +89,7 @@ def left_out(labels: np.ndarray, taken: np.ndarray) -> Iterator[str]:
 
 
 def lookalikes(labels: Iterable[str]) -> Iterator[str]:
-    """A note on each set of labels that differ only in case, width or punctuation.
-
-    >>> print(*lookalikes(["Macro", "macro", "pico"]))
-    The labels 'Macro', 'macro' look alike and are kept apart; ...
-    """
+    """A note on each set of labels that differ only in case, width or punctuation."""
     groups: dict[str, list[str]] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold()

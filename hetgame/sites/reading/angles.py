@@ -57,12 +57,7 @@ def _part(cell: str, decimal: str | None = None) -> float:
 def find_angles(
     header: list[str], sample: list[list[str]], candidates: list[list[int]]
 ) -> tuple[Angle, Angle] | None:
-    """Longitude and latitude, if they take more than a column each of their `candidates`.
-
-    >>> header, row = ["lon_deg", "lon_min", "lat_deg", "lat_min"], ["10", "30", "50", "15"]
-    >>> [angle.read(row, None) for angle in find_angles(header, [row], [[0, 1], [2, 3]])]
-    [10.5, 50.25]
-    """
+    """Longitude and latitude, if they take more than a column each of their `candidates`."""
     if len(candidates) != 2 or not sample:
         return None
     names = [words(name) for name in header]

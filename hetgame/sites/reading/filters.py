@@ -17,22 +17,14 @@ _BETWEEN = re.compile(r"[;/|\n]|,(?! ?(?:inc|ltd|llc|s\.?a)\b)| & |\+(?=.)", re.
 
 
 def same_value(cell: str, wanted: str) -> bool:
-    """Equal as text or as numbers: a spreadsheet turns 01 into 1, and 900 into 900.0.
-
-    >>> same_value("01", "1.0"), same_value("Red", "red")
-    (True, False)
-    """
+    """Equal as text or as numbers: a spreadsheet turns 01 into 1, and 900 into 900.0."""
     cell = clean(cell)
     wanted = clean(wanted)
     return cell == wanted or (cell[-1:].isdigit() and number(cell) == number(wanted))
 
 
 def listed(cell: str) -> list[str]:
-    """The values of a cell such as "Red, Blue" or "['Red', 'Blue']".
-
-    >>> listed("AT&T / Red, Inc.")
-    ['AT&T', 'Red, Inc.']
-    """
+    """The values of a cell such as "Red, Blue" or "['Red', 'Blue']"."""
     return [clean(part).strip("[]{}'\" ") for part in _BETWEEN.split(cell)]
 
 
@@ -94,12 +86,7 @@ def conditions(
     where: Mapping[str, tuple[str, ...]] | None,
     where_has: Mapping[str, tuple[str, ...]] | None = None,
 ) -> list[Condition]:
-    """A row is kept if all of these hold.
-
-    >>> (red,) = conditions(Table(["operator"], iter([])), {"operator": ("Red",)})
-    >>> [red.verdict([cell]) for cell in ("Red", "Red, Blue", "Blue")] == [IN, LISTED, OUT]
-    True
-    """
+    """A row is kept if all of these hold."""
     return [
         Condition(table, name, values, in_lists)
         for in_lists, given in ((False, where), (True, where_has))

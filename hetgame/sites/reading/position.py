@@ -44,13 +44,7 @@ class Position:
 def find_position(
     table: Table, sample: FirstRows, sites: Sites, ground: Projection | None = None
 ) -> Position:
-    """The position of a table's rows. For a file other than the sites', `ground` is theirs.
-
-    >>> row = ["A", "50.1, 10.2"]
-    >>> table = Table(["id", "lat_lon"], iter([]))
-    >>> find_position(table, [row], Sites(file="masts.csv")).read(row)
-    (10.2, 50.1)
-    """
+    """The position of a table's rows. For a file other than the sites', `ground` is theirs."""
     if table.has_geometry and not sites.x_column:
         return Position([0, 1], _pair_reader(0, 1, None, sample), table.crs)
     header = table.header

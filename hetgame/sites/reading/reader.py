@@ -28,13 +28,7 @@ from hetgame.sites.table import (
 
 
 def read_sites(sites: Sites, usual_crs: str | None = None) -> SiteRows:
-    """Read and filter `sites.file` in one pass. `usual_crs` serves where the file implies none.
-
-    >>> from pathlib import Path
-    >>> _ = Path("masts.csv").write_text("lon,lat,az\\n10,50,0/180\\n")
-    >>> read_sites(Sites(file="masts.csv", azimuth_column="az")).points.tolist()
-    [[10.0, 50.0], [10.0, 50.0]]
-    """
+    """Read and filter `sites.file` in one pass. `usual_crs` serves where the file implies none."""
     asked = (*named_in(sites).values(), sites.where, sites.where_has or ())
     names = tuple(name for some in asked for name in some)
     wanted = Wanted("points", sites.x_column, sites.y_column, sites.layer, sites.decimal, names)
@@ -54,10 +48,6 @@ def read_points(
 
     For a file that is to lie on the sites, `ground` is theirs. `degree_bounds` are the bounds if
     the file turns out to be in degrees.
-
-    >>> table = Table(["lon", "lat"], enumerate([["10", "50"], ["?", "50"]], 2))
-    >>> read_points(table, Sites(file="masts.csv")).notes
-    ["Skipped 1 row, first at line 3 ('?', '50'): no readable position."]
     """
     sample = sampled(table)
     position = find_position(table, sample, sites, ground)

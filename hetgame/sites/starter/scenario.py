@@ -40,12 +40,7 @@ _SAYS_NOTHING = re.compile(
 
 
 def check_traffic(subscribers: int | None, demand_mbps: float | None) -> None:
-    """Refuse a number of subscribers, or their demand, that makes no sense.
-
-    >>> check_traffic(subscribers=None, demand_mbps=0.2)
-    Traceback (most recent call last):
-    hetgame.errors.InputError: --demand-mbps is each subscriber's, so it needs --subscribers
-    """
+    """Refuse a number of subscribers, or their demand, that makes no sense."""
     if subscribers is not None:
         require_count("--subscribers", subscribers)
     if subscribers is not None and subscribers > _MOST_SUBSCRIBERS:
@@ -64,11 +59,16 @@ def starter_scenario(
     demand_mbps: float | None = None,
     name: str | None = None,
 ) -> Scenario:
-    """One tier for each label or range of the survey, on the "paper" radio or a "real" one.
+    """A scenario with one tier for each label of a site file's `survey`.
 
     What the file does not tell is assumed, and listed in the scenario's `placeholders`. What was
-    guessed in reading it is written into `[sites]`. With `subscribers`, that many users are spread
-    over the area, and each offers `demand_mbps`. The `name` is by default the file's.
+    guessed in reading it is written into `[sites]`.
+
+    `overrides` change keys of the finished scenario, as in `load_scenario`. The `radio` is "paper"
+    for the paper's, or "real" for 3GPP's path loss with sectors and noise. With `subscribers`,
+    that many users are spread over the area in the busy hour, and each offers `demand_mbps` on
+    average, by default 0.1. Without them, all users download at once. The `name` is the
+    network's, and is by default made from the file's.
 
     >>> _ = Path("north_quay_sites.csv").write_text("x_km,y_km\\n0,0\\n2,0\\n0,2\\n2,2\\n")
     >>> survey = hetgame.survey_sites(hetgame.Sites(file="north_quay_sites.csv"))
@@ -111,11 +111,7 @@ def starter_scenario(
 
 
 def network_name(file: str) -> str:
-    """A network's name, from that of its site file.
-
-    >>> network_name("exports/north_quay_cells.csv.gz"), network_name("sites.csv")
-    ('North Quay', 'Sites')
-    """
+    """A network's name, from that of its site file."""
     stem = re.sub(r"(\.[a-z]\w{0,6})+$", "", Path(file).name, flags=re.IGNORECASE)
     parts = re.split(r"[_ ]+", "".join(c for c in clean(stem) if c.isprintable()))
     telling = [part for part in parts if not _SAYS_NOTHING.fullmatch(part)] or parts
@@ -185,12 +181,7 @@ def _with_overrides(scenario: Scenario, overrides: Overrides) -> Scenario:
 
 
 def starter_text(scenario: Scenario, folder: Path) -> str:
-    """The scenario as a file in `folder`, which can move together with its site files.
-
-    >>> print(starter_text(hetgame.load_scenario("paper"), Path()))
-    # A site file does not say all that the network does with its sites.
-    ...
-    """
+    """The scenario as a file in `folder`, which can move together with its site files."""
     text = scenario.to_toml(folder)
     for line in text.splitlines():
         if well_formed(line) != line:

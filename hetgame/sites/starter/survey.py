@@ -102,7 +102,14 @@ def _ranges(breaks: Sequence[float]) -> dict[str, tuple[float, float]]:
 
 
 def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
-    """Read a site file. With `breaks`, the numbers of its tier column are cut into ranges there.
+    """Read a site file, and say what it holds and what was understood of it.
+
+    `sites` names the file and says how to read it, with the keys of a scenario's `[sites]`. What
+    it leaves open, such as a unit, the sign of the tilts or what becomes of GSM, is guessed, and
+    a note among the survey's `warnings` says how.
+
+    `breaks` are rising numbers that cut the values of the tier column into ranges, each of which
+    becomes a label. Without them, each value of that column is a label.
 
     >>> from pathlib import Path
     >>> _ = Path("cells.csv").write_text("x_km,y_km,EARFCN\\n0,0,1300\\n0,0,6300\\n1,2,6300\\n")

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from hetgame.sites.columns.proposals import likely_columns
+
 
 def test_an_engineering_sheet_gets_all_of_its_columns(survey, case):
     assert survey(case("engineering_sheet.csv")).proposed == {
@@ -47,6 +49,11 @@ def test_an_engineering_sheet_gets_all_of_its_columns(survey, case):
 )
 def test_the_right_column_among_several(survey, three_masts, key, names, row, best):
     assert survey(three_masts(names, row)).proposed.get(f"{key}_column") == best
+
+
+def test_the_likely_columns_go_by_their_names_alone():
+    header = ["RS Power (dBm)", "Max Tx Power (dBm)"]
+    assert likely_columns(header) == {"power": "Max Tx Power (dBm)"}
 
 
 # Made-up rows under the headers of registers and vendors. A column is NAME=VALUE, and then the key

@@ -33,3 +33,9 @@ def test_the_share_in_the_margin_is_that_of_drawn_users(layout, write):
     found = layout(SQUARE, demand_file=people)
     users = found.user_points(np.random.default_rng(1), 2000)
     assert found.margin_share == pytest.approx(1 - found.sampled(users).mean(), abs=0.01)
+
+
+def test_a_guess_about_the_demand_file_says_whose_it_is(layout, write, three_masts):
+    people = write("people.csv", "x_km,y_km,residents\n0.2,0.2,5\n0.3,0.3,9")
+    found = layout(three_masts("a", "1"), demand_file=people)
+    assert found.assumptions[-1].what == "The demand file's column of weights"

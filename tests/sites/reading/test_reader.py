@@ -201,3 +201,8 @@ def test_several_operators_are_named_with_the_next_step(survey):
 def test_a_name_matches_its_column_whatever_the_width_of_its_signs(survey, three_masts):
     found = survey(three_masts("Height \uff08m\uff09", "28"), height_column="height (m)")
     assert found.cells_by_label["all"].height_m[0] == 28
+
+
+def test_a_row_may_end_before_its_last_cells(survey):
+    found = survey("x_km,y_km,h_m\n0,0,30\n1,0\n0,1,20", height_column="h_m")
+    assert (found.sites, found.skipped, found.understood[-1].gaps) == (3, 0, 1)
