@@ -29,7 +29,7 @@ class Word(NamedTuple):
 
 @dataclass(frozen=True)
 class Pattern:
-    """A name that `has` some ideas and `lacks` others. Unless it is None, it has `only` those more."""
+    """A name that `has` some ideas and `lacks` others. It may be held to `only` some more."""
 
     has: Ideas
     lacks: Ideas

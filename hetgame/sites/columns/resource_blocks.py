@@ -8,10 +8,12 @@ LTE_BLOCKS: dict[float, int] = {1.4: 6, 3: 15, 5: 25, 10: 50, 15: 75, 20: 100}
 # By the subcarriers' spacing in kHz, from TS 38.104, tables 5.3.2-1 and 5.3.2-2.
 _NR_BLOCKS: dict[int, dict[float, int]] = {
     15: {5: 25, 10: 52, 15: 79, 20: 106, 25: 133, 30: 160, 40: 216, 50: 270},
-    30: {5: 11, 10: 24, 15: 38, 20: 51, 25: 65, 30: 78, 40: 106, 50: 133}
-    | {60: 162, 70: 189, 80: 217, 90: 245, 100: 273},
+    30: {
+        5: 11, 10: 24, 15: 38, 20: 51, 25: 65, 30: 78, 40: 106, 50: 133, 60: 162, 70: 189, 80: 217,
+        90: 245, 100: 273,
+    },
     120: {50: 32, 100: 66, 200: 132, 400: 264},
-}
+}  # fmt: skip
 _SUBCARRIERS_PER_BLOCK = 12
 _FILLED_SHARE = 0.9  # of a width that no table has, as in LTE
 _MID_BAND_MHZ = 3300  # from here up, a carrier that names no technology is taken for NR
