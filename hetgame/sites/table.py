@@ -24,6 +24,8 @@ _MOST_BLANK = 2**20  # a spreadsheet may export all of its rows
 _MOST_MALFORMED_SHARE = 0.25  # with more, the rows that do fit may fit only by chance
 _SAMPLE_ROWS = 200
 _OF_ANTENNAS = ("azimuth", "height", "tilt", "power", "frequency")
+# What parts a list, but not a name such as "AT&T", "1&1" or "Red, Inc."
+_BETWEEN = re.compile(r"[;/|\n]|,(?! ?(?:inc|ltd|llc|s\.?a)\b)| & |\+(?=.)", re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
@@ -265,6 +267,11 @@ def clean(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", well_formed(_INVISIBLE.sub("", text)))
     return " ".join(text.replace("\0", " ").split())
+
+
+def listed(cell: str) -> list[str]:
+    """The values of a cell such as "Red, Blue" or "['Red', 'Blue']"."""
+    return [clean(part).strip("[]{}'\" ") for part in _BETWEEN.split(cell)]
 
 
 def as_text(value: Any, decimal: str | None = None) -> str:

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from hetgame.sites.columns.column import Column
 from hetgame.sites.columns.names import named_places, says
 from hetgame.sites.coordinates import words
-from hetgame.sites.reading.filters import listed
-from hetgame.sites.table import FirstRows
+from hetgame.sites.table import FirstRows, listed
 
 _BRANDS = re.compile(
     r"vodafone|orange|telekom|t-mobile|telef[oó]nica|movistar|o2|ee|three|bouygues|sfr|free mobile|"

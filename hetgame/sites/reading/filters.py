@@ -1,19 +1,16 @@
 """Which rows `where` and `where_has` keep, and what they may have missed."""
 
-import re
 import shlex
 from collections.abc import Iterator, Mapping
 
 from hetgame.errors import counted, suggestion
 from hetgame.sites.coordinates import number
-from hetgame.sites.table import Table, clean
+from hetgame.sites.table import Table, clean, listed
 
 OUT, LISTED, IN = range(3)
 """Verdicts on a row. LISTED rows are left out, though they list a wanted value among others."""
 
 _VALUES_KEPT = 2000  # of a filtered column, which may be a million identifiers
-# What parts a list, but not a name such as "AT&T", "1&1" or "Red, Inc."
-_BETWEEN = re.compile(r"[;/|\n]|,(?! ?(?:inc|ltd|llc|s\.?a)\b)| & |\+(?=.)", re.IGNORECASE)
 
 
 def same_value(cell: str, wanted: str) -> bool:
@@ -21,11 +18,6 @@ def same_value(cell: str, wanted: str) -> bool:
     cell = clean(cell)
     wanted = clean(wanted)
     return cell == wanted or (cell[-1:].isdigit() and number(cell) == number(wanted))
-
-
-def listed(cell: str) -> list[str]:
-    """The values of a cell such as "Red, Blue" or "['Red', 'Blue']"."""
-    return [clean(part).strip("[]{}'\" ") for part in _BETWEEN.split(cell)]
 
 
 class Condition:
