@@ -31,7 +31,7 @@ def renew_section(section: Section, version: str | None) -> None:
         fresh = kind.model_construct(**values)
     vars(section).clear()
     vars(section).update(vars(fresh))
-    _renew_inside(private, version)
+    _renew_inside([values, private], version)
 
 
 def renew_dataclass(stored: Any, version: str | None) -> None:
