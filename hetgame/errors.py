@@ -8,15 +8,16 @@ from typing import SupportsInt
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the place; the command line exits with 2."""
+    """Bad input. The message names the cause and the place; the command line exits with 2.
+
+    >>> hetgame.solve("paper", "exakt")
+    Traceback (most recent call last):
+    hetgame.errors.InputError: method: 'exakt' is not known; did you mean 'exact'?
+    """
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """Name the choice nearest to a mistyped word, or all choices where none is near.
-
-    >>> suggestion("exakt", ["ssaua", "exact"])
-    "did you mean 'exact'?"
-    """
+    """Name the choice nearest to a mistyped word, or all choices where none is near."""
     choices = list(choices)
     spellings = {choice.lower(): choice for choice in choices}
     near = get_close_matches(word.lower(), spellings, n=1, cutoff=0.5)
@@ -24,12 +25,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> str:
-    """Return `value` if it is one of `choices`.
-
-    >>> require_choice("game", "chess", ["average", "local"])
-    Traceback (most recent call last):
-    hetgame.errors.InputError: game: 'chess' is not known; choose from average, local
-    """
+    """Return `value` if it is one of `choices`."""
     choices = list(choices)
     if value not in choices:
         raise InputError(f"{name}: {value!r} is not known; {suggestion(str(value), choices)}")
@@ -37,11 +33,7 @@ def require_choice(name: str, value: str, choices: Iterable[str]) -> str:
 
 
 def require_count(name: str, value: object, minimum: int = 1) -> int:
-    """Return `value` as a plain int if it is a whole number of at least `minimum`.
-
-    >>> require_count("drops", np.int64(3))
-    3
-    """
+    """Return `value` as a plain int if it is a whole number of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise InputError(f"{name}: must be a whole number of at least {minimum}, not {value!r}")
     return int(value)
@@ -55,12 +47,7 @@ def require_positive(name: str, value: object) -> float:
 
 
 def require_share(name: str, value: object) -> float:
-    """Return `value` as a plain float if it is above 0 and at most 1.
-
-    >>> require_share("share", 95)
-    Traceback (most recent call last):
-    hetgame.errors.InputError: share: must be above 0 and at most 1; for 95%, give 0.95
-    """
+    """Return `value` as a plain float if it is above 0 and at most 1."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if 0 < number <= 1:
         return number
@@ -71,11 +58,7 @@ def require_share(name: str, value: object) -> float:
 
 
 def counted(count: SupportsInt, noun: str, one: str = "", many: str = "") -> str:
-    """A count with its noun in the right number, and then the words for `one` or for `many`.
-
-    >>> counted(1200, "site", "was moved", "were moved")
-    '1,200 sites were moved'
-    """
+    """A count with its noun in the right number, and then the words for `one` or for `many`."""
     if int(count) == 1:
         return f"1 {noun} {one}".rstrip()
     return f"{int(count):,} {noun}s {many}".rstrip()

@@ -16,21 +16,13 @@ _HALVINGS = 20
 def student_margin(
     standard_error: ArrayLike, count: ArrayLike, confidence: float = CONFIDENCE
 ) -> NDArray[np.float64]:
-    """The margin of an estimate from `count` independent samples; NaN with fewer than two.
-
-    >>> print(f"{student_margin(1.0, 10):.3f}")
-    2.262
-    """
+    """The margin of an estimate from `count` independent samples; NaN with fewer than two."""
     quantile = stdtrit(np.subtract(count, 1), (1 + confidence) / 2)
     return np.multiply(quantile, standard_error)
 
 
 def mean_margin(samples: ArrayLike) -> NDArray[np.float64]:
-    """The margin of the mean of independent samples, which lie along the first axis.
-
-    >>> print(f"{mean_margin([9, 10, 11]):.3f}")
-    2.484
-    """
+    """The margin of the mean of independent samples, which lie along the first axis."""
     samples = np.asarray(samples, dtype=float)
     count = len(samples)
     if count < 2:
@@ -46,10 +38,6 @@ def time_mean_margin(series: ArrayLike) -> float:
     not estimated but averaged over, by its likelihood, so a series that may not have forgotten
     its start gets a wide margin. That holds if the series lasts three times as long as its
     correlation takes to fall to 1/e. The margin is NaN for fewer than ten values.
-
-    >>> noise = np.random.default_rng(1).normal(size=200)
-    >>> time_mean_margin(np.repeat(noise[:10], 20)) > 3 * time_mean_margin(noise)
-    True
     """
     series = np.asarray(series, dtype=float)
     if len(series) < FEWEST_ROUNDS or not np.isfinite(series).all():
@@ -93,21 +81,11 @@ def _mean_by_correlation(values: NDArray[np.float64]) -> tuple[NDArray[np.float6
 
 
 def jackknife_margin(estimates: ArrayLike) -> NDArray[np.float64]:
-    """The margin of any estimate, from its values with each sample left out in turn.
-
-    For a mean, it equals `mean_margin`:
-
-    >>> print(f"{jackknife_margin([10.5, 10, 9.5]):.3f}")
-    2.484
-    """
+    """The margin of any estimate, from its values with each sample left out in turn."""
     estimates = np.asarray(estimates, dtype=float)
     return mean_margin(estimates) * (len(estimates) - 1)
 
 
 def unseen_share_margin(count: int) -> float:
-    """How common something may be that none of `count` independent samples showed.
-
-    >>> print(f"{unseen_share_margin(1000):.4f}")
-    0.0030
-    """
+    """How common something may be that none of `count` independent samples showed."""
     return float(1 - (1 - CONFIDENCE) ** (1 / count))

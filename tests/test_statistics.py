@@ -14,6 +14,11 @@ def test_the_margin_of_a_mean_is_students():
     assert np.isnan(statistics.mean_margin(samples[:1])).all()
 
 
+def test_the_jackknife_of_a_mean_is_students_margin():
+    margin = statistics.mean_margin([9, 10, 11])
+    assert statistics.jackknife_margin([10.5, 10, 9.5]) == pytest.approx(margin)
+
+
 def test_the_jackknife_covers_a_ratio_about_95_times_in_100():
     tops, bottoms = np.random.default_rng(1).uniform(1, 3, (2, 20, 4000))
     left_out = (tops.sum(axis=0) - tops) / (bottoms.sum(axis=0) - bottoms)

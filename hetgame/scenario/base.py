@@ -37,7 +37,7 @@ Placeholders = dict[str, float | str] | None  # keys of a table, with the values
 Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
 
 
-class _Brief(reprlib.Repr):
+class _ShortRepr(reprlib.Repr):
     def __init__(self) -> None:
         super().__init__()
         self.maxlevel = 3
@@ -53,21 +53,12 @@ class _Brief(reprlib.Repr):
 
 
 def shown(value: Any) -> str:
-    """A value as it stands in a message, cut short however long or deep it is.
-
-    >>> shown("high"), shown(10**5000), shown([[[[[1]]]]])
-    ("'high'", 'a number of about 5,000 digits', '[[[[...]]]]')
-    """
-    return _Brief().repr(value)
+    """A value as it stands in a message, cut short however long or deep it is."""
+    return _ShortRepr().repr(value)
 
 
 def one_of(name: str, choices: Collection[str]) -> str:
-    """A name, if it is among the choices. The error leaves it to the table to say where it stands.
-
-    >>> one_of("fare", ["ssaua", "fair"])
-    Traceback (most recent call last):
-    ValueError: 'fare' is not known; did you mean 'fair'?
-    """
+    """A name, if it is among the choices. The table adds the place to the error."""
     if name not in choices:
         raise ValueError(f"{shown(name)} is not known; {suggestion(name, choices)}")
     return name
@@ -186,11 +177,7 @@ class Section(BaseModel):
 
 
 def can_name_a_file(path: str | os.PathLike[str]) -> bool:
-    """Whether the operating system takes a text as a path at all.
-
-    >>> can_name_a_file("sites.csv"), can_name_a_file("a" + chr(0))
-    (True, False)
-    """
+    """Whether the operating system takes a text as a path at all."""
     try:
         return b"\0" not in os.fsencode(path)
     except UnicodeEncodeError:

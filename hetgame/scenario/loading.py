@@ -21,7 +21,7 @@ ScenarioSource = Scenario | str | os.PathLike[str]
 
 
 def built_in_text(name: str = "paper") -> str:
-    """The commented TOML of a built-in scenario.
+    """The commented TOML of the built-in scenario of that `name`.
 
     >>> "[[tiers]]" in built_in_text("urban")
     True
@@ -33,9 +33,13 @@ def built_in_text(name: str = "paper") -> str:
 def load_scenario(
     source: str | os.PathLike[str] = "paper", overrides: Overrides | None = None
 ) -> Scenario:
-    """Load a built-in scenario or a TOML file, change it by `overrides`, and validate it once.
+    """Read a scenario, change it, and validate it once.
 
-    Paths in the file are relative to the file; paths in `overrides`, to the working folder.
+    `source` is the path of a TOML file, or a built-in name: "paper", "urban", "urban-traffic",
+    "3gpp-uma" or "3gpp-umi". `overrides` gives new values by dotted key, as a mapping or as the
+    texts "KEY=VALUE" that `--set` takes. A tier goes by its name or its number from 1, and None
+    removes a key. Paths in the file are relative to the file, and those in `overrides` to the
+    working folder.
 
     >>> load_scenario("paper", {"tiers.macro.power_dbm": 49}).tiers[0].power_dbm
     49.0

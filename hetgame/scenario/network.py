@@ -374,7 +374,7 @@ class Scenario(Section):
         return self.noise_w(spectrum_share) * 10 ** (self.losses_at_1km_db / 10) / self.powers_w
 
     def changed(self, overrides: Overrides) -> "Scenario":
-        """A validated copy with dotted keys changed.
+        """A validated copy with other values. The `overrides` are as in `load_scenario`.
 
         >>> hetgame.load_scenario("paper").changed({"area.side_km": 2}).area.side_km
         2.0

@@ -55,12 +55,7 @@ def apply_overrides(tables: dict[str, Any], overrides: Overrides) -> dict[str, A
 
 
 def quantity(tables: dict[str, Any], key: str) -> tuple[int, str]:
-    """A mark that keys share if they set one quantity, in any unit and by name or position.
-
-    >>> tables = hetgame.load_scenario("paper").tables()
-    >>> quantity(tables, "tiers.1.power_w") == quantity(tables, "tiers.macro.power_dbm")
-    True
-    """
+    """A mark that keys share if they set one quantity, in any unit and by name or position."""
     table, last = _locate(tables, key)
     return id(table), next((pair[0] for pair in _UNIT_PAIRS if last in pair), last)
 

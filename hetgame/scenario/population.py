@@ -13,7 +13,7 @@ _OPERATORS_ACTS = ({"pricing"}, {"tier", "surcharge"}, {"tier", "bias_db"}, {"re
 
 
 class Event(Section):
-    """A change at a round's start: in the users, their demand, the stations or the operator's plan.
+    """A change at a round's start: in the users, their demand, the stations, prices or design.
 
     After the first three, the operator designs again `redesign_delay` rounds later; by default,
     after the model's delay. The operator may change its `pricing`, or set a tier's `surcharge` or

@@ -3,6 +3,7 @@ from pytest import approx
 
 from hetgame import InputError, Tier, load_scenario
 from hetgame.scenario import built_in_text
+from hetgame.scenario.base import shown
 
 PAPER = load_scenario()
 
@@ -102,3 +103,8 @@ def test_a_scenario_knows_its_file_and_equals_one_without(tmp_path, monkeypatch)
     assert PAPER.source_file is None
     assert (own, hash(own), own.to_toml()) == (PAPER, hash(PAPER), PAPER.to_toml())
     assert own != PAPER.changed({"area.side_km": 2})
+
+
+def test_a_message_cuts_a_value_short_however_long_or_deep_it_is():
+    values = ["high", 10**5000, [[[[[1]]]]]]
+    assert list(map(shown, values)) == ["'high'", "a number of about 5,000 digits", "[[[[...]]]]"]
