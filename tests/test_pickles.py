@@ -18,7 +18,7 @@ from pytest import approx
 import hetgame
 from hetgame import InputError
 from hetgame._released.retired import Retired
-from hetgame.stored import WRITER, Stored
+from hetgame.stored import WRITER, Stored, StoredModel
 
 FOLDER = Path(__file__).parent / "reference" / "pickles"
 FURTHER_ROUNDS = 3  # that a model played after it was pickled
@@ -213,19 +213,58 @@ def test_an_old_optimum_has_its_kind():
     assert opened("f3cad40 game average").optimum_kind is None
 
 
-def test_a_model_that_was_played_again_keeps_what_was_pickled_with_it(monkeypatch):
-    agents = []
-    monkeypatch.setattr(
-        hetgame.UserAgent,
-        "__setstate__",
-        lambda agent, state: agents.append(agent) or vars(agent).update(state),
-        raising=False,
-    )
-    model = opened("41c88fe model local")
-    before = min(agents, key=lambda agent: agent.index)
-    assert before.game is model.game
-    assert before.rate_mbps == model.rates_mbps()[0]
+def opened_after(edit, name, monkeypatch):
+    """The model, as if its user had made this edit to its attributes before pickling it."""
+    restore = StoredModel.__setstate__
+
+    def edit_and_restore(model, state):
+        edit(state)
+        restore(model, state)
+
+    monkeypatch.setattr(StoredModel, "__setstate__", edit_and_restore)
+    return opened(name)
+
+
+class OneByOne(hetgame.game.Dynamics):
+    def play_round(self, model):
+        model.movers.shuffle_do("step")
+
+
+def rule_with_memory():
+    rule = OneByOne()
+    rule.rounds_seen = 1
+    return rule
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda state: state["rng"].random(), "does not lead to its stored state"),
+        (lambda state: state["random"].random(), "does not lead to its stored state"),
+        (lambda state: state.update(surcharges=state["surcharges"] + 1), "does not lead"),
+        (lambda state: setattr(state["users"][3], "patience", 2), "agents have a state"),
+        (lambda state: state.update(dynamics=rule_with_memory()), "OneByOne has a state"),
+        (lambda state: state["datacollector"].model_vars.update(mine=[]), "data of your own"),
+        (lambda state: state.pop("operator"), "cannot be read"),
+    ],
+)
+def test_a_model_is_not_passed_off_as_one_that_differs(edit, cause, monkeypatch):
+    with pytest.raises(InputError, match=rf"{cause}.* with hetgame 0\.2\.0,"):
+        opened_after(edit, "41c88fe model average", monkeypatch)
+
+
+def test_a_model_keeps_the_users_rule_and_notes_and_the_agents_stored_beside_it(monkeypatch):
+    beside = []
+
+    def edit(state):
+        state["dynamics"] = OneByOne()
+        beside.append(state["users"][4])
+
+    model = opened_after(edit, "41c88fe model local", monkeypatch)
+    assert isinstance(model.dynamics, OneByOne)
     assert model.label == "a note"
+    assert beside[0].game is model.game
+    assert beside[0].rate_mbps == model.rates_mbps()[4]
 
 
 def test_an_inner_class_that_is_gone_has_a_stand_in_that_no_program_can_use():
