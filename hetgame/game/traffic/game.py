@@ -59,6 +59,7 @@ class TrafficGame(LocalGame):
     repeats = True
     least_gain = tolerance
 
+    felt_prices: Array
     _optimum: BestFound | None
     _has_unsettled_load = False  # under a bias, or in an earlier round of users who move
 

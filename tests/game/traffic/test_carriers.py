@@ -44,3 +44,10 @@ def test_users_who_keep_a_bias_change_carriers_only_if_they_move(two_carriers):
         handovers += model.motion.handed_over.sum()
         assert not model.motion.handed_over[model.motion.km == 0].any()
     assert handovers > 0
+
+
+def test_the_replay_without_prices_is_the_same_game_on_several_bands(two_carriers):
+    free, equal = (
+        hetgame.play(two_carriers, pricing=pricing, max_rounds=3) for pricing in ("none", [2, 2])
+    )
+    assert equal.unpriced_geometric_mean_mbps == free.geometric_mean_mbps

@@ -20,6 +20,7 @@ GROUPS = [
 ]
 CASES = {
     "start": ({}, {"start": [1, 10, 10], "switching_cost": 20}),
+    "hysteresis": ({"traffic.demand_mbps": 25}, {"start": [1, 300, 1], "switching_cost": 10}),
     "overload": ({"traffic.demand_mbps": 40}, {"start": "random"}),
     "events": ({"events": EVENTS, "groups": GROUPS}, {"switching_cost": 8, "method": "ssaua"}),
     "a tier fails": ({"events": [{"round": 3, "tier": "pico", "failed_share": 0.99}]}, {}),
@@ -73,10 +74,12 @@ def test_the_replay_follows_changes_by_hand_however_often_it_is_asked_for(city):
         assert priced.geometric_mean_mbps != free.geometric_mean_mbps
 
 
-def test_a_replay_that_has_run_ahead_of_its_game_starts_again(city, finish):
+def test_a_replay_that_has_run_ahead_of_its_game_starts_again(city):
     results = []
     for asks in (False, True):
-        model = finish(city(), pricing=[0, 1e4, 1e4], switching_cost=5)
+        model = hetgame.HetNetModel(city(), pricing=[0, 1e4, 1e4], start=[1, 0, 0])
+        model.step()
+        assert model.status == "converged"
         if asks:
             model.result()
         model.set_demand(20, redesign_delay=3)
