@@ -18,6 +18,7 @@ from pytest import approx
 import hetgame
 from hetgame import InputError
 from hetgame._released.retired import Retired
+from hetgame.game import Dynamics
 from hetgame.stored import WRITER, Stored, StoredModel
 
 FOLDER = Path(__file__).parent / "reference" / "pickles"
@@ -225,7 +226,7 @@ def opened_after(edit, name, monkeypatch):
     return opened(name)
 
 
-class OneByOne(hetgame.game.Dynamics):
+class OneByOne(Dynamics):
     def play_round(self, model):
         model.movers.shuffle_do("step")
 
