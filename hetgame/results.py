@@ -112,6 +112,6 @@ class Result(Stored):
 
 def as_html(shown: object) -> str | None:
     """A result or a scenario as Jupyter shows it."""
-    from hetgame.report.render.markup import notebook_html  # the report imports this module
+    from hetgame.report.render.notebook import notebook_html  # it imports this module
 
     return notebook_html(shown)

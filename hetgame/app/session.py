@@ -22,7 +22,7 @@ from hetgame.game import GameResult, HetNetModel
 from hetgame.game.steering import BY_HAND
 from hetgame.results import Progress
 from hetgame.scenario import Event, Scenario
-from hetgame.scenario.relevance import Run
+from hetgame.scenario.relevance import ScenarioUse
 
 __all__ = ["CROWD", "Session", "settings_of"]
 
@@ -235,7 +235,7 @@ class Session:
         chosen = dict(self.options)
         if model.round and model.status != "converged":
             chosen["max_rounds"] = model.round
-        run = Run(scenario, chosen, plays=True)
+        run = ScenarioUse(scenario, chosen, plays=True)
         command = ["hetgame", "play", "scenario.toml"]
         for key, value in chosen.items():
             if run.reads(key):

@@ -7,7 +7,7 @@ from hetgame.errors import InputError, require_choice
 from hetgame.records import METHODS, PARTS
 from hetgame.scenario import Radio, Scenario, load_scenario
 from hetgame.scenario.overrides import parse_value
-from hetgame.scenario.relevance import Run
+from hetgame.scenario.relevance import ScenarioUse
 
 Settings = dict[str, Any]
 """Dotted keys of a scenario, options of the design and the game, and `bands`."""
@@ -63,7 +63,7 @@ def settings_of(scenario: Scenario, seed: int) -> Settings:
     settings["mobility.speed_kmh"] = scenario.mobility and scenario.mobility.speed_kmh
     if scenario.mobility is not None:
         settings[_HANDOVER_COST] = scenario.mobility.handover_cost_mbit
-    any_run = Run.widest(scenario)
+    any_run = ScenarioUse.widest(scenario)
     return settings | {key: value for key, value in keys.items() if any_run.reads(key)}
 
 
@@ -121,7 +121,7 @@ def counting(settings: Settings, base: Scenario | None = None) -> Settings:
     """
     base = base or load_scenario()
     chosen = {key: settings[key] for key in _OPTION_LABELS if settings.get(key) is not None}
-    run = Run(_shaped(base, settings) or base, chosen, plays=True, shows_map=True)
+    run = ScenarioUse(_shaped(base, settings) or base, chosen, plays=True, shows_map=True)
     in_order = [key for key in dict.fromkeys((*_LABELS, *settings)) if key in settings]
     counted = {key: settings[key] for key in in_order if run.reads(key)}
     if settings.get("mobility.speed_kmh") is None:

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import hetgame
-from hetgame.cli import options, work
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
+from hetgame.cli.progress import progress_bar
 from hetgame.errors import InputError
 from hetgame.options import CAPACITY_OPTIONS, SHARE
 
@@ -45,7 +46,7 @@ def command(
             "--target-mbps 10"
         )
     from hetgame.cli.job import jobs_of
-    from hetgame.report.content.capacity import capacity_answer, capacity_section
+    from hetgame.report.repeat import command_of_several
 
     jobs = jobs_of(scenarios, settings, given)
     job, *others = jobs.values()
@@ -53,12 +54,10 @@ def command(
     usual = [each.options["method"] for each in jobs.values()]
     job.will(others, simulates=True, finds_capacity=True, methods=method or usual)
     loaded = {name: each.scenario for name, each in jobs.items()}
-    with work.progress_bar("Searching", logged="{share:.0%}", quiet_s=_QUIET_S) as progress:
+    with progress_bar("Searching", logged="{share:.0%}", quiet_s=_QUIET_S) as progress:
         result = hetgame.capacity(loaded, methods=method, progress=progress, **given)
-    job.show(result, capacity_answer(result), capacity_section(result), as_json, verbose)
+    result = job.noted(result)
+    output.show(result, as_json, verbose)
     if out is not None:
-        from hetgame.report.capacity_page import write_capacity  # it brings in matplotlib
-
-        again, texts = work.to_repeat("capacity", loaded.values(), method, given)
-        write_capacity(job.noted(result), out, again, texts, formats or ())
-        options.tell(f"Wrote {out / 'report.html'}, with its figure and data beside it.")
+        again = command_of_several("capacity", loaded.values(), method or (), given)
+        output.say_written(hetgame.write_report(result, out, formats or (), command=again))

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import hetgame
-from hetgame.cli import options, work
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
+from hetgame.cli.progress import progress_bar
 from hetgame.options import SIMULATION_OPTIONS
 
 EXAMPLES = examples(
@@ -38,7 +39,8 @@ def command(
     formats: options.FormatOption = None,
 ) -> None:
     """Put methods, or several scenarios, side by side on the same users."""
-    from hetgame.cli.job import answers, jobs_of, sections
+    from hetgame.cli.job import jobs_of
+    from hetgame.report.repeat import command_of_several
 
     if out is None and len(scenarios or ()) > 1:
         out = _USUAL_FOLDER
@@ -48,22 +50,12 @@ def command(
     # "fixed" joins in if a scenario has any key that it reads.
     usual = ("ssaua", "fixed", *(each.options["method"] for each in jobs.values()))
     job.will(others, simulates=True, methods=("max-power", *(method or usual)))
-    if job.scenario.sites is not None:
-        from hetgame.cli import planning
-
-        planning.compare(jobs, method, as_json, verbose, out, formats or [])
-    else:
-        loaded = {name: each.scenario for name, each in jobs.items()}
-        with work.progress_bar("Comparing") as progress:
-            result = hetgame.compare(loaded, methods=method, progress=progress, **given)
-        answer = answers.comparison_answer(result)
-        job.show(result, answer, sections.comparison_section(result), as_json, verbose)
-        if out is not None:
-            from hetgame.report.content.comparison import (
-                write_comparison,  # it brings in matplotlib
-            )
-
-            again, texts = work.to_repeat("compare", loaded.values(), method, given)
-            write_comparison(job.noted(result), out, again, texts, formats or ())
+    loaded = {name: each.scenario for name, each in jobs.items()}
+    compare = hetgame.compare if job.scenario.sites is None else hetgame.assess
+    with progress_bar("Comparing") as progress:
+        result = job.noted(compare(loaded, methods=method, progress=progress, **given))
+    output.show(result, as_json, verbose)
     if out is not None:
-        options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")
+        chosen = given | {"drops": result.drops}
+        again = command_of_several("compare", loaded.values(), method or (), chosen)
+        output.say_written(hetgame.write_report(result, out, formats or (), command=again))

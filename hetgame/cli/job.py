@@ -9,26 +9,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-import hetgame
-from hetgame.cli import work
 from hetgame.cli.options import warn
+from hetgame.cli.output import IGNORED
+from hetgame.cli.progress import progress_bar
 from hetgame.design import Design, solve
 from hetgame.errors import InputError
 from hetgame.options import (
     DESIGN_OPTIONS,
-    GAME_OPTIONS,
     OPTIONS,
-    SIMULATION_OPTIONS,
     Option,
 )
 from hetgame.records import METHODS
 from hetgame.report import saving
-from hetgame.report.content import answers, sections
+from hetgame.results import Message
 from hetgame.scenario import load_scenario
-from hetgame.scenario.ignored import Run, ignored_settings
+from hetgame.scenario.ignored import ignored_settings
 from hetgame.scenario.overrides import quantity
-
-__all__ = ["Job", "answers", "jobs_of", "sections"]
+from hetgame.scenario.relevance import ScenarioUse
 
 Warned = TypeVar("Warned", bound=Any)
 
@@ -41,8 +38,8 @@ class Job:
         self.given = dict(given)
         self.keys = [_key_of(setting) for setting in settings or ()]
         self.ignored: list[str] = []
-        self._run = Run(self.scenario, self.given)
-        self.options = {name: self._run[name] for name in OPTIONS}
+        usage = ScenarioUse(self.scenario, self.given)
+        self.options = {name: usage[name] for name in OPTIONS}
         self.notice(
             f"--set {key} has no effect, because a later --set replaces it."
             for place, key in enumerate(self.keys, 1)
@@ -62,17 +59,16 @@ class Job:
 
     def notice(self, warnings: Iterable[str]) -> None:
         """Say now that some settings are ignored, and keep that for the result."""
-        new = list(warnings)
+        new = [Message(warning, code=IGNORED) for warning in warnings]
         self.ignored += new
         warn(new)
 
     def will(self, others: Iterable["Job"] = (), **doing: Any) -> None:
-        """Say what the command does, as `Run` takes it, and warn now of what that ignores.
+        """Say what the command does, as `ScenarioUse` takes it, and warn now of what that ignores.
 
         A setting counts if it does so here or in one of the `others`.
         """
-        runs = [Run(job.scenario, self.given, **doing) for job in (self, *others)]
-        self._run = runs[0]
+        runs = [ScenarioUse(job.scenario, self.given, **doing) for job in (self, *others)]
         self.notice(ignored_settings(runs, [*self.keys, *self.given]))
 
     def check_out(
@@ -83,70 +79,29 @@ class Job:
         others: Iterable["Job"] = (),
     ) -> None:
         """Refuse now a folder or a format that the command could not write when it has finished."""
-        work.check_formats(formats, folder)
+        names = saving.file_names(command, formats or ())
+        if formats and folder is None:
+            warn(["--format has no effect. It counts only with --out."])
         if folder is not None:
-            names = saving.file_names(command, formats or ())
             saving.check_folder(folder, names, [job.scenario for job in (self, *others)])
 
-    def counting_options(self) -> dict[str, Any]:
-        """The options that have a value and an effect, with defaults filled in."""
-        return {
-            name: value
-            for name, value in self.options.items()
-            if value is not None and self._run.reads(name)
-        }
-
     def chosen(self, *tables: Mapping[str, Option[Any]]) -> dict[str, Any]:
-        """The values of the options of some tables."""
-        return {name: self.options[name] for table in tables for name in table}
+        """The values of the options of some tables, and the seed."""
+        names = ["seed", *(name for table in tables for name in table)]
+        return {name: self.options[name] for name in names}
 
     def design(self) -> Design:
         """Read the files and solve. Only tuning takes long enough to need a sign of life."""
         with (
-            work.progress_bar("Tuning")
+            progress_bar("Tuning")
             if METHODS[self.options["method"]].simulates
             else nullcontext() as progress
         ):
             return solve(self.scenario, progress=progress, **self.chosen(DESIGN_OPTIONS))
 
-    def play(self, design: Design, **instead: Any) -> "hetgame.GameResult":
-        """Play a design, with any options `instead` of the job's."""
-        chosen = {"seed": self.options["seed"], **self.chosen(GAME_OPTIONS), **instead}
-        with work.progress_bar("Playing") as progress:
-            return hetgame.play(design.scenario, design=design, progress=progress, **chosen)
-
-    def simulate(self, design: Design) -> "hetgame.Simulation":
-        """Simulate a design."""
-        chosen = {"seed": self.options["seed"], **self.chosen(SIMULATION_OPTIONS)}
-        with work.progress_bar("Simulating") as progress:
-            return hetgame.simulate(design.scenario, design=design, progress=progress, **chosen)
-
-    def beside_max_power(self, design: Design) -> "hetgame.Comparison":
-        """Simulate max power and a design on the same drops."""
-        chosen = {"seed": self.options["seed"], **self.chosen(SIMULATION_OPTIONS)}
-        with work.progress_bar("Simulating") as progress:
-            return hetgame.compare(design.scenario, methods=[design], progress=progress, **chosen)
-
     def noted(self, result: Warned) -> Warned:
         """The result with the warnings about ignored settings among its own."""
         return replace(result, warnings=(*self.ignored, *result.warnings))
-
-    def show(
-        self,
-        result: Any,
-        answer: answers.Answer,
-        section: sections.Section,
-        as_json: bool,
-        verbose: bool,
-        out: Path | None = None,
-        more_warnings: Iterable[str] = (),
-        beside: Mapping[str, bytes | str] | None = None,
-    ) -> None:
-        """Print a result and save it. What was ignored has been said, but stays in the JSON."""
-        warnings = [*result.warnings, *more_warnings]
-        inputs = saving.files_read([self.scenario])
-        noted = self.noted(result)
-        work.show(noted, warnings, [section], as_json, out, beside, answer, verbose, inputs)
 
 
 def jobs_of(

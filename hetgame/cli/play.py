@@ -1,7 +1,9 @@
 """`hetgame play`."""
 
-from hetgame.cli import options
+import hetgame
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
+from hetgame.cli.progress import progress_bar
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS
 
 EXAMPLES = examples(
@@ -23,11 +25,17 @@ def command(
     out: options.OutOption = None,
 ) -> None:
     """Let selfish users choose their bias, and say where they settle."""
-    from hetgame.cli.job import Job, answers, sections
+    from hetgame.cli.job import Job
+    from hetgame.report.folder import write_data
 
     job = Job(scenario, settings, given)
     job.check_out("play", out)
     job.will(plays=True)
-    result = job.play(job.design())
-    answer = answers.game_answer(result)
-    job.show(result, answer, sections.game_section(result), as_json, verbose, out)
+    design = job.design()
+    with progress_bar("Playing") as progress:
+        chosen = job.chosen(GAME_OPTIONS)
+        game = hetgame.play(design.scenario, design=design, progress=progress, **chosen)
+    result = job.noted(game)
+    output.show(result, as_json, verbose)
+    if out is not None:
+        write_data(result, out, job.scenario)

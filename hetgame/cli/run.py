@@ -1,16 +1,14 @@
 """`hetgame run`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from hetgame.cli import options, work
+import hetgame
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
+from hetgame.cli.progress import progress_bar
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, SIMULATION_OPTIONS
-from hetgame.results import Note
-
-if TYPE_CHECKING:
-    from hetgame.cli.job import Job
-    from hetgame.design import Design
 
 EXAMPLES = examples(
     ("The paper's network, with a report in the folder results.", "hetgame run"),
@@ -40,37 +38,8 @@ def command(
     job = Job(scenario, settings, given)
     job.check_out("run", out, formats)
     job.will(plays=True, simulates=True, shows_design=True)
-    design = job.design()
-
-    # Only now, so that a bad scenario is refused without waiting for these imports.
-    from hetgame.radio.memory import require_memory
-
-    require_memory(design.scenario, with_users=True)
-    if design.scenario.sites is None:
-        _run(job, design, as_json, verbose, out, formats or [])
-    else:
-        from hetgame.cli import planning
-
-        planning.run(job, design, as_json, verbose, out, formats or [])
-    options.tell(f"Wrote {out / 'report.html'}, with its figures and data beside it.")
-
-
-def _run(
-    job: "Job", design: "Design", as_json: bool, verbose: bool, out: Path, formats: list[str]
-) -> None:
-    """The run of a network in the simulated square."""
-    from hetgame.report.content.answers import run_answer
-    from hetgame.report.run import Run, write_report
-
-    again = work.command_line(["run", "scenario.toml"], job.counting_options())
-    game = job.play(design)
-    if design.method == "max-power" or len(design.tiers) == 1:  # the baseline would be the same
-        run = Run(job.noted(design), game, job.simulate(design), again)
-    else:
-        run = Run.of(job.noted(design), game, job.beside_max_power(design), again)
-    warnings = [warning for warning in run.warnings if warning not in job.ignored]
-    if not (verbose or as_json):  # the game's notes are on tables that the answer leaves out
-        notes = {each for each in game.warnings if isinstance(each, Note)}
-        warnings = [each for each in warnings if each not in notes - set(run.simulation.warnings)]
-    work.show(run, warnings, run.sections, as_json, answer=run_answer(run), verbose=verbose)
-    write_report(run, out, formats)
+    with progress_bar("Running") as progress:
+        result = hetgame.run(job.scenario, progress=progress, **given)
+    result = replace(result, design=job.noted(result.design))
+    output.show(result, as_json, verbose)
+    output.say_written(hetgame.write_report(result, out, formats or ()))

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import hetgame
-from hetgame.cli import options
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
+from hetgame.cli.progress import progress_bar
 from hetgame.options import DESIGN_OPTIONS, SIMULATION_OPTIONS
 
 EXAMPLES = examples(
@@ -30,21 +31,17 @@ def command(
     ] = None,
 ) -> None:
     """Measure the rates that users get under a design, by Monte Carlo."""
-    from hetgame.cli.job import Job, answers, sections
+    from hetgame.cli.job import Job
+    from hetgame.report.folder import write_data
 
     job = Job(scenario, settings, given)
     job.check_out("simulate", out)
     job.will(simulates=True)
     design = job.design()
-    result = job.simulate(design)
-    warnings: list[str] = []
-    files = None
+    with progress_bar("Simulating") as progress:
+        chosen = job.chosen(SIMULATION_OPTIONS)
+        simulation = hetgame.simulate(design.scenario, design=design, progress=progress, **chosen)
+    result = job.noted(simulation)
+    output.show(result, as_json, verbose)
     if out is not None:
-        from hetgame.report.exports import export_files, export_notes  # it brings in pandas
-
-        state = hetgame.snapshot(design.scenario, design=design, seed=result.seed)
-        warnings = list(export_notes(state))
-        files = export_files(state)
-    answer = answers.simulation_answer(result)
-    section = sections.simulation_section(result)
-    job.show(result, answer, section, as_json, verbose, out, warnings, files)
+        options.warn(write_data(result, out, job.scenario))

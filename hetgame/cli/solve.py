@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import hetgame
-from hetgame.cli import options
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
 from hetgame.errors import InputError
 from hetgame.options import DESIGN_OPTIONS
@@ -27,7 +27,8 @@ def command(
     out: options.OutOption = None,
 ) -> None:
     """Show the operator's design: spectrum, bias and surcharges."""
-    from hetgame.cli.job import Job, answers, sections
+    from hetgame.cli.job import Job
+    from hetgame.report.folder import write_data
 
     job = Job(scenario, settings, given)
     job.check_out("solve", out)
@@ -36,13 +37,17 @@ def command(
     job.will(shows_design=True, simulates=checks, fits=fits)
     design = job.design()
     doubts = _formula_error(design, job.options["seed"]) if checks else []
-    answer = answers.design_answer(design)
-    section = sections.design_section(design)
+    result = job.noted(design)
+    report = None
     if fits:
         from hetgame.cli.surcharges import with_fitted_surcharges  # it brings in Mesa
 
-        design, answer, section = with_fitted_surcharges(design, job.options["seed"])
-    job.show(design, answer, section, as_json, verbose, out, doubts)
+        fitted, report = with_fitted_surcharges(design, job.options["seed"])
+        result = job.noted(fitted)
+    output.show(result, as_json, verbose, report)
+    options.warn(doubts)
+    if out is not None:
+        write_data(result, out, job.scenario)
 
 
 def _formula_error(design: "hetgame.Design", seed: int) -> list[str]:

@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hetgame.cli import options, work
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import examples
+from hetgame.cli.progress import progress_bar
 from hetgame.errors import InputError, require_choice
 from hetgame.files import check_writable, write_files
 from hetgame.options import OPTIONS
+from hetgame.report.blocks import Messages, Report
 from hetgame.report.saving import FORMATS, figure_formats, name_leftovers
 from hetgame.results import Result
 
@@ -45,7 +47,7 @@ _where = partial(typer.Option, rich_help_panel="Where the points run")
 
 
 @dataclass(frozen=True)
-class _Rows(Result):
+class _SweepRows(Result):
     rows: list[dict[str, Any]]
     seeds: list[dict[str, Any]]
     warnings: list[str]
@@ -89,7 +91,7 @@ def command(
     """Run a grid of settings to one CSV and a plot. Run it again to resume."""
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the name must end in .csv")
-    work.check_formats(formats, out.parent)
+    kinds = figure_formats(formats or ())
 
     from hetgame.cli.job import Job
     from hetgame.report.plots.sweeps import plot_sweep, plottable, seed_intervals, sweep_section
@@ -100,7 +102,7 @@ def command(
     job = Job(scenario, settings, given)
     groups = [[key.strip() for key in group.split(",")] for group in together or ()]
     grid = Grid(job.scenario, _parse_grid(vary or []), task, given, groups)
-    pictures = {kind: out.with_suffix(f".{kind}") for kind in figure_formats(formats or ())}
+    pictures = {kind: out.with_suffix(f".{kind}") for kind in kinds}
     for path in (out, *pictures.values()):
         check_writable(path, "--out", grid.inputs.read)
     for column in plot or ():
@@ -108,15 +110,14 @@ def command(
     overruled = [key for key in job.keys if job.sets_again(key, grid.vary)]
     job.notice(f"--set {key} has no effect, because --vary replaces it." for key in overruled)
     job.notice(grid.ignored(job.keys))
-    with work.progress_bar("Points", logged="{done:,} of {total:,}") as progress, _quiet_stops():
+    with progress_bar("Points", logged="{done:,} of {total:,}") as progress, _quiet_stops():
         table = run_grid(grid, out, workers, scheduler, progress)
 
-    remarks = list(_remarks(table))
-    result = _Rows([], [], job.ignored + remarks)
+    result = _SweepRows([], [], [*job.ignored, *_remarks(table)])
     if as_json:
         seeds = seed_intervals(table)
-        result = _Rows(table.to_dict("records"), seeds.to_dict("records"), result.warnings)
-    work.show(result, remarks, [sweep_section(table)], as_json)
+        result = _SweepRows(table.to_dict("records"), seeds.to_dict("records"), result.warnings)
+    output.show(result, as_json, report=Report([sweep_section(table), Messages(result.warnings)]))
     figure = plot_sweep(table, plot)
     images = {path: figure_bytes(figure, kind) for kind, path in pictures.items()}
     write_files(images, grid.inputs.read)

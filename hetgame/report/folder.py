@@ -1,77 +1,84 @@
-"""A report's folder: one self-contained page, with its figures and data as files beside it."""
+"""`write_report`: one self-contained page, with its figures and data as files beside it."""
 
-from base64 import b64encode
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from importlib.resources import files
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from jinja2 import Template
-from matplotlib.figure import Figure
-
-from hetgame import __version__
-from hetgame.report.content.text import Section
-from hetgame.report.render.markup import parts_html
-from hetgame.report.saving import save
-from hetgame.report.style import PRINT_DPI, figure_bytes
-from hetgame.results import Note
+from hetgame.errors import InputError
+from hetgame.report import saving
+from hetgame.report.blocks import Messages, Report
+from hetgame.report.kinds import report_of
+from hetgame.results import Result
+from hetgame.scenario import Scenario
+from hetgame.scenario.base import can_name_a_file, shown
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A figure, the `name` of its files, and what the page says over and under it."""
-
-    name: str
-    title: str
-    figure: Figure
-    caption: str
-
-
-@dataclass(frozen=True)
-class Page:
-    """What a page shows, of which any `opening` or `answer` comes first and the `verdict` next.
-
-    Notes among the `warnings` stand apart, at the end. The `command` gives it again from the
-    `scenarios`, which are TOML by file name. Those that are `saved` are also in its folder.
-    """
-
-    verdict: str
-    warnings: Sequence[str]
-    sections: Sequence[Section | Picture]
-    pictures: Sequence[Picture]
-    command: str
-    scenarios: Mapping[str, str]
-    answer: str = ""
-    title: str = "hetgame report"
-    opening: Sequence[str] = ()
-    saved: Sequence[str] = ()
-
-
-def write_folder(
-    folder: Path,
-    page: Page,
-    data: Mapping[str, bytes | str],
+def write_report(
+    result: Result,
+    folder: str | os.PathLike[str],
     formats: Iterable[str] = (),
-    unshown: Sequence[Picture] = (),
-    inputs: Collection[Path] = (),
-) -> None:
-    """Make every file in memory, then write all or none. Figures are PNG, and any `formats`."""
-    blocks = [*page.sections, *page.pictures]
-    shown = [block for block in blocks if isinstance(block, Picture)]
-    images = {
-        f"{picture.name}.{kind}": figure_bytes(picture.figure, kind, PRINT_DPI)
-        for picture in (*shown, *unshown)
-        for kind in dict.fromkeys(("png", *formats))
-    }
-    template = files("hetgame.report.render").joinpath("page.html").read_text(encoding="utf-8")
-    html = Template(template, autoescape=True).render(
-        page=page,
-        blocks=blocks,
-        warnings=[warning for warning in page.warnings if not isinstance(warning, Note)],
-        notes=[warning for warning in page.warnings if isinstance(warning, Note)],
-        parts_html=parts_html,
-        embedded={p.name: b64encode(images[f"{p.name}.png"]).decode() for p in shown},
-        version=__version__,
-    )
-    contents = {**images, **data, "report.html": html}
-    save(folder, contents, inputs)
+    *,
+    command: str | None = None,
+) -> Path:
+    """Write a result's page, figures and data as the commands do, and give the page's path.
+
+    `result` is what `run`, `compare`, `assess`, `capacity`, `simulate`, `play` or `solve` returns.
+    `folder` is made if need be. If a file there is one that the scenario reads, and the report
+    would replace it, nothing is written. A warning names what an earlier report has left there.
+    Figures are PNG, and `formats` may add "pdf" and "svg". The page quotes a `command` as the way
+    to get the result again.
+
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1})
+    >>> page = hetgame.write_report(hetgame.solve(town), "design")
+    >>> sorted(path.name for path in page.parent.iterdir())
+    ['report.html', 'result.json']
+    """
+    report = _report_to_write(result)
+    if not isinstance(folder, str | os.PathLike) or not can_name_a_file(folder):
+        raise InputError(f"folder: give the path of a folder, not {shown(folder)}")
+    folder = Path(folder).expanduser()
+    kinds = saving.figure_formats(formats)
+    from hetgame.report.render.page import page_files  # it brings in matplotlib
+
+    inputs = saving.files_read(report.scenarios.values())
+    texts = _scenario_texts(report)
+    copies = {}
+    if report.copies_scenarios:
+        scenarios = {name: report.scenarios[name] for name in texts}
+        copies = saving.scenario_copies(scenarios, folder, inputs)
+    data = report.data()
+    blocks = replace(report, blocks=[*report.blocks, Messages(data.notes)]).shown("page")
+    page = page_files(blocks, kinds, command or report.command, texts, list(copies))
+    contents = {saving.RESULT_FILE: result.to_json(), **data.contents, **copies, **page}
+    saving.save(folder, contents, inputs)
+    return folder / saving.PAGE_FILE
+
+
+def write_data(result: Result, folder: Path, scenario: Scenario) -> Sequence[str]:
+    """Write a scenario's result and its data without a page, and give the notes on those files."""
+    report = report_of(result)
+    assert report is not None
+    data = report.data()
+    inputs = saving.files_read([scenario])
+    saving.save(folder, {saving.RESULT_FILE: result.to_json(), **data.contents}, inputs)
+    return data.notes
+
+
+def _report_to_write(result: object) -> Report:
+    report = report_of(result)
+    if report is None or not report.scenarios:
+        raise InputError(
+            "result: give what run, compare, assess, capacity, simulate, play or solve returns, "
+            f"not a {type(result).__name__}"
+        )
+    return report
+
+
+def _scenario_texts(report: Report) -> dict[str, str]:
+    texts = {}
+    for name, scenario in report.scenarios.items():
+        with suppress(InputError):  # it has Python code of the user's own, which no file can hold
+            texts[name] = scenario.to_toml()
+    return texts

@@ -1,36 +1,38 @@
-"""The report of `hetgame run`."""
+"""`run`: a design, its game and its simulation together, as the command of that name has them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from hetgame import __version__
-from hetgame.design import Design
-from hetgame.evaluate import Comparison, Simulation, snapshot
+from hetgame.design import Design, solve
+from hetgame.design.choices import leaves_a_choice
+from hetgame.errors import require_choice
+from hetgame.evaluate import Comparison, Simulation, compare, simulate
 from hetgame.evaluate.differences import Difference
-from hetgame.files import csv_text
-from hetgame.game import GameResult
-from hetgame.radio import Snapshot
-from hetgame.report.content import sections, traffic
-from hetgame.report.content.answers import run_answer
-from hetgame.report.content.text import Section, spread
-from hetgame.report.exports import export_files, export_notes
-from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.plots.results import plot_convergence, plot_map, plot_rates
-from hetgame.report.saving import files_read
-from hetgame.results import Result
+from hetgame.evaluate.lineup import BASELINE, part_of
+from hetgame.evaluate.planning import Assessment, NetworkAssessment, assess
+from hetgame.game import GameResult, play
+from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, OPTIONS, SIMULATION_OPTIONS
+from hetgame.radio import Placement
+from hetgame.radio.memory import require_memory
+from hetgame.report.repeat import ONE_SCENARIO, command_line
+from hetgame.results import Progress, Result
+from hetgame.scenario import ScenarioSource, as_scenario
+from hetgame.scenario.relevance import ScenarioUse
 
-if TYPE_CHECKING:
-    from hetgame.evaluate.planning import NetworkAssessment
+_TAKEN = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
+_OF_THE_DROPS = ("seed", *SIMULATION_OPTIONS)
+_BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
 
 
 @dataclass(frozen=True)
-class Run(Result):
+class RunResult(Result):
     """A design, its game and its simulation, and the command that gives them again.
 
     The `baseline` is max power on the same drops, unless that is the design. The `gain` is the
-    mean rate less the baseline's. Real sites have their `network` assessed, and may have no game.
+    mean rate less the baseline's. Real sites have their `network` assessed, as the only one of the
+    `assessment`. `given` has the names of the options that were given.
     """
 
     design: Design
@@ -40,101 +42,113 @@ class Run(Result):
     version: str = __version__
     baseline: Simulation | None = field(default=None, kw_only=True)
     gain: Difference | None = field(default=None, kw_only=True, repr=False)
-    network: "NetworkAssessment | None" = field(default=None, kw_only=True)
+    network: NetworkAssessment | None = field(default=None, kw_only=True)
+    assessment: Assessment | None = field(default=None, kw_only=True, repr=False, compare=False)
+    given: frozenset[str] = field(default=frozenset(), kw_only=True, repr=False, compare=False)
 
     @classmethod
     def of(
         cls, design: Design, game: GameResult | None, comparison: Comparison, command: str
-    ) -> "Run":
+    ) -> "RunResult":
         """The run whose simulation is the last row of a comparison with max power."""
         baseline, own = comparison.methods[0], comparison.methods[-1]
-        run = cls(design, game, own.as_simulation(), command)
+        result = cls(design, game, own.as_simulation(), command)
         if own is baseline or len(design.tiers) == 1:  # the baseline would be the same
-            return run
+            return result
         gain = Difference(own.difference_mbps, own.difference_ci95_mbps)
-        return replace(run, baseline=baseline.as_simulation(), gain=gain)
+        return replace(result, baseline=baseline.as_simulation(), gain=gain)
+
+    @property
+    def shown_game(self) -> GameResult | None:
+        """The game, unless real sites leave nothing to choose and nothing has asked for it."""
+        if self.assessment is None or _game_matters(self.design.scenario, self.given):
+            return self.game
+        return None
 
     @property
     def warnings(self) -> list[str]:
-        """Each part's warnings, once."""
-        of_the_game = self.game.warnings if self.game else ()
+        """Each warning of the design, the game that is shown and the simulation, once."""
+        game = self.shown_game
+        of_the_game = game.warnings if game else ()
         every = (*self.design.rate_warnings, *of_the_game, *self.simulation.warnings)
         return list(dict.fromkeys(every))
 
-    @property
-    def sections(self) -> list[Section]:
-        """The tables and sentences of all three parts. Only the game's surcharges are shown."""
-        simulation = sections.simulation_section(self.simulation)
-        if self.baseline:
-            figures = " ".join([spread(self.baseline), *traffic.remarks(self.baseline)])
-            simulation.parts.append(f"Under max power, on the same drops: {figures}")
-        design = sections.design_section(self.design, surcharges=False)
-        if self.game is None:
-            return [design, simulation]
-        return [design, simulation, sections.game_section(self.game)]
 
+def run(scenario: ScenarioSource, *, progress: Progress | None = None, **options: Any) -> RunResult:
+    """Design a network, let its users play, and simulate it beside max power.
 
-def run_pictures(run: Run) -> list[Picture]:
-    """The distribution of the rates, and with a game the cells and the convergence before it."""
-    rates: dict[str, Simulation | GameResult] = {}
-    curves = "Under the design, every user obeys its bias."
-    if len(run.design.tiers) == 1 or run.game is None:
-        curves = "The curve is over the users of all drops."
-    if run.baseline:
-        rates["Max power"] = run.baseline
-        curves = f"Max power has no bias and an equal split. {curves}"
-    rates[f"The design ({run.design.method})"] = run.simulation
-    if run.game and run.game.obedient:
-        rates["Selfish users"] = run.game
-        curves += " The selfish users are those of the game's one drop."
-    distribution = Picture("rates", "Distribution of rates", plot_rates(rates), curves)
-    if run.game is None:
-        return [distribution]
-    cells = "The middle of the first drop. Areas are tinted by tier, and dots are users."
-    if run.design.scenario.has_random_channel:
-        cells += (
-            " The areas leave out shadowing and line of sight, so a user may differ from its own."
-        )
-    settled = "At an equilibrium, no user gains by deviating."
-    return [
-        Picture("map", "Cells under the design's bias", plot_map(run.simulation), cells),
-        Picture("convergence", "Convergence", plot_convergence(run.game), settled),
-        distribution,
-    ]
+    `scenario` is a scenario, a built-in one's name or a file's path. The `options` are those of
+    the command `run`, such as `method`, `pricing`, `drops`, `target_mbps` and `seed`. `progress`
+    is called with (done, total). Real sites are also assessed, and `write_report` writes it all.
 
-
-def first_drop(run: Run) -> Snapshot:
-    """The cells and users that a report exports."""
-    return snapshot(run.design.scenario, design=run.design, seed=run.simulation.seed)
-
-
-def run_files(run: Run) -> dict[str, bytes | str]:
-    """The result, and the rounds of any game."""
-    files: dict[str, bytes | str] = {"result.json": run.to_json()}
-    if run.game is not None:
-        history = run.game.history
-        files["rounds.csv"] = csv_text(history.columns, history.itertuples(index=False))
-    return files
-
-
-def write_report(run: Run, folder: Path, formats: Iterable[str] = ()) -> None:
-    """Write the page, its figures, the result, the rounds, and the first drop's cells and users."""
-    scenario = run.design.scenario
-    state = first_drop(run)
-    page = Page(
-        verdict=run.game.verdict if run.game else "",
-        answer=run_answer(run).headline,
-        warnings=[*run.warnings, *export_notes(state)],
-        sections=run.sections,
-        pictures=run_pictures(run),
-        command=run.command,
-        scenarios={"scenario.toml": scenario.written.to_toml()},
+    >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
+    >>> result = hetgame.run(town, drops=2, agents=100)
+    >>> result.game.converged, result.simulation.method, result.baseline.method
+    (True, 'ssaua', 'max-power')
+    """
+    given = {
+        name: OPTIONS[require_choice("option", name, _TAKEN)].check(value)
+        for name, value in options.items()
+        if value is not None
+    }
+    usage = ScenarioUse(as_scenario(scenario), given, plays=True, simulates=True, shows_design=True)
+    chosen = {name: usage[name] for name in _TAKEN}
+    design = solve(
+        usage.scenario, progress=part_of(progress, 3, 0), **_among(chosen, DESIGN_OPTIONS)
     )
-    write_folder(
-        folder,
-        page,
-        run_files(run) | export_files(state),
-        formats,
-        (),
-        files_read([scenario.written]),
-    )
+    placement = design.scenario
+    require_memory(placement, with_users=True)
+
+    counting = {name: chosen[name] for name in _TAKEN if usage.reads(name)}
+    rules = _among(chosen, ("seed", *GAME_OPTIONS))
+    if placement.sites is not None and not _game_matters(placement, given):
+        # In the command, an option of the game would ask for it.
+        counting = _among(counting, _TAKEN.keys() - GAME_OPTIONS.keys())
+        if placement.traffic is not None:
+            rules |= _BRIEF_GAME
+    game = play(placement, design=design, progress=part_of(progress, 3, 1), **rules)
+
+    if placement.sites is None:
+        result = _simulated(design, game, _among(chosen, _OF_THE_DROPS), part_of(progress, 3, 2))
+    else:
+        result = _assessed(design, game, _among(given, _OF_THE_DROPS), part_of(progress, 3, 2))
+    command = _command(counting | {"drops": result.simulation.drops})
+    return replace(result, command=command, given=frozenset(given))
+
+
+def _among(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in names}
+
+
+def _game_matters(scenario: Placement, given: Collection[str]) -> bool:
+    is_asked_for = scenario.events or scenario.mobility or GAME_OPTIONS.keys() & given
+    return bool(is_asked_for) or leaves_a_choice(scenario)
+
+
+def _simulated(
+    design: Design, game: GameResult, options: Mapping[str, Any], progress: Progress | None
+) -> RunResult:
+    if design.method == BASELINE or len(design.tiers) == 1:  # the baseline would be the same
+        simulation = simulate(design.scenario, design=design, progress=progress, **options)
+        return RunResult(design, game, simulation, command="")
+    comparison = compare(design.scenario, methods=[design], progress=progress, **options)
+    return RunResult.of(design, game, comparison, command="")
+
+
+def _assessed(
+    design: Design, game: GameResult | None, options: Mapping[str, Any], progress: Progress | None
+) -> RunResult:
+    methods = [] if design.method == BASELINE else [design]
+    assessment = assess(design.scenario, methods=methods, progress=progress, **options)
+    result = RunResult.of(design, game, assessment, command="")
+    return replace(result, network=assessment.networks[0], assessment=assessment)
+
+
+def _command(options: Mapping[str, Any]) -> str:
+    """The command with these options. It is empty if one is an object that no flag can give."""
+    stated = {name: value for name, value in options.items() if value is not None}
+    for name, value in stated.items():
+        is_a_start = name == "start" and isinstance(value, list)
+        if not is_a_start and not isinstance(value, str | int | float):
+            return ""
+    return command_line(["run", ONE_SCENARIO], stated)

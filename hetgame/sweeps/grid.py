@@ -15,8 +15,9 @@ from hetgame.radio import Placement
 from hetgame.records import PARTS, alternatives
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section
-from hetgame.scenario.ignored import Run, ignored_settings
+from hetgame.scenario.ignored import ignored_settings
 from hetgame.scenario.overrides import quantity
+from hetgame.scenario.relevance import ScenarioUse
 from hetgame.sweeps.axes import axes_of
 from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
 from hetgame.sweeps.input_files import Inputs
@@ -176,7 +177,7 @@ class Grid:
             options = {k: v for k, v in options.items() if k in self.given or k in self.vary}
             with suppress(InputError):  # that point will have its error
                 scenario = self.scenario.changed(changes)
-                runs.append(Run(scenario, options, **doing))
+                runs.append(ScenarioUse(scenario, options, **doing))
         return ignored_settings(runs, [*set_keys, *self.given], self.vary)
 
     @property

@@ -10,7 +10,9 @@ def hetgame(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder, checks its exit status, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "160")
-    monkeypatch.setattr("hetgame.report.folder.PRINT_DPI", 20)  # test_docs.py paints at full size
+    monkeypatch.setattr(
+        "hetgame.report.render.page.PRINT_DPI", 20
+    )  # test_docs.py paints at full size
 
     def call(*arguments, status=0):
         with pytest.raises(SystemExit) as ended:

@@ -169,7 +169,7 @@ def test_solve_shows_fitted_surcharges_where_the_formulas_fail(hetgame, change, 
 
 
 def test_a_short_run_has_no_note_on_targets_that_it_does_not_show(hetgame, monkeypatch):
-    monkeypatch.setattr("hetgame.report.run.write_report", lambda *_: None)
+    monkeypatch.setattr("hetgame.write_report", lambda *_: None)
     run = ("run", "urban", "--set", "area.side_km=1", "--drops", "1", "--method", "max-power")
     assert "targets" not in hetgame(*run, "--pricing", "none").err
     assert "targets" in hetgame(*run, "--pricing", "none", "--verbose").err

@@ -38,7 +38,7 @@ def test_an_interrupted_run_leaves_the_earlier_result(hetgame, tmp_path, monkeyp
 
     hetgame("run", *SMALL)
     before = {path: path.read_bytes() for path in (tmp_path / "results").iterdir()}
-    monkeypatch.setattr("hetgame.report.run.csv_text", interrupt)
+    monkeypatch.setattr("hetgame.report.content.run.csv_text", interrupt)
     hetgame("run", *SMALL, "--seed", "2", status=130)
     assert {path: path.read_bytes() for path in (tmp_path / "results").iterdir()} == before
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import hetgame
-from hetgame.report.content.capacity import capacity_answer
+from hetgame.report.content.capacity import capacity_report
 from hetgame.report.content.demand import demand_of_each
 from hetgame.report.content.planning.opening import basis, paragraphs
 
@@ -46,7 +46,7 @@ def test_a_gain_in_capacity_stands_beside_the_refusals_and_the_traffic(village):
     found = hetgame.capacity({"strong": village, "weak": weak}, 2, drops=2)
     before, after = found.compared
     traffic_gain = after.traffic_mbps_per_km2 / before.traffic_mbps_per_km2 - 1
-    sentence = capacity_answer(found).headline
+    (sentence,) = capacity_report(found).blocks[0].paragraphs
     assert "the capacity of an admitted user changes" in sentence
     assert sentence.endswith(
         f"while the refused share goes from {before.refused_share:.1%} to "
@@ -68,4 +68,4 @@ def test_growth_counts_the_admitted_and_names_the_groups(village):
     headroom = network.growth.headroom
     assert float(stated[1]) == pytest.approx(0.192 * headroom, rel=0.05)
     assert float(stated[2]) == pytest.approx(0.8 * headroom, rel=0.05)
-    assert "0.192 Mbit/s each on average (0.8 in the group heavy" in basis(assessment, True)
+    assert "0.192 Mbit/s each on average (0.8 in the group heavy" in basis(assessment)

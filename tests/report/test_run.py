@@ -4,7 +4,6 @@ import tomllib
 from pathlib import Path
 
 import hetgame
-from hetgame.report.run import Run, write_report
 
 TOWN = Path(__file__).parents[2] / "scenarios" / "synthetic_town.toml"
 
@@ -12,7 +11,9 @@ TOWN = Path(__file__).parents[2] / "scenarios" / "synthetic_town.toml"
 def test_the_page_shows_the_scenario_as_written_and_names_as_text(tmp_path):
     scenario = hetgame.load_scenario(TOWN, {"tiers.planned.name": "<i>new"})
     game, simulation = hetgame.play(scenario, agents=50), hetgame.simulate(scenario, drops=1)
-    write_report(Run(simulation.design, game, simulation, "hetgame run"), tmp_path)
+    hetgame.write_report(
+        hetgame.RunResult(simulation.design, game, simulation, "hetgame run"), tmp_path
+    )
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "<i>" not in page and "<td>&lt;i&gt;new</td>" in page
     assert html.unescape(page).count(game.verdict) == 1

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import hetgame
-from hetgame.report.content.answers import comparison_answer
+from hetgame.report.content.comparison import headline, summary
 from hetgame.report.content.labels import label
 from hetgame.report.content.text import Precision, interval
 
@@ -50,12 +50,14 @@ SMALL = hetgame.load_scenario("paper", {"area.side_km": 2})
 
 def test_a_share_that_never_occurred_gets_no_interval_of_zero():
     plans = {"a": SMALL, "b": SMALL.changed({"bandwidth_mhz": 100})}
-    answer = comparison_answer(hetgame.compare(plans, methods=["max-power"], drops=3))
-    assert answer.headline.startswith("From a to b, under max-power, the mean rate changes by -")
-    assert ["Share unserved", "None seen", "–"] in answer.parts[2]
+    comparison = hetgame.compare(plans, methods=["max-power"], drops=3)
+    assert headline(comparison).startswith(
+        "From a to b, under max-power, the mean rate changes by -"
+    )
+    assert ["Share unserved", "None seen", "–"] in list(summary(comparison))[2]
 
 
 def test_a_loss_reads_as_one_and_one_drop_claims_no_interval():
     starved = hetgame.solve(SMALL).changed(bias_db={"macro": 60})
-    headline = comparison_answer(hetgame.compare(SMALL, methods=[starved], drops=1)).headline
-    assert headline.endswith("less than under max power, with no interval to judge that by.")
+    sentence = headline(hetgame.compare(SMALL, methods=[starved], drops=1))
+    assert sentence.endswith("less than under max power, with no interval to judge that by.")

@@ -2,27 +2,42 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import asdict, fields
+from functools import partial
 
-from hetgame.report.content.answers import Answer
+from hetgame.evaluate import Capacity
+from hetgame.evaluate.bottlenecks import LimitingCell
+from hetgame.evaluate.capacities import CapacityCurve
+from hetgame.evaluate.differences import Difference
+from hetgame.files import csv_text
+from hetgame.report.blocks import (
+    Answer,
+    Block,
+    DataFiles,
+    Messages,
+    PageOnly,
+    Part,
+    Picture,
+    Report,
+    Section,
+    Summary,
+    Table,
+)
 from hetgame.report.content.demand import demand_of_each, has_own_demands
+from hetgame.report.content.design import design_section
 from hetgame.report.content.text import (
     NOTHING,
     Precision,
-    Section,
-    Table,
     counted,
+    doubt,
     is_interval,
     listed,
     share,
     table,
     without_empty_columns,
 )
+from hetgame.report.repeat import scenarios_of
 from hetgame.wording import figure, percent
-
-if TYPE_CHECKING:
-    from hetgame.evaluate import Capacity
-    from hetgame.evaluate.differences import Difference
 
 _FIRST_CELLS = 5
 _SAME_GAIN = 0.005  # a gain in traffic this near to the capacity's needs no words of its own
@@ -35,44 +50,75 @@ _TIER_COLUMNS = {
 }
 
 
-def capacity_answer(result: "Capacity") -> Answer:
-    """How much traffic fits, and which cells give out first; or what each row gains.
-
-    >>> city = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
-    >>> print(capacity_answer(hetgame.capacity(city, 50, method="max-power", drops=1)).headline)
-    Under max-power, each user may offer ... Mbit/s while 95% of the admitted users get 50 Mbit/s...
-    """
+def capacity_report(result: Capacity) -> Report:
+    """How much traffic fits, and which cells give out first; or what each row gains."""
     if result.compared:
-        parts: list[str | Table] = [_comparison(result), " ".join(_basis(result))]
-        return Answer(" ".join(_gains(result)), parts)
-    parts = [" ".join(_load(result)), *limiting_cells(result, _FIRST_CELLS)]
-    return Answer(_headline(result), [*parts, " ".join(_basis(result))])
+        headline = " ".join(_gains(result))
+        summary: list[Part] = [_comparison(result)]
+    else:
+        headline = _headline(result)
+        summary = [" ".join(_load(result)), *_limiting_cells(result, _FIRST_CELLS)]
+    blocks: list[Block] = [
+        Answer([headline]),
+        Summary([*summary, " ".join(_basis(result))]),
+        _in_full(result),
+        PageOnly(partial(_designs_and_figure, result)),
+        Messages(result.warnings),
+    ]
+    return Report(blocks, scenarios_of(result.rows.values()), partial(_data, result))
 
 
-def capacity_section(result: "Capacity") -> Section:
+def _designs_and_figure(result: Capacity) -> Iterator[Block]:
+    from hetgame.report.plots.results import plot_capacity  # it brings in matplotlib
+
+    for label, row in result.rows.items():
+        yield Section(f"Design under {label}", design_section(row.design, surcharges=False).parts)
+    key = "A dot on the target's line is a capacity, and its bar is the 95% interval."
+    yield Picture("capacity", "Throughput against demand", plot_capacity(result), key)
+
+
+def _data(result: Capacity) -> DataFiles:
+    curves = []
+    cells = []
+    for row in result.rows.values():
+        first = (row.scenario, row.method, row.refused_share)
+        curves += [(*first, *point) for point in zip(*asdict(row.curve).values(), strict=True)]
+        cells += [(*first, *asdict(cell).values()) for cell in row.cells]
+    contents = {
+        "curve.csv": csv_text(_header(CapacityCurve), curves),
+        "limiting_cells.csv": csv_text(_header(LimitingCell), cells),
+    }
+    return DataFiles(contents)
+
+
+def _header(kind: type) -> list[str]:
+    return ["scenario", "method", "refused_share", *(key.name for key in fields(kind))]
+
+
+def _in_full(result: Capacity) -> Section:
     """All that is known of each capacity."""
-    parts: list[str | Table] = []
+    parts: list[Part] = []
     if result.compared:
         parts += [" ".join(_gains(result)), _comparison(result)]
     for label, row in result.rows.items():
         parts.append(f"{label}: {_headline(row)}" if result.compared else _headline(row))
         if row.tiers:
             parts += [" ".join(_load(row)), table(row.tiers, _TIER_COLUMNS)]
-            parts += [*limiting_cells(row), "Throughput while downloading (Mbit/s):", _curve(row)]
+            parts += [*_limiting_cells(row), "Throughput while downloading (Mbit/s):", _curve(row)]
     return Section("Capacity", [*parts, " ".join(_basis(result))])
 
 
-def _aim(result: "Capacity") -> str:
+def _aim(result: Capacity) -> str:
     return f"{percent(result.share)} of the admitted users get {result.target_mbps:g} Mbit/s"
 
 
-def _who(*rows: "Capacity") -> str:
+def _who(*rows: Capacity) -> str:
     if any(has_own_demands(row.design.scenario) for row in rows):
         return "each user with the usual demand"
     return "each user"
 
 
-def _demand(result: "Capacity") -> str:
+def _demand(result: Capacity) -> str:
     if math.isinf(result.demand_ci95_mbps[1]):
         return figure(result.demand_mbps, 2)
     return Precision.of(result.demand_ci95_mbps).beside(result.demand_mbps)
@@ -87,7 +133,7 @@ def _ends(ends: Sequence[float]) -> str:
     return f"{precision.beside(low)} to {precision.beside(high)}" if is_interval(ends) else NOTHING
 
 
-def _headline(result: "Capacity") -> str:
+def _headline(result: Capacity) -> str:
     refused = f"{share(result.refused_share)} of users are refused."
     if result.demand_mbps == 0:
         return f"Under {result.method}, the target fails even at no load. {refused}"
@@ -111,13 +157,13 @@ def _headline(result: "Capacity") -> str:
     return text
 
 
-def _headroom(result: "Capacity") -> str:
+def _headroom(result: Capacity) -> str:
     if math.isnan(result.headroom):
         return NOTHING
     return f"{result.headroom:.2f}" if 0.1 <= result.headroom < 10 else figure(result.headroom, 2)
 
 
-def _load(result: "Capacity") -> Iterator[str]:
+def _load(result: Capacity) -> Iterator[str]:
     yield (
         f"At the capacity, the admitted users offer {figure(result.traffic_mbps_per_km2)} Mbit/s "
         f"per km², and the cells' mean utilisation is {share(result.utilisation)}."
@@ -138,7 +184,7 @@ def _load(result: "Capacity") -> Iterator[str]:
             )
 
 
-def limiting_cells(result: "Capacity", most: int | None = None) -> Iterator[str | Table]:
+def _limiting_cells(result: Capacity, most: int | None = None) -> Iterator[Part]:
     """The cells that give out first, and how to find them."""
     cells = result.cells[:most]
     if not cells:
@@ -164,7 +210,7 @@ def limiting_cells(result: "Capacity", most: int | None = None) -> Iterator[str 
     yield without_empty_columns(rows)
 
 
-def _curve(result: "Capacity") -> Table:
+def _curve(result: Capacity) -> Table:
     curve = result.curve
     rows = [["Demand", "Mean", "Median", f"{percent(result.share)} get at least", "At the target"]]
     rates = (curve.demand_mbps, curve.mean_rate_mbps, curve.rate_median_mbps, curve.rate_edge_mbps)
@@ -173,7 +219,7 @@ def _curve(result: "Capacity") -> Table:
     return rows
 
 
-def _comparison(result: "Capacity") -> Table:
+def _comparison(result: Capacity) -> Table:
     rows = [["Capacity", "Mbit/s a user", "95% interval", "Refused", "Headroom", "Mbit/s per km²"]]
     for label, row in result.rows.items():
         demand = [_demand(row), _ends(row.demand_ci95_mbps), share(row.refused_share)]
@@ -181,7 +227,7 @@ def _comparison(result: "Capacity") -> Table:
     return without_empty_columns(rows)
 
 
-def _gains(result: "Capacity") -> Iterator[str]:
+def _gains(result: Capacity) -> Iterator[str]:
     rows = result.rows
     for label, row in rows.items():
         if row.gain is None or row.against is None:
@@ -198,19 +244,17 @@ def _gains(result: "Capacity") -> Iterator[str]:
         yield f"{text}, while {others}." if others else f"{text}."
 
 
-def _gain(gain: "Difference") -> str:
+def _gain(gain: Difference) -> str:
     low, high = gain.ci95
     if math.isnan(gain.value):
         return "has no ratio, since one of them is 0 or has no limit"
     if gain.value == 0:
         return "stays the same"
-    if not is_interval(gain.ci95):
-        return f"changes by {gain.value:+.1%}, with no interval to judge that by"
-    doubt = ", which may be chance" if low <= 0 <= high else ""
-    return f"changes by {gain.value:+.1%} (95% interval {low:+.1%} to {high:+.1%}){doubt}"
+    ends = f" (95% interval {low:+.1%} to {high:+.1%})" if is_interval(gain.ci95) else ""
+    return f"changes by {gain.value:+.1%}{ends}{doubt(gain.ci95)}"
 
 
-def _other_changes(before: "Capacity", after: "Capacity", gain: float) -> Iterator[str]:
+def _other_changes(before: Capacity, after: Capacity, gain: float) -> Iterator[str]:
     """What a gain for each user hides: that other users are admitted, or more, or heavier ones."""
     refused = share(before.refused_share), share(after.refused_share)
     if refused[0] != refused[1]:
@@ -221,7 +265,7 @@ def _other_changes(before: "Capacity", after: "Capacity", gain: float) -> Iterat
             yield f"the traffic that fits changes by {traffic_gain:+.1%}"
 
 
-def _basis(result: "Capacity") -> Iterator[str]:
+def _basis(result: Capacity) -> Iterator[str]:
     if result.compared:
         who = _who(*result.compared)
         yield f"A capacity is the most that {who} may offer while {_aim(result)}."

@@ -1,112 +1,196 @@
-"""The report of `hetgame compare`: who gets what under each plan, and where."""
+"""A comparison: what a method gains over max power, and what each later scenario changes."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
-import numpy as np
-from pandas import Series
-
-from hetgame.evaluate import Comparison
+from hetgame.evaluate import Comparison, MethodComparison
+from hetgame.report.blocks import (
+    Answer,
+    Block,
+    Messages,
+    PageOnly,
+    Part,
+    Report,
+    Section,
+    Summary,
+    Table,
+)
 from hetgame.report.content import traffic
-from hetgame.report.content.answers import comparison_answer
-from hetgame.report.content.sections import comparison_section, design_section, main_rows
-from hetgame.report.content.text import Precision, Section, number, precision_of, share
-from hetgame.report.folder import Page, Picture, write_folder
-from hetgame.report.maps.fields import LEAST_RATE_MBPS, FieldMaps
-from hetgame.report.maps.panels import Panel, of_first_drop
-from hetgame.report.plots.results import plot_rates
-from hetgame.report.saving import files_read
+from hetgame.report.content.simulation import mean_rate, rate_tables
+from hetgame.report.content.text import (
+    NOTHING,
+    Precision,
+    counted,
+    doubt,
+    in_brackets,
+    share,
+    table,
+    without_empty_columns,
+)
+from hetgame.report.repeat import scenarios_of
 
-_BUSIEST = 10
-_NOTABLE = 1.1  # a user gains or loses if its rate changes by this factor
-
-
-def _ratios(first: Panel, later: Panel) -> Series:
-    """For each counted user of both panels, its later rate over its first."""
-    places = ["x_km", "y_km"]
-    both = later.users.merge(
-        first.users[[*places, "rate_mbps"]], on=places, suffixes=("", "_first")
-    )
-    rates = both.loc[both["sampled"], ["rate_mbps", "rate_mbps_first"]].clip(lower=LEAST_RATE_MBPS)
-    return rates["rate_mbps"] / rates["rate_mbps_first"]
+_CHANGES = {
+    "mean_rate_mbps": "Mean (Mbit/s)",
+    "rate_median_mbps": "Median (Mbit/s)",
+    "rate_p5_mbps": "5th percentile (Mbit/s)",
+}
 
 
-def _pictures(plans: list[Panel]) -> Iterator[Picture]:
-    curves = plot_rates({plan.label: plan.row for plan in plans})
-    yield Picture("rates", "Distribution of rates", curves, "A curve starts at the unserved share.")
-    maps = FieldMaps(plans)
-    yield from maps.levels()
-    yield from maps.change()
+def comparison_report(comparison: Comparison) -> Report:
+    """The methods or scenarios side by side. The page adds who gets what, and where."""
+    blocks: list[Block] = [
+        Answer([headline(comparison)]),
+        Summary(list(summary(comparison))),
+        comparison_section(comparison),
+        PageOnly(partial(_on_the_first_drop, comparison)),
+        Messages(comparison.warnings),
+    ]
+    return Report(blocks, scenarios_of(comparison.methods))
 
 
-def _busiest(plan: Panel) -> Section:
-    loaded = traffic.has_traffic(plan.row)
-    cells = plan.cells.nlargest(_BUSIEST, "offered_load" if loaded else "users")
-    names = [f"cell {station}" for station in cells["station"]]
-    columns = {
-        "Site": [own or name for own, name in zip(cells.get("id", names), names, strict=True)]
-    }
-    columns["Tier"] = list(cells["tier"])
-    if "azimuth_deg" in cells and cells["azimuth_deg"].notna().any():
-        columns["Azimuth (°)"] = [number(round(angle, 0)) for angle in cells["azimuth_deg"]]
-    columns["Users"] = [f"{users:.0f}" for users in cells["users"]]
-    if loaded:
-        columns["Refused"] = [f"{users:.0f}" for users in cells["refused_users"]]
-        columns["Load"] = [f"{load:.0%}" for load in cells["offered_load"]]
-        columns["Carried (Mbit/s)"] = list(map(Precision(), cells["throughput_mbps"]))
-        columns["Not carried (Mbit/s)"] = list(map(Precision(), cells["uncarried_mbps"]))
+def _on_the_first_drop(comparison: Comparison) -> Iterator[Block]:
+    from hetgame.report.content.first_drop import first_drop_blocks  # it brings in matplotlib
+
+    return first_drop_blocks(main_rows(comparison))
+
+
+def headline(comparison: Comparison) -> str:
+    """What the main method gains over max power; or what each later scenario changes under it."""
+    first, *later = comparison.headline
+    if later:
+        return " ".join(_change_of_mean(first, row) for row in later)
+    text = mean_rate(first)
+    if first is not comparison.methods[0]:
+        text += against_max_power(first.difference_mbps, first.difference_ci95_mbps)
+    return f"{text}."
+
+
+def summary(comparison: Comparison) -> Iterator[Part]:
+    """The rates of each method or scenario, and their differences."""
+    first, *later = comparison.headline
+    if later:
+        yield from rate_tables({row.scenario: row for row in comparison.headline})
+        for row in later:
+            yield from _scenario_differences(first, row)
     else:
-        means = cells["throughput_mbps"] / cells["users"]
-        columns["Mean rate (Mbit/s)"] = list(map(Precision(), means))
-    axes = ("lon", "lat") if "lon" in cells else ("x_km", "y_km")
-    columns[", ".join(axes)] = [f"{x:.4f}, {y:.4f}" for x, y in cells[list(axes)].to_numpy()]
-    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    return Section(f"Busiest cells under {plan.label}, in the first drop", [rows])
+        methods = distinct_rows(comparison.methods)
+        yield from rate_tables({row.method: row for row in methods})
+        yield from _method_differences(methods)
+    yield f"All are simulated on the same users, in {counted(comparison.drops, 'drop')}."
 
 
-def _verdict(plans: list[Panel]) -> str:
-    """What the last plan changes for the middle user, and who gains and who loses."""
-    first = plans[0]
-    last = plans[-1]
-    before = precision_of(first.row).beside(first.row.rate_median_mbps)
-    noun = traffic.rate_noun(first.row, last.row)
-    old, new = (traffic.with_refusals(plan.label, plan.row.refused_share) for plan in (first, last))
-    if first is last:
-        return f"The median {noun} under {old} is {before} Mbit/s."
-    after = precision_of(last.row).beside(last.row.rate_median_mbps)
-    verdict = f"From {old} to {new}, the median {noun} goes from {before} to {after} Mbit/s"
-    if last.row.change:
-        change = last.row.change.rate_median_mbps
-        low, high = change.ci95
-        if change.value and low <= 0 <= high:
-            verdict += ", which may be chance"
-    verdict += "."
-    ratio = _ratios(first, last)
-    if len(ratio):
-        verdict += (
-            f" Of the users on the maps, {share(np.mean(ratio > _NOTABLE))} gain more than a tenth "
-            f"of their rate, and {share(np.mean(ratio < 1 / _NOTABLE))} lose as much."
-        )
-    return verdict
+def against_max_power(difference: float, ends: Sequence[float]) -> str:
+    """The sentence, without its full stop, that follows a mean rate and sets it by max power's."""
+    if difference == 0:
+        return ". That is the same as under max power"
+    low, high = ends
+    direction = "more"
+    if difference < 0:
+        direction = "less"
+        ends = (-high, -low)
+    size = Precision.of(ends)(abs(difference))
+    certainty = in_brackets(ends) + doubt(ends)
+    return f". That is {size} Mbit/s {direction} than under max power{certainty}"
 
 
-def write_comparison(
-    comparison: Comparison,
-    folder: Path,
-    command: str,
-    scenarios: Mapping[str, str],
-    formats: Iterable[str] = (),
-) -> None:
-    """Write the page, its figures and the result. `command` gives them again from `scenarios`."""
-    plans = of_first_drop(main_rows(comparison))
-    sections = [comparison_section(comparison)]
-    for plan in plans:
-        parts = design_section(plan.row.design, surcharges=False).parts
-        sections += [Section(f"Design under {plan.label}", parts), _busiest(plan)]
-    pictures = list(_pictures(plans))
-    answer = comparison_answer(comparison).headline
-    page = Page(
-        _verdict(plans), comparison.warnings, sections, pictures, command, scenarios, answer
-    )
-    inputs = files_read(row.design.scenario.written for row in comparison.methods)
-    write_folder(folder, page, {"result.json": comparison.to_json()}, formats, (), inputs)
+def _change_of_mean(first: MethodComparison, later: MethodComparison) -> str:
+    start = f"From {first.scenario} to {later.scenario}, under {later.method},"
+    if traffic.has_traffic(first) and traffic.has_traffic(later):
+        start += f" with {share(first.refused_share)} and {share(later.refused_share)} refused,"
+    start += f" the mean {traffic.rate_noun(first, later)}"
+    if later.change is None:
+        return f"{start} cannot be compared."
+    change = later.change.mean_rate_mbps
+    if change.value == 0:
+        return f"{start} stays the same."
+    size = Precision.of(change.ci95).signed(change.value)
+    return f"{start} changes by {size} Mbit/s{in_brackets(change.ci95)}{doubt(change.ci95)}."
+
+
+def comparison_section(comparison: Comparison) -> Section:
+    """The methods side by side, and what each later scenario changes."""
+    rows = distinct_rows(comparison.methods)
+    scenarios = list(dict.fromkeys(row.scenario for row in rows))
+    several = len(scenarios) > 1
+    columns = {"Method": "method"}
+    if not several:
+        columns["Mean, formula"] = "predicted_mean_rate_mbps"
+        columns["Mean, load-aware"] = "load_aware_rate_mbps"
+    columns["Mean, simulated"] = "mean_rate_mbps"
+    columns["Median"] = "rate_median_mbps"
+    columns["5th pct."] = "rate_p5_mbps"
+    columns |= traffic.user_columns(rows[0])
+    if any(row.unserved_share for row in rows):
+        columns["Share unserved"] = "unserved_share"
+    columns["Jain index"] = "jain_index"
+    parts: list[Part] = []
+    if several:
+        for name in scenarios:
+            own = {row.method: row for row in rows if row.scenario == name}
+            parts += [f"{name}:", table(own.values(), columns), *traffic.load_table(own)]
+        first, *later = comparison.headline
+        for row in later:
+            parts += _scenario_differences(first, row)
+    else:
+        loads = traffic.load_table({row.method: row for row in rows})
+        parts += [table(rows, columns), *loads, *_method_differences(rows)]
+    drops = counted(comparison.drops, "drop")
+    title = f"{traffic.rates_of(*rows)} in Mbit/s, on the same users in {drops}"
+    return Section(title, parts)
+
+
+def main_rows(comparison: Comparison) -> list[MethodComparison]:
+    """The scenarios under the main method; or, of one scenario, max power and that method."""
+    rows = list(comparison.headline)
+    if len(rows) == 1 and rows[0] is not comparison.methods[0]:
+        rows.insert(0, comparison.methods[0])
+    return rows
+
+
+def distinct_rows(rows: Sequence[MethodComparison]) -> list[MethodComparison]:
+    """The rows, with one for all methods that give a scenario the same rates, under all names.
+
+    Tiers in the simulated square keep a row for each method, since agreement is a finding there.
+    """
+    if any(len(row.tiers) > 1 and row.design.scenario.sites is None for row in rows):
+        return list(rows)
+    alike: dict[tuple[str, float, float], list[MethodComparison]] = {}
+    for row in rows:
+        alike.setdefault((row.scenario, row.mean_rate_mbps, row.rate_median_mbps), []).append(row)
+    return [
+        replace(same[0], method=", ".join(row.method for row in same)) for same in alike.values()
+    ]
+
+
+def _difference(value: float, ends: Sequence[float]) -> list[str]:
+    precision = Precision.of(ends)
+    return [precision.signed(value), precision.interval(ends)]
+
+
+def _method_differences(rows: Sequence[MethodComparison]) -> Iterator[Table]:
+    """Each method's mean rate less max power's, which is the first row."""
+    cells = [
+        [row.method, *_difference(row.difference_mbps, row.difference_ci95_mbps)]
+        for row in rows[1:]
+    ]
+    if cells:
+        yield without_empty_columns([["Method", "Mean less max power's", "95% interval"], *cells])
+
+
+def _scenario_differences(first: MethodComparison, later: MethodComparison) -> Iterator[Part]:
+    """What a later scenario changes against the first, under one method."""
+    if later.change is None:
+        return
+    rows = [["Figure", "Difference", "95% interval"]]
+    for name, label in _CHANGES.items():
+        difference = getattr(later.change, name)
+        rows.append([label, *_difference(difference.value, difference.ci95)])
+    unserved = later.change.unserved_share
+    if first.unserved_share == 0 and later.unserved_share == 0:
+        rows.append(["Share unserved", "None seen", NOTHING])
+    else:
+        points = _difference(100 * unserved.value, [100 * end for end in unserved.ci95])
+        rows.append(["Share unserved (percentage points)", *points])
+    yield f"{later.scenario} less {first.scenario}, each designed by {later.method}:"
+    yield without_empty_columns(rows)

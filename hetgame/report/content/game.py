@@ -1,19 +1,31 @@
 """A game's result as tables and sentences."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
+from hetgame.report.blocks import (
+    Answer,
+    Block,
+    Messages,
+    PageOnly,
+    Part,
+    Picture,
+    Report,
+    Section,
+    Summary,
+    Table,
+)
 from hetgame.report.content.mobility import moving_parts
 from hetgame.report.content.text import (
     NOTHING,
-    Section,
-    Table,
     counted,
     number,
     share,
     spread,
     table,
 )
+from hetgame.report.repeat import ONE_SCENARIO
 from hetgame.wording import percent, points
 
 if TYPE_CHECKING:
@@ -45,13 +57,35 @@ _EVENTS = {
 }
 
 
+def game_report(game: "GameResult") -> Report:
+    """The verdict, where the users ended, and what they get there."""
+    outcome = _outcome(game)
+    blocks: list[Block] = [
+        Answer([game.verdict]),
+        Summary([f"{outcome.title}.", *outcome.parts]),
+        game_section(game),
+        PageOnly(partial(convergence_pictures, game)),
+        Messages(game.warnings),
+    ]
+    scenario = getattr(game, "scenario", None)
+    return Report(blocks, {ONE_SCENARIO: scenario} if scenario else {})
+
+
+def convergence_pictures(game: "GameResult") -> Iterator[Picture]:
+    """The shares and the gain from deviating, round by round."""
+    from hetgame.report.plots.results import plot_convergence  # it brings in matplotlib
+
+    key = "At an equilibrium, no user gains by deviating."
+    yield Picture("convergence", "Convergence", plot_convergence(game), key)
+
+
 def game_section(game: "GameResult") -> Section:
     """Where the users ended, by tier, by group and by event, and beside obedient users.
 
     >>> game_section(hetgame.play("paper", agents=50)).title
     'Game: average, 50 agents, sequential, pricing sps'
     """
-    outcome = outcome_section(game)
+    outcome = _outcome(game)
     parts = outcome.parts
     obedient = game.obedient
     if obedient is not None:
@@ -61,9 +95,9 @@ def game_section(game: "GameResult") -> Section:
     return Section(outcome.title, [*parts, game.verdict])
 
 
-def outcome_section(game: "GameResult") -> Section:
+def _outcome(game: "GameResult") -> Section:
     """The part of `game_section` that a command prints without being asked for more."""
-    parts: list[str | Table] = [_tier_table(game)]
+    parts: list[Part] = [_tier_table(game)]
     if len(game.groups) > 1 and game.over_time is None:
         parts.append(table(game.groups, _GROUPS))
     if game.events:
@@ -114,7 +148,7 @@ def _players(game: "GameResult") -> str:
     return "Fixed" if game.fixed_agents == game.agents else "Selfish and fixed"
 
 
-def _local_parts(game: "GameResult", obedient: "Obedient") -> Iterator[str | Table]:
+def _local_parts(game: "GameResult", obedient: "Obedient") -> Iterator[Part]:
     if game.efficiency is not None and len(game.tiers) > 1 and game.over_time is None:
         yield _efficiency_table(game, obedient)
     if game.rounds:

@@ -4,7 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
-from hetgame.report.content.text import Table, number, share, without_empty_columns
+from hetgame.report.blocks import (
+    Part,
+    Table,
+)
+from hetgame.report.content.text import number, share, without_empty_columns
 from hetgame.wording import figure
 
 if TYPE_CHECKING:
@@ -29,7 +33,7 @@ def predicted_handovers(design: Design) -> Iterator[str]:
         )
 
 
-def moving_parts(means: "OverTime") -> Iterator[str | Table]:
+def moving_parts(means: "OverTime") -> Iterator[Part]:
     """The handovers by pair of tiers, by group if there are several, and what they cost.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})

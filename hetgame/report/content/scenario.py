@@ -3,8 +3,14 @@
 from typing import Any
 
 from hetgame.errors import counted
+from hetgame.report.blocks import (
+    Part,
+    Report,
+    Section,
+    Table,
+)
 from hetgame.report.content.labels import label
-from hetgame.report.content.text import NOTHING, Section, Table, number, without_empty_columns
+from hetgame.report.content.text import NOTHING, number, without_empty_columns
 from hetgame.scenario import Scenario
 from hetgame.scenario.base import Section as Keys
 
@@ -12,14 +18,10 @@ _LONGEST_CELL = 60
 _MOST_ROWS = 12
 
 
-def scenario_section(scenario: Scenario) -> Section:
-    """The tiers, and every other key that differs from its default.
-
-    >>> scenario_section(hetgame.load_scenario("paper")).parts[0][1][:3]
-    ['macro', '1', '56']
-    """
+def scenario_report(scenario: Scenario) -> Report:
+    """The tiers, and every other key that differs from its default."""
     settings = [["Setting", "Value"]]
-    lists: list[str | Table] = []
+    lists: list[Part] = []
     for key, value in _stated(scenario).items():
         if isinstance(value, Keys):
             settings += [[label(f"{key}.{k}"), _text(v)] for k, v in _stated(value).items()]
@@ -29,7 +31,8 @@ def scenario_section(scenario: Scenario) -> Section:
                 lists.append(f"These are the first {_MOST_ROWS} of {len(value):,} {key}.")
         else:
             settings.append([label(key), _text(value)])
-    return Section(f"Scenario: {counted(len(scenario.tiers), 'tier')}", [*lists, settings])
+    title = f"Scenario: {counted(len(scenario.tiers), 'tier')}"
+    return Report([Section(title, [*lists, settings])])
 
 
 def _stated(keys: Keys) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Titled tables and sentences, which the terminal, the page and notebooks all show."""
+"""Figures, shares and intervals as words and as cells of tables."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,28 +7,15 @@ from operator import attrgetter
 from typing import Any
 
 from hetgame.errors import counted as counted
+from hetgame.report.blocks import Table
 from hetgame.wording import figure, percent
 
-Table = list[list[str]]  # the first row is the header
 NOTHING = "–"
 
 _SHARES = ("coverage", "efficiency", "utilisation", "share_at_target")  # and keys ending in _share
 _TWO_DIGITS_BELOW = 3.55  # a margin that starts lower keeps two digits, and any other keeps one
 _ROUNDING = 1e-9  # an interval this narrow, relative to its value, comes from arithmetic alone
 _MOST_DECIMALS = 8
-_LONGEST_FIGURE = 40  # in characters
-
-
-class OneLine(str):
-    """A sentence with options to copy, which a terminal must not break into lines."""
-
-
-@dataclass(frozen=True)
-class Section:
-    """A title, then sentences and tables in order."""
-
-    title: str
-    parts: list[str | Table]
 
 
 def _is_missing(value: Any) -> bool:
@@ -148,6 +135,19 @@ def interval(ends: Sequence[float]) -> str:
     return Precision.of(ends).interval(ends)
 
 
+def in_brackets(ends: Sequence[float]) -> str:
+    """An interval to follow its figure in a sentence, or nothing if there is none."""
+    return f" (95% interval {interval(ends)})" if is_interval(ends) else ""
+
+
+def doubt(ends: Sequence[float]) -> str:
+    """The words that follow a difference which its interval does not bear out."""
+    if not is_interval(ends):
+        return ", with no interval to judge that by"
+    low, high = ends
+    return ", which may be chance" if low <= 0 <= high else ""
+
+
 def cell(key: str, value: Any, precision: Precision | None = None) -> str:
     """A value as its key asks: a share in percent, and a simulated figure to its `precision`.
 
@@ -186,11 +186,6 @@ def without_empty_columns(rows: Table) -> Table:
     """A table without the columns that hold only dashes."""
     filled = [column for column in zip(*rows, strict=True) if set(column[1:]) != {NOTHING}]
     return [list(row) for row in zip(*filled, strict=True)]
-
-
-def is_in_words(rows: Table) -> bool:
-    """Whether a table has sentences, which read better from the left, and not figures."""
-    return any(len(row[-1]) > _LONGEST_FIGURE for row in rows[1:])
 
 
 def spread(result: Any) -> str:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from hetgame.report.content.text import Table, share, table
+from hetgame.report.blocks import Table
+from hetgame.report.content.text import share, table
 from hetgame.wording import figure
 
 if TYPE_CHECKING:
@@ -26,6 +27,11 @@ def rate_noun(*simulations: "Simulation") -> str:
     'rate'
     """
     return THROUGHPUT if has_traffic(*simulations) else "rate"
+
+
+def rates_of(*simulations: "Simulation") -> str:
+    """The same to open a title or a sentence."""
+    return THROUGHPUT.capitalize() if has_traffic(*simulations) else "Rates"
 
 
 def rate_label(*simulations: "Simulation") -> str:

@@ -14,8 +14,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
+from hetgame.report.blocks import Picture
 from hetgame.report.content import traffic
-from hetgame.report.folder import Picture
 from hetgame.report.maps.ground import HALO, draw_ground
 from hetgame.report.maps.panels import Extent, Panel
 from hetgame.report.style import literal, new_figure

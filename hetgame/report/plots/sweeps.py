@@ -14,8 +14,11 @@ from pandas.api.types import is_numeric_dtype
 
 from hetgame.errors import InputError, counted, require_choice
 from hetgame.options import OPTIONS
+from hetgame.report.blocks import (
+    Section,
+)
 from hetgame.report.content.labels import label
-from hetgame.report.content.text import Precision, Section, cell, number, share
+from hetgame.report.content.text import Precision, cell, number, share
 from hetgame.report.style import curve_colour, literal, log_ticks, new_figure, tier_marker
 from hetgame.statistics import student_margin
 

@@ -1,4 +1,4 @@
-"""Sections on the terminal. Text is never read as markup."""
+"""A report's blocks on the terminal. Text is never read as markup."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,17 +9,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from hetgame.design import Design
 from hetgame.files import visible
-from hetgame.report.content.answers import Answer
-from hetgame.report.content.sections import design_section
-from hetgame.report.content.text import OneLine, Section, is_in_words
-from hetgame.report.content.text import Table as Rows
+from hetgame.report.blocks import Answer, Block, OneLine, Part, Section, Summary, Title, is_in_words
+from hetgame.report.blocks import Table as Rows
 
 _GAP = 2  # between two columns
 
 
-def _print_parts(console: Console, parts: Iterable[str | Rows]) -> None:
+def _print_parts(console: Console, parts: Iterable[Part]) -> None:
     """A narrow terminal folds cells, and cuts none."""
     for part in parts:
         console.print()
@@ -54,24 +51,27 @@ def _widths(rows: Rows, terminal_width: int) -> Sequence[int | None]:
     return [None] * len(columns)
 
 
-def print_section(console: Console, section: Section) -> None:
-    """Print a section under its title."""
-    console.print(Text(visible(section.title), style="bold"))
-    _print_parts(console, section.parts)
+def print_blocks(console: Console, blocks: Iterable[Block]) -> None:
+    """Print the blocks of a view, apart from its messages. What comes first is in bold."""
+    opened = False
+    for block in blocks:
+        match block:
+            case Title():
+                _print_heading(console, block.text)
+            case Answer() if not opened:
+                _print_heading(console, "\n".join(block.paragraphs))
+            case Answer():
+                _print_parts(console, block.paragraphs)
+            case Summary():
+                _print_parts(console, block.parts)
+            case Section():
+                if opened:
+                    console.print()
+                _print_heading(console, block.title)
+                _print_parts(console, block.parts)
+        opened = True
     console.print()
 
 
-def print_answer(console: Console, answer: Answer, details: Sequence[Section] = ()) -> None:
-    """Print an answer; or its headline, and then the `details` in place of its own few tables."""
-    console.print(Text(visible(answer.headline), style="bold"))
-    if not details:
-        _print_parts(console, answer.parts)
-    console.print()
-    for section in details:
-        parts = [part for part in section.parts if part != answer.headline]
-        print_section(console, Section(section.title, parts))
-
-
-def print_design(console: Console, design: Design) -> None:
-    """Print the operator's design."""
-    print_section(console, design_section(design))
+def _print_heading(console: Console, text: str) -> None:
+    console.print(Text(visible(text), style="bold"))

@@ -2,40 +2,36 @@
 
 from collections.abc import Iterable, Iterator
 
-from hetgame.design.predictions import model_warnings
-from hetgame.evaluate import cautions
 from hetgame.evaluate.cautions import merged_warnings
 from hetgame.evaluate.planning import Assessment
-from hetgame.radio.placement import ALL_AT_ONCE, placeholder_notes
 from hetgame.report.content.text import listed
-from hetgame.results import Note
+from hetgame.results import Message, Note, code_of
 
+_SAID_BETTER = ("all-at-once", "placeholders", "overload")  # by the opening and the assumptions
+_OF_THE_DESIGN = ("formulas", "sps-doubt")
 _OF_THE_GROUND = ("sites.demand_file", "sites.azimuth_column", "sites.margin_km")
 
 
-def left_to_say(messages: Iterable[str], assessment: Assessment, shows_design: bool) -> list[str]:
+def left_to_say(messages: Iterable[str], shows_design: bool) -> list[str]:
     """The `messages` less those that the report has said, or that are on what it leaves out."""
-    said: list[str] = [ALL_AT_ONCE]
-    for row in assessment.methods:
-        scenario = row.design.scenario
-        said += [*placeholder_notes(scenario.written), *cautions.on_overloads(row)]
-        if not shows_design:
-            said += model_warnings(scenario, row.method)
-            said += cautions.formula_error(row.design, row.mean_rate_mbps, row.drops)
-    return [
-        message
-        for message in dict.fromkeys(messages)
-        if not message.endswith(tuple(said)) and not (isinstance(message, Note) and message.settles)
-    ]
+    needless = _SAID_BETTER if shows_design else (*_SAID_BETTER, *_OF_THE_DESIGN)
+    return [each for each in messages if code_of(each) not in needless and not _is_a_guess(each)]
+
+
+def _is_a_guess(message: str) -> bool:
+    """Whether a note is on how a file was read, which the table of assumptions has too."""
+    return isinstance(message, Note) and bool(message.settles)
 
 
 def of_the_main_method(assessment: Assessment) -> list[str]:
     """A comparison's warnings, as they would be had it run no other method."""
-    every, main = (
-        merged_warnings({(row.scenario, row.method): row.warnings for row in rows})
-        for rows in (assessment.methods, assessment.headline)
-    )
-    return [*(message for message in assessment.warnings if message not in every), *main]
+    of_no_row = [each for each in assessment.warnings if not _has_rows(each)]
+    main = {(row.scenario, row.method): row.warnings for row in assessment.headline}
+    return [*of_no_row, *merged_warnings(main)]
+
+
+def _has_rows(message: str) -> bool:
+    return isinstance(message, Message) and bool(message.rows)
 
 
 def assumed_in_short(assessment: Assessment) -> Iterator[Note]:

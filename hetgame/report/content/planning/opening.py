@@ -47,7 +47,7 @@ def paragraphs(assessment: Assessment) -> list[str]:
     return [text for text in (*found, _what_matters_most(first, bool(later))) if text]
 
 
-def basis(assessment: Assessment, drops_given: bool) -> str:
+def basis(assessment: Assessment) -> str:
     """What was simulated."""
     first = assessment.networks[0]
     scenario = first.placement
@@ -66,7 +66,7 @@ def basis(assessment: Assessment, drops_given: bool) -> str:
     if len(scenario.tiers) > 1:
         text += f", under the method {assessment.main_method}"
     text += "."
-    if not drops_given and scenario.traffic is not None:
+    if "drops" not in assessment.given and scenario.traffic is not None:
         text += " That number of drops suits the network's size, and --drops sets another."
     assert scenario.layout is not None
     if scenario.layout.margin_km != 0 and scenario.layout.margin_share > 0:

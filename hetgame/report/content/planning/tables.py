@@ -10,18 +10,15 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.district_figures import District
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.figures import Figures
-from hetgame.report.content import traffic
-from hetgame.report.content.answers import rate_tables
-from hetgame.report.content.planning.opening import place_of, position_of
-from hetgame.report.content.text import (
-    NOTHING,
-    Precision,
+from hetgame.report.blocks import (
+    Part,
     Section,
     Table,
-    counted,
-    share,
-    without_empty_columns,
 )
+from hetgame.report.content import traffic
+from hetgame.report.content.planning.opening import place_of, position_of
+from hetgame.report.content.simulation import rate_tables
+from hetgame.report.content.text import NOTHING, Precision, counted, share, without_empty_columns
 from hetgame.report.exports import csv_bytes
 
 _RATES = {
@@ -45,7 +42,7 @@ def effect_sections(assessment: Assessment) -> Iterator[Section]:
     """For each later scenario, its figures beside the first one's, place by place."""
     first, *later = assessment.networks
     for network in later:
-        parts: list[str | Table] = []
+        parts: list[Part] = []
         for effect in network.effects:
             users = counted(round(effect.before.users), "user")
             if round(effect.after.users) != round(effect.before.users):
@@ -198,7 +195,7 @@ def assumption_section(assessment: Assessment) -> Section:
         owners = [network.scenario for network in networks if each in network.assumptions]
         where = "" if len(owners) == len(networks) else f" (in {', '.join(owners)})"
         rows.append([each.what, each.value + where, each.how])
-    parts: list[str | Table] = [rows]
+    parts: list[Part] = [rows]
     if any(network.placement.assumed_keys for network in networks):
         key = (
             "The result rests on placeholders, which come first here. Set each one; where its "
