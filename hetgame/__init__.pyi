@@ -24,13 +24,13 @@ from .radio import PathLoss as PathLoss
 from .radio import Placement as Placement
 from .radio import Snapshot as Snapshot
 from .radio import place as place
+from .report.content.sweeps import seed_intervals as seed_intervals
 from .report.folder import write_report as write_report
 from .report.plots.results import plot_capacity as plot_capacity
 from .report.plots.results import plot_convergence as plot_convergence
 from .report.plots.results import plot_map as plot_map
 from .report.plots.results import plot_rates as plot_rates
 from .report.plots.sweeps import plot_sweep as plot_sweep
-from .report.plots.sweeps import seed_intervals as seed_intervals
 from .report.run import RunResult as RunResult
 from .report.run import run as run
 from .scenario import Area as Area

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hetgame.cli import options, work
+from hetgame.cli import options, output
 from hetgame.cli.help_pages import SCENARIO, examples
 from hetgame.errors import InputError, require_choice
 from hetgame.files import check_writable, write_files
@@ -179,8 +179,8 @@ def command(
     ] = None,
 ) -> None:
     """Describe a file of base-station sites, map it, and write a scenario for it."""
+    from hetgame.report.maps.survey import survey_map
     from hetgame.report.style import figure_bytes, figure_kind
-    from hetgame.report.survey import survey_map, survey_section
     from hetgame.sites import input_files, starter, survey_sites
 
     inputs = [Path(path) for path in (file, boundary_file, demand_file) if path]
@@ -201,7 +201,7 @@ def command(
     if map_file:
         files[map_file] = figure_bytes(survey_map(survey), kind)
     write_files(files, inputs)
-    work.show(survey, survey.warnings, [survey_section(survey)], as_json)
+    output.show(survey, as_json)
     if files:
         options.tell(f"Wrote {' and '.join(map(str, files))}.")
     if out and scenario:

@@ -94,7 +94,8 @@ def command(
     kinds = figure_formats(formats or ())
 
     from hetgame.cli.job import Job
-    from hetgame.report.plots.sweeps import plot_sweep, plottable, seed_intervals, sweep_section
+    from hetgame.report.content.sweeps import plottable, seed_intervals, sweep_section
+    from hetgame.report.plots.sweeps import plot_sweep
     from hetgame.report.style import figure_bytes
     from hetgame.sweeps.grid import Grid
     from hetgame.sweeps.run import run_grid

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from hetgame import InputError, load_scenario, sweep
-from hetgame.report.plots.sweeps import plot_sweep, seed_intervals, sweep_section
+from hetgame.report.content.sweeps import seed_intervals, sweep_section
+from hetgame.report.plots.sweeps import plot_sweep
 
 SMALL = load_scenario("paper", {"area.side_km": 2})
 QUICK = {"task": "simulate", "drops": 1, "workers": 1}
