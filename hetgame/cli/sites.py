@@ -181,7 +181,8 @@ def command(
     """Describe a file of base-station sites, map it, and write a scenario for it."""
     from hetgame.report.maps.survey import survey_map
     from hetgame.report.style import figure_bytes, figure_kind
-    from hetgame.sites import input_files, starter, survey_sites
+    from hetgame.sites import input_files, survey_sites
+    from hetgame.sites.starter import scenario as starter
 
     inputs = [Path(path) for path in (file, boundary_file, demand_file) if path]
     _check_options(context, out, map_file, inputs)
@@ -264,7 +265,7 @@ def _in_short(scenario: "Scenario") -> list[str]:
 
 
 def _say_what_follows(scenario: "Scenario", written: str) -> None:
-    from hetgame.sites import starter
+    from hetgame.sites.starter import scenario as starter
 
     if scenario.assumed_keys:
         listed = ", ".join(_in_short(scenario))

@@ -1,5 +1,6 @@
 """What a report is made of. A result gives one list of blocks, and each view shows some of them."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
@@ -147,5 +148,8 @@ def messages_in(blocks: Iterable[Block]) -> list[str]:
 
 
 def is_in_words(rows: Table) -> bool:
-    """Whether a table has sentences, which read better from the left, and not figures."""
-    return any(len(row[-1]) > _LONGEST_FIGURE for row in rows[1:])
+    """Whether a table has sentences or mostly words, which read better from the left."""
+    columns = list(zip(*rows[1:], strict=True))[1:]
+    worded = [column for column in columns if not re.search(r"\d", "".join(column))]
+    has_sentences = any(len(row[-1]) > _LONGEST_FIGURE for row in rows[1:])
+    return has_sentences or 2 * len(worded) > len(columns)

@@ -24,6 +24,7 @@ from hetgame.scenario.relevance import ScenarioUse
 _TAKEN = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
 _OF_THE_DROPS = ("seed", *SIMULATION_OPTIONS)
 _BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
+_MOST_LINKS = 20_000  # from a user to a tier; a larger game would take longer than the report
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class RunResult(Result):
 
     The `baseline` is max power on the same drops, unless that is the design. The `gain` is the
     mean rate less the baseline's. Real sites have their `network` assessed, as the only one of the
-    `assessment`. `given` has the names of the options that were given.
+    `assessment`, and may have no game. `given` has the names of the options that were given.
     """
 
     design: Design
@@ -101,12 +102,12 @@ def run(scenario: ScenarioSource, *, progress: Progress | None = None, **options
 
     counting = {name: chosen[name] for name in _TAKEN if usage.reads(name)}
     rules = _among(chosen, ("seed", *GAME_OPTIONS))
-    if placement.sites is not None and not _game_matters(placement, given):
-        # In the command, an option of the game would ask for it.
-        counting = _among(counting, _TAKEN.keys() - GAME_OPTIONS.keys())
-        if placement.traffic is not None:
-            rules |= _BRIEF_GAME
-    game = play(placement, design=design, progress=part_of(progress, 3, 1), **rules)
+    game: GameResult | None
+    if placement.sites is None or _game_matters(placement, given):
+        game = play(placement, design=design, progress=part_of(progress, 3, 1), **rules)
+    else:
+        game = _unshown_game(design, rules, part_of(progress, 3, 1))
+        counting = _among(counting, _TAKEN.keys() - GAME_OPTIONS.keys())  # a flag would show it
 
     if placement.sites is None:
         result = _simulated(design, game, _among(chosen, _OF_THE_DROPS), part_of(progress, 3, 2))
@@ -125,8 +126,20 @@ def _game_matters(scenario: Placement, given: Collection[str]) -> bool:
     return bool(is_asked_for) or leaves_a_choice(scenario)
 
 
+def _unshown_game(
+    design: Design, rules: dict[str, Any], progress: Progress | None
+) -> GameResult | None:
+    """The game that only the JSON has. Subscribers play briefly, and many of them not at all."""
+    scenario = design.scenario
+    if scenario.traffic is not None:
+        if scenario.drawn_users * len(scenario.tiers) > _MOST_LINKS:
+            return None
+        rules = rules | _BRIEF_GAME
+    return play(scenario, design=design, progress=progress, **rules)
+
+
 def _simulated(
-    design: Design, game: GameResult, options: Mapping[str, Any], progress: Progress | None
+    design: Design, game: GameResult | None, options: Mapping[str, Any], progress: Progress | None
 ) -> RunResult:
     if design.method == BASELINE or len(design.tiers) == 1:  # the baseline would be the same
         simulation = simulate(design.scenario, design=design, progress=progress, **options)

@@ -18,7 +18,7 @@ from hetgame.scenario import Scenario
 
 @dataclass(frozen=True)
 class Task:
-    """What a task is `doing`, as `ScenarioUse` takes it, its options' defaults, and what it reports.
+    """What a task is `doing`, as `ScenarioUse` takes it, its options' defaults, and its figures.
 
     A table has the `traffic_figures` only if a point has traffic, and has no `formula_figures` if
     all do. It has the `target_figures` only with a target, and the `mobility_figures` only if a

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hetgame import load_scenario, place
+from hetgame import load_scenario, place, run
 from hetgame.evaluate.planning import assess
 from hetgame.report.content.planning.opening import paragraphs
 from hetgame.report.maps.ground import draw_ground
@@ -79,11 +79,25 @@ def test_a_run_opens_with_the_answer_and_its_folder_can_move(hetgame, town):
     assert place(moved / "a/report/scenario.toml").traffic.demand_mbps == 0.2
 
 
-def test_printed_json_has_a_game_under_traffic_too(hetgame):
-    printed = hetgame("run", "town.toml", *BUSY, "--set", "traffic.demand_mbps=2", "--json")
+def test_the_result_is_the_same_with_and_without_the_flag(hetgame, town, stop_painting):
+    stop_painting()
+    overloaded = ("run", "town.toml", *BUSY, "--set", "traffic.demand_mbps=2")
+    printed = hetgame(*overloaded, "--json")
     result = json.loads(printed.out)
     assert "In the game" in str(result["game"]["warnings"]) and "In the game" not in printed.err
     assert result["game"]["converged"] and result["simulation"]["target_mbps"] == 2
+    assert "cells are overloaded" in printed.err
+    plain = hetgame(*overloaded, "--out", "plain")
+    assert json.loads((town / "plain/result.json").read_text()) == result
+    assert "cells are overloaded" in words(plain.out) and "overloaded" not in plain.err
+
+
+def test_many_subscribers_play_only_if_an_option_asks(town, monkeypatch):
+    monkeypatch.setattr("hetgame.report.run._MOST_LINKS", 100)
+    busy = load_scenario(town / "town.toml", {"traffic.demand_mbps": 0.2})
+    assert run(busy, drops=1).game is None
+    asked = run(busy, drops=1, max_rounds=2)
+    assert asked.shown_game.rounds <= 2 and "--max-rounds 2" in asked.command
 
 
 def test_without_traffic_it_is_said_once_and_the_json_keeps_its_game(hetgame, town):

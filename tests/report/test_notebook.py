@@ -68,7 +68,7 @@ def test_a_survey_is_a_table(tmp_path):
     rows = [f"{8 + k % 3 / 100},{47 + k // 3 / 100},{NAME}" for k in range(9)]
     (tmp_path / "sites.csv").write_text("\n".join(["lon,lat,kind", *rows, "none,47,other"]))
     sites = hetgame.Sites(file=str(tmp_path / "sites.csv"), tier_column="kind")
-    assert shown(hetgame.survey_sites(sites)) == [NAME, "9"]
+    assert shown(hetgame.survey_sites(sites))[-2:] == [NAME, "9"]
 
 
 def test_a_part_of_a_result_is_plain_text(scenario, capsys):

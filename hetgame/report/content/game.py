@@ -67,8 +67,7 @@ def game_report(game: "GameResult") -> Report:
         PageOnly(partial(convergence_pictures, game)),
         Messages(game.warnings),
     ]
-    scenario = getattr(game, "scenario", None)
-    return Report(blocks, {ONE_SCENARIO: scenario} if scenario else {})
+    return Report(blocks, {ONE_SCENARIO: game.scenario} if game.scenario else {})
 
 
 def convergence_pictures(game: "GameResult") -> Iterator[Picture]:

@@ -8,10 +8,10 @@ from hetgame.errors import counted
 from hetgame.report.blocks import Messages, OneLine, Part, Report, Section, Table
 from hetgame.report.content.text import NOTHING, number
 from hetgame.sites import Survey
-from hetgame.sites.cells import Cells
 from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.columns.proposals import as_options
-from hetgame.sites.readings import ColumnReading
+from hetgame.sites.network.cells import ListedCells
+from hetgame.sites.starter.readings import ColumnReading
 
 MAPPED = {"power_dbm": "Power (dBm)", "height_m": "Height (m)"}
 _TABLED = MAPPED | {"tilt_deg": "Tilt (°)", "gain_dbi": "Gain (dBi)", "beamwidth_deg": "Beam (°)"}
@@ -140,7 +140,7 @@ def _table(survey: Survey, labels: list[str]) -> Table:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def _spread(cells: Cells, key: str) -> str:
+def _spread(cells: ListedCells, key: str) -> str:
     """The median, and the least and the most if they differ."""
     values = getattr(cells, key)
     known = values[np.isfinite(values)]

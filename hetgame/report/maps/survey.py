@@ -12,9 +12,9 @@ from hetgame.report.content.survey import MAPPED, given_measures, largest_labels
 from hetgame.report.maps.ground import draw_districts
 from hetgame.report.style import literal, new_figure, tier_colour, tier_marker
 from hetgame.sites import Survey
-from hetgame.sites.area import Region, triangle_areas
-from hetgame.sites.boundary import Boundary
-from hetgame.sites.demand import Demand
+from hetgame.sites.ground.area import Region, triangle_areas
+from hetgame.sites.ground.boundary import Boundary
+from hetgame.sites.ground.demand import Demand
 
 _SHADES = LinearSegmentedColormap.from_list("demand", ["#ffffff", "#fde9c0", "#f0955a"])
 _INK = 8000  # the area of all dots, in square points

@@ -8,7 +8,7 @@ import pytest
 import hetgame
 from hetgame.game import LocalGame, TrafficGame, UserAgent
 from hetgame.radio.traffic import coupling
-from hetgame.report.game import game_section
+from hetgame.report.content.game import game_section
 
 GROUPS = [
     {"name": "video", "share": 0.2, "demand_mbps": 30},

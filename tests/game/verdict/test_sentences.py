@@ -3,7 +3,7 @@
 import pytest
 
 import hetgame
-from hetgame.report.game import game_section
+from hetgame.report.content.game import game_section
 
 LEGACY = [{"name": "legacy", "share": 0.2, "behaviour": "fixed"}]
 
