@@ -84,20 +84,27 @@ def _on_the_load_aware_rate(simulation: "Simulation") -> Iterator[str]:
 
 def _on_traffic(simulation: "Simulation") -> Iterator[str]:
     yield from on_unsettled_drops(simulation.unsettled_drops)
-    yield from on_overloads(simulation)
+    yield from _on_overloads(simulation)
     yield from on_refusals(simulation.refused_share, "the rates leave")
 
 
-def on_overloads(simulation: "Simulation") -> Iterator[str]:
+def _on_overloads(simulation: "Simulation") -> Iterator[str]:
     """That some cells are overloaded."""
     if simulation.overloaded_cells > 0:
-        yield Message(
+        cells = (
             f"On average {figure(simulation.overloaded_cells, 2)} of a drop's cells are overloaded "
-            f"({percent(simulation.overloaded_share, 2)}), and "
-            f"{percent(simulation.uncarried_share, 2)} of the demand is not carried. A snapshot "
-            "shows which cells, and capacity finds the demand that fits.",
-            code="overload",
+            f"({percent(simulation.overloaded_share, 2)})"
         )
+    elif simulation.uncarried_share > 0:
+        cells = "A cell that mostly serves other ground is overloaded"
+    else:
+        return
+    lost = percent(simulation.uncarried_share, 2)
+    yield Message(
+        f"{cells}, and {lost} of the demand is not carried. A snapshot shows which cells, and "
+        "capacity finds the demand that fits.",
+        code="overload",
+    )
 
 
 def on_unsettled_drops(drops: int) -> Iterator[str]:

@@ -36,6 +36,11 @@ def export_notes(state: Snapshot) -> Iterator[str]:
             "In the users' files, rate_mbps is the throughput while downloading, and 0 for a user "
             "who is refused. In the cells', throughput_mbps is the demand that is carried."
         )
+    if not state.users["sampled"].all():
+        yield Note(
+            "In the users' files, those who are not sampled, such as any near or beyond the edge, "
+            "load the cells but are not counted."
+        )
     if len(state.users) > MOST_USERS:
         yield (
             f"The users' files have the first {MOST_USERS:,} of the drop's {len(state.users):,} "

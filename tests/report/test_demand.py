@@ -1,13 +1,16 @@
 """Sentences on capacity and growth say whom they count."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
 import hetgame
+from hetgame.evaluate.cautions import cautions
 from hetgame.report.content.capacity import capacity_report
 from hetgame.report.content.demand import demand_of_each
 from hetgame.report.content.planning.opening import basis, paragraphs
+from hetgame.report.content.traffic import remarks
 
 HEAVY = {"name": "heavy", "share": 0.2, "demand_mbps": 0.8}
 
@@ -69,3 +72,15 @@ def test_growth_counts_the_admitted_and_names_the_groups(village):
     assert float(stated[1]) == pytest.approx(0.192 * headroom, rel=0.05)
     assert float(stated[2]) == pytest.approx(0.8 * headroom, rel=0.05)
     assert "0.192 Mbit/s each on average (0.8 in the group heavy" in basis(assessment)
+
+
+def test_demand_that_an_uncounted_cell_loses_is_told_of(village):
+    assessment = hetgame.assess(village, drops=1)
+    (network,) = assessment.networks
+    assert (
+        network.simulation.overloaded_cells == 0 and "overloaded" not in paragraphs(assessment)[1]
+    )
+    lossy = replace(network.simulation, uncarried_share=0.031)
+    opening = paragraphs(replace(assessment, networks=(replace(network, simulation=lossy),)))
+    for sentences in (opening, remarks(lossy), cautions(lossy)):
+        assert "is overloaded, and 3.1% of the demand is not carried" in " ".join(sentences)

@@ -66,6 +66,19 @@ def load_table(simulations: "Mapping[str, Simulation]") -> Iterator[Table]:
         yield [[label, *row] for label, row in zip(["Load", *simulations], rows, strict=True)]
 
 
+def overloads(simulation: "Simulation", with_count: bool = False) -> str:
+    """A sentence on the overloaded cells and the demand that they lose. Empty if there are none."""
+    if simulation.overloaded_cells > 0:
+        cells = f"{share(simulation.overloaded_share)} of the cells are overloaded"
+        if with_count:
+            cells += f", or {figure(simulation.overloaded_cells)} in a drop"
+    elif simulation.uncarried_share > 0:
+        cells = "A cell that mostly serves other ground is overloaded"
+    else:
+        return ""
+    return f"{cells}, and {share(simulation.uncarried_share)} of the demand is not carried."
+
+
 def remarks(simulation: "Simulation") -> Iterator[str]:
     """The same figures as sentences."""
     users = "users"
@@ -75,14 +88,7 @@ def remarks(simulation: "Simulation") -> Iterator[str]:
             f"{share(simulation.refused_share)} of users are refused, and left out of the figures. "
             f"The cells' mean utilisation is {share(simulation.utilisation)}."
         )
-        if simulation.overloaded_cells > 0:
-            yield (
-                f"Of the cells, {share(simulation.overloaded_share)} are overloaded, or "
-                f"{figure(simulation.overloaded_cells)} in a drop, and "
-                f"{share(simulation.uncarried_share)} of the demand is not carried."
-            )
-        else:
-            yield "No cell is overloaded."
+        yield overloads(simulation, with_count=True) or "No cell is overloaded."
     if simulation.target_mbps is not None:
         at_target = share(simulation.share_at_target)
         yield f"{at_target} of {users} get at least {simulation.target_mbps:g} Mbit/s."

@@ -11,6 +11,7 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.growth import Growth
 from hetgame.radio.placement import ALL_AT_ONCE
+from hetgame.report.content import traffic
 from hetgame.report.content.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
 from hetgame.report.content.text import Precision, counted, degrees, is_interval, listed, share
 from hetgame.results import said_of
@@ -155,12 +156,9 @@ def _growth(network: NetworkAssessment, digits: int = 2) -> Iterator[str]:
 
 
 def _limits(network: NetworkAssessment) -> Iterator[str]:
-    result = network.simulation
-    if result.overloaded_cells > 0:
-        yield (
-            f"{share(result.overloaded_share)} of the cells are overloaded, and "
-            f"{share(result.uncarried_share)} of the demand is not carried."
-        )
+    overloads = traffic.overloads(network.simulation)
+    if overloads:
+        yield overloads
     names = [_name_of(cell, network) for cell in network.cells[:_NAMED_CELLS]]
     if names and network.growth is None:
         yield f"The most users are on {listed(names)}."
