@@ -67,9 +67,9 @@ def placed(scenario: Any) -> Any:
 @migrates("Placement")
 def _placement(values: Values) -> None:
     layout = values["_layout"]
-    if layout is not None and not isinstance(layout, _UnreadLayout):
+    if layout is not None and not isinstance(layout, _UnreadLayout) and not layout.sectors:
         tiers = [tier for tier in values["tiers"] if tier.layout == "sites"]
-        vars(layout).setdefault("sectors", {tier.name: tier.sectors for tier in tiers})
+        layout.sectors.update({tier.name: tier.sectors for tier in tiers})
 
 
 @migrates("SiteLayout")
