@@ -218,16 +218,16 @@ class HetNetModel(Steering, Referee, SeededModel):
         self._post_prices()
         self._take_stock()
 
-    @garbage_collector_paused()
     def _seat_users(self, stay: NDArray[np.intp]) -> None:
         """Keep the agents `stay`, and make one for each user that the game has after them."""
         size = len(self.game.sampled)
-        renew_users(self, self._user_class, stay, size)
-        self.population.renew(stay, size, self.rng)
+        with garbage_collector_paused():
+            renew_users(self, self._user_class, stay, size)
+            self.population.renew(stay, size, self.rng)
+            free = np.flatnonzero(self.population.free).tolist()
+            self.movers = Movers([self.users[index] for index in free], random=self.random)
         self.game.seat(self.population)
         self._whereabouts.seat(stay)
-        free = np.flatnonzero(self.population.free)
-        self.movers = Movers([self.users[index] for index in free.tolist()], random=self.random)
         self._cycles = CycleDetector(size)
 
     def _post_prices(self) -> None:
