@@ -151,6 +151,16 @@ def test_a_result_can_be_drawn(name):
         assert ax.has_data()
 
 
+REPORTED = ["f7c3c6e simulation sites", "41c88fe capacity pair", "41c88fe assessment pair"]
+
+
+@pytest.mark.parametrize("name", REPORTED)
+def test_a_result_gives_its_report(name, tmp_path):
+    page = hetgame.write_report(opened(name), tmp_path)
+    assert "<img" in page.read_text("utf-8")
+    assert_holds(json.loads((tmp_path / "result.json").read_text("utf-8")), said(name))
+
+
 @pytest.mark.parametrize("name", names("snapshot"))
 def test_a_snapshot_has_its_tables(name):
     state = opened(name)
