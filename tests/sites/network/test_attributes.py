@@ -116,6 +116,7 @@ def test_a_few_antennas_may_point_upwards(survey, three_masts, tilts):
         ("640000;100", 17.8, 3276),
         ("156510;10", 17.8, 624),
         ("2079167;400", 5, 3168),
+        ("640000;45", 17.8, 1350),  # no table has this width, so nine tenths of it are filled
     ],
 )
 def test_a_reference_signals_power_is_summed_over_its_carrier(
@@ -128,6 +129,13 @@ def test_a_reference_signals_power_is_summed_over_its_carrier(
     (cells,) = site_layout(scenario).cells.values()
     assert 10 ** (cells.power_dbm / 10) == pytest.approx(subcarriers * 10 ** (reference_dbm / 10))
     assert scenario.tiers[0].power_dbm == pytest.approx(cells.power_dbm[0], abs=0.05)
+
+
+def test_a_narrower_cell_sums_its_reference_signal_over_its_own_width(survey, three_masts):
+    table = three_masts("az;EARFCN;BW MHz;RS", "0;1300;20;10", "120;1300;20;10", "240;1300;5;10")
+    keys = {"azimuth_column": "az", "frequency_column": "EARFCN", "bandwidth_column": "BW MHz"}
+    (cells,) = survey(table, power_column="RS", **keys).cells_by_label.values()
+    assert 10 ** (cells.power_dbm[:3] / 10) == pytest.approx([12_000, 12_000, 3000])
 
 
 def test_one_subcarriers_power_is_not_taken_in_silence(survey, layout, three_masts):

@@ -32,6 +32,12 @@ def test_they_are_neither_a_carrier_nor_merged_into_one(survey, three_masts, nam
     assert cells.power_dbm.tolist() == [46] * 3
 
 
+def test_a_list_of_technologies_goes_with_the_carriers_and_not_the_sectors(survey, three_masts):
+    table = three_masts("RAT;az;f;dBm", "GSM/LTE;0/180;1800/900;46")
+    found = survey(table, azimuth_column="az", **KEYS)
+    assert found.labels == {"900 MHz": 3} and found.cells == 6
+
+
 def test_they_can_be_kept(survey, three_masts):
     found = survey(three_masts("f;dBm", "GSM 900;51", "LTE 900;46"), keep_gsm=True, **KEYS)
     assert len(found.labels) == 2 and not found.warnings
