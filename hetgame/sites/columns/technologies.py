@@ -1,7 +1,7 @@
 """The technology of each row, and what follows from it for the row's width."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -52,8 +52,7 @@ def read_technologies(
     blank = np.full(count, "", object)
     if not (technology or frequency):
         return Technologies(blank, np.zeros(count, int))
-    pairs = pd.MultiIndex.from_arrays([c.cells if c else blank for c in (technology, frequency)])
-    codes, known = pairs.factorize()
+    codes, known = _combinations(*(c.cells if c else blank for c in (technology, frequency)))
     frequencies = frequencies_of(frequency, sites) if frequency else {}
     names = []
     spacings = []
@@ -63,6 +62,16 @@ def read_technologies(
         names.append(name)
         spacings.append(nr_spacing_khz(found) if is_nr(name, found.mhz) else 0)
     return Technologies(np.array(names, object)[codes], np.array(spacings, int)[codes])
+
+
+def _combinations(*columns: np.ndarray) -> tuple[np.ndarray, list[tuple[Any, ...]]]:
+    """Each row's place among the distinct combinations of some columns' values, and those."""
+    combined = np.zeros(len(columns[0]), np.int64)
+    for cells in columns:
+        codes, known = pd.factorize(cells)
+        combined = combined * len(known) + codes
+    _, first_rows, places = np.unique(combined, return_index=True, return_inverse=True)
+    return places, [tuple(cells[row] for cells in columns) for row in first_rows]
 
 
 def with_width_units(widths: Column, technologies: Technologies, sites: Sites) -> Column:
@@ -86,5 +95,5 @@ def with_width_units(widths: Column, technologies: Technologies, sites: Sites) -
             return f"{value:g} RB"
         return cell
 
-    codes, known = pd.MultiIndex.from_arrays([widths.cells, *technologies]).factorize()
+    codes, known = _combinations(widths.cells, *technologies)
     return widths._replace(cells=np.array([with_unit(*each) for each in known], object)[codes])
