@@ -36,7 +36,8 @@ def test_the_app_a_sweep_and_the_command_give_one_answer(name, chosen, idle):
     keys = [key for key in keys if settings[key] is not None]
     job = Job(name, [f"{key}={settings[key]}" for key in keys], PROBES | chosen)
     job.will(plays=True)
-    assert PROBES.keys() - job.counting_options().keys() == idle & PROBES.keys()
+    usage = ScenarioUse(job.scenario, job.given, plays=True)
+    assert {probe for probe in PROBES if not usage.reads(probe)} == idle & PROBES.keys()
     assert {key for key in keys if any(map(names(key), job.ignored))} == idle - PROBES.keys()
 
     grid = Grid(scenario, {"seed": [1, 2]}, "play", chosen)
