@@ -10,7 +10,7 @@ from rich.console import Console
 
 from hetgame.cli import output
 from hetgame.report import saving
-from hetgame.report.blocks import Answer, Block, Messages, Picture, Report, Section
+from hetgame.report.blocks import Answer, Block, Messages, Picture, Report, ReportSection
 from hetgame.report.content.design import design_section
 from hetgame.report.folder import write_report
 from hetgame.report.maps.cells import draw_outline
@@ -27,7 +27,7 @@ class Page:
 
     verdict: str
     warnings: Sequence[str]
-    sections: Sequence[Section]
+    sections: Sequence[ReportSection]
     pictures: Sequence[Picture]
     command: str
     scenarios: Mapping[str, str]
@@ -48,7 +48,7 @@ def write_comparison(
     write_report(comparison, folder, formats, command=command)
 
 
-def print_section(console: Console, section: Section) -> None:
+def print_section(console: Console, section: ReportSection) -> None:
     """Print a section under its title."""
     print_blocks(console, [section])
 
@@ -61,7 +61,7 @@ def print_design(console: Console, design: Any) -> None:
 def show(
     result: Any,
     warnings: Iterable[str],
-    sections: Iterable[Section],
+    sections: Iterable[ReportSection],
     as_json: bool,
     out: Path | None = None,
     beside: Contents | None = None,

@@ -6,7 +6,7 @@ from typing import SupportsFloat
 
 import numpy as np
 
-from hetgame.app.sample import Sample
+from hetgame.app.sample import ShownDrop
 from hetgame.app.scores import Scores
 from hetgame.game import GameResult, HetNetModel
 from hetgame.game.base_game import FEW_USERS
@@ -15,7 +15,7 @@ from hetgame.wording import figure, percent, percent_at_least
 
 
 @dataclass(frozen=True)
-class Figure:
+class KeyFigure:
     """A number, under a `title` that names its source, over what it is to be compared with."""
 
     title: str
@@ -29,8 +29,8 @@ def has_few_agents(model: HetNetModel) -> bool:
 
 
 def key_figures(
-    model: HetNetModel, result: GameResult, sample: Sample, scores: Scores
-) -> tuple[Figure, ...]:
+    model: HetNetModel, result: GameResult, sample: ShownDrop, scores: Scores
+) -> tuple[KeyFigure, ...]:
     """Those that the game has, in their order on the page."""
     return (
         *_efficiency(result, scores),
@@ -45,7 +45,7 @@ def _mbps(rate: SupportsFloat) -> str:
     return f"{number(float(rate))} Mbit/s"
 
 
-def _efficiency(result: GameResult, scores: Scores) -> Iterator[Figure]:
+def _efficiency(result: GameResult, scores: Scores) -> Iterator[KeyFigure]:
     moving = "handovers" in result.history
     if len(result.tiers) == 1 or (result.efficiency is None and not moving):
         return
@@ -62,29 +62,31 @@ def _efficiency(result: GameResult, scores: Scores) -> Iterator[Figure]:
         best = ", ".join(f"{name} {percent(score)}" for name, score in scores.best.items())
         beside = f"Best at rest: {best}"
     worded = percent_at_least if kind == "upper bound" else percent
-    yield Figure(title, NOTHING if result.efficiency is None else worded(result.efficiency), beside)
+    yield KeyFigure(
+        title, NOTHING if result.efficiency is None else worded(result.efficiency), beside
+    )
 
 
-def _rates(sample: Sample) -> Iterator[Figure]:
+def _rates(sample: ShownDrop) -> Iterator[KeyFigure]:
     now = sample.now[sample.counted]
     if not now.size:
-        yield Figure("Measured on this drop", "No user", "Raise the user density or the area")
+        yield KeyFigure("Measured on this drop", "No user", "Raise the user density or the area")
         return
     for name, statistic in (("Mean", np.mean), ("Median", np.median)):
         designed = number(float(statistic(sample.designed[sample.counted])))
         title = f"{name} rate, measured on this drop"
-        yield Figure(title, _mbps(statistic(now)), f"With the designed bias: {designed}")
+        yield KeyFigure(title, _mbps(statistic(now)), f"With the designed bias: {designed}")
 
 
-def _load(result: GameResult) -> Iterator[Figure]:
+def _load(result: GameResult) -> Iterator[KeyFigure]:
     if result.refused_share is None or result.utilisation is None:
         return
-    yield Figure("Users refused", percent(result.refused_share), "The rates leave them out")
+    yield KeyFigure("Users refused", percent(result.refused_share), "The rates leave them out")
     overloaded = f"Cells overloaded: {percent(result.overloaded_share or 0)}"
-    yield Figure("Mean utilisation of the cells", percent(result.utilisation), overloaded)
+    yield KeyFigure("Mean utilisation of the cells", percent(result.utilisation), overloaded)
 
 
-def _handovers(result: GameResult) -> Iterator[Figure]:
+def _handovers(result: GameResult) -> Iterator[KeyFigure]:
     if "handovers" not in result.history:
         return
     means = result.over_time
@@ -94,10 +96,10 @@ def _handovers(result: GameResult) -> Iterator[Figure]:
         value = figure(means.handovers_per_km.value)
         title += f", since round {means.first_round}"
     latest = counted(int(result.history["handovers"].iloc[-1]), "handover")
-    yield Figure(title, value, f"{latest} in this round")
+    yield KeyFigure(title, value, f"{latest} in this round")
 
 
-def _by_formula(model: HetNetModel, result: GameResult) -> Iterator[Figure]:
+def _by_formula(model: HetNetModel, result: GameResult) -> Iterator[KeyFigure]:
     """The payoff of the game on averages, which is the formula whatever the layout."""
     if result.game != "average" or has_few_agents(model):
         return
@@ -112,4 +114,4 @@ def _by_formula(model: HetNetModel, result: GameResult) -> Iterator[Figure]:
         beside = "No prediction until the new design"
     else:
         beside = f"Predicted for the design: {number(model.design.mean_rate_mbps)}"
-    yield Figure("Mean rate, by the formula", _mbps(result.mean_rate_mbps), beside)
+    yield KeyFigure("Mean rate, by the formula", _mbps(result.mean_rate_mbps), beside)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from hetgame.app.key_figures import Figure, key_figures
-from hetgame.app.sample import Sample
+from hetgame.app.key_figures import KeyFigure, key_figures
+from hetgame.app.sample import ShownDrop
 from hetgame.app.scores import Scores, policy_of
 from hetgame.game import GameResult, HetNetModel
 from hetgame.report.content.text import Table, counted, number, share
@@ -34,7 +34,7 @@ class Readout:
     tone: str
     verdict: str
     warnings: tuple[str, ...]
-    figures: tuple[Figure, ...]
+    figures: tuple[KeyFigure, ...]
     changes: str
     table_title: str
     table: Table
@@ -42,7 +42,7 @@ class Readout:
     means: str = ""
 
 
-def read_out(model: HetNetModel, result: GameResult, sample: Sample, scores: Scores) -> Readout:
+def read_out(model: HetNetModel, result: GameResult, sample: ShownDrop, scores: Scores) -> Readout:
     """The text for a model, its result, and the sample of its drop."""
     messages = list(dict.fromkeys(result.warnings))
     if model.design.scenario != model.world:

@@ -12,7 +12,7 @@ from hetgame.game.traffic import TrafficGame
 from hetgame.theory import Array
 
 
-class Sample:
+class ShownDrop:
     """A moment of the local game's drop, or else of drop 0, whose users take the agents' biases.
 
     The rates are every user's: `now`, under the `designed` bias, and `unbiased`, all three on the
@@ -26,7 +26,7 @@ class Sample:
     designed: Array
     unbiased: Array
 
-    def __init__(self, model: HetNetModel, before: "Sample | None" = None) -> None:
+    def __init__(self, model: HetNetModel, before: "ShownDrop | None" = None) -> None:
         self.world = model.world
         self.design = model.design
         game = model.game
@@ -54,7 +54,7 @@ class Sample:
             self.designed = self._rates_under(self.design.bias)
             self.unbiased = self._rates_under(np.ones(len(self.world.tiers)))
 
-    def _take_first_drop(self, seed: int, before: "Sample | None") -> None:
+    def _take_first_drop(self, seed: int, before: "ShownDrop | None") -> None:
         if before is None or before.world is not self.world:
             (self._linked,) = radio.DropSet([self.world], seed, range(1)).linked(0)
         else:

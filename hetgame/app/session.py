@@ -12,7 +12,7 @@ from hetgame.app.key_figures import has_few_agents
 from hetgame.app.pictures import Gallery, Look
 from hetgame.app.pictures.plots import MEASURED_MEAN
 from hetgame.app.readout import Readout, read_out
-from hetgame.app.sample import Sample
+from hetgame.app.sample import ShownDrop
 from hetgame.app.scores import Scores
 from hetgame.app.settings import Settings, options_of, scenario_of, settings_of
 from hetgame.design import Design, solve
@@ -90,7 +90,7 @@ class Session:
         self._before_crowds: list[float] = []
         self._gallery = Gallery()
         self._scores = Scores()
-        self._sample = Sample(self.model)
+        self._sample = ShownDrop(self.model)
         self._measured_means = [self._sample.mean_mbps]  # by round, where agents are few
         self.refresh()
 
@@ -143,7 +143,7 @@ class Session:
             model.step()
             self._scores.note(model)
             if has_few_agents(model):
-                self._sample = Sample(model, self._sample)
+                self._sample = ShownDrop(model, self._sample)
                 self._measured_means.append(self._sample.mean_mbps)
             if self.designs_next or not model.running:
                 break
@@ -211,7 +211,7 @@ class Session:
         """Take the verdict and draw the pictures, so that they all speak of one moment."""
         model = self.model
         result = model.result()
-        self._sample = Sample(model, self._sample)
+        self._sample = ShownDrop(model, self._sample)
         history = result.history
         if has_few_agents(model):
             history = history.assign(**{MEASURED_MEAN: self._measured_means})

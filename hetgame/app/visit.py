@@ -41,7 +41,7 @@ class Draft:
 
 
 @dataclass(frozen=True)
-class Desk:
+class OperatorControls:
     """The operator's controls. `clicks` lets a slider that was refused go back."""
 
     usage: tuple[Dial, ...]
@@ -79,7 +79,7 @@ class Visit:
         self.draft = solara.Reactive(start)
         self.applied = solara.Reactive(start)
         self.frame: solara.Reactive[Frame | None] = solara.Reactive(None)
-        self.desk: solara.Reactive[Desk | None] = solara.Reactive(None)
+        self.desk: solara.Reactive[OperatorControls | None] = solara.Reactive(None)
         self.look = solara.Reactive(Look())
         self.pace = solara.Reactive(1)
         self.busy = solara.Reactive("")
@@ -257,7 +257,7 @@ class Visit:
             Frame(session.readout, session.pictures, session.look, self._lesson, has_traffic)
         )
         self.desk.set(
-            Desk(
+            OperatorControls(
                 usage=usage_dials(session),
                 surcharges=surcharge_dials(session),
                 biases=bias_dials(session),

@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from hetgame import __version__
-from hetgame.cli.help_pages import FrontPage, Page, examples
+from hetgame.cli.help_pages import CommandHelp, MainHelp, examples
 from hetgame.cli.options import Command, tell, warn
 from hetgame.errors import InputError
 
@@ -42,7 +42,7 @@ EXAMPLES = examples(
 )
 
 app = typer.Typer(
-    cls=FrontPage,
+    cls=MainHelp,
     epilog=EXAMPLES,
     no_args_is_help=True,
     add_completion=False,
@@ -66,7 +66,9 @@ def _with_its_own_errors(command: Command) -> Command:
 
 for _name in COMMANDS:
     _module = import_module(f"hetgame.cli.{_name}")
-    app.command(_name, cls=Page, epilog=_module.EXAMPLES)(_with_its_own_errors(_module.command))
+    app.command(_name, cls=CommandHelp, epilog=_module.EXAMPLES)(
+        _with_its_own_errors(_module.command)
+    )
 
 
 def _show_version(asked: bool) -> None:

@@ -63,7 +63,7 @@ def _write_groups(formatter: Any, parameters: Sequence[Any]) -> None:
             formatter.write_dl(groups[title])
 
 
-class Page(TyperCommand):
+class CommandHelp(TyperCommand):
     """A command whose `epilog` holds its examples."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
@@ -85,7 +85,7 @@ class Page(TyperCommand):
         _write_groups(formatter, self.params)
 
 
-class FrontPage(TyperGroup):
+class MainHelp(TyperGroup):
     """The page that lists the commands."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:

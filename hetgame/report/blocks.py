@@ -45,7 +45,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     """A title, then sentences and tables in order."""
 
     title: str
@@ -81,7 +81,7 @@ class PageOnly:
     make: Callable[[], Iterable["Block"]]
 
 
-Block = Title | Answer | Summary | Section | Picture | Messages | PageOnly
+Block = Title | Answer | Summary | ReportSection | Picture | Messages | PageOnly
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,9 @@ class Report:
         """The blocks of a view, each as it stands there."""
         blocks = list(_in_view(self.blocks, view))
         said = [text for block in blocks if isinstance(block, Answer) for text in block.paragraphs]
-        return [_without(said, block) if isinstance(block, Section) else block for block in blocks]
+        return [
+            _without(said, block) if isinstance(block, ReportSection) else block for block in blocks
+        ]
 
 
 def _in_view(blocks: Iterable[Block], view: View) -> Iterator[Block]:
@@ -125,7 +127,7 @@ def _in_view(blocks: Iterable[Block], view: View) -> Iterator[Block]:
                 yield block
             case Summary() if view == "short":
                 yield block
-            case Section() if view != "short":
+            case ReportSection() if view != "short":
                 yield block
             case Picture() if view == "page":
                 yield block
@@ -137,7 +139,7 @@ def _in_view(blocks: Iterable[Block], view: View) -> Iterator[Block]:
                 yield block
 
 
-def _without(said: Sequence[str], section: Section) -> Section:
+def _without(said: Sequence[str], section: ReportSection) -> ReportSection:
     return replace(section, parts=[part for part in section.parts if part not in said])
 
 

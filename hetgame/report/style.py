@@ -76,7 +76,7 @@ def log_ticks(axis: Axis, zero_at: float | None = None) -> None:
     axis.set(major_formatter=_LogTicks(zero_at), minor_formatter=NullFormatter())
 
 
-class _Figure(Figure):
+class _FigureWithFonts(Figure):
     """It finds fonts for names in other scripts, and Jupyter shows it without pyplot."""
 
     def draw(self, renderer: Any) -> None:
@@ -91,7 +91,7 @@ def new_figure(
     columns: int = 1, size: tuple[float, float] = (6, 4), rows: int = 1, **sharing: Any
 ) -> tuple[Figure, Any]:
     """A figure outside pyplot's global state, and its axes. `sharing` is as in `subplots`."""
-    figure = _Figure(figsize=size, layout="constrained")
+    figure = _FigureWithFonts(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, **sharing)
 
 

@@ -16,7 +16,7 @@ from hetgame.scenario import ScenarioSource, as_scenario
 from hetgame.sweeps.cluster import on_cluster
 from hetgame.sweeps.grid import Grid
 from hetgame.sweeps.processes import on_processes
-from hetgame.sweeps.table import Table
+from hetgame.sweeps.table import SweepTable
 
 
 def sweep(
@@ -62,7 +62,7 @@ def run_grid(
     if workers is not None and scheduler is not None:
         raise InputError("workers: counts local processes, so it cannot go with a scheduler")
     processes = cpu_count() if workers is None else require_count("workers", workers)
-    table = Table(grid)
+    table = SweepTable(grid)
     with nullcontext() if out is None else table.kept_in(Path(out)):
         report = progress or (lambda done, total: None)
         report(len(table.lines), grid.size)

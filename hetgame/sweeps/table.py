@@ -51,7 +51,7 @@ def _line(cells: list[str]) -> str:
     return text.getvalue()
 
 
-class Table:
+class SweepTable:
     """The finished rows of a grid, as lines of CSV by point."""
 
     def __init__(self, grid: Grid) -> None:

@@ -30,7 +30,7 @@ class Part(str):
     def of(cls, value: Any, name: str | None = None) -> "Part":
         """A part for the value as it is now."""
         part = cls(name or _name(value))
-        reading = _Reading()
+        reading = _CodeReader()
         try:
             part.value = copy.deepcopy(value)
         except Exception as error:  # a user's object may fail in any way
@@ -90,7 +90,7 @@ def packed(value: Any, parts: Iterable[Part]) -> bytes:
         ) from None
 
 
-class _Reading:
+class _CodeReader:
     """Code and state as nested lists, free of addresses, file names and line numbers.
 
     What hetgame, Python or an installed package defines counts by its name alone.
@@ -117,7 +117,7 @@ class _Reading:
         if type(value) in (list, tuple):
             return [self.of(item) for item in value]
         if isinstance(value, set | frozenset):
-            return sorted(repr(_Reading().of(item)) for item in value)
+            return sorted(repr(_CodeReader().of(item)) for item in value)
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
         if isinstance(value, ModuleType):

@@ -47,5 +47,5 @@ def finish():
 @pytest.fixture
 def no_paint(monkeypatch):
     """For tests of the words and numbers: cells are not surveyed, and nothing is painted."""
-    monkeypatch.setattr("hetgame.app.pictures.Picture.address", lambda _: "")
+    monkeypatch.setattr("hetgame.app.pictures.Canvas.address", lambda _: "")
     monkeypatch.setattr("hetgame.app.pictures.map._MOST_PIXELS", 4)

@@ -9,8 +9,8 @@ import pytest
 from matplotlib.image import imread
 
 import hetgame
-from hetgame.app.pictures import Convergence, Gallery, Look, Map
-from hetgame.app.sample import Sample
+from hetgame.app.pictures import ConvergenceCanvas, Gallery, Look, MapCanvas
+from hetgame.app.sample import ShownDrop
 
 
 def pixels(address):
@@ -18,14 +18,14 @@ def pixels(address):
 
 
 def drawn_map(model, look):
-    sample = Sample(model)
-    picture = Map(sample, look)
+    sample = ShownDrop(model)
+    picture = MapCanvas(sample, look)
     picture.show(sample)
     return picture
 
 
 def drawn_plots(model, marks=()):
-    picture = Convergence(model, model.history(), Look())
+    picture = ConvergenceCanvas(model, model.history(), Look())
     picture.show(model, model.history(), marks)
     return picture
 
@@ -48,7 +48,7 @@ def test_pictures_change_and_equal_ones_painted_afresh(scenario, settings, look,
             session.step()
         session.refresh()
     model = session.model
-    fresh = Gallery().draw(model, session.result.history, Sample(model), look)
+    fresh = Gallery().draw(model, session.result.history, ShownDrop(model), look)
     assert all(address != first[name] for name, address in session.pictures.items())
     if model.motion:  # its scale is that of the first round's rates
         del fresh["Rate distribution"]
@@ -74,7 +74,7 @@ def test_each_cell_is_shaded_by_its_own_utilisation_and_is_red_if_overloaded(bus
     picture = drawn_map(model, Look(whole=True))
     picture.address()
     model.set_demand(busy.traffic.demand_mbps)
-    picture.show(Sample(model))
+    picture.show(ShownDrop(model))
     image = picture.cells.image.get_array()
     side = np.linspace(0, 1, len(image))
     rows, columns = np.random.default_rng(1).integers(len(side), size=(2, 300))
@@ -102,7 +102,7 @@ def test_users_move_on_the_map_and_those_who_changed_cell_have_a_ring(moving):
     model.step()
     before = model.snapshot().users
     model.step()
-    picture.show(Sample(model))
+    picture.show(ShownDrop(model))
     now = model.snapshot()
     places = now.users[["x_km", "y_km"]].to_numpy()
     changed = (now.users["station"] != before["station"]).to_numpy()

@@ -9,7 +9,7 @@ import pytest
 from rich.console import Console
 
 import hetgame
-from hetgame.report.blocks import Answer, Section
+from hetgame.report.blocks import Answer, ReportSection
 from hetgame.report.kinds import report_of
 from hetgame.report.render.terminal import print_blocks
 from hetgame.report.saving import file_names
@@ -58,7 +58,7 @@ def test_every_view_shows_the_same_blocks_and_the_folder_has_the_result(town, tm
     console = Console(width=400, record=True)
     print_blocks(console, blocks)
     texts = [text for block in blocks if isinstance(block, Answer) for text in block.paragraphs]
-    for section in (block for block in blocks if isinstance(block, Section)):
+    for section in (block for block in blocks if isinstance(block, ReportSection)):
         texts.append(section.title)
         for part in section.parts:
             texts += [part] if isinstance(part, str) else map(" ".join, part)

@@ -1,7 +1,7 @@
 from rich.console import Console
 
 import hetgame
-from hetgame.report.blocks import Section
+from hetgame.report.blocks import ReportSection
 from hetgame.report.kinds import report_of
 from hetgame.report.render.terminal import print_blocks
 
@@ -17,7 +17,7 @@ def test_a_table_that_is_too_wide_wraps_between_words():
     header = ["Users per km²", "Mean rate (Mbit/s)", "Median rate (Mbit/s)", "Utilisation"]
     header += ["5th percentile rate (Mbit/s)", "Share of users refused", "Share not carried"]
     console = Console(width=80, record=True)
-    print_blocks(console, [Section("Sweep", [[header, ["50", *["19.5"] * 6]]])])
+    print_blocks(console, [ReportSection("Sweep", [[header, ["50", *["19.5"] * 6]]])])
     text = console.export_text()
     assert set(" ".join(header).split()) <= set(text.split())
     assert max(map(len, text.splitlines())) <= 80

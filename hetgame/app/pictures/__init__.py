@@ -6,9 +6,9 @@ plots     the game round by round, and the distribution of the rates
 gallery   the three together, each made anew only when it must be
 """
 
-from hetgame.app.pictures.canvas import Look, Picture
+from hetgame.app.pictures.canvas import Canvas, Look
 from hetgame.app.pictures.gallery import Gallery
-from hetgame.app.pictures.map import Map
-from hetgame.app.pictures.plots import Convergence, Rates, round_up
+from hetgame.app.pictures.map import MapCanvas
+from hetgame.app.pictures.plots import ConvergenceCanvas, RatesCanvas, round_up
 
-__all__ = ["Convergence", "Gallery", "Look", "Map", "Picture", "Rates", "round_up"]
+__all__ = ["Canvas", "ConvergenceCanvas", "Gallery", "Look", "MapCanvas", "RatesCanvas", "round_up"]

@@ -49,7 +49,7 @@ class Look:
         return replace(self, width_in=width_in, dpi=int(np.clip(dpi, *_DPI_RANGE)))
 
 
-class Picture:
+class Canvas:
     """Stacked axes whose frames, ticks and legends are painted only when their limits change.
 
     `heights` are the axes' proportions, and `spare_in` is room under them.

@@ -6,9 +6,9 @@ from threading import Lock
 from pandas import DataFrame
 
 from hetgame.app.pictures.canvas import Look
-from hetgame.app.pictures.map import Map
-from hetgame.app.pictures.plots import Convergence, Rates
-from hetgame.app.sample import Sample
+from hetgame.app.pictures.map import MapCanvas
+from hetgame.app.pictures.plots import ConvergenceCanvas, RatesCanvas
+from hetgame.app.sample import ShownDrop
 from hetgame.game import HetNetModel
 
 _DRAWING = Lock()  # matplotlib's text layout is shared by all visitors' threads
@@ -18,26 +18,26 @@ class Gallery:
     """The map, the convergence plot and the rate distribution of one model."""
 
     def __init__(self) -> None:
-        self._map: Map | None = None
-        self._convergence: Convergence | None = None
-        self._rates: Rates | None = None
+        self._map: MapCanvas | None = None
+        self._convergence: ConvergenceCanvas | None = None
+        self._rates: RatesCanvas | None = None
 
     def draw(
         self,
         model: HetNetModel,
         history: DataFrame,
-        sample: Sample,
+        sample: ShownDrop,
         look: Look,
         marks: Sequence[int] = (),
     ) -> dict[str, str]:
         """Each picture's data address, by name."""
         with _DRAWING:
             if self._map is None or not self._map.holds_for(sample, look):
-                self._map = Map(sample, look)
+                self._map = MapCanvas(sample, look)
             if self._convergence is None or not self._convergence.holds_for(model, look):
-                self._convergence = Convergence(model, history, look)
+                self._convergence = ConvergenceCanvas(model, history, look)
             if self._rates is None or not self._rates.holds_for(sample, look):
-                self._rates = Rates(sample, look)
+                self._rates = RatesCanvas(sample, look)
             self._map.show(sample)
             self._convergence.show(model, history, marks)
             self._rates.show(sample)

@@ -10,8 +10,8 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.ticker import LogLocator, PercentFormatter
 from numpy.typing import NDArray
 
-from hetgame.app.pictures.canvas import Look, Picture
-from hetgame.app.sample import Sample
+from hetgame.app.pictures.canvas import Canvas, Look
+from hetgame.app.sample import ShownDrop
 from hetgame.report.maps.cells import CellMap, legend_above
 from hetgame.report.style import log_ticks
 
@@ -31,13 +31,13 @@ _BUSY = LinearSegmentedColormap.from_list(
 _REFUSED = (0.0, 0.0, 0.0)
 
 
-class Map(Picture):
+class MapCanvas(Canvas):
     """A sample's cells by tier or, under traffic, by utilisation; its users by tier or rate.
 
     A user who has just handed over has a ring, and a line to its new station.
     """
 
-    def __init__(self, sample: Sample, look: Look) -> None:
+    def __init__(self, sample: ShownDrop, look: Look) -> None:
         self._shaded = sample.load is not None and not look.by_rate
         has_scale = self._shaded or look.by_rate
         scale_in = _SCALE_IN if has_scale else 0
@@ -58,7 +58,7 @@ class Map(Picture):
             self._prepare_for_load()
         legend_above(ax, _LEGEND_LETTERS, markerscale=self.cells.marker_scale, handletextpad=0)
 
-    def holds_for(self, sample: Sample, look: Look) -> bool:
+    def holds_for(self, sample: ShownDrop, look: Look) -> bool:
         """Whether the cells and the scale are still right."""
         old = self._made_for
         if look != self.look or sample.drop.stations is not old.drop.stations:
@@ -67,7 +67,7 @@ class Map(Picture):
             return False
         return np.array_equal(sample.design.bias, old.design.bias)
 
-    def _prepare_for_rates(self, sample: Sample) -> None:
+    def _prepare_for_rates(self, sample: ShownDrop) -> None:
         """Add a scale, and take the tiers' colours away, which would be taken for rates."""
         self.cells.paint(np.full((len(self.cells.sites), 3), _PLAIN_CELL))
         for stations in self.axes[0].collections[1 : 1 + len(sample.world.tiers)]:
@@ -101,7 +101,7 @@ class Map(Picture):
         rows, columns = (np.arange(size) * len(image) // size for size in inside.shape[:2])
         inside[:] = image.take(rows, axis=0).take(columns, axis=1)
 
-    def show(self, sample: Sample) -> None:
+    def show(self, sample: ShownDrop) -> None:
         """Place and colour the users as they stand. One without a rate has the lowest colour."""
         users = sample.drop.users
         shown = self.cells.within(users)[: _USERS_SHOWN[self.look.whole]]
@@ -120,7 +120,7 @@ class Map(Picture):
         if sample.handed_over is not None:
             self._show_handovers(sample, shown[sample.handed_over[shown]])
 
-    def _show_handovers(self, sample: Sample, users: NDArray[np.intp]) -> None:
+    def _show_handovers(self, sample: ShownDrop, users: NDArray[np.intp]) -> None:
         places = sample.drop.users[users]
         sites = self.cells.sites[sample.service.links.serving_cell(sample.tier)[users]]
         self.rings.set_offsets(places)

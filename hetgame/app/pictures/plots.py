@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from pandas import DataFrame
 
-from hetgame.app.pictures.canvas import Look, Picture
-from hetgame.app.sample import Sample
+from hetgame.app.pictures.canvas import Canvas, Look
+from hetgame.app.sample import ShownDrop
 from hetgame.game import HetNetModel
 from hetgame.report.maps.cells import legend_above
 from hetgame.report.plots.curves import (
@@ -34,21 +34,21 @@ _MOST_TICKS = 5
 Panel = Callable[[Axes, DataFrame], None]
 
 
-class Rates(Picture):
+class RatesCanvas(Canvas):
     """The distribution of a sample's rates, beside those with the designed bias and with none."""
 
-    def __init__(self, sample: Sample, look: Look) -> None:
+    def __init__(self, sample: ShownDrop, look: Look) -> None:
         super().__init__(look, 2.7)
         low, high = sample.rate_range(0.005)
         self._range = (low / 4, high * 4)
         self._made_for = sample
 
-    def holds_for(self, sample: Sample, look: Look) -> bool:
+    def holds_for(self, sample: ShownDrop, look: Look) -> bool:
         """Whether the scale is still right."""
         old = self._made_for
         return look == self.look and sample.world is old.world and sample.design is old.design
 
-    def show(self, sample: Sample) -> None:
+    def show(self, sample: ShownDrop) -> None:
         """Draw the rates as they stand."""
         ax = self.axes[0]
         self.erase_lines()
@@ -59,7 +59,7 @@ class Rates(Picture):
             ax.set(xlim=self._range, ylabel="Share at or below")
 
 
-class Convergence(Picture):
+class ConvergenceCanvas(Canvas):
     """By round: the tiers' shares, and under them the panels that suit the game.
 
     Limits move in large steps, so that the axes hold still for the eye and stay cached.

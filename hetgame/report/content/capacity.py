@@ -19,7 +19,7 @@ from hetgame.report.blocks import (
     Part,
     Picture,
     Report,
-    Section,
+    ReportSection,
     Summary,
     Table,
 )
@@ -72,7 +72,9 @@ def _designs_and_figure(result: Capacity) -> Iterator[Block]:
     from hetgame.report.plots.results import plot_capacity  # it brings in matplotlib
 
     for label, row in result.rows.items():
-        yield Section(f"Design under {label}", design_section(row.design, surcharges=False).parts)
+        yield ReportSection(
+            f"Design under {label}", design_section(row.design, surcharges=False).parts
+        )
     key = "A dot on the target's line is a capacity, and its bar is the 95% interval."
     yield Picture("capacity", "Throughput against demand", plot_capacity(result), key)
 
@@ -95,7 +97,7 @@ def _header(kind: type) -> list[str]:
     return ["scenario", "method", "refused_share", *(key.name for key in fields(kind))]
 
 
-def _in_full(result: Capacity) -> Section:
+def _in_full(result: Capacity) -> ReportSection:
     """All that is known of each capacity."""
     parts: list[Part] = []
     if result.compared:
@@ -105,7 +107,7 @@ def _in_full(result: Capacity) -> Section:
         if row.tiers:
             parts += [" ".join(_load(row)), table(row.tiers, _TIER_COLUMNS)]
             parts += [*_limiting_cells(row), "Throughput while downloading (Mbit/s):", _curve(row)]
-    return Section("Capacity", [*parts, " ".join(_basis(result))])
+    return ReportSection("Capacity", [*parts, " ".join(_basis(result))])
 
 
 def _aim(result: Capacity) -> str:

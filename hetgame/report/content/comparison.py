@@ -12,7 +12,7 @@ from hetgame.report.blocks import (
     PageOnly,
     Part,
     Report,
-    Section,
+    ReportSection,
     Summary,
     Table,
 )
@@ -108,7 +108,7 @@ def _change_of_mean(first: MethodComparison, later: MethodComparison) -> str:
     return f"{start} changes by {size} Mbit/s{in_brackets(change.ci95)}{doubt(change.ci95)}."
 
 
-def comparison_section(comparison: Comparison) -> Section:
+def comparison_section(comparison: Comparison) -> ReportSection:
     """The methods side by side, and what each later scenario changes."""
     rows = distinct_rows(comparison.methods)
     scenarios = list(dict.fromkeys(row.scenario for row in rows))
@@ -137,7 +137,7 @@ def comparison_section(comparison: Comparison) -> Section:
         parts += [table(rows, columns), *loads, *_method_differences(rows)]
     drops = counted(comparison.drops, "drop")
     title = f"{traffic.rates_of(*rows)} in Mbit/s, on the same users in {drops}"
-    return Section(title, parts)
+    return ReportSection(title, parts)
 
 
 def main_rows(comparison: Comparison) -> list[MethodComparison]:

@@ -11,7 +11,7 @@ from hetgame.report.blocks import (
     Messages,
     Part,
     Report,
-    Section,
+    ReportSection,
     Summary,
     Table,
 )
@@ -41,7 +41,7 @@ def design_report(design: Design, surcharges: bool = True, remarks: Sequence[str
     blocks: list[Block] = [
         Answer([_headline(design)]),
         Summary([*summary, *remarks]),
-        Section(section.title, [*section.parts, *remarks]),
+        ReportSection(section.title, [*section.parts, *remarks]),
         Messages(design.warnings),
     ]
     return Report(blocks, {ONE_SCENARIO: design.scenario.written})
@@ -70,7 +70,7 @@ def tuning_gain(design: Design) -> Iterator[str]:
         )
 
 
-def design_section(design: Design, surcharges: bool = True) -> Section:
+def design_section(design: Design, surcharges: bool = True) -> ReportSection:
     """The operator's design and what may be claimed for it; beside a game, without `surcharges`."""
     parts: list[Part] = []
     notes = " ".join(_setting(design))
@@ -79,7 +79,7 @@ def design_section(design: Design, surcharges: bool = True) -> Section:
     parts.append(_design_table(design, surcharges))
     if not math.isnan(design.mean_rate_mbps):
         parts.append(f"Mean rate: {by_formula(design)}. {_optimality(design)}")
-    return Section(f"Design: {design.method}", [*parts, *_tuning(design)])
+    return ReportSection(f"Design: {design.method}", [*parts, *_tuning(design)])
 
 
 def _design_table(design: Design, surcharges: bool = True) -> Table:

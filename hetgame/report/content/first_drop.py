@@ -6,7 +6,7 @@ import numpy as np
 from pandas import Series
 
 from hetgame.evaluate import MethodComparison
-from hetgame.report.blocks import Answer, Block, Picture, Section
+from hetgame.report.blocks import Answer, Block, Picture, ReportSection
 from hetgame.report.content import traffic
 from hetgame.report.content.design import design_section
 from hetgame.report.content.text import Precision, number, precision_of, share
@@ -24,7 +24,7 @@ def first_drop_blocks(rows: Sequence[MethodComparison]) -> Iterator[Block]:
     yield Answer([_verdict(panels)])
     for panel in panels:
         parts = design_section(panel.row.design, surcharges=False).parts
-        yield Section(f"Design under {panel.label}", parts)
+        yield ReportSection(f"Design under {panel.label}", parts)
         yield _busiest(panel)
     curves = plot_rates({panel.label: panel.row for panel in panels})
     yield Picture("rates", "Distribution of rates", curves, "A curve starts at the unserved share.")
@@ -71,7 +71,7 @@ def _ratios(first: Panel, later: Panel) -> Series:
     return rates["rate_mbps"] / rates["rate_mbps_first"]
 
 
-def _busiest(panel: Panel) -> Section:
+def _busiest(panel: Panel) -> ReportSection:
     loaded = traffic.has_traffic(panel.row)
     cells = panel.cells.nlargest(_BUSIEST, "offered_load" if loaded else "users")
     names = [f"cell {station}" for station in cells["station"]]
@@ -93,4 +93,4 @@ def _busiest(panel: Panel) -> Section:
     axes = ("lon", "lat") if "lon" in cells else ("x_km", "y_km")
     columns[", ".join(axes)] = [f"{x:.4f}, {y:.4f}" for x, y in cells[list(axes)].to_numpy()]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    return Section(f"Busiest cells under {panel.label}, in the first drop", [rows])
+    return ReportSection(f"Busiest cells under {panel.label}, in the first drop", [rows])

@@ -12,7 +12,7 @@ from hetgame.report.blocks import (
     Part,
     Picture,
     Report,
-    Section,
+    ReportSection,
     Summary,
     Table,
 )
@@ -78,7 +78,7 @@ def convergence_pictures(game: "GameResult") -> Iterator[Picture]:
     yield Picture("convergence", "Convergence", plot_convergence(game), key)
 
 
-def game_section(game: "GameResult") -> Section:
+def game_section(game: "GameResult") -> ReportSection:
     """Where the users ended, by tier, by group and by event, and beside obedient users.
 
     >>> game_section(hetgame.play("paper", agents=50)).title
@@ -91,10 +91,10 @@ def game_section(game: "GameResult") -> Section:
         shares = ", ".join(map(share, obedient.association_share))
         parts.append(f"Obedient users on the same drop: {_rates(obedient)} Shares: {shares}.")
         parts += _local_parts(game, obedient)
-    return Section(outcome.title, [*parts, game.verdict])
+    return ReportSection(outcome.title, [*parts, game.verdict])
 
 
-def _outcome(game: "GameResult") -> Section:
+def _outcome(game: "GameResult") -> ReportSection:
     """The part of `game_section` that a command prints without being asked for more."""
     parts: list[Part] = [_tier_table(game)]
     if len(game.groups) > 1 and game.over_time is None:
@@ -109,7 +109,9 @@ def _outcome(game: "GameResult") -> Section:
     else:
         parts.append(f"{_players(game)} users: {_rates(game)}")
     agents = counted(game.agents, "agent")
-    return Section(f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}", parts)
+    return ReportSection(
+        f"Game: {game.game}, {agents}, {game.dynamics}, pricing {game.pricing}", parts
+    )
 
 
 def price_column(game: "GameResult") -> tuple[str, str]:

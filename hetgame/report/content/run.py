@@ -16,7 +16,7 @@ from hetgame.report.blocks import (
     Part,
     Picture,
     Report,
-    Section,
+    ReportSection,
     Summary,
 )
 from hetgame.report.content import traffic
@@ -104,7 +104,7 @@ def _design_and_game(run: RunResult) -> Iterator[Part]:
     yield f"In the game ({game.game}, pricing {game.pricing}): {game.verdict}"
 
 
-def _sections(run: RunResult) -> list[Section]:
+def _sections(run: RunResult) -> list[ReportSection]:
     """The tables and sentences of all three parts. Only the game's surcharges are shown."""
     simulation = simulation_section(run.simulation)
     if run.baseline:

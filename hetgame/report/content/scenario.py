@@ -6,7 +6,7 @@ from hetgame.errors import counted
 from hetgame.report.blocks import (
     Part,
     Report,
-    Section,
+    ReportSection,
     Table,
 )
 from hetgame.report.content.labels import label
@@ -32,7 +32,7 @@ def scenario_report(scenario: Scenario) -> Report:
         else:
             settings.append([label(key), _text(value)])
     title = f"Scenario: {counted(len(scenario.tiers), 'tier')}"
-    return Report([Section(title, [*lists, settings])])
+    return Report([ReportSection(title, [*lists, settings])])
 
 
 def _stated(keys: Keys) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from hetgame.report.blocks import (
     Part,
     Picture,
     Report,
-    Section,
+    ReportSection,
     Summary,
     Table,
 )
@@ -113,7 +113,7 @@ def rate_tables(simulations: dict[str, Simulation]) -> list[Table]:
     return [rates, *traffic.load_table(simulations)]
 
 
-def simulation_section(simulation: Simulation) -> Section:
+def simulation_section(simulation: Simulation) -> ReportSection:
     """The simulation, beside the formulas where they describe the radio."""
     papers = simulation.design.scenario.follows_papers_formulas
     columns = {
@@ -139,7 +139,7 @@ def simulation_section(simulation: Simulation) -> Section:
     if simulation.percentiles.sir_db:
         parts.append(_percentiles(simulation))
     title = f"Simulation: {counted(simulation.drops, 'drop')}, {counted(simulation.users, 'user')}"
-    return Section(title, parts)
+    return ReportSection(title, parts)
 
 
 def _remarks(simulation: Simulation) -> Iterator[str]:

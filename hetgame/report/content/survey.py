@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hetgame.errors import counted
-from hetgame.report.blocks import Messages, OneLine, Part, Report, Section, Table
+from hetgame.report.blocks import Messages, OneLine, Part, Report, ReportSection, Table
 from hetgame.report.content.text import NOTHING, number
 from hetgame.sites import Survey
 from hetgame.sites.columns.carriers import Carrier
@@ -24,7 +24,7 @@ def survey_report(survey: Survey) -> Report:
     return Report([survey_section(survey), Messages(survey.warnings)])
 
 
-def survey_section(survey: Survey) -> Section:
+def survey_section(survey: Survey) -> ReportSection:
     """What was found, with every row accounted for.
 
     >>> from pathlib import Path
@@ -71,7 +71,7 @@ def survey_section(survey: Survey) -> Section:
             f"Going by their names and values, more columns could be used: {as_options(columns)}"
         )
         parts.append(OneLine(proposal))
-    return Section(survey.source.file, parts)
+    return ReportSection(survey.source.file, parts)
 
 
 def largest_labels(survey: Survey) -> list[str]:

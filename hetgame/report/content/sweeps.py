@@ -9,7 +9,7 @@ import pandas as pd
 
 from hetgame.errors import InputError, counted, require_choice
 from hetgame.report.blocks import (
-    Section,
+    ReportSection,
 )
 from hetgame.report.content.labels import label
 from hetgame.report.content.text import Precision, cell, number
@@ -31,7 +31,7 @@ _MOST_PANELS = 4
 _DECIMALS = 6  # seeds that agree this far differ only in where a game was stopped
 
 
-def sweep_section(table: pd.DataFrame) -> Section:
+def sweep_section(table: pd.DataFrame) -> ReportSection:
     """The main figures at the first points; or, over several seeds, their means and intervals."""
     title = f"Sweep: {table['task'].iloc[0]} at {counted(len(table), 'point')}"
     parts = _interval_parts(table) if seed_count(table) > 1 else _point_parts(table)
@@ -39,7 +39,7 @@ def sweep_section(table: pd.DataFrame) -> Section:
         parts.append("No formula describes this radio: for rates, use --task simulate.")
     if "overloaded_share" in table:
         parts.append("Under traffic, a rate is an admitted user's throughput while downloading.")
-    return Section(title, parts)
+    return ReportSection(title, parts)
 
 
 def seed_intervals(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hetgame.report.blocks import Answer, Block, Section, Title, messages_in
+from hetgame.report.blocks import Answer, Block, ReportSection, Title, messages_in
 from hetgame.report.kinds import report_of
 from hetgame.report.render.markup import element, parts_html
 from hetgame.results import Note
@@ -28,7 +28,7 @@ def _block_html(block: Block) -> Iterator[str]:
             yield element("h3", block.text)
         case Answer():
             yield parts_html(block.paragraphs)
-        case Section():
+        case ReportSection():
             yield element("h4", block.title)
             yield parts_html(block.parts)
 

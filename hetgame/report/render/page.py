@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Template
 
 from hetgame import __version__
-from hetgame.report.blocks import Answer, Block, Picture, Section, Title, messages_in
+from hetgame.report.blocks import Answer, Block, Picture, ReportSection, Title, messages_in
 from hetgame.report.render.markup import parts_html
 from hetgame.report.saving import PAGE_FILE
 from hetgame.report.style import PRINT_DPI, figure_bytes
@@ -42,7 +42,7 @@ def page_files(
         title=next((block.text for block in blocks if isinstance(block, Title)), _UNTITLED),
         opening=[text for answer in answers for text in answer.paragraphs],
         warnings=[message for message in messages if not isinstance(message, Note)],
-        body=[block for block in blocks if isinstance(block, Section) or block in shown],
+        body=[block for block in blocks if isinstance(block, ReportSection) or block in shown],
         embedded={each.name: b64encode(images[f"{each.name}.png"]).decode() for each in shown},
         notes=[message for message in messages if isinstance(message, Note)],
         command=command,

@@ -10,7 +10,16 @@ from rich.table import Table
 from rich.text import Text
 
 from hetgame.files import visible
-from hetgame.report.blocks import Answer, Block, OneLine, Part, Section, Summary, Title, is_in_words
+from hetgame.report.blocks import (
+    Answer,
+    Block,
+    OneLine,
+    Part,
+    ReportSection,
+    Summary,
+    Title,
+    is_in_words,
+)
 from hetgame.report.blocks import Table as Rows
 
 _GAP = 2  # between two columns
@@ -64,7 +73,7 @@ def print_blocks(console: Console, blocks: Iterable[Block]) -> None:
                 _print_parts(console, block.paragraphs)
             case Summary():
                 _print_parts(console, block.parts)
-            case Section():
+            case ReportSection():
                 if opened:
                     console.print()
                 _print_heading(console, block.title)

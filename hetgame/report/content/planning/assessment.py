@@ -14,7 +14,7 @@ from hetgame.report.blocks import (
     Part,
     Picture,
     Report,
-    Section,
+    ReportSection,
     Summary,
     Title,
 )
@@ -36,7 +36,7 @@ def assessment_report(assessment: Assessment) -> Report:
         sections.append(comparison.comparison_section(assessment))
         for row in assessment.headline:
             parts = design_section(row.design, surcharges=False).parts
-            sections.append(Section(f"Design: {row.method}, under {row.scenario}", parts))
+            sections.append(ReportSection(f"Design: {row.method}, under {row.scenario}", parts))
         if len(assessment.networks) == 1:
             summary = [comparison.headline(assessment), *comparison.summary(assessment)]
     blocks = planners_blocks(assessment, warnings, summary, sections)
@@ -52,7 +52,7 @@ def planners_blocks(
     assessment: Assessment,
     warnings: Sequence[str],
     design_summary: Sequence[Part] = (),
-    design_sections: Sequence[Section] = (),
+    design_sections: Sequence[ReportSection] = (),
 ) -> list[Block]:
     """The answer, the figures, the maps and the details, and then what is shown of any design.
 
@@ -64,7 +64,7 @@ def planners_blocks(
         Title(opening.title(assessment)),
         Answer(opening.paragraphs(assessment)),
         Summary([*_summary(assessment), basis, *design_summary]),
-        Section("The figures", [*tables.rates(assessment), basis]),
+        ReportSection("The figures", [*tables.rates(assessment), basis]),
         *tables.effect_sections(assessment),
         PageOnly(partial(_maps, assessment)),
         *(tables.cell_section(each, _under(each, assessment)) for each in assessment.networks),

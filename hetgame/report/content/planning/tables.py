@@ -12,7 +12,7 @@ from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.figures import Figures
 from hetgame.report.blocks import (
     Part,
-    Section,
+    ReportSection,
     Table,
 )
 from hetgame.report.content import traffic
@@ -38,7 +38,7 @@ def rates(assessment: Assessment) -> list[Table]:
     )
 
 
-def effect_sections(assessment: Assessment) -> Iterator[Section]:
+def effect_sections(assessment: Assessment) -> Iterator[ReportSection]:
     """For each later scenario, its figures beside the first one's, place by place."""
     first, *later = assessment.networks
     for network in later:
@@ -52,7 +52,7 @@ def effect_sections(assessment: Assessment) -> Iterator[Section]:
             f"The intervals cover the chance of {counted(network.effects[0].drops, 'drop')}, and "
             "not the error of what was assumed."
         )
-        yield Section(f"From {first.scenario} to {network.scenario}", parts)
+        yield ReportSection(f"From {first.scenario} to {network.scenario}", parts)
 
 
 def _effect_table(effect: Effect, first: NetworkAssessment, later: NetworkAssessment) -> Table:
@@ -70,7 +70,9 @@ def _effect_table(effect: Effect, first: NetworkAssessment, later: NetworkAssess
     return without_empty_columns(rows)
 
 
-def cell_section(network: NetworkAssessment, under: str = "", most: int | None = None) -> Section:
+def cell_section(
+    network: NetworkAssessment, under: str = "", most: int | None = None
+) -> ReportSection:
     """The cells that give out first, or without traffic those with most users."""
     cells = network.cells[:most]
     columns = {
@@ -89,10 +91,10 @@ def cell_section(network: NetworkAssessment, under: str = "", most: int | None =
         columns["On the map"] = [str(rank) for rank in range(1, len(cells) + 1)]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     if network.growth is None:
-        return Section(f"The cells with most users{under}", [without_empty_columns(rows)])
+        return ReportSection(f"The cells with most users{under}", [without_empty_columns(rows)])
     title = f"The cells that give out first{under}"
     if not cells:
-        return Section(title, ["No real cell has users who miss the target."])
+        return ReportSection(title, ["No real cell has users who miss the target."])
     limit = "just past the demand that fits"
     if not 0 < network.growth.demand_mbps < math.inf:
         limit = "at today's demand, since no demand is the limit"
@@ -102,7 +104,7 @@ def cell_section(network: NetworkAssessment, under: str = "", most: int | None =
         f"overloaded. The growth rests on {counted(network.growth.drops, 'drop')}, and hetgame "
         "capacity gives it an interval."
     )
-    return Section(title, [without_empty_columns(rows), key])
+    return ReportSection(title, [without_empty_columns(rows), key])
 
 
 def _whole(value: float | None, unit: str = "") -> str:
@@ -149,7 +151,7 @@ def _in_turn(values: Sequence[str]) -> str:
     return values[0] if len(set(values)) == 1 else " → ".join(values)
 
 
-def district_sections(assessment: Assessment) -> Iterator[Section]:
+def district_sections(assessment: Assessment) -> Iterator[ReportSection]:
     """The table by district, if the boundary has districts."""
     first = assessment.networks[0]
     if not first.districts:
@@ -165,7 +167,7 @@ def district_sections(assessment: Assessment) -> Iterator[Section]:
     if len(assessment.networks) > 1:
         order = _in_turn([network.scenario for network in _sharing_districts(assessment)])
         key += f" A figure that differs is given for {order}."
-    yield Section("By district", [key, district_table(assessment)])
+    yield ReportSection("By district", [key, district_table(assessment)])
 
 
 def district_files(assessment: Assessment) -> dict[str, bytes | str]:
@@ -187,7 +189,7 @@ def district_files(assessment: Assessment) -> dict[str, bytes | str]:
     }
 
 
-def assumption_section(assessment: Assessment) -> Section:
+def assumption_section(assessment: Assessment) -> ReportSection:
     """All that any of the scenarios assumes."""
     networks = assessment.networks
     rows = [["What", "Value", "How to set it"]]
@@ -202,10 +204,10 @@ def assumption_section(assessment: Assessment) -> Section:
             "value is right as it is, delete it from the scenario's placeholders."
         )
         parts.insert(0, key)
-    return Section("What was assumed", parts)
+    return ReportSection("What was assumed", parts)
 
 
-def sensitivity_sections(assessment: Assessment) -> Iterator[Section]:
+def sensitivity_sections(assessment: Assessment) -> Iterator[ReportSection]:
     """How far each placeholder moves the first scenario's headline."""
     first = assessment.networks[0]
     found = first.sensitivity
@@ -233,4 +235,4 @@ def sensitivity_sections(assessment: Assessment) -> Iterator[Section]:
     if found.stands_for > 1 or found.drops < assessment.drops:
         key += " These are fewer users than the headline has, so set a row against the last."
     under = f" under {first.scenario}" if len(assessment.networks) > 1 else ""
-    yield Section(f"What to find out first{under}", [key, without_empty_columns(rows)])
+    yield ReportSection(f"What to find out first{under}", [key, without_empty_columns(rows)])
