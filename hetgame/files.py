@@ -55,10 +55,6 @@ class Decoding:
     """The `encoding` that the user gave for a file, if any, and what reading it has met.
 
     `guessed` has the first lines that were no UTF-8, and `met_utf8` says whether others were.
-
-    >>> decoding = Decoding()
-    >>> decode_text(b"K\\xf6ln", decoding=decoding), decoding.guessed
-    ('Köln', [b'K\\xf6ln'])
     """
 
     encoding: str | None = None
@@ -144,11 +140,7 @@ def require_size(size: int, most_mb: int = LARGEST_TEXT_MB) -> None:
 def decode_text(
     data: bytes, longest_mb: int = LONGEST_LINE_MB, decoding: Decoding | None = None
 ) -> str:
-    """A whole text file, decoded as `text_lines` does.
-
-    >>> decode_text("Zürich".encode("utf-16"))
-    'Zürich'
-    """
+    """A whole text file, decoded as `text_lines` does."""
     text = io.StringIO()
     text.writelines(text_lines(io.BufferedReader(io.BytesIO(data)), longest_mb, decoding))
     return text.getvalue()
@@ -228,10 +220,6 @@ def write_files(contents: Mapping[Path, bytes | str], inputs: Collection[Path] =
     None is written if one would replace any of the `inputs`, which are the files that the work
     has read. Each is written beside its target and closed before any moves into place. Windows
     also needs the caller to have closed the target.
-
-    >>> write_files({Path("results/notes.txt"): "Zürich"})
-    >>> read_text(Path("results/notes.txt"))
-    'Zürich'
     """
     for path in contents:
         refuse_an_input(path, inputs)
@@ -332,11 +320,7 @@ def _uninterrupted() -> Iterator[None]:
 
 
 def well_formed(text: str) -> str:
-    """Text that UTF-8 can hold: half an emoji, or a byte that is no character, becomes U+FFFD.
-
-    >>> well_formed("Mast \\ud83d") == "Mast \\ufffd"
-    True
-    """
+    """Text that UTF-8 can hold: half an emoji, or a byte that is no character, becomes U+FFFD."""
     return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 

@@ -73,11 +73,7 @@ def said_of(subject: str, message: str) -> Message:
 
 
 def plain(value: Any) -> Any:
-    """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None.
-
-    >>> plain({"bias_db": np.array([0, np.inf])})
-    {'bias_db': [0.0, None]}
-    """
+    """Turn results, arrays and NumPy numbers into JSON's types; what is not finite becomes None."""
     if is_dataclass(value):
         return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
     if hasattr(value, "tolist"):

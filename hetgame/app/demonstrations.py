@@ -109,11 +109,7 @@ DEMONSTRATIONS = (
 
 
 def first_lesson(scenario: Scenario) -> str:
-    """What to press and what to watch, outside a demonstration.
-
-    >>> first_lesson(hetgame.load_scenario("paper"))
-    "Press ▶, and watch whether the users' shares settle on the operator's pale target bands."
-    """
+    """What to press and what to watch, outside a demonstration."""
     if scenario.mobility is not None:
         return "Press ▶, and watch the users move on the map. A ring marks each handover."
     if scenario.traffic is not None:

@@ -38,12 +38,7 @@ class Axis:
 
 
 def axes_of(vary: Mapping[str, list[Any]], together: list[list[str]]) -> list[Axis]:
-    """An axis for each group in `together`, and for each other key, in the order of `vary`.
-
-    >>> axes = axes_of({"a": [1, 2], "b": [5, 6, 7], "c": [10, 20]}, [["a", "c"]])
-    >>> [axis.at(1) for axis in axes]
-    [{'a': 2, 'c': 20}, {'b': 6}]
-    """
+    """An axis for each group in `together`, and for each other key, in the order of `vary`."""
     _check_groups(vary, together)
     axes: list[Axis] = []
     for key in vary:

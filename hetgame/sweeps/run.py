@@ -33,13 +33,15 @@ def sweep(
 ) -> pd.DataFrame:
     """Run `task` at every combination of the values in `vary`, and give one row for each.
 
-    The keys of `vary` are a scenario's dotted keys, or the task's options, such as `method`,
-    `seed` or `drops`; `options` fixes others. `game`, `dynamics`, `pricing`, `user_class` and
-    `movement` may be parts of your own. A point that fails has its `error` in its row.
-    The keys in `together`, or in each of its lists, take their values side by side and not in
-    every combination.
-    With `out`, rows go to that CSV file as they finish, and the same call resumes from it.
-    Points run on `workers` local processes, by default one a core, or on a Dask `scheduler`.
+    `scenario` is a scenario, a built-in one's name or a file's path. `task` is "solve", "play",
+    "simulate" or "capacity". The keys of `vary` are the scenario's dotted keys, or the task's
+    options, such as `method`, `seed` or `drops`; `options` fixes others. `game`, `dynamics`,
+    `pricing`, `user_class` and `movement` may be parts of your own. The keys in `together`, or in
+    each of its lists, take their values side by side and not in every combination.
+
+    With `out`, rows go to that CSV file as they finish, and the same call resumes from it. A point
+    that fails has its `error` in its row. Points run on `workers` local processes, by default one
+    a core, or on the Dask `scheduler` at that address. `progress` is called with (done, total).
 
     >>> table = hetgame.sweep("paper", {"user_density_per_km2": [100, 500]}, workers=1)
     >>> table["mean_rate_mbps"].round(2).tolist()

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 import hetgame
-from hetgame.app.pictures import ConvergenceCanvas, Gallery, Look, MapCanvas
+from hetgame.app.pictures import ConvergenceCanvas, Gallery, Look, MapCanvas, round_up
 from hetgame.app.sample import ShownDrop
 
 
@@ -138,3 +138,8 @@ def test_a_legend_of_many_long_names_covers_no_plot_and_is_not_cut_off(small):
     picture.address()
     legend = picture.axes[0].get_legend().get_window_extent()
     assert picture.axes[0].bbox.y1 <= legend.y0 and legend.y1 <= picture.figure.bbox.y1
+
+
+def test_sizes_and_axes_go_in_round_steps():
+    assert Look().fitted(366, pixel_ratio=2) == Look(width_in=4.0, dpi=200)
+    assert (round_up(0.31), round_up(0)) == (0.5, 1.0)

@@ -5,8 +5,11 @@ import math
 import pytest
 
 import hetgame
+from hetgame.report.blocks import is_in_words
 from hetgame.report.content.comparison import headline, summary
 from hetgame.report.content.labels import label
+from hetgame.report.content.mobility import moving_parts
+from hetgame.report.content.planning.opening import _digits_to_tell_apart
 from hetgame.report.content.text import Precision, interval
 
 
@@ -61,3 +64,24 @@ def test_a_loss_reads_as_one_and_one_drop_claims_no_interval():
     starved = hetgame.solve(SMALL).changed(bias_db={"macro": 60})
     sentence = headline(hetgame.compare(SMALL, methods=[starved], drops=1))
     assert sentence.endswith("less than under max power, with no interval to judge that by.")
+
+
+def test_handovers_are_predicted_for_a_design_and_counted_in_a_game():
+    cars = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 50})
+    assert "5.097 handovers a km, which is 254.9 an hour" in hetgame.solve(cars)._repr_html_()
+    means = hetgame.play(cars, max_rounds=4).over_time
+    header, from_macro, *_ = next(moving_parts(means))
+    to_pico = next(h for h in means.handovers if (h.from_tier, h.to_tier) == ("macro", "pico"))
+    assert from_macro[header.index("To pico")].startswith(f"{to_pico.per_km:.3g} (")
+
+
+def test_two_demands_get_a_third_digit_only_if_it_tells_them_apart():
+    assert _digits_to_tell_apart(0.164, 0.156) == 3
+    assert _digits_to_tell_apart(0.164, 0.1641) == _digits_to_tell_apart(0.164, 0.12) == 2
+
+
+def test_only_a_table_of_words_or_sentences_is_read_from_the_left():
+    assert is_in_words(
+        [["Column", "Read as", "Unit", "Values"], ["az", "azimuth", "°", "0 to 350"]]
+    )
+    assert not is_in_words([["Cell", "Tier", "Users"], ["M1", "macro", "35"]])

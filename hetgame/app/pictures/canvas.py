@@ -39,11 +39,7 @@ class Look:
     dpi: int = 100
 
     def fitted(self, width_px: float, pixel_ratio: float) -> Self:
-        """The look for pictures of that width on a page, with a dot for each of the screen's.
-
-        >>> Look().fitted(366, pixel_ratio=2)
-        Look(whole=False, by_rate=False, width_in=4.0, dpi=200)
-        """
+        """The look for pictures of that width on a page, with a dot for each of the screen's."""
         width_in = _NARROW_IN if width_px < _NARROW_PX else _WIDE_IN
         dpi = _DPI_STEP * math.ceil(width_px * pixel_ratio / width_in / _DPI_STEP)
         return replace(self, width_in=width_in, dpi=int(np.clip(dpi, *_DPI_RANGE)))

@@ -225,11 +225,7 @@ def _gains(ax: Axes, history: DataFrame, least_mbps: float) -> None:
 
 
 def round_up(value: float) -> float:
-    """The next of 1, 2, 3, 5, 10, 20 and so on, in any decade; 1 for what is not positive.
-
-    >>> round_up(0.31), round_up(0)
-    (0.5, 1.0)
-    """
+    """The next of 1, 2, 3, 5, 10, 20 and so on, in any decade; 1 for what is not positive."""
     if not value > 0:
         return 1.0
     decade = 10.0 ** math.floor(math.log10(value))

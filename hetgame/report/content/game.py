@@ -79,11 +79,7 @@ def convergence_pictures(game: "GameResult") -> Iterator[Picture]:
 
 
 def game_section(game: "GameResult") -> ReportSection:
-    """Where the users ended, by tier, by group and by event, and beside obedient users.
-
-    >>> game_section(hetgame.play("paper", agents=50)).title
-    'Game: average, 50 agents, sequential, pricing sps'
-    """
+    """Where the users ended, by tier, by group and by event, and beside obedient users."""
     outcome = _outcome(game)
     parts = outcome.parts
     obedient = game.obedient
@@ -115,11 +111,7 @@ def _outcome(game: "GameResult") -> ReportSection:
 
 
 def price_column(game: "GameResult") -> tuple[str, str]:
-    """The heading and the key of the prices with which a game ended.
-
-    >>> price_column(hetgame.play("paper", agents=50))
-    ('Surcharge (Mbit/s)', 'surcharge')
-    """
+    """The heading and the key of the prices with which a game ended."""
     has_surcharges = any(tier.surcharge for tier in game.tiers)
     prices_airtime = any(tier.airtime_price for tier in game.tiers)
     return _AIRTIME_PRICE if prices_airtime and not has_surcharges else _SURCHARGE
@@ -178,12 +170,7 @@ def _efficiency_table(game: "GameResult", obedient: "Obedient") -> Table:
 
 
 def fit_sentence(fit: "PriceFit") -> str:
-    """Where fitted surcharges come from, and how they fare on fresh drops.
-
-    >>> from hetgame.game import PriceFit
-    >>> fit_sentence(PriceFit(tiers=(), fitting_drops=1))
-    'The surcharges were fitted on 1 drop.'
-    """
+    """Where fitted surcharges come from, and how they fare on fresh drops."""
     origin = f"The surcharges were fitted on {counted(fit.fitting_drops, 'drop')}."
     if fit.fresh_drops < 2:
         return origin

@@ -75,11 +75,7 @@ _ROW_NAMES = {"tiers.": "", "groups.": "", "events.": "event ", "sites.add.": "a
 
 
 def label(column: str) -> str:
-    """A column's name for an axis or a header. A key without words of its own is spelt out.
-
-    >>> [label(column) for column in ("tiers.pico.power_dbm", "surcharge.macro", "area.side_km")]
-    ['Power of pico (dBm)', 'Surcharge of macro (Mbit/s)', 'Side of the area (km)']
-    """
+    """A column's name for an axis or a header. A key without words of its own is spelt out."""
     if column == "demand_mbps":  # the figure of the task capacity, and not a scenario's key
         return "Capacity per user (Mbit/s)"
     key, owner = _key_and_owner(column)

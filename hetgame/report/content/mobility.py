@@ -16,12 +16,7 @@ if TYPE_CHECKING:
 
 
 def predicted_handovers(design: Design) -> Iterator[str]:
-    """With `[mobility]`, a sentence on the handovers that the formula predicts, or on its lack.
-
-    >>> cars = hetgame.load_scenario("paper", {"mobility.speed_kmh": 50})
-    >>> print(*predicted_handovers(hetgame.solve(cars)))
-    Users who keep this bias have 5.097 handovers a km, which is 254.9 an hour for the mean user.
-    """
+    """With `[mobility]`, a sentence on the handovers that the formula predicts, or on its lack."""
     if design.scenario.mobility is None:
         return
     if design.handovers_per_km is None:
@@ -34,12 +29,7 @@ def predicted_handovers(design: Design) -> Iterator[str]:
 
 
 def moving_parts(means: "OverTime") -> Iterator[Part]:
-    """The handovers by pair of tiers, by group if there are several, and what they cost.
-
-    >>> town = hetgame.load_scenario("paper", {"area.side_km": 1, "mobility.speed_kmh": 36})
-    >>> next(moving_parts(hetgame.play(town, max_rounds=4).over_time))[0]
-    ['Handovers a km (an hour)', 'To macro', 'To pico', 'To femto']
-    """
+    """The handovers by pair of tiers, by group if there are several, and what they cost."""
     names = [tier.name for tier in means.tiers]
     if means.speed_kmh:
         rows = [["Handovers a km (an hour)", *(f"To {name}" for name in names)]]

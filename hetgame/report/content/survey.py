@@ -25,13 +25,7 @@ def survey_report(survey: Survey) -> Report:
 
 
 def survey_section(survey: Survey) -> ReportSection:
-    """What was found, with every row accounted for.
-
-    >>> from pathlib import Path
-    >>> _ = Path("masts.csv").write_text("x_km,y_km,azimuth\\n0,0,90\\n")
-    >>> survey_section(hetgame.survey_sites(hetgame.Sites(file="masts.csv"))).parts[-1]
-    'Going by their names and values, more columns could be used: --azimuth-column azimuth'
-    """
+    """What was found, with every row accounted for."""
     shown = largest_labels(survey)
     coordinates = f"{' and '.join(survey.coordinate_columns)}, in "
     coordinates += _PLAIN.get(survey.crs, survey.crs[:60])

@@ -47,9 +47,10 @@ def seed_intervals(
 ) -> pd.DataFrame:
     """Each figure's `mean` over a sweep's seeds, with Student's interval from `low` to `high`.
 
-    There is a row for each combination of the other varied keys and each `figure` of `columns`, by
-    default the task's main ones. `seeds` counts the finite values, so it leaves out failed points.
-    With fewer than two there is no interval.
+    `table` is what `sweep` returns, and `confidence` is the level of the intervals. There is a row
+    for each combination of the other varied keys and each `figure` of `columns`, by default the
+    task's main ones. `seeds` counts the finite values, so it leaves out failed points. With fewer
+    than two there is no interval.
 
     >>> games = hetgame.sweep("paper", {"seed": range(3)}, task="play", agents=50, workers=1)
     >>> hetgame.seed_intervals(games, ["rounds"])[["figure", "seeds"]]

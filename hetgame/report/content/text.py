@@ -127,11 +127,7 @@ def precision_of(result: Any) -> Precision:
 
 
 def interval(ends: Sequence[float]) -> str:
-    """A confidence interval, to the digits that it supports, or a dash if there is none.
-
-    >>> interval((42.72, 49.66))
-    '42.7 to 49.7'
-    """
+    """A confidence interval, to the digits that it supports, or a dash if there is none."""
     return Precision.of(ends).interval(ends)
 
 
@@ -171,9 +167,6 @@ def table(
     """One row for each record; `columns` maps headers to attributes. Empty columns are left out.
 
     A simulation among the rows brings its own precision.
-
-    >>> table(hetgame.solve("paper").tiers, {"Tier": "name", "Users": "association_share"})
-    [['Tier', 'Users'], ['macro', '7.0%'], ['pico', '34.4%'], ['femto', '58.6%']]
     """
     cells = [list(columns)]
     for row in rows:

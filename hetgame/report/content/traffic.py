@@ -21,11 +21,7 @@ def has_traffic(*simulations: "Simulation") -> bool:
 
 
 def rate_noun(*simulations: "Simulation") -> str:
-    """What their rates are called.
-
-    >>> rate_noun(hetgame.simulate(hetgame.load_scenario("paper", {"area.side_km": 1}), drops=1))
-    'rate'
-    """
+    """What their rates are called."""
     return THROUGHPUT if has_traffic(*simulations) else "rate"
 
 

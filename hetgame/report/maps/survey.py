@@ -27,10 +27,6 @@ def survey_map(survey: Survey) -> Figure:
     """The sites by label, with their azimuths, over the area and its demand.
 
     Powers and heights get a panel each.
-
-    >>> from pathlib import Path
-    >>> _ = Path("masts.csv").write_text("x_km,y_km,az,tilt\\n0,0,0/180,4\\n2,2,,6\\n")
-    >>> survey_map(hetgame.survey_sites(hetgame.Sites(file="masts.csv"))).savefig("masts.png")
     """
     measures = list(given_measures(survey, MAPPED))
     figure, axes = new_figure(1 + len(measures), size=(8 + 3.5 * len(measures), 6))

@@ -32,7 +32,8 @@ def plot_map(
 ) -> Figure:
     """The stations, cells and users in the middle of one drop, or in the `whole` of it.
 
-    The drop is number `drop` of `seed`, which by default is the simulation's own.
+    `result` is a design or a simulation. The drop is number `drop` of `seed`, which by default is
+    the simulation's own. It is drawn on `ax`, or else on a new figure.
 
     >>> design = hetgame.solve(hetgame.load_scenario("paper", {"area.side_km": 1}))
     >>> hetgame.plot_map(design).savefig("map.png")
@@ -55,7 +56,8 @@ def plot_convergence(
 ) -> Figure:
     """A game by round: the tiers' shares of the users, and the most that one gains by deviating.
 
-    The shares go on `ax` and the gain on `gain_ax`. With neither given, a new figure has both.
+    `result` is what `play` returns. The shares go on `ax` and the gain on `gain_ax`. With neither
+    given, a new figure has both.
 
     >>> hetgame.plot_convergence(hetgame.play("paper", agents=50)).axes[0].get_ylabel()
     'Share of users'
@@ -74,10 +76,10 @@ def plot_rates(
     result: Simulation | Comparison | GameResult | Mapping[str, Simulation | GameResult],
     ax: Axes | None = None,
 ) -> Figure:
-    """The distribution of the users' rates. A mapping gives several results and their labels.
+    """The distribution of the users' rates, on `ax` or else on a new figure.
 
-    A comparison has a curve for each method, or for each of several scenarios. A local game has
-    selfish and obedient users.
+    `result` is one result, or several by their labels. A comparison has a curve for each method,
+    or for each of several scenarios. A local game has selfish and obedient users.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> figure = hetgame.plot_rates(hetgame.compare(town, methods=["fair"], drops=2))
@@ -113,6 +115,8 @@ def plot_rates(
 
 def plot_capacity(result: Capacity, ax: Axes | None = None) -> Figure:
     """Throughput against demand, with the target and the capacity marked.
+
+    `result` is what `capacity` returns. It is drawn on `ax`, or else on a new figure.
 
     >>> city = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
     >>> found = hetgame.capacity(city, target_mbps=50, method="max-power", drops=1)

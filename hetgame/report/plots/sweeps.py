@@ -34,7 +34,7 @@ _LEAST_SPAN = 0.01  # of a y axis, relative to its values
 
 
 def plot_sweep(table: pd.DataFrame, columns: Sequence[str] | None = None) -> Figure:
-    """One panel for each of `columns`, by default the task's main figures.
+    """A sweep's `table`, with a panel for each of `columns`, by default the task's main figures.
 
     The first varied key of numbers is the x axis, and the other keys make the lines, unless they
     move along with it. Seeds give a mean and its 95% interval. Failed points leave gaps; games

@@ -204,11 +204,7 @@ def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> 
 
 
 def _digits_to_tell_apart(one_mbps: float, other_mbps: float) -> int:
-    """Two, or three where two would hide a difference that the search can resolve.
-
-    >>> _digits_to_tell_apart(0.164, 0.156), _digits_to_tell_apart(0.164, 0.1641)
-    (3, 2)
-    """
+    """Two, or three where two would hide a difference that the search can resolve."""
     differ = not math.isclose(one_mbps, other_mbps, rel_tol=_AT_THE_LIMIT)
     return 3 if differ and figure(one_mbps, 2) == figure(other_mbps, 2) else 2
 
