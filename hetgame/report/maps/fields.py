@@ -177,7 +177,8 @@ class FieldMaps:
             field = ax.imshow(image, cmap=colours, norm=norm, **look)
             masts = panel.masts_km
             dot = float(np.clip(1200 / max(len(masts), 1), 1, 16))
-            ax.scatter(*masts.T, s=dot, color="black", edgecolors="white", linewidths=dot / 25)
+            x_km, y_km = masts.T
+            ax.scatter(x_km, y_km, s=dot, color="black", edgecolors="white", linewidths=dot / 25)
             if self._layout is None:
                 ax.set(xlim=extent[:2], ylim=extent[2:], xlabel="x (km)", ylabel="y (km)")
             else:
