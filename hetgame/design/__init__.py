@@ -1,7 +1,8 @@
 """Ways of choosing spectrum and bias: one file for each, and one result type."""
 
+from hetgame.design.baselines import max_power
 from hetgame.design.methods import METHODS, OBJECTIVES, design_on, place_for, solve
-from hetgame.design.result import Design, TierDesign, build_design
+from hetgame.design.result import Design, TierDesign, build_design, design_from_bias
 
 __all__ = [
     "METHODS",
@@ -9,7 +10,9 @@ __all__ = [
     "Design",
     "TierDesign",
     "build_design",
+    "design_from_bias",
     "design_on",
+    "max_power",
     "place_for",
     "solve",
 ]
