@@ -75,8 +75,10 @@ def _placement(values: Values) -> None:
 @migrates("SiteLayout")
 def _site_layout(values: Values) -> None:
     if "margin_km" not in values:
-        sites, _, side_km = values["recipe"] or (None, None, None)
-        is_square = side_km and sites.margin_km is None
+        is_square = False
+        if values["recipe"] is not None:
+            sites, _, side_km = values["recipe"]
+            is_square = bool(side_km) and sites.margin_km is None
         measured_km = round(values["covered"].boundary.distance(values["core"]), 3)
         values["margin_km"] = None if is_square else measured_km
 

@@ -83,7 +83,7 @@ def _require_no_state_of_its_own(model: Any, stored: _StoredGame) -> None:
         raise InputError("its agents have a state of their own, or were pickled before it")
 
 
-def _find_the_game(model: HetNetModel, stored: _StoredGame) -> None:
+def _find_the_game(model: Any, stored: _StoredGame) -> None:
     """A model does not record how it began, so each of the usual ways is tried."""
     world = _first_world(stored)
     design = _first_design(stored, world)
@@ -207,7 +207,7 @@ def _rounds_agree(rows: dict[str, list[Any]], stored: dict[str, list[Any]], roun
     return all(_close(rows[name][round], stored[name][round]) for name in columns)
 
 
-def _stand_alike(model: HetNetModel, stored: _StoredGame) -> bool:
+def _stand_alike(model: Any, stored: _StoredGame) -> bool:
     """Whether all that decides the next rounds is the same."""
     game = vars(stored.game)
     design = vars(stored.operator)["design"]

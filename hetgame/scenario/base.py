@@ -134,8 +134,9 @@ class Section(BaseModel):
         """The private attributes. One with a `default_factory` is a cache, and starts anew."""
         kept = {}
         for name, attribute in cls.__private_attributes__.items():
-            if attribute.default_factory is not None:
-                kept[name] = attribute.default_factory()
+            empty_cache: Any = attribute.default_factory
+            if empty_cache is not None:
+                kept[name] = empty_cache()
             elif private and name in private:
                 kept[name] = private[name]
             elif attribute.default is not PydanticUndefined:
