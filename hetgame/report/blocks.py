@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
@@ -98,6 +99,7 @@ class Report:
 
     The `command` gives it again from the `scenarios`, which go by the names of files. With
     `copies_scenarios`, the folder gets those files too. `data` is called only to write a folder.
+    The `inputs` are any files that were read beside the scenarios' own.
     """
 
     blocks: Sequence[Block]
@@ -105,6 +107,7 @@ class Report:
     data: Callable[[], DataFiles] = DataFiles
     command: str = ""
     copies_scenarios: bool = False
+    inputs: Sequence[Path] = ()
 
     @property
     def has_summary(self) -> bool:

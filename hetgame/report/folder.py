@@ -24,9 +24,9 @@ def write_report(
 ) -> Path:
     """Write a result's page, figures and data as the commands do, and give the page's path.
 
-    `result` is what `run`, `compare`, `assess`, `capacity`, `simulate`, `play` or `solve` returns.
-    `folder` is made if need be. If a file there is one that the scenario reads, and the report
-    would replace it, nothing is written. A warning names what an earlier report has left there.
+    `result` is what `run`, `compare`, `assess`, `capacity`, `simulate`, `play`, `solve` or
+    `survey_sites` returns. `folder` is made if need be. If the report would replace a file that
+    the scenario reads, nothing is written. A warning names what an earlier report has left there.
     Figures are PNG, and `formats` may add "pdf" and "svg". The page quotes a `command` as the way
     to get the result again.
 
@@ -42,7 +42,7 @@ def write_report(
     kinds = saving.figure_formats(formats)
     from hetgame.report.render.page import page_files  # it brings in matplotlib
 
-    inputs = saving.files_read(report.scenarios.values())
+    inputs = [*saving.files_read(report.scenarios.values()), *report.inputs]
     texts = _scenario_texts(report)
     copies = {}
     if report.copies_scenarios:
@@ -58,9 +58,7 @@ def write_report(
 
 def write_data(result: Result, folder: Path, scenario: Scenario) -> Sequence[str]:
     """Write a scenario's result and its data without a page, and give the notes on those files."""
-    report = report_of(result)
-    assert report is not None
-    data = report.data()
+    data = _report_to_write(result).data()
     inputs = saving.files_read([scenario])
     saving.save(folder, {saving.RESULT_FILE: result.to_json(), **data.contents}, inputs)
     return data.notes
@@ -68,7 +66,7 @@ def write_data(result: Result, folder: Path, scenario: Scenario) -> Sequence[str
 
 def _report_to_write(result: object) -> Report:
     report = report_of(result)
-    if report is None or not report.scenarios:
+    if report is None or not isinstance(result, Result):
         raise InputError(
             "result: give what run, compare, assess, capacity, simulate, play or solve returns, "
             f"not a {type(result).__name__}"

@@ -88,6 +88,14 @@ def test_nor_the_scenarios_own_file(tmp_path):
         hetgame.write_report(game, tmp_path)
 
 
+def test_nor_a_surveyed_file(town, tmp_path):
+    (tmp_path / "map.png").symlink_to(tmp_path / "cells.csv")
+    survey = hetgame.survey_sites(town.sites)
+    assert "<img" in hetgame.write_report(survey, tmp_path / "out").read_text("utf-8")
+    with pytest.raises(hetgame.InputError, match="one of the files that are read"):
+        hetgame.write_report(survey, tmp_path)
+
+
 def test_parts_of_the_users_own_get_a_page_without_a_command(town, tmp_path):
     class Steep(hetgame.PathLoss):
         def __call__(self, distance_m, station_height_m, user_height_m, carrier_ghz):

@@ -1,11 +1,22 @@
 """A surveyed site file, in words."""
 
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from hetgame.errors import counted
-from hetgame.report.blocks import Messages, OneLine, Part, Report, ReportSection, Table
+from hetgame.report.blocks import (
+    Messages,
+    OneLine,
+    PageOnly,
+    Part,
+    Picture,
+    Report,
+    ReportSection,
+    Table,
+)
 from hetgame.report.content.text import NOTHING, number
 from hetgame.sites import Survey
 from hetgame.sites.columns.carriers import Carrier
@@ -20,8 +31,18 @@ _PLAIN = {"m": "plain metres", "km": "plain kilometres", "EPSG:4326": "degrees (
 
 
 def survey_report(survey: Survey) -> Report:
-    """What was found, and the warnings."""
-    return Report([survey_section(survey), Messages(survey.warnings)])
+    """What was found, and the warnings. A page adds the map."""
+    paths = (getattr(survey.source, key) for key in survey.source.file_keys)
+    return Report(
+        [survey_section(survey), PageOnly(partial(_pictures, survey)), Messages(survey.warnings)],
+        inputs=[Path(path) for path in paths if path],
+    )
+
+
+def _pictures(survey: Survey) -> Iterator[Picture]:
+    from hetgame.report.maps.survey import survey_map  # it brings in matplotlib
+
+    yield Picture("map", "The sites", survey_map(survey), "Check it against what you know.")
 
 
 def survey_section(survey: Survey) -> ReportSection:

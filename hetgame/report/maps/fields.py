@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.ticker import LogLocator
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
@@ -18,7 +19,7 @@ from hetgame.report.blocks import Picture
 from hetgame.report.content import traffic
 from hetgame.report.maps.ground import HALO, draw_ground
 from hetgame.report.maps.panels import Extent, Panel
-from hetgame.report.style import literal, new_figure
+from hetgame.report.style import literal, log_ticks, new_figure
 from hetgame.theory import Array
 from hetgame.wording import figure
 
@@ -130,6 +131,10 @@ class FieldMaps:
             norm, colours = _around(target_mbps, self._rates)
             key = f"Where it is red, the median user misses the target. {key}"
         drawn, _ = self._draw(images, label, norm, colours, extend="both", format=_as_a_figure)
+        if target_mbps is None:
+            bar = drawn.axes[-1].yaxis
+            bar.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            log_ticks(bar)
         if traffic.has_traffic(*self._rows):
             key += " A refused user counts with no throughput."
         return Picture("map_rate", traffic.rate_noun(*self._rows).capitalize(), drawn, key)
@@ -152,7 +157,10 @@ class FieldMaps:
             _mark_cells(ax, panel)
         key = "This is the share of the time that the users' cells are sending."
         if any(panel.ranked_km for panel in self._panels):
-            key += " The numbers rank the cells that give out first, in the order of their table."
+            key += (
+                " The numbers rank the cells that give out first, in the order of their table. "
+                "Any that are missing stand beyond the map."
+            )
         return Picture("map_utilisation", "Utilisation", drawn, key)
 
     def _basis(self) -> str:
