@@ -3,6 +3,7 @@
 import ast
 import inspect
 import runpy
+from collections import defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -61,3 +62,13 @@ def test_each_public_function_has_an_example():
         if ">>> " not in (function.__doc__ or "")
     }
     assert not lacking, "\n".join(sorted(lacking))
+
+
+def test_no_two_classes_share_a_name():
+    files_by_name = defaultdict(list)
+    for file in (ROOT / "hetgame").rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                files_by_name[node.name.lstrip("_")].append(str(file.relative_to(ROOT)))
+    assert "Scenario" in files_by_name
+    assert {name: files for name, files in files_by_name.items() if len(files) > 1} == {}
