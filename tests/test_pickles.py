@@ -8,6 +8,7 @@ import runpy
 import shutil
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -276,6 +277,18 @@ def test_a_model_keeps_the_users_rule_and_notes_and_the_agents_stored_beside_it(
     assert model.label == "a note"
     assert beside[0].game is model.game
     assert beside[0].rate_mbps == model.rates_mbps()[4]
+
+
+def test_a_model_of_the_users_class_opens_unless_it_is_built_in_its_own_way(monkeypatch):
+    class Mine(hetgame.HetNetModel):
+        pass
+
+    import_module("hetgame._released.models")
+    monkeypatch.setattr("hetgame.game.model.HetNetModel", Mine)  # the name that the pickle has
+    assert type(opened("41c88fe model average")) is Mine
+    Mine.__init__ = lambda model, town: None
+    with pytest.raises(InputError, match="your Mine is built in a way of its own"):
+        opened("41c88fe model average")
 
 
 def test_an_inner_class_that_is_gone_has_a_stand_in_that_no_program_can_use():

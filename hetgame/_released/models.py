@@ -77,8 +77,8 @@ def play_again(model: Any, state: dict[str, Any]) -> None:
 
 
 def _require_no_state_of_its_own(model: Any, stored: _StoredGame) -> None:
-    if type(model) is not HetNetModel:
-        raise InputError(f"it is of your own class {type(model).__name__}")
+    if type(model).__init__ is not HetNetModel.__init__:
+        raise InputError(f"your {type(model).__name__} is built in a way of its own")
     if any(set(vars(user)) != _OF_EVERY_USER for user in stored.users):
         raise InputError("its agents have a state of their own, or were pickled before it")
 
