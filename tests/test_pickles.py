@@ -152,7 +152,12 @@ def test_a_result_can_be_drawn(name):
         assert ax.has_data()
 
 
-REPORTED = ["f7c3c6e simulation sites", "41c88fe capacity pair", "41c88fe assessment pair"]
+REPORTED = [
+    "f7c3c6e simulation sites",
+    "f3cad40 game urban",
+    "41c88fe capacity pair",
+    "41c88fe assessment pair",
+]
 
 
 @pytest.mark.parametrize("name", REPORTED)
