@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from hetgame.errors import InputError
-from hetgame.results import Note
+from hetgame.results import Message, Note
 from hetgame.scenario.sites import Sites
 from hetgame.sites.coordinates import Points
 from hetgame.sites.ground.area import LEAST_AREA_KM2, find_coverage, mast_spacings_km
@@ -19,10 +19,11 @@ _REACH_IN_SPACINGS = 2.0  # cells further out count as being as busy as those in
 _EDGE_POINTS = 100  # at which the masts' spacing is measured
 _WIDE_SHARE = 0.75  # of those points have a spacing that is no wider than the one taken
 
-NOBODY_BEYOND = (
+NOBODY_BEYOND = Message(
     "Sites stand beyond the boundary, but nobody lives there. The cells near it then lack users, "
     "so rates and growth come out high. Set sites.users_beyond = true, or false if that ground is "
-    "really empty."
+    "really empty.",
+    code="nobody-beyond",
 )
 
 

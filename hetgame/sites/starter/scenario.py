@@ -7,6 +7,7 @@ from typing import Any
 
 from hetgame.errors import InputError, require_choice, require_count
 from hetgame.files import well_formed
+from hetgame.results import code_of
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
@@ -105,7 +106,7 @@ def starter_scenario(
     network |= {**assumed, "placeholders": assumed or None}
     scenario = _with_overrides(paper.changed(network), overrides)
     layout = site_layout(scenario)  # refuse now what could not be run
-    if NOBODY_BEYOND in layout.notes:
+    if NOBODY_BEYOND.code in map(code_of, layout.notes):
         return scenario.changed({"sites.users_beyond": True})
     return scenario
 
