@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from hetgame.compiled import compiled, inlined
 from hetgame.game.optimum import Best, Optimum
-from hetgame.game.traffic.cells import Seats, change_seats, crowd
-from hetgame.game.traffic.outcome import AssociationOutcome, Choices
+from hetgame.radio.traffic.choices import AssociationOutcome, Choices
+from hetgame.radio.traffic.seats import Seats, change_seats, crowd
 from hetgame.theory import Array
 
 _MOST_TURNS = 2_000_000  # users × passes × starts, which the time grows with

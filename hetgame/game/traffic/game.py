@@ -11,14 +11,14 @@ from hetgame import radio
 from hetgame.errors import InputError, counted
 from hetgame.game.base_game import Prospects
 from hetgame.game.local import EmptyDropError, LocalGame
-from hetgame.game.local.best_response import Counts
+from hetgame.game.local.best_response import COST, Counts
 from hetgame.game.population import Population
 from hetgame.game.subclassing import compiles_turns
-from hetgame.game.traffic import best_response
 from hetgame.game.traffic.best_found import BestFound
-from hetgame.game.traffic.cells import Seats
-from hetgame.game.traffic.outcome import AssociationOutcome, Choices
+from hetgame.radio.traffic import best_response
+from hetgame.radio.traffic.choices import AssociationOutcome, Choices
 from hetgame.radio.traffic.coupling import UNSETTLED
+from hetgame.radio.traffic.seats import Seats
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 from hetgame.wording import percent
@@ -205,7 +205,7 @@ class TrafficGame(LocalGame):
             self._live = None
 
     def _terms(self, seats: Seats) -> tuple[Seats, Array, Array, Counts, float]:
-        return seats, self.felt_prices, self.rows, self._tier, self.switching_cost
+        return seats, self.felt_prices, self.rows[:, :, COST], self._tier, self.switching_cost
 
     def best_response(self, user: int) -> int:
         return best_response.best_tier(*self._terms(self._seats()), self.least_gain, user)

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hetgame.game.traffic.cells import Seats, seats_of
-from hetgame.radio import Service
+from hetgame.radio.rates import Service
 from hetgame.radio.traffic.externality import Harm, marginal_harm
+from hetgame.radio.traffic.seats import Seats, seats_of
 from hetgame.theory import Array
 
 

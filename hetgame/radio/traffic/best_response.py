@@ -1,15 +1,19 @@
 """The compiled best responses and moves of the local game under traffic.
 
-`rows`, `tiers` and `switch` are those of `hetgame.game.local.best_response`. `prices` is (users,
-tiers): what a unit of airtime in that cell costs the user, in log rate.
+`tiers` has each user's tier, and `switch` is what leaving it costs. The rest is (users, tiers):
+`costs` in Mbit/s, infinite for a closed tier, and `prices` in log rate for a unit of airtime.
 """
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hetgame.compiled import compiled, inlined
-from hetgame.game.local.best_response import COST, Counts
-from hetgame.game.traffic.cells import Seats, change_seats, throughput
+from hetgame.radio.traffic.seats import Seats, change_seats, throughput
 from hetgame.theory import Array
+
+Counts = NDArray[np.intp]
 
 HIGHEST_BILL = 600.0
 """In log rate. A higher one would round a rate to 0, and make all tiers alike."""
@@ -28,19 +32,19 @@ def _priced_rate(seats: Seats, prices: Array, user: int, tier: int) -> float:
 
 @inlined
 def _best_move(
-    seats: Seats, prices: Array, rows: Array, switch: float, user: int, held: int
+    seats: Seats, prices: Array, costs: Array, switch: float, user: int, held: int
 ) -> tuple[int, float, float]:
     """The best tier, what it gains, and the priced rate that the user has now.
 
     A closed tier is left for any open one, and its price is no part of the gain.
     """
     now = _priced_rate(seats, prices, user, held)
-    staying = now - rows[user, held, COST]
+    staying = now - costs[user, held]
     best = held
     most = staying
-    for tier in range(rows.shape[1]):
-        if tier != held and rows[user, tier, COST] < math.inf:
-            utility = _priced_rate(seats, prices, user, tier) - rows[user, tier, COST] - switch
+    for tier in range(costs.shape[1]):
+        if tier != held and costs[user, tier] < math.inf:
+            utility = _priced_rate(seats, prices, user, tier) - costs[user, tier] - switch
             if utility > most:
                 best = tier
                 most = utility
@@ -51,12 +55,12 @@ def _best_move(
 
 @compiled
 def best_tier(
-    seats: Seats, prices: Array, rows: Array, tiers: Counts, switch: float, least: float, user: int
+    seats: Seats, prices: Array, costs: Array, tiers: Counts, switch: float, least: float, user: int
 ) -> int:
     """The tier that pays a user most, unless it gains at most the share `least` of its rate."""
     held = tiers[user]
-    best, gain, now = _best_move(seats, prices, rows, switch, user, held)
-    if gain > least * now or rows[user, held, COST] == math.inf:
+    best, gain, now = _best_move(seats, prices, costs, switch, user, held)
+    if gain > least * now or costs[user, held] == math.inf:
         return best
     return held
 
@@ -69,11 +73,11 @@ def move(seats: Seats, user: int, old_tier: int, new_tier: int) -> None:
 
 @compiled
 def fill_gains(
-    seats: Seats, prices: Array, rows: Array, tiers: Counts, switch: float, out: Array
+    seats: Seats, prices: Array, costs: Array, tiers: Counts, switch: float, out: Array
 ) -> None:
     """What each user would gain on its best tier."""
     for user, held in enumerate(tiers):
-        _, out[user], _ = _best_move(seats, prices, rows, switch, user, held)
+        _, out[user], _ = _best_move(seats, prices, costs, switch, user, held)
 
 
 @compiled
@@ -86,12 +90,12 @@ def fill_rates(seats: Seats, out: Array) -> None:
 
 @compiled
 def fill_prospects(
-    seats: Seats, prices: Array, rows: Array, tiers: Counts, switch: float, user: int, out: Array
+    seats: Seats, prices: Array, costs: Array, tiers: Counts, switch: float, user: int, out: Array
 ) -> None:
     """One user's rate on each tier, and below it its utility."""
-    for tier in range(rows.shape[1]):
+    for tier in range(costs.shape[1]):
         out[0, tier] = throughput(seats, seats.seat[user, tier])
-        out[1, tier] = _priced_rate(seats, prices, user, tier) - rows[user, tier, COST]
+        out[1, tier] = _priced_rate(seats, prices, user, tier) - costs[user, tier]
         if tier != tiers[user]:
             out[1, tier] -= switch
 
@@ -100,7 +104,7 @@ def fill_prospects(
 def take_turns(
     seats: Seats,
     prices: Array,
-    rows: Array,
+    costs: Array,
     tiers: Counts,
     switch: float,
     least: float,
@@ -114,7 +118,7 @@ def take_turns(
     """
     moves = 0
     for turn, user in enumerate(order):
-        best = best_tier(seats, prices, rows, tiers, switch, least, user)
+        best = best_tier(seats, prices, costs, tiers, switch, least, user)
         if is_live and best != tiers[user]:
             move(seats, user, tiers[user], best)
             moves += 1
