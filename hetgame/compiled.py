@@ -135,6 +135,14 @@ def inlined(function: Function) -> Function:
     return compiled(function, forceinline=True)
 
 
+def uncounted(function: Function) -> Function:
+    """As `inlined`, for a function that makes no array and returns none.
+
+    Numba then counts no references, which for a tuple of many arrays costs more than the work.
+    """
+    return compiled(function, forceinline=True, _nrt=False)
+
+
 class _Notice(event.Listener):
     """Says once why a run is slow to start."""
 

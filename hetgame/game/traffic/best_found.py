@@ -136,12 +136,13 @@ def _plan(seats: Seats, elsewhere: Array, tiers: NDArray[np.intp], order: NDArra
             users[cell] += 1
             offered[cell] += _offer(seats, seat)
     for user in order:
-        held = seats.seat[user, tiers[user]]
+        held = user * seats.tiers + tiers[user]
         users[seats.cell[held]] -= 1
         offered[seats.cell[held]] -= _offer(seats, held)
         best = held
         most = _worth(seats, elsewhere, users, offered, held) + _LEAST_GAIN
-        for tier, seat in enumerate(seats.seat[user]):
+        for tier in range(seats.tiers):
+            seat = user * seats.tiers + tier
             if seat != held and seats.peak_mbps[seat] > 0:
                 worth = _worth(seats, elsewhere, users, offered, seat)
                 if worth > most:
@@ -175,7 +176,7 @@ def _crowding(seats: Seats, seat: int, taken: float, others: float) -> float:
     """Σ ln((c + d)/x) in a cell of so many `others`, were the seat so `taken`."""
     active, always, end = crowd(seats, seat, taken)
     total = (others + taken - always) * math.log1p(active)
-    for other in range(seats.first[seats.cell[seat]], end):
+    for other in seats.order[seats.first[seats.cell[seat]] : end]:
         weight = taken if other == seat else seats.taken[other]
         if weight > 0:
             total += math.log(active / max(1 - seats.need[other], _NO_RATE))

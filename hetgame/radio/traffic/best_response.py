@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hetgame.compiled import compiled, inlined
+from hetgame.compiled import uncounted
 from hetgame.radio.traffic.seats import Seats, change_seats, throughput
 from hetgame.theory import Array
 
@@ -19,10 +19,10 @@ HIGHEST_BILL = 600.0
 """In log rate. A higher one would round a rate to 0, and make all tiers alike."""
 
 
-@inlined
+@uncounted
 def _priced_rate(seats: Seats, prices: Array, user: int, tier: int) -> float:
     """x exp(−p t), where t = min(d, x)/c is the user's airtime."""
-    seat = seats.seat[user, tier]
+    seat = user * seats.tiers + tier
     rate = throughput(seats, seat)
     if rate == 0:
         return 0.0
@@ -30,7 +30,7 @@ def _priced_rate(seats: Seats, prices: Array, user: int, tier: int) -> float:
     return rate * math.exp(-min(prices[user, tier] * airtime, HIGHEST_BILL))
 
 
-@inlined
+@uncounted
 def _best_move(
     seats: Seats, prices: Array, costs: Array, switch: float, user: int, held: int
 ) -> tuple[int, float, float]:
@@ -43,7 +43,8 @@ def _best_move(
     best = held
     most = staying
     for tier in range(costs.shape[1]):
-        if tier != held and costs[user, tier] < math.inf:
+        at_most = seats.peak_mbps[user * seats.tiers + tier] - costs[user, tier] - switch
+        if tier != held and at_most > most:
             utility = _priced_rate(seats, prices, user, tier) - costs[user, tier] - switch
             if utility > most:
                 best = tier
@@ -53,7 +54,7 @@ def _best_move(
     return best, max(most - staying, 0.0), now
 
 
-@compiled
+@uncounted
 def best_tier(
     seats: Seats, prices: Array, costs: Array, tiers: Counts, switch: float, least: float, user: int
 ) -> int:
@@ -65,13 +66,13 @@ def best_tier(
     return held
 
 
-@compiled
+@uncounted
 def move(seats: Seats, user: int, old_tier: int, new_tier: int) -> None:
     """Seat a user on another tier."""
-    change_seats(seats, seats.seat[user, old_tier], seats.seat[user, new_tier])
+    change_seats(seats, user * seats.tiers + old_tier, user * seats.tiers + new_tier)
 
 
-@compiled
+@uncounted
 def fill_gains(
     seats: Seats, prices: Array, costs: Array, tiers: Counts, switch: float, out: Array
 ) -> None:
@@ -80,27 +81,37 @@ def fill_gains(
         _, out[user], _ = _best_move(seats, prices, costs, switch, user, held)
 
 
-@compiled
+@uncounted
+def fill_relative_gains(
+    seats: Seats, prices: Array, costs: Array, tiers: Counts, out: Array
+) -> None:
+    """The same over its priced rate, with nothing to pay for the switch."""
+    for user, held in enumerate(tiers):
+        _, gain, now = _best_move(seats, prices, costs, 0.0, user, held)
+        out[user] = gain / now if gain > 0 else 0.0
+
+
+@uncounted
 def fill_rates(seats: Seats, out: Array) -> None:
     """What each user would get on each tier."""
     for user in range(out.shape[0]):
         for tier in range(out.shape[1]):
-            out[user, tier] = throughput(seats, seats.seat[user, tier])
+            out[user, tier] = throughput(seats, user * seats.tiers + tier)
 
 
-@compiled
+@uncounted
 def fill_prospects(
     seats: Seats, prices: Array, costs: Array, tiers: Counts, switch: float, user: int, out: Array
 ) -> None:
     """One user's rate on each tier, and below it its utility."""
     for tier in range(costs.shape[1]):
-        out[0, tier] = throughput(seats, seats.seat[user, tier])
+        out[0, tier] = throughput(seats, user * seats.tiers + tier)
         out[1, tier] = _priced_rate(seats, prices, user, tier) - costs[user, tier]
         if tier != tiers[user]:
             out[1, tier] -= switch
 
 
-@compiled
+@uncounted
 def take_turns(
     seats: Seats,
     prices: Array,

@@ -1,0 +1,103 @@
+"""Where the users of a drop come to rest under traffic, without agents.
+
+They play the local game by sequential best response: for free or under airtime prices, and among
+all tiers or only some.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hetgame.radio.traffic import best_response
+from hetgame.radio.traffic.airtime import REVISIONS, felt_prices, revised_prices
+from hetgame.radio.traffic.best_response import Counts
+from hetgame.radio.traffic.choices import AssociationOutcome, Choices
+from hetgame.radio.traffic.turns import LEAST_GAIN, Round, Terms
+from hetgame.theory import Array
+
+_MOST_ROUNDS = 30  # once the prices stay
+_FEW_MOVES = 0.003  # of the users; in a city about so many never rest
+_REVISIONS_PER_DOUBLING = 12  # of the demand, from the prices of another
+
+
+class Freedom(NamedTuple):
+    """Which tiers are `open` to each user, and its `sensitivity` to airtime prices if any are set."""
+
+    open: NDArray[np.bool_]
+    sensitivity: Array | None = None
+
+
+class Resting(NamedTuple):
+    """What it takes to go on from an equilibrium: by user its `tier`, and the rest by cell."""
+
+    tier: Counts
+    utilisation: Array | None = None
+    prices: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """The `outcome` after so many `rounds`, and each cell's airtime price."""
+
+    outcome: AssociationOutcome
+    prices: Array
+    freedom: Freedom
+    rounds: int
+
+    @property
+    def resting(self) -> Resting:
+        """Where it stands."""
+        return Resting(self.outcome.tier, self.outcome.load.utilisation, self.prices)
+
+    def relative_gains(self) -> Array:
+        """The share of its priced rate that each user would gain by a move; 0 if it is at rest."""
+        outcome = self.outcome
+        terms = _terms(outcome.choices, self.freedom, self.prices)
+        gains = np.empty(len(outcome.tier))
+        seats = outcome.seats()
+        best_response.fill_relative_gains(seats, terms.prices, terms.costs, outcome.tier, gains)
+        return np.where(gains > LEAST_GAIN, gains, 0.0)
+
+
+def settle(
+    choices: Choices, freedom: Freedom, start: Resting, revisions: int = REVISIONS
+) -> Equilibrium:
+    """Let users take turns from a `start`, each round in a new order, until hardly any moves.
+
+    Prices are revised after each of the first rounds. Users weigh a move with the interference
+    held, though it changes that, so a few may go back and forth for ever.
+    """
+    movers = np.flatnonzero((freedom.open.sum(axis=1) > 1) & (choices.demand_mbps > 0))
+    if freedom.sensitivity is None:
+        revisions = 0
+    outcome = AssociationOutcome(choices, start.tier, start.utilisation)
+    prices = np.zeros(len(outcome.load.offered)) if start.prices is None else start.prices
+    rng = np.random.default_rng(0)  # the users are in a random order already
+    rounds = 0
+    while len(movers) and rounds < revisions + _MOST_ROUNDS:
+        tier = outcome.tier.copy()
+        turns = Round(outcome)
+        turns.take_turns(_terms(choices, freedom, prices), tier, rng.permutation(movers))
+        if turns.moves:
+            outcome = AssociationOutcome(choices, tier, outcome.load.utilisation)
+        if rounds < revisions:
+            prices = revised_prices(prices, outcome.harm.total, rounds)
+        rounds += 1
+        if rounds > revisions and turns.moves <= _FEW_MOVES * len(tier):
+            break
+    return Equilibrium(outcome, prices, freedom, rounds)
+
+
+def revisions_after(growth: float) -> int:
+    """How often prices must be revised once the demand has changed by a factor."""
+    doublings = abs(math.log2(growth))
+    return min(math.ceil(_REVISIONS_PER_DOUBLING * math.sqrt(doublings)), REVISIONS // 2)
+
+
+def _terms(choices: Choices, freedom: Freedom, prices: Array) -> Terms:
+    sensitivity = np.zeros(len(choices.cell)) if freedom.sensitivity is None else freedom.sensitivity
+    costs = np.where(freedom.open, 0.0, np.inf)
+    return Terms(felt_prices(prices, choices.cell, sensitivity), costs)
