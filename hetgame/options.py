@@ -103,6 +103,10 @@ TARGET_MBPS: Option[float | None] = Option(
 SHARE = Option(
     "share", float, 0.95, "The share of the admitted users who must get the target.",
     requires=require_share)
+ASSOCIATION = _named(
+    "association", "Who joins which cell under traffic: {}.",
+    {"bias": "the bias picks the mast", "selfish": "each user picks its cell",
+     "priced": "each user picks, and pays for airtime"})
 
 GAME = _part("game", "The payoff: {}.")
 DYNAMICS = _part("dynamics", "How users revise: {}.")

@@ -41,7 +41,7 @@ class _Trial:
         self._counted = counted
         self._rough = rough
         self._by_octave: dict[int, Array] = {}
-        self._rates: radio.Rates | None = None
+        self._last: radio.ServedDrop | None = None
         self.settled = True
 
     def outcome(self, plan: Plan) -> PlanOutcome:
@@ -49,8 +49,8 @@ class _Trial:
         spectrum, bias_db = plan
         if self._rough:
             self._linked.service(spectrum, self._rough_efficiency)
-        served = self._linked.serve(spectrum, 10 ** (bias_db / 10), near=self._rates)
-        self._rates = served.rates
+        served = self._linked.serve(spectrum, 10 ** (bias_db / 10), near=self._last)
+        self._last = served
         if served.rates.load is not None and not served.rates.load.settled:
             self.settled = False
         columns = served.tier, served.rates.mbps, served.service.admitted
@@ -77,7 +77,7 @@ class _Trial:
 
 
 class Trials:
-    """Some drops, on which any plan can be scored.
+    """Some drops, on which any plan can be scored. Their users always obey its bias.
 
     A `rough` set interpolates the general radio's efficiency between band widths a factor of 2
     apart, which is good to about 1% and spares a search most of its time.
@@ -99,7 +99,8 @@ class Trials:
         self._least = _LEAST_PAPERS_RATE_MBPS if quick else _LEAST_RATE_MBPS
         self._scores: dict[bytes, float] = {}
         self.tables: list[_Trial] = []
-        drops = radio.DropSet([scenario], seed, indices)
+        obedient = scenario if scenario.traffic is None else scenario.with_association("bias")
+        drops = radio.DropSet([obedient], seed, indices)
         for index in indices:
             (linked,) = drops.linked(index)
             counted = linked.drop.sampled

@@ -12,7 +12,7 @@ from hetgame.radio.tables import described_cells
 from hetgame.results import Result
 
 MOST_CELLS = 10
-_BY_TIER = ("users", "users_below_target", "counted", "counted_utilisation")
+_BY_TIER = ("users", "users_below_target", "restless_users", "counted", "counted_utilisation")
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ class Bottlenecks:
     tiers: tuple[TierCapacity, ...] = ()
     utilisation: float = math.nan
     uncarried_share: float = math.nan
+    restless_share: float = math.nan
 
 
 def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) -> Bottlenecks:
@@ -112,13 +113,14 @@ def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) ->
     cells = _worst(trials, trials.drops.numbers[0], real_means)
     cells = cells or _worst(trials, worst_number, worst)
 
-    users, missing, counted, utilisation = totals.values()
+    users, missing, restless, counted, utilisation = totals.values()
     with np.errstate(invalid="ignore"):
         columns = users / users.sum(), missing / missing.sum(), utilisation / counted
         mean_utilisation = utilisation.sum() / counted.sum()
     by_tier = tuple(map(TierCapacity, scenario.names, *(each.tolist() for each in columns)))
     uncarried_share = uncarried_mbps / (demand_mbps * trials.weight)
-    return Bottlenecks(cells, by_tier, float(mean_utilisation), float(uncarried_share))
+    figures = mean_utilisation, uncarried_share, restless.sum() / trials.admitted
+    return Bottlenecks(cells, by_tier, *map(float, figures))
 
 
 def _by_cell(served: radio.ServedDrop, target_mbps: float) -> pd.DataFrame:
@@ -130,6 +132,7 @@ def _by_cell(served: radio.ServedDrop, target_mbps: float) -> pd.DataFrame:
         "users": served.sum_by_cell(served.counted),
         "users_below_target": served.sum_by_cell(served.counted, rate_mbps < target_mbps),
         "total_rate_mbps": served.sum_by_cell(served.counted, rate_mbps),
+        "restless_users": served.sum_by_cell(served.counted, served.forgone > 0),
         "offered_load": load.offered,
         "counted": load.inside,
         "counted_utilisation": np.where(load.inside, load.utilisation, 0.0),

@@ -12,7 +12,7 @@ from hetgame.evaluate.bottlenecks import Bottlenecks, LimitingCell, TierCapacity
 from hetgame.evaluate.demand_search import IDLE_MBPS, DemandSearch
 from hetgame.evaluate.demand_trials import DemandTrials
 from hetgame.evaluate.differences import Difference
-from hetgame.evaluate.lineup import Key, Lineup, default_method, labelled
+from hetgame.evaluate.lineup import Key, Lineup, default_method, labelled, named_associations
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS
 from hetgame.options import SHARE
@@ -53,7 +53,8 @@ class Capacity(Result):
 
     `headroom` is the capacity over the scenario's own demand, at which `share_at_target` get the
     target. Both are NaN without `[traffic]`. `utilisation`, `uncarried_share` and the `tiers` are
-    those at the capacity. `limiting_cells` has the ids of the `cells` that give out first.
+    those at the capacity. `limiting_cells` has the ids of the `cells` that give out first. Users
+    join cells by the `association`, and in the game the `restless_share` could still gain there.
 
     Of several scenarios or methods, this is the last, and `compared` has them all. Each but the
     first has its relative `gain` `against` another. Among them, a capacity is 0 if the target fails
@@ -86,6 +87,8 @@ class Capacity(Result):
     gain: Difference | None = None
     against: str | None = None
     compared: tuple["Capacity", ...] = ()
+    association: str = "bias"
+    restless_share: float = math.nan
 
     @property
     def rows(self) -> dict[str, "Capacity"]:
@@ -108,6 +111,7 @@ def capacity(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    association: str | Sequence[str] | None = None,
 ) -> Capacity:
     """The most demand at which a `share` of the admitted users gets `target_mbps`.
 
@@ -115,6 +119,7 @@ def capacity(
     design stays as it was made for the scenario's own demand. Several scenarios, in a list or by
     name, or several `methods`, which are names or designs, are compared on the same users.
     `objective` serves the method "tuned". The other arguments are those of `simulate`.
+    Several names in `association` are compared too. Users choose their cells anew at each demand.
 
     >>> city = hetgame.load_scenario("urban-traffic", {"area.side_km": 1.5})
     >>> found = capacity(city, target_mbps=50, method="max-power", drops=3)
@@ -126,13 +131,16 @@ def capacity(
     if isinstance(design, Design) and isinstance(scenario, Scenario):
         scenario = radio.place(scenario, like=design.scenario)
     placements = on_the_same_users(scenario, seed)
-    loaded = {name: placement.with_traffic() for name, placement in placements.items()}
-    threads = min(thread_count(placement, drops, workers) for placement in loaded.values())
+    threads = min(thread_count(own.with_traffic(), drops, workers) for own in placements.values())
     wanted = _wanted(placements, method, design, methods)
-    lineup = Lineup(placements, wanted, objective, seed, progress, all_needed=True)
+    associations = named_associations(association)
+    lineup = Lineup(
+        placements, wanted, objective, seed, progress, all_needed=True, associations=associations
+    )
 
     keys = list(lineup.designs)
-    designs = [replace(own, scenario=loaded[name]) for (name, _), own in lineup.designs.items()]
+    loaded = {id(placement): placement.with_traffic() for placement in lineup.placements}
+    designs = [replace(own, scenario=loaded[id(own.scenario)]) for own in lineup.designs.values()]
     meter = _Meter(lineup.progress, drops * len(keys) * (_LOADS_PER_LINKS + _LOADS))
     kept = radio.DropSet.room_for(designs)
     drop_set = radio.DropSet(loaded.values(), seed, range(drops), threads=threads, kept=kept)
@@ -240,6 +248,9 @@ def _row(trials: DemandTrials, search: DemandSearch, name: str, design: Design) 
         ),
         design=design,
     )
+    if scenario.traffic is not None and scenario.traffic.association != "bias":
+        association = scenario.traffic.association
+        result = replace(result, association=association, restless_share=limits.restless_share)
     return replace(result, warnings=(*design.rate_warnings, *_cautions(result, search)))
 
 

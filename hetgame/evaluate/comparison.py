@@ -10,7 +10,14 @@ from hetgame.design.baselines import sets_out_a_design
 from hetgame.errors import require_positive
 from hetgame.evaluate.cautions import merged_warnings
 from hetgame.evaluate.differences import BATCHES, Change, change
-from hetgame.evaluate.lineup import BASELINE, Lineup, default_method, labelled
+from hetgame.evaluate.lineup import (
+    BASELINE,
+    Key,
+    Lineup,
+    default_method,
+    labelled,
+    named_associations,
+)
 from hetgame.evaluate.monte_carlo import Watch, run_drops
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS, Simulation, summarise
@@ -22,7 +29,8 @@ from hetgame.results import DEFAULT_SEED, Progress, Result
 class MethodComparison(Simulation):
     """One method's simulation, and its mean rate minus the first row's, paired drop by drop.
 
-    In a later `scenario`, `change` sets it against the same method in the first scenario.
+    In a later `scenario`, `change` sets it against the same method in the first scenario. In the
+    first, it sets a later association against the first one.
     """
 
     difference_mbps: float
@@ -61,6 +69,7 @@ def compare(
     workers: int | None = None,
     progress: Progress | None = None,
     target_mbps: float | None = None,
+    association: str | Sequence[str] | None = None,
 ) -> Comparison:
     """Simulate max power and `methods`, which are names or designs, on the same users.
 
@@ -68,6 +77,8 @@ def compare(
     "fair", "fixed" if a scenario sets it out, and a scenario's own default. One of those that
     refuses a scenario is left out with a warning. `objective` serves "tuned". On real sites, the
     first scenario gives the area and the users of all. The other arguments are those of `simulate`.
+    With several names in `association`, those are set side by side, each under `methods` alone, or
+    else under the default method.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 3})
     >>> plain, papers = compare(town, methods=["ssaua"], drops=3).methods
@@ -78,9 +89,10 @@ def compare(
     threads = min(thread_count(placement, drops, workers) for placement in placements.values())
     if target_mbps is not None:
         target_mbps = require_positive("target_mbps", target_mbps)
-    lineup, main = line_up(placements, methods, objective, seed, progress)
-    drop_set = radio.DropSet(placements.values(), seed, range(drops), threads=threads)
-    return side_by_side(lineup, main, drop_set, target_mbps)
+    lineup, main = line_up(placements, methods, objective, seed, progress, association)
+    drop_set = radio.DropSet(lineup.placements, seed, range(drops), threads=threads)
+    rows = side_by_side(lineup.designs, drop_set, target_mbps, lineup.progress)
+    return compared(rows, lineup, main)
 
 
 def line_up(
@@ -89,56 +101,86 @@ def line_up(
     objective: str | None,
     seed: int,
     progress: Progress | None,
+    association: str | Sequence[str] | None = None,
 ) -> tuple[Lineup, str]:
     """The designs that `compare` simulates, and the label of its main method."""
-    wanted = _usual_methods(placements) if methods is None else labelled(methods)
-    lineup = Lineup(placements, wanted, objective, seed, progress, all_needed=methods is not None)
-    main = default_method(placements) if methods is None else list(wanted)[-1]
+    associations = named_associations(association)
+    if len(associations) > 1:
+        methods = methods or [default_method(placements)]
+    if methods is None:
+        wanted = _usual_methods(placements)
+    else:
+        wanted = labelled(methods, with_baseline=len(associations) < 2)
+    lineup = Lineup(
+        placements,
+        wanted,
+        objective,
+        seed,
+        progress,
+        all_needed=methods is not None,
+        associations=associations,
+    )
+    main = default_method(placements) if methods is None else lineup.label_of(list(wanted)[-1])
     if not all((name, main) in lineup.designs for name in placements):
         main = BASELINE
     return lineup, main
 
 
 def side_by_side(
-    lineup: Lineup,
-    main: str,
+    designs_by_key: Mapping[Key, Design],
     drop_set: radio.DropSet,
     target_mbps: float | None,
+    progress: Progress | None = None,
     watch: Watch | None = None,
-) -> Comparison:
-    """Simulate the designs of a lineup on the same drops."""
-    placements = {name: design.scenario for (name, _), design in lineup.designs.items()}
-    drops = len(drop_set)
-    seed = drop_set.seed
-    keys = list(lineup.designs)
-    designs = list(lineup.designs.values())
-    batch_count = BATCHES if len(placements) > 1 else 1
-    batches = run_drops(drop_set, designs, lineup.progress, batch_count, target_mbps, watch)
+) -> tuple[MethodComparison, ...]:
+    """Simulate designs, by scenario and label, on the same drops."""
+    keys = list(designs_by_key)
+    designs = list(designs_by_key.values())
+    against = [_set_against(row, keys, designs) for row in range(len(keys))]
+    batch_count = 1 if all(other is None for other in against) else BATCHES
+    batches = run_drops(drop_set, designs, progress, batch_count, target_mbps, watch)
     tally = sum(batches[1:], batches[0])
 
-    first = next(iter(placements))
     rows = []
-    for row, (name, label) in enumerate(keys):
-        simulation = summarise(tally, row, designs[row], drops, seed, target_mbps)
+    for row, other in enumerate(against):
+        simulation = summarise(tally, row, designs[row], len(drop_set), drop_set.seed, target_mbps)
         difference, interval = tally.mean_rate(row, minus=0)
         if designs[row].scenario.identical_drops and designs[0].scenario.identical_drops:
             interval = (math.nan, math.nan)
         paired = None
-        if name != first and (first, label) in keys:
-            paired = change(batches, designs, row, keys.index((first, label)))
+        if other is not None:
+            paired = change(batches, designs, row, other, has_target=target_mbps is not None)
         rows.append(
             MethodComparison(
                 **vars(simulation),
                 difference_mbps=difference,
                 difference_ci95_mbps=interval,
-                scenario=name,
+                scenario=keys[row][0],
                 change=paired,
             )
         )
+    return tuple(rows)
 
-    own_warnings = merged_warnings(dict(zip(keys, (row.warnings for row in rows), strict=True)))
-    warnings = (*lineup.left_out, *sampling_notes(placements, seed), *own_warnings)
-    return Comparison(int(drops), int(seed), tuple(rows), warnings, main_method=main)
+
+def compared(rows: tuple[MethodComparison, ...], lineup: Lineup, main: str) -> Comparison:
+    """The rows of a lineup as a result, with each warning once."""
+    first = rows[0]
+    own_warnings = merged_warnings({(row.scenario, row.method): row.warnings for row in rows})
+    placements = {row.scenario: row.design.scenario for row in rows}
+    warnings = (*lineup.left_out, *sampling_notes(placements, first.seed), *own_warnings)
+    return Comparison(first.drops, first.seed, rows, warnings, main_method=main)
+
+
+def _set_against(row: int, keys: Sequence[Key], designs: Sequence[Design]) -> int | None:
+    """The row whose figures a row's change is from, if it has one."""
+    first_name = keys[0][0]
+    name, label = keys[row]
+    if name != first_name:
+        return keys.index((first_name, label)) if (first_name, label) in keys else None
+    if designs[row].scenario is designs[0].scenario:
+        return None
+    methods = sum(design.scenario is designs[0].scenario for design in designs)
+    return row % methods
 
 
 def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str | Design]:

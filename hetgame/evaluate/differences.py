@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hetgame.design import Design
-from hetgame.evaluate.tally import BIN_WIDTH, Tally, at_percent
+from hetgame.evaluate.tally import AT_TARGET, BIN_WIDTH, LOG_RATE, SERVED, Tally, at_percent
 from hetgame.results import Result
 from hetgame.statistics import jackknife_margin, unseen_share_margin
 from hetgame.theory import Array
@@ -14,6 +14,7 @@ from hetgame.theory import Array
 BATCHES = 20
 _RATES = slice(0, 2)  # of `_figures`
 _UNSERVED = 2
+_FIGURES = 5
 _ROUNDING = 1e-12
 
 
@@ -30,17 +31,31 @@ class Difference(Result):
         return cls(value, (value - margin, value + margin))
 
 
+_UNKNOWN = Difference.around(np.nan, np.nan)
+
+
 @dataclass(frozen=True)
 class Change(Result):
-    """A later scenario's figures less the first scenario's, under the same method."""
+    """A row's figures less those of the row that it is set against.
+
+    The geometric mean's is relative, and the share's is NaN without a target.
+    """
 
     mean_rate_mbps: Difference
     rate_median_mbps: Difference
     rate_p5_mbps: Difference
     unserved_share: Difference
+    share_at_target: Difference = _UNKNOWN
+    geometric_mean_gain: Difference = _UNKNOWN
 
 
-def change(batches: Sequence[Tally], designs: Sequence[Design], row: int, minus: int) -> Change:
+def change(
+    batches: Sequence[Tally],
+    designs: Sequence[Design],
+    row: int,
+    minus: int,
+    has_target: bool = False,
+) -> Change:
     """The mean's interval is over drops; the others' are jackknifed over the batches of drops."""
 
     def differences(tally: Tally) -> Array:
@@ -60,13 +75,21 @@ def change(batches: Sequence[Tally], designs: Sequence[Design], row: int, minus:
         margins[_RATES] = np.hypot(margins[_RATES], steps)
         if margins[_UNSERVED] < _ROUNDING:  # a share that never differed is not known to be equal
             margins[_UNSERVED] = unseen_share_margin(total.admitted(row))
-    others = map(Difference.around, values.tolist(), margins.tolist())
-    return Change(Difference(mean, interval), *others)
+    *others, at_target, log_mean = map(Difference.around, values.tolist(), margins.tolist())
+    low, high = np.expm1(log_mean.ci95).tolist()
+    return Change(
+        Difference(mean, interval),
+        *others,
+        share_at_target=at_target if has_target else _UNKNOWN,
+        geometric_mean_gain=Difference(float(np.expm1(log_mean.value)), (low, high)),
+    )
 
 
 def _figures(tally: Tally, row: int, design: Design) -> Array:
     if not tally.admitted(row):
-        return np.full(_UNSERVED + 1, np.nan)
+        return np.full(_FIGURES, np.nan)
     quantiles = tally.quantiles(row, design)
     rates = at_percent(quantiles, 50), at_percent(quantiles, 5)
-    return np.array([*rates, tally.unserved_share(row)])
+    at_target, _ = tally.ratio(row, AT_TARGET)
+    log_mean, _ = tally.ratio(row, LOG_RATE, SERVED)
+    return np.array([*rates, tally.unserved_share(row), at_target, log_mean])

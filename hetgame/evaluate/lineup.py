@@ -1,12 +1,12 @@
 """The designs that are set side by side: each method in each scenario."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hetgame import radio
 from hetgame.design import Design, design_on, solve
 from hetgame.errors import InputError, require_choice
-from hetgame.options import METHOD, OBJECTIVE
+from hetgame.options import ASSOCIATION, METHOD, OBJECTIVE
 from hetgame.records import METHODS, readers
 from hetgame.results import Progress
 
@@ -20,7 +20,8 @@ class Lineup:
     """The `designs` by scenario and label, made when it is made.
 
     Unless they are `all_needed`, a method that refuses a scenario is `left_out` with a warning.
-    `progress` reports the work that follows as the last part of the whole.
+    `progress` reports the work that follows as the last part of the whole. Each design stands once
+    for each of several `associations`, which its label then names.
     """
 
     def __init__(
@@ -32,7 +33,11 @@ class Lineup:
         progress: Progress | None,
         *,
         all_needed: bool,
+        associations: Sequence[str] = (),
     ) -> None:
+        for placement in placements.values():
+            for association in associations:
+                placement.with_association(association)  # refuse before any design is made
         named = [METHODS[method] for method in methods.values() if isinstance(method, str)]
         has_use = any("objective" in record.reads for record in named)
         if objective not in (None, OBJECTIVE.default) and not has_use:
@@ -44,12 +49,14 @@ class Lineup:
         objective = objective or next(filter(None, stated), None)
         tunings = len(placements) if any(record.simulates for record in named) else 0
 
+        self.associations = associations
         self.designs: dict[Key, Design] = {}
         self.left_out: list[str] = []
         self.progress = part_of(progress, tunings + 1, tunings)
         for number, (name, placement) in enumerate(placements.items()):
             where = f"{name}: " if len(placements) > 1 else ""
             part = part_of(progress, tunings + 1, number)
+            made = []
             for label, method in methods.items():
                 try:
                     design = _design(placement, method, objective, seed, part)
@@ -58,7 +65,43 @@ class Lineup:
                         raise InputError(f"{where}{error}") from None
                     self.left_out.append(f"{where}The method {label} is left out: {error}")
                 else:
-                    self.designs[name, label] = replace(design, method=label, scenario=placement)
+                    made.append(replace(design, method=label, scenario=placement))
+            for design in under_each(made, associations):
+                self.designs[name, design.method] = design
+
+    @property
+    def placements(self) -> list[radio.Placement]:
+        """Each design's."""
+        return [design.scenario for design in self.designs.values()]
+
+    def label_of(self, method: str) -> str:
+        """That of a method, under the last association if there are several."""
+        return _label(method, self.associations[-1]) if len(self.associations) > 1 else method
+
+
+def named_associations(association: str | Sequence[str] | None) -> list[str]:
+    """The names that were given, each once."""
+    if association is None:
+        return []
+    names = association if isinstance(association, list | tuple) else [association]
+    checked = (require_choice("association", name, ASSOCIATION.choices) for name in names)
+    return list(dict.fromkeys(checked))
+
+
+def under_each(designs: Sequence[Design], associations: Sequence[str]) -> Iterator[Design]:
+    """Some designs of one scenario under each association in turn; with none, as they are."""
+    if not associations or not designs:
+        yield from designs
+        return
+    for association in associations:
+        scenario = designs[0].scenario.with_association(association)
+        for design in designs:
+            label = _label(design.method, association) if len(associations) > 1 else design.method
+            yield replace(design, method=label, scenario=scenario)
+
+
+def _label(method: str, association: str) -> str:
+    return f"{method}, {association}"
 
 
 def _design(

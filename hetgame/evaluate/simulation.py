@@ -19,6 +19,7 @@ from hetgame.scenario import ScenarioSource
 from hetgame.theory import Array
 
 DEFAULT_DROPS = DROPS.default
+_UNKNOWN = (math.nan, math.nan)
 _PERCENT = tuple(range(5, 100, 5))
 
 
@@ -72,6 +73,9 @@ class Simulation(Result):
     `refused_share`. `utilisation` is the mean over the cells. A drop has `overloaded_cells` on
     average, which are the `overloaded_share`, and the `uncarried_share` of the demand is lost in
     them. In `unsettled_drops` the utilisations did not settle. Without traffic, these are NaN or 0.
+
+    Users joined their cells by the `association`. In the game, the `restless_share` of them could
+    still gain by a move, on average the `restless_gain` of the rate that they would then have.
     """
 
     method: str
@@ -100,6 +104,11 @@ class Simulation(Result):
     overloaded_cells: float = field(default=math.nan, kw_only=True)
     uncarried_share: float = field(default=math.nan, kw_only=True)
     unsettled_drops: int = field(default=0, kw_only=True)
+    share_at_target_ci95: tuple[float, float] = field(default=_UNKNOWN, kw_only=True)
+    rate_geometric_mean_ci95_mbps: tuple[float, float] = field(default=_UNKNOWN, kw_only=True)
+    association: str = field(default="bias", kw_only=True)
+    restless_share: float = field(default=math.nan, kw_only=True)
+    restless_gain: float = field(default=math.nan, kw_only=True)
 
 
 def simulate(
@@ -112,6 +121,7 @@ def simulate(
     workers: int | None = None,
     progress: Progress | None = None,
     target_mbps: float | None = None,
+    association: str | None = None,
 ) -> Simulation:
     """What users get under a design, over random drops of a network.
 
@@ -119,14 +129,15 @@ def simulate(
     default its own, or under the spectrum and bias of a given `design`. The `seed` decides the
     `drops`. `workers` threads share them, by default one for each core, and do not change the
     result. `progress` is called with the drops done and their total. With `target_mbps`, the result
-    has the share of the users who get at least that.
+    has the share of the users who get at least that. Under traffic, an `association` takes the
+    place of the scenario's: "bias", "selfish" or "priced".
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 3})
     >>> result = simulate(town, drops=3, target_mbps=1)
     >>> print(f"{result.mean_rate_mbps:.1f} Mbit/s, and {result.share_at_target:.0%} get 1")
     3.2 Mbit/s, and 93% get 1
     """
-    scenario = place(scenario, like=getattr(design, "scenario", None))
+    scenario = place(scenario, like=getattr(design, "scenario", None)).with_association(association)
     threads = thread_count(scenario, drops, workers)
     if target_mbps is not None:
         target_mbps = require_positive("target_mbps", target_mbps)
@@ -142,8 +153,11 @@ def summarise(
     """The statistics of the design in one `row` of a tally."""
     sums = tally.sums[row]
     mean, interval = tally.mean_rate(row)
+    log_mean, log_margin = tally.ratio(row, totals.LOG_RATE, totals.SERVED)
+    share, share_margin = tally.ratio(row, totals.AT_TARGET)
     if design.scenario.identical_drops:
-        interval = (np.nan, np.nan)
+        interval = _UNKNOWN
+        log_margin, share_margin = _UNKNOWN
     quantiles = tally.quantiles(row, design)
     total_rate = tally.by_tier[row, totals.RATE].sum()
     simulation = Simulation(
@@ -162,14 +176,31 @@ def summarise(
         warnings=(),
         rate_quantiles_mbps=quantiles,
         design=design,
-        rate_geometric_mean_mbps=math.exp(_ratio(sums[totals.LOG_RATE], sums[totals.SERVED])),
+        rate_geometric_mean_mbps=math.exp(log_mean),
+        rate_geometric_mean_ci95_mbps=(
+            math.exp(log_mean - log_margin),
+            math.exp(log_mean + log_margin),
+        ),
         unserved_share=tally.unserved_share(row),
         percentiles=_percentiles(tally, row, quantiles),
     )
     if target_mbps is not None:
-        share = _ratio(sums[totals.AT_TARGET], tally.admitted(row))
-        simulation = replace(simulation, target_mbps=target_mbps, share_at_target=share)
-    if design.scenario.traffic is not None:
+        low, high = np.clip([share - share_margin, share + share_margin], 0, 1).tolist()
+        simulation = replace(
+            simulation,
+            target_mbps=target_mbps,
+            share_at_target=share,
+            share_at_target_ci95=(low, high),
+        )
+    traffic = design.scenario.traffic
+    if traffic is not None and traffic.association != "bias":
+        simulation = replace(
+            simulation,
+            association=traffic.association,
+            restless_share=tally.ratio(row, totals.RESTLESS)[0],
+            restless_gain=_ratio(sums[totals.FORGONE], max(sums[totals.RESTLESS], 1)),
+        )
+    if traffic is not None:
         overall = tally.by_tier[row].sum(axis=1)
         simulation = replace(
             simulation,

@@ -16,18 +16,22 @@ def snapshot(
     design: Design | None = None,
     seed: int = DEFAULT_SEED,
     drop: int = 0,
+    association: str | None = None,
 ) -> radio.Snapshot:
     """One drop of what `simulate` runs with the same arguments, as DataFrames.
 
     The `scenario` is a name, a file or a `Scenario`. It is served under the design of `method`, by
     default its own, or under a given `design`. `drop` numbers the drops of the `seed` from 0.
+    Under the `association` "priced", each cell has its `airtime_price`.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> snapshot(town).users.tier.value_counts().to_dict()
     {'femto': 226, 'pico': 155, 'macro': 46}
     """
     number = require_count("drop", drop, minimum=0)
-    (served,) = paired_drop([design_on(scenario, method, design, seed)], seed, number)
+    placement = radio.place(scenario, like=getattr(design, "scenario", None))
+    design = design_on(placement.with_association(association), method, design, seed)
+    (served,) = paired_drop([design], seed, number)
     return radio.Snapshot.of_served(served)
 
 

@@ -18,6 +18,8 @@ QUANTILES = 1000
 USERS, COVERAGE, RATE, EFFICIENCY, CELLS, UTILISATION, OVERLOADED = range(7)
 # The columns of `Tally.sums`.
 SAMPLED, SQUARED_RATE, SERVED, LOG_RATE, AT_TARGET, DEMAND, UNCARRIED, UNSETTLED = range(8)
+RESTLESS, FORGONE = range(8, 10)
+ADMITTED = FORGONE + 1  # follows them in a ratio
 
 # Rates are counted in bins 0.1% wide, down from a cell's capacity. The last bin stands for 0.
 _BINS = 32_768
@@ -36,6 +38,7 @@ class Tally:
     histogram: Array  # (designs, bins), of rates
     levels: Array  # (designs, LEVELS, bins); the last axis is empty on the paper's radio
     products: Array  # Σ v vᵀ over drops, where v has each design's total rate, and then its users
+    sum_products: Array  # by design, Σ v vᵀ, where v has its `sums` and then its admitted users
 
     @classmethod
     def of_drop(
@@ -47,7 +50,7 @@ class Tally:
         """One drop's totals, from that drop as it is served under each design."""
         tiers = max(len(design.tiers) for design in designs)
         by_tier = np.zeros((len(designs), OVERLOADED + 1, tiers))
-        sums = np.zeros((len(designs), UNSETTLED + 1))
+        sums = np.zeros((len(designs), FORGONE + 1))
         histogram = np.zeros((len(designs), _BINS))
         levels = np.zeros((len(designs), len(LEVELS), 0))
         for row, served in enumerate(served_drops):
@@ -64,7 +67,9 @@ class Tally:
                     levels[row, index] = _counts(figures[name] / _BIN_DB + _BINS // 2)
         totals = np.append(by_tier[:, RATE].sum(axis=1), by_tier[:, USERS].sum(axis=1))
         drops = int(sums[:, SAMPLED].any())
-        return cls(drops, by_tier, sums, histogram, levels, np.outer(totals, totals))
+        with_users = np.column_stack([sums, by_tier[:, USERS].sum(axis=1)])
+        sum_products = with_users[:, :, None] * with_users[:, None, :]
+        return cls(drops, by_tier, sums, histogram, levels, np.outer(totals, totals), sum_products)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(**{name: value + vars(other)[name] for name, value in vars(self).items()})
@@ -95,8 +100,7 @@ class Tally:
             return mean, (np.nan, np.nan)
         if minus is not None and self._alike_in_every_drop(row, minus):
             return mean, (mean, mean)
-        variance = max(float(slopes @ self.products @ slopes), 0.0) * self.drops / (self.drops - 1)
-        margin = float(student_margin(np.sqrt(variance), self.drops))
+        margin = self._margin(slopes, self.products)
         return mean, (mean - margin, mean + margin)
 
     def _mean_and_slopes(self, row: int) -> tuple[float, Array]:
@@ -111,6 +115,23 @@ class Tally:
         """Whether two designs had the same totals, so that any margin would be rounding error."""
         rates, users = np.split(self.products, 2)
         return np.array_equal(rates[row], rates[other]) and np.array_equal(users[row], users[other])
+
+    def ratio(self, row: int, total: int, over: int = ADMITTED) -> tuple[float, float]:
+        """One of a design's `sums` over another, and the margin of its 95% interval over drops."""
+        sums = np.append(self.sums[row], self.admitted(row))
+        if not sums[over]:
+            return np.nan, np.nan
+        ratio = float(sums[total] / sums[over])
+        if self.drops < 2:
+            return ratio, np.nan
+        slopes = np.zeros(len(sums))
+        slopes[[total, over]] = 1 / sums[over], -ratio / sums[over]
+        return ratio, self._margin(slopes, self.sum_products[row])
+
+    def _margin(self, slopes: Array, products: Array) -> float:
+        """That of a figure which changes by `slopes` with totals that have these `products`."""
+        variance = max(float(slopes @ products @ slopes), 0.0) * self.drops / (self.drops - 1)
+        return float(student_margin(np.sqrt(variance), self.drops))
 
     def unserved_share(self, row: int) -> float:
         """The share of the admitted users whom a design does not serve."""
@@ -162,7 +183,7 @@ def _sums(
     served: radio.ServedDrop, figures: dict[str, np.ndarray], target_mbps: float | None
 ) -> Array:
     rates = figures["rate_mbps"]
-    sums = np.zeros(UNSETTLED + 1)
+    sums = np.zeros(FORGONE + 1)
     sums[SAMPLED] = served.drop.sampled.sum()
     sums[SQUARED_RATE] = np.square(rates).sum()
     sums[SERVED] = figures["served"].sum()
@@ -175,6 +196,9 @@ def _sums(
         sums[DEMAND] = demand.sum()
         sums[UNCARRIED] = np.maximum(demand - rates, 0).sum()
         sums[UNSETTLED] = not load.settled
+        forgone = served.forgone[served.counted]
+        sums[RESTLESS] = np.count_nonzero(forgone)
+        sums[FORGONE] = forgone.sum()
     return sums
 
 

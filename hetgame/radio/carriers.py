@@ -1,4 +1,4 @@
-"""A sector's users, spread over its carriers by load.
+"""A sector's users, spread over its carriers by their numbers, where there is no traffic.
 
 They end where no single move raises the sum of the logarithms of peak rate over cell load. That is
 proportional fairness: carriers of equal reach get users in proportion to their widths, and a user
@@ -16,7 +16,7 @@ _LEAST_GAIN = 1e-9  # so that rounding moves nobody between equal carriers
 
 
 def carriers_of(links: Links, tier: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """(users, tiers): a user's own `tier`, and those whose best cell is a carrier of its sector."""
+    """(users, tiers): a user's own `tier`, and those whose best cell pairs with its own."""
     assert links.carrier_pairs is not None
     ours, theirs = links.carrier_pairs.T
     count = links.cell_count
@@ -25,11 +25,9 @@ def carriers_of(links: Links, tier: NDArray[np.intp]) -> NDArray[np.bool_]:
     return own | (is_pair & (links.station >= 0))
 
 
-def spread(
-    links: Links, peak_mbps: Array, tier: NDArray[np.intp], users: NDArray[np.intp]
-) -> NDArray[np.intp]:
-    """The tiers once the `users` are spread. A user's `peak_mbps` is 0 where it cannot go."""
-    users = users[links.serving_cell(tier)[users] >= 0]
+def spread(links: Links, peak_mbps: Array, tier: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The tiers once the users are spread. A user's `peak_mbps` is 0 where it cannot go."""
+    users = np.flatnonzero(links.serving_cell(tier) >= 0)
     loads = np.bincount(links.serving_cell(tier)[users], minlength=links.cell_count)
     with np.errstate(divide="ignore"):
         log_peak = np.ascontiguousarray(np.log(peak_mbps))

@@ -4,11 +4,15 @@ import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
+import numpy as np
+
 from hetgame.radio.drop import Drop
+from hetgame.radio.links.reuse import relinked
 from hetgame.radio.paired_drops import drop_beside, paired_drops, some_users
 from hetgame.radio.placement import Placement
 from hetgame.radio.served_drop import LinkedDrop, ServedDrop
 from hetgame.radio.threads import in_order
+from hetgame.radio.traffic.demand import demands_mbps
 from hetgame.results import Progress
 from hetgame.theory import Array
 
@@ -36,8 +40,8 @@ class DropSet:
     """The drops with some `numbers` of a `seed`, of one or several placements on the same users.
 
     The first `kept` of them stay in memory with all that was served on them, so a later question
-    draws and links nothing. `threads` share the work, and leave no trace in it. A set can be
-    thinned to a `user_share`, where a rough answer will do.
+    draws and links nothing. `threads` share the work, and leave no trace in it. Where a rough
+    answer will do, only one in `stands_for` users is kept, and offers the demand of so many.
 
     >>> town = hetgame.place(hetgame.load_scenario("paper", {"area.side_km": 2}))
     >>> design = hetgame.solve(town)
@@ -54,14 +58,14 @@ class DropSet:
         *,
         threads: int = 1,
         kept: int = 0,
-        user_share: float = 1.0,
+        stands_for: int = 1,
     ) -> None:
         self.placements = list({id(each): each for each in placements}.values())
         self.seed = seed
         self.numbers = numbers
         self.threads = threads
         self._kept = numbers[:kept]
-        self._user_share = user_share
+        self._stands_for = stands_for
         self._original: DropSet | None = None
         self._linked: dict[int, list[LinkedDrop]] = {}
         self._served: dict[tuple[int, int], tuple[Plan, ServedDrop]] = {}
@@ -84,18 +88,18 @@ class DropSet:
         fewer.numbers = self.numbers[:count]
         return fewer
 
-    def edited(self, placement: Placement, *, kept: int = 0) -> "DropSet":
-        """The same drops of another network on the same ground.
+    def edited(self, *placements: Placement, kept: int = 0) -> "DropSet":
+        """The same drops of other networks on the same ground.
 
         Where this set has kept a drop, only the tiers that differ from its first are linked again.
         """
         edited = DropSet(
-            [placement],
+            placements,
             self.seed,
             self.numbers,
             threads=self.threads,
             kept=kept,
-            user_share=self._user_share,
+            stands_for=self._stands_for,
         )
         edited._original = self
         return edited
@@ -138,17 +142,22 @@ class DropSet:
         if original is not None and number in original._kept:
             like = next(original.linked(number))
         for placement, drop in zip(self.placements, self._draw(number), strict=True):
-            if self._user_share < 1:
-                drop = some_users(drop, self._user_share)
-            if like is None:
-                like = LinkedDrop(placement, drop, number)
+            if like is not None and like.placement is placement:
                 yield like
-            else:
-                yield like.edited(placement, drop)
+                continue
+            demand_mbps = None
+            if self._stands_for > 1:
+                drop = some_users(drop, 1 / self._stands_for)
+                demand_mbps = self._stands_for * np.asarray(demands_mbps(placement, drop))
+            links = None if like is None else relinked(placement, drop, like)
+            linked = LinkedDrop(placement, drop, number, links=links, demand_mbps=demand_mbps)
+            like = like or linked
+            yield linked
 
     def _draw(self, number: int) -> list[Drop]:
         original = self._original
         if original is None:
             return paired_drops(self.placements, self.seed, number)
+        first = original.placements[0]
         drop = original._draw(number)[0]
-        return [drop_beside(drop, original.placements[0], self.placements[0], self.seed, number)]
+        return [drop_beside(drop, first, each, self.seed, number) for each in self.placements]

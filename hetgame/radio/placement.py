@@ -7,10 +7,12 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from hetgame.errors import InputError, require_choice
+from hetgame.options import ASSOCIATION
 from hetgame.radio.channel.heights import height_notes
 from hetgame.radio.channel.models import range_notes
 from hetgame.results import Note
 from hetgame.scenario import Area, Scenario, ScenarioSource, as_scenario
+from hetgame.scenario.usage import NO_TRAFFIC_TO_WEIGH
 
 if TYPE_CHECKING:
     from hetgame.sites import SiteLayout
@@ -94,6 +96,21 @@ class Placement(Scenario):
         if self.traffic is None:
             raise InputError("demand_mbps: needs a [traffic] table; set traffic.demand_mbps too")
         return self._after({"traffic": self.traffic.tables() | {"demand_mbps": mbps}}, self.layout)
+
+    def with_association(self, name: str | None) -> "Placement":
+        """The same network under another `traffic.association`; with None, under its own."""
+        if name is None:
+            return self
+        require_choice("association", name, ASSOCIATION.choices)
+        if self.traffic is None:
+            raise InputError(f"association: {NO_TRAFFIC_TO_WEIGH}")
+        if name == self.traffic.association:
+            return self
+        keys = vars(self) | {"traffic": self.traffic.tables() | {"association": name}}
+        written = self.written
+        if written.traffic is not None:
+            written = written.changed({"traffic.association": name})
+        return _placed(keys, written, self.layout, self.notes)
 
     def with_failure(self, tier: str, share: float, seed: int) -> "Placement":
         """The network once a `share` of a tier's stations has failed.

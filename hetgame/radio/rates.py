@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,11 +11,15 @@ from hetgame.errors import InputError
 from hetgame.radio.association import associate
 from hetgame.radio.links import Links, on_own_tier
 from hetgame.radio.traffic.coupling import Coupling, Load
-from hetgame.radio.traffic.demand import admission_floor_mbps, admitted_users
+from hetgame.radio.traffic.demand import admitted_users
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 
-_SLOWEST_CARRIER = 1 / 8  # of a user's best peak rate in its sector
+if TYPE_CHECKING:
+    from hetgame.radio.traffic.choices import Choices
+    from hetgame.radio.traffic.equilibrium import Equilibrium
+
+_REMEMBERED = 2  # associations, beside the newest
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +36,8 @@ class Rates:
     coupling: Coupling | None = None
 
     @classmethod
-    def under(cls, coupling: Coupling, demand_mbps: Array, start: Array | None = None) -> "Rates":
-        """The rates when each user offers its demand. Utilisations to `start` from save passes."""
-        load = coupling.solve(demand_mbps, start)
+    def of(cls, load: Load, coupling: Coupling) -> "Rates":
+        """The rates under a load."""
         return cls(load.throughput_mbps, load.peak_mbps, load, coupling)
 
 
@@ -72,6 +76,9 @@ class Service:
         self.efficiency = efficiency
         self.peak_mbps = self.width_mhz * efficiency
 
+        self._choices: Choices | None = None
+        self._on_masts: dict[bytes, Equilibrium] = {}
+
         self.admitted = np.ones(len(efficiency), bool)
         self.demand_mbps: Array | None = None
         if scenario.traffic is not None:
@@ -80,30 +87,52 @@ class Service:
             self.admitted = admitted_users(scenario, self.peak_mbps, self.width_mhz)
             self.demand_mbps = np.where(self.admitted, demand_mbps, 0.0)
 
-    def associate(self, bias: ArrayLike, held: NDArray[np.intp] | None = None) -> NDArray[np.intp]:
-        """Each user's tier: the bias picks its sector, and the load one of that sector's carriers.
+    @property
+    def choices(self) -> "Choices":
+        """Under traffic, every user's link on every tier, for users who weigh them."""
+        from hetgame.radio.traffic.choices import Choices  # Numba is slow to load
 
-        Under traffic, a user is not sent to a carrier that would refuse it, nor to one that is far
-        slower than its best, since an idle network does not make up for a low peak rate. Given
-        the tiers that users have `held`, each keeps its carrier while it may be sent there.
+        if self._choices is None:
+            self._choices = Choices(self)
+        return self._choices
+
+    def associate(self, bias: ArrayLike, held: NDArray[np.intp] | None = None) -> NDArray[np.intp]:
+        """Each user's tier: the bias picks its mast, and the load one of the carriers there.
+
+        Without traffic, those are the carriers that face the same way. Given the tiers that users
+        have `held`, each keeps its carrier while it may be sent there.
         """
         tier = associate(self.scenario, self.links, bias)
         if self.links.carrier_pairs is None:
             return tier
+        if self.scenario.traffic is not None:
+            return self.on_masts(tier, held).outcome.tier.copy()
         from hetgame.radio.carriers import carriers_of, spread  # Numba is slow to load
 
         peak_mbps = np.where(carriers_of(self.links, tier), self.peak_mbps, 0.0)
-        if self.scenario.traffic is not None:
-            floor_mbps = admission_floor_mbps(self.scenario, self.width_mhz)
-            best_mbps = peak_mbps.max(axis=1, keepdims=True)
-            peak_mbps[peak_mbps < np.minimum(floor_mbps, best_mbps)] = 0
-            peak_mbps[peak_mbps < _SLOWEST_CARRIER * best_mbps] = 0
         if held is not None:
             stays = on_own_tier(peak_mbps, held) > 0
             tier = np.where(stays, held, tier)
             is_other = np.arange(peak_mbps.shape[1]) != held[:, None]
             peak_mbps[stays[:, None] & is_other] = 0
-        return spread(self.links, peak_mbps, tier, np.flatnonzero(self.admitted))
+        return spread(self.links, peak_mbps, tier)
+
+    def on_masts(
+        self, picked: NDArray[np.intp], held: NDArray[np.intp] | None = None
+    ) -> "Equilibrium":
+        """Under traffic, where users rest on the masts of the tiers that a bias has `picked`.
+
+        The last few are remembered, since a game asks for the same ones again and again.
+        """
+        from hetgame.radio.traffic.associations import on_masts  # Numba is slow to load
+
+        if held is not None:
+            return on_masts(self, picked, held)
+        key = picked.tobytes()
+        if key not in self._on_masts:
+            self._on_masts = dict(list(self._on_masts.items())[-_REMEMBERED:])
+            self._on_masts[key] = on_masts(self, picked)
+        return self._on_masts[key]
 
     def rates(self, tier: NDArray[np.intp], near: Rates | None = None) -> Rates:
         """The rates when each user is on the tier of that index.
@@ -115,7 +144,8 @@ class Service:
             peak_mbps = on_own_tier(self.peak_mbps, tier)
             return Rates(peak_mbps / cell_loads(self.links, tier), peak_mbps)
         start = near.load.utilisation if near and near.load else None
-        return Rates.under(self.coupling(tier), self.demand_mbps, start)
+        coupling = self.coupling(tier)
+        return Rates.of(coupling.solve(self.demand_mbps, start), coupling)
 
     def coupling(self, tier: NDArray[np.intp]) -> Coupling:
         """Under traffic, the association as something on which any demand can be tried."""

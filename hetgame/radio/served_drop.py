@@ -1,19 +1,23 @@
 """A drop with its links, and what its users get once each is on a tier."""
 
+import math
 from collections.abc import Callable
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hetgame.radio.association import associate
 from hetgame.radio.drop import Drop
 from hetgame.radio.links import Links, link_table
-from hetgame.radio.links.reuse import relinked, unchanged_tiers
 from hetgame.radio.placement import Placement
 from hetgame.radio.rates import Rates, Service
 from hetgame.radio.traffic.coupling import Coupling
-from hetgame.radio.traffic.demand import demands_mbps
+from hetgame.radio.traffic.demand import demands_mbps, group_numbers
 from hetgame.theory import Array
+
+if TYPE_CHECKING:
+    from hetgame.radio.traffic.equilibrium import Equilibrium, Resting
 
 
 class LinkedDrop:
@@ -38,12 +42,6 @@ class LinkedDrop:
         self.demand_mbps = demands_mbps(placement, drop) if demand_mbps is None else demand_mbps
         self._service: Service | None = None
 
-    def edited(self, placement: Placement, drop: Drop) -> "LinkedDrop":
-        """The `drop` of another placement. Only the tiers that differ are linked again."""
-        unchanged = unchanged_tiers(placement, drop, self.placement, self.drop)
-        links = relinked(placement, drop, unchanged, self.links)
-        return LinkedDrop(placement, drop, self.number, links=links)
-
     def service(
         self, spectrum_share: ArrayLike, rough: Callable[[Array], Array] | None = None
     ) -> Service:
@@ -64,18 +62,51 @@ class LinkedDrop:
         return service
 
     def serve(
-        self, spectrum_share: ArrayLike, bias: ArrayLike, near: Rates | None = None
+        self, spectrum_share: ArrayLike, bias: ArrayLike, near: "ServedDrop | None" = None
     ) -> "ServedDrop":
-        """The drop under a split and a bias. The rates of a similar plan, `near`, save work."""
+        """The drop under a split, a bias and the placement's association.
+
+        The same users under a similar plan or network, `near`, save work.
+        """
         service = self.service(spectrum_share)
-        return ServedDrop(self, service, service.associate(bias), near)
+        equilibrium = self._equilibrium(service, bias, near.equilibrium if near else None)
+        if equilibrium is not None:
+            return ServedDrop.at(self, service, equilibrium)
+        return ServedDrop(self, service, service.associate(bias), near.rates if near else None)
+
+    def _equilibrium(
+        self, service: Service, bias: ArrayLike, near: "Equilibrium | None"
+    ) -> "Equilibrium | None":
+        """None where the load has no say in the association."""
+        placement = self.placement
+        if placement.traffic is None or len(placement.tiers) == 1:
+            return None
+        association = placement.traffic.association
+        if association == "bias" and self.links.carrier_pairs is None:
+            return None
+        from hetgame.radio.traffic import associations  # Numba is slow to load
+
+        if association == "bias":
+            picked = associate(placement, self.links, bias)
+            if near is None:
+                return service.on_masts(picked)
+            return associations.on_masts(service, picked, near=near)
+        groups = placement.groups
+        member = group_numbers(placement, self.drop)
+        free = np.array([*(group.behaviour != "fixed" for group in groups), True])[member]
+        sensitivity = None
+        if association == "priced":
+            sensitivity = np.array([*(group.price_sensitivity for group in groups), 1.0])[member]
+        strongest = associate(placement, self.links, np.ones(len(placement.tiers)))
+        return associations.in_the_game(service, strongest, free, sensitivity, near)
 
 
 class ServedDrop:
     """A linked drop on whose `service` each user is on the `tier` of that index.
 
-    Statistics take the `counted` users: those who are sampled and admitted. The rest is worked out
-    when it is first asked for, without `cached_property`, whose lock would hold other threads up.
+    Statistics take the `counted` users: those who are sampled and admitted. Where the load had a
+    say in the tiers, they are those of an `equilibrium`. The rest is worked out when it is first
+    asked for, without `cached_property`, whose lock would hold other threads up.
     """
 
     def __init__(
@@ -92,11 +123,30 @@ class ServedDrop:
         self.tier = tier
         self.cell = linked.links.serving_cell(tier)
         self.counted = np.flatnonzero(self.drop.sampled & service.admitted)
+        self.equilibrium: Equilibrium | None = None
         self._near = near
         self._rates: Rates | None = None
         self._figures: dict[str, np.ndarray] | None = None
         self._coupling: Coupling | None = None
         self._utilisation_at: dict[float, Array] = {}
+        self._resting_at: dict[float, Resting] = {}
+
+    @classmethod
+    def at(cls, linked: LinkedDrop, service: Service, equilibrium: "Equilibrium") -> Self:
+        """The drop with each user where it rests."""
+        outcome = equilibrium.outcome
+        served = cls(linked, service, outcome.tier)
+        served.equilibrium = equilibrium
+        served._rates = Rates.of(outcome.load, outcome.coupling)
+        return served
+
+    @property
+    def forgone(self) -> Array:
+        """The share of its best priced rate that each user forgoes in the game; 0 if it rests."""
+        traffic = self.placement.traffic
+        if self.equilibrium is None or traffic is None or traffic.association == "bias":
+            return np.zeros(len(self.tier))
+        return self.equilibrium.relative_gains()
 
     @property
     def rates(self) -> Rates:
@@ -126,16 +176,32 @@ class ServedDrop:
         Utilisations grow at least in proportion to the demand, up to 1. So those of a lower demand,
         scaled, are a start from which the passes climb to the same point as from idle cells.
         """
+        if self.equilibrium is not None:
+            return self._settled_at(demand_mbps)
         start = None
         lower = [known for known in self._utilisation_at if known <= demand_mbps]
         if lower:
             start = np.minimum(self._utilisation_at[max(lower)] * (demand_mbps / max(lower)), 1.0)
         self._coupling = self._coupling or self.service.coupling(self.tier)
         served = type(self)(self.linked, self.service, self.tier)
-        served._rates = Rates.under(self._coupling, demand_mbps * self.weight, start)
-        assert served._rates.load is not None
-        self._utilisation_at[demand_mbps] = served._rates.load.utilisation
+        load = self._coupling.solve(demand_mbps * self.weight, start)
+        served._rates = Rates.of(load, self._coupling)
+        self._utilisation_at[demand_mbps] = load.utilisation
         return served
+
+    def _settled_at(self, demand_mbps: float) -> Self:
+        """Users choose again, from where they rested at the nearest demand that was tried."""
+        from hetgame.radio.traffic.equilibrium import settle_again  # Numba is slow to load
+
+        assert self.equilibrium is not None and self.placement.traffic is not None
+        tried = self._resting_at
+        tried.setdefault(self.placement.traffic.demand_mbps, self.equilibrium.resting)
+        nearest = min(tried, key=lambda known: abs(math.log(demand_mbps / known)))
+        offered_mbps = demand_mbps * self.weight
+        growth = demand_mbps / nearest
+        equilibrium = settle_again(self.equilibrium, tried[nearest], offered_mbps, growth)
+        tried.setdefault(demand_mbps, equilibrium.resting)
+        return self.at(self.linked, self.service, equilibrium)
 
     def sum_by_cell(self, users: np.ndarray, values: Array | None = None) -> Array:
         """For each cell, how many of some `users` it has, or the sum of their `values`.

@@ -58,6 +58,8 @@ def cell_figures(served: ServedDrop) -> pd.DataFrame:
         columns["uncarried_mbps"] = served.sum_by_cell(admitted, load.demand_mbps - carried_mbps)
         columns["refused_users"] = served.sum_by_cell(~admitted)
         columns["counted"] = load.inside
+    if served.equilibrium is not None and served.equilibrium.freedom.sensitivity is not None:
+        columns["airtime_price"] = served.equilibrium.prices
     return pd.DataFrame(columns)
 
 

@@ -9,6 +9,9 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from hetgame.scenario.base import Section
 
+ONE_MAST_KM = 0.05
+"""A sheet may list the antennas of one roof or compound this far apart."""
+
 
 def _as_text(value: Any) -> Any:
     return str(value) if hasattr(value, "__fspath__") or type(value) is int else value

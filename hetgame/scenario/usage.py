@@ -1,10 +1,16 @@
 """What users do over time: the traffic that they offer, and how they move."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
-from hetgame.scenario.base import Placeholders, Positive, Section
+from hetgame.options import ASSOCIATION
+from hetgame.scenario.base import Placeholders, Positive, Section, one_of
+
+NO_TRAFFIC_TO_WEIGH = (
+    "an association lets the load decide who joins which cell, so it needs traffic; set "
+    "traffic.demand_mbps"
+)
 
 Demand = Annotated[float, Field(gt=0, le=1e9)]
 Speed = Annotated[float, Field(ge=0, le=1e6)]
@@ -14,14 +20,28 @@ class Traffic(Section):
     """The `[traffic]` table. With it, a user is a subscriber who is present, active or not.
 
     Each offers `demand_mbps` on average. One whose peak rate is below `min_peak_mbps` is refused.
+    In simulations, users join cells by the `association`: "bias", "selfish" or "priced".
 
-    >>> hetgame.load_scenario("paper", {"traffic.demand_mbps": 0.2}).traffic
-    Traffic(demand_mbps=0.2, min_peak_mbps=None, placeholders=None)
+    >>> hetgame.load_scenario("paper", {"traffic.demand_mbps": 0.2}).traffic.association
+    'bias'
     """
 
     demand_mbps: Demand
     min_peak_mbps: Annotated[float, Field(ge=0, le=1e9)] | None = None
     placeholders: Placeholders = None
+    association: str = "bias"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _association_needs_demand(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "association" in values and "demand_mbps" not in values:
+            raise ValueError(NO_TRAFFIC_TO_WEIGH)
+        return values
+
+    @field_validator("association")
+    @classmethod
+    def _an_association(cls, name: str) -> str:
+        return one_of(name.lower(), ASSOCIATION.choices)
 
 
 class Mobility(Section):

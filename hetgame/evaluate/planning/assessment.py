@@ -11,7 +11,13 @@ from hetgame.design import Design
 from hetgame.design.choices import leaves_a_choice
 from hetgame.errors import InputError, require_positive
 from hetgame.evaluate.bottlenecks import LimitingCell
-from hetgame.evaluate.comparison import Comparison, MethodComparison, line_up, side_by_side
+from hetgame.evaluate.comparison import (
+    Comparison,
+    MethodComparison,
+    compared,
+    line_up,
+    side_by_side,
+)
 from hetgame.evaluate.lineup import part_of
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users
 from hetgame.evaluate.planning.assumptions import DEFAULT_TARGET_MBPS, assumptions_of
@@ -20,6 +26,7 @@ from hetgame.evaluate.planning.effects import Effect, effects
 from hetgame.evaluate.planning.growth import Growth, growth_and_cells
 from hetgame.evaluate.planning.network_tables import DropTables, NetworkTables
 from hetgame.evaluate.planning.sensitivity import Sensitivity, sensitivity
+from hetgame.evaluate.planning.steering import steering
 from hetgame.evaluate.simulation import DEFAULT_DROPS
 from hetgame.radio.threads import thread_count
 from hetgame.results import DEFAULT_SEED, Progress, Result
@@ -41,6 +48,9 @@ class NetworkAssessment(Result):
     the fullest, and there is no `growth`. Only the first scenario has a `sensitivity`, and only
     later ones have `effects` against it, on the whole network and then near the changed sites.
     The districts and the cells' means are over the first `drops`.
+
+    With traffic and several tiers, the first scenario also has `steering`: its design under the
+    associations "bias", "selfish" and "priced", on a few of the drops.
     """
 
     name: str
@@ -54,6 +64,7 @@ class NetworkAssessment(Result):
     sample: NetworkTables = field(repr=False, compare=False)
     sensitivity: Sensitivity | None = None
     effects: tuple[Effect, ...] = ()
+    steering: tuple[MethodComparison, ...] = ()
 
     @property
     def placement(self) -> radio.Placement:
@@ -83,6 +94,7 @@ def assess(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    association: str | Sequence[str] | None = None,
 ) -> Assessment:
     """`compare` one or several scenarios of real sites, and answer a planner's questions of each.
 
@@ -112,9 +124,11 @@ def assess(
     if methods is None:
         methods = _methods_for(placements)
 
-    lineup, main = line_up(placements, methods, objective, seed, part_of(progress, 2, 0))
+    lineup, main = line_up(
+        placements, methods, objective, seed, part_of(progress, 3, 0), association
+    )
     kept = max(_drops_for_growth(placement) for placement in placements.values())
-    drop_set = radio.DropSet(placements.values(), seed, range(drops), threads=threads, kept=kept)
+    drop_set = radio.DropSet(lineup.placements, seed, range(drops), threads=threads, kept=kept)
     tabled: dict[int, dict[int, DropTables]] = {
         row: {} for row, (_, label) in enumerate(lineup.designs) if label == main
     }
@@ -124,14 +138,17 @@ def assess(
         if row in tabled and number < _drops_with(_MOST_USERS, served.placement):
             tabled[row][number] = DropTables.of(served)
 
-    comparison = side_by_side(lineup, main, drop_set, target, watch)
+    rows = side_by_side(lineup.designs, drop_set, target, lineup.progress, watch)
+    comparison = compared(rows, lineup, main)
     first, *later = (
         _network(comparison.methods[row], drop_set, tables, target, target_mbps is not None)
         for row, tables in tabled.items()
     )
     design = first.simulation.design
-    varied = sensitivity(design, target, drops, seed, threads, part_of(progress, 2, 1))
-    networks = [replace(first, sensitivity=varied)]
+    varied = sensitivity(design, target, drops, seed, threads, part_of(progress, 3, 1))
+    plain = replace(design, method=design.method.removesuffix(f", {first.simulation.association}"))
+    steered = steering(drop_set, plain, target, part_of(progress, 3, 2))
+    networks = [replace(first, sensitivity=varied, steering=steered)]
     for network in later:
         found = tuple(effects(first.sample, network.sample, target))
         networks.append(replace(network, effects=found))

@@ -89,16 +89,22 @@ def sensitivity(
     wanted = math.ceil(_ENOUGH_USERS * stands_for / max(scenario.mean_users, 1))
     count = min(wanted, most_drops, _MOST_DROPS)
     drops = radio.DropSet(
-        [scenario], seed, range(count), threads=threads, kept=count, user_share=1 / stands_for
+        [scenario], seed, range(count), threads=threads, kept=count, stands_for=stands_for
     )
-    list(drops.each(drops.linked))  # so that the trials find them made
+    as_planned = list(drops.each(lambda number: drops.served(number, design)))
     ends = (end for each in ranges for end in (each.low, each.high))
     trials = [scenario, *(end for end in ends if end is not scenario)]
 
     def run(trial: radio.Placement) -> Figures:
-        edited = drops if trial is scenario else drops.edited(trial)
-        linked = (next(edited.linked(number)) for number in edited.numbers)
-        outcomes = [sampled_rates(drop, design, stands_for) for drop in linked]
+        split = split_around(trial, np.full(len(design.tiers), np.nan), design.spectrum_share)
+        outcomes = []
+        for number, served in enumerate(as_planned):
+            if trial is not scenario:
+                (linked,) = drops.edited(trial).linked(number)
+                has_same_users = np.array_equal(linked.drop.users, served.drop.users)
+                near = served if has_same_users and served.equilibrium else None
+                served = linked.serve(split, design.bias, near)
+            outcomes.append(sampled_rates(served, stands_for))
         rate_mbps, refused = map(np.concatenate, zip(*outcomes, strict=True))
         figures = figures_of(rate_mbps, refused, target_mbps, count)
         return replace(figures, users=stands_for * figures.users)
@@ -121,26 +127,20 @@ def users_for_one(scenario: radio.Placement) -> int:
     return max(int(scenario.drawn_users / max(_USERS_PER_CELL * cells, _ENOUGH_USERS)), 1)
 
 
-def sampled_rates(
-    linked: radio.LinkedDrop, design: Design, stands_for: int
-) -> tuple[Array, np.ndarray]:
-    """The rates of a drop's sampled users under a design's split and bias, and who is refused.
+def sampled_rates(served: radio.ServedDrop, stands_for: int) -> tuple[Array, np.ndarray]:
+    """The rates of a drop's sampled users, and who is refused.
 
-    Each user loads its cell, and shares it, as `stands_for` users like it would.
+    A user who offers the demand of several shares its cell as so many would.
     """
-    free = np.full(len(design.tiers), np.nan)
-    served = linked.serve(split_around(linked.placement, free, design.spectrum_share), design.bias)
-    service = served.service
-    if service.demand_mbps is None:
-        rate_mbps = served.rates.mbps
-    else:
-        load = service.coupling(served.tier).solve(stands_for * service.demand_mbps)
+    rate_mbps = served.rates.mbps
+    load = served.rates.load
+    if load is not None and stands_for > 1:
         cell = served.cell.repeat(stands_for)
         peak_mbps = load.peak_mbps.repeat(stands_for)
-        demand_mbps = service.demand_mbps.repeat(stands_for)
+        demand_mbps = load.demand_mbps.repeat(stands_for) / stands_for
         rate_mbps = throughput_mbps(cell, peak_mbps, demand_mbps)[::stands_for]
-    sampled = linked.drop.sampled
-    return rate_mbps[sampled], ~service.admitted[sampled]
+    sampled = served.drop.sampled
+    return rate_mbps[sampled], ~served.service.admitted[sampled]
 
 
 def _ranges(scenario: radio.Placement) -> Iterator[_Range]:

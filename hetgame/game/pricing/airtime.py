@@ -5,12 +5,9 @@ import numpy as np
 from hetgame.design import Design
 from hetgame.game.pricing.base import Pricing, PricingContext
 from hetgame.game.traffic import TrafficGame
+from hetgame.radio.traffic.airtime import REVISIONS, revised_prices
 from hetgame.theory import Array
 
-_EARLY_STEP = 0.2  # of the way to the harm
-_EARLY_REVISIONS = 15
-_LATE_STEP = 0.1
-_REVISIONS = 30
 _REVISIONS_FOR_LEARNERS = 300  # whose first rounds are mostly trials
 _ROUNDS_TO_REST = 30  # once the prices stay; in a large city a few users may never do
 
@@ -36,7 +33,7 @@ class AirtimePricing(Pricing):
     def prepare(self, model: PricingContext, design: Design) -> None:
         game = model.game
         assert isinstance(game, TrafficGame)
-        self._most_revisions = _REVISIONS if model.dynamics.steps_users else _REVISIONS_FOR_LEARNERS
+        self._most_revisions = REVISIONS if model.dynamics.steps_users else _REVISIONS_FOR_LEARNERS
         if len(game.spectrum) == 1:  # users have no choice
             self._most_revisions = 0
         if game is not self._game or not game.airtime_prices.any():
@@ -69,9 +66,8 @@ class AirtimePricing(Pricing):
     def revise(self, surcharges: Array, shares: Array) -> Array:
         assert self._game is not None
         if not self.settled(shares):
-            prices = self.airtime_prices
-            step = _EARLY_STEP if self._revisions < _EARLY_REVISIONS else _LATE_STEP
-            self._prices = prices + step * (self.harm(self._game) - prices)
+            harm = self.harm(self._game)
+            self._prices = revised_prices(self.airtime_prices, harm, self._revisions)
             self._by_tier = self._game.by_tier(self._prices)
             self._revisions += 1
         return surcharges

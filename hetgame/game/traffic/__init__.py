@@ -1,10 +1,7 @@
 """The local game under finite traffic.
 
-game            the payoff, and the load that the users' choices cause
-cells           who is in each cell, and the throughput that a newcomer would get there
-best_response   a user's compiled turn
-outcome         an association, with its load and its harm
-best_found      the search for a good association, against which efficiency is measured
+`game` has the payoff, and `best_found` the search against which efficiency is measured. The turns
+are in `hetgame.radio.traffic`, since simulations play them too.
 """
 
 from hetgame.game.traffic.game import TrafficGame

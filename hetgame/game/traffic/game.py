@@ -1,6 +1,5 @@
 """The local game under traffic: a user weighs its throughput against the price of its airtime."""
 
-import math
 from collections.abc import Iterator
 from typing import Protocol, Self
 
@@ -16,15 +15,16 @@ from hetgame.game.population import Population
 from hetgame.game.subclassing import compiles_turns
 from hetgame.game.traffic.best_found import BestFound
 from hetgame.radio.traffic import best_response
-from hetgame.radio.traffic.choices import AssociationOutcome, Choices
+from hetgame.radio.traffic.airtime import felt_prices
+from hetgame.radio.traffic.choices import AssociationOutcome
 from hetgame.radio.traffic.coupling import UNSETTLED
 from hetgame.radio.traffic.seats import Seats
+from hetgame.radio.traffic.turns import LEAST_GAIN, Round, Terms
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
 from hetgame.wording import percent
 
 _MOST_ROUNDS = 60  # without agents; users who rest at all do so in far fewer
-_STALE_SHARES = (0.002, 0.02)  # of the users: the fewest and the most moves between two solutions
 
 
 class Shuffler(Protocol):
@@ -45,9 +45,7 @@ class TrafficGame(LocalGame):
     A user foresees its share of any cell exactly, and takes the interference as given: peak rates
     are those of the round's start. It moves only for more than the share `least_gain` of its
     priced rate. One who is refused has no rate, pays nothing, and is not `sampled`.
-
-    Where there are several bands, a move takes interference from one to another, and users would
-    rush to whichever was quiet. So there it is solved again several times in a round.
+    On several bands the interference follows the moves within a round too.
 
     >>> town = hetgame.load_scenario("urban-traffic", {"area.side_km": 1})
     >>> game = hetgame.HetNetModel(town, method="max-power").game
@@ -55,7 +53,7 @@ class TrafficGame(LocalGame):
     ('local', True)
     """
 
-    tolerance = 0.001
+    tolerance = LEAST_GAIN
     repeats = True
     least_gain = tolerance
 
@@ -93,7 +91,7 @@ class TrafficGame(LocalGame):
 
     def _serve(self) -> None:
         self.service = self._service_under(self.spectrum)
-        self._choices = Choices(self.service)
+        self._choices = self.service.choices
         self._optimum = BestFound(self._choices)
         self._solved: AssociationOutcome | None = None
 
@@ -144,7 +142,7 @@ class TrafficGame(LocalGame):
                 f"airtime_prices: give {cells} finite prices of at least 0, one a cell"
             )
         self.airtime_prices = prices
-        self.felt_prices = self._sensitivity[:, None] * np.append(prices, 0)[self.links.cell]
+        self.felt_prices = felt_prices(prices, self._choices.cell, self._sensitivity)
 
     def reprice_airtime(self, prices: Array | None) -> bool:
         if prices is None or np.array_equal(prices, self.airtime_prices):
@@ -178,31 +176,18 @@ class TrafficGame(LocalGame):
 
     def show(self, profile: Array | None) -> None:
         super().show(profile)
-        self._live: Seats | None = None
-        self._moves = 0  # that users have seen since then
-        self._stale_at = math.inf  # the number of them at which the interference is solved again
+        self._live: Round | None = None
         self._frozen = None if profile is None else self.outcome.seats(np.asarray(profile, float))
 
-    def _seats(self) -> Seats:
-        """As users see them. The first to look after a `show` fixes the interference."""
-        if self._frozen is not None:
-            return self._frozen
+    def _round(self) -> Round:
+        """The turns since the last `show`. The first user to look fixes the interference."""
         if self._live is None:
-            self._live = self.outcome.seats()
-            self._stale_at = self._moves + self._moves_between_solutions()
+            self._live = Round(self.outcome)
         return self._live
 
-    def _moves_between_solutions(self) -> float:
-        """Half of the round's moves so far, within limits, so a small swing is cut up too."""
-        if len(set(self.world.bands.of_tier)) == 1:
-            return math.inf
-        fewest, most = np.multiply(_STALE_SHARES, len(self._tier))
-        return float(np.clip(self._moves / 2, fewest, most))
-
-    def _count_moves(self, moves: int) -> None:
-        self._moves += moves
-        if self._moves >= self._stale_at:
-            self._live = None
+    def _seats(self) -> Seats:
+        """As users see them."""
+        return self._round().seats if self._frozen is None else self._frozen
 
     def _terms(self, seats: Seats) -> tuple[Seats, Array, Array, Counts, float]:
         return seats, self.felt_prices, self.rows[:, :, COST], self._tier, self.switching_cost
@@ -214,21 +199,20 @@ class TrafficGame(LocalGame):
         held = self._tier[user]
         super().adopt(user, choice)
         if self._live is not None and choice != held:
-            best_response.move(self._live, user, held, self._tier[user])
-            self._count_moves(1)
+            self._live.move(user, held, self._tier[user])
 
     def place(self, bias: Array, users: slice) -> None:
         self._live = None
         super().place(bias, users)
 
     def compiled_turns(self, order: Counts) -> None:
-        is_live = self._frozen is None
-        while len(order):
-            terms = *self._terms(self._seats()), self.least_gain
-            most_moves = self._stale_at - self._moves
-            turns, moves = best_response.take_turns(*terms, order, is_live, most_moves)
-            self._count_moves(moves)
-            order = order[turns:]
+        if self._frozen is None:
+            costs = self.rows[:, :, COST]
+            terms = Terms(self.felt_prices, costs, self.switching_cost, self.least_gain)
+            self._round().take_turns(terms, self._tier, order)
+        else:
+            seen = self._terms(self._frozen)
+            best_response.take_turns(*seen, self.least_gain, order, False, np.inf)
         self._loads = self._count_loads()
 
     def prospects_of(self, user: int, shares: Array | None) -> Prospects:
@@ -243,8 +227,7 @@ class TrafficGame(LocalGame):
         """
         take_turns = self.take_turns
         if held:
-            self._seats()
-            self._stale_at = math.inf
+            self._round().hold()
             take_turns = self.compiled_turns
         for _ in range(_MOST_ROUNDS):
             before = self.tiers()

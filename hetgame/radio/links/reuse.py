@@ -1,7 +1,7 @@
 """The links of an edited network, with those of the tiers that did not change taken over."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from hetgame.radio.link_makers import link_maker
 from hetgame.radio.links import Links, link_table
 from hetgame.radio.placement import Placement
 from hetgame.radio.sectors import carrier_pairs
+
+if TYPE_CHECKING:
+    from hetgame.radio.served_drop import LinkedDrop
 
 # A tier's keys that act only once its links are made. Any other counts as a change.
 _AFTER_THE_LINKS = {
@@ -29,8 +32,18 @@ _AFTER_THE_LINKS = {
 }
 
 
-def unchanged_tiers(placement: Placement, drop: Drop, before: Placement, was: Drop) -> list[int]:
-    """The tiers whose links are those that they had `before`, on the drop that it `was`."""
+def relinked(placement: Placement, drop: Drop, like: "LinkedDrop") -> Links:
+    """The link table of a drop. Tiers that are as in the drop that it is `like` are taken over."""
+    unchanged = _unchanged_tiers(placement, drop, like.placement, like.drop)
+    if not unchanged:
+        return link_table(placement, drop)
+    stations = [own[:0] if k in unchanged else own for k, own in enumerate(drop.stations)]
+    changed = link_table(placement, replace(drop, stations=tuple(stations)))
+    whole = changed.with_tiers(placement, unchanged, like.links)
+    return replace(whole, carrier_pairs=carrier_pairs(placement, drop))
+
+
+def _unchanged_tiers(placement: Placement, drop: Drop, before: Placement, was: Drop) -> list[int]:
     if not _same_users(drop, was) or not _same_ground(placement, before):
         return []
     return [
@@ -39,16 +52,6 @@ def unchanged_tiers(placement: Placement, drop: Drop, before: Placement, was: Dr
         if _channel(placement, k) == _channel(before, k)
         and _same_antennas(placement, drop, before, was, k)
     ]
-
-
-def relinked(placement: Placement, drop: Drop, unchanged: list[int], links: Links) -> Links:
-    """The link table of a drop, given `links` that still hold for the `unchanged` tiers."""
-    if not unchanged:
-        return link_table(placement, drop)
-    stations = [own[:0] if k in unchanged else own for k, own in enumerate(drop.stations)]
-    changed = link_table(placement, replace(drop, stations=tuple(stations)))
-    whole = changed.with_tiers(placement, unchanged, links)
-    return replace(whole, carrier_pairs=carrier_pairs(placement, drop))
 
 
 def _same_users(drop: Drop, was: Drop) -> bool:

@@ -85,10 +85,10 @@ def fill_gains(
 def fill_relative_gains(
     seats: Seats, prices: Array, costs: Array, tiers: Counts, out: Array
 ) -> None:
-    """The same over its priced rate, with nothing to pay for the switch."""
+    """The same as a share of the priced rate that it would then have. Switching is free."""
     for user, held in enumerate(tiers):
         _, gain, now = _best_move(seats, prices, costs, 0.0, user, held)
-        out[user] = gain / now if gain > 0 else 0.0
+        out[user] = gain / (now + gain) if gain > 0 else 0.0
 
 
 @uncounted

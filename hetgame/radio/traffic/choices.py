@@ -56,7 +56,9 @@ class AssociationOutcome:
     depends on the association and not on its past.
     """
 
-    def __init__(self, choices: Choices, tier: NDArray[np.intp], start: Array | None = None) -> None:
+    def __init__(
+        self, choices: Choices, tier: NDArray[np.intp], start: Array | None = None
+    ) -> None:
         self.choices = choices
         self.tier = tier.copy()
         self.coupling = choices.service.coupling(self.tier)

@@ -31,9 +31,13 @@ def demands_mbps(scenario: Scenario, drop: Drop) -> Array | None:
         return None
     usual = scenario.traffic.demand_mbps
     by_group = np.array([*(group.demand_mbps or usual for group in scenario.groups), usual])
+    return by_group[group_numbers(scenario, drop)]
+
+
+def group_numbers(scenario: Scenario, drop: Drop) -> NDArray[np.intp]:
+    """Each user's place among the scenario's groups. Those left over come after the last."""
     edges = np.cumsum([group.share for group in scenario.groups])
-    draws = uniform(drop.user_keys, _GROUP)
-    return by_group[np.searchsorted(edges, draws)]
+    return np.searchsorted(edges, uniform(drop.user_keys, _GROUP))
 
 
 def require_scalable(scenario: Scenario) -> None:

@@ -20,11 +20,13 @@ from hetgame.theory import Array
 
 _MOST_ROUNDS = 30  # once the prices stay
 _FEW_MOVES = 0.003  # of the users; in a city about so many never rest
-_REVISIONS_PER_DOUBLING = 12  # of the demand, from the prices of another
+_REVISIONS_PER_DOUBLING = 10  # of the demand, from the prices of another
+WARM_REVISIONS = REVISIONS // 2
+"""So many revisions are enough from the prices of a similar network."""
 
 
 class Freedom(NamedTuple):
-    """Which tiers are `open` to each user, and its `sensitivity` to airtime prices if any are set."""
+    """Which tiers are `open` to each user, and its `sensitivity` to any airtime prices."""
 
     open: NDArray[np.bool_]
     sensitivity: Array | None = None
@@ -53,7 +55,7 @@ class Equilibrium:
         return Resting(self.outcome.tier, self.outcome.load.utilisation, self.prices)
 
     def relative_gains(self) -> Array:
-        """The share of its priced rate that each user would gain by a move; 0 if it is at rest."""
+        """The share of its best priced rate that each user forgoes; 0 if it is at rest."""
         outcome = self.outcome
         terms = _terms(outcome.choices, self.freedom, self.prices)
         gains = np.empty(len(outcome.tier))
@@ -91,13 +93,23 @@ def settle(
     return Equilibrium(outcome, prices, freedom, rounds)
 
 
-def revisions_after(growth: float) -> int:
-    """How often prices must be revised once the demand has changed by a factor."""
-    doublings = abs(math.log2(growth))
-    return min(math.ceil(_REVISIONS_PER_DOUBLING * math.sqrt(doublings)), REVISIONS // 2)
+def settle_again(
+    before: Equilibrium, start: Resting, demand_mbps: Array, growth: float
+) -> Equilibrium:
+    """The same game at another demand, from the `start` of one that is a factor `growth` lower."""
+    choices = before.outcome.choices.offering(demand_mbps)
+    assert start.utilisation is not None and start.prices is not None
+    if growth == 1:
+        outcome = AssociationOutcome(choices, start.tier, start.utilisation)
+        return Equilibrium(outcome, start.prices, before.freedom, 0)
+    revisions = math.ceil(_REVISIONS_PER_DOUBLING * math.sqrt(abs(math.log2(growth))))
+    start = start._replace(utilisation=np.minimum(growth * start.utilisation, 1.0))
+    return settle(choices, before.freedom, start, min(revisions, WARM_REVISIONS))
 
 
 def _terms(choices: Choices, freedom: Freedom, prices: Array) -> Terms:
-    sensitivity = np.zeros(len(choices.cell)) if freedom.sensitivity is None else freedom.sensitivity
+    sensitivity = (
+        np.zeros(len(choices.cell)) if freedom.sensitivity is None else freedom.sensitivity
+    )
     costs = np.where(freedom.open, 0.0, np.inf)
     return Terms(felt_prices(prices, choices.cell, sensitivity), costs)

@@ -95,7 +95,7 @@ def _sort_again(order: NDArray[np.intp], need: Array, first: NDArray[np.intp]) -
             seat = order[place]
             own = need[place]
             at = place
-            while at > low and (need[at - 1] < own or (need[at - 1] == own and order[at - 1] > seat)):
+            while at > low and (need[at - 1], -order[at - 1]) < (own, -seat):
                 order[at] = order[at - 1]
                 need[at] = need[at - 1]
                 at -= 1
@@ -116,7 +116,8 @@ def _count_all(seats: Seats) -> None:
 @uncounted
 def _count(seats: Seats, cell: int) -> None:
     """Find a cell's always active seats afresh."""
-    always, rest, end = _scan(seats, cell, _NO_SEAT, 0.0, 0.0, seats.total_need[cell], seats.first[cell])
+    total = seats.total_need[cell]
+    always, rest, end = _scan(seats, cell, _NO_SEAT, 0.0, 0.0, total, seats.first[cell])
     seats.always[cell] = always
     seats.other_need[cell] = rest
     seats.end[cell] = end

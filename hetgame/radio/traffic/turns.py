@@ -30,14 +30,13 @@ class Round:
 
     A user sees every earlier move in its cells, and takes the interference as given. Where there
     are several bands, a move takes interference from one to another, and users would rush to
-    whichever was quiet. So there it follows the moves several times in a round, unless it is `held`.
+    whichever was quiet. So there it follows the moves several times in a round.
     """
 
-    def __init__(self, outcome: AssociationOutcome, held: bool = False) -> None:
+    def __init__(self, outcome: AssociationOutcome) -> None:
         self.moves = 0
         self._choices = outcome.choices
         self._seats = outcome.seats()
-        self._is_held = held or not outcome.choices.has_several_bands
         self._stale_at = self._next_update()
 
     @property
@@ -46,6 +45,10 @@ class Round:
         if self.moves >= self._stale_at:
             self._update()
         return self._seats
+
+    def hold(self) -> None:
+        """Leave the interference as it is from now on."""
+        self._stale_at = math.inf
 
     def move(self, user: int, old_tier: int, new_tier: int) -> None:
         """Let the others see a move."""
@@ -66,7 +69,7 @@ class Round:
 
     def _next_update(self) -> float:
         """After half as many moves again, within limits, so that a small swing is cut up too."""
-        if self._is_held:
+        if not self._choices.has_several_bands:
             return math.inf
         fewest, most = np.multiply(_STALE_SHARES, len(self._choices.cell))
         return self.moves + float(np.clip(self.moves / 2, fewest, most))

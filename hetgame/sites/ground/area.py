@@ -9,6 +9,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
+from hetgame.scenario.sites import ONE_MAST_KM
 from hetgame.sites.coordinates import Points
 from hetgame.stored import Stored
 
@@ -23,8 +24,6 @@ _THIN_IN_SPACINGS = 5  # median distances to the third nearest site, since opera
 _USUAL_SHARE = 0.8
 _NOTABLE_SHARE = 0.1
 LEAST_AREA_KM2 = 1e-6
-ONE_MAST_KM = 0.05
-"""A sheet may list the antennas of one roof or compound this far apart."""
 _MOST_ON_A_MAST = 12
 _NEIGHBOURS = 3
 _OPTION = "--max-gap-km (sites.max_gap_km)"

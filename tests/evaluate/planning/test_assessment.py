@@ -130,8 +130,8 @@ def test_users_who_each_stand_for_several_get_about_what_all_would(town):
     design = hetgame.solve(town.changed(crowded))
 
     def rates(stands_for):
-        drops = hetgame.radio.DropSet([design.scenario], 1, range(1), user_share=1 / stands_for)
-        return sampled_rates(*drops.linked(0), design, stands_for)[0]
+        drops = hetgame.radio.DropSet([design.scenario], 1, range(1), stands_for=stands_for)
+        return sampled_rates(drops.served(0, design), stands_for)[0]
 
     every, some = rates(1), rates(4)
     assert len(some) == pytest.approx(len(every) / 4, rel=0.1)
