@@ -53,8 +53,9 @@ class _Trial:
         self._last = served
         if served.rates.load is not None and not served.rates.load.settled:
             self.settled = False
-        columns = served.tier, served.rates.mbps, served.service.admitted
-        return PlanOutcome(*(column[self._counted] for column in columns))
+        counted = self._counted
+        admitted = served.service.admitted
+        return PlanOutcome(served.tier[counted], served.rates.mbps[counted], admitted[counted])
 
     def _rough_efficiency(self, spectrum: Array) -> Array:
         has_noise = self._linked.placement.has_noise

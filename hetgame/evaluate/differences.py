@@ -75,11 +75,14 @@ def change(
         margins[_RATES] = np.hypot(margins[_RATES], steps)
         if margins[_UNSERVED] < _ROUNDING:  # a share that never differed is not known to be equal
             margins[_UNSERVED] = unseen_share_margin(total.admitted(row))
-    *others, at_target, log_mean = map(Difference.around, values.tolist(), margins.tolist())
+    found = map(Difference.around, values.tolist(), margins.tolist())
+    median, low_rate, unserved, at_target, log_mean = found
     low, high = np.expm1(log_mean.ci95).tolist()
     return Change(
-        Difference(mean, interval),
-        *others,
+        mean_rate_mbps=Difference(mean, interval),
+        rate_median_mbps=median,
+        rate_p5_mbps=low_rate,
+        unserved_share=unserved,
         share_at_target=at_target if has_target else _UNKNOWN,
         geometric_mean_gain=Difference(float(np.expm1(log_mean.value)), (low, high)),
     )

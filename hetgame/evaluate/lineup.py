@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from hetgame import radio
 from hetgame.design import Design, design_on, solve
@@ -83,7 +84,7 @@ def named_associations(association: str | Sequence[str] | None) -> list[str]:
     """The names that were given, each once."""
     if association is None:
         return []
-    names = association if isinstance(association, list | tuple) else [association]
+    names: Any = association if isinstance(association, list | tuple) else [association]
     checked = (require_choice("association", name, ASSOCIATION.choices) for name in names)
     return list(dict.fromkeys(checked))
 

@@ -203,7 +203,7 @@ class ServedDrop:
         tried.setdefault(demand_mbps, equilibrium.resting)
         return self.at(self.linked, self.service, equilibrium)
 
-    def sum_by_cell(self, users: np.ndarray, values: Array | None = None) -> Array:
+    def sum_by_cell(self, users: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
         """For each cell, how many of some `users` it has, or the sum of their `values`.
 
         The `users` are a mask or indices, and the `values` are those of all users.

@@ -47,7 +47,7 @@ def cell_figures(served: ServedDrop) -> pd.DataFrame:
     rates = served.rates
     load = rates.load
     carried_mbps = rates.mbps if load is None else load.carried_mbps
-    columns = {
+    columns: dict[str, np.ndarray] = {
         "users": served.sum_by_cell(admitted),
         "throughput_mbps": served.sum_by_cell(admitted, carried_mbps),
     }
