@@ -16,7 +16,7 @@ EXAMPLES = examples(
         "hetgame capacity urban-traffic --target-mbps 50 --drops 30 --out capacity",
     ),
     (
-        "What a proposed plan adds to the capacity.",
+        "What a proposed network adds to the capacity.",
         "hetgame capacity today.toml proposed.toml --target-mbps 5 --method max-power",
     ),
 )

@@ -12,7 +12,7 @@ from hetgame.options import SIMULATION_OPTIONS
 EXAMPLES = examples(
     ("Two methods beside max power.", "hetgame compare --method ssaua --method fair"),
     (
-        "What a proposed plan changes, with maps in the folder comparison.",
+        "What a proposed network changes, with maps in the folder comparison.",
         "hetgame compare today.toml proposed.toml",
     ),
 )
