@@ -14,11 +14,7 @@ from hetgame.cli.output import IGNORED
 from hetgame.cli.progress import progress_bar
 from hetgame.design import Design, solve
 from hetgame.errors import InputError
-from hetgame.options import (
-    DESIGN_OPTIONS,
-    OPTIONS,
-    Option,
-)
+from hetgame.options import DESIGN_OPTIONS, OPTIONS, Option
 from hetgame.records import METHODS
 from hetgame.report import saving
 from hetgame.results import Message

@@ -61,9 +61,10 @@ def test_growth_counts_the_admitted_and_names_the_groups(village):
     assessment = hetgame.assess(village.changed({"groups": [HEAVY]}), drops=2)
     (network,) = assessment.networks
     admitted = 1 - network.simulation.refused_share
-    rates, growth = paragraphs(assessment)[:2]
+    network = replace(network, simulation=replace(network.simulation, share_at_target=0.8))
+    rates, growth = paragraphs(replace(assessment, networks=(network,)))[:2]
     assert 0.1 < admitted < 0.9
-    assert f"Of all users, {admitted * network.simulation.share_at_target:.1%} reach" in rates
+    assert f"Of all users, {admitted * 0.8:.1%} reach" in rates
     assert f"95% of the admitted users (who are {admitted:.1%} of all)" in growth
     stated = re.search(
         r"to (\S+) Mbit/s a subscriber on average \((\S+) in the group heavy", growth

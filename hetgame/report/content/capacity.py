@@ -24,7 +24,7 @@ from hetgame.report.blocks import (
     Table,
 )
 from hetgame.report.content.demand import demand_of_each, has_own_demands
-from hetgame.report.content.design import design_section
+from hetgame.report.content.design import design_under
 from hetgame.report.content.text import (
     NOTHING,
     Precision,
@@ -72,9 +72,7 @@ def _designs_and_figure(result: Capacity) -> Iterator[Block]:
     from hetgame.report.plots.results import plot_capacity  # it brings in matplotlib
 
     for label, row in result.rows.items():
-        yield ReportSection(
-            f"Design under {label}", design_section(row.design, surcharges=False).parts
-        )
+        yield design_under(label, row.design)
     key = "A dot on the target's line is a capacity, and its bar is the 95% interval."
     yield Picture("capacity", "Throughput against demand", plot_capacity(result), key)
 

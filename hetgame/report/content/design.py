@@ -17,14 +17,7 @@ from hetgame.report.blocks import (
 )
 from hetgame.report.content import traffic
 from hetgame.report.content.mobility import predicted_handovers
-from hetgame.report.content.text import (
-    NOTHING,
-    Precision,
-    is_interval,
-    number,
-    share,
-    table,
-)
+from hetgame.report.content.text import NOTHING, Precision, is_interval, number, share, table
 from hetgame.report.repeat import ONE_SCENARIO
 from hetgame.wording import figure
 
@@ -80,6 +73,11 @@ def design_section(design: Design, surcharges: bool = True) -> ReportSection:
     if not math.isnan(design.mean_rate_mbps):
         parts.append(f"Mean rate: {by_formula(design)}. {_optimality(design)}")
     return ReportSection(f"Design: {design.method}", [*parts, *_tuning(design)])
+
+
+def design_under(label: str, design: Design) -> ReportSection:
+    """One of several designs in a report, without its surcharges."""
+    return ReportSection(f"Design under {label}", design_section(design, surcharges=False).parts)
 
 
 def _design_table(design: Design, surcharges: bool = True) -> Table:

@@ -8,7 +8,7 @@ from pandas import Series
 from hetgame.evaluate import MethodComparison
 from hetgame.report.blocks import Answer, Block, Picture, ReportSection
 from hetgame.report.content import traffic
-from hetgame.report.content.design import design_section
+from hetgame.report.content.design import design_under
 from hetgame.report.content.text import Precision, number, precision_of, share
 from hetgame.report.maps.fields import LEAST_RATE_MBPS, FieldMaps
 from hetgame.report.maps.panels import Panel, of_first_drop
@@ -23,8 +23,7 @@ def first_drop_blocks(rows: Sequence[MethodComparison]) -> Iterator[Block]:
     panels = of_first_drop(rows)
     yield Answer([_verdict(panels)])
     for panel in panels:
-        parts = design_section(panel.row.design, surcharges=False).parts
-        yield ReportSection(f"Design under {panel.label}", parts)
+        yield design_under(panel.label, panel.row.design)
         yield _busiest(panel)
     curves = plot_rates({panel.label: panel.row for panel in panels})
     yield Picture("rates", "Distribution of rates", curves, "A curve starts at the unserved share.")

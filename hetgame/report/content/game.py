@@ -17,14 +17,7 @@ from hetgame.report.blocks import (
     Table,
 )
 from hetgame.report.content.mobility import moving_parts
-from hetgame.report.content.text import (
-    NOTHING,
-    counted,
-    number,
-    share,
-    spread,
-    table,
-)
+from hetgame.report.content.text import NOTHING, counted, number, share, spread, table
 from hetgame.report.repeat import ONE_SCENARIO
 from hetgame.wording import percent, points
 

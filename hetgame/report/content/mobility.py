@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from hetgame.design import Design
-from hetgame.report.blocks import (
-    Part,
-    Table,
-)
+from hetgame.report.blocks import Part, Table
 from hetgame.report.content.text import number, share, without_empty_columns
 from hetgame.wording import figure
 

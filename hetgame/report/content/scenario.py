@@ -3,12 +3,7 @@
 from typing import Any
 
 from hetgame.errors import counted
-from hetgame.report.blocks import (
-    Part,
-    Report,
-    ReportSection,
-    Table,
-)
+from hetgame.report.blocks import Part, Report, ReportSection, Table
 from hetgame.report.content.labels import label
 from hetgame.report.content.text import NOTHING, number, without_empty_columns
 from hetgame.scenario import Scenario

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hetgame.errors import InputError, counted, require_choice
-from hetgame.report.blocks import (
-    ReportSection,
-)
+from hetgame.report.blocks import ReportSection
 from hetgame.report.content.labels import label
 from hetgame.report.content.text import Precision, cell, number
 from hetgame.statistics import student_margin

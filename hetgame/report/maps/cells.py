@@ -1,4 +1,4 @@
-"""Maps of a drop: its cells and users close up, and any figure of its users over the whole area."""
+"""A drop's stations, cells and users, close up or as a whole."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +17,6 @@ from hetgame.theory import Array
 
 _PIXELS = 360  # along each side
 _STATIONS_IN_VIEW = 200
-_USERS_PER_HEXAGON = 12
 _BORDER = -1  # in place of a cell's number, so it takes the last colour
 _BORDER_COLOUR = (0.5, 0.5, 0.5)
 

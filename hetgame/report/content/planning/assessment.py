@@ -19,7 +19,7 @@ from hetgame.report.blocks import (
     Title,
 )
 from hetgame.report.content import comparison
-from hetgame.report.content.design import design_section
+from hetgame.report.content.design import design_under
 from hetgame.report.content.planning import messages, opening, tables
 from hetgame.report.repeat import scenarios_of
 
@@ -35,8 +35,7 @@ def assessment_report(assessment: Assessment) -> Report:
         warnings = list(assessment.warnings)
         sections.append(comparison.comparison_section(assessment))
         for row in assessment.headline:
-            parts = design_section(row.design, surcharges=False).parts
-            sections.append(ReportSection(f"Design: {row.method}, under {row.scenario}", parts))
+            sections.append(design_under(f"{row.scenario} ({row.method})", row.design))
         if len(assessment.networks) == 1:
             summary = [comparison.headline(assessment), *comparison.summary(assessment)]
     blocks = planners_blocks(assessment, warnings, summary, sections)

@@ -10,11 +10,7 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.district_figures import District
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.figures import Figures
-from hetgame.report.blocks import (
-    Part,
-    ReportSection,
-    Table,
-)
+from hetgame.report.blocks import Part, ReportSection, Table
 from hetgame.report.content import traffic
 from hetgame.report.content.planning.opening import place_of, position_of
 from hetgame.report.content.simulation import rate_tables
