@@ -24,7 +24,7 @@ from hetgame.scenario.relevance import ScenarioUse
 _TAKEN = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
 _OF_THE_DROPS = ("seed", *SIMULATION_OPTIONS)
 _BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
-_MOST_LINKS = 20_000  # from a user to a tier; a larger game would take longer than the report
+_MOST_LINKS = 20_000  # from a user to a tier; a city's game takes far longer than its report
 
 
 @dataclass(frozen=True)
