@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from hetgame.scenario.base import Section
+from hetgame.scenario.base import Placeholders, Section
 
 ONE_MAST_KM = 0.05
 """A sheet may list the antennas of one roof or compound this far apart."""
@@ -159,6 +159,7 @@ class Sites(Section):
     crs: Text | None = None
     margin_km: Annotated[float, Field(ge=0)] | None = None
     users_beyond: bool | None = None
+    user_spread: Literal["even", "masts"] = "even"
     users_file: Text | None = None
     max_gap_km: Annotated[float, Field(gt=0)] | None = None
     merge_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
@@ -210,6 +211,13 @@ class Sites(Section):
     add: Annotated[tuple[AddedSite, ...] | None, BeforeValidator(_as_list)] = None
     change: Annotated[tuple[CellChange, ...] | None, BeforeValidator(_as_list)] = None
 
+    placeholders: Placeholders = None
+
+    @property
+    def guesses_users(self) -> bool:
+        """Whether no file says where the users are, so that `user_spread` decides it."""
+        return not (self.users_file or self.demand_file)
+
     @property
     def describes_cells(self) -> bool:
         """Whether any cell has a power or an antenna of its own, and not its tier's."""
@@ -220,6 +228,13 @@ class Sites(Section):
             site.azimuths_deg or (site.power_dbm, site.height_m, site.tilt_deg) != (None,) * 3
             for site in self.add or ()
         )
+
+    @field_validator("placeholders")
+    @classmethod
+    def _no_spread_beside_a_file(cls, listed: Placeholders, info: ValidationInfo) -> Placeholders:
+        if listed and (info.data.get("users_file") or info.data.get("demand_file")):
+            listed = {key: value for key, value in listed.items() if key != "user_spread"}
+        return listed or None
 
     @field_validator("bounds")
     @classmethod

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from hetgame import radio
 from hetgame.design import Design
@@ -22,10 +21,9 @@ from hetgame.radio.placement import place_on
 from hetgame.radio.threads import in_order
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result
-from hetgame.sites import SiteLayout
-from hetgame.sites.ground.area import triangle_areas, triangulate
-from hetgame.sites.ground.demand import Demand
-from hetgame.sites.network.assumptions import even_users
+from hetgame.scenario.base import standing_placeholders
+from hetgame.sites.network.assumptions import guessed_users
+from hetgame.sites.network.loading import spread_as_in
 from hetgame.theory import Array
 
 _ENOUGH_USERS = 20_000  # over all drops of a trial
@@ -144,7 +142,7 @@ def sampled_rates(served: radio.ServedDrop, stands_for: int) -> tuple[Array, np.
 
 
 def _ranges(scenario: radio.Placement) -> Iterator[_Range]:
-    """Each placeholder that has a range; and an even spread of users, against a crowded one."""
+    """Each placeholder that has a range, and any guess of where the users are."""
     layout = scenario.layout
     assert layout is not None
     for placeholder in placeholders_of(scenario.written):
@@ -157,23 +155,27 @@ def _ranges(scenario: radio.Placement) -> Iterator[_Range]:
             continue
         tried = _tried(placeholder, ends[0]), _tried(placeholder, ends[1])
         yield _Range(placeholder.key, placeholder.kind.what, tried, low, high)
-    if layout.users is None and layout.demand is None:
-        even = even_users()
-        crowded = place_on(scenario.written, replace(layout, demand=around_the_masts(layout)))
-        tried = "an even spread", "as many around each mast"
-        yield _Range(even.key, even.what, tried, scenario, crowded)
+    if layout.users_are_guessed:
+        yield from _spreads(scenario)
 
 
-def around_the_masts(layout: SiteLayout) -> Demand:
-    """Users who crowd where the masts do: the ground nearest to each mast has as many."""
-    masts = np.unique(np.vstack(list(layout.stations.values())), axis=0)
-    masts = shapely.multipoints(masts[layout.contains(masts)])
-    nearest = shapely.get_parts(shapely.voronoi_polygons(masts, extend_to=layout.covered))
-    if not len(nearest):  # one mast has no neighbour to share the ground with
-        nearest = np.array([layout.covered])
-    triangles, mast = triangulate(shapely.intersection(shapely.make_valid(nearest), layout.covered))
-    areas = triangle_areas(triangles)
-    return Demand(triangles, areas / np.bincount(mast, areas)[mast])
+def _spreads(scenario: radio.Placement) -> Iterator[_Range]:
+    """Even users against those who follow the masts, unless the planner has settled on these."""
+    layout, sites = scenario.layout, scenario.sites
+    assert layout is not None and sites is not None
+    if sites.user_spread == "masts" and "user_spread" not in standing_placeholders(sites):
+        return
+    changed = scenario.written.changed(
+        {"sites.user_spread": "even" if layout.follows_masts else "masts"}
+    )
+    assert changed.sites is not None
+    other_layout = spread_as_in(layout, changed.sites)
+    if other_layout.follows_masts == layout.follows_masts:  # the masts are too few to follow
+        return
+    other = place_on(changed, other_layout)
+    ends = (other, scenario) if layout.follows_masts else (scenario, other)
+    guess = guessed_users(layout.follows_masts)
+    yield _Range(guess.key, guess.what, ("an even spread", "one that follows the masts"), *ends)
 
 
 def _variation(tried: _Range, middle: Figures, low: Figures, high: Figures) -> Variation:

@@ -97,7 +97,7 @@ def demand_beyond(
     found = demand_within(sites, ground, beyond.shape)
     further_out = beyond.shape - area.buffer(beyond.cell_radius_km)
     if found is not None and (further_out.is_empty or found.reaches(further_out)):
-        return Demand(found.triangles, found.weights / inside.weights.sum()), []
+        return found.per(inside), []
     strip = area - area.buffer(-2 * beyond.cell_radius_km)
     note = Note(
         "The demand file ends at the boundary, so the users beyond it are spread evenly, as "

@@ -38,7 +38,7 @@ _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 @dataclass(frozen=True, eq=False)
 class Demand(Stored):
-    """(n, 3, 2) `triangles` in km within the area, and the weight of the file that each holds."""
+    """(n, 3, 2) `triangles` in km within the area, and the weight that each holds."""
 
     triangles: np.ndarray
     weights: np.ndarray
@@ -46,6 +46,10 @@ class Demand(Stored):
     def points(self, rng: np.random.Generator, mean: float) -> Points:
         """A Poisson process of `mean` points in all, in proportion to the weights."""
         return scatter(rng, self.triangles, self.weights * (mean / self.weights.sum()))
+
+    def per(self, other: "Demand") -> "Demand":
+        """The same, in units of another one's whole weight."""
+        return Demand(self.triangles, self.weights / other.weights.sum())
 
     def density_at(self, points: Points) -> np.ndarray:
         """The weight for each km² at each point."""
@@ -92,6 +96,14 @@ def even_demand(shape: shapely.Geometry, per_km2: float) -> Demand:
     """The same weight for each km² of a shape."""
     triangles, _ = triangulate(np.array([shape]))
     return Demand(triangles, per_km2 * triangle_areas(triangles))
+
+
+def demand_of_squares(
+    centres: Points, sides_km: np.ndarray, per_km2: np.ndarray, area: shapely.Geometry
+) -> Demand:
+    """The part that lies in an area of squares that each have their own weight for a km²."""
+    squares = shapely.polygons(centres[:, None] + _SQUARE * sides_km[:, None, None])
+    return _clipped(_Patches(squares, per_km2, []), area, is_density=True)
 
 
 def read_demand(

@@ -56,14 +56,13 @@ def guesses(notes: Iterable[str]) -> Iterator[Assumption]:
         yield Assumption(f"sites.{key}", what, str(value), f"Set sites.{key}.")
 
 
-def even_users() -> Assumption:
-    """That users are spread evenly."""
-    return Assumption(
-        "sites.demand_file",
-        "Where the users are",
-        "spread evenly over the area",
-        "Give a file of residents or traffic as sites.demand_file (--demand).",
-    )
+def guessed_users(follows_masts: bool) -> Assumption:
+    """That users follow the masts, or else that they are spread evenly."""
+    what = "Where the users are"
+    how = "Give a file of residents or traffic as sites.demand_file (--demand)."
+    if follows_masts:
+        return Assumption("sites.user_spread", what, "denser where the masts are denser", how)
+    return Assumption("sites.demand_file", what, "spread evenly over the area", how)
 
 
 def estimated_area(area_km2: float) -> Assumption:

@@ -24,7 +24,7 @@ from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reading.reader import SiteRows
 from hetgame.stored import Stored
 
-_EDITS = ("add", "change", "remove")
+_NOT_OF_THE_GROUND = ("add", "change", "remove", "placeholders")
 
 
 class _Recipe(NamedTuple):
@@ -37,7 +37,8 @@ class _Recipe(NamedTuple):
     @property
     def ground(self) -> tuple[Any, ...]:
         """What decides the area and the users, and which rows of the site file are read."""
-        read = {key: value for key, value in vars(self.sites).items() if key not in _EDITS}
+        keys = vars(self.sites)
+        read = {key: value for key, value in keys.items() if key not in _NOT_OF_THE_GROUND}
         return read, self.sample_side_km
 
 
@@ -54,7 +55,8 @@ class SiteLayout(Stored):
 
     Each station is a site, with one or more of its tier's `cells`. `notes` has the warnings on
     the files, and as `Note`s what asks for no action. `margin_km` is None for a central square.
-    Further users may live `beyond` the boundary.
+    Further users may live `beyond` the boundary. The `demand` is a file's, unless it
+    `follows_masts`.
     """
 
     stations: dict[str, Points]
@@ -71,6 +73,7 @@ class SiteLayout(Stored):
     sectors: dict[str, int] = field(default_factory=dict)  # by tier, of a site without azimuths
     beyond: Beyond | None = None
     sheet: ReadSheet | None = field(default=None, repr=False, compare=False)
+    follows_masts: bool = False
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -82,6 +85,11 @@ class SiteLayout(Stored):
     def area_km2(self) -> float:
         """The covered area."""
         return float(self.covered.area)
+
+    @property
+    def users_are_guessed(self) -> bool:
+        """Whether no file says where the users are: they are even, or follow the masts."""
+        return self.users is None and (self.demand is None or self.follows_masts)
 
     @property
     def districts(self) -> Districts | None:
@@ -101,8 +109,8 @@ class SiteLayout(Stored):
     def assumptions(self) -> tuple[Assumption, ...]:
         """What is taken for granted about the ground, beside the scenario's placeholders."""
         found = []
-        if self.users is None and self.demand is None:
-            found.append(assumptions.even_users())
+        if self.users_are_guessed:
+            found.append(assumptions.guessed_users(self.follows_masts))
         if self.sectors:
             found += assumptions.invented_azimuths(self.stations, self.cells, self.sectors)
         if not isinstance(self.coverage, Boundary):
@@ -153,6 +161,12 @@ class SiteLayout(Stored):
             layout = replace(layout, cells=cells)
         return replace(layout, recipe=None)
 
+    def with_users_of(self, other: "SiteLayout", note: str) -> "SiteLayout":
+        """The same sites, with the users of another layout of the same area."""
+        beyond = other.beyond if self.beyond and other.beyond else self.beyond
+        notes = (*self.notes, note)
+        return replace(self, demand=other.demand, beyond=beyond, notes=notes, recipe=None)
+
     def contains(self, points: Points) -> np.ndarray:
         """Which points lie in the covered area."""
         return shapely.intersects_xy(self.covered, *points.T)
@@ -168,7 +182,7 @@ class SiteLayout(Stored):
     def user_points(self, rng: np.random.Generator, density_per_km2: float) -> Points:
         """A drop's users: the listed ones, or else so many for each km² of the area on average.
 
-        They fall in proportion to any demand file. Those beyond the boundary come last.
+        They fall in proportion to any `demand`. Those beyond the boundary come last.
         """
         mean_users = density_per_km2 * self.area_km2
         if self.users is not None:

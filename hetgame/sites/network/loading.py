@@ -9,14 +9,16 @@ import shapely
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario import Scenario
-from hetgame.scenario.sites import Sites
+from hetgame.scenario.sites import ONE_MAST_KM, Sites
 from hetgame.sites.coordinates import DEGREES, Points
 from hetgame.sites.ground.area import Region, find_coverage
 from hetgame.sites.ground.beyond import NOBODY_BEYOND, demand_beyond, ground_beyond
 from hetgame.sites.ground.boundary import read_boundary
 from hetgame.sites.ground.demand import read_demand, weight_columns
+from hetgame.sites.ground.spread import LEAST_MASTS, near_the_masts
 from hetgame.sites.network.assembly import assemble, outside_notes
 from hetgame.sites.network.layout import ReadSheet, SiteLayout, recipe_of, site_fields
+from hetgame.sites.network.tiers import merged
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reading.reader import read_sites
 
@@ -88,7 +90,32 @@ def site_layout(scenario: Scenario) -> SiteLayout:
     layout = _with_ground_beyond(layout, sites, rows.km(ground))
     if sites.users_file:
         return _with_users(layout, sites, ground)
-    return _with_demand_beyond(layout, sites)
+    return _with_spread(layout, sites, rows.km(ground))
+
+
+def spread_as_in(layout: SiteLayout, sites: Sites) -> SiteLayout:
+    """A layout whose users are guessed, under the `user_spread` of other `sites`."""
+    assert layout.sheet is not None and layout.projection is not None
+    even = replace(layout, demand=None, follows_masts=False, recipe=None)
+    return _with_spread(even, sites, layout.sheet.rows.km(layout.projection))
+
+
+def _with_spread(layout: SiteLayout, sites: Sites, listed: Points) -> SiteLayout:
+    """The users on both sides of a boundary. They may follow the masts that are `listed`."""
+    if sites.user_spread == "even" or not sites.guesses_users:
+        return _with_demand_beyond(layout, sites)
+    masts = merged(listed, 1000 * ONE_MAST_KM)
+    if len(masts) < LEAST_MASTS:
+        note = Note(
+            f"Fewer than {LEAST_MASTS} masts say nothing of where the users are, so these are "
+            "spread evenly."
+        )
+        return _with_demand_beyond(replace(layout, notes=(*layout.notes, note)), sites)
+    inside = near_the_masts(masts, layout.covered)
+    beyond = layout.beyond
+    if beyond is not None:
+        beyond = replace(beyond, demand=near_the_masts(masts, beyond.shape).per(inside))
+    return replace(layout, demand=inside, beyond=beyond, follows_masts=True)
 
 
 def _with_ground_beyond(layout: SiteLayout, sites: Sites, masts: Points) -> SiteLayout:
@@ -113,7 +140,10 @@ def _with_demand_beyond(layout: SiteLayout, sites: Sites) -> SiteLayout:
 
 
 def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout:
-    """A scenario's sites, and demand, on the ground and any listed users of an `other` layout."""
+    """A scenario's sites, and demand, on the ground and any listed users of an `other` layout.
+
+    If the users of both follow the masts, they follow the other's, and so are the same.
+    """
     sites, tiers, _ = recipe_of(scenario)
     rows = read_sites(sites)
     assert other.projection is not None
@@ -133,16 +163,17 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
             f" {counted(outside, 'site', 'stands', 'stand')} outside that area, where nobody is "
             "counted; a sites.boundary_file in the first scenario can widen it."
         )
-    demand = read_demand(sites, ground, other.covered)[0] if sites.demand_file else None
     layout = replace(
         other,
-        demand=demand,
         **site_fields(placed, tiers),
         notes=(*rows.notes, *found, note if outside else Note(note)),
         recipe=None,
         projection=ground,
     )
-    return _with_demand_beyond(layout, sites)
+    if other.follows_masts and sites.guesses_users and sites.user_spread == "masts":
+        return layout
+    demand = read_demand(sites, ground, other.covered)[0] if sites.demand_file else None
+    return _with_spread(replace(layout, demand=demand, follows_masts=False), sites, rows.km(ground))
 
 
 def _core(

@@ -67,9 +67,9 @@ def starter_scenario(
 
     `overrides` change keys of the finished scenario, as in `load_scenario`. The `radio` is "paper"
     for the paper's, or "real" for 3GPP's path loss with sectors and noise. With `subscribers`,
-    that many users are spread over the area in the busy hour, and each offers `demand_mbps` on
-    average, by default 0.1. Without them, all users download at once. The `name` is the
-    network's, and is by default made from the file's.
+    that many users are in the area in the busy hour, and each offers `demand_mbps` on average, by
+    default 0.1. They follow the masts, unless there is a demand file. Without subscribers, all
+    users download at once. The `name` is the network's, and is by default made from the file's.
 
     >>> _ = Path("north_quay_sites.csv").write_text("x_km,y_km\\n0,0\\n2,0\\n0,2\\n2,2\\n")
     >>> survey = hetgame.survey_sites(hetgame.Sites(file="north_quay_sites.csv"))
@@ -101,6 +101,7 @@ def starter_scenario(
         network["bandwidth_mhz"] = _licensed_mhz(tiers)
     if subscribers is not None:
         network |= _traffic(survey, subscribers, demand_mbps)
+        network["sites"] |= _user_spread(survey.source)
     if subscribers is not None or survey.source.users_file:
         del assumed["user_density_per_km2"]
     network |= {**assumed, "placeholders": assumed or None}
@@ -149,6 +150,13 @@ def _traffic(survey: Survey, subscribers: int, demand_mbps: float | None) -> dic
         traffic["placeholders"] = dict(traffic)
     density = float(f"{subscribers / survey.area_km2:.7g}")
     return {"user_density_per_km2": density, "traffic": traffic}
+
+
+def _user_spread(given: Sites) -> dict[str, Any]:
+    if not given.guesses_users or "user_spread" in given.model_fields_set:
+        return {}
+    guess = {"user_spread": "masts"}
+    return {**guess, "placeholders": guess}
 
 
 def _by_band(tiers: Any) -> dict[Any, list[dict[str, Any]]]:

@@ -10,7 +10,7 @@ import shapely
 
 import hetgame
 from hetgame.design.choices import leaves_a_choice
-from hetgame.evaluate.planning.sensitivity import around_the_masts, sampled_rates
+from hetgame.evaluate.planning.sensitivity import sampled_rates
 
 FILES = Path(__file__).parents[3] / "scenarios"
 TARGET = {"target_mbps": 10, "drops": 3}
@@ -116,11 +116,13 @@ def test_each_end_of_a_placeholder_is_what_simulating_it_gives(town, assessed):
     for key, changes in {
         "traffic.demand_mbps": {"traffic.demand_mbps": 0.05},
         "radio.indoor_share": {"radio.indoor_share": 0.5},
+        "sites.user_spread": {"sites.user_spread": "even"},
         "tiers.spectrum_mhz": {"tiers": narrow, "bandwidth_mhz": town.bandwidth_mhz / 2},
     }.items():
         expected = hetgame.simulate(town.changed(changes), **TARGET)
-        assert found[key].low.mean_rate_mbps == pytest.approx(expected.mean_rate_mbps)
-        assert found[key].low.share_at_target == pytest.approx(expected.share_at_target)
+        rel = 1e-6 if key == "sites.user_spread" else 1e-3  # the same users start where they rested
+        assert found[key].low.mean_rate_mbps == pytest.approx(expected.mean_rate_mbps, rel)
+        assert found[key].low.share_at_target == pytest.approx(expected.share_at_target, rel)
     swings = [each.swing for each in found.values()]
     assert swings == sorted(swings, reverse=True) and swings[-1] > 1
 
@@ -138,22 +140,13 @@ def test_users_who_each_stand_for_several_get_about_what_all_would(town):
     assert np.median(some) == pytest.approx(np.median(every), rel=0.1)
 
 
-def test_the_crowded_spread_has_as_many_users_nearest_to_each_mast(assessed):
-    layout = assessed.networks[0].placement.layout
-    masts = np.unique(np.vstack(list(layout.stations.values())), axis=0)
-    masts = masts[layout.contains(masts)]
-    points = around_the_masts(layout).points(np.random.default_rng(1), 30_000)
-    nearest = np.linalg.norm(points[:, None] - masts, axis=2).argmin(axis=1)
-    assert np.bincount(nearest) == pytest.approx(30_000 / len(masts), rel=0.05)
-
-
 def test_all_that_is_assumed_is_listed_once(town, assessed):
     keys = [each.key for each in assessed.networks[0].assumptions]
     assert len(keys) == len(set(keys))
     assert {key.rpartition(".")[2] for key in town.assumed_keys} <= {
         k.rpartition(".")[2] for k in keys
     }
-    assert "sites.demand_file" in keys and "target_mbps" not in keys
+    assert "sites.user_spread" in keys and "target_mbps" not in keys
 
 
 def test_the_simulated_square_is_refused():

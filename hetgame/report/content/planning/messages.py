@@ -9,7 +9,12 @@ from hetgame.results import Message, Note, code_of
 
 _SAID_BETTER = ("all-at-once", "placeholders", "overload")  # by the opening and the assumptions
 _OF_THE_DESIGN = ("formulas", "sps-doubt")
-_OF_THE_GROUND = ("sites.demand_file", "sites.azimuth_column", "sites.margin_km")
+_OF_THE_GROUND = (
+    "sites.user_spread",
+    "sites.demand_file",
+    "sites.azimuth_column",
+    "sites.margin_km",
+)
 
 
 def left_to_say(messages: Iterable[str], shows_design: bool) -> list[str]:
