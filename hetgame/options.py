@@ -103,10 +103,11 @@ TARGET_MBPS: Option[float | None] = Option(
 SHARE = Option(
     "share", float, 0.95, "The share of the admitted users who must get the target.",
     requires=require_share)
-ASSOCIATION = _named(
-    "association", "Who joins which cell under traffic: {}.",
-    {"bias": "the bias picks the mast", "selfish": "each user picks its cell",
-     "priced": "each user picks, and pays for airtime"})
+ASSOCIATION: Option[str | None] = Option(
+    "association", str, None,
+    "Who joins which cell, in place of traffic.association: bias (the bias picks the mast), "
+    "selfish (each user picks its cell) or priced (it also pays for airtime).",
+    choices=("bias", "selfish", "priced"))
 
 GAME = _part("game", "The payoff: {}.")
 DYNAMICS = _part("dynamics", "How users revise: {}.")
@@ -137,7 +138,7 @@ DESIGN_OPTIONS = _table(METHOD, OBJECTIVE, SEED)
 GAME_OPTIONS = _table(
     GAME, DYNAMICS, PRICING, START, AGENTS, MAX_ROUNDS, TOLERANCE, STEP, TEMPERATURE,
     SWITCHING_COST, REDESIGN_DELAY)
-SIMULATION_OPTIONS = _table(DROPS, TARGET_MBPS)
+SIMULATION_OPTIONS = _table(DROPS, TARGET_MBPS, ASSOCIATION)
 CAPACITY_OPTIONS = SIMULATION_OPTIONS | _table(SHARE)
 OPTIONS = DESIGN_OPTIONS | GAME_OPTIONS | CAPACITY_OPTIONS
 # fmt: on

@@ -24,7 +24,7 @@ EXAMPLES = examples(
 _QUIET_S = 10  # a search that has run this long reports its progress to a log too
 
 
-@options.taking(options.BESIDE_METHODS, CAPACITY_OPTIONS)
+@options.taking(options.beside_the_repeatable(CAPACITY_OPTIONS))
 def command(
     given: options.Given,
     scenarios: options.ScenariosArgument = None,
@@ -37,6 +37,7 @@ def command(
     method: Annotated[
         list[str] | None, options.methods("How the operator designs: {}. Repeat it to compare.")
     ] = None,
+    association: options.AssociationsOption = None,
     formats: options.FormatOption = None,
 ) -> None:
     """Find the most demand at which a share of the users gets a target rate."""
@@ -46,8 +47,11 @@ def command(
             "--target-mbps 10"
         )
     from hetgame.cli.job import jobs_of
+    from hetgame.evaluate.lineup import named_associations
     from hetgame.report.repeat import command_of_several
 
+    if association:
+        given["association"] = tuple(named_associations(association))
     jobs = jobs_of(scenarios, settings, given)
     job, *others = jobs.values()
     job.check_out("capacity", out, formats, others)

@@ -12,6 +12,11 @@ from hetgame.options import SIMULATION_OPTIONS
 EXAMPLES = examples(
     ("Two methods beside max power.", "hetgame compare --method ssaua --method fair"),
     (
+        "What steering the users would give.",
+        "hetgame compare urban-traffic --drops 20 \\\n"
+        "  --association bias --association selfish --association priced",
+    ),
+    (
         "What a proposed network changes, with maps in the folder comparison.",
         "hetgame compare today.toml proposed.toml",
     ),
@@ -20,7 +25,7 @@ EXAMPLES = examples(
 _USUAL_FOLDER = Path("comparison")
 
 
-@options.taking(options.BESIDE_METHODS, SIMULATION_OPTIONS)
+@options.taking(options.beside_the_repeatable(SIMULATION_OPTIONS))
 def command(
     given: options.Given,
     scenarios: options.ScenariosArgument = None,
@@ -36,20 +41,27 @@ def command(
     method: Annotated[
         list[str] | None, options.methods("Set this method beside max power: {}. Repeatable.")
     ] = None,
+    association: options.AssociationsOption = None,
     formats: options.FormatOption = None,
 ) -> None:
-    """Put methods, or several scenarios, side by side on the same users."""
+    """Put methods, associations or scenarios side by side on the same users."""
     from hetgame.cli.job import jobs_of
+    from hetgame.evaluate.lineup import named_associations
     from hetgame.report.repeat import command_of_several
 
     if out is None and len(scenarios or ()) > 1:
         out = _USUAL_FOLDER
+    if association:
+        given["association"] = tuple(named_associations(association))
     jobs = jobs_of(scenarios, settings, given)
     job, *others = jobs.values()
     job.check_out("compare", out, formats, others)
     # "fixed" joins in if a scenario has any key that it reads.
-    usual = ("ssaua", "fixed", *(each.options["method"] for each in jobs.values()))
-    job.will(others, simulates=True, methods=("max-power", *(method or usual)))
+    own = [each.options["method"] for each in jobs.values()]
+    methods = ["max-power", *(method or ("ssaua", "fixed", *own))]
+    if len(given.get("association", ())) > 1:
+        methods = method or own
+    job.will(others, simulates=True, assesses=True, methods=methods)
     loaded = {name: each.scenario for name, each in jobs.items()}
     compare = hetgame.compare if job.scenario.sites is None else hetgame.assess
     with progress_bar("Comparing") as progress:

@@ -15,6 +15,7 @@ from hetgame.cli.progress import progress_bar
 from hetgame.design import Design, solve
 from hetgame.errors import InputError
 from hetgame.options import DESIGN_OPTIONS, OPTIONS, Option
+from hetgame.radio import place
 from hetgame.records import METHODS
 from hetgame.report import saving
 from hetgame.results import Message
@@ -88,12 +89,13 @@ class Job:
 
     def design(self) -> Design:
         """Read the files and solve. Only tuning takes long enough to need a sign of life."""
+        placement = place(self.scenario).with_association(self.options["association"])
         with (
             progress_bar("Tuning")
             if METHODS[self.options["method"]].simulates
             else nullcontext() as progress
         ):
-            return solve(self.scenario, progress=progress, **self.chosen(DESIGN_OPTIONS))
+            return solve(placement, progress=progress, **self.chosen(DESIGN_OPTIONS))
 
     def noted(self, result: Warned) -> Warned:
         """The result with the warnings about ignored settings among its own."""

@@ -10,7 +10,7 @@ import typer
 
 from hetgame.cli import help_pages
 from hetgame.files import visible
-from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, METHOD, Option
+from hetgame.options import ASSOCIATION, DESIGN_OPTIONS, GAME_OPTIONS, METHOD, Option
 from hetgame.results import Note
 
 BUILT_INS = "paper, urban, urban-traffic, 3gpp-uma or 3gpp-umi"  # scenario/ is slow to import
@@ -43,8 +43,20 @@ def methods(meaning: str) -> Any:
     return typer.Option(metavar="NAME", help=words, rich_help_panel=help_pages.DESIGN)
 
 
-BESIDE_METHODS = {name: option for name, option in DESIGN_OPTIONS.items() if option is not METHOD}
-"""The design's options for a command that has a `--method` of its own."""
+def beside_the_repeatable(table: Mapping[str, Option[Any]]) -> dict[str, Option[Any]]:
+    """The design's options and a table's, for a command that repeats two of them by itself."""
+    every = {**DESIGN_OPTIONS, **table}
+    return {name: option for name, option in every.items() if option not in (METHOD, ASSOCIATION)}
+
+
+AssociationsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help=f"{ASSOCIATION.help} Repeat it to compare.",
+        rich_help_panel=help_pages.SIMULATION,
+    ),
+]
 JsonOption = Annotated[bool, output("Print one JSON object, not tables.", "--json")]
 VerboseOption = Annotated[
     bool, output("Print every table, not only the answer.", "--verbose", "-v")

@@ -37,7 +37,7 @@ def command(
 
     job = Job(scenario, settings, given)
     job.check_out("run", out, formats)
-    job.will(plays=True, simulates=True, shows_design=True)
+    job.will(plays=True, simulates=True, assesses=True, shows_design=True)
     with progress_bar("Running") as progress:
         result = hetgame.run(job.scenario, progress=progress, **given)
     result = replace(result, design=job.noted(result.design))

@@ -11,10 +11,11 @@ ONE_SCENARIO = "scenario.toml"
 
 
 def command_line(words: list[str], chosen: Mapping[str, Any]) -> str:
-    """A command with the flags of some options of `hetgame.options`."""
-    for name, value in sorted(chosen.items()):
-        text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-        words = [*words, OPTIONS[name].flag, text]
+    """A command with the flags of some options of `hetgame.options`. A tuple repeats its flag."""
+    for name, values in sorted(chosen.items()):
+        for value in values if isinstance(values, tuple) else [values]:
+            text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+            words = [*words, OPTIONS[name].flag, text]
     return shlex.join(["hetgame", *words])
 
 

@@ -14,7 +14,7 @@ from hetgame.evaluate.lineup import BASELINE, part_of
 from hetgame.evaluate.planning import Assessment, NetworkAssessment, assess
 from hetgame.game import GameResult, play
 from hetgame.options import DESIGN_OPTIONS, GAME_OPTIONS, OPTIONS, SIMULATION_OPTIONS
-from hetgame.radio import Placement
+from hetgame.radio import Placement, place
 from hetgame.radio.memory import require_memory
 from hetgame.report.repeat import ONE_SCENARIO, command_line
 from hetgame.results import Progress, Result
@@ -79,7 +79,7 @@ def run(scenario: ScenarioSource, *, progress: Progress | None = None, **options
     """Design a network, let its users play, and simulate it beside max power.
 
     `scenario` is a scenario, a built-in one's name or a file's path. The `options` are those of
-    the command `run`, such as `method`, `pricing`, `drops`, `target_mbps` and `seed`. `progress`
+    the command `run`, such as `method`, `pricing`, `association`, `drops` and `seed`. `progress`
     is called with (done, total). Real sites are also assessed, and `write_report` writes it all.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
@@ -94,10 +94,8 @@ def run(scenario: ScenarioSource, *, progress: Progress | None = None, **options
     }
     usage = ScenarioUse(as_scenario(scenario), given, plays=True, simulates=True, shows_design=True)
     chosen = {name: usage[name] for name in _TAKEN}
-    design = solve(
-        usage.scenario, progress=part_of(progress, 3, 0), **_among(chosen, DESIGN_OPTIONS)
-    )
-    placement = design.scenario
+    placement = place(usage.scenario).with_association(chosen["association"])
+    design = solve(placement, progress=part_of(progress, 3, 0), **_among(chosen, DESIGN_OPTIONS))
     require_memory(placement, with_users=True)
 
     counting = {name: chosen[name] for name in _TAKEN if usage.reads(name)}

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hetgame.options import OPTIONS
+from hetgame.options import ASSOCIATION, OPTIONS
 from hetgame.records import METHODS, PARTS, PATH_LOSSES, Method, Record, alternatives, readers
 from hetgame.scenario.base import Section
 from hetgame.scenario.network import Scenario
@@ -27,8 +27,9 @@ class ScenarioUse:
     fits: bool = False  # surcharges, by playing the local game on drops
     methods: Sequence[str] = ()
     finds_capacity: bool = False
+    assesses: bool = False  # any real sites, and so tries every association on them
     shows_map: bool = False  # of a drop, whatever the game
-    any_parts: bool = False  # it stands for every choice of method, game, rule and pricing
+    any_parts: bool = False  # it stands for every choice of method, game, rule and the like
 
     @classmethod
     def widest(cls, scenario: Scenario) -> "ScenarioUse":
@@ -77,6 +78,21 @@ class ScenarioUse:
         return [record for name, record in METHODS.items() if self.designs_by(name)]
 
     @property
+    def associations(self) -> Sequence[str]:
+        """Those by which the users of simulated drops join their cells."""
+        traffic = self.scenario.traffic
+        if not (self.simulates or any(method.simulates for method in self.method_records)):
+            return ()
+        if traffic is None:
+            return ("bias",)
+        chosen = self["association"] or traffic.association
+        if isinstance(chosen, tuple) and len(chosen) > 1:
+            return chosen
+        if self.any_parts or (self.assesses and self.scenario.sites is not None):
+            return ASSOCIATION.choices
+        return (chosen,) if isinstance(chosen, str) else tuple(chosen)
+
+    @property
     def draws(self) -> bool:
         """Whether stations and users get positions, as they may in a game of the user's own."""
         if self.simulates or self.fits or self.shows_map:
@@ -122,7 +138,9 @@ def _needs_by_records(kind: str) -> Iterator[Need]:
 
 def _part_that_reads(option: str, kind: str) -> Need:
     words = f"with {OPTIONS[option].flag} {alternatives(readers(PARTS[option], kind))}"
-    return Need(words, lambda run, _: run.part_reads(option, kind))
+    if option == "method":
+        return Need(words, lambda run, _: run.part_reads(option, kind))
+    return Need(f"in a game {words}", lambda run, _: run.plays and run.part_reads(option, kind))
 
 
 def _needs_of_option(name: str) -> Iterator[Need]:
@@ -210,6 +228,15 @@ def _tells_groups_apart(run: ScenarioUse, _: Any) -> bool:
     return scenario.traffic is not None or (scenario.mobility is not None and run.shows_design)
 
 
+def _obeys_the_bias(run: ScenarioUse, _: Any) -> bool:
+    """Under the other associations, users start from the strongest signal and then choose."""
+    return run.plays or run.shows_design or not run.associations or "bias" in run.associations
+
+
+def _lets_users_choose(run: ScenarioUse, _: Any) -> bool:
+    return run.plays or run.fits or any(name != "bias" for name in run.associations)
+
+
 def _draws_at_random(run: ScenarioUse, _: Any) -> bool:
     scenario = run.scenario
     if run.part_reads("method", "seed") or run.fits:
@@ -238,6 +265,9 @@ _DROPS = Need(
     lambda run, _: run.draws)
 _GAME = Need("in a game: with play, run or --task play", lambda run, _: run.plays)
 _RIVALS = Need("with more than one tier", lambda run, _: len(run.scenario.tiers) > 1)
+_SIMULATED = Need(
+    "with simulate, compare, capacity, run or a method that simulates",
+    lambda run, _: run.associations)
 _SPLIT = Need("where a split between bands is left to choose", _leaves_a_split_open)
 _UNLICENSED = Need("on a tier without spectrum_mhz", lambda _, tier: tier.spectrum_mhz is None)
 _CLUSTER = Need('on a tier with layout = "cluster"', lambda _, tier: tier.layout == "cluster")
@@ -258,7 +288,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "tiers.power_dbm": (Need("beside cells of another power", _powers_differ) | _NOISE,),
     "tiers.spectrum_min": (_RIVALS, _UNLICENSED, _SPLIT),
     "tiers.spectrum_max": (_UNLICENSED, _SPLIT),
-    "tiers.bias_db": (_RIVALS,),
+    "tiers.bias_db": (_RIVALS, Need("under the association bias", _obeys_the_bias)),
     "tiers.max_bias_db": (_RIVALS,),
     "tiers.cluster_size": (_CLUSTER, _DROPS),
     "tiers.cluster_radius_km": (_CLUSTER, _DROPS),
@@ -286,6 +316,10 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "sites.demand_file": (_DROPS,),
     "events": (_GAME, Need("if --max-rounds lets the event's round come", _happens)),
     "groups": (Need(_GAME.words, _tells_groups_apart),),
+    "groups.behaviour": (
+        Need("in a game, or under the association selfish or priced", _lets_users_choose),),
+    "traffic.association": (_SIMULATED, _RIVALS, _left_open("association")),
+    "association": (_RIVALS,),
     "mobility": (
         Need("with play, run or solve", lambda run, _: run.plays or run.shows_design),),
     "mobility.round_s": (_GAME,),
@@ -312,7 +346,9 @@ _READ_ELSEWHERE = {
         "with a power-law tier that has no path_loss_exponent of its own",
         _takes_the_networks_exponent),
     "tiers.path_loss_exponent": Need("if every tier has one", _sets_the_common_exponent),
-    "groups.price_sensitivity": Need("where solve fits prices", lambda run, _: run.fits),
+    "groups.price_sensitivity": Need(
+        "where solve fits prices, or under the association priced",
+        lambda run, _: run.fits or "priced" in run.associations),
 }
 """Keys that records list, and that also count without any of those parts."""
 # fmt: on

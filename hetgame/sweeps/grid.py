@@ -18,6 +18,7 @@ from hetgame.scenario.base import Section
 from hetgame.scenario.ignored import ignored_settings
 from hetgame.scenario.overrides import quantity
 from hetgame.scenario.relevance import ScenarioUse
+from hetgame.scenario.usage import NO_TRAFFIC_TO_WEIGH
 from hetgame.sweeps.axes import axes_of
 from hetgame.sweeps.fingerprint import FIRST_OPTIONS, fingerprint, lasting_keys
 from hetgame.sweeps.input_files import Inputs
@@ -26,6 +27,7 @@ from hetgame.sweeps.user_code import Part, fresh, parts_in
 
 MOST_POINTS = 1_000_000
 _USAGE = ("traffic", "mobility")
+_ASSOCIATION_KEY = "traffic.association"
 _MOST_KINDS = 10_000  # of point, to search for one at which a setting counts
 
 
@@ -96,6 +98,10 @@ class Grid:
         """Refuse a mistyped option now: putting it right later makes it another sweep."""
         if self.task == "capacity" and not self._all_values("target_mbps"):
             raise InputError("target_mbps: the task capacity needs one, as in --target-mbps 10")
+        if self._chooses_an_association() and not any(self._presence("traffic")):
+            raise InputError(f"association: {NO_TRAFFIC_TO_WEIGH}")
+        for name in self.vary.get(_ASSOCIATION_KEY, ()):
+            require_choice(_ASSOCIATION_KEY, str(name).lower(), OPTIONS["association"].choices)
         for name in TASKS[self.task].options:
             option = OPTIONS.get(name)
             for value in self._all_values(name):
@@ -205,11 +211,20 @@ class Grid:
             idle.update(task.target_figures)
         if not any(self._presence("mobility")):
             idle.update(task.mobility_figures)
+        if not self._chooses_an_association():
+            idle.update(task.association_figures)
         return idle
+
+    def _chooses_an_association(self) -> bool:
+        """Whether the option or the key does so, at any point."""
+        if self._all_values("association") or _ASSOCIATION_KEY in self.vary:
+            return True
+        tables = self.vary.get("traffic", [_plain(self.scenario.traffic)])
+        return any(isinstance(table, dict) and "association" in table for table in tables)
 
     def _presence(self, table: str) -> list[bool]:
         """Whether the points have an optional table: one answer for all, or one for each value."""
-        if any(key.startswith(f"{table}.") for key in self.vary):
+        if any(key.startswith(f"{table}.") for key in self.vary.keys() - {_ASSOCIATION_KEY}):
             return [True]
         return [
             value is not None for value in self.vary.get(table, [getattr(self.scenario, table)])

@@ -13,6 +13,7 @@ from hetgame.options import (
     SIMULATION_OPTIONS,
     defaults,
 )
+from hetgame.radio import place
 from hetgame.scenario import Scenario
 
 
@@ -21,8 +22,8 @@ class Task:
     """What a task is `doing`, as `ScenarioUse` takes it, its options' defaults, and its figures.
 
     A table has the `traffic_figures` only if a point has traffic, and has no `formula_figures` if
-    all do. It has the `target_figures` only with a target, and the `mobility_figures` only if a
-    point has mobility.
+    all do. It has the `target_figures` only with a target, the `mobility_figures` only if a point
+    has mobility, and the `association_figures` only if an association is chosen.
     """
 
     doing: dict[str, Any]
@@ -33,12 +34,15 @@ class Task:
     formula_figures: tuple[str, ...] = ()
     target_figures: tuple[str, ...] = ()
     mobility_figures: tuple[str, ...] = ()
+    association_figures: tuple[str, ...] = ()
 
 
 _DESIGN = defaults(DESIGN_OPTIONS)
 _SPREAD = ("mean_rate_mbps", "rate_median_mbps", "rate_p5_mbps", "jain_index")
 _INTERVAL = ("mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps")
 _DEMAND_INTERVAL = ("demand_ci95_low_mbps", "demand_ci95_high_mbps")
+_SHARE_INTERVAL = ("share_at_target_ci95_low", "share_at_target_ci95_high")
+_RESTLESS = ("restless_share", "restless_gain")
 _FORMULAS = ("predicted_mean_rate_mbps", "load_aware_rate_mbps")
 _LOAD = ("refused_share", "utilisation", "overloaded_share", "uncarried_share")
 _HANDOVERS = ("handovers_per_km", "handovers_per_hour")
@@ -68,16 +72,19 @@ TASKS = {
         {"simulates": True},
         {**_DESIGN, **defaults(SIMULATION_OPTIONS)},
         (*_SPREAD, *_INTERVAL, *_FORMULAS, "users", "rate_geometric_mean_mbps", "unserved_share",
-         "share_at_target", *_LOAD),
+         "share_at_target", *_SHARE_INTERVAL, *_LOAD, *_RESTLESS),
         ("association_share", "coverage", "rate_mbps", "spectral_efficiency", "utilisation"),
-        traffic_figures=_LOAD, formula_figures=_FORMULAS, target_figures=("share_at_target",),
+        traffic_figures=_LOAD, formula_figures=_FORMULAS,
+        target_figures=("share_at_target", *_SHARE_INTERVAL),
+        association_figures=(*_SHARE_INTERVAL, *_RESTLESS),
     ),
     "capacity": Task(
         {"simulates": True, "finds_capacity": True},
         {**_DESIGN, **defaults(CAPACITY_OPTIONS)},
         ("demand_mbps", *_DEMAND_INTERVAL, "refused_share", "headroom", "traffic_mbps_per_km2",
-         "utilisation", "uncarried_share", "users"),
+         "utilisation", "uncarried_share", "users", "restless_share"),
         (),
+        association_figures=("restless_share",),
     ),
 }
 # fmt: on
@@ -125,7 +132,8 @@ def perform(
     """The task's figures by column, with its warnings."""
     rest = {name: value for name, value in options.items() if name not in DESIGN_OPTIONS}
     rest |= {name: rest[name]() for name in _MADE_PER_POINT if isinstance(rest.get(name), type)}
-    design = solve(scenario, **{name: options[name] for name in _DESIGN.keys() & options.keys()})
+    placement = place(scenario).with_association(rest.pop("association", None))
+    design = solve(placement, **{name: options[name] for name in _DESIGN.keys() & options.keys()})
     rest |= {"design": design, "seed": options["seed"]}
     result: Any = design
     row = {"tuning_gain": design.tuning and design.tuning.gain}
@@ -135,6 +143,7 @@ def perform(
     elif task == "simulate":
         result = hetgame.simulate(design.scenario, workers=threads, **rest)
         row = dict(zip(_INTERVAL, result.mean_rate_ci95_mbps, strict=True))
+        row |= dict(zip(_SHARE_INTERVAL, result.share_at_target_ci95, strict=True))
     elif task == "capacity":
         result = hetgame.capacity(design.scenario, workers=threads, **rest)
         row = dict(zip(_DEMAND_INTERVAL, result.demand_ci95_mbps, strict=True))

@@ -22,6 +22,7 @@ _HEADLINES = {
 INTERVALS = {  # by figure: its name in a caption, and the columns of its interval
     "mean_rate_mbps": ("mean rate", "mean_rate_ci95_low_mbps", "mean_rate_ci95_high_mbps"),
     "demand_mbps": ("capacity", "demand_ci95_low_mbps", "demand_ci95_high_mbps"),
+    "share_at_target": ("share", "share_at_target_ci95_low", "share_at_target_ci95_high"),
 }
 _WORDS = {"task", "user_class", "movement", "regime", "status", "warnings", "error", "sweep"}
 _MOST_ROWS = 24
@@ -161,8 +162,8 @@ def _point_parts(table: pd.DataFrame) -> list[Any]:
     rows = [list(map(label, [*varied, *figures]))]
     for row in table.head(_MOST_ROWS).to_dict("records"):
         precision = None
-        for _, low, high in INTERVALS.values():
-            if low in row:
+        for name, (_, low, high) in INTERVALS.items():
+            if low in row and name.endswith("_mbps"):
                 precision = Precision.of((row[low], row[high]))
         values = [value_text(row[key]) for key in varied]
         rows.append([*values, *(cell(name, row[name], precision) for name in figures)])
