@@ -87,13 +87,23 @@ def _on_the_ground_of(first: Placement, later: Placement, first_name: str) -> Pl
         if ours is None or theirs is None:
             return later
         if np.array_equal(ours.coverage.triangles, theirs.coverage.triangles):
-            return later
+            return _with_the_same_guess(later, first, first_name)
         if theirs.fits(later.written) and _same_list_of_users(first, later):
             return _moved(later, first, first_name)
     raise InputError(
         f"its users are not those of {first_name}, so the two cannot be compared user by user. "
         f"Give both the same {obstacle or 'area'}"
     )
+
+
+def _with_the_same_guess(later: Placement, first: Placement, first_name: str) -> Placement:
+    """Users who follow the masts follow those of the first scenario, so that none moves."""
+    ours, theirs = first.layout, later.layout
+    assert ours is not None and theirs is not None
+    if not (ours.follows_masts and theirs.follows_masts) or alike_in_where_users_are(first, later):
+        return later
+    note = Note(f"Its users follow the masts of {first_name}, so that both have the same.")
+    return place_on(later.written, theirs.with_users_of(ours, note))
 
 
 def _obstacle(first: Scenario, later: Scenario) -> str | None:

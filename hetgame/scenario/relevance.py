@@ -313,6 +313,9 @@ NEEDS: dict[str, tuple[Need, ...]] = {
         _HEARD | Need("beside a tier that has one", _ranks_tiers_by_loss)),
     "sites.margin_km": (_DROPS,),
     "sites.users_beyond": (_DROPS,),
+    "sites.user_spread": (
+        Need("without sites.demand_file or sites.users_file", lambda _, sites: sites.guesses_users),
+        _DROPS),
     "sites.demand_file": (_DROPS,),
     "events": (_GAME, Need("if --max-rounds lets the event's round come", _happens)),
     "groups": (Need(_GAME.words, _tells_groups_apart),),
