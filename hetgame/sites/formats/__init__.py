@@ -25,7 +25,7 @@ from hetgame.sites.formats.delimited import read_delimited
 from hetgame.sites.formats.encoding import advice, doubt_of_given, looks_foreign
 from hetgame.sites.formats.kml import read_kml
 from hetgame.sites.formats.records import read_json
-from hetgame.sites.formats.source import Source, open_source
+from hetgame.sites.formats.source import Source, open_source, text_source
 from hetgame.sites.table import Table, Wanted, choose
 
 _DAMAGED = (EOFError, UnicodeError, NotImplementedError, csv.Error, zlib.error, lzma.LZMAError)
@@ -62,12 +62,18 @@ _READ = "CSV, Excel, ODS, JSON, GeoJSON, KML, a shapefile or a GeoPackage"
 
 
 @contextmanager
-def opened(file: str, encoding: str | None = None) -> Iterator[Source]:
-    """A local file, unpacked. Whatever goes wrong while it is open is blamed on it by name."""
+def opened(file: str, encoding: str | None = None, text: str | None = None) -> Iterator[Source]:
+    """A local file, unpacked, or a `text` in its place.
+
+    Whatever goes wrong while it is open is blamed on the file by name.
+    """
     decoding = Decoding(encoding)
     try:
         with ExitStack() as stack:
-            yield replace(open_source(Path(file), stack), decoding=decoding).unpacked()
+            if text is None:
+                yield replace(open_source(Path(file), stack), decoding=decoding).unpacked()
+            else:
+                yield text_source(text, stack)
     except zipfile.BadZipFile as error:
         raise InputError(f"{file}: this zip archive or workbook is damaged: {error}") from None
     except (InputError, OSError, *_DAMAGED) as error:

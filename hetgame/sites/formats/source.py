@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from hetgame.errors import InputError
-from hetgame.files import LARGEST_TEXT_MB, Decoding, read_whole
+from hetgame.files import LARGEST_TEXT_MB, Decoding, read_whole, well_formed
 
 _HEAD_BYTES = 2**16
 _BLOCK_BYTES = 2**20
@@ -128,6 +128,13 @@ class _Limited(io.RawIOBase):
             )
         buffer[: len(block)] = block
         return len(block)
+
+
+def text_source(text: str, stack: ExitStack) -> Source:
+    """A text as if it were a file with no other beside it."""
+    data = well_formed(text).encode()
+    held: Any = io.BytesIO(data)
+    return Source("", io.BufferedReader(held, _HEAD_BYTES), len(data), stack, lambda _: None)
 
 
 def open_source(path: Path, stack: ExitStack) -> Source:
