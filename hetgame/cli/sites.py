@@ -14,17 +14,18 @@ from hetgame.files import check_writable, write_files
 from hetgame.results import Note
 
 if TYPE_CHECKING:
-    from hetgame.scenario import Scenario, Sites
+    from hetgame.scenario import Scenario
+    from hetgame.sites import Survey
 
 EXAMPLES = examples(
     (
-        "Write a scenario for the busy hour of 50,000 subscribers.",
-        "hetgame sites masts.csv --subscribers 50000 --out town.toml",
+        "Use all known columns, and write a scenario for the busy hour of 50,000 subscribers.",
+        "hetgame sites cells.csv --auto --subscribers 50000 --out town.toml",
     ),
     ("Describe a file, propose columns, and map it.", "hetgame sites masts.csv --map masts.png"),
     (
-        "Give each carrier a tier.",
-        "hetgame sites cells.csv --frequency-column EARFCN --azimuth-column Az --out town.toml",
+        "Name a column that it does not find by itself.",
+        "hetgame sites cells.csv --auto --azimuth-column Dir --out town.toml",
     ),
 )
 
@@ -177,11 +178,14 @@ def command(
     keep_gsm: Annotated[
         bool | None, _band("Whether rows of GSM and NB-IoT carry users.", "--keep-gsm/--drop-gsm")
     ] = None,
+    auto: Annotated[
+        bool, _plan("Use every column that would be proposed. Other options win.", "--auto")
+    ] = False,
 ) -> None:
     """Describe a file of base-station sites, map it, and write a scenario for it."""
     from hetgame.report.maps.survey import survey_map
     from hetgame.report.style import figure_bytes, figure_kind
-    from hetgame.sites import input_files, survey_sites
+    from hetgame.sites import input_files
     from hetgame.sites.starter import scenario as starter
 
     inputs = [Path(path) for path in (file, boundary_file, demand_file) if path]
@@ -189,7 +193,7 @@ def command(
     radio = require_choice("--radio", radio or "real", starter.RADIOS)
     starter.check_traffic(subscribers, demand_mbps)
     kind = figure_kind("--map", map_file) if map_file else ""
-    survey = survey_sites(_source(context.params), _numbers("--breaks", breaks))
+    survey = _survey(_source_keys(context.params), _numbers("--breaks", breaks), auto)
 
     files: dict[Path, bytes | str] = {}
     scenario = None
@@ -208,7 +212,8 @@ def command(
     if out and scenario:
         _say_what_follows(scenario, shlex.quote(str(out)))
     elif not as_json:
-        options.tell("To plan this network, add --subscribers N --out town.toml.")
+        more = "--auto " if survey.proposed else ""
+        options.tell(f"To plan this network, add {more}--subscribers N --out town.toml.")
 
 
 def _check_options(
@@ -239,8 +244,8 @@ def _check_options(
             )
 
 
-def _source(given: dict[str, Any]) -> "Sites":
-    """The `[sites]` table that the options make."""
+def _source_keys(given: dict[str, Any]) -> dict[str, Any]:
+    """The keys of `[sites]` that the options give."""
     from hetgame.scenario import Sites
 
     edges = _numbers("--bounds", given["bounds"])
@@ -249,7 +254,19 @@ def _source(given: dict[str, Any]) -> "Sites":
     keys = {key: value for key, value in given.items() if key in Sites.model_fields}
     keys |= {key: _conditions(key, keys[key]) for key in _CONDITIONS}
     keys["bounds"] = edges
-    return Sites(**{key: value for key, value in keys.items() if value not in (None, (), [])})
+    return {key: value for key, value in keys.items() if value not in (None, (), [])}
+
+
+def _survey(keys: dict[str, Any], breaks: list[float], auto: bool) -> "Survey":
+    from hetgame.scenario.sites import COLUMN_OF, Sites
+    from hetgame.sites import survey_sites
+    from hetgame.sites.starter.auto import with_proposed_columns
+
+    if not auto:
+        return survey_sites(Sites(**keys), breaks)
+    waiting = {key: keys[key] for key in COLUMN_OF if key in keys and COLUMN_OF[key] not in keys}
+    given = Sites(**{key: value for key, value in keys.items() if key not in waiting})
+    return with_proposed_columns(partial(survey_sites, breaks=breaks), given, waiting)
 
 
 def _in_short(scenario: "Scenario") -> list[str]:

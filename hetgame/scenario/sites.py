@@ -79,6 +79,11 @@ _NEEDS = {
         "demand_nodata",
     ),
 }
+COLUMN_OF = {
+    **{key: needed for needed, keys in _NEEDS.items() if "column" in needed for key in keys},
+    "power_kind": "power_column",
+}
+"""For each key that says how to read a column, such as a unit, the key that names that column."""
 
 
 class AddedSite(Section):

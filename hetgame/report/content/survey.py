@@ -20,7 +20,7 @@ from hetgame.report.blocks import (
 from hetgame.report.content.text import NOTHING, number
 from hetgame.sites import Survey
 from hetgame.sites.columns.carriers import Carrier
-from hetgame.sites.columns.proposals import as_options
+from hetgame.sites.columns.proposals import proposed_options
 from hetgame.sites.network.cells import ListedCells
 from hetgame.sites.starter.readings import ColumnReading
 
@@ -77,15 +77,15 @@ def survey_section(survey: Survey) -> ReportSection:
     if total is not None:
         weight = f"{total:,.0f}" if total >= 1000 else number(total)
         parts.append(f"Demand: a weight of {weight} in the area")
-    if survey.proposed:
-        columns = {
-            key.removesuffix("_column"): [names] if isinstance(names, str) else names
-            for key, names in survey.proposed.items()
-        }
-        proposal = (
-            f"Going by their names and values, more columns could be used: {as_options(columns)}"
+    if survey.adopted:
+        options = proposed_options(survey.adopted)
+        parts.append(
+            OneLine(f"Going by their names and values, these columns were used: {options}")
         )
-        parts.append(OneLine(proposal))
+    if survey.proposed:
+        options = proposed_options(survey.proposed)
+        proposal = "Going by their names and values, with --auto more columns could be used"
+        parts.append(OneLine(f"{proposal}: {options}"))
     return ReportSection(survey.source.file, parts)
 
 

@@ -10,6 +10,9 @@ from hetgame.sites.columns.plausible import are_band_labels, is_plausible
 from hetgame.sites.coordinates import Points
 from hetgame.sites.table import FirstRows
 
+Proposals = dict[str, str | list[str]]
+"""Keys of `[sites]`, each with the name of its column, or those of several."""
+
 _NAMED = ("id", "frequency", "bandwidth", "azimuth", "height", "power", "tilt", "gain", "beamwidth")
 
 
@@ -64,3 +67,12 @@ def as_options(columns: Mapping[str, Iterable[str]]) -> str:
     """Keys and their columns, as they are written on the command line."""
     pairs = ((key, name) for key, names in columns.items() for name in names)
     return " ".join(f"{option_for(key)} {shlex.quote(name)}" for key, name in pairs)
+
+
+def proposed_options(proposed: Proposals) -> str:
+    """The same for keys of `[sites]`."""
+    columns = {
+        key.removesuffix("_column"): [names] if isinstance(names, str) else names
+        for key, names in proposed.items()
+    }
+    return as_options(columns)

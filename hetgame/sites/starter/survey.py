@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from hetgame.results import Result
 from hetgame.scenario import Sites
 from hetgame.sites.columns.carriers import Carrier
 from hetgame.sites.columns.indoor import tier_column
+from hetgame.sites.columns.proposals import Proposals
 from hetgame.sites.coordinates import Points, comma_doubt
 from hetgame.sites.ground.area import Region, find_coverage
 from hetgame.sites.ground.boundary import Boundary, outside_note, read_boundary
@@ -30,6 +32,7 @@ from hetgame.sites.projection import in_degrees, unwrapped
 from hetgame.sites.reading.gsm import likely_gsm, without_gsm
 from hetgame.sites.reading.reader import read_sites
 from hetgame.sites.reading.rows import SiteRows
+from hetgame.sites.starter.auto import with_proposed_columns
 from hetgame.sites.starter.readings import ColumnReading, column_readings
 from hetgame.sites.table import name_for
 
@@ -57,8 +60,9 @@ class Survey(Result):
     counts each sector as one, and each site without azimuths.
 
     With a frequency column each carrier has a label of its own, so that one of the `masts` is a
-    site for each of its `carriers`. `proposed` has the columns that could also be used, by key.
-    `understood` gives the meaning, the unit and the range of each column that is in use.
+    site for each of its `carriers`. `proposed` has the columns that could also be used, by key,
+    and `adopted` those that `auto` did use. `understood` gives the meaning, the unit and the range
+    of each column that is in use.
     """
 
     rows: int
@@ -87,9 +91,10 @@ class Survey(Result):
     masts: int | None = None
     carriers: list[Carrier] = field(default_factory=list)
     districts: list[str] = field(default_factory=list)
-    proposed: dict[str, str | list[str]] = field(default_factory=dict)
+    proposed: Proposals = field(default_factory=dict)
     groups: dict[str, LabelRows] = field(default_factory=dict, repr=False, compare=False)
     understood: list[ColumnReading] = field(default_factory=list)
+    adopted: Proposals = field(default_factory=dict)
 
 
 def _ranges(breaks: Sequence[float]) -> dict[str, tuple[float, float]]:
@@ -101,7 +106,7 @@ def _ranges(breaks: Sequence[float]) -> dict[str, tuple[float, float]]:
     return dict(zip(names, pairwise(edges), strict=True))
 
 
-def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
+def survey_sites(sites: Sites, breaks: Sequence[float] = (), *, auto: bool = False) -> Survey:
     """Read a site file, and say what it holds and what was understood of it.
 
     `sites` names the file and says how to read it, with the keys of a scenario's `[sites]`. What
@@ -111,11 +116,15 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = ()) -> Survey:
     `breaks` are rising numbers that cut the values of the tier column into ranges, each of which
     becomes a label. Without them, each value of that column is a label.
 
+    With `auto`, every column that would be proposed is used, for the keys that `sites` leaves open.
+
     >>> from pathlib import Path
     >>> _ = Path("cells.csv").write_text("x_km,y_km,EARFCN\\n0,0,1300\\n0,0,6300\\n1,2,6300\\n")
-    >>> survey_sites(Sites(file="cells.csv", frequency_column="EARFCN")).labels
+    >>> survey_sites(Sites(file="cells.csv"), auto=True).labels
     {'806 MHz': 2, '1815 MHz': 1}
     """
+    if auto:
+        return with_proposed_columns(partial(survey_sites, breaks=breaks), sites, {})
     if breaks and not sites.tier_column:
         raise InputError("--breaks: name the column of numbers with --tier-column")
     ranges = _ranges(breaks) if breaks else {}
@@ -296,7 +305,7 @@ def _count_inside(stations: Points, coverage: Region, sites: Sites, notes: list[
     return int(inside.sum())
 
 
-def _unused(rows: SiteRows, sites: Sites, notes: list[str]) -> dict[str, str | list[str]]:
+def _unused(rows: SiteRows, sites: Sites, notes: list[str]) -> Proposals:
     """The proposed columns, by the key of `[sites]`, less those of the keys that are in use."""
     settled = settled_keys(notes)
     proposed = dict(rows.proposed)

@@ -67,7 +67,7 @@ def test_edits_move_no_user(town):
     assert np.array_equal(users_of(today), users_of(today.changed(edits)))
 
 
-@pytest.mark.parametrize("has_boundary", [False])
+@pytest.mark.parametrize("has_boundary", [False, True])
 def test_a_later_sheet_is_judged_on_the_users_of_the_first(town, has_boundary):
     today = town(has_boundary=has_boundary)
     later = town(np.vstack([MASTS, (-1, -1), (5, 5)]), "later.csv", has_boundary)
