@@ -328,6 +328,8 @@ class Scenario(Section):
         tables = {"": self, "radio.": self.radio} | {f"tiers.{t.name}.": t for t in self.tiers}
         if self.traffic is not None:
             tables["traffic."] = self.traffic
+        if self.sites is not None:
+            tables["sites."] = self.sites
         return [at + key for at, table in tables.items() for key in standing_placeholders(table)]
 
     @property
