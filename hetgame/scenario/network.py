@@ -195,6 +195,12 @@ class Scenario(Section):
         return 10 ** ((np.array([tier.power_dbm for tier in self.tiers]) - 30) / 10)
 
     @property
+    def effective_powers_w(self) -> NDArray[np.float64]:
+        """P less each tier's `extra_loss_db`: the power that would give its signal without it."""
+        extra_loss_db = np.array([tier.extra_loss_db for tier in self.tiers])
+        return self.powers_w * 10 ** (-extra_loss_db / 10)
+
+    @property
     def bands(self) -> Bands:
         """Which tiers share a band, and the limits on each band."""
         return bands_of(self.tiers, self.bandwidth_mhz)
@@ -373,7 +379,8 @@ class Scenario(Section):
 
     def noise_over_power(self, spectrum_share: ArrayLike) -> NDArray[np.float64]:
         """Noise in each tier's band over the power that the power law gives 1 km from a station."""
-        return self.noise_w(spectrum_share) * 10 ** (self.losses_at_1km_db / 10) / self.powers_w
+        loss = 10 ** (self.losses_at_1km_db / 10)
+        return self.noise_w(spectrum_share) * loss / self.effective_powers_w
 
     def changed(self, overrides: Overrides) -> "Scenario":
         """A validated copy with other values. The `overrides` are as in `load_scenario`.

@@ -71,6 +71,7 @@ class Tier(Section):
     min_distance_m: Annotated[float, Field(ge=0, le=1000)] = 0.0
     downlink_share: Annotated[float, Field(gt=0, le=1)] = 1.0
     streams: Streams | None = None
+    extra_loss_db: Decibels = 0.0
     placeholders: Placeholders = None
     if TYPE_CHECKING:
         site_carriers: Sequence[str] | None = None

@@ -43,7 +43,7 @@ class Network:
     """
 
     densities: Array  # λ, stations per km²
-    powers: Array  # P, watts
+    powers: Array  # P, watts, less any extra loss
     user_density: float  # μ, users per km²
     exponent: float  # γ
     threshold: float  # T, linear
@@ -74,7 +74,7 @@ class Network:
         efficiency = float(factors.max()) * math.log2(1 + scenario.sir_threshold)
         return cls(
             densities=scenario.densities_per_km2,
-            powers=scenario.powers_w * 10 ** ((losses[0] - losses) / 10) * boosts,
+            powers=scenario.effective_powers_w * 10 ** ((losses[0] - losses) / 10) * boosts,
             user_density=scenario.user_density_per_km2,
             exponent=exponent,
             threshold=scenario.sir_threshold,

@@ -85,7 +85,8 @@ class Links:
 
     def strength(self, scenario: Scenario, bias: ArrayLike) -> Array:
         """A figure that ranks each user's tiers as their biased received power does."""
-        weight = np.log(scenario.powers_w) + np.log(np.maximum(bias, np.finfo(float).tiny))
+        least_bias = np.finfo(float).tiny
+        weight = np.log(scenario.effective_powers_w) + np.log(np.maximum(bias, least_bias))
         return np.exp(weight / scenario.path_loss_exponent) / self.distance_km
 
     def coverage_with_noise(self, scenario: Scenario, spectrum_share: ArrayLike) -> Array:

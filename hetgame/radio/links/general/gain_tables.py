@@ -147,6 +147,7 @@ def build_tables(
     shadow_row_of: dict[float, int] = {}  # by standard deviation
     for row, floor in np.ndindex(links.shape[:2]):
         chance, loss_db, spread_db = _asked(model, tier.name, heights_m[row], floor, carrier_ghz)
+        loss_db += tier.extra_loss_db
         if steady:
             mean_db = chance * loss_db[:, IN_SIGHT] + (1 - chance) * loss_db[:, BLOCKED]
             loss_db[:] = mean_db[:, None]

@@ -94,7 +94,8 @@ def _received_power(
         np.empty(WORKING_ROW),
         heard,
     )
-    at_1km_dbm = placement.tiers[index].power_dbm - placement.losses_at_1km_db[index]
+    tier = placement.tiers[index]
+    at_1km_dbm = tier.power_dbm - tier.extra_loss_db - placement.losses_at_1km_db[index]
     heard.signal[:] *= 10 ** (at_1km_dbm / 10)
     return heard
 
