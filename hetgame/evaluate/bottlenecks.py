@@ -12,7 +12,14 @@ from hetgame.radio.tables import described_cells
 from hetgame.results import Result
 
 MOST_CELLS = 10
-_BY_TIER = ("users", "users_below_target", "restless_users", "counted", "counted_utilisation")
+_BY_TIER = (
+    "users",
+    "users_below_target",
+    "restless_users",
+    "forgone",
+    "counted",
+    "counted_utilisation",
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,7 @@ class Bottlenecks:
     utilisation: float = math.nan
     uncarried_share: float = math.nan
     restless_share: float = math.nan
+    restless_gain: float = math.nan
 
 
 def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) -> Bottlenecks:
@@ -113,13 +121,15 @@ def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) ->
     cells = _worst(trials, trials.drops.numbers[0], real_means)
     cells = cells or _worst(trials, worst_number, worst)
 
-    users, missing, restless, counted, utilisation = totals.values()
+    users, missing, restless, forgone, counted, utilisation = totals.values()
     with np.errstate(invalid="ignore"):
         columns = users / users.sum(), missing / missing.sum(), utilisation / counted
         mean_utilisation = utilisation.sum() / counted.sum()
     by_tier = tuple(map(TierCapacity, scenario.names, *(each.tolist() for each in columns)))
     uncarried_share = uncarried_mbps / (demand_mbps * trials.weight)
-    figures = mean_utilisation, uncarried_share, restless.sum() / trials.admitted
+    restless_share = restless.sum() / trials.admitted
+    restless_gain = forgone.sum() / max(restless.sum(), 1)
+    figures = mean_utilisation, uncarried_share, restless_share, restless_gain
     return Bottlenecks(cells, by_tier, *map(float, figures))
 
 
@@ -128,11 +138,13 @@ def _by_cell(served: radio.ServedDrop, target_mbps: float) -> pd.DataFrame:
     rate_mbps = served.rates.mbps
     load = served.rates.load
     assert load is not None
+    forgone = served.forgone
     columns = {
         "users": served.sum_by_cell(served.counted),
         "users_below_target": served.sum_by_cell(served.counted, rate_mbps < target_mbps),
         "total_rate_mbps": served.sum_by_cell(served.counted, rate_mbps),
-        "restless_users": served.sum_by_cell(served.counted, served.forgone > 0),
+        "restless_users": served.sum_by_cell(served.counted, forgone > 0),
+        "forgone": served.sum_by_cell(served.counted, forgone),
         "offered_load": load.offered,
         "counted": load.inside,
         "counted_utilisation": np.where(load.inside, load.utilisation, 0.0),

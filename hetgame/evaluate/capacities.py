@@ -12,7 +12,14 @@ from hetgame.evaluate.bottlenecks import Bottlenecks, LimitingCell, TierCapacity
 from hetgame.evaluate.demand_search import IDLE_MBPS, DemandSearch
 from hetgame.evaluate.demand_trials import DemandTrials
 from hetgame.evaluate.differences import Difference
-from hetgame.evaluate.lineup import Key, Lineup, default_method, labelled, named_associations
+from hetgame.evaluate.lineup import (
+    Key,
+    Lineup,
+    default_method,
+    earlier_associations,
+    labelled,
+    named_associations,
+)
 from hetgame.evaluate.pairing import Scenarios, on_the_same_users, sampling_notes
 from hetgame.evaluate.simulation import DEFAULT_DROPS
 from hetgame.options import SHARE
@@ -54,11 +61,13 @@ class Capacity(Result):
     `headroom` is the capacity over the scenario's own demand, at which `share_at_target` get the
     target. Both are NaN without `[traffic]`. `utilisation`, `uncarried_share` and the `tiers` are
     those at the capacity. `limiting_cells` has the ids of the `cells` that give out first. Users
-    join cells by the `association`, and in the game the `restless_share` could still gain there.
+    join cells by the `association`, and in the game the `restless_share` could still gain there,
+    on average the `restless_gain` of the rate that they would then have.
 
     Of several scenarios or methods, this is the last, and `compared` has them all. Each but the
-    first has its relative `gain` `against` another. Among them, a capacity is 0 if the target fails
-    at no load, and infinite if it holds at any.
+    first has its relative `gain` `against` another. The best of the earlier associations, if it is
+    not that one, is the `rival`, with a `gain_over_rival`. Among them, a capacity is 0 if the
+    target fails at no load, and infinite if it holds at any.
     """
 
     demand_mbps: float
@@ -89,6 +98,9 @@ class Capacity(Result):
     compared: tuple["Capacity", ...] = ()
     association: str = "bias"
     restless_share: float = math.nan
+    restless_gain: float = math.nan
+    rival: str | None = None
+    gain_over_rival: Difference | None = None
 
     @property
     def rows(self) -> dict[str, "Capacity"]:
@@ -249,23 +261,38 @@ def _row(trials: DemandTrials, search: DemandSearch, name: str, design: Design) 
         design=design,
     )
     if scenario.traffic is not None and scenario.traffic.association != "bias":
-        association = scenario.traffic.association
-        result = replace(result, association=association, restless_share=limits.restless_share)
+        result = replace(
+            result,
+            association=scenario.traffic.association,
+            restless_share=limits.restless_share,
+            restless_gain=limits.restless_gain,
+        )
     return replace(result, warnings=(*design.rate_warnings, *_cautions(result, search)))
 
 
 def _with_gains(
     rows: list[Capacity], searches: list[DemandSearch], keys: list[Key]
 ) -> list[Capacity]:
-    """A scenario is set against the first under its method, and a method against the first."""
-    first_name, first_label = keys[0]
+    """A scenario is set against the first under its label, and so is an association or a method."""
+
+    def gain(row: int, other: int) -> Difference:
+        found = searches[row].gain_over(searches[other])
+        if designs[row].scenario.identical_drops or designs[other].scenario.identical_drops:
+            return replace(found, ci95=_UNKNOWN)
+        return found
+
+    designs = [row.design for row in rows]
+    labels = _labels(keys)
+    first_name = keys[0][0]
     paired = rows[:1]
-    for row, search, (name, label) in zip(rows[1:], searches[1:], keys[1:], strict=True):
-        other = keys.index((first_name, first_label if name == first_name else label))
-        gain = search.gain_over(searches[other])
-        if row.design.scenario.identical_drops or rows[other].design.scenario.identical_drops:
-            gain = replace(gain, ci95=_UNKNOWN)
-        paired.append(replace(row, gain=gain, against=_labels(keys)[other]))
+    for row, (name, label) in enumerate(keys[1:], 1):
+        earlier = earlier_associations(row, keys, designs)
+        other = next(iter(earlier), 0) if name == first_name else keys.index((first_name, label))
+        own = replace(rows[row], gain=gain(row, other), against=labels[other])
+        rival = max(earlier, key=lambda each: rows[each].demand_mbps, default=other)
+        if rival != other:
+            own = replace(own, rival=labels[rival], gain_over_rival=gain(row, rival))
+        paired.append(own)
     return paired
 
 
@@ -299,6 +326,7 @@ def _cautions(result: Capacity, search: DemandSearch) -> Iterator[str]:
         return
     yield from _on_the_interval(result)
     yield from cautions.on_the_area(result.design)
+    yield from cautions.on_the_tuning(result.design)
     yield from cautions.on_unsettled_drops(result.unsettled_drops)
     yield from cautions.on_refusals(result.refused_share, "the capacity leaves")
     if result.uncarried_share >= _NOTABLE_LOSS:

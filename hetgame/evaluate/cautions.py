@@ -85,6 +85,7 @@ def _on_the_load_aware_rate(simulation: "Simulation") -> Iterator[str]:
 def _on_traffic(simulation: "Simulation") -> Iterator[str]:
     yield from on_unsettled_drops(simulation.unsettled_drops)
     yield from _on_overloads(simulation)
+    yield from on_the_tuning(simulation.design)
     yield from on_refusals(simulation.refused_share, "the rates leave")
 
 
@@ -105,6 +106,16 @@ def _on_overloads(simulation: "Simulation") -> Iterator[str]:
         "capacity finds the demand that fits.",
         code="overload",
     )
+
+
+def on_the_tuning(design: Design) -> Iterator[str]:
+    """That a tuned design is run under another association than it was tuned under."""
+    traffic = design.scenario.traffic
+    if design.tuning and traffic is not None and traffic.association != "bias":
+        yield Note(
+            "The design was tuned under the association bias. Users who choose their cells "
+            "ignore its bias, and keep only its split of the spectrum."
+        )
 
 
 def on_unsettled_drops(drops: int) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import partial
 
 from hetgame import radio
 from hetgame.design import Design
@@ -15,7 +16,9 @@ from hetgame.evaluate.lineup import (
     Key,
     Lineup,
     default_method,
+    earlier_associations,
     labelled,
+    method_of,
     named_associations,
 )
 from hetgame.evaluate.monte_carlo import Watch, run_drops
@@ -30,13 +33,15 @@ class MethodComparison(Simulation):
     """One method's simulation, and its mean rate minus the first row's, paired drop by drop.
 
     In a later `scenario`, `change` sets it against the same method in the first scenario. In the
-    first, it sets a later association against the first one.
+    first, it sets a later association against the first one. `association_changes` set it against
+    each earlier association in turn, under its own scenario and method.
     """
 
     difference_mbps: float
     difference_ci95_mbps: tuple[float, float]
     scenario: str = field(default="scenario 1", kw_only=True)
     change: Change | None = field(default=None, kw_only=True)
+    association_changes: tuple[Change, ...] = field(default=(), kw_only=True)
 
     def as_simulation(self) -> Simulation:
         """The row as `simulate` would give it."""
@@ -57,6 +62,12 @@ class Comparison(Result):
     def headline(self) -> tuple[MethodComparison, ...]:
         """Each scenario's row for the `main_method`: the last one named, or else the default."""
         return tuple(row for row in self.methods if row.method == self.main_method)
+
+    def associations_of(self, row: MethodComparison) -> tuple[MethodComparison, ...]:
+        """A `row`'s scenario and method under each of several associations; or else nothing."""
+        kind = row.scenario, method_of(row.design)
+        rows = tuple(own for own in self.methods if (own.scenario, method_of(own.design)) == kind)
+        return rows if len(rows) > 1 else ()
 
 
 def compare(
@@ -147,16 +158,15 @@ def side_by_side(
         difference, interval = tally.mean_rate(row, minus=0)
         if designs[row].scenario.identical_drops and designs[0].scenario.identical_drops:
             interval = (math.nan, math.nan)
-        paired = None
-        if other is not None:
-            paired = change(batches, designs, row, other, has_target=target_mbps is not None)
+        less = partial(change, batches, designs, row, has_target=target_mbps is not None)
         rows.append(
             MethodComparison(
                 **vars(simulation),
                 difference_mbps=difference,
                 difference_ci95_mbps=interval,
                 scenario=keys[row][0],
-                change=paired,
+                change=None if other is None else less(other),
+                association_changes=tuple(map(less, earlier_associations(row, keys, designs))),
             )
         )
     return tuple(rows)
@@ -177,10 +187,7 @@ def _set_against(row: int, keys: Sequence[Key], designs: Sequence[Design]) -> in
     name, label = keys[row]
     if name != first_name:
         return keys.index((first_name, label)) if (first_name, label) in keys else None
-    if designs[row].scenario is designs[0].scenario:
-        return None
-    methods = sum(design.scenario is designs[0].scenario for design in designs)
-    return row % methods
+    return next(iter(earlier_associations(row, keys, designs)), None)
 
 
 def _usual_methods(placements: Mapping[str, radio.Placement]) -> dict[str, str | Design]:

@@ -102,7 +102,21 @@ def under_each(designs: Sequence[Design], associations: Sequence[str]) -> Iterat
 
 
 def _label(method: str, association: str) -> str:
-    return f"{method}, {association}"
+    return f"{method}/{association}"
+
+
+def method_of(design: Design) -> str:
+    """A design's label without its association."""
+    traffic = design.scenario.traffic
+    if traffic is None:
+        return design.method
+    return design.method.removesuffix(_label("", traffic.association))
+
+
+def earlier_associations(row: int, keys: Sequence[Key], designs: Sequence[Design]) -> list[int]:
+    """The rows before this one that differ from it only in the association."""
+    kinds = [(name, method_of(design)) for (name, _), design in zip(keys, designs, strict=True)]
+    return [other for other in range(row) if kinds[other] == kinds[row]]
 
 
 def _design(

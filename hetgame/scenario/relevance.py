@@ -81,7 +81,7 @@ class ScenarioUse:
     def associations(self) -> Sequence[str]:
         """Those by which the users of simulated drops join their cells."""
         traffic = self.scenario.traffic
-        if not (self.simulates or any(method.simulates for method in self.method_records)):
+        if not self.simulates:
             return ()
         if traffic is None:
             return ("bias",)
@@ -265,9 +265,7 @@ _DROPS = Need(
     lambda run, _: run.draws)
 _GAME = Need("in a game: with play, run or --task play", lambda run, _: run.plays)
 _RIVALS = Need("with more than one tier", lambda run, _: len(run.scenario.tiers) > 1)
-_SIMULATED = Need(
-    "with simulate, compare, capacity, run or a method that simulates",
-    lambda run, _: run.associations)
+_SIMULATED = Need("with simulate, compare, capacity or run", lambda run, _: run.simulates)
 _SPLIT = Need("where a split between bands is left to choose", _leaves_a_split_open)
 _UNLICENSED = Need("on a tier without spectrum_mhz", lambda _, tier: tier.spectrum_mhz is None)
 _CLUSTER = Need('on a tier with layout = "cluster"', lambda _, tier: tier.layout == "cluster")
@@ -317,6 +315,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
         Need("without sites.demand_file or sites.users_file", lambda _, sites: sites.guesses_users),
         _DROPS),
     "sites.demand_file": (_DROPS,),
+    "sites.demand_text": (_DROPS,),
     "events": (_GAME, Need("if --max-rounds lets the event's round come", _happens)),
     "groups": (Need(_GAME.words, _tells_groups_apart),),
     "groups.behaviour": (

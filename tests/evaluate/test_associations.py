@@ -180,7 +180,7 @@ def test_associations_are_set_against_the_first_on_the_same_users(town):
     common = {"drops": 3, "target_mbps": 10}
     first, last = hetgame.compare(scenario, association=["bias", "priced"], **common).methods
     alone = hetgame.simulate(scenario.written.changed({"traffic.association": "priced"}), **common)
-    assert (last.method, last.association) == ("max-power, priced", "priced")
+    assert (last.method, last.association) == ("max-power/priced", "priced")
     assert last.mean_rate_mbps == alone.mean_rate_mbps
     assert last.change.share_at_target.value == pytest.approx(
         last.share_at_target - first.share_at_target

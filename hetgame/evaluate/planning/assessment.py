@@ -50,7 +50,8 @@ class NetworkAssessment(Result):
     The districts and the cells' means are over the first `drops`.
 
     With traffic and several tiers, the first scenario also has `steering`: its design under the
-    associations "bias", "selfish" and "priced", on a few of the drops.
+    associations "bias", "selfish" and "priced", on a few of the drops. If several associations were
+    asked for, each scenario has those, on all drops.
     """
 
     name: str
@@ -146,12 +147,13 @@ def assess(
     )
     design = first.simulation.design
     varied = sensitivity(design, target, drops, seed, threads, part_of(progress, 3, 1))
-    plain = replace(design, method=design.method.removesuffix(f", {first.simulation.association}"))
-    steered = steering(drop_set, plain, target, part_of(progress, 3, 2))
+    steered = comparison.associations_of(first.simulation)
+    steered = steered or steering(drop_set, design, target, part_of(progress, 3, 2))
     networks = [replace(first, sensitivity=varied, steering=steered)]
     for network in later:
         found = tuple(effects(first.sample, network.sample, target))
-        networks.append(replace(network, effects=found))
+        steered = comparison.associations_of(network.simulation)
+        networks.append(replace(network, effects=found, steering=steered))
     return Assessment(**vars(comparison), target_mbps=target, networks=tuple(networks), given=given)
 
 

@@ -23,6 +23,7 @@ from hetgame.report.blocks import (
     Summary,
     Table,
 )
+from hetgame.report.content import traffic
 from hetgame.report.content.demand import demand_of_each, has_own_demands
 from hetgame.report.content.design import design_under
 from hetgame.report.content.text import (
@@ -135,11 +136,12 @@ def _ends(ends: Sequence[float]) -> str:
 
 def _headline(result: Capacity) -> str:
     refused = f"{share(result.refused_share)} of users are refused."
+    under = f"Under {traffic.method_and_association(result)}"
     if result.demand_mbps == 0:
-        return f"Under {result.method}, the target fails even at no load. {refused}"
+        return f"{under}, the target fails even at no load. {refused}"
     if math.isinf(result.demand_mbps):
-        return f"Under {result.method}, the target holds at any load. {refused}"
-    text = f"Under {result.method}, {_who(result)} may offer {_demand(result)} Mbit/s"
+        return f"{under}, the target holds at any load. {refused}"
+    text = f"{under}, {_who(result)} may offer {_demand(result)} Mbit/s"
     ends = _ends(result.demand_ci95_mbps)
     if ends != NOTHING:
         text += f" (95% interval {ends})"
@@ -148,11 +150,11 @@ def _headline(result: Capacity) -> str:
     if has_own_demands(scenario):
         demand = demand_of_each(scenario, result.demand_mbps, "a user", digits=2)
         text += f" Groups with a demand of their own are scaled alike, which makes {demand}."
-    traffic = scenario.traffic
-    if traffic is not None:
+    if scenario.traffic is not None:
         text += (
-            f" The headroom is {_headroom(result)} times the scenario's {traffic.demand_mbps:g} "
-            f"Mbit/s, at which {share(result.share_at_target)} of the admitted get the target."
+            f" The headroom is {_headroom(result)} times the scenario's "
+            f"{scenario.traffic.demand_mbps:g} Mbit/s, at which {share(result.share_at_target)} of "
+            "the admitted get the target."
         )
     return text
 
@@ -242,6 +244,8 @@ def _gains(result: Capacity) -> Iterator[str]:
         text += f" {_gain(row.gain)}"
         others = listed(list(_other_changes(before, row, row.gain.value)))
         yield f"{text}, while {others}." if others else f"{text}."
+        if row.gain_over_rival is not None:
+            yield f"From {row.rival} to {label}, it {_gain(row.gain_over_rival)}."
 
 
 def _gain(gain: Difference) -> str:
@@ -273,6 +277,14 @@ def _basis(result: Capacity) -> Iterator[str]:
             yield "Groups with a demand of their own are scaled alike."
     users = f"{'the same ' if result.compared else ''}{counted(result.users, 'user')}"
     yield f"Rates are throughputs while downloading, of {users} in {counted(result.drops, 'drop')}."
+    rows = result.rows.values()
+    restless = (
+        sentence
+        for row in rows
+        for sentence in traffic.on_the_restless(row, "At the capacity under")
+    )
+    yield from dict.fromkeys(restless)
+    yield from traffic.on_prices(*rows)
     tuned = [row.design.scenario.traffic for row in result.rows.values() if row.design.tuning]
     if tuned:
         when = "at the scenario's own demand" if all(tuned) else "on the scenario as it is written"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from hetgame.evaluate import Comparison, MethodComparison
+from hetgame.evaluate.lineup import BASELINE
 from hetgame.report.blocks import (
     Answer,
     Block,
@@ -16,7 +17,7 @@ from hetgame.report.blocks import (
     Summary,
     Table,
 )
-from hetgame.report.content import traffic
+from hetgame.report.content import steering, traffic
 from hetgame.report.content.simulation import mean_rate, rate_tables
 from hetgame.report.content.text import (
     NOTHING,
@@ -39,9 +40,25 @@ _CHANGES = {
 
 def comparison_report(comparison: Comparison) -> Report:
     """The methods or scenarios side by side. The page adds who gets what, and where."""
+    steered = {row.scenario: comparison.associations_of(row) for row in comparison.headline}
+    first, *later = steered.values()
+    answer = [headline(comparison)]
+    parts = list(summary(comparison))
+    if first and later:
+        answer += [steering.paragraph(rows, name) for name, rows in steered.items()]
+    elif first:
+        answer = [steering.paragraph(first)]
+        parts = steering.tables(first)
+        if len(comparison.methods) > len(first):
+            parts = [*rate_tables({row.method: row for row in comparison.methods}), *parts]
     blocks: list[Block] = [
-        Answer([headline(comparison)]),
-        Summary(list(summary(comparison))),
+        Answer(answer),
+        Summary(parts),
+        *(
+            section
+            for name, rows in steered.items()
+            for section in steering.sections(rows, name if later else "")
+        ),
         comparison_section(comparison),
         PageOnly(partial(_on_the_first_drop, comparison)),
         Messages(comparison.warnings),
@@ -62,7 +79,8 @@ def headline(comparison: Comparison) -> str:
         return " ".join(_change_of_mean(first, row) for row in later)
     text = mean_rate(first)
     if first is not comparison.methods[0]:
-        text += against_max_power(first.difference_mbps, first.difference_ci95_mbps)
+        baseline = _baseline(comparison.methods[0])
+        text += against_max_power(first.difference_mbps, first.difference_ci95_mbps, baseline)
     return f"{text}."
 
 
@@ -77,13 +95,20 @@ def summary(comparison: Comparison) -> Iterator[Part]:
         methods = distinct_rows(comparison.methods)
         yield from rate_tables({row.method: row for row in methods})
         yield from _method_differences(methods)
+    if first.association != "bias" and not comparison.associations_of(first):
+        yield " ".join(traffic.on_the_association(first)) or "One tier leaves nothing to choose."
     yield f"All are simulated on the same users, in {counted(comparison.drops, 'drop')}."
 
 
-def against_max_power(difference: float, ends: Sequence[float]) -> str:
+def _baseline(first: MethodComparison) -> str:
+    """The first row is max power's, unless associations are compared."""
+    return "max power" if first.method.split(", ")[0] == BASELINE else first.method
+
+
+def against_max_power(difference: float, ends: Sequence[float], baseline: str = "max power") -> str:
     """The sentence, without its full stop, that follows a mean rate and sets it by max power's."""
     if difference == 0:
-        return ". That is the same as under max power"
+        return f". That is the same as under {baseline}"
     low, high = ends
     direction = "more"
     if difference < 0:
@@ -91,11 +116,12 @@ def against_max_power(difference: float, ends: Sequence[float]) -> str:
         ends = (-high, -low)
     size = Precision.of(ends)(abs(difference))
     certainty = in_brackets(ends) + doubt(ends)
-    return f". That is {size} Mbit/s {direction} than under max power{certainty}"
+    return f". That is {size} Mbit/s {direction} than under {baseline}{certainty}"
 
 
 def _change_of_mean(first: MethodComparison, later: MethodComparison) -> str:
-    start = f"From {first.scenario} to {later.scenario}, under {later.method},"
+    start = f"From {first.scenario} to {later.scenario}, under "
+    start += f"{traffic.method_and_association(later)},"
     if traffic.has_traffic(first) and traffic.has_traffic(later):
         start += f" with {share(first.refused_share)} and {share(later.refused_share)} refused,"
     start += f" the mean {traffic.rate_noun(first, later)}"
@@ -141,8 +167,10 @@ def comparison_section(comparison: Comparison) -> ReportSection:
 
 
 def main_rows(comparison: Comparison) -> list[MethodComparison]:
-    """The scenarios under the main method; or, of one scenario, max power and that method."""
+    """The scenarios under the main method; or, of one, its associations, or max power and it."""
     rows = list(comparison.headline)
+    if len(rows) == 1 and comparison.associations_of(rows[0]):
+        return list(comparison.associations_of(rows[0]))
     if len(rows) == 1 and rows[0] is not comparison.methods[0]:
         rows.insert(0, comparison.methods[0])
     return rows
@@ -175,7 +203,8 @@ def _method_differences(rows: Sequence[MethodComparison]) -> Iterator[Table]:
         for row in rows[1:]
     ]
     if cells:
-        yield without_empty_columns([["Method", "Mean less max power's", "95% interval"], *cells])
+        header = ["Method", f"Mean less {_baseline(rows[0])}'s", "95% interval"]
+        yield without_empty_columns([header, *cells])
 
 
 def _scenario_differences(first: MethodComparison, later: MethodComparison) -> Iterator[Part]:
@@ -186,6 +215,10 @@ def _scenario_differences(first: MethodComparison, later: MethodComparison) -> I
     for name, label in _CHANGES.items():
         difference = getattr(later.change, name)
         rows.append([label, *_difference(difference.value, difference.ci95)])
+    if later.target_mbps is not None:
+        at_target = later.change.share_at_target
+        points = _difference(100 * at_target.value, [100 * end for end in at_target.ci95])
+        rows.append([f"Get {later.target_mbps:g} Mbit/s (percentage points)", *points])
     unserved = later.change.unserved_share
     if first.unserved_share == 0 and later.unserved_share == 0:
         rows.append(["Share unserved", "None seen", NOTHING])

@@ -23,7 +23,9 @@ def first_drop_blocks(rows: Sequence[MethodComparison]) -> Iterator[Block]:
     panels = of_first_drop(rows)
     yield Answer([_verdict(panels)])
     for panel in panels:
-        yield design_under(panel.label, panel.row.design)
+        is_shown = panel.row.association_changes and panel.row.scenario == rows[0].scenario
+        if panel is panels[0] or not is_shown:
+            yield design_under(panel.label, panel.row.design)
         yield _busiest(panel)
     curves = plot_rates({panel.label: panel.row for panel in panels})
     yield Picture("rates", "Distribution of rates", curves, "A curve starts at the unserved share.")

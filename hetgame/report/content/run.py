@@ -60,7 +60,7 @@ def _in_the_square(run: RunResult) -> list[Block]:
     return [
         Answer([_headline(run)]),
         PageOnly(lambda: [Answer(verdicts)]),
-        Summary([*rate_tables(rows), *_design_and_game(run)]),
+        Summary([*rate_tables(rows), *traffic.in_short(run.simulation), *_design_and_game(run)]),
         *_sections(run),
         Messages(run.warnings, [*run.design.rate_warnings, *urgent, *run.simulation.warnings]),
     ]
@@ -131,7 +131,11 @@ def _pictures(run: RunResult) -> Iterator[Picture]:
 
     rates: dict[str, Simulation | GameResult] = {}
     key = "Under the design, every user obeys its bias."
-    if len(run.design.tiers) == 1 or run.shown_game is None:
+    if run.simulation.association != "bias":
+        key = (
+            f"In the simulation, users join cells by the association {run.simulation.association}."
+        )
+    elif len(run.design.tiers) == 1 or run.shown_game is None:
         key = "The curve is over the users of all drops."
     if run.baseline:
         rates["Max power"] = run.baseline

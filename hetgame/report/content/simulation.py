@@ -68,6 +68,7 @@ def _summary(simulation: Simulation) -> Iterator[Part]:
     columns = _TIER_COLUMNS | {traffic.rate_header(simulation): "rate_mbps"} | traffic.TIER_COLUMNS
     yield from rate_tables({simulation.method: simulation})
     yield table(simulation.tiers, columns, precision_of(simulation))
+    yield from traffic.in_short(simulation)
     users = counted(simulation.users, "user")
     basis = f"That is over {users} in {counted(simulation.drops, 'drop')}."
     if not math.isnan(simulation.predicted_mean_rate_mbps):
@@ -96,7 +97,8 @@ def mean_rate(simulation: Simulation) -> str:
     mean = precision_of(simulation)(simulation.mean_rate_mbps)
     ends = in_brackets(simulation.mean_rate_ci95_mbps)
     noun = traffic.rate_noun(simulation)
-    text = f"The design ({simulation.method}) gives a mean {noun} of {mean} Mbit/s{ends}"
+    design = traffic.method_and_association(simulation)
+    text = f"The design ({design}) gives a mean {noun} of {mean} Mbit/s{ends}"
     if traffic.has_traffic(simulation):
         text += f", with {share(simulation.refused_share)} of users refused"
     return text

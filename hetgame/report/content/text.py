@@ -131,6 +131,11 @@ def interval(ends: Sequence[float]) -> str:
     return Precision.of(ends).interval(ends)
 
 
+def share_interval(ends: Sequence[float]) -> str:
+    """The interval of a share, or a dash if there is none."""
+    return " to ".join(map(share, ends)) if is_interval(ends) else NOTHING
+
+
 def in_brackets(ends: Sequence[float]) -> str:
     """An interval to follow its figure in a sentence, or nothing if there is none."""
     return f" (95% interval {interval(ends)})" if is_interval(ends) else ""

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from hetgame.evaluate.lineup import method_of
 from hetgame.report.blocks import Table
-from hetgame.report.content.text import share, table
+from hetgame.report.content.text import is_interval, share, share_interval, table
 from hetgame.wording import figure
 
 if TYPE_CHECKING:
-    from hetgame.evaluate import Simulation
+    from hetgame.evaluate import Capacity, Simulation
 
 THROUGHPUT = "throughput while downloading"
 TIER_COLUMNS = {"Utilisation": "utilisation", "Cells overloaded": "overloaded_share"}
@@ -75,16 +76,77 @@ def overloads(simulation: "Simulation", with_count: bool = False) -> str:
     return f"{cells}, and {share(simulation.uncarried_share)} of the demand is not carried."
 
 
+def method_and_association(result: "Simulation | Capacity") -> str:
+    """A result's method for a sentence, with its association unless that is the usual one."""
+    method = method_of(result.design)
+    if result.association == "bias" and method == result.method:
+        return method
+    return f"{method} with the association {result.association}"
+
+
+def on_the_association(result: "Simulation | Capacity") -> Iterator[str]:
+    """Who decided which cell a user joins, and whether all have come to rest."""
+    scenario = result.design.scenario
+    if scenario.traffic is None or len(scenario.tiers) == 1:
+        return
+    if result.association == "bias":
+        yield "Under the association bias, the bias picks each user's mast."
+        return
+    pays = ", and pays for its airtime" if result.association == "priced" else ""
+    yield f"Each user picks its own cell{pays}, so the bias has no say."
+    yield from on_the_restless(result)
+    yield from on_prices(result)
+
+
+def on_the_restless(result: "Simulation | Capacity", under: str = "Under") -> Iterator[str]:
+    """How far the users of the game are from an equilibrium."""
+    if result.restless_share == 0:
+        yield f"{under} {result.association}, every user is at rest."
+    elif result.restless_share > 0:
+        rate = "priced rate" if result.association == "priced" else "rate"
+        yield (
+            f"{under} {result.association}, {share(result.restless_share)} of the users are still "
+            f"restless, and forgo on average {share(result.restless_gain)} of the {rate} that a "
+            "move would give them."
+        )
+
+
+def on_prices(*results: "Simulation | Capacity") -> Iterator[str]:
+    """That prices are a prospect, if any of the results has them."""
+    if any(result.association == "priced" for result in results):
+        yield (
+            "Priced is what an operator could reach by steering its users, and not what networks "
+            "do now."
+        )
+
+
+def on_the_target(simulation: "Simulation") -> Iterator[str]:
+    """The share of the users who get any target, with its interval."""
+    if simulation.target_mbps is None:
+        return
+    users = "the admitted users" if has_traffic(simulation) else "users"
+    at_target = share(simulation.share_at_target)
+    text = f"{at_target} of {users} get at least {simulation.target_mbps:g} Mbit/s"
+    ends = simulation.share_at_target_ci95
+    yield f"{text} (95% interval {share_interval(ends)})." if is_interval(ends) else f"{text}."
+
+
 def remarks(simulation: "Simulation") -> Iterator[str]:
     """The same figures as sentences."""
-    users = "users"
     if has_traffic(simulation):
-        users = "the admitted users"
         yield (
             f"{share(simulation.refused_share)} of users are refused, and left out of the figures. "
             f"The cells' mean utilisation is {share(simulation.utilisation)}."
         )
         yield overloads(simulation, with_count=True) or "No cell is overloaded."
-    if simulation.target_mbps is not None:
-        at_target = share(simulation.share_at_target)
-        yield f"{at_target} of {users} get at least {simulation.target_mbps:g} Mbit/s."
+    yield from on_the_target(simulation)
+    yield from on_the_association(simulation)
+
+
+def in_short(simulation: "Simulation") -> Iterator[str]:
+    """What the tables of a summary leave out, as one paragraph or none."""
+    sentences = list(on_the_target(simulation))
+    if simulation.association != "bias":
+        sentences += on_the_association(simulation)
+    if sentences:
+        yield " ".join(sentences)
