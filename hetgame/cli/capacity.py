@@ -21,8 +21,6 @@ EXAMPLES = examples(
     ),
 )
 
-_QUIET_S = 10  # a search that has run this long reports its progress to a log too
-
 
 @options.taking(options.beside_the_repeatable(CAPACITY_OPTIONS))
 def command(
@@ -58,7 +56,7 @@ def command(
     usual = [each.options["method"] for each in jobs.values()]
     job.will(others, simulates=True, finds_capacity=True, methods=method or usual)
     loaded = {name: each.scenario for name, each in jobs.items()}
-    with progress_bar("Searching", logged="{share:.0%}", quiet_s=_QUIET_S) as progress:
+    with progress_bar("Searching") as progress:
         result = hetgame.capacity(loaded, methods=method, progress=progress, **given)
     result = job.noted(result)
     output.show(result, as_json, verbose)

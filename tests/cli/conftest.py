@@ -10,6 +10,7 @@ def hetgame(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder, checks its exit status, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "160")
+    monkeypatch.setattr("hetgame.cli.progress.QUIET_S", 3600)  # however slow the machine is
     monkeypatch.setattr(
         "hetgame.report.render.page.PRINT_DPI", 20
     )  # test_docs.py paints at full size
