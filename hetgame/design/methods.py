@@ -1,5 +1,6 @@
 """`solve`: from a scenario and a method's name to a design."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,10 @@ def solve(
         arguments["seed"] = SEED.check(seed)
     if record.simulates:
         arguments["progress"] = progress
-    design: Design = record.load()(scenario, **arguments)
-    return design
+    # A bias has a say only under that association, so it is designed there.
+    obedient = scenario if scenario.traffic is None else scenario.with_association("bias")
+    design: Design = record.load()(obedient, **arguments)
+    return design if obedient is scenario else replace(design, scenario=scenario)
 
 
 def design_on(
