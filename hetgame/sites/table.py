@@ -39,7 +39,8 @@ class NoTableError(InputError):
 class Wanted:
     """What a reader is after, so that a file with several sheets or layers gives the right one.
 
-    `columns` are the names of the other columns that will be asked for.
+    `columns` are the names of the other columns that will be asked for. A table that has no
+    positions is known by a row that `is_header`.
     """
 
     shapes: Literal["points", "areas", "any"] = "points"
@@ -48,6 +49,7 @@ class Wanted:
     layer: str | None = None
     decimal: str | None = None
     columns: tuple[str, ...] = ()
+    is_header: Callable[[list[str]], bool] | None = None
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
@@ -20,6 +20,7 @@ from hetgame.sites.table import (
 
 HEAD_ROWS = 200
 _PRECISE = re.compile(r"\d[.,°NSEW]\d\d|\d{6}")  # as coordinates are, and counts and years are not
+_UNIT = re.compile(r"[(\[]?(%|#|[kmgt]?i?(b|bits?|bytes?)(ps|/s)?|min|s)[)\]]?", re.IGNORECASE)
 Grid = list[list[str]]
 NAMES_AND_VALUES, ONLY_VALUES, ONLY_NAMES = range(3)
 """What shows that a table starts at some row, from the least doubt to the most."""
@@ -107,6 +108,8 @@ def find_start(head: Grid, wanted: Wanted) -> Start | None:
     """Where the table starts. A title may look like a header, so the last one above data wins."""
     require_width(max(map(len, head), default=0))
     head = [[clean(cell) for cell in row] for row in head]
+    if wanted.is_header:
+        return _by_names(head, wanted.is_header)
     given = [clean(name).casefold() for name in (wanted.x_column, wanted.y_column) if name]
     if given and all(re.fullmatch("[1-9][0-9]{0,5}", name) for name in given):
         return _by_values(head, [int(name) - 1 for name in given])
@@ -123,6 +126,23 @@ def find_start(head: Grid, wanted: Wanted) -> Start | None:
         return found
     first_header = headers[0][0]
     return Start(head[first_header], first_header + 1, ONLY_NAMES)
+
+
+def _by_names(head: Grid, is_header: Callable[[list[str]], bool]) -> Start | None:
+    """The start below the fullest row that is a header, or else below the fullest of all."""
+    filled = {at: sum(map(bool, row)) for at, row in enumerate(head) if any(row)}
+    named = [at for at in filled if filled[at] > 1 and is_header(head[at])]
+    if not filled:
+        return None
+    at = max(named or filled, key=filled.__getitem__)
+    header = head[at]
+    first = at + 1
+    below = [cell for row in head[first : first + 1] for cell in row if cell]
+    if below and all(_UNIT.fullmatch(cell) for cell in below):
+        names = zip_longest(header, head[first], fillvalue="")
+        header = [f"{name} ({unit})" if unit else name for name, unit in names]
+        first += 1
+    return Start(header, first, NAMES_AND_VALUES if named else ONLY_NAMES, filled[at])
 
 
 def _named_coordinates(row: list[str], given: list[str]) -> list[int]:

@@ -100,7 +100,7 @@ def _lists(
             yield name, partial(_features, value | {"features": [value]}, wanted)
         elif all(isinstance(value.get(key), list) for key in ("columns", "data")):
             yield from _lists([value["columns"], *value["data"]], path, wanted, depth)
-        elif find_columns(list(value)) and _by_column(value):
+        elif (wanted.is_header or find_columns)(list(value)) and _by_column(value):
             yield name, partial(record_table, _by_column(value), wanted)
         elif all(isinstance(item, dict) and _is_record(item) for item in items[:_LOOKED_AT]):
             keyed = [{"key": k, **v} if isinstance(v, dict) else v for k, v in value.items()]
@@ -238,7 +238,9 @@ def record_table(items: list[Any], wanted: Wanted) -> Table:
         for at, record in numbered
     )
     header = [clean(name) for name in names]
-    if wanted.x_column:
+    if wanted.is_header:
+        sure = wanted.is_header(header)
+    elif wanted.x_column:
         sure = clean(wanted.x_column) in header
     else:
         first = map(str, records[0].values())
