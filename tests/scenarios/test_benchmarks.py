@@ -12,6 +12,7 @@ import pytest
         ("drop", "Ten times the area"),
         ("radio", "Ten times the area"),
         ("traffic", "Ten times the area"),
+        ("association", "Under priced"),
         ("game", "local game"),
         ("mobility", "row of history"),
         ("scale", "5,000 sites kept"),
