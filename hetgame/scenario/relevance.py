@@ -284,6 +284,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
         Need('on a tier whose layout is not "sites"',
              lambda _, tier: tier.layout != "sites", noted=True),),
     "tiers.power_dbm": (Need("beside cells of another power", _powers_differ) | _NOISE,),
+    "tiers.extra_loss_db": (_RIVALS | _NOISE,),
     "tiers.spectrum_min": (_RIVALS, _UNLICENSED, _SPLIT),
     "tiers.spectrum_max": (_UNLICENSED, _SPLIT),
     "tiers.bias_db": (_RIVALS, Need("under the association bias", _obeys_the_bias)),
