@@ -51,6 +51,11 @@ class Cells:
         """Which cells have a beam."""
         return ~np.isnan(self.azimuth_deg)
 
+    def at_one_site(self, chosen: NDArray[np.intp]) -> "Cells":
+        """Some cells, as those of a tier's only site."""
+        arrays = {name: values[chosen] for name, values in vars(self).items()}
+        return Cells(**arrays | {"site": np.zeros(len(chosen), np.intp)})
+
 
 def cells_of(placement: Placement, drop: Drop, index: int) -> Cells:
     """The cells of the tier at `index`. What a site file leaves open comes from the tier.

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hetgame.sites import SiteLayout
 
 Built = TypeVar("Built")
+_MOST_BUILT = 200  # beside one for each tier; a search tries many antennas, each of about 1 MB
 ALL_AT_ONCE = Note(
     "The scenario has no [traffic], so all its users download at the same time. For a busy hour, "
     "write it with hetgame sites --subscribers N.",
@@ -75,11 +76,14 @@ class Placement(Scenario):
         return self.mean_users + self.layout.beyond.mean_users(self.mean_users)
 
     def once(self, build: Callable[..., Built], *arguments: Hashable) -> Built:
-        """`build(self, *arguments)`, kept so that all drops can share it."""
+        """`build(self, *arguments)`, kept so that all drops can share it, unless too many are."""
         key = (build, *arguments)
-        if key not in self._built:
-            self._built[key] = build(self, *arguments)
-        return self._built[key]
+        built = self._built.get(key)
+        if built is None:
+            if len(self._built) >= _MOST_BUILT + len(self.tiers):
+                self._built.clear()
+            built = self._built[key] = build(self, *arguments)
+        return built
 
     def with_user_density(self, per_km2: float) -> "Placement":
         """The same stations, with more or fewer users."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from hetgame.errors import InputError
 from hetgame.radio.association import associate
 from hetgame.radio.links import Links, on_own_tier
-from hetgame.radio.traffic.coupling import Coupling, Load
+from hetgame.radio.traffic.coupling import Coupling, Load, Surroundings
 from hetgame.radio.traffic.demand import admitted_users
 from hetgame.scenario import Scenario
 from hetgame.theory import Array, rate_rule
@@ -48,7 +48,8 @@ class Service:
     cell on. A search may bring a rough `efficiency` of its own, (users, tiers), for the links'.
 
     Under traffic, only the `admitted` users offer their `demand_mbps`, which is by default the
-    scenario's. Without it, all are admitted, and `demand_mbps` is None.
+    scenario's. Without it, all are admitted, and `demand_mbps` is None. Links of only some of a
+    drop's users come with their `surroundings`.
 
     >>> town = hetgame.load_scenario("paper", {"area.side_km": 2})
     >>> links = hetgame.radio.link_table(town, hetgame.radio.draw_drop(town, seed=1))
@@ -58,6 +59,8 @@ class Service:
     2.6 Mbit/s
     """
 
+    surroundings: Surroundings | None = None  # also for one from an old pickle
+
     def __init__(
         self,
         scenario: Scenario,
@@ -66,8 +69,10 @@ class Service:
         *,
         demand_mbps: ArrayLike | None = None,
         efficiency: Array | None = None,
+        surroundings: Surroundings | None = None,
     ) -> None:
         self.scenario = scenario
+        self.surroundings = surroundings
         self.links = links
         self.spectrum_share = np.asarray(spectrum_share)
         self.width_mhz = scenario.bandwidth_mhz * self.spectrum_share
@@ -155,7 +160,8 @@ class Service:
         if not isinstance(self.links, RealLinks):
             raise InputError("links: these name no interferers; make them with [traffic] set")
         interferers = Interferers(self.scenario, self.links, self.spectrum_share, tier)
-        return Coupling(interferers, self.links.serving_cell(tier), self.width_mhz[tier])
+        cell = self.links.serving_cell(tier)
+        return Coupling(interferers, cell, self.width_mhz[tier], self.surroundings)
 
     def on(self, tier: NDArray[np.intp], rates: Rates | None = None) -> dict[str, np.ndarray]:
         """By user: `rate_mbps`, `served`, `spectral_efficiency`, `coverage` and the radio's levels.

@@ -23,26 +23,36 @@ def carrier_pairs(scenario: Scenario, drop: Drop) -> NDArray[np.intp] | None:
     with two that are too far apart to pair with each other. A low cell near a mast, such as one on
     a lamp post, is not on that mast.
     """
-    band_of_tier = scenario.bands.of_tier
     from_file = [tier.layout == "sites" for tier in scenario.tiers]
-    if len(set(band_of_tier[from_file])) < 2:
+    if len(set(scenario.bands.of_tier[from_file])) < 2:
         return None
     placement = place(scenario)
     cells = [cells_of(placement, drop, k) for k in range(len(drop.stations))]
     counts = [len(each.site) for each in cells]
-    band = np.repeat(band_of_tier, counts)
-    is_real = np.repeat(from_file, counts)
-    positions_km = cell_positions(drop, cells)
-    pairs = KDTree(positions_km).query_pairs(ONE_MAST_KM, output_type="ndarray")
-    pairs = pairs[(band[pairs[:, 0]] != band[pairs[:, 1]]) & is_real[pairs].all(axis=1)]
-
-    height_m = np.concatenate([each.height_m for each in cells])[pairs]
-    apart_km = np.linalg.norm(positions_km[pairs[:, 0]] - positions_km[pairs[:, 1]], axis=1)
-    alike = height_m.min(axis=1) >= _LEAST_HEIGHT_SHARE * height_m.max(axis=1)
-    pairs = pairs[alike | (apart_km <= _SAME_PLACE_KM)]
+    tier_of_cell = np.repeat(np.arange(len(cells)), counts)
+    height_m = np.concatenate([each.height_m for each in cells])
+    pairs = on_one_mast(scenario, tier_of_cell, cell_positions(drop, cells), height_m)
     if scenario.traffic is None:
         azimuth_deg = np.concatenate([each.azimuth_deg for each in cells])
         pairs = pairs[_face_one_way(azimuth_deg[pairs])]
+    return both_ways(pairs)
+
+
+def on_one_mast(
+    scenario: Scenario, tier_of_cell: NDArray[np.intp], positions_km: Array, height_m: Array
+) -> NDArray[np.intp]:
+    """The (n, 2) pairs of real cells of different bands that share a mast, each pair once."""
+    band = scenario.bands.of_tier[tier_of_cell]
+    is_real = np.array([tier.layout == "sites" for tier in scenario.tiers])[tier_of_cell]
+    pairs = KDTree(positions_km).query_pairs(ONE_MAST_KM, output_type="ndarray")
+    pairs = pairs[(band[pairs[:, 0]] != band[pairs[:, 1]]) & is_real[pairs].all(axis=1)]
+    apart_km = np.linalg.norm(positions_km[pairs[:, 0]] - positions_km[pairs[:, 1]], axis=1)
+    alike = height_m[pairs].min(axis=1) >= _LEAST_HEIGHT_SHARE * height_m[pairs].max(axis=1)
+    return pairs[alike | (apart_km <= _SAME_PLACE_KM)]
+
+
+def both_ways(pairs: NDArray[np.intp]) -> NDArray[np.intp] | None:
+    """Some pairs as a link table has them."""
     return np.vstack([pairs, pairs[:, ::-1]]) if len(pairs) else None
 
 

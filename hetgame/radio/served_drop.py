@@ -12,7 +12,7 @@ from hetgame.radio.drop import Drop
 from hetgame.radio.links import Links, link_table
 from hetgame.radio.placement import Placement
 from hetgame.radio.rates import Rates, Service
-from hetgame.radio.traffic.coupling import Coupling
+from hetgame.radio.traffic.coupling import Coupling, Surroundings
 from hetgame.radio.traffic.demand import demands_mbps, group_numbers
 from hetgame.theory import Array
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class LinkedDrop:
     """The `drop` of that `number` of a `placement`, with its `links` and what each user offers.
 
-    The links and the demands are made unless they are given.
+    The links and the demands are made unless they are given. A part of a drop has `surroundings`.
     """
 
     def __init__(
@@ -34,8 +34,10 @@ class LinkedDrop:
         *,
         links: Links | None = None,
         demand_mbps: Array | None = None,
+        surroundings: Surroundings | None = None,
     ) -> None:
         self.placement = placement
+        self.surroundings = surroundings
         self.drop = drop
         self.number = number
         self.links = link_table(placement, drop) if links is None else links
@@ -57,6 +59,7 @@ class LinkedDrop:
                 spectrum_share,
                 demand_mbps=self.demand_mbps,
                 efficiency=None if rough is None else rough(np.asarray(spectrum_share)),
+                surroundings=self.surroundings,
             )
             self._service = service
         return service
@@ -69,13 +72,30 @@ class LinkedDrop:
         The same users under a similar plan or network, `near`, save work.
         """
         service = self.service(spectrum_share)
-        equilibrium = self._equilibrium(service, bias, near.equilibrium if near else None)
+        start = None
+        if near and near.equilibrium and near.service.peak_mbps.shape == service.peak_mbps.shape:
+            start = near.equilibrium.resting
+        equilibrium = self._equilibrium(service, bias, start)
         if equilibrium is not None:
             return ServedDrop.at(self, service, equilibrium)
         return ServedDrop(self, service, service.associate(bias), near.rates if near else None)
 
+    def serve_from(
+        self, spectrum_share: ArrayLike, bias: ArrayLike, start: "Resting"
+    ) -> "ServedDrop":
+        """The same under traffic, from where these users and cells were `resting`."""
+        service = self.service(spectrum_share)
+        equilibrium = self._equilibrium(service, bias, start)
+        if equilibrium is not None:
+            return ServedDrop.at(self, service, equilibrium)
+        assert service.demand_mbps is not None
+        served = ServedDrop(self, service, service.associate(bias))
+        coupling = service.coupling(served.tier)
+        served._rates = Rates.of(coupling.solve(service.demand_mbps, start.utilisation), coupling)
+        return served
+
     def _equilibrium(
-        self, service: Service, bias: ArrayLike, near: "Equilibrium | None"
+        self, service: Service, bias: ArrayLike, near: "Resting | None"
     ) -> "Equilibrium | None":
         """None where the load has no say in the association."""
         placement = self.placement
@@ -139,6 +159,16 @@ class ServedDrop:
         served.equilibrium = equilibrium
         served._rates = Rates.of(outcome.load, outcome.coupling)
         return served
+
+    @property
+    def resting(self) -> "Resting":
+        """Under traffic, what it takes to go on from here."""
+        from hetgame.radio.traffic.equilibrium import Resting  # Numba is slow to load
+
+        if self.equilibrium is not None:
+            return self.equilibrium.resting
+        assert self.rates.load is not None
+        return Resting(self.tier, self.rates.load.utilisation)
 
     @property
     def forgone(self) -> Array:

@@ -23,11 +23,11 @@ _LEAST_EFFICIENCY = 1 / 2  # of that on the user's fastest carrier
 
 
 def on_masts(
-    service: "Service", picked: Counts, held: Counts | None = None, near: Equilibrium | None = None
+    service: "Service", picked: Counts, held: Counts | None = None, near: Resting | None = None
 ) -> Equilibrium:
     """Each user on one of the carriers of the mast whose tier the bias has `picked`.
 
-    A user who has `held` one of those keeps it. An equilibrium `near` this one saves rounds.
+    A user who has `held` one of those keeps it. A start `near` the end saves rounds.
     """
     is_open, fastest = _open_carriers(service, picked)
     if held is not None:
@@ -42,7 +42,7 @@ def in_the_game(
     picked: Counts,
     free: NDArray[np.bool_],
     sensitivity: Array | None,
-    near: Equilibrium | None = None,
+    near: Resting | None = None,
 ) -> Equilibrium:
     """Each `free` user on the tier that it likes best, after a start on the mast `picked`.
 
@@ -80,12 +80,11 @@ def _only_for(
 
 
 def _start(
-    service: "Service", is_open: NDArray[np.bool_], usual: Counts, near: Equilibrium | None
+    service: "Service", is_open: NDArray[np.bool_], usual: Counts, near: Resting | None
 ) -> Resting:
     """Where a `near` equilibrium of the same users rests, where that is open; or the `usual`."""
-    if near is None or near.freedom.open.shape != is_open.shape:
+    if near is None:
         return Resting(usual)
-    resting = near.resting
-    tier = np.where(on_own_tier(is_open, resting.tier), resting.tier, usual)
-    has_same_cells = len(near.prices) == service.links.cell_count
-    return resting._replace(tier=tier) if has_same_cells else Resting(tier)
+    tier = np.where(on_own_tier(is_open, near.tier), near.tier, usual)
+    cells = 0 if near.utilisation is None else len(near.utilisation)
+    return near._replace(tier=tier) if cells == service.links.cell_count else Resting(tier)

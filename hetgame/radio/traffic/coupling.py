@@ -6,7 +6,7 @@ it is the only one is unproven.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,18 @@ UNSETTLED = (
     "The cells' utilisations were still moving when their passes ran out, so the rates under "
     "traffic are not final. A slightly different demand may settle."
 )
+
+
+class Surroundings(NamedTuple):
+    """For a quick look at some users of a drop: the `airtime` that the others hold in each cell.
+
+    Nobody chooses a cell that has some of that, since its users are not seen. The look ends after
+    so many `rounds` of turns, and its passes at this `tolerance`.
+    """
+
+    airtime: Array
+    rounds: int
+    tolerance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +92,7 @@ class Coupling:
     interferers: "Interferers"
     cell: NDArray[np.intp]
     width_mhz: Array
+    surroundings: Surroundings | None = None
 
     def peak_mbps(self, utilisation: Array) -> Array:
         """Each user's peak rate when the cells have these utilisations."""
@@ -93,12 +106,16 @@ class Coupling:
         users = np.flatnonzero((demand_mbps > 0) & (self.cell >= 0))
         their_cell = self.cell[users]
         their_demand = demand_mbps[users]
+        held: Array | float = 0.0
+        if self.surroundings is not None:
+            held = self.surroundings.airtime
+            tolerance = self.surroundings.tolerance
         utilisation = np.zeros(cells) if start is None else start
         for _ in range(MOST_PASSES):
             peak_mbps = self.peak_mbps(utilisation)
             with np.errstate(divide="ignore"):
                 airtime = their_demand / peak_mbps[users]
-            offered = np.bincount(their_cell, airtime, cells).astype(float)
+            offered = held + np.bincount(their_cell, airtime, cells)
             before = utilisation
             utilisation = np.minimum(offered, 1.0)
             settled = bool(np.abs(utilisation - before).max(initial=0) < tolerance)

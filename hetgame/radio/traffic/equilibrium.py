@@ -15,6 +15,7 @@ from hetgame.radio.traffic import best_response
 from hetgame.radio.traffic.airtime import REVISIONS, felt_prices, revised_prices
 from hetgame.radio.traffic.best_response import Counts
 from hetgame.radio.traffic.choices import AssociationOutcome, Choices
+from hetgame.radio.traffic.coupling import Surroundings
 from hetgame.radio.traffic.turns import LEAST_GAIN, Round, Terms
 from hetgame.theory import Array
 
@@ -72,14 +73,20 @@ def settle(
     Prices are revised after each of the first rounds. Users weigh a move with the interference
     held, though it changes that, so a few may go back and forth for ever.
     """
-    movers = np.flatnonzero((freedom.open.sum(axis=1) > 1) & (choices.demand_mbps > 0))
     if freedom.sensitivity is None:
         revisions = 0
+    most_rounds = revisions + _MOST_ROUNDS
+    surroundings = choices.service.surroundings
+    if surroundings is not None:
+        freedom = _within(surroundings, choices, freedom, start.tier)
+        revisions = min(revisions, surroundings.rounds)
+        most_rounds = revisions + surroundings.rounds
+    movers = np.flatnonzero((freedom.open.sum(axis=1) > 1) & (choices.demand_mbps > 0))
     outcome = AssociationOutcome(choices, start.tier, start.utilisation)
     prices = np.zeros(len(outcome.load.offered)) if start.prices is None else start.prices
     rng = np.random.default_rng(0)  # the users are in a random order already
     rounds = 0
-    while len(movers) and rounds < revisions + _MOST_ROUNDS:
+    while len(movers) and rounds < most_rounds:
         tier = outcome.tier.copy()
         turns = Round(outcome)
         turns.take_turns(_terms(choices, freedom, prices), tier, rng.permutation(movers))
@@ -105,6 +112,15 @@ def settle_again(
     revisions = math.ceil(_REVISIONS_PER_DOUBLING * math.sqrt(abs(math.log2(growth))))
     start = start._replace(utilisation=np.minimum(growth * start.utilisation, 1.0))
     return settle(choices, before.freedom, start, min(revisions, WARM_REVISIONS))
+
+
+def _within(
+    surroundings: Surroundings, choices: Choices, freedom: Freedom, tier: Counts
+) -> Freedom:
+    """The freedom without the cells of users who are left out, unless a user starts there."""
+    is_seen = np.append(surroundings.airtime, 0)[choices.cell] == 0
+    is_own = choices.profile(tier) > 0
+    return freedom._replace(open=freedom.open & (is_seen | is_own))
 
 
 def _terms(choices: Choices, freedom: Freedom, prices: Array) -> Terms:

@@ -81,6 +81,9 @@ class Round:
         with np.errstate(divide="ignore"):
             airtime = seats.demand_mbps[taken] / seats.peak_mbps[taken]
         offered = np.bincount(seats.cell[taken], airtime, len(seats.total_need))[:-1]
+        surroundings = self._choices.service.surroundings
+        if surroundings is not None:
+            offered = offered + surroundings.airtime
         peak_mbps = self._choices.peak_mbps(np.minimum(offered, 1.0))
         self._seats = self._choices.seats(peak_mbps, seats.taken.reshape(peak_mbps.shape))
         self._stale_at = self._next_update()
