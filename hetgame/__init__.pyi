@@ -20,6 +20,8 @@ from .game import UserAgent as UserAgent
 from .game import fit_surcharges as fit_surcharges
 from .game import parallel_env as parallel_env
 from .game import play as play
+from .improvement import Improvement as Improvement
+from .improvement import improve as improve
 from .radio import PathLoss as PathLoss
 from .radio import Placement as Placement
 from .radio import Snapshot as Snapshot

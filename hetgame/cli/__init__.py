@@ -26,6 +26,7 @@ COMMANDS = (
     "simulate",
     "compare",
     "capacity",
+    "improve",
     "sweep",
     "init",
     "sites",

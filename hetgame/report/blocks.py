@@ -99,7 +99,8 @@ class Report:
 
     The `command` gives it again from the `scenarios`, which go by the names of files. With
     `copies_scenarios`, the folder gets those files too. `data` is called only to write a folder.
-    The `inputs` are any files that were read beside the scenarios' own.
+    The `inputs` are any files that were read beside the scenarios' own. Scenarios that the work
+    has `made` are written too, under those names.
     """
 
     blocks: Sequence[Block]
@@ -108,6 +109,7 @@ class Report:
     command: str = ""
     copies_scenarios: bool = False
     inputs: Sequence[Path] = ()
+    made: Mapping[str, "Scenario"] = field(default_factory=dict)
 
     @property
     def has_summary(self) -> bool:

@@ -25,7 +25,7 @@ def export_files(state: Snapshot) -> dict[str, bytes | str]:
         f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()
     }
     if "lon" in state.stations:
-        files |= {f"{name}.geojson": _geojson(rows) for name, rows in tables.items()}
+        files |= {f"{name}.geojson": geojson_text(rows) for name, rows in tables.items()}
     return files
 
 
@@ -75,8 +75,8 @@ def _json_texts(column: Series) -> list[str]:
     return [f"{x:.6}" if math.isfinite(x) else "null" for x in column.tolist()]
 
 
-def _geojson(rows: DataFrame) -> str:
-    """It fills in one template, which is several times quicker than dumping each feature."""
+def geojson_text(rows: DataFrame) -> str:
+    """A point for each row. One template is several times quicker than dumping each feature."""
     rest = rows.drop(columns=["lon", "lat"])
     properties = ",".join(f'"{name}":%s' for name in rest.columns)
     point = '{"type":"Point","coordinates":[%r,%r]}'

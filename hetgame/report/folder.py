@@ -24,8 +24,8 @@ def write_report(
 ) -> Path:
     """Write a result's page, figures and data as the commands do, and give the page's path.
 
-    `result` is what `run`, `compare`, `assess`, `capacity`, `simulate`, `play`, `solve` or
-    `survey_sites` returns. `folder` is made if need be. If the report would replace a file that
+    `result` is what `run`, `compare`, `assess`, `capacity`, `improve`, `simulate`, `play`, `solve`
+    or `survey_sites` returns. `folder` is made if need be. If the report would replace a file that
     the scenario reads, nothing is written. A warning names what an earlier report has left there.
     Figures are PNG, and `formats` may add "pdf" and "svg". The page quotes a `command` as the way
     to get the result again.
@@ -51,7 +51,8 @@ def write_report(
     data = report.data()
     blocks = replace(report, blocks=[*report.blocks, Messages(data.notes)]).shown("page")
     page = page_files(blocks, kinds, command or report.command, texts, list(copies))
-    contents = {saving.RESULT_FILE: result.to_json(), **data.contents, **copies, **page}
+    made = {name: scenario.to_toml(folder) for name, scenario in report.made.items()}
+    contents = {saving.RESULT_FILE: result.to_json(), **data.contents, **copies, **made, **page}
     saving.save(folder, contents, inputs)
     return folder / saving.PAGE_FILE
 

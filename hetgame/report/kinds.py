@@ -11,6 +11,7 @@ _REPORTS = {
     "Comparison": "comparison:comparison_report",
     "Design": "design:design_report",
     "GameResult": "game:game_report",
+    "Improvement": "improvement.plan:improvement_report",
     "RunResult": "run:run_report",
     "Scenario": "scenario:scenario_report",
     "Simulation": "simulation:simulation_report",

@@ -33,6 +33,7 @@ RESULTS = {
     "compare on sites": lambda town: hetgame.compare(town, methods=[], drops=1),
     "compare by assess": lambda town: hetgame.assess([town, town], drops=1),
     "capacity": lambda town: hetgame.capacity(town, 2, drops=1),
+    "improve": lambda town: hetgame.improve(town, target_mbps=20, budget=27, drops=2),
 }
 
 

@@ -1,0 +1,134 @@
+"""Lazy greedy choice: a remedy is weighed again only when its last gain would still be the best.
+
+Gains mostly shrink as a plan grows, but not always, so nothing here finds an optimum for certain.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from hetgame.improvement.drafts import Draft, Prospect
+from hetgame.improvement.kinds import TILTS
+from hetgame.improvement.remedies import Remedy
+
+_LEAST_GAIN = 0.3  # in worth for each drop: about what one user gains from twice the rate
+_SCREENED_SHARE = 1 / 4  # of the drops
+_SCREEN_ROUNDS = 1
+_CHOICE_ROUNDS = 3
+_OPTIMISM = 1.3  # a screened gain may be too low, and the remedy would then never come up
+_FREE = 1e-9  # stands for a cost of 0 below a fraction's line
+_ROUNDING = 1e-9  # of a sum of costs, relative
+_PATIENCE = 12  # buildings in a row that may bring the share no nearer to its aim
+_HEADWAY = 0.001  # of the share
+
+Gains = dict[Remedy, float]
+
+
+class Limits(NamedTuple):
+    """A plan grows until it has the share `aim`, or until nothing more fits the `budget`."""
+
+    aim: float = math.inf
+    budget: float = math.inf
+
+    def affords(self, draft: Draft, remedy: Remedy) -> bool:
+        """Whether a remedy can be added to a draft."""
+        is_paid = draft.cost + remedy.cost <= self.budget * (1 + _ROUNDING)
+        return is_paid and not any(remedy.excludes(other) for other in draft.remedies)
+
+
+class Greedy:
+    """Plans that grow from `today`, and admit no fewer users than it does.
+
+    `latest` has each remedy's gain when it was last weighed. `watch` is told of each new draft.
+    """
+
+    def __init__(self, today: Draft, watch: Callable[[Draft], None]) -> None:
+        self.today = today
+        self.latest: Gains = {}
+        self._watch = watch
+        self._weighed: dict[tuple[frozenset[Remedy], Remedy], Prospect] = {}
+
+    def screened(self, draft: Draft, remedies: Iterable[Remedy]) -> Gains:
+        """The remedies that help on a few of the drops, each with a hopeful gain."""
+        drops = max(round(_SCREENED_SHARE * len(draft.drops)), 1)
+        gains: Gains = {}
+        for remedy in remedies:
+            if remedy.milder is None or remedy.milder in gains:
+                gain = _OPTIMISM * draft.prospect(remedy, drops, _SCREEN_ROUNDS).gain
+                if gain > _LEAST_GAIN:
+                    gains[remedy] = gain
+        self.latest |= gains
+        return gains
+
+    def grown(
+        self, draft: Draft, gains: Mapping[Remedy, float], limits: Limits, *, by_cost: bool
+    ) -> Draft:
+        """A draft with the best of some remedies added in turn: by gain, or that for its cost."""
+        queue = _Queue(gains, by_cost)
+        best_share = draft.share
+        fruitless = 0
+        while queue and draft.share < limits.aim and fruitless < _PATIENCE:
+            remedy = queue.pop()
+            if not limits.affords(draft, remedy):
+                continue
+            gain, admitted = self._prospect(draft, remedy)
+            if gain <= _LEAST_GAIN or draft.admitted + admitted < self.today.admitted:
+                continue
+            if not queue.would_lead(remedy, gain):
+                queue.push(remedy, gain)
+                continue
+            draft = draft.with_also(remedy)
+            self._watch(draft)
+            if draft.share > best_share + _HEADWAY:
+                best_share = draft.share
+                fruitless = 0
+            elif remedy.kind != TILTS:
+                fruitless += 1
+        return draft
+
+    def ranked(self, remedies: Iterable[Remedy]) -> list[Remedy]:
+        """All of a plan's remedies, each the one that adds most for its cost to those before."""
+        draft = self.today
+        queue = _Queue({each: self._prospect(draft, each).gain for each in remedies}, by_cost=True)
+        while len(queue) > 1:
+            remedy = queue.pop()
+            gain = self._prospect(draft, remedy).gain
+            if queue.would_lead(remedy, gain):
+                draft = draft.with_also(remedy)
+            else:
+                queue.push(remedy, gain)
+        return [*draft.remedies, queue.pop()] if queue else []
+
+    def _prospect(self, draft: Draft, remedy: Remedy) -> Prospect:
+        key = frozenset(draft.remedies), remedy
+        if key not in self._weighed:
+            self._weighed[key] = draft.prospect(remedy, len(draft.drops), _CHOICE_ROUNDS)
+        self.latest[remedy] = self._weighed[key].gain
+        return self._weighed[key]
+
+
+class _Queue:
+    """Remedies, with the most promising first. Ties go by their order at the start."""
+
+    def __init__(self, gains: Mapping[Remedy, float], by_cost: bool) -> None:
+        self._by_cost = by_cost
+        self._remedies = list(gains)
+        self._number = {remedy: number for number, remedy in enumerate(gains)}
+        self._heap = sorted(self._entry(remedy, gain) for remedy, gain in gains.items())
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    def pop(self) -> Remedy:
+        return self._remedies[heapq.heappop(self._heap)[1]]
+
+    def push(self, remedy: Remedy, gain: float) -> None:
+        heapq.heappush(self._heap, self._entry(remedy, gain))
+
+    def would_lead(self, remedy: Remedy, gain: float) -> bool:
+        return not self._heap or self._entry(remedy, gain) < self._heap[0]
+
+    def _entry(self, remedy: Remedy, gain: float) -> tuple[float, int]:
+        merit = gain / max(remedy.cost, _FREE) if self._by_cost else gain
+        return -merit, self._number[remedy]
