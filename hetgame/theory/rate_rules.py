@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,6 +77,7 @@ def rate_rule(scenario: Scenario) -> RateRule:
     return _attenuated_rule()
 
 
+@cache
 def _shannon_rule() -> RateRule:
     """The trapezoid rule in ln T for ∫ P(SINR ≥ T)/(1 + T) dT; the first node takes all below."""
     levels = np.exp(_SHANNON_LOGS)
@@ -84,6 +86,7 @@ def _shannon_rule() -> RateRule:
     return RateRule(levels, weights / math.log(2), 1.0)
 
 
+@cache
 def _attenuated_rule() -> RateRule:
     """One step at the least SINR, and Gauss–Legendre nodes in ln T from there to the cap."""
     factor, least, most = _ATTENUATED
