@@ -8,6 +8,7 @@ import pytest
 
 import hetgame
 from hetgame.calibration.signal import fit_signal
+from hetgame.calibration.signal.margin import loss_margin_db
 from hetgame.calibration.signal_options import SignalOptions
 from hetgame.errors import InputError
 from hetgame.radio import draw_drop, link_table
@@ -99,6 +100,17 @@ def test_the_errors_at_a_place_are_those_of_the_truth(clean):
     assert low.before.error_db == pytest.approx(np.hypot(low.after.error_db, 7), abs=0.7)
     assert low.after.median_dbm == pytest.approx(measured.median(), abs=0.3)
     assert 0.4 < low.margin_db < 2.5
+
+
+def test_the_margin_is_that_of_a_median_of_blocks_however_many_places_they_have():
+    rng = np.random.default_rng(2)
+    block = np.repeat(np.arange(400), 5)
+    margins_db = []
+    for _ in range(10):
+        measured = rng.normal(-90, 8, 400)[block]
+        margins_db.append(loss_margin_db(np.zeros((2, len(block))), measured, block, rng))
+    assert np.mean(margins_db) == pytest.approx(1.96 * np.sqrt(np.pi / 2) * 8 / 20, rel=0.2)
+    assert loss_margin_db(np.array([measured, measured]) + 3, measured, block, rng) < 1e-9
 
 
 def five_blocks(town, rsrp_dbm):

@@ -12,13 +12,13 @@ import numpy as np
 from hetgame.calibration.signal.bands import NO_BAND, LoggedBand, band_of_readings, logged_bands
 from hetgame.calibration.signal.best_server import best_rsrp_dbm
 from hetgame.calibration.signal.log import Readings, read_log
+from hetgame.calibration.signal.margin import loss_margin_db
 from hetgame.calibration.signal.places import SQUARE_M, LoggedPlaces, places_of, squares_of
 from hetgame.calibration.signal.result import BandSignal, SignalFit, SignalLevels
 from hetgame.calibration.signal_options import SignalOptions
 from hetgame.errors import InputError, counted
 from hetgame.radio.placement import Placement, place
 from hetgame.results import Note, said_of
-from hetgame.statistics import jackknife_margin
 from hetgame.theory import Array
 
 BLOCK_M = 250
@@ -92,8 +92,7 @@ def _tried(
             f"{_FEWEST_BLOCKS}."
         )
     simulated_dbm = best_rsrp_dbm(model, band, places.km, seed)
-    fold = rng.permutation(blocks)[block] % _FOLDS
-    found = _fit_band(model, band, places, simulated_dbm, fold, len(readings.km))
+    found = _fit_band(model, band, places, simulated_dbm, len(readings.km), rng)
     if found.margin_db > _WIDEST_MARGIN_DB:
         return (
             f"Its readings suggest {found.change_db:+.1f} dB, but only to ±{found.margin_db:.1f}, "
@@ -107,11 +106,14 @@ def _fit_band(
     band: LoggedBand,
     places: LoggedPlaces,
     simulated_dbm: Array,
-    fold: np.ndarray,
     readings: int,
+    rng: np.random.Generator,
 ) -> BandSignal:
-    """The loss comes from all places. Each `fold` is scored with the loss that the others give."""
+    """The loss comes from all places. Each fold of blocks is scored with that of the others."""
     measured_dbm = places.rsrp_dbm
+    block = squares_of(places.km, BLOCK_M)
+    blocks = int(block.max()) + 1
+    fold = rng.permutation(blocks)[block] % _FOLDS
     others = [fold != number for number in range(fold.max() + 1)]
     constants_dbm = np.array([np.median(measured_dbm[rest]) for rest in others])
     losses_db = np.array([np.median(simulated_dbm[:, rest]) for rest in others]) - constants_dbm
@@ -120,11 +122,11 @@ def _fit_band(
     return BandSignal(
         band=band.name,
         change_db=change_db,
-        margin_db=float(jackknife_margin(losses_db)),
+        margin_db=loss_margin_db(simulated_dbm, measured_dbm, block, rng),
         extra_loss_db={tier.name: round(tier.extra_loss_db + change_db, 9) for tier in tiers},
         readings=readings,
         places=len(measured_dbm),
-        blocks=len(set(squares_of(places.km, BLOCK_M))),
+        blocks=blocks,
         measured=_levels(measured_dbm),
         before=_levels(simulated_dbm, measured_dbm),
         after=_levels(simulated_dbm - losses_db[fold], measured_dbm),

@@ -13,7 +13,7 @@ from hetgame.report.content.text import NOTHING, counted, listed
 def signal_answer(fit: SignalFit) -> str:
     """How far each band is from the log, and whether the model can tell a single place."""
     gaps = listed([_gap(band) for band in fit.bands])
-    text = f"The measured signal is {gaps}, and each band's extra_loss_db now allows for that."
+    text = f"The measured signal is {gaps}. The scenario's extra_loss_db now allows for that."
     if not any(band.change_db for band in fit.bands):
         text = "The measured signal has the model's median, so no extra_loss_db changes."
     no_better = [band.band for band in fit.bands if not _beats_a_constant(band)]
