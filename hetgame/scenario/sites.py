@@ -201,6 +201,7 @@ class Sites(Section):
     district_column: Text | None = None
 
     demand_file: Text | None = None
+    demand_text: Annotated[str | None, Field(repr=False)] = None
     demand_column: Text | None = None
     demand_x_column: Text | None = None
     demand_y_column: Text | None = None
@@ -219,9 +220,14 @@ class Sites(Section):
     placeholders: Placeholders = None
 
     @property
+    def has_demand_map(self) -> bool:
+        """Whether there is a `demand_file`, or in its place the `demand_text` that one holds."""
+        return bool(self.demand_file or self.demand_text)
+
+    @property
     def guesses_users(self) -> bool:
         """Whether no file says where the users are, so that `user_spread` decides it."""
-        return not (self.users_file or self.demand_file)
+        return not (self.users_file or self.has_demand_map)
 
     @property
     def describes_cells(self) -> bool:
@@ -237,7 +243,7 @@ class Sites(Section):
     @field_validator("placeholders")
     @classmethod
     def _no_spread_beside_a_file(cls, listed: Placeholders, info: ValidationInfo) -> Placeholders:
-        if listed and (info.data.get("users_file") or info.data.get("demand_file")):
+        if listed and any(map(info.data.get, ("users_file", "demand_file", "demand_text"))):
             listed = {key: value for key, value in listed.items() if key != "user_spread"}
         return listed or None
 
@@ -296,12 +302,15 @@ class Sites(Section):
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         for needed, keys in _NEEDS.items():
+            is_given = self.has_demand_map if needed == "demand_file" else getattr(self, needed)
             for key in keys:
-                if getattr(self, key) and not getattr(self, needed):
+                if getattr(self, key) and not is_given:
                     raise ValueError(f"{key} needs {needed}")
         if self.power_kind and not (self.power_column or self.add or self.change):
             raise ValueError("power_kind needs power_column")
-        if self.users_file and self.demand_file:
+        if self.demand_file and self.demand_text:
+            raise ValueError("give demand_file or demand_text, not both")
+        if self.users_file and self.has_demand_map:
             raise ValueError("give users_file or demand_file, not both")
         if self.boundary_file and self.max_gap_km:
             raise ValueError("boundary_file gives the area, so leave out max_gap_km")

@@ -110,7 +110,8 @@ def read_demand(
     sites: Sites, ground: Projection, area: shapely.Geometry
 ) -> tuple[Demand, list[str]]:
     """The part of the demand file that lies in the area."""
-    with reading("demand"), opened(str(sites.demand_file), sites.demand_encoding) as source:
+    file = sites.demand_file or "in sites.demand_text"
+    with reading("demand"), opened(file, sites.demand_encoding, sites.demand_text) as source:
         raster = raster_in(source)
         if raster:
             patches = _pixels(raster, sites, ground, area)

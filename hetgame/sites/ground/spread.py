@@ -25,11 +25,17 @@ _QUARTERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 4
 
 
 def near_the_masts(masts: Points, shape: shapely.Geometry) -> Demand:
-    """That density on a shape, for masts that are each listed once and may stand outside it.
+    """That density on a shape, for masts that are each listed once and may stand outside it."""
+    return demand_of_squares(*squares_among(masts, shape), shape)
 
-    It is even within squares, which are halved until they are small beside d.
+
+def squares_among(masts: Points, shape: shapely.Geometry) -> tuple[Points, np.ndarray, np.ndarray]:
+    """The centres, sides in km and densities of squares that cover a shape.
+
+    They are halved until they are small beside d.
     """
     tree = KDTree(masts)
+    rank = min(LEAST_MASTS, len(masts))
     masts_inside = int(shapely.intersects_xy(shape, *masts.T).sum())
     coarsening = math.sqrt(max(masts_inside * _SQUARES_PER_MAST / _ENOUGH_SQUARES, 1))
     west, south, east, north = shape.bounds
@@ -37,7 +43,7 @@ def near_the_masts(masts: Points, shape: shapely.Geometry) -> Demand:
     centres = np.array([[(west + east) / 2, (south + north) / 2]])
     found = []
     while len(centres):
-        reach_km = tree.query(centres, [LEAST_MASTS])[0][:, 0] + _SOFTENING_KM
+        reach_km = tree.query(centres, [rank])[0][:, 0] + _SOFTENING_KM
         is_small = side_km <= _SIDE_SHARE * coarsening * reach_km
         sides_km = np.full(is_small.sum(), side_km)
         found.append((centres[is_small], sides_km, reach_km[is_small] ** -_EXPONENT))
@@ -46,4 +52,4 @@ def near_the_masts(masts: Points, shape: shapely.Geometry) -> Demand:
         squares = shapely.box(*(centres - side_km / 2).T, *(centres + side_km / 2).T)
         centres = centres[shapely.intersects(shape, squares)]
     centres, sides_km, densities = map(np.concatenate, zip(*found, strict=True))
-    return demand_of_squares(centres, sides_km, densities, shape)
+    return centres, sides_km, densities

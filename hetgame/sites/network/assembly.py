@@ -77,6 +77,19 @@ def assemble(
     return placed, notes + found
 
 
+def rows_of_cells(
+    rows: SiteRows, ground: Projection, sites: Sites, tiers: list[TierRows]
+) -> Iterator[tuple[int, str, str]]:
+    """Each row that goes into a cell, with that cell's tier and id. Merged rows share one id."""
+    chosen = _rows_by_tier(rows, sites, tiers, [])
+    attributes = read_attributes(rows, sites, [])
+    drafts = _drafts(rows, rows.km(ground), attributes, chosen, tiers, sites, [])
+    for name, draft in drafts.items():
+        for row, cell in zip(np.flatnonzero(chosen[name]), draft.row_cell, strict=True):
+            if cell >= 0:
+                yield int(row), name, draft.sites.cells.id[cell]
+
+
 def _rows_by_tier(
     rows: SiteRows, sites: Sites, tiers: list[TierRows], notes: list[str]
 ) -> dict[str, np.ndarray]:

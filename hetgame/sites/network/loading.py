@@ -69,7 +69,7 @@ def site_layout(scenario: Scenario) -> SiteLayout:
     notes += area.notes + outside_notes(placed, area.shape, sites)
     sheet = ReadSheet(rows, slice(first_site_note, len(notes)))
     demand = None
-    if sites.demand_file:
+    if sites.has_demand_map:
         demand, found = read_demand(sites, ground, area.shape)
         notes += found
         if not demand.reaches(core):
@@ -172,7 +172,7 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
     )
     if other.follows_masts and sites.guesses_users and sites.user_spread == "masts":
         return layout
-    demand = read_demand(sites, ground, other.covered)[0] if sites.demand_file else None
+    demand = read_demand(sites, ground, other.covered)[0] if sites.has_demand_map else None
     return _with_spread(replace(layout, demand=demand, follows_masts=False), sites, rows.km(ground))
 
 

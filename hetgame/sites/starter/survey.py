@@ -150,7 +150,7 @@ def survey_sites(sites: Sites, breaks: Sequence[float] = (), *, auto: bool = Fal
     demand = None
     if coverage:
         inside = _count_inside(all_stations, coverage, sites, notes)
-        if sites.demand_file:
+        if sites.has_demand_map:
             demand, found = read_demand(sites, ground, coverage.shape)
             notes += found
     cell_count = None if rows.columns else count  # unknown, if there are too many labels to look
@@ -320,10 +320,10 @@ def _unused(rows: SiteRows, sites: Sites, notes: list[str]) -> Proposals:
 
 
 def _coverage(km: Points, count: int, sites: Sites, notes: list[str]) -> Region | None:
-    if count > _MOST_MEASURED and not sites.demand_file:
+    if count > _MOST_MEASURED and not sites.has_demand_map:
         notes.append("The area of so many sites is not measured here; --bounds cuts out a city.")
         return None
-    if sites.max_gap_km or sites.demand_file:
+    if sites.max_gap_km or sites.has_demand_map:
         return find_coverage(km, sites.max_gap_km)
     with suppress(InputError):  # sites on one line can still be described
         return find_coverage(km)
