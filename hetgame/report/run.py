@@ -24,7 +24,8 @@ from hetgame.scenario.relevance import ScenarioUse
 _TAKEN = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
 _OF_THE_DROPS = ("seed", *SIMULATION_OPTIONS)
 _BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
-_MOST_LINKS = 20_000  # from a user to a tier; a city's game takes far longer than its report
+_MANY_LINKS = 20_000  # from a user to a tier
+_BRIEFER_GAME = {"max_rounds": 12}  # for those; too few for the verdict to play any replay
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class RunResult(Result):
 
     The `baseline` is max power on the same drops, unless that is the design. The `gain` is the
     mean rate less the baseline's. Real sites have their `network` assessed, as the only one of the
-    `assessment`, and may have no game. `given` has the names of the options that were given.
+    `assessment`. `given` has the names of the options that were given.
     """
 
     design: Design
@@ -100,7 +101,6 @@ def run(scenario: ScenarioSource, *, progress: Progress | None = None, **options
 
     counting = {name: chosen[name] for name in _TAKEN if usage.reads(name)}
     rules = _among(chosen, ("seed", *GAME_OPTIONS))
-    game: GameResult | None
     if placement.sites is None or _game_matters(placement, given):
         game = play(placement, design=design, progress=part_of(progress, 3, 1), **rules)
     else:
@@ -124,15 +124,13 @@ def _game_matters(scenario: Placement, given: Collection[str]) -> bool:
     return bool(is_asked_for) or leaves_a_choice(scenario)
 
 
-def _unshown_game(
-    design: Design, rules: dict[str, Any], progress: Progress | None
-) -> GameResult | None:
-    """The game that only the JSON has. Subscribers play briefly, and many of them not at all."""
+def _unshown_game(design: Design, rules: dict[str, Any], progress: Progress | None) -> GameResult:
+    """The game that only the JSON has. Subscribers play briefly, and many of them more so."""
     scenario = design.scenario
     if scenario.traffic is not None:
-        if scenario.drawn_users * len(scenario.tiers) > _MOST_LINKS:
-            return None
         rules = rules | _BRIEF_GAME
+        if scenario.drawn_users * len(scenario.tiers) > _MANY_LINKS:
+            rules |= _BRIEFER_GAME
     return play(scenario, design=design, progress=progress, **rules)
 
 

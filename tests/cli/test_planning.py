@@ -92,10 +92,11 @@ def test_the_result_is_the_same_with_and_without_the_flag(hetgame, town, stop_pa
     assert "cells are overloaded" in words(plain.out) and "overloaded" not in plain.err
 
 
-def test_many_subscribers_play_only_if_an_option_asks(town, monkeypatch):
-    monkeypatch.setattr("hetgame.report.run._MOST_LINKS", 100)
+def test_many_subscribers_play_briefly_unless_an_option_asks(town, monkeypatch):
+    monkeypatch.setattr("hetgame.report.run._MANY_LINKS", 100)
+    monkeypatch.setattr("hetgame.report.run._BRIEFER_GAME", {"max_rounds": 1})
     busy = load_scenario(town / "town.toml", {"traffic.demand_mbps": 0.2})
-    assert run(busy, drops=1).game is None
+    assert run(busy, drops=1).game.rounds == 1
     asked = run(busy, drops=1, max_rounds=2)
     assert asked.shown_game.rounds <= 2 and "--max-rounds 2" in asked.command
 
