@@ -132,11 +132,11 @@ def _design(
     return solve(placement, method, objective=aim, seed=seed, progress=progress)
 
 
-def part_of(progress: Progress | None, parts: int, index: int) -> Progress | None:
-    """Report one of some equal parts of the work as progress of the whole."""
+def part_of(progress: Progress | None, parts: int, index: int, span: int = 1) -> Progress | None:
+    """Report one of some equal parts of the work, or a `span` of them, as progress of the whole."""
     if progress is None:
         return None
-    return lambda done, total: progress(index * total + done, parts * total)
+    return lambda done, total: progress(index * total + span * done, parts * total)
 
 
 def default_method(placements: Mapping[str, radio.Placement]) -> str:

@@ -23,6 +23,7 @@ from hetgame.scenario.relevance import ScenarioUse
 
 _TAKEN = DESIGN_OPTIONS | GAME_OPTIONS | SIMULATION_OPTIONS
 _OF_THE_DROPS = ("seed", *SIMULATION_OPTIONS)
+_PARTS_ON_REAL_SITES = 10  # of the progress: the design, the game, and the rest for the assessment
 _BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
 _MANY_LINKS = 20_000  # from a user to a tier
 _BRIEFER_GAME = {"max_rounds": 12}  # for those; too few for the verdict to play any replay
@@ -96,21 +97,25 @@ def run(scenario: ScenarioSource, *, progress: Progress | None = None, **options
     usage = ScenarioUse(as_scenario(scenario), given, plays=True, simulates=True, shows_design=True)
     chosen = {name: usage[name] for name in _TAKEN}
     placement = place(usage.scenario).with_association(chosen["association"])
-    design = solve(placement, progress=part_of(progress, 3, 0), **_among(chosen, DESIGN_OPTIONS))
+    parts = 3 if placement.sites is None else _PARTS_ON_REAL_SITES
+    design = solve(
+        placement, progress=part_of(progress, parts, 0), **_among(chosen, DESIGN_OPTIONS)
+    )
     require_memory(placement, with_users=True)
 
     counting = {name: chosen[name] for name in _TAKEN if usage.reads(name)}
     rules = _among(chosen, ("seed", *GAME_OPTIONS))
     if placement.sites is None or _game_matters(placement, given):
-        game = play(placement, design=design, progress=part_of(progress, 3, 1), **rules)
+        game = play(placement, design=design, progress=part_of(progress, parts, 1), **rules)
     else:
-        game = _unshown_game(design, rules, part_of(progress, 3, 1))
+        game = _unshown_game(design, rules, part_of(progress, parts, 1))
         counting = _among(counting, _TAKEN.keys() - GAME_OPTIONS.keys())  # a flag would show it
 
+    rest = part_of(progress, parts, 2, span=parts - 2)
     if placement.sites is None:
-        result = _simulated(design, game, _among(chosen, _OF_THE_DROPS), part_of(progress, 3, 2))
+        result = _simulated(design, game, _among(chosen, _OF_THE_DROPS), rest)
     else:
-        result = _assessed(design, game, _among(given, _OF_THE_DROPS), part_of(progress, 3, 2))
+        result = _assessed(design, game, _among(given, _OF_THE_DROPS), rest)
     command = _command(counting | {"drops": result.simulation.drops})
     return replace(result, command=command, given=frozenset(given))
 
