@@ -38,6 +38,8 @@ REFUSED = {
     *(f"{commit} model edited" for commit in VERSIONS),
     # That version did not keep the scenario as it was before an event.
     *(f"f7c3c6e model {name}" for name in ("after event", "local after event", "steered")),
+    # Its users began on the carriers of a rule that has been corrected since.
+    "41c88fe model judged",
 }
 # These open, and then go on by a rule that has changed since.
 GO_ON_DIFFERENTLY = {"f7c3c6e model adaptive"}
