@@ -5,7 +5,9 @@ to first order what it does elsewhere. Its moves are kept only if Σ ln x is hig
 solved again. In a small game, every single move is then tried with the load solved again.
 
 The planner starts from max power. In a small game, and in overload, it also starts from 20 dB for
-and against each tier, as far as the size of the drop allows.
+and against each tier, as far as the size of the drop allows. On several bands its slopes hold for
+few moves at a time. So there it starts first from where users rest under airtime prices, and in a
+large drop from nowhere else.
 """
 
 import math
@@ -16,7 +18,9 @@ from numpy.typing import NDArray
 
 from hetgame.compiled import compiled, inlined
 from hetgame.game.optimum import Best, Optimum
+from hetgame.radio import Service
 from hetgame.radio.traffic.choices import AssociationOutcome, Choices
+from hetgame.radio.traffic.equilibrium import WARM_REVISIONS, Freedom, Resting, settle
 from hetgame.radio.traffic.seats import Seats, change_seats, crowd
 from hetgame.theory import Array
 
@@ -41,6 +45,9 @@ class BestFound(Optimum):
     'best found'
     """
 
+    is_withheld = False
+    """While this is true the `best` is unknown, and nobody who asks for it waits for the search."""
+
     def __init__(self, choices: Choices) -> None:
         self._choices = choices
         self._most_shown = 0.0
@@ -53,18 +60,34 @@ class BestFound(Optimum):
     @property
     def best(self) -> Best:  # type: ignore[override]
         """What has been reached. Nothing bounds it."""
+        if self.is_withheld:
+            return Best()
         reached = max(self._searched, self._most_shown)
         if reached == 0:
             return Best(note="No choice of tiers was found that serves all who are admitted.")
         return Best(reached, math.inf)
 
+    @property
+    def is_searched(self) -> bool:
+        """Whether the search has been made."""
+        return "_searched" in vars(self)
+
+    def search_apart(self) -> None:
+        """Make the search on a service of its own, so that another thread may play meanwhile."""
+        own = self._choices.service
+        twin = Service(own.scenario, own.links, own.spectrum_share, demand_mbps=own.demand_mbps)
+        self._searched = self._found_on(twin.choices)
+
     @cached_property
     def _searched(self) -> float:
-        return self.geometric_mean(search(self._choices).load.throughput_mbps)
+        return self._found_on(self._choices)
+
+    def _found_on(self, choices: Choices) -> float:
+        return self.geometric_mean(search(choices).load.throughput_mbps)
 
 
 def search(choices: Choices) -> AssociationOutcome:
-    """The best outcome from max power, and where starts can end apart, from other biases too.
+    """The best outcome from one start, and where starts can end apart, from others too.
 
     They do so in small games, and in overload. There it may pay to give some cells up, so that
     their neighbours fall quiet, and no single move shows that.
@@ -73,17 +96,35 @@ def search(choices: Choices) -> AssociationOutcome:
     passes = int(np.clip(_MOST_TURNS // users, _LEAST_PASSES, _MOST_PASSES))
     is_small = users * (tiers - 1) <= _FEW_MOVES
 
-    def from_bias(bias: Array) -> AssociationOutcome:
-        outcome = _by_planner(AssociationOutcome(choices, choices.service.associate(bias)), passes)
+    def improved(tier: NDArray[np.intp], passes: int) -> AssociationOutcome:
+        outcome = _by_planner(AssociationOutcome(choices, tier), passes)
         return _by_single_moves(outcome) if is_small else outcome
 
-    first = from_bias(np.ones(tiers))
-    if tiers == 1 or not (is_small or first.load.overloaded.any()):
-        return first
-    one_tier = np.eye(tiers)[::-1]
-    biases = _STRONG_BIAS ** np.vstack([one_tier, -one_tier])
-    affordable = max(_MOST_TURNS // (users * passes) - 1, 1)
-    return max(first, *map(from_bias, biases[:affordable]), key=_mean_log_rate)
+    def from_bias(bias: Array) -> AssociationOutcome:
+        return improved(choices.service.associate(bias), passes)
+
+    affordable = _MOST_TURNS // (users * passes)  # starts from a bias
+    found = []
+    if choices.has_several_bands:
+        found.append(improved(_priced_tiers(choices), _LEAST_PASSES))
+        affordable //= tiers - 1
+    else:
+        affordable = max(affordable, 2)
+    if affordable:
+        found.append(from_bias(np.ones(tiers)))
+    if affordable and tiers > 1 and (is_small or found[-1].load.overloaded.any()):
+        one_tier = np.eye(tiers)[::-1]
+        biases = _STRONG_BIAS ** np.vstack([one_tier, -one_tier])
+        found += map(from_bias, biases[: affordable - 1])
+    return max(found, key=_mean_log_rate)
+
+
+def _priced_tiers(choices: Choices) -> NDArray[np.intp]:
+    """Near where users rest under airtime prices, after a start from max power."""
+    users, tiers = choices.cell.shape
+    start = Resting(choices.service.associate(np.ones(tiers)))
+    freedom = Freedom(choices.cell >= 0, sensitivity=np.ones(users))
+    return settle(choices, freedom, start, WARM_REVISIONS).outcome.tier
 
 
 def _mean_log_rate(outcome: AssociationOutcome) -> float:
