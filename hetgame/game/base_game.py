@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -225,6 +225,10 @@ class Game(ABC):
         if not closed.any():
             return np.zeros(len(closed), dtype=bool)
         return np.count_nonzero(closed & (self.profile > _VANISHED), axis=1) > 0
+
+    def has_stalled(self, moves: Sequence[int]) -> bool:
+        """Whether more turns are of no use, after rounds with these numbers of `moves`."""
+        return False
 
     def priced(self, rates: Array) -> Array:
         """What each user keeps of the `rates` that it has now, once its airtime is paid for."""

@@ -119,11 +119,12 @@ class HetNetModel(Steering, Referee, SeededModel):
             self.game.show(None)
         self.round += 1
         tiers_before = self.game.tiers()
+        is_steady = self._only_users_can_change
         self._let_operator_act()
         self._whereabouts.begin_round(self.users, self.operator, self.surcharges, self._warm_up_end)
         self._let_users_respond()
         self._whereabouts.end_round()
-        self._switches = int(np.count_nonzero(self.game.tiers() != tiers_before))
+        self._note_switches(int(np.count_nonzero(self.game.tiers() != tiers_before)), is_steady)
         self._take_stock()
         self._record()
 

@@ -20,6 +20,7 @@ from hetgame.game.optimum import Optimum, known
 from hetgame.game.population import Population
 from hetgame.game.result import GameResult, summarise
 from hetgame.game.subclassing import is_built_in
+from hetgame.game.traffic.unrest import LONG_UNREST
 from hetgame.game.verdict.baselines import Rematches, baselines_of
 from hetgame.game.verdict.certificate import Certificate, certify
 from hetgame.game.verdict.logbook import Chance, Logbook, LoggedModel, updated_logbook
@@ -47,6 +48,7 @@ class Referee:
     _cycles: CycleDetector
     _logbook: Logbook | None = None
     _switches = 0  # in the last round
+    _steady_switches: tuple[int, ...] = ()  # in the latest rounds at final prices
     _airtime_repriced = 0  # the last round in which it was
 
     @property
@@ -84,10 +86,28 @@ class Referee:
 
     @property
     def max_rounds(self) -> int:
-        """The limit given, or else the rule's usual allowance after the last known change."""
+        """The limit given, or else the rule's usual allowance after the last known change.
+
+        Users who take turns get no more of that allowance once their game has stalled.
+        """
         if self._round_limit is not None:
             return self._round_limit
-        return self.timeline.horizon + self._allowance
+        usual = self.timeline.horizon + self._allowance
+        return min(usual, self.round) if self._has_stalled else usual
+
+    @property
+    def _has_stalled(self) -> bool:
+        if self._round_limit is not None or self.dynamics.name != "sequential":
+            return False
+        if self.round - self.timeline.horizon < LONG_UNREST:
+            return False
+        return self.game.has_stalled(self._steady_switches)
+
+    def _note_switches(self, switches: int, is_steady: bool) -> None:
+        """So many users changed tiers, in a round in which nothing else did if it `is_steady`."""
+        self._switches = switches
+        latest = (*self._steady_switches, switches)[-LONG_UNREST:]
+        self._steady_switches = latest if is_steady else ()
 
     @property
     def _allowance(self) -> int:
@@ -167,6 +187,7 @@ class Referee:
             airtime_repriced=self._airtime_repriced,
             motion=self.motion,
             warm_up_end=self._warm_up_end,
+            has_stalled=self._has_stalled,
         )
 
     def _rematches(self, users_best_respond: bool, chance: Chance) -> Rematches | None:

@@ -1,6 +1,6 @@
 """The local game under traffic: a user weighs its throughput against the price of its airtime."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Protocol, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from hetgame.game.local.best_response import COST, Counts
 from hetgame.game.population import Population
 from hetgame.game.subclassing import compiles_turns
 from hetgame.game.traffic.best_found import BestFound
+from hetgame.game.traffic.unrest import is_stalled
 from hetgame.radio.traffic import best_response
 from hetgame.radio.traffic.airtime import felt_prices
 from hetgame.radio.traffic.choices import AssociationOutcome
@@ -229,12 +230,18 @@ class TrafficGame(LocalGame):
         if held:
             self._round().hold()
             take_turns = self.compiled_turns
-        for _ in range(_MOST_ROUNDS):
+        moves: list[int] = []
+        while len(moves) < _MOST_ROUNDS and not self.has_stalled(moves):
             before = self.tiers()
             take_turns(rng.permutation(movers))
-            if np.array_equal(before, self._tier):
+            moves.append(int(np.count_nonzero(before != self._tier)))
+            if not moves[-1]:
                 return True
         return False
+
+    def has_stalled(self, moves: Sequence[int]) -> bool:
+        """Only on several bands, where each move takes interference from one to another."""
+        return self._choices.has_several_bands and is_stalled(moves, len(self._tier))
 
     def copy(self) -> Self:
         twin = super().copy()

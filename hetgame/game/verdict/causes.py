@@ -16,6 +16,7 @@ from hetgame.game.dynamics import Unrest
 from hetgame.game.population import surcharge_costs
 from hetgame.game.subclassing import is_built_in
 from hetgame.game.traffic import TrafficGame
+from hetgame.game.traffic.unrest import LONG_UNREST
 from hetgame.game.verdict.evidence import (
     MAIN_PART,
     ReplayTrial,
@@ -23,7 +24,7 @@ from hetgame.game.verdict.evidence import (
     frictions,
     guilty_frictions,
 )
-from hetgame.game.verdict.state import LONG_UNREST, GameState
+from hetgame.game.verdict.state import GameState
 from hetgame.game.verdict.traffic import airtime_would_help
 from hetgame.theory import Array
 from hetgame.wording import figure, percent, points

@@ -6,6 +6,7 @@ import numpy as np
 
 from hetgame.errors import counted
 from hetgame.game.local.game import TARGETS_OF_THE_DROP
+from hetgame.game.traffic.unrest import LONG_UNREST
 from hetgame.game.verdict.causes import causes
 from hetgame.game.verdict.efficiency import efficiency
 from hetgame.game.verdict.moving import moving_cautions, moving_verdict
@@ -35,6 +36,14 @@ def _outcome(now: GameState) -> Iterator[str]:
         yield f"Still playing after {rounds}; {_unsettled(now)}."
     else:
         yield f"Not converged: out of rounds after {rounds}; {_unsettled(now)}."
+
+
+def _stall(now: GameState) -> Iterator[str]:
+    if now.has_stalled and now.status == "out of rounds":
+        yield (
+            f"A few users moved in each of the last {LONG_UNREST} rounds, so the game got no more; "
+            "set max_rounds to play on."
+        )
 
 
 def _nobody_gains(now: GameState) -> str:
@@ -138,6 +147,7 @@ def _fixed_users(now: GameState) -> Iterator[str]:
 
 _PARTS: tuple[Part, ...] = (
     _outcome,
+    _stall,
     _match,
     _repetition,
     _operator,

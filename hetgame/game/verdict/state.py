@@ -26,8 +26,6 @@ from hetgame.game.verdict.over_time import OverTime, over_time
 from hetgame.theory import Array
 from hetgame.wording import figure, percent
 
-LONG_UNREST = 20
-"""The rounds after which users who still take turns are not expected to come to rest."""
 _LEAST_PERCENTAGE = 1e-4  # a smaller tolerance reads better as a plain number
 _SINGLE_USERS = 10  # how many times further from the target than its tier a single user may be
 
@@ -90,6 +88,8 @@ class GameState:
     motion: Motion | None = None
     """None unless users move. Their means over time then start after the round `warm_up_end`."""
     warm_up_end: int = 0
+    has_stalled: bool = False
+    """Whether the game got no more rounds, because a few users only went back and forth."""
 
     @cached_property
     def over_time(self) -> OverTime | None:

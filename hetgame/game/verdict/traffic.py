@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hetgame.game.subclassing import is_built_in
-from hetgame.game.verdict.state import LONG_UNREST, GameState
+from hetgame.game.traffic.unrest import LONG_UNREST
+from hetgame.game.verdict.state import GameState
 from hetgame.wording import figure, percent
 
 _NOTABLE_GAIN = 0.01  # another order of turns moves the geometric mean by about this
