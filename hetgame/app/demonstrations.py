@@ -91,7 +91,8 @@ DEMONSTRATIONS = (
     Demonstration(
         "The busy hour",
         f"In round {BUSY_ROUND} the demand grows fourfold, and selfish users crowd the cells. "
-        f"From round {PRICED_ROUND}, prices of airtime win much of the rate back.",
+        f"From round {PRICED_ROUND}, prices of airtime win much of the rate back. That is what an "
+        "operator could reach by steering; the dashed line is what its bias gives.",
         {"method": "max-power", "pricing": "none"},
         scenario=_BUSY_HOUR,
     ),

@@ -10,8 +10,11 @@ from hetgame.app.sample import ShownDrop
 from hetgame.app.scores import Scores
 from hetgame.game import GameResult, HetNetModel
 from hetgame.game.base_game import FEW_USERS
+from hetgame.game.traffic.best_found import BestFound
 from hetgame.report.content.text import NOTHING, counted, number
 from hetgame.wording import figure, percent, percent_at_least
+
+_AGAINST_THE_BEST_FOUND = "Efficiency, against the best found"
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,8 @@ def key_figures(
 ) -> tuple[KeyFigure, ...]:
     """Those that the game has, in their order on the page."""
     return (
-        *_efficiency(result, scores),
+        *_steering(model, result),
+        *_efficiency(model, result, scores),
         *_rates(sample),
         *_load(result),
         *_handovers(result),
@@ -45,16 +49,35 @@ def _mbps(rate: SupportsFloat) -> str:
     return f"{number(float(rate))} Mbit/s"
 
 
-def _efficiency(result: GameResult, scores: Scores) -> Iterator[KeyFigure]:
+def _steering(model: HetNetModel, result: GameResult) -> Iterator[KeyFigure]:
+    """Under traffic, the same users under the bias, selfish and priced, as far as played."""
+    obedient = result.obedient.geometric_mean_mbps if result.obedient else None
+    if model.world.traffic is None or len(result.tiers) == 1:
+        return
+    if result.geometric_mean_mbps is None or obedient is None:
+        return
+    beside = f"Under the bias: {number(obedient)}"
+    if result.unpriced_geometric_mean_mbps is not None:
+        beside += f" · Selfish: {number(result.unpriced_geometric_mean_mbps)}"
+    users = "selfish" if result.pricing == "none" else "priced"
+    yield KeyFigure(f"Geometric mean rate, {users}", _mbps(result.geometric_mean_mbps), beside)
+
+
+def _efficiency(model: HetNetModel, result: GameResult, scores: Scores) -> Iterator[KeyFigure]:
     moving = "handovers" in result.history
-    if len(result.tiers) == 1 or (result.efficiency is None and not moving):
+    optimum = model.game.optimum
+    if len(result.tiers) == 1:
+        return
+    if result.efficiency is None and not moving:
+        if isinstance(optimum, BestFound) and optimum.is_withheld:
+            yield KeyFigure(_AGAINST_THE_BEST_FOUND, "Searching…", "Play need not wait for it")
         return
     means = result.over_time
     kind = means.optimum_kind if means else result.optimum_kind
     title = "Efficiency, measured on this drop"
     beside = "100% is the best choice of tiers, with one cell for each"
     if result.utilisation is not None:
-        title = "Efficiency, against the best found"
+        title = _AGAINST_THE_BEST_FOUND
         beside = "That is no proven optimum"
     if means:
         beside = f"The mean since round {means.first_round}"

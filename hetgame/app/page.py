@@ -68,10 +68,11 @@ def _table(readout: Readout) -> None:
 def Notices(visit: Visit) -> None:
     """That work is under way, and what was refused."""
     with box("notices"):
-        if visit.busy.value:
-            with box("busy"):
+        work = visit.busy.value or visit.working.value
+        if work:
+            with box("busy" if visit.busy.value else "busy late"):
                 solara.v.ProgressCircular(indeterminate=True, size=18, width=2)
-                text("span", visit.busy.value)
+                text("span", work)
         if visit.error.value:
             solara.v.Alert(type="error", dense=True, children=[visit.error.value])
 

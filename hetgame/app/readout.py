@@ -116,7 +116,9 @@ def _verdict(model: HetNetModel, result: GameResult, scores: Scores) -> str:
         return _WHILE_MOVING
     if not (result.converged and scores.beats_rival) or _prices_airtime(model):
         return result.verdict
-    efficiency = percent(result.efficiency or 0)
+    if result.efficiency is None:
+        return result.verdict
+    efficiency = percent(result.efficiency)
     return (
         f"The users have come to rest at an efficiency of {efficiency}, which beats the "
         f"{percent(scores.best[scores.rival])} under {scores.rival} on this drop. "

@@ -1,5 +1,7 @@
 """Which way of pricing has served the users of a drop best."""
 
+import math
+
 from hetgame.game import HetNetModel
 from hetgame.game.steering import BY_HAND
 
@@ -34,10 +36,10 @@ class Scores:
             self._best_mbps = {}
         self.beats_rival = False
         at_rest = model.readings["settled"] and model.world.mobility is None
-        if not at_rest or model.efficiency is None:
+        mean_mbps = model.readings.get("geometric_mean_mbps", math.nan)
+        if not at_rest or math.isnan(mean_mbps):
             return
         name = _HAND if model.design.method == BY_HAND else policy_of(model)
-        mean_mbps = model.readings["geometric_mean_mbps"]
         self._best_mbps[name] = max(mean_mbps, self._best_mbps.get(name, 0))
         self.beats_rival = mean_mbps > _ROUNDING * self._best_mbps[self.rival]
 
@@ -48,8 +50,8 @@ class Scores:
 
     @property
     def best(self) -> dict[str, float]:
-        """The scores as efficiencies, all against the present benchmark."""
+        """The scores as efficiencies, all against the present benchmark, once that is known."""
         optimum = self._model.game.optimum if self._model else None
-        if optimum is None:
+        if optimum is None or not self._best_mbps or optimum.best.kind is None:
             return {}
         return {name: optimum.efficiency(mean) for name, mean in self._best_mbps.items()}

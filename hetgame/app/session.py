@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -10,10 +11,11 @@ import numpy as np
 from hetgame import options, radio
 from hetgame.app.key_figures import has_few_agents
 from hetgame.app.pictures import Gallery, Look
-from hetgame.app.pictures.plots import MEASURED_MEAN
+from hetgame.app.pictures.plots import MEASURED_MEAN, UNDER_THE_BIAS
 from hetgame.app.readout import Readout, read_out
 from hetgame.app.sample import ShownDrop
 from hetgame.app.scores import Scores
+from hetgame.app.searches import Searches
 from hetgame.app.settings import Settings, options_of, scenario_of, settings_of
 from hetgame.design import Design, solve
 from hetgame.errors import InputError
@@ -50,7 +52,8 @@ def _shelf(*recipe: Any) -> dict[str, Design]:
 class Session:
     """A model made from the controls' settings. Bad settings raise `InputError`.
 
-    Site files are not read again if `like` was placed from them. `progress` follows tuning.
+    Site files are not read again if `like` was placed from them. `progress` follows tuning. With
+    `on_found`, no picture waits for the best association, and that is called once it is found.
     """
 
     # What the page shows, as of the last `refresh`.
@@ -69,6 +72,7 @@ class Session:
         like: radio.Placement | None = None,
         look: Look | None = None,
         progress: Progress | None = None,
+        on_found: Callable[[], None] | None = None,
     ) -> None:
         self.settings = settings
         self.options = options_of(settings, base)
@@ -90,6 +94,8 @@ class Session:
         self._before_crowds: list[float] = []
         self._gallery = Gallery()
         self._scores = Scores()
+        self.searches = Searches(on_found)
+        self._under_the_bias: dict[int, float | None] = {}  # by round, where there was a picture
         self._sample = ShownDrop(self.model)
         self._measured_means = [self._sample.mean_mbps]  # by round, where agents are few
         self.refresh()
@@ -141,6 +147,7 @@ class Session:
         model = self.model
         for _ in range(rounds):
             model.step()
+            self.searches.note(model)
             self._scores.note(model)
             if has_few_agents(model):
                 self._sample = ShownDrop(model, self._sample)
@@ -209,12 +216,20 @@ class Session:
 
     def refresh(self) -> None:
         """Take the verdict and draw the pictures, so that they all speak of one moment."""
+        with self.searches.withheld(self.model):
+            self._refresh()
+
+    def _refresh(self) -> None:
         model = self.model
         result = model.result()
         self._sample = ShownDrop(model, self._sample)
         history = result.history
         if has_few_agents(model):
             history = history.assign(**{MEASURED_MEAN: self._measured_means})
+        if result.obedient and model.world.traffic and model.motion is None:
+            self._under_the_bias.setdefault(model.round, result.obedient.geometric_mean_mbps)
+            means = history["round"].map(self._under_the_bias).bfill()  # a change ends a stretch
+            history = history.assign(**{UNDER_THE_BIAS: means})
         marks = [change.event.round for change in model.changes]
         pictures = self._gallery.draw(model, history, self._sample, self.look, marks)
         self._scores.note(model)
@@ -244,4 +259,6 @@ class Session:
 
     def history_file(self) -> str:
         """One CSV row a round."""
-        return csv_text(self.result.history.columns, self.result.history.itertuples(index=False))
+        self.searches.finish()
+        history = self.model.history()
+        return csv_text(history.columns, history.itertuples(index=False))

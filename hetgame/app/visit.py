@@ -83,6 +83,8 @@ class Visit:
         self.look = solara.Reactive(Look())
         self.pace = solara.Reactive(1)
         self.busy = solara.Reactive("")
+        self.working = solara.Reactive("")
+        """Work that is usually quick, which the page shows only if it lasts."""
         self.error = solara.Reactive("")
         self.starts = solara.Reactive(0)
         """How many demonstrations have asked for Play to be pressed."""
@@ -143,7 +145,7 @@ class Visit:
         look = self.look.peek().fitted(width_px, pixel_ratio)
         if look != self.look.peek():
             self.look.set(look)
-            self._submit(lambda: None)
+            self._submit(self._redraw)
 
     def step(self) -> None:
         """Have the rounds to the next picture played, once the last ones have been."""
@@ -212,6 +214,11 @@ class Visit:
             logging.getLogger(__name__).exception("The app failed")
             self.error.set(f"The app failed ({problem!r}). Press Reset; the terminal has details.")
         self.busy.set("")
+        self.working.set("")
+
+    def _redraw(self) -> None:
+        """All work ends with a new picture, so this only says so."""
+        self.working.set("Updating the page…")
 
     def _step_in_turn(self) -> None:
         session = self.session
@@ -221,6 +228,7 @@ class Visit:
     def _play(self, rounds: int) -> None:
         try:
             if self.session is not None:
+                self.working.set(f"Playing round {self.session.model.round + 1}…")
                 self.session.step(rounds)
         except Exception:
             self._failed = True
@@ -238,6 +246,7 @@ class Visit:
             like=self.session.placed if self.session else None,
             look=self.look.peek(),
             progress=progress,
+            on_found=partial(self._queue, self._redraw),
         )
         self._lesson = shown.lesson if shown else first_lesson(self.session.scenario)
         self.applied.set(draft)

@@ -87,7 +87,7 @@ def test_under_traffic_the_rates_are_the_admitted_users_and_the_refused_stand_by
     admitted = users["rate_mbps"][~users["refused"]]
     assert first_number(figures[MEAN].value) == pytest.approx(admitted.mean(), rel=1e-3)
     assert figures["Users refused"].value == percent(users["refused"].mean())
-    assert readout.figures[0].title == "Efficiency, against the best found"
+    assert readout.figures[1].title == "Efficiency, against the best found"
     assert readout.table[0][-2:] == ["Price of airtime", "Utilisation"]
     assert "best possible" not in repr(readout)
 

@@ -24,6 +24,8 @@ from hetgame.wording import percent
 
 MEASURED_MEAN = "measured_mean_mbps"
 """A column that may be added to the history of a game on averages, and is then plotted."""
+UNDER_THE_BIAS = "obedient_geometric_mean_mbps"
+"""The same for a game under traffic."""
 
 _CYCLE_WINDOW = 20
 _MOVING_WINDOW = 50
@@ -164,7 +166,13 @@ def _mean_rate(ax: Axes, history: DataFrame) -> None:
 
 
 def _geometric_mean(ax: Axes, history: DataFrame) -> None:
-    _curve(ax, history, "geometric_mean_mbps", "Geometric mean rate (Mbit/s)")
+    title = "Geometric mean rate (Mbit/s)"
+    if UNDER_THE_BIAS not in history:
+        _curve(ax, history, "geometric_mean_mbps", title)
+        return
+    limits = _round_limits(history[["geometric_mean_mbps", UNDER_THE_BIAS]].to_numpy(float))
+    _curve(ax, history, "geometric_mean_mbps", f"{title}; dashed: bias", limits)
+    ax.plot(history["round"], history[UNDER_THE_BIAS], "--", color=curve_colour(1))
 
 
 def _utilisation(ax: Axes, history: DataFrame) -> None:
@@ -184,17 +192,19 @@ def _curve(
 ) -> None:
     """A column by round. Without `limits`, round numbers just beyond its values are taken."""
     values = history[column].to_numpy()
-    if limits is None:
-        known = np.nan_to_num(values)
-        unit = round_up(known.max() / 10)
-        limits = (unit * (known.min() // unit), unit * (known.max() // unit + 1))
-    low, top = limits
+    low, top = limits or _round_limits(values)
     style = ".-" if len(values) < _MOST_DOTS else "-"
     ax.plot(history["round"], values, style, color=curve_colour(0))
     ax.set_ylim(low - 0.08 * (top - low), top + 0.08 * (top - low))
     ax.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     ax.set_title(title, loc="left", fontsize="medium", pad=3, y=1)
     ax.grid(alpha=0.3)
+
+
+def _round_limits(values: np.ndarray) -> tuple[float, float]:
+    known = np.nan_to_num(values)
+    unit = round_up(known.max() / 10)
+    return unit * (known.min() // unit), unit * (known.max() // unit + 1)
 
 
 def _gains_on_averages(ax: Axes, history: DataFrame) -> None:
