@@ -1,7 +1,8 @@
 """Time the browser app in Chromium: rounds a second on `paper`, and while users move.
 
 The first is from ▶ to the equilibrium. The second is over 60 rounds of "Users on the move", as it
-stands and then with traffic, on a screen of 1920 × 1080.
+stands and then with traffic, on a screen of 1920 × 1080. Last come the first picture and the
+first Step of a made-up town with six bands, or of a scenario that you name.
 
 It needs the `viz` extra, Playwright, and Chromium on the PATH. The server and the browser share
 this machine, so the figure is a wall time, and the load is printed with it. Every request that is
@@ -16,8 +17,10 @@ import socket
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -113,14 +116,45 @@ def report(title, target, speeds):
     )
 
 
+def time_a_town(scenario):
+    """From the command to the first picture, and from Step to the next."""
+    start = time.perf_counter()
+    with served(str(scenario), stdout=subprocess.DEVNULL) as open_page:
+        page = open_page()
+        print(f"The town's first picture: {time.perf_counter() - start:.1f} s (target 15)")
+        expect(page.locator(".busy")).to_have_count(0)
+        start = time.perf_counter()
+        press(page, "Step")
+        signs = page.locator(".busy").or_(page.locator(".status", has_text="Round 1 "))
+        expect(signs.first).to_be_visible()
+        answered = time.perf_counter() - start
+        shows(page, "Round 1 ")
+        drawn = time.perf_counter() - start
+        print(f"After Step, the page answers in {answered:.1f} s, and draws in {drawn:.1f} s")
+
+
+def time_the_made_up_town(side_km):
+    from benchmark_association import made_up_town  # the tests use this script by itself
+
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "town.toml"
+        file.write_text(made_up_town(Path(folder), side_km).to_toml(), "utf-8")
+        time_a_town(file)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="one short game each, to try it")
-    games, rounds = (1, 10) if parser.parse_args().quick else (5, 60)
+    parser.add_argument("scenario", nargs="?", help="time only the first pictures of this one")
+    arguments = parser.parse_args()
+    games, rounds = (1, 10) if arguments.quick else (5, 60)
     if CHROMIUM is None:
         sys.exit("Chromium is not on the PATH.")
     load = f", load {os.getloadavg()[0]:.1f} before the start" if hasattr(os, "getloadavg") else ""
     print(f"On {os.cpu_count()} cores{load}")
+    if arguments.scenario:
+        time_a_town(arguments.scenario)
+        return
     with served(stdout=subprocess.DEVNULL) as open_page:
         page = open_page()
         report("paper", 3, [speed_to_rest(page) for _ in range(games)])
@@ -135,6 +169,7 @@ def main():
         reset(page)
         shows(page, "at 0.5 Mbit/s")
         report("With traffic too", 4, [speed_while_moving(page, rounds) for _ in range(games)])
+    time_the_made_up_town(side_km=1 if arguments.quick else 6)
 
 
 if __name__ == "__main__":

@@ -2,20 +2,25 @@
 
 Times are CPU times after compilation, the least of several rounds. Each game is played in compiled
 code, and by users with a `step` of their own. If `popgames` is installed, its revisions a second
-are measured too. So is the local game's optimum, for 50,000 users.
+are measured too. So is the local game's optimum, for 50,000 users. Last comes a whole game
+under traffic, on a made-up town with six bands or on a scenario that you name.
 """
 
 import argparse
+import tempfile
 import time
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 import mesa
+from benchmark_association import made_up_town
 
 import hetgame
 
 ROUNDS = 5
 TARGET = 2  # times the empty loop
+TOWN_TARGET = 60  # drops without traffic
 
 
 class IdleAgent(mesa.Agent):
@@ -105,10 +110,32 @@ def time_the_optimum(paper, users):
         )
 
 
+def time_a_town(town):
+    """`play`, with its verdict, against a drop of the same network without traffic."""
+    few = town.changed({"user_density_per_km2": town.user_density_per_km2 / 100})
+    hetgame.play(few, max_rounds=2)  # compiles
+    idle = hetgame.place(town.changed({"traffic": None}))
+    drop = min(seconds(partial(hetgame.simulate, idle, drops=1, workers=1)) for _ in range(3))
+    for pricing in ("airtime", "none"):
+        start = time.process_time()
+        game = hetgame.play(town, pricing=pricing)
+        played = time.process_time() - start
+        print(
+            f"{game.agents:,} users on {len(game.tiers)} tiers, pricing {pricing}: {game.rounds} "
+            f"rounds and the verdict take {played:.1f} s, or {played / drop:.0f} drops without "
+            f"traffic (target {TOWN_TARGET})"
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="few agents, to try the script")
-    agents = 1000 if parser.parse_args().quick else 100_000
+    parser.add_argument("scenario", nargs="?", help="time only the game of one with [traffic]")
+    arguments = parser.parse_args()
+    if arguments.scenario:
+        time_a_town(hetgame.load_scenario(arguments.scenario))
+        return
+    agents = 1000 if arguments.quick else 100_000
     peers = popgames_speeds(agents // 10)
     idle = mesa.Model(rng=1)
     IdleAgent.create_agents(idle, agents)
@@ -117,6 +144,8 @@ def main():
     time_a_game(paper, {"agents": agents}, idle, peers)
     time_a_game(city, {"game": "local"}, idle, peers)
     time_the_optimum(paper, max(agents // 2, 2000))
+    with tempfile.TemporaryDirectory() as folder:
+        time_a_town(made_up_town(Path(folder), side_km=0.7 if arguments.quick else 6))
 
 
 if __name__ == "__main__":
