@@ -27,6 +27,7 @@ _PARTS_ON_REAL_SITES = 10  # of the progress: the design, the game, and the rest
 _BRIEF_GAME = {"pricing": "none", "max_rounds": 30}
 _MANY_LINKS = 20_000  # from a user to a tier
 _BRIEFER_GAME = {"max_rounds": 12}  # for those; too few for the verdict to play any replay
+_LINKS_OF_A_CITY = 100_000  # its whole game takes minutes, and the steering has its equilibria
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class RunResult(Result):
 
     @property
     def shown_game(self) -> GameResult | None:
-        """The game, unless real sites leave nothing to choose and nothing has asked for it."""
+        """The game, unless nothing asks for it and real sites are a city or leave no choice."""
         if self.assessment is None or _game_matters(self.design.scenario, self.given):
             return self.game
         return None
@@ -126,7 +127,12 @@ def _among(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
 
 def _game_matters(scenario: Placement, given: Collection[str]) -> bool:
     is_asked_for = scenario.events or scenario.mobility or GAME_OPTIONS.keys() & given
-    return bool(is_asked_for) or leaves_a_choice(scenario)
+    is_a_city = _links_under_traffic(scenario) > _LINKS_OF_A_CITY
+    return bool(is_asked_for) or (leaves_a_choice(scenario) and not is_a_city)
+
+
+def _links_under_traffic(scenario: Placement) -> float:
+    return 0 if scenario.traffic is None else scenario.drawn_users * len(scenario.tiers)
 
 
 def _unshown_game(design: Design, rules: dict[str, Any], progress: Progress | None) -> GameResult:
@@ -134,8 +140,8 @@ def _unshown_game(design: Design, rules: dict[str, Any], progress: Progress | No
     scenario = design.scenario
     if scenario.traffic is not None:
         rules = rules | _BRIEF_GAME
-        if scenario.drawn_users * len(scenario.tiers) > _MANY_LINKS:
-            rules |= _BRIEFER_GAME
+    if _links_under_traffic(scenario) > _MANY_LINKS:
+        rules = rules | _BRIEFER_GAME
     return play(scenario, design=design, progress=progress, **rules)
 
 

@@ -20,3 +20,13 @@ def test_the_page_shows_the_scenario_as_written_and_names_as_text(tmp_path):
     written = html.unescape(re.search('<pre id="scenario">(.*?)</pre>', page, re.S)[1])
     assert "density_per_km2" not in tomllib.loads(written)["tiers"][0]  # measured, not written
     assert written == scenario.to_toml()
+
+
+def test_a_city_shows_its_game_only_if_an_option_asks(monkeypatch):
+    from hetgame.report.run import _game_matters
+
+    town = hetgame.place(hetgame.load_scenario("urban-traffic", {"area.side_km": 1}))
+    assert _game_matters(town, ())
+    monkeypatch.setattr("hetgame.report.run._LINKS_OF_A_CITY", 2 * town.drawn_users)  # 3 tiers
+    assert not _game_matters(town, ())
+    assert _game_matters(town, ["pricing"])
