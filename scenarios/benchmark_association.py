@@ -19,7 +19,7 @@ TARGET_MBPS = 2
 SHARE = 0.8
 AIMS = {"bias": 5, "selfish": 12, "priced": 25}  # drops without traffic
 SEARCH_AIM = 6  # simulations
-MASTS_PER_KM2 = 4
+MASTS_PER_KM2 = 2
 SUBSCRIBERS_PER_KM2 = 830
 # By frequency in MHz: the carrier's width in MHz, and the share of the masts that have it.
 CARRIERS = {
