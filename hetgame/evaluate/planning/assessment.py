@@ -72,6 +72,12 @@ class NetworkAssessment(Result):
         """The scenario on its ground."""
         return self.simulation.design.scenario
 
+    @property
+    def users_are_guessed(self) -> bool:
+        """Whether no file says where the users are, so that which cells are busy is a guess."""
+        layout = self.placement.layout
+        return layout is not None and layout.users_are_guessed
+
 
 @dataclass(frozen=True)
 class Assessment(Comparison):
@@ -146,10 +152,14 @@ def assess(
         for row, tables in tabled.items()
     )
     design = first.simulation.design
-    varied = sensitivity(design, target, drops, seed, threads, part_of(progress, 3, 1))
+    growth = first.growth
+    varied = sensitivity(design, growth, target, drops, seed, threads, part_of(progress, 3, 1))
+    if growth is not None and varied is not None:
+        headrooms = [growth.headroom, *varied.headrooms]
+        growth = replace(growth, headroom_range=(min(headrooms), max(headrooms)))
     steered = comparison.associations_of(first.simulation)
     steered = steered or steering(drop_set, design, target, part_of(progress, 3, 2))
-    networks = [replace(first, sensitivity=varied, steering=steered)]
+    networks = [replace(first, growth=growth, sensitivity=varied, steering=steered)]
     for network in later:
         found = tuple(effects(first.sample, network.sample, target))
         steered = comparison.associations_of(network.simulation)

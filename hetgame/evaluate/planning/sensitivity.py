@@ -5,7 +5,7 @@ links, so a crowded network under traffic is tried on some users who each stand 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,14 +16,11 @@ from hetgame.design import Design
 from hetgame.design.spectrum import split_around
 from hetgame.errors import InputError
 from hetgame.evaluate.planning.figures import Figures, figures_of
-from hetgame.evaluate.planning.placeholders import Placeholder, placeholders_of
-from hetgame.radio.placement import place_on
+from hetgame.evaluate.planning.growth import Growth, grows, rough_headroom
+from hetgame.evaluate.planning.ranges import End, Range, ranges_of, with_values
 from hetgame.radio.threads import in_order
 from hetgame.radio.traffic.sharing import throughput_mbps
 from hetgame.results import Progress, Result
-from hetgame.scenario.base import standing_placeholders
-from hetgame.sites.network.assumptions import guessed_users
-from hetgame.sites.network.loading import spread_as_in
 from hetgame.theory import Array
 
 _ENOUGH_USERS = 20_000  # over all drops of a trial
@@ -36,7 +33,8 @@ _LEAST_RATE_MBPS = 1e-6  # stands for no rate in a ratio
 class Variation(Result):
     """The figures with a placeholder at the `low` and the `high` end of the range that was `tried`.
 
-    `swing` is the factor between the highest and the lowest median, with the assumed one.
+    `swing` is the factor between the highest and the lowest median, with the assumed one. Under
+    traffic, `headrooms` has a rough `Growth.headroom` at each end.
     """
 
     key: str
@@ -45,33 +43,102 @@ class Variation(Result):
     low: Figures
     high: Figures
     swing: float
+    headrooms: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Sensitivity(Result):
-    """The `variations`, with the widest swing first, and the figures `as_assumed`.
+    """The `variations`, with the widest swing first, and the figures and `headroom` as assumed.
 
-    All rest on the same users of the first `drops`, of whom each `stands_for` so many.
+    All rest on the same users of the first `drops`, of whom each `stands_for` so many. If no one
+    assumption reverses the verdict on growth but all do at once, `together` is the headroom then.
     """
 
     as_assumed: Figures
     variations: tuple[Variation, ...]
     drops: int
     stands_for: int
+    headroom: float | None = None
+    together: float | None = None
+
+    @property
+    def headrooms(self) -> list[float]:
+        """All that were found."""
+        ends = (end for each in self.variations for end in each.headrooms or ())
+        return [each for each in (self.headroom, self.together, *ends) if each is not None]
 
 
-class _Range(NamedTuple):
-    """An assumption, its two ends in `words`, and the network at each."""
+class _Trial(NamedTuple):
+    """What the users of one network get, and under traffic its headroom."""
 
-    key: str
-    what: str
-    words: tuple[str, str]
-    low: radio.Placement
-    high: radio.Placement
+    figures: Figures
+    headroom: float | None
+
+
+class _Trials:
+    """Variants of a design's network, on its `drops`. Searches start from its own `growth`."""
+
+    def __init__(
+        self,
+        design: Design,
+        growth: Growth | None,
+        target_mbps: float,
+        drops: radio.DropSet,
+        stands_for: int,
+    ) -> None:
+        self._design = design
+        self._growth = growth
+        self._target_mbps = target_mbps
+        self._drops = drops
+        self._stands_for = stands_for
+        self._as_planned = list(drops.each(lambda number: drops.served(number, design)))
+        self.as_assumed = self._searched(design.scenario, self._as_planned)
+
+    def of(self, network: radio.Placement, only_the_demand_differs: bool = False) -> _Trial:
+        """One variant. Another demand leaves the limit in Mbit/s as it is, and needs no search."""
+        scenario = self._design.scenario
+        if network is scenario:
+            return self.as_assumed
+        served = list(self._served(network))
+        if not only_the_demand_differs or self.as_assumed.headroom is None:
+            return self._searched(network, served)
+        assert scenario.traffic is not None and network.traffic is not None
+        limit_mbps = self.as_assumed.headroom * scenario.traffic.demand_mbps
+        return _Trial(self._figures(served), limit_mbps / network.traffic.demand_mbps)
+
+    def _served(self, network: radio.Placement) -> Iterator[radio.ServedDrop]:
+        design = self._design
+        split = split_around(network, np.full(len(design.tiers), np.nan), design.spectrum_share)
+        for number, planned in enumerate(self._as_planned):
+            (linked,) = self._drops.edited(network).linked(number)
+            has_same_users = np.array_equal(linked.drop.users, planned.drop.users)
+            near = planned if has_same_users and planned.equilibrium else None
+            yield linked.serve(split, design.bias, near)
+
+    def _figures(self, served: Iterable[radio.ServedDrop]) -> Figures:
+        outcomes = (sampled_rates(each, self._stands_for) for each in served)
+        rate_mbps, refused = map(np.concatenate, zip(*outcomes, strict=True))
+        figures = figures_of(rate_mbps, refused, self._target_mbps, len(self._drops))
+        return replace(figures, users=self._stands_for * figures.users)
+
+    def _searched(self, network: radio.Placement, served: list[radio.ServedDrop]) -> _Trial:
+        figures = self._figures(served)
+        if self._growth is None or network.traffic is None:
+            return _Trial(figures, None)
+        today_mbps = network.traffic.demand_mbps
+
+        def share_at(factor: float) -> float:
+            loaded = (each.at_demand(factor * today_mbps) for each in served)
+            return self._figures(loaded).share_at_target
+
+        guess = self._growth.demand_mbps / today_mbps
+        headroom = rough_headroom(share_at, figures.share_at_target, self._growth.share, guess)
+        return _Trial(figures, headroom)
 
 
 def sensitivity(
     design: Design,
+    growth: Growth | None,
     target_mbps: float,
     most_drops: int,
     seed: int,
@@ -80,7 +147,7 @@ def sensitivity(
 ) -> Sensitivity | None:
     """That of a design on real sites; None if nothing that it assumes has a range."""
     scenario = design.scenario
-    ranges = list(_ranges(scenario))
+    ranges = list(ranges_of(scenario))
     if not ranges:
         return None
     stands_for = users_for_one(scenario)
@@ -89,31 +156,52 @@ def sensitivity(
     drops = radio.DropSet(
         [scenario], seed, range(count), threads=threads, kept=count, stands_for=stands_for
     )
-    as_planned = list(drops.each(lambda number: drops.served(number, design)))
-    ends = (end for each in ranges for end in (each.low, each.high))
-    trials = [scenario, *(end for end in ends if end is not scenario)]
+    trials = _Trials(design, growth, target_mbps, drops, stands_for)
 
-    def run(trial: radio.Placement) -> Figures:
-        split = split_around(trial, np.full(len(design.tiers), np.nan), design.spectrum_share)
-        outcomes = []
-        for number, served in enumerate(as_planned):
-            if trial is not scenario:
-                (linked,) = drops.edited(trial).linked(number)
-                has_same_users = np.array_equal(linked.drop.users, served.drop.users)
-                near = served if has_same_users and served.equilibrium else None
-                served = linked.serve(split, design.bias, near)
-            outcomes.append(sampled_rates(served, stands_for))
-        rate_mbps, refused = map(np.concatenate, zip(*outcomes, strict=True))
-        figures = figures_of(rate_mbps, refused, target_mbps, count)
-        return replace(figures, users=stands_for * figures.users)
+    def run(end: End) -> _Trial:
+        return trials.of(end.network, end.value.key == "traffic.demand_mbps")
 
-    found = dict(zip(map(id, trials), in_order(run, trials, threads, progress), strict=True))
-    as_assumed = found[id(scenario)]
+    ends = [end for each in ranges for end in (each.low, each.high)]
+    found = list(in_order(run, ends, threads, progress))
+    middle = trials.as_assumed
     variations = [
-        _variation(each, as_assumed, found[id(each.low)], found[id(each.high)]) for each in ranges
+        _variation(each, middle, low, high)
+        for each, low, high in zip(ranges, found[::2], found[1::2], strict=True)
     ]
+    together = None
+    if growth is not None:
+        together = _together(scenario, trials, ranges, variations, grows(growth.headroom))
     variations.sort(key=lambda variation: -variation.swing)
-    return Sensitivity(as_assumed, tuple(variations), count, stands_for)
+    return Sensitivity(
+        middle.figures, tuple(variations), count, stands_for, middle.headroom, together
+    )
+
+
+def _together(
+    scenario: radio.Placement,
+    trials: _Trials,
+    ranges: list[Range],
+    variations: list[Variation],
+    has_room: bool,
+) -> float | None:
+    """The headroom with each assumption at the end that speaks against the verdict `has_room`.
+
+    It is None unless that reverses the verdict, and no one assumption does.
+    """
+    values = []
+    for tried, variation in zip(ranges, variations, strict=True):
+        assert variation.headrooms is not None
+        if any(grows(headroom) != has_room for headroom in variation.headrooms):
+            return None
+        low = variation.headrooms[0], variation.low.share_at_target
+        high = variation.headrooms[1], variation.high.share_at_target
+        worse, better = (tried.low, tried.high) if low < high else (tried.high, tried.low)
+        values.append((worse if has_room else better).value)
+    try:
+        headroom = trials.of(with_values(scenario, values)).headroom
+    except InputError:  # those ends do not go together
+        return None
+    return headroom if headroom is not None and grows(headroom) != has_room else None
 
 
 def users_for_one(scenario: radio.Placement) -> int:
@@ -141,58 +229,12 @@ def sampled_rates(served: radio.ServedDrop, stands_for: int) -> tuple[Array, np.
     return rate_mbps[sampled], ~served.service.admitted[sampled]
 
 
-def _ranges(scenario: radio.Placement) -> Iterator[_Range]:
-    """Each placeholder that has a range, and any guess of where the users are."""
-    layout = scenario.layout
-    assert layout is not None
-    for placeholder in placeholders_of(scenario.written):
-        ends = placeholder.ends()
-        if ends is None:
-            continue
-        try:
-            low, high = (place_on(end.set_in(scenario.written), layout) for end in ends)
-        except InputError:  # the rest of the scenario leaves it no room, so it is not varied
-            continue
-        tried = _tried(placeholder, ends[0]), _tried(placeholder, ends[1])
-        yield _Range(placeholder.key, placeholder.kind.what, tried, low, high)
-    if layout.users_are_guessed:
-        yield from _spreads(scenario)
-
-
-def _spreads(scenario: radio.Placement) -> Iterator[_Range]:
-    """Even users against those who follow the masts, unless the planner has settled on these."""
-    layout, sites = scenario.layout, scenario.sites
-    assert layout is not None and sites is not None
-    if sites.user_spread == "masts" and "user_spread" not in standing_placeholders(sites):
-        return
-    changed = scenario.written.changed(
-        {"sites.user_spread": "even" if layout.follows_masts else "masts"}
-    )
-    assert changed.sites is not None
-    other_layout = spread_as_in(layout, changed.sites)
-    if other_layout.follows_masts == layout.follows_masts:  # the masts are too few to follow
-        return
-    other = place_on(changed, other_layout)
-    ends = (other, scenario) if layout.follows_masts else (scenario, other)
-    guess = guessed_users(layout.follows_masts)
-    yield _Range(guess.key, guess.what, ("an even spread", "one that follows the masts"), *ends)
-
-
-def _variation(tried: _Range, middle: Figures, low: Figures, high: Figures) -> Variation:
-    medians = np.fmax([each.rate_median_mbps for each in (middle, low, high)], _LEAST_RATE_MBPS)
-    swing = float(medians.max() / medians.min())
-    return Variation(tried.key, tried.what, tried.words, low, high, swing)
-
-
-def _tried(assumed: Placeholder, end: Placeholder) -> str:
-    """An end in words. Where the tiers differ in it, that is how far each is moved."""
-    values = list(dict.fromkeys(map(assumed.worded, end.values.values())))
-    if len(values) == 1:
-        return values[0]
-    before, after = (np.array(list(each.values.values())) for each in (assumed, end))
-    if np.allclose(after - before, after[0] - before[0]):
-        step = assumed.worded(float(abs(after[0] - before[0]))).replace("dBm", "dB")
-        return f"{step} {'more' if after[0] > before[0] else 'less'}"
-    if before.all() and np.allclose(after / before, after[0] / before[0]):
-        return f"{after[0] / before[0]:g} times as much"
-    return " / ".join(values)
+def _variation(tried: Range, middle: _Trial, low: _Trial, high: _Trial) -> Variation:
+    medians = [each.figures.rate_median_mbps for each in (middle, low, high)]
+    floored = np.fmax(medians, _LEAST_RATE_MBPS)
+    swing = float(floored.max() / floored.min())
+    headrooms = None
+    if low.headroom is not None and high.headroom is not None:
+        headrooms = low.headroom, high.headroom
+    words = tried.low.words, tried.high.words
+    return Variation(tried.key, tried.what, words, low.figures, high.figures, swing, headrooms)

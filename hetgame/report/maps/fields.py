@@ -17,6 +17,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from hetgame.report.blocks import Picture
 from hetgame.report.content import traffic
+from hetgame.report.content.planning.opening import ON_A_GUESS
 from hetgame.report.maps.ground import HALO, draw_ground
 from hetgame.report.maps.panels import Extent, Panel
 from hetgame.report.style import literal, log_ticks, new_figure
@@ -60,6 +61,8 @@ class _Raster:
         away_km, nearest = tree.query(centres[pixels], ranks)
         spacing_km = math.sqrt(area_km2 / len(self.users))
         peopled = away_km[:, 0] <= max(_LONELY_PIXELS * step_km, 2 * spacing_km)
+        if layout is not None and layout.follows_masts:  # some live everywhere, however few
+            peopled[:] = True
         self._pixels = pixels[peopled]
         self._nearest = nearest[peopled]
 
@@ -137,6 +140,7 @@ class FieldMaps:
             log_ticks(bar)
         if traffic.has_traffic(*self._rows):
             key += " A refused user counts with no throughput."
+        key += self._guess("Which places fare worst")
         return Picture("map_rate", traffic.rate_noun(*self._rows).capitalize(), drawn, key)
 
     def _signal(self) -> Picture:
@@ -161,14 +165,19 @@ class FieldMaps:
                 " The numbers rank the cells that give out first, in the order of their table. "
                 "Any that are missing stand beyond the map."
             )
+        key += self._guess("Which cells are busy")
         return Picture("map_utilisation", "Utilisation", drawn, key)
+
+    def _guess(self, what: str) -> str:
+        is_guessed = self._layout is not None and self._layout.users_are_guessed
+        return f" {what} {ON_A_GUESS}." if is_guessed else ""
 
     def _basis(self) -> str:
         text = f"On each map, a point shows its {_NEAREST} nearest users, and the dots are masts."
         layout = self._layout
         if layout is None:
             return f"{text} They are those of the first drop."
-        if layout.demand is not None or layout.users is not None:
+        if not layout.users_are_guessed:
             text += " Ground without users is blank."
         if layout.margin_km != 0:
             text += " The network's figures count the users inside the dashed line."

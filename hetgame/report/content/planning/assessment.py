@@ -18,7 +18,7 @@ from hetgame.report.blocks import (
     Summary,
     Title,
 )
-from hetgame.report.content import comparison
+from hetgame.report.content import comparison, steering
 from hetgame.report.content.design import design_under
 from hetgame.report.content.planning import messages, opening, tables
 from hetgame.report.repeat import scenarios_of
@@ -64,6 +64,7 @@ def planners_blocks(
         Answer(opening.paragraphs(assessment)),
         Summary([*_summary(assessment), basis, *design_summary]),
         ReportSection("The figures", [*tables.rates(assessment), basis]),
+        *_steering_sections(assessment),
         *tables.effect_sections(assessment),
         PageOnly(partial(_maps, assessment)),
         *(tables.cell_section(each, _under(each, assessment)) for each in assessment.networks),
@@ -84,13 +85,22 @@ def _shows_the_methods(assessment: Assessment) -> bool:
 def _summary(assessment: Assessment) -> Iterator[Part]:
     yield from tables.rates(assessment)
     last = assessment.networks[-1]
+    if assessment.associations_of(last.simulation):
+        yield from steering.tables(last.steering)
+    guess = f" (this {opening.ON_A_GUESS})" if last.users_are_guessed else ""
     if last.cells:
         cells = tables.cell_section(last, _under(last, assessment), _ON_SCREEN)
-        yield f"{cells.title}:"
+        yield f"{cells.title}{guess}:"
         yield cells.parts[0]
     if assessment.networks[0].districts:
-        yield "The worst districts:"
+        yield f"The worst districts{guess}:"
         yield tables.district_table(assessment, _ON_SCREEN)
+
+
+def _steering_sections(assessment: Assessment) -> Iterator[ReportSection]:
+    for network in assessment.networks:
+        name = network.scenario if len(assessment.networks) > 1 else ""
+        yield from steering.sections(network.steering, name)
 
 
 def _under(network: NetworkAssessment, assessment: Assessment) -> str:

@@ -9,19 +9,19 @@ from hetgame.evaluate.bottlenecks import LimitingCell
 from hetgame.evaluate.differences import Difference
 from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.effects import Effect
-from hetgame.evaluate.planning.growth import Growth
+from hetgame.evaluate.planning.growth import AT_THE_LIMIT, Growth
 from hetgame.radio.placement import ALL_AT_ONCE
-from hetgame.report.content import traffic
-from hetgame.report.content.demand import NOTABLY_REFUSED, demand_of_each, of_the_admitted
+from hetgame.report.content import steering, traffic
+from hetgame.report.content.demand import NOTABLY_REFUSED, demand_of_each
+from hetgame.report.content.planning import outlook
 from hetgame.report.content.text import Precision, counted, degrees, is_interval, listed, share
 from hetgame.results import said_of
 from hetgame.wording import figure, percent
 
+ON_A_GUESS = "rests on a guess of where the users are"
+"""Said of any ranking of cells or districts, unless a file places the users."""
+
 _NAMED_CELLS = 3
-_AS_A_FACTOR = 3  # a headroom of this much or more reads better as a factor
-_AT_THE_LIMIT = 0.01  # a headroom this near to 1 is within the search's resolution
-_NEARLY_ALL = 0.99  # a fall of more would read as 100%
-_NO_SWING = 1.005
 
 
 def title(assessment: Assessment) -> str:
@@ -36,16 +36,20 @@ def paragraphs(assessment: Assessment) -> list[str]:
     """What users get or what a change does to them, what limits it, and what to find out first."""
     first, *later = assessment.networks
     target = _target(assessment)
+    under = f" under {first.scenario}" if later else ""
     if later:
         found = [text for network in later for text in _change(first, network, target)]
+        found.append(outlook.verdict(first, under) if outlook.is_open(first) else "")
     else:
-        found = [_rates(first, target), " ".join([*_growth(first), *_limits(first)])]
+        found = [_rates(first, target), outlook.verdict(first), " ".join(_limits(first))]
+    for network in assessment.networks:
+        found.append(steering.paragraph(network.steering, network.scenario if later else ""))
     idle = [each.scenario for each in assessment.networks if each.placement.traffic is None]
     if len(idle) == len(assessment.networks):
         found.append(ALL_AT_ONCE)
     elif idle:
         found.append(said_of(listed(idle), ALL_AT_ONCE))
-    return [text for text in (*found, _what_matters_most(first, bool(later))) if text]
+    return [text for text in (*found, outlook.what_to_find_out(first, under)) if text]
 
 
 def basis(assessment: Assessment) -> str:
@@ -65,8 +69,10 @@ def basis(assessment: Assessment) -> str:
         f"are for the downlink, over {counted(assessment.drops, 'random drop')} of the users"
     )
     if len(scenario.tiers) > 1:
-        text += f", under the method {assessment.main_method}"
+        text += f", under the method {traffic.method_and_association(first.simulation)}"
     text += "."
+    if first.simulation.association != "bias":
+        text = " ".join([text, *traffic.on_the_association(first.simulation)])
     if "drops" not in assessment.given and scenario.traffic is not None:
         text += " That number of drops suits the network's size, and --drops sets another."
     assert scenario.layout is not None
@@ -74,11 +80,6 @@ def basis(assessment: Assessment) -> str:
         left_out = percent(scenario.layout.margin_share, 2)
         text += f" The users near the edge ({left_out}) load the cells, but are not counted."
     return text
-
-
-def _in_a_sentence(words: str) -> str:
-    """Words of a table's cell, without the capital that they start with."""
-    return words[:1].lower() + words[1:]
 
 
 def place_of(effect: Effect) -> str:
@@ -114,7 +115,8 @@ def _rates(network: NetworkAssessment, target: str) -> str:
         if result.unserved_share > 0:
             text += f" {share(result.unserved_share)} have no usable link."
         return text
-    text = f"In the busy hour, {median} while downloading, and {at_target}."
+    under = "" if result.association == "bias" else f", under the association {result.association}"
+    text = f"In the busy hour{under}, {median} while downloading, and {at_target}."
     if result.refused_share == 0:
         but = ", except near the edge" if network.sample.users["refused"].any() else ""
         return f"{text} No refused user was seen{but}."
@@ -128,44 +130,20 @@ def _rates(network: NetworkAssessment, target: str) -> str:
     return text
 
 
-def _growth(network: NetworkAssessment, digits: int = 2) -> Iterator[str]:
-    growth = network.growth
-    if growth is None:
-        return
-    wanted = of_the_admitted(growth.share, network.simulation.refused_share)
-    demand = demand_of_each(network.placement, growth.demand_mbps, "a subscriber", digits)
-    if growth.demand_mbps == 0:
-        yield (
-            f"No growth fits: {wanted} should reach the target, and even with no load "
-            f"{share(growth.idle_share_at_target)} do."
-        )
-    elif math.isinf(growth.demand_mbps):
-        yield f"Any growth in their demand fits: {wanted} reach the target even if all download."
-    elif abs(growth.headroom - 1) < _AT_THE_LIMIT:
-        yield f"No growth fits: with any more demand, fewer than {wanted} reach the target."
-    elif growth.headroom < 1:
-        yield (
-            f"No growth fits: for {wanted} to reach the target, demand would have to fall by about "
-            f"{min(1 - growth.headroom, _NEARLY_ALL):.0%}, to {demand}."
-        )
-    else:
-        rise = f"by about {growth.headroom - 1:.0%}"
-        if growth.headroom >= _AS_A_FACTOR:
-            rise = f"about {figure(growth.headroom, 2)} times over"
-        yield f"Demand can grow {rise}, to {demand}, before fewer than {wanted} reach the target."
-
-
 def _limits(network: NetworkAssessment) -> Iterator[str]:
     overloads = traffic.overloads(network.simulation)
     if overloads:
         yield overloads
     names = [_name_of(cell, network) for cell in network.cells[:_NAMED_CELLS]]
-    if names and network.growth is None:
-        yield f"The most users are on {listed(names)}."
+    if not names:
+        return
+    if network.growth is None:
+        text = f"The most users are on {listed(names)}"
     elif len(names) == 1:
-        yield f"The first cell to give out is {names[0]}."
-    elif names:
-        yield f"The first cells to give out are {listed(names)}."
+        text = f"The first cell to give out is {names[0]}"
+    else:
+        text = f"The first cells to give out are {listed(names)}"
+    yield f"{text}, but that {ON_A_GUESS}." if network.users_are_guessed else f"{text}."
 
 
 def _name_of(cell: LimitingCell, network: NetworkAssessment) -> str:
@@ -193,19 +171,24 @@ def _change(first: NetworkAssessment, later: NetworkAssessment, target: str) -> 
     for effect in near:
         text = _effect(effect, "the target")
         yield text[0].upper() + text[1:]
-    if first.growth is None or later.growth is None:
-        limits = [*_growth(later), *_limits(later)]
-    else:
+    digits = 2
+    before = []
+    if first.growth is not None and later.growth is not None:
         digits = _digits_to_tell_apart(first.growth.demand_mbps, later.growth.demand_mbps)
-        before = f"Under {first.scenario}, {_limit_of(first, first.growth, digits)}."
-        limits = [*_growth(later, digits), *_limits(later), before]
+        before = [f"Under {first.scenario}, {_limit_of(first, first.growth, digits)}."]
+    growth = list(outlook.growth(later, digits))
+    if growth and (
+        later.placement.assumed_keys or later.users_are_guessed
+    ):  # they were not varied, so no verdict is passed
+        growth = [f"If the assumptions hold, {outlook.limit(later, digits)}."]
+    limits = " ".join([*growth, *_limits(later), *before])
     if limits:
-        yield f"Under {later.scenario}, {_in_a_sentence(' '.join(limits))}"
+        yield f"Under {later.scenario}, {outlook.in_a_sentence(limits)}"
 
 
 def _digits_to_tell_apart(one_mbps: float, other_mbps: float) -> int:
     """Two, or three where two would hide a difference that the search can resolve."""
-    differ = not math.isclose(one_mbps, other_mbps, rel_tol=_AT_THE_LIMIT)
+    differ = not math.isclose(one_mbps, other_mbps, rel_tol=AT_THE_LIMIT)
     return 3 if differ and figure(one_mbps, 2) == figure(other_mbps, 2) else 2
 
 
@@ -249,21 +232,3 @@ def _by(change: Difference) -> str:
     doubt = ", so it may be chance" if low <= 0 <= high else ""
     ends = precision.interval(change.ci95)
     return f" ({precision.signed(change.value)}, with a 95% interval of {ends}{doubt})"
-
-
-def _what_matters_most(network: NetworkAssessment, of_several: bool) -> str:
-    if network.sensitivity is None:
-        return ""
-    most, *others = network.sensitivity.variations
-    if most.swing < _NO_SWING:
-        return "No assumption that was varied moves the median."
-    low, high = (figure(end.rate_median_mbps, 2) for end in (most.low, most.high))
-    median = f"the median under {network.scenario}" if of_several else "the median"
-    text = (
-        f"Of what was assumed, find out {_in_a_sentence(most.what)} first: from {most.tried[0]} to "
-        f"{most.tried[1]}, {median} goes from {low} to {high} Mbit/s."
-    )
-    following = [_in_a_sentence(each.what) for each in others[:2] if each.swing >= _NO_SWING]
-    if following:
-        text += f" Next {'come' if len(following) > 1 else 'comes'} {listed(following)}."
-    return text

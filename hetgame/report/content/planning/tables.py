@@ -10,9 +10,11 @@ from hetgame.evaluate.planning import Assessment, NetworkAssessment
 from hetgame.evaluate.planning.district_figures import District
 from hetgame.evaluate.planning.effects import Effect
 from hetgame.evaluate.planning.figures import Figures
+from hetgame.evaluate.planning.growth import grows
 from hetgame.report.blocks import Part, ReportSection, Table
 from hetgame.report.content import traffic
-from hetgame.report.content.planning.opening import place_of, position_of
+from hetgame.report.content.planning.opening import ON_A_GUESS, place_of, position_of
+from hetgame.report.content.planning.outlook import times
 from hetgame.report.content.simulation import rate_tables
 from hetgame.report.content.text import NOTHING, Precision, counted, share, without_empty_columns
 from hetgame.report.exports import csv_bytes
@@ -87,7 +89,8 @@ def cell_section(
         columns["On the map"] = [str(rank) for rank in range(1, len(cells) + 1)]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     if network.growth is None:
-        return ReportSection(f"The cells with most users{under}", [without_empty_columns(rows)])
+        parts: list[Part] = [without_empty_columns(rows), *_guess(network)]
+        return ReportSection(f"The cells with most users{under}", parts)
     title = f"The cells that give out first{under}"
     if not cells:
         return ReportSection(title, ["No real cell has users who miss the target."])
@@ -100,7 +103,12 @@ def cell_section(
         f"overloaded. The growth rests on {counted(network.growth.drops, 'drop')}, and hetgame "
         "capacity gives it an interval."
     )
-    return ReportSection(title, [without_empty_columns(rows), key])
+    return ReportSection(title, [without_empty_columns(rows), *_guess(network), key])
+
+
+def _guess(network: NetworkAssessment) -> Iterator[str]:
+    if network.users_are_guessed:
+        yield f"This ranking {ON_A_GUESS}, so the real one may be quite different."
 
 
 def _whole(value: float | None, unit: str = "") -> str:
@@ -163,7 +171,7 @@ def district_sections(assessment: Assessment) -> Iterator[ReportSection]:
     if len(assessment.networks) > 1:
         order = _in_turn([network.scenario for network in _sharing_districts(assessment)])
         key += f" A figure that differs is given for {order}."
-    yield ReportSection("By district", [key, district_table(assessment)])
+    yield ReportSection("By district", [*_guess(first), key, district_table(assessment)])
 
 
 def district_files(assessment: Assessment) -> dict[str, bytes | str]:
@@ -218,14 +226,21 @@ def sensitivity_sections(assessment: Assessment) -> Iterator[ReportSection]:
             NOTHING if first.placement.traffic is None else refused,
         ]
 
-    rows = [["What", "Tried", "Median (Mbit/s)", "Reach the target", "Refused"]]
+    rows = [["What", "Tried", "Median (Mbit/s)", "Reach the target", "Refused", "Headroom"]]
     for each in found.variations:
-        rows.append([each.what, " to ".join(each.tried), *figures(each.low, each.high)])
-    rows.append(["All as assumed", NOTHING, *figures(found.as_assumed)])
+        headrooms = " to ".join(map(times, each.headrooms)) if each.headrooms else NOTHING
+        rows.append([each.what, " to ".join(each.tried), *figures(each.low, each.high), headrooms])
+    headroom = NOTHING if found.headroom is None else times(found.headroom)
+    rows.append(["All as assumed", NOTHING, *figures(found.as_assumed), headroom])
     key = (
         "Each row sets one assumption to either end of a plausible range, on the same "
         f"{counted(found.drops, 'drop')}. The one that moves the median most comes first."
     )
+    if found.headroom is not None:
+        key += " The headroom is roughly how many times the demand fits, so above 1 it can grow."
+    if found.together is not None:
+        end = "better" if grows(found.together) else "worse"
+        key += f" With every assumption at its {end} end, it is {times(found.together)}."
     if found.stands_for > 1:
         key += f" To save time, one user stands for {found.stands_for} here."
     if found.stands_for > 1 or found.drops < assessment.drops:
