@@ -10,6 +10,7 @@ from hetgame.files import well_formed
 from hetgame.results import code_of
 from hetgame.scenario import Scenario, Sites, load_scenario
 from hetgame.scenario.overrides import Overrides, apply_overrides
+from hetgame.sites.columns.cell_classes import cell_class
 from hetgame.sites.columns.resource_blocks import USUAL_WIDTH_MHZ
 from hetgame.sites.ground.beyond import NOBODY_BEYOND
 from hetgame.sites.network.assumptions import settled_keys
@@ -129,12 +130,20 @@ def _sites(survey: Survey) -> dict[str, Any]:
 def _real_radio(survey: Survey, tiers: list[dict[str, Any]]) -> dict[str, Any]:
     indoors = {"indoor_share": 0.5 if is_rural(survey) else 0.8}  # TR 38.901, tables 7.2-1 and 3
     defaults = {"method": "tuned", "objective": "fair"}
-    alike = len({tier["path_loss"] for tier in tiers}) == 1
-    only_carriers = survey.carriers and alike and len(_by_band(tiers)) == len(tiers)
-    if len(tiers) == 1 or only_carriers:  # no spectrum to split, and no small cells to favour
+    outdoor = _outdoor(survey, tiers)
+    alike = len({tier["path_loss"] for tier in outdoor}) == 1
+    only_carriers = survey.carriers and alike and len(_by_band(outdoor)) == len(outdoor)
+    one_layer = len(_by_band(outdoor)) == 1 and len({tier["power_dbm"] for tier in outdoor}) == 1
+    if only_carriers or (alike and one_layer):  # no spectrum to split, and no small cells to favour
         defaults = {"method": "max-power"}
     radio = {"rate": "attenuated", **indoors, "placeholders": indoors}
     return {"radio": radio, "noise": {}, "defaults": defaults}
+
+
+def _outdoor(survey: Survey, tiers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The tiers but for indoor systems, which serve their own buildings whatever the bias."""
+    classes = (cell_class(survey.groups[label].tier) for label in survey.labels)
+    return [tier for tier, own in zip(tiers, classes, strict=True) if own != "indoor"] or tiers
 
 
 def _traffic(survey: Survey, subscribers: int, demand_mbps: float | None) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from hetgame import Sites, load_scenario, survey_sites
+from hetgame import Sites, load_scenario, starter_scenario, survey_sites
 from hetgame.cli import main
 
 NAMES = "EARFCN;Azimuth;Height (m);Mast height;Power"
@@ -55,3 +55,11 @@ def test_a_unit_may_be_given_for_a_column_that_is_yet_to_be_found(sheet, capsys)
     assert "43 to 46 dBm" in run(capsys, sheet, "--auto", "--power-unit", "W").out
     refused = run(capsys, sheet, "--auto", "--downtilt", "negative", status=2)
     assert "downtilt needs tilt_column" in refused.err
+
+
+@pytest.mark.parametrize(("other", "method"), [("Indoor", "max-power"), ("Micro", "tuned")])
+def test_indoor_systems_alone_leave_no_bias_to_tune(write, other, method):
+    rows = f"x_km,y_km,type\n0,0,Roof\n1,0,Tower\n0,1,Roof\n0.3,0.3,{other}\n"
+    survey = survey_sites(Sites(file=write("masts.csv", rows)), auto=True)
+    town = starter_scenario(survey, radio="real")
+    assert len(town.tiers) == 3 and town.defaults.method == method
