@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hetgame import load_scenario, place, run
+from hetgame import load_scenario, place, play, run
 from hetgame.evaluate.planning import assess
 from hetgame.report.content.planning.opening import paragraphs
 from hetgame.report.maps.ground import draw_ground
@@ -94,9 +94,15 @@ def test_the_result_is_the_same_with_and_without_the_flag(hetgame, town, stop_pa
 
 def test_many_subscribers_play_briefly_unless_an_option_asks(town, monkeypatch):
     monkeypatch.setattr("hetgame.report.run._MANY_LINKS", 100)
-    monkeypatch.setattr("hetgame.report.run._BRIEFER_GAME", {"max_rounds": 1})
+    limits = []
+
+    def watched(*arguments, **rules):
+        limits.append(rules["max_rounds"])
+        return play(*arguments, **rules)
+
+    monkeypatch.setattr("hetgame.report.run.play", watched)
     busy = load_scenario(town / "town.toml", {"traffic.demand_mbps": 0.2})
-    assert run(busy, drops=1).game.rounds == 1
+    assert run(busy, drops=1).game.converged and limits == [12]
     asked = run(busy, drops=1, max_rounds=2)
     assert asked.shown_game.rounds <= 2 and "--max-rounds 2" in asked.command
 

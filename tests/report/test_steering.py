@@ -131,3 +131,11 @@ def test_the_restless_at_a_capacity_are_those_of_a_simulation_there(city, monkey
     (sentence,) = traffic.on_the_restless(found)
     assert f"{found.restless_share:.1%} of the users are still restless" in sentence
     assert f"{found.restless_gain:.1%} of the rate" in sentence
+
+
+def test_a_tuned_design_says_that_it_was_tuned_under_the_bias(rows):
+    from hetgame.evaluate.cautions import on_the_tuning
+
+    tuned = [replace(row.design, tuning="some") for row in rows]
+    assert [len(list(on_the_tuning(design))) for design in tuned] == [0, 1, 1]
+    assert not list(on_the_tuning(rows[2].design))
