@@ -1,4 +1,6 @@
 # The public names, one a line. "as" tells type checkers that a name is exported.
+from .calibration.result import Calibration as Calibration
+from .calibration.run import calibrate as calibrate
 from .design import Design as Design
 from .design import solve as solve
 from .errors import InputError as InputError

@@ -30,6 +30,7 @@ COMMANDS = (
     "sweep",
     "init",
     "sites",
+    "calibrate",
     "viz",
 )
 

@@ -7,6 +7,7 @@ from hetgame.report.blocks import Report
 # By name, since importing every kind of result would load Mesa just to show a design.
 _REPORTS = {
     "Assessment": "planning.assessment:assessment_report",
+    "Calibration": "calibration:calibration_report",
     "Capacity": "capacity:capacity_report",
     "Comparison": "comparison:comparison_report",
     "Design": "design:design_report",

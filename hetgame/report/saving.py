@@ -26,6 +26,7 @@ _DISTRICT_FILES = ("districts.csv", "districts.geojson")
 _MAPS = ("map_rate.png", "map_sinr.png", "map_coverage.png", "map_utilisation.png")
 _OF_A_PLAN = ("changes.png", "gains.png", "changes.csv", "changes.geojson")
 _OF_A_GAME = ("rounds.csv", "map.png", "convergence.png")
+_OF_COUNTERS = ("demand_map.csv", "cell_fit.csv", "cell_fit.png", "map_demand.png")
 FILES_BY_COMMAND = {
     "solve": (),
     "play": (),
@@ -33,6 +34,7 @@ FILES_BY_COMMAND = {
     "run": (PAGE_FILE, "rates.png", *_OF_A_GAME, *DROP_FILES, *_MAPS, *_DISTRICT_FILES),
     "compare": (PAGE_FILE, "rates.png", "map_change.png", *_MAPS, *_DISTRICT_FILES),
     "capacity": (PAGE_FILE, "capacity.png", "curve.csv", "limiting_cells.csv"),
+    "calibrate": (PAGE_FILE, "calibrated.toml", *_OF_COUNTERS, "signal.png"),
     "improve": (PAGE_FILE, IMPROVED_FILE, *_OF_A_PLAN),
 }
 """All that each command may write beside its result, apart from copies of its scenarios."""
