@@ -207,6 +207,21 @@ def test_cells_and_carriers_that_the_sheet_lacks_are_named_and_left_out(fit, cle
     assert said(found, "no band for '1300' in EARFCN, so 70 readings")
 
 
+def test_an_enodeb_and_a_cells_number_make_the_sheets_id(town, fit, clean, tmp_path):
+    def numbers(names):
+        parts = names.str.split("-", expand=True)
+        return 1000 + parts[1].astype(int), parts[0].map({"L800": 1, "n78": 7})
+
+    sheet = pd.read_csv(town.sites.file)
+    node, number = numbers(sheet["cell"])
+    sheet.assign(cell=256 * node + number).to_csv(tmp_path / "eci.csv", index=False)
+    log = drive()
+    node, number = numbers(log["Cell ID"])
+    log = log[["x", "y", "RSRP"]].assign(Node=node, CellID=number)
+    found = fit(log, town.written.changed({"sites.file": tmp_path / "eci.csv"}))
+    assert found.changes == clean.changes
+
+
 def test_one_band_needs_neither_id_nor_frequency(town, fit, clean):
     one = town.written.changed({"tiers": [town.written.tiers[0].tables()], "bandwidth_mhz": 10})
     found = fit(drive().head(400)[["x", "y", "RSRP"]], one)

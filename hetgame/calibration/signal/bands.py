@@ -1,12 +1,14 @@
 """The bands of a scenario as a log sees them, and the band of each reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hetgame.calibration.joining import CELLS_PER_ENODEB, folded
 from hetgame.calibration.signal.log import Readings
 from hetgame.design import solve
 from hetgame.errors import InputError, counted
@@ -15,9 +17,9 @@ from hetgame.scenario.bands import agreed
 from hetgame.sites.columns.carriers import frequencies_of
 from hetgame.sites.columns.column import Column
 from hetgame.sites.columns.frequencies import frequency_in
+from hetgame.sites.columns.names import says
 from hetgame.sites.columns.resource_blocks import is_nr, nr_spacing_khz, subcarriers
-from hetgame.sites.network.assembly import _rows_by_tier as rows_by_tier
-from hetgame.sites.network.assembly import tier_rows
+from hetgame.sites.network.assembly import rows_of_cells, tier_rows
 
 NO_BAND = -1
 _FAMILY_EDGES_MHZ = (
@@ -60,17 +62,17 @@ class LoggedBand:
 
 def logged_bands(placement: Placement, notes: list[str]) -> list[LoggedBand]:
     """The scenario's bands, in its order."""
-    assert placement.sites and placement.layout and placement.layout.sheet
-    rows = placement.layout.sheet.rows
-    of_tier = rows_by_tier(rows, placement.sites, tier_rows(placement), [])
+    layout = placement.layout
+    assert placement.sites and layout and layout.sheet and layout.projection
+    rows = layout.sheet.rows
+    in_cells = list(rows_of_cells(rows, layout.projection, placement.sites, tier_rows(placement)))
     technologies = rows.technologies(placement.sites)
     bands = []
     for number, width_mhz in enumerate(_widths_mhz(placement, notes)):
         indices = np.flatnonzero(placement.bands.of_tier == number).tolist()
         tiers = [placement.tiers[index] for index in indices]
-        own = np.zeros(len(rows.points), bool)
-        for tier in tiers:
-            own |= of_tier.get(tier.name, False)
+        names = {tier.name for tier in tiers}
+        own = np.array([row for row, tier, _ in in_cells if tier in names], int)
         ghz = agreed(tiers, "carrier_ghz")
         mhz = None if ghz is None else 1000 * ghz
         spacing_khz = _spacing_khz(technologies.name[own], technologies.spacing_khz[own], mhz)
@@ -112,13 +114,7 @@ def _spacing_khz(names: np.ndarray, spacings_khz: np.ndarray, mhz: float | None)
 
 
 def _values(column: Column | None, rows: np.ndarray) -> frozenset[str]:
-    return frozenset(map(_plain, column.cells[rows])) - {""} if column else frozenset()
-
-
-def _plain(cell: str) -> str:
-    """An id or a label, whatever a spreadsheet has done to its case and its zeros."""
-    digits = cell.removesuffix(".0")
-    return (digits.lstrip("0") or "0") if digits.isdigit() else cell.casefold()
+    return frozenset(map(folded, column.cells[rows])) - {""} if column else frozenset()
 
 
 def band_of_readings(
@@ -164,6 +160,7 @@ def _by_cell(
         if len(bands) > 1 and len(columns) == 1:
             notes.append(f"{columns[0].name} was not used, since sites.id_column is not set.")
         return None
+    columns = [*columns, *_whole_ids(columns)]
     matches = [_matching(column, [band.ids for band in bands]) for column in columns]
     best = int(np.argmax([each.any(axis=1).sum() for each in matches]))
     column = columns[best]
@@ -184,9 +181,22 @@ def _by_cell(
     return candidates
 
 
+def _whole_ids(columns: list[Column]) -> Iterator[Column]:
+    """The ECI, where one column has the eNodeB's id and another the cell's number."""
+    of_sites = [column for column in columns if says(column.name, "site")]
+    of_cells = [column for column in columns if not says(column.name, "site")]
+    for site, cell in product(of_sites, of_cells):
+        site_id, number = (pd.to_numeric(each.cells, errors="coerce") for each in (site, cell))
+        is_number = np.isfinite(site_id) & (number < CELLS_PER_ENODEB)
+        whole = np.char.mod("%.0f", CELLS_PER_ENODEB * site_id + number)
+        if is_number.any():
+            ids = np.where(is_number, whole, "").astype(object)
+            yield Column(f"{site.name} and {cell.name}", cell.place, ids)
+
+
 def _matching(column: Column, values_by_band: list[frozenset[str]]) -> Candidates:
     codes, known = pd.factorize(column.cells)
-    found = [[cell in values for values in values_by_band] for cell in map(_plain, known)]
+    found = [[cell in values for values in values_by_band] for cell in map(folded, known)]
     return np.array(found, bool)[codes]
 
 
