@@ -153,10 +153,13 @@ def test_phones_reports_give_the_loss_of_a_network_with_other_antennas(town, fit
     assert not said(found, "shapes")
 
 
-def test_calibrating_twice_changes_nothing(town, fit, clean):
-    again = fit(drive(), town.written.changed(clean.changes))
-    assert again.changes == clean.changes
-    assert "no extra_loss_db changes" in signal_answer(again)
+def test_calibrating_twice_changes_nothing(town, clean):
+    once = hetgame.calibrate(town, signal=clean.file).scenario
+    assert [tier.extra_loss_db for tier in once.tiers] == list(clean.changes.values())
+    assert once.radio == town.radio
+    again = hetgame.calibrate(once, signal=clean.file)
+    assert again.scenario == once
+    assert "no extra_loss_db changes" in signal_answer(again.signal)
 
 
 def test_tiers_on_one_band_move_together_and_the_stronger_serves(town, fit):
