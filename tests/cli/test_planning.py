@@ -51,10 +51,10 @@ def test_a_run_opens_with_the_answer_and_its_folder_can_move(hetgame, town):
     printed = hetgame("run", "town.toml", *BUSY, "--target-mbps", "5", "--out", "a/report")
     result = json.loads((town / "a/report/result.json").read_text())
     simulation, network = result["simulation"], result["network"]
-    name, answer, limits = printed.out.split("\n\n")[:3]
+    name, answer, growth, limits = printed.out.split("\n\n")[:4]
     assert name == "<Quay> in the busy hour"
     assert f"{simulation['share_at_target']:.1%} of users reach the target of 5" in words(answer)
-    assert f"{network['growth']['demand_mbps']:.2g} Mbit/s a subscriber" in words(limits)
+    assert f"{network['growth']['demand_mbps']:.2g} Mbit/s a subscriber" in words(growth)
     assert network["cells"][0]["id"] in limits
 
     page = (town / "a/report/report.html").read_text("utf-8")
