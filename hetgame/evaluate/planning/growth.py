@@ -19,7 +19,7 @@ AT_THE_LIMIT = 0.01
 """A headroom this near to 1 is within the search's resolution."""
 
 _RESOLUTION = 0.005  # of the demand, which is stated to two digits
-_ROUGH_STEP = 1.2  # the ratio of two demands between which a rough search interpolates
+_ROUGH_STEP = 1.3  # the ratio of two demands between which a rough search interpolates
 _FARTHEST = 1000  # times today's demand or its inverse, beyond which a rough search gives up
 
 

@@ -24,6 +24,7 @@ from hetgame.results import Progress, Result
 from hetgame.theory import Array
 
 _ENOUGH_USERS = 20_000  # over all drops of a trial
+_LEAST_USERS = 10_000  # of a drop in which each stands for several
 _MOST_DROPS = 10
 _USERS_PER_CELL = 100  # of the largest tier; with fewer, the cells' loads would be too uneven
 _LEAST_RATE_MBPS = 1e-6  # stands for no rate in a ratio
@@ -76,7 +77,10 @@ class _Trial(NamedTuple):
 
 
 class _Trials:
-    """Variants of a design's network, on its `drops`. Searches start from its own `growth`."""
+    """Variants of a design's network, on its `drops`.
+
+    Its own `growth` rests on more users, so each headroom is scaled by what makes them agree on it.
+    """
 
     def __init__(
         self,
@@ -92,7 +96,12 @@ class _Trials:
         self._drops = drops
         self._stands_for = stands_for
         self._as_planned = list(drops.each(lambda number: drops.served(number, design)))
+        self._scale = 1.0
         self.as_assumed = self._searched(design.scenario, self._as_planned)
+        rough = self.as_assumed.headroom
+        if growth is not None and rough and 0 < growth.headroom * rough < math.inf:
+            self._scale = growth.headroom / rough
+            self.as_assumed = self.as_assumed._replace(headroom=growth.headroom)
 
     def of(self, network: radio.Placement, only_the_demand_differs: bool = False) -> _Trial:
         """One variant. Another demand leaves the limit in Mbit/s as it is, and needs no search."""
@@ -131,9 +140,9 @@ class _Trials:
             loaded = (each.at_demand(factor * today_mbps) for each in served)
             return self._figures(loaded).share_at_target
 
-        guess = self._growth.demand_mbps / today_mbps
+        guess = self._growth.demand_mbps / today_mbps / self._scale
         headroom = rough_headroom(share_at, figures.share_at_target, self._growth.share, guess)
-        return _Trial(figures, headroom)
+        return _Trial(figures, self._scale * headroom)
 
 
 def sensitivity(
@@ -151,7 +160,7 @@ def sensitivity(
     if not ranges:
         return None
     stands_for = users_for_one(scenario)
-    wanted = math.ceil(_ENOUGH_USERS * stands_for / max(scenario.mean_users, 1))
+    wanted = max(round(_ENOUGH_USERS * stands_for / max(scenario.mean_users, 1)), 1)
     count = min(wanted, most_drops, _MOST_DROPS)
     drops = radio.DropSet(
         [scenario], seed, range(count), threads=threads, kept=count, stands_for=stands_for
@@ -210,7 +219,7 @@ def users_for_one(scenario: radio.Placement) -> int:
         return 1
     drop = radio.draw_drop(scenario, seed=0, with_users=False)
     cells = max(len(radio.cells_of(scenario, drop, k).site) for k in range(len(scenario.tiers)))
-    return max(int(scenario.drawn_users / max(_USERS_PER_CELL * cells, _ENOUGH_USERS)), 1)
+    return max(int(scenario.drawn_users / max(_USERS_PER_CELL * cells, _LEAST_USERS)), 1)
 
 
 def sampled_rates(served: radio.ServedDrop, stands_for: int) -> tuple[Array, np.ndarray]:

@@ -33,15 +33,18 @@ def title(assessment: Assessment) -> str:
 
 
 def paragraphs(assessment: Assessment) -> list[str]:
-    """What users get or what a change does to them, what limits it, and what to find out first."""
+    """What users get or what a change does to them, what to find out first, and what limits it."""
     first, *later = assessment.networks
     target = _target(assessment)
     under = f" under {first.scenario}" if later else ""
+    advice = outlook.what_to_find_out(first, under)
     if later:
         found = [text for network in later for text in _change(first, network, target)]
-        found.append(outlook.verdict(first, under) if outlook.is_open(first) else "")
+        verdict = outlook.verdict(first, under) if outlook.is_open(first) else ""
+        found.append(f"{verdict} {advice}".strip())
     else:
-        found = [_rates(first, target), outlook.verdict(first), " ".join(_limits(first))]
+        verdict = f"{outlook.verdict(first)} {advice}".strip()
+        found = [_rates(first, target), verdict, " ".join(_limits(first))]
     for network in assessment.networks:
         found.append(steering.paragraph(network.steering, network.scenario if later else ""))
     idle = [each.scenario for each in assessment.networks if each.placement.traffic is None]
@@ -49,7 +52,7 @@ def paragraphs(assessment: Assessment) -> list[str]:
         found.append(ALL_AT_ONCE)
     elif idle:
         found.append(said_of(listed(idle), ALL_AT_ONCE))
-    return [text for text in (*found, outlook.what_to_find_out(first, under)) if text]
+    return [text for text in found if text]
 
 
 def basis(assessment: Assessment) -> str:

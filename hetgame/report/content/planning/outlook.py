@@ -71,8 +71,9 @@ def limit(network: NetworkAssessment, digits: int = 2) -> str:
     if math.isinf(found.demand_mbps):
         return f"{wanted} reach the target at any demand"
     demand = demand_of_each(network.placement, found.demand_mbps, "a subscriber", digits)
-    times = figure(found.headroom, digits)
-    return f"{wanted} reach the target up to {times} times today's demand, or {demand}"
+    factor = figure(found.headroom, digits)
+    how_much = "about" if factor == "1" else f"{factor} times"
+    return f"{wanted} reach the target up to {how_much} today's demand, or {demand}"
 
 
 def verdict(network: NetworkAssessment, under: str = "") -> str:
