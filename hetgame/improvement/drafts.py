@@ -43,7 +43,7 @@ class Prospect(NamedTuple):
     admitted: int
 
 
-class Draft:
+class PlanDraft:
     """Some `remedies`, and the `drops` after them."""
 
     def __init__(
@@ -62,16 +62,16 @@ class Draft:
         """Over all drops."""
         return sum(worth(drop.served, self.target_mbps) for drop in self.drops)
 
-    def with_also(self, remedy: Remedy) -> "Draft":
+    def with_also(self, remedy: Remedy) -> "PlanDraft":
         """The draft with one more remedy."""
         drops = [drop.after(remedy.refit) for drop in self.drops]
-        return Draft((*self.remedies, remedy), drops, self.target_mbps)
+        return PlanDraft((*self.remedies, remedy), drops, self.target_mbps)
 
-    def without(self, remedy: Remedy) -> "Draft":
+    def without(self, remedy: Remedy) -> "PlanDraft":
         """The draft with one of its remedies undone."""
         drops = [drop.after(remedy.refit.undone) for drop in self.drops]
         left = tuple(each for each in self.remedies if each is not remedy)
-        return Draft(left, drops, self.target_mbps)
+        return PlanDraft(left, drops, self.target_mbps)
 
     def prospect(self, remedy: Remedy, drops: int, rounds: int) -> Prospect:
         """By a look of so many `rounds` at the first `drops`.

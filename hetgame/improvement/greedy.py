@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from hetgame.improvement.drafts import Draft, Prospect
+from hetgame.improvement.drafts import PlanDraft, Prospect
 from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import Remedy
 
@@ -31,7 +31,7 @@ class Limits(NamedTuple):
     aim: float = math.inf
     budget: float = math.inf
 
-    def affords(self, draft: Draft, remedy: Remedy) -> bool:
+    def affords(self, draft: PlanDraft, remedy: Remedy) -> bool:
         """Whether a remedy can be added to a draft."""
         is_paid = draft.cost + remedy.cost <= self.budget * (1 + _ROUNDING)
         return is_paid and not any(remedy.excludes(other) for other in draft.remedies)
@@ -43,13 +43,13 @@ class Greedy:
     `latest` has each remedy's gain when it was last weighed. `watch` is told of each new draft.
     """
 
-    def __init__(self, today: Draft, watch: Callable[[Draft], None]) -> None:
+    def __init__(self, today: PlanDraft, watch: Callable[[PlanDraft], None]) -> None:
         self.today = today
         self.latest: Gains = {}
         self._watch = watch
         self._weighed: dict[tuple[frozenset[Remedy], Remedy], Prospect] = {}
 
-    def screened(self, draft: Draft, remedies: Iterable[Remedy]) -> Gains:
+    def screened(self, draft: PlanDraft, remedies: Iterable[Remedy]) -> Gains:
         """The remedies that help on a few of the drops, each with a hopeful gain."""
         drops = max(round(_SCREENED_SHARE * len(draft.drops)), 1)
         gains: Gains = {}
@@ -62,8 +62,8 @@ class Greedy:
         return gains
 
     def grown(
-        self, draft: Draft, gains: Mapping[Remedy, float], limits: Limits, *, by_cost: bool
-    ) -> Draft:
+        self, draft: PlanDraft, gains: Mapping[Remedy, float], limits: Limits, *, by_cost: bool
+    ) -> PlanDraft:
         """A draft with the best of some remedies added in turn: by gain, or that for its cost."""
         queue = _Queue(gains, by_cost)
         best_share = draft.share
@@ -100,7 +100,7 @@ class Greedy:
                 queue.push(remedy, gain)
         return [*draft.remedies, queue.pop()] if queue else []
 
-    def _prospect(self, draft: Draft, remedy: Remedy) -> Prospect:
+    def _prospect(self, draft: PlanDraft, remedy: Remedy) -> Prospect:
         key = frozenset(draft.remedies), remedy
         if key not in self._weighed:
             self._weighed[key] = draft.prospect(remedy, len(draft.drops), _CHOICE_ROUNDS)

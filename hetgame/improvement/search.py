@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
-from hetgame.improvement.drafts import Draft
+from hetgame.improvement.drafts import PlanDraft
 from hetgame.improvement.greedy import Gains, Greedy, Limits
 from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import Remedy
@@ -31,7 +31,7 @@ class Search:
 
     def __init__(
         self,
-        today: Draft,
+        today: PlanDraft,
         remedies: Sequence[Remedy],
         check: Check,
         advance: Callable[[float], None],
@@ -49,7 +49,7 @@ class Search:
         limits = self._limits = Limits(budget=budget)
         gains = self._screen()
         greedy = self._greedy
-        best = greedy.grown(self._today, gains, limits, by_cost=True)
+        best = in_order = greedy.grown(self._today, gains, limits, by_cost=True)
         if _differ_in_cost(gains):
             best = max(best, greedy.grown(self._today, gains, limits, by_cost=False), key=_merit)
         buildings = _buildings(gains)
@@ -59,7 +59,8 @@ class Search:
             best = max(best, self._regrown(built, limits), key=_merit)
         for remedy in _to_exchange(best):
             best = max(best, *self._exchanges(best, remedy, limits), key=_merit)
-        return greedy.ranked(self._without_refusals(best).remedies)
+        best = self._without_refusals(best)
+        return list(best.remedies) if best is in_order else greedy.ranked(best.remedies)
 
     def for_goal(self, goal: float) -> list[Remedy]:
         """The cheapest plan that brings this share to the target, or else the best; ranked."""
@@ -95,13 +96,13 @@ class Search:
         self._first_gains = self._greedy.screened(self._today, announced())
         return self._first_gains
 
-    def _note_growth(self, draft: Draft) -> None:
+    def _note_growth(self, draft: PlanDraft) -> None:
         aim, budget = self._limits
         to_the_aim = (draft.share - self._today.share) / max(aim - self._today.share, _NEARLY)
         way = min(max(to_the_aim, draft.cost / budget), 1)
         self._advance(_SCREEN_ENDS + (_GROWTH_ENDS - _SCREEN_ENDS) * way)
 
-    def _regrown(self, draft: Draft, limits: Limits) -> Draft:
+    def _regrown(self, draft: PlanDraft, limits: Limits) -> PlanDraft:
         """A draft that goes on from the gains as they were last seen."""
         gains = {each: self._greedy.latest[each] for each in self._remedies_seen()}
         return self._greedy.grown(draft, gains, limits, by_cost=True)
@@ -110,14 +111,14 @@ class Search:
         """Those that were of use when they were last weighed."""
         return [each for each in self._remedies if self._greedy.latest.get(each, 0) > 0]
 
-    def _grown_in_full(self, draft: Draft, limits: Limits) -> Draft:
+    def _grown_in_full(self, draft: PlanDraft, limits: Limits) -> PlanDraft:
         """A draft that falls short gets what has only now become useful."""
         if draft.share >= limits.aim or not draft.remedies:
             return draft
         left = [each for each in self._remedies if limits.affords(draft, each)]
         return self._greedy.grown(draft, self._greedy.screened(draft, left), limits, by_cost=True)
 
-    def _exchanges(self, draft: Draft, remedy: Remedy, limits: Limits) -> Iterator[Draft]:
+    def _exchanges(self, draft: PlanDraft, remedy: Remedy, limits: Limits) -> Iterator[PlanDraft]:
         """Drafts in which other remedies take the place of one."""
         if remedy not in draft.remedies:
             yield draft
@@ -133,12 +134,12 @@ class Search:
         if _differ_in_cost(_buildings(gains)):
             yield self._greedy.grown(rest, gains, limits, by_cost=True)
 
-    def _cheapest(self, drafts: Sequence[Draft], aim: float) -> Draft:
+    def _cheapest(self, drafts: Sequence[PlanDraft], aim: float) -> PlanDraft:
         """After pruning, of those that reach the aim; if none does, the nearest."""
         pruned = (self._pruned(draft, aim) for draft in drafts)
         return min(pruned, key=lambda draft: (-min(draft.share, aim), draft.cost, -draft.share))
 
-    def _pruned(self, draft: Draft, aim: float) -> Draft:
+    def _pruned(self, draft: PlanDraft, aim: float) -> PlanDraft:
         """A draft without what the aim does not need: the dearest first, and of those the last."""
         if draft.share < aim:
             return draft
@@ -150,7 +151,7 @@ class Search:
                 draft = less
         return draft
 
-    def _topped_up(self, draft: Draft, goal: float) -> Draft:
+    def _topped_up(self, draft: PlanDraft, goal: float) -> PlanDraft:
         """A draft that also meets the goal on the drops of the check, if that can be had."""
         for _ in range(_TOP_UPS):
             draft = self._without_refusals(draft)
@@ -164,7 +165,7 @@ class Search:
             draft = more
         return self._without_refusals(draft)
 
-    def _without_refusals(self, draft: Draft) -> Draft:
+    def _without_refusals(self, draft: PlanDraft) -> PlanDraft:
         """Retilts go, and stay out, while the plan refuses more users on the drops of the check.
 
         A retilt may spare the few users at the edge of the search's own drops by luck alone.
@@ -180,7 +181,7 @@ class Search:
             draft = draft.without(worst)
 
 
-def _merit(draft: Draft) -> tuple[int, float]:
+def _merit(draft: PlanDraft) -> tuple[int, float]:
     return draft.at_target, draft.worth
 
 
@@ -192,6 +193,6 @@ def _differ_in_cost(gains: Gains) -> bool:
     return len({remedy.cost for remedy in gains}) > 1
 
 
-def _to_exchange(draft: Draft) -> list[Remedy]:
+def _to_exchange(draft: PlanDraft) -> list[Remedy]:
     buildings = [each for each in draft.remedies if each.kind != TILTS]
     return buildings if len(buildings) <= _MOST_EXCHANGED else []

@@ -12,7 +12,7 @@ from hetgame.evaluate.monte_carlo import require_admitted, require_users
 from hetgame.improvement.candidates.found import found_candidates
 from hetgame.improvement.candidates.listed import listed_candidates
 from hetgame.improvement.candidates.network import Candidate, Estate, unused
-from hetgame.improvement.drafts import Draft, places_short_km
+from hetgame.improvement.drafts import PlanDraft, places_short_km
 from hetgame.improvement.judging import HeldDesign, Judge
 from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import buildings, edited, retilts
@@ -81,10 +81,14 @@ class Workshop:
         checked = self._drops(_FIRST_CHECKED, drops_for(today, CHECK_DROPS))
         self.check = Judge(estate, self.design, target_mbps, checked)
 
+    def draft(self) -> PlanDraft:
+        """Today's network on the search's drops."""
+        drops = [RefittedDrop.of(served, self.held, self.spare) for served in self._served]
+        return PlanDraft((), drops, self._target_mbps)
+
     def search(self, advance: Callable[[float], None]) -> Search:
         """One that starts from today, and tells `advance` what share of it is done."""
-        drops = [RefittedDrop.of(served, self.held, self.spare) for served in self._served]
-        return Search(Draft((), drops, self._target_mbps), self.remedies, self.check, advance)
+        return Search(self.draft(), self.remedies, self.check, advance)
 
     def judge(self, drops: int) -> tuple[Judge, radio.DropSet]:
         """One with so many fresh drops, and those."""

@@ -52,7 +52,7 @@ class Refit(NamedTuple):
         return Refit(self.removed, self.added)
 
 
-class _Ground:
+class _RefitGround:
     """What no refit changes in a drop: its users, and where each cell stands or may be built."""
 
     def __init__(self, linked: LinkedDrop, plan: Plan, spare: Sequence[Rig]) -> None:
@@ -116,7 +116,9 @@ class _Ground:
 class RefittedDrop:
     """A drop as it is `served` after some refits. It never changes; a refit gives another."""
 
-    def __init__(self, ground: _Ground, is_built: NDArray[np.bool_], served: ServedDrop) -> None:
+    def __init__(
+        self, ground: _RefitGround, is_built: NDArray[np.bool_], served: ServedDrop
+    ) -> None:
         self._ground = ground
         self._is_built = is_built
         self.served = served
@@ -128,7 +130,7 @@ class RefittedDrop:
 
         The spare rigs of a tier have the stations that follow its own.
         """
-        ground = _Ground(served.linked, plan, spare)
+        ground = _RefitGround(served.linked, plan, spare)
         is_built = ~ground.is_spare
 
         def by_cell(values: Array | None) -> Array | None:
@@ -218,7 +220,7 @@ class RefittedDrop:
         return linked.serve_from(ground.plan.spectrum_share, ground.plan.bias, start)
 
 
-def _as_built(ground: _Ground, links: RealLinks, is_built: NDArray[np.bool_]) -> RealLinks:
+def _as_built(ground: _RefitGround, links: RealLinks, is_built: NDArray[np.bool_]) -> RealLinks:
     """The links with what they say of cells, for those that stand. A spare one is in the area."""
     return replace(
         links,
@@ -229,7 +231,7 @@ def _as_built(ground: _Ground, links: RealLinks, is_built: NDArray[np.bool_]) ->
 
 
 def _linked(
-    ground: _Ground,
+    ground: _RefitGround,
     links: RealLinks,
     drop: Drop,
     demand_mbps: Array,
