@@ -152,7 +152,7 @@ def improve(
         drops=drops,
         seed=seed,
         warnings=(*shop.notes, *_cautions(before, after), *_of_the_network(after)),
-        original=original.written if isinstance(original, radio.Placement) else original,
+        original=_as_written_now(original) if isinstance(original, radio.Placement) else original,
         candidates=file,
         short_km=short_km,
     )
@@ -178,15 +178,22 @@ def _placed(scenario: Scenario, growth: float, association: str | None) -> radio
             "traffic: improve needs the demand of a busy hour; set traffic.demand_mbps, or write "
             "the scenario with hetgame sites --subscribers N"
         )
-    like = scenario if isinstance(scenario, radio.Placement) else None
-    written = scenario if like is None else like.written
-    if like is not None:  # it may have been given other users or another demand since
-        assert like.traffic is not None
-        changes = {"traffic": like.traffic.tables()}
-        if scenario.sites.users_file is None:
-            changes["user_density_per_km2"] = like.user_density_per_km2  # type: ignore[assignment]
-        written = written.changed(changes)
-    return radio.place(at_demand(written, growth), like=like).with_association(association)
+    like = None
+    if isinstance(scenario, radio.Placement):
+        like = scenario
+        scenario = _as_written_now(like)
+    return radio.place(at_demand(scenario, growth), like=like).with_association(association)
+
+
+def _as_written_now(placement: radio.Placement) -> Scenario:
+    """A placement may have been given other users or another demand since it was written."""
+    assert placement.layout is not None and placement.traffic is not None
+    if not placement.layout.fits(placement.written):
+        raise InputError("scenario: its sites are not those of its files; use sites.remove instead")
+    changes: dict[str, object] = {"traffic": placement.traffic.tables()}
+    if placement.layout.users is None:
+        changes["user_density_per_km2"] = placement.user_density_per_km2
+    return placement.written.changed(changes)
 
 
 def _advancing(progress: Progress | None) -> Callable[[float], None]:
@@ -243,7 +250,7 @@ def _goal(share: float, after: MethodComparison, is_met: bool) -> str:
     if after.share_at_target >= share:
         return "met already" if is_met else "met"
     is_near = share - after.share_at_target < _NEARLY or after.share_at_target_ci95[1] >= share
-    return "nearly met" if is_near else "missed"
+    return "nearly met" if is_near or is_met else "missed"
 
 
 def _changes(

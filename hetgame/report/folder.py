@@ -1,7 +1,7 @@
 """`write_report`: one self-contained page, with its figures and data as files beside it."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -43,7 +43,7 @@ def write_report(
     from hetgame.report.render.page import page_files  # it brings in matplotlib
 
     inputs = [*saving.files_read(report.scenarios.values()), *report.inputs]
-    texts = _scenario_texts(report)
+    texts = _scenario_texts(report.scenarios)
     copies = {}
     if report.copies_scenarios:
         scenarios = {name: report.scenarios[name] for name in texts}
@@ -51,7 +51,7 @@ def write_report(
     data = report.data()
     blocks = replace(report, blocks=[*report.blocks, Messages(data.notes)]).shown("page")
     page = page_files(blocks, kinds, command or report.command, texts, list(copies))
-    made = {name: scenario.to_toml(folder) for name, scenario in report.made.items()}
+    made = _scenario_texts(report.made, folder)
     contents = {saving.RESULT_FILE: result.to_json(), **data.contents, **copies, **made, **page}
     saving.save(folder, contents, inputs)
     return folder / saving.PAGE_FILE
@@ -75,9 +75,11 @@ def _report_to_write(result: object) -> Report:
     return report
 
 
-def _scenario_texts(report: Report) -> dict[str, str]:
+def _scenario_texts(
+    scenarios: Mapping[str, Scenario], folder: Path | None = None
+) -> dict[str, str]:
     texts = {}
-    for name, scenario in report.scenarios.items():
+    for name, scenario in scenarios.items():
         with suppress(InputError):  # it has Python code of the user's own, which no file can hold
-            texts[name] = scenario.to_toml()
+            texts[name] = scenario.to_toml(folder)
     return texts
