@@ -13,17 +13,21 @@ from hetgame.theory import Array
 
 _LEAST_RATE = 0.005  # of the target; a user who is refused counts as one with so little
 _CONTENT_RATE = 2  # times the target; well above it, a higher rate is worth little more
+_STEEPNESS = 3
+_TARGET_WORTH = 4  # as much as the logarithm gives from a hundredth of the target up to it
 
 
 def worth(served: radio.ServedDrop, target_mbps: float) -> float:
-    """What the search raises: Σ ln(x/(x + 2T)) over the sampled users, for the target T.
+    """What the search raises: Σ ln(r/(r + 2)) + 4r³/(1 + r³), for each rate r over the target.
 
-    Below the target that is the logarithm of the rate, so starving or refusing a user never pays,
-    as it can for the share at the target. Far above, it levels off, so users who are well served
-    draw no money.
+    The second term is the share at the target, smoothed. By itself it would not mind a user who is
+    starved or refused, nor see any way out of a deep overload, so the first follows the logarithm
+    of a low rate. Both level off, so users who are well served draw no money.
     """
     rate = np.maximum(served.rates.mbps[served.drop.sampled] / target_mbps, _LEAST_RATE)
-    return float(np.log(rate / (rate + _CONTENT_RATE)).sum())
+    fairness = np.log(rate / (rate + _CONTENT_RATE))
+    at_target = rate**_STEEPNESS / (1 + rate**_STEEPNESS)
+    return float((fairness + _TARGET_WORTH * at_target).sum())
 
 
 def head_counts(served: radio.ServedDrop, target_mbps: float) -> tuple[int, int]:

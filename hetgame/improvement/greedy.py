@@ -12,7 +12,7 @@ from hetgame.improvement.drafts import PlanDraft, Prospect
 from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import Remedy
 
-_LEAST_GAIN = 0.3  # in worth for each drop: about what one user gains from twice the rate
+_LEAST_GAIN = 1.0  # in worth for each drop; a user gains 4 from half the target to twice it
 _SCREENED_SHARE = 1 / 4  # of the drops
 _SCREEN_ROUNDS = 1
 _CHOICE_ROUNDS = 3
