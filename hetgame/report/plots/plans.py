@@ -70,6 +70,7 @@ def plot_gains(plan: Improvement) -> Figure:
     ends = [plan.before.share_at_target_ci95, *(each.share_at_target_ci95 for each in changes)]
     low, high = np.clip(ends, 0, 1).T
     ax.fill_between(cost, low, high, step="post", color="0.88", linewidth=0)
+    ax.vlines(cost[-1], low[-1], high[-1], color="0.88", linewidth=6, zorder=1)
     ax.step(cost, share, where="post", color="0.3", linewidth=1)
     for kind in _MARKERS:
         own = [False, *(change.kind == kind for change in changes)]

@@ -24,6 +24,7 @@ _DEEDS = {
     SMALL_CELLS: ("put up", "small cell"),
     TILTS: ("retilt", "cell"),
 }
+_SMALL_GAIN = 0.002  # of the share; a smaller one gets another decimal
 _WORTH_SAYING = 0.9  # of the plan's gain, which its first changes bring
 _CHEAPER_START = 0.7  # of its cost, at most
 
@@ -47,8 +48,7 @@ def money(cost: float) -> str:
 def in_points(gain: Difference) -> str:
     """A gain in share, and its interval in brackets."""
     ends = [100 * end for end in gain.ci95]
-    decimals = Precision.of(ends).decimals
-    precision = Precision(1 if decimals is None else min(max(decimals, 1), 2))
+    precision = Precision(2 if abs(gain.value) < _SMALL_GAIN else 1)
     if not is_interval(ends):
         return precision.signed(100 * gain.value)
     low, high = map(precision.signed, ends)

@@ -39,9 +39,9 @@ def improvement_report(plan: Improvement) -> Report:
     ]
     if plan.changes:
         blocks += [
-            ReportSection("The changes, by their gain for the cost", tables.changes(plan)),
+            ReportSection("The changes, in order", tables.changes(plan)),
             PageOnly(partial(_pictures, plan)),
-            ReportSection("If the demand is another", tables.other_demands(plan)),
+            ReportSection("At other demands", tables.other_demands(plan)),
             ReportSection("What was weighed", tables.options(plan)),
         ]
     blocks += [

@@ -30,10 +30,11 @@ def changes(plan: Improvement, most: int | None = None) -> list[Part]:
     for change in plan.changes[:most]:
         costs = money(change.cost), money(change.total_cost)
         figures = in_points(change.gain), share(change.share_at_target)
-        rows.append([f"{change.rank}. {_what(change)}", _place(change), *costs, *figures])
+        rows.append([f"{change.rank}. {_what(change, plan)}", _place(change), *costs, *figures])
     key = (
         f"Each gain is in the share who get {plan.target_mbps:g} Mbit/s, after the changes above "
-        "it, so you can stop at any row."
+        "it, so you can stop at any row. The order is the search's, which also values the gains of "
+        "users who stay below that."
     )
     left = len(plan.changes) - len(rows) + 1
     if left:
@@ -41,10 +42,11 @@ def changes(plan: Improvement, most: int | None = None) -> list[Part]:
     return [rows, key]
 
 
-def _what(change: PlannedChange) -> str:
+def _what(change: PlannedChange, plan: Improvement) -> str:
     tiers = listed(change.tiers)
     if change.kind == SITES:
-        return f"Build {change.id}, with {tiers}"
+        has_one_tier = len(plan.before.tiers) == 1
+        return f"Build {change.id}" if has_one_tier else f"Build {change.id}, with {tiers}"
     if change.kind == CARRIERS:
         return f"Add {tiers} to a mast, as {change.id}"
     if change.kind == SMALL_CELLS:
