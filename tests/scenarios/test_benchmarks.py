@@ -13,6 +13,7 @@ import pytest
         ("radio", "Ten times the area"),
         ("traffic", "Ten times the area"),
         ("association", "Under priced"),
+        ("improve", "k_means"),
         ("game", "local game"),
         ("mobility", "row of history"),
         ("scale", "5,000 sites kept"),
