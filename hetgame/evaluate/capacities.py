@@ -157,7 +157,7 @@ def capacity(
     kept = radio.DropSet.room_for(designs)
     drop_set = radio.DropSet(loaded.values(), seed, range(drops), threads=threads, kept=kept)
     trials = [DemandTrials(drop_set, own, meter.tick) for own in designs]
-    searches = [DemandSearch(each.rates_at, target_mbps, share) for each in trials]
+    searches = [each.search(target_mbps, share) for each in trials]
     if not any(search.found for search in searches):
         where = f"{_labels(keys)[-1]}: " if len(keys) > 1 else ""
         why = _why_none(searches[-1], trials[-1].refused_share)

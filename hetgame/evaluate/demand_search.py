@@ -30,6 +30,8 @@ RESOLUTION = 0.002
 """By default, the capacity is found to within this share of itself."""
 
 _CURVE = (0.1, 0.3, 0.5, 0.7, 0.85, 1.15, 1.35, 1.6, 2.0)  # multiples of the capacity
+_SETTLING_RESOLUTION = 0.01
+_SETTLING_CURVE_SLACK = 1.12  # the factor by which a tried demand may miss a point of the curve
 _NARROW = 1.25  # the ratio of two demands between which a share may be interpolated
 _SPREAD = (0.05, 0.95)
 _RESAMPLES = 400
@@ -87,6 +89,10 @@ class DemandSearch:
 
     Each figure is worked out when it is first asked for. `readings` has every demand tried.
 
+    Where users choose their cells anew at each demand, a trial is costly, and its share depends a
+    little on the demand that it came from. Given the demand at which they have `settled_mbps`
+    already, the search starts there, is coarser, and draws its curve through demands that it tried.
+
     >>> def rates_at(demands):  # two drops of cells that slow down in step with the demand
     ...     for peak in (40, 44):
     ...         yield [np.full(500, max(peak - 10 * demand, 0)) for demand in demands]
@@ -95,7 +101,12 @@ class DemandSearch:
     """
 
     def __init__(
-        self, rates_at: RatesAt, target_mbps: float, share: float, resolution: float = RESOLUTION
+        self,
+        rates_at: RatesAt,
+        target_mbps: float,
+        share: float,
+        resolution: float = RESOLUTION,
+        settled_mbps: float | None = None,
     ) -> None:
         self._rates_at = rates_at
         self._resolution = resolution
@@ -103,6 +114,11 @@ class DemandSearch:
         self.share = share
         self.readings: dict[float, Reading] = {}
         self.idle, self.endless = self.read(IDLE_MBPS, ENDLESS_MBPS)
+        self._curve_slack = 1.0
+        if settled_mbps is not None:
+            self._resolution = max(resolution, _SETTLING_RESOLUTION)
+            self._curve_slack = _SETTLING_CURVE_SLACK
+            self.read(settled_mbps)
 
     def read(self, *demands: float) -> list[Reading]:
         """The readings at some demands. Those that are new take one pass over the drops."""
@@ -143,10 +159,21 @@ class DemandSearch:
 
     def curve(self) -> dict[float, Reading]:
         """The readings in order, from no load to twice the capacity."""
-        demands = [IDLE_MBPS]
-        if self.found:
-            demands += sorted(factor * self.demand_mbps for factor in (*_CURVE, 1))
+        demands = self._curve_mbps
         return dict(zip(demands, self.read(*demands), strict=True))
+
+    @cached_property
+    def _curve_mbps(self) -> list[float]:
+        if not self.found:
+            return [IDLE_MBPS]
+        wanted = (factor * self.demand_mbps for factor in (*_CURVE, 1))
+        return sorted({IDLE_MBPS, *map(self._tried_near, wanted)})
+
+    def _tried_near(self, demand_mbps: float) -> float:
+        """A demand that was tried and may stand for this one, or else this one."""
+        apart = {tried: max(tried / demand_mbps, demand_mbps / tried) for tried in self.readings}
+        nearest = min(apart, key=apart.__getitem__)
+        return nearest if apart[nearest] < self._curve_slack else demand_mbps
 
     @cached_property
     def ci95_mbps(self) -> tuple[float, float]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hetgame import radio
 from hetgame.design import Design
+from hetgame.evaluate.demand_search import ENDLESS_MBPS, IDLE_MBPS, RESOLUTION, DemandSearch
 from hetgame.evaluate.monte_carlo import require_admitted, require_users
 from hetgame.radio.traffic.demand import require_scalable
 from hetgame.theory import Array
@@ -30,8 +31,9 @@ class DemandTrials:
         self.design = design
         self.unsettled: set[int] = set()
         self._tick = tick
-        counts = sum(drops.each(self._counts, lambda *_: tick(0)), np.zeros(3))
-        self.sampled, self.admitted, self.weight = counts.tolist()
+        counts = sum(drops.each(self._counts, lambda *_: tick(0)), np.zeros(4))
+        self.sampled, self.admitted, self.weight, equilibria = counts.tolist()
+        self._users_choose = equilibria > 0
         require_users(self.sampled, len(drops))
         require_admitted(self.admitted, design)
 
@@ -39,6 +41,15 @@ class DemandTrials:
     def refused_share(self) -> float:
         """Of the sampled users."""
         return float(1 - self.admitted / self.sampled)
+
+    def search(
+        self, target_mbps: float, share: float, resolution: float = RESOLUTION
+    ) -> DemandSearch:
+        """The search for the most demand at which a `share` of the users gets a target."""
+        traffic = self.design.scenario.traffic
+        assert traffic is not None
+        settled_mbps = traffic.demand_mbps if self._users_choose else None
+        return DemandSearch(self.rates_at, target_mbps, share, resolution, settled_mbps)
 
     def each(
         self, demands: Sequence[float], look: Callable[[radio.ServedDrop], Found]
@@ -49,7 +60,9 @@ class DemandTrials:
             served = self.drops.served(number, self.design)
             found = []
             for demand_mbps in demands:
-                loaded = served.at_demand(demand_mbps)
+                loaded = served.at_demand(
+                    demand_mbps, rough=demand_mbps in (IDLE_MBPS, ENDLESS_MBPS)
+                )
                 assert loaded.rates.load is not None
                 if not loaded.rates.load.settled:
                     self.unsettled.add(number)
@@ -65,4 +78,5 @@ class DemandTrials:
     def _counts(self, number: int) -> Array:
         served = self.drops.served(number, self.design)
         counted = served.counted
-        return np.array([served.drop.sampled.sum(), len(counted), served.weight[counted].sum()])
+        users = served.drop.sampled.sum(), len(counted), served.weight[counted].sum()
+        return np.array([*users, served.equilibrium is not None])

@@ -200,14 +200,15 @@ class ServedDrop:
         assert self.placement.traffic is not None and self.service.demand_mbps is not None
         return self.service.demand_mbps / self.placement.traffic.demand_mbps
 
-    def at_demand(self, demand_mbps: float) -> Self:
+    def at_demand(self, demand_mbps: float, *, rough: bool = False) -> Self:
         """The same drop at another `traffic.demand_mbps`, of which groups keep their multiple.
 
         Utilisations grow at least in proportion to the demand, up to 1. So those of a lower demand,
         scaled, are a start from which the passes climb to the same point as from idle cells.
+        Users who choose their cells do so anew; for a `rough` answer, only in a round or two.
         """
         if self.equilibrium is not None:
-            return self._settled_at(demand_mbps)
+            return self._settled_at(demand_mbps, rough)
         start = None
         lower = [known for known in self._utilisation_at if known <= demand_mbps]
         if lower:
@@ -219,7 +220,7 @@ class ServedDrop:
         self._utilisation_at[demand_mbps] = load.utilisation
         return served
 
-    def _settled_at(self, demand_mbps: float) -> Self:
+    def _settled_at(self, demand_mbps: float, rough: bool) -> Self:
         """Users choose again, from where they rested at the nearest demand that was tried."""
         from hetgame.radio.traffic.equilibrium import settle_again  # Numba is slow to load
 
@@ -229,8 +230,9 @@ class ServedDrop:
         nearest = min(tried, key=lambda known: abs(math.log(demand_mbps / known)))
         offered_mbps = demand_mbps * self.weight
         growth = demand_mbps / nearest
-        equilibrium = settle_again(self.equilibrium, tried[nearest], offered_mbps, growth)
-        tried.setdefault(demand_mbps, equilibrium.resting)
+        equilibrium = settle_again(self.equilibrium, tried[nearest], offered_mbps, growth, rough)
+        if not rough:
+            tried.setdefault(demand_mbps, equilibrium.resting)
         return self.at(self.linked, self.service, equilibrium)
 
     def sum_by_cell(self, users: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:

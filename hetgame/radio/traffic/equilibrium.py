@@ -20,6 +20,7 @@ from hetgame.radio.traffic.turns import LEAST_GAIN, Round, Terms
 from hetgame.theory import Array
 
 _MOST_ROUNDS = 30  # once the prices stay
+_ROUGH_ROUNDS = 2
 _FEW_MOVES = 0.003  # of the users; in a city about so many never rest
 _REVISIONS_PER_DOUBLING = 10  # of the demand, from the prices of another
 WARM_REVISIONS = REVISIONS // 2
@@ -66,7 +67,11 @@ class Equilibrium:
 
 
 def settle(
-    choices: Choices, freedom: Freedom, start: Resting, revisions: int = REVISIONS
+    choices: Choices,
+    freedom: Freedom,
+    start: Resting,
+    revisions: int = REVISIONS,
+    rounds_to_rest: int = _MOST_ROUNDS,
 ) -> Equilibrium:
     """Let users take turns from a `start`, each round in a new order, until hardly any moves.
 
@@ -75,7 +80,7 @@ def settle(
     """
     if freedom.sensitivity is None:
         revisions = 0
-    most_rounds = revisions + _MOST_ROUNDS
+    most_rounds = revisions + rounds_to_rest
     surroundings = choices.service.surroundings
     if surroundings is not None:
         freedom = _within(surroundings, choices, freedom, start.tier)
@@ -101,7 +106,7 @@ def settle(
 
 
 def settle_again(
-    before: Equilibrium, start: Resting, demand_mbps: Array, growth: float
+    before: Equilibrium, start: Resting, demand_mbps: Array, growth: float, rough: bool = False
 ) -> Equilibrium:
     """The same game at another demand, from the `start` of one that is a factor `growth` lower."""
     choices = before.outcome.choices.offering(demand_mbps)
@@ -109,8 +114,10 @@ def settle_again(
     if growth == 1:
         outcome = AssociationOutcome(choices, start.tier, start.utilisation)
         return Equilibrium(outcome, start.prices, before.freedom, 0)
-    revisions = math.ceil(_REVISIONS_PER_DOUBLING * math.sqrt(abs(math.log2(growth))))
     start = start._replace(utilisation=np.minimum(growth * start.utilisation, 1.0))
+    if rough:
+        return settle(choices, before.freedom, start, 0, _ROUGH_ROUNDS)
+    revisions = math.ceil(_REVISIONS_PER_DOUBLING * math.sqrt(abs(math.log2(growth))))
     return settle(choices, before.freedom, start, min(revisions, WARM_REVISIONS))
 
 
