@@ -16,9 +16,15 @@ from hetgame.app.readout import Readout, read_out
 from hetgame.app.sample import ShownDrop
 from hetgame.app.scores import Scores
 from hetgame.app.searches import Searches
-from hetgame.app.settings import Settings, options_of, scenario_of, settings_of
+from hetgame.app.settings import (
+    Settings,
+    options_of,
+    require_small,
+    scenario_of,
+    settings_of,
+    world_of,
+)
 from hetgame.design import Design, solve
-from hetgame.errors import InputError
 from hetgame.files import csv_text
 from hetgame.game import GameResult, HetNetModel
 from hetgame.game.steering import BY_HAND
@@ -31,16 +37,7 @@ __all__ = ["CROWD", "Session", "settings_of"]
 CROWD = 3
 """A crowd multiplies the user density by this."""
 
-_MOST_USERS = 300_000
 _ENDLESS = 1_000_000  # rounds, for users who move until the visitor pauses them
-
-
-def _require_small(key: str, users: float) -> None:
-    if users > _MOST_USERS:
-        raise InputError(
-            f"{key}: that is {users:,.0f} users, and the app takes at most {_MOST_USERS:,}. "
-            "The command line takes more"
-        )
 
 
 @lru_cache(maxsize=16)
@@ -78,10 +75,8 @@ class Session:
         self.options = options_of(settings, base)
         self.scenario = scenario_of(base, settings)
         self.look = look or Look()
-        world = radio.place(self.scenario, like=like)
+        world = world_of(self.scenario, self.options, like)
         self.placed = world
-        _require_small("user_density_per_km2", world.mean_users)
-        _require_small("agents", self.options.get("agents", 0))
         recipe = {k: v for k, v in self.options.items() if k in options.DESIGN_OPTIONS}
         measured = (*world.densities_per_km2, world.mean_users)  # a site file may have changed
         shelf = _shelf(self.scenario.to_toml(), *measured, *recipe.items())
@@ -181,7 +176,7 @@ class Session:
 
     def send_crowd(self) -> None:
         """Multiply the user density."""
-        _require_small("user_density_per_km2", CROWD * self.model.world.mean_users)
+        require_small("user_density_per_km2", CROWD * self.model.world.mean_users)
         before = self.model.world.user_density_per_km2
         self.model.set_user_density(CROWD * before)
         self._before_crowds.append(before)

@@ -2,7 +2,7 @@
 
 from typing import Any, get_args
 
-from hetgame import options
+from hetgame import options, radio
 from hetgame.errors import InputError, require_choice
 from hetgame.records import METHODS, PARTS
 from hetgame.scenario import Radio, Scenario, load_scenario
@@ -12,6 +12,7 @@ from hetgame.scenario.relevance import ScenarioUse
 Settings = dict[str, Any]
 """Dotted keys of a scenario, options of the design and the game, and `bands`."""
 
+_MOST_USERS = 300_000
 _OPTION_LABELS = {
     "method": "Method",
     "objective": "Objective of tuned",
@@ -163,6 +164,25 @@ def options_of(settings: Settings, base: Scenario | None = None) -> Settings:
 def scenario_of(base: Scenario, settings: Settings) -> Scenario:
     """The scenario under the settings. A key that was left alone stays as it was written."""
     return _changed(base, counting(settings, base))
+
+
+def require_small(key: str, users: float) -> None:
+    """Refuse more users than the app takes."""
+    if users > _MOST_USERS:
+        raise InputError(
+            f"{key}: that is {users:,.0f} users, and the app takes at most {_MOST_USERS:,}. "
+            "The command line takes more"
+        )
+
+
+def world_of(
+    scenario: Scenario, chosen: Settings, like: radio.Placement | None = None
+) -> radio.Placement:
+    """The scenario with its files read, if it is small enough under the `chosen` options."""
+    world = radio.place(scenario, like=like)
+    require_small("user_density_per_km2", world.mean_users)
+    require_small("agents", chosen.get("agents", 0))
+    return world
 
 
 def _changed(base: Scenario, settings: Settings) -> Scenario:

@@ -55,14 +55,15 @@ def command(
             f"cannot serve on {host}, port {port}: {error.strerror}. Try another --port or --host"
         ) from None
 
-    from hetgame.app.session import Session, settings_of
+    from hetgame.app.settings import options_of, scenario_of, settings_of, world_of
+    from hetgame.design import solve
 
     start = settings_of(network, job.options["seed"]) | job.chosen(DESIGN_OPTIONS)
-    # Refuse here what the page could not show. Tuning and fitting take long, and are left to it.
-    quick = {"pricing": "none"}
-    if METHODS[start["method"]].simulates:
-        quick["method"] = "max-power"
-    Session(network, start | quick)
+    # Refuse here what the page could not show. Tuning and the drop take long, and are left to it.
+    chosen = options_of(start, network)
+    world = world_of(scenario_of(network, start), chosen)
+    if not METHODS[chosen["method"]].simulates:
+        solve(world, chosen["method"])
     environment = {
         **os.environ,
         "HETGAME_SCENARIO": network.to_toml(),
