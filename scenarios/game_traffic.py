@@ -1,29 +1,24 @@
 """Biases, selfish users and airtime prices under traffic, from light load to overload.
 
-Every policy meets the same drops of `urban-traffic`, and `tuned` is tuned anew at each demand. For
-the capacity, users keep the tiers that they have at the scenario's own demand.
+Every policy meets the same drops of `urban-traffic`, and `tuned` is tuned anew at each demand.
 Gains are over the last method, which is `ssaua` in a quick run, since tuning takes long.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from common import PALETTE, Study, panels
 from intervals import draw_mean, seeds
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
 import hetgame
-from hetgame.evaluate.demand_search import DemandSearch
 from hetgame.game.optimum import geometric_mean
-from hetgame.radio import Service
 from hetgame.report.style import log_ticks
 
 DEMANDS_MBPS = (1.5, 3, 4.5, 6, 10, 20)
 OWN_DEMAND_MBPS = 4.5
 TARGET_MBPS = 50
-SHARE = 0.95
 MOST_ROUNDS = 200
 METHODS = ("max-power", "ssaua", "tuned")
 PRICINGS = ("none", "airtime-tier", "airtime")
@@ -36,9 +31,6 @@ LINES = {
     "airtime": ("Airtime price by cell", "x-", PALETTE[0]),
 }
 DEMAND = "Demand per user (Mbit/s)"
-
-Tiers = dict[tuple[str, float, int], np.ndarray]
-"""Each user's tier, by policy, demand and seed."""
 
 
 def play(
@@ -86,68 +78,27 @@ def outcomes(
         }
 
 
-def capacity(policy: str, services: dict[int, Service], tiers: Tiers) -> DemandSearch:
-    """The search for a policy's capacity on the drops of the `services`, which are by seed."""
-    couplings = {
-        seed: service.coupling(tiers[policy, OWN_DEMAND_MBPS, seed])
-        for seed, service in services.items()
-    }
-
-    def rates(seed: int, demand: float) -> np.ndarray:
-        service = services[seed]
-        load = couplings[seed].solve(np.where(service.admitted, demand, 0.0))
-        return load.throughput_mbps[service.admitted]
-
-    def rates_at(demands: Sequence[float]) -> Iterator[list[np.ndarray]]:
-        for seed in services:
-            yield [rates(seed, demand) for demand in demands]
-
-    return DemandSearch(rates_at, TARGET_MBPS, SHARE)
-
-
-def capacities(services: dict[int, Service], tiers: Tiers, baseline: str) -> Iterator[dict]:
-    """Each policy's capacity, and its gain over the baseline's, with 95% intervals."""
-    policies = dict.fromkeys(policy for policy, _, _ in tiers)
-    searches = {policy: capacity(policy, services, tiers) for policy in policies}
-    for policy, search in searches.items():
-        low, high = search.ci95_mbps
-        gain = search.gain_over(searches[baseline])
-        yield {
-            "policy": policy,
-            "capacity_mbps": search.demand_mbps,
-            "capacity_low_mbps": low,
-            "capacity_high_mbps": high,
-            "capacity_gain": gain.value,
-            "capacity_gain_low": gain.ci95[0],
-            "capacity_gain_high": gain.ci95[1],
-        }
-
-
 def study(quick: bool) -> Study:
     methods = METHODS[:-1] if quick else METHODS
     baseline = methods[-1]
     rows = []
-    tiers: Tiers = {}
-    services = {}
     for demand in (OWN_DEMAND_MBPS,) if quick else DEMANDS_MBPS:
         keys = {"traffic.demand_mbps": demand, "area.side_km": 1.2 if quick else 3}
         scenario = hetgame.load_scenario("urban-traffic", keys)
         designs = {method: hetgame.solve(scenario, method) for method in methods}
         for seed in seeds(quick):
             model, chosen, converged = play(designs, seed)
-            services[seed] = model.game.service
             for row in outcomes(model, chosen, baseline):
                 policy = row["policy"]
-                tiers[policy, demand, seed] = chosen[policy]
                 point = {"demand_mbps": demand, "seed": seed, "converged": converged.get(policy)}
                 rows.append(point | row)
             model.remove_all_agents()
-    data = DataFrame(rows).merge(DataFrame(capacities(services, tiers, baseline)), on="policy")
+    data = DataFrame(rows)
     return draw(data, baseline), data
 
 
 def draw(data: DataFrame, baseline: str) -> Figure:
-    figure, (efficiency, gain, carried) = panels(3)
+    figure, (efficiency, gain) = panels(2)
     for policy, own in data.groupby("policy", sort=False):
         label, line, colour = LINES[policy]
         draw_mean(efficiency, own, "demand_mbps", "efficiency", line, c=colour, label=label)
@@ -159,15 +110,4 @@ def draw(data: DataFrame, baseline: str) -> Figure:
         ax.set_xticks(data.demand_mbps.unique())
         log_ticks(ax.xaxis)
     efficiency.legend(fontsize="small")
-    draw_capacities(carried, data)
     return figure
-
-
-def draw_capacities(ax: Axes, data: DataFrame) -> None:
-    for row in data.drop_duplicates("policy").itertuples():
-        label, _, colour = LINES[row.policy]
-        ax.plot([row.capacity_low_mbps, row.capacity_high_mbps], [label, label], color=colour)
-        ax.plot(row.capacity_mbps, label, "o", color=colour)
-    ax.invert_yaxis()
-    refused = f"{data.refused_share.mean():.2%} refused"
-    ax.set_xlabel(f"Capacity per user (Mbit/s)\n{SHARE:.0%} get {TARGET_MBPS} Mbit/s; {refused}")

@@ -62,7 +62,16 @@ def game_traffic(data):
     efficiency = data.groupby("policy").efficiency.mean()
     unpriced = efficiency[["max-power", "ssaua", "none"]].max()
     assert unpriced < efficiency["airtime-tier"] < efficiency["airtime"] <= 1
+
+
+def game_capacity(data):
     assert data.capacity_mbps.between(data.capacity_low_mbps, data.capacity_high_mbps).all()
+    for _, rows in data.groupby("network"):
+        capacity = rows.set_index("policy").capacity_mbps
+        assert capacity["selfish"] > capacity["max-power"]
+        baseline = rows[rows.gain.isna()].capacity_mbps.item()
+        gains = rows.capacity_mbps / baseline - 1
+        assert rows.gain.fillna(0).tolist() == pytest.approx(gains.tolist())
 
 
 def game_mobility(data):
