@@ -7,14 +7,13 @@ import numpy as np
 from pandas import DataFrame
 
 from hetgame.calibration.counters.busy_hour import Loads
-from hetgame.calibration.fitting import FULL, STREAMS
+from hetgame.calibration.fitting import FAR_OFF, FULL, STREAMS, far_apart
 from hetgame.calibration.result import BUSIEST, Agreement
 from hetgame.errors import counted
 from hetgame.results import Message
 from hetgame.theory import Array
 from hetgame.wording import figure
 
-_FAR_OFF = 2.0  # a factor
 _NOTABLE_TRAFFIC = 0.5  # of the mean sector's
 _NOTABLE_UTILISATION = 0.2
 _USUAL_STREAMS = (0.5, 4.0)
@@ -46,14 +45,9 @@ def unexplained(offered_mbps: Array, implied: Array, measured: Loads, sector: np
     known = np.isfinite(measured.mbps)
     ours = np.bincount(sector, np.where(known, offered_mbps, 0.0))
     theirs = np.bincount(sector, np.where(known, measured.mbps, 0.0))
-    by_traffic = _far_apart(ours, theirs, _NOTABLE_TRAFFIC * theirs.mean())[sector]
-    by_airtime = _far_apart(np.minimum(implied, 1), measured.utilisation, _NOTABLE_UTILISATION)
+    by_traffic = far_apart(ours, theirs, _NOTABLE_TRAFFIC * theirs.mean())[sector]
+    by_airtime = far_apart(np.minimum(implied, 1), measured.utilisation, _NOTABLE_UTILISATION)
     return known & (by_traffic | by_airtime)
-
-
-def _far_apart(ours: Array, theirs: Array, notable: float) -> np.ndarray:
-    low, high = np.minimum(ours, theirs), np.maximum(ours, theirs)
-    return (high > _FAR_OFF * low) & (high - low > notable)
 
 
 def some_of(names: Sequence[str]) -> str:
@@ -77,7 +71,7 @@ def fit_warnings(cells: DataFrame, streams: dict[str, float]) -> Iterator[str]:
     if odd:
         yield Message(
             f"The model cannot explain {counted(len(odd), 'cell')}, whose traffic or utilisation "
-            f"is off by more than a factor of {_FAR_OFF:g}: {some_of(odd)}. Check the azimuth, "
+            f"is off by more than a factor of {FAR_OFF:g}: {some_of(odd)}. Check the azimuth, "
             "position and id of each in the sheet.",
             code="unexplained-cells",
         )

@@ -64,7 +64,7 @@ class _Fit:
                 "and traffic.min_peak_mbps"
             )
         measured_mbps = np.bincount(self.sector[known], loads.mbps[known])
-        self.mbps = fitted_map(shares, measured_mbps, self.start)
+        self.mbps = fitted_map(shares, measured_mbps, self.start, self.squares.blur)
 
     def fit_streams(self, reading: Reading, loads: Loads) -> None:
         """One step from the streams under which the reading was taken."""

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
 from hetgame.calibration.joining import Indices
 from hetgame.scenario.sites import ONE_MAST_KM
@@ -19,21 +21,29 @@ from hetgame.theory import Array
 
 _COLUMN = "mbps_per_km2"
 _GUESS_BESIDE_A_FILE = 0.2  # of the start, since there is traffic where nobody resides
+_SIDE_SHARE = 0.7  # of the distance to the nearest mast, so that a square lies in one sector
+_SMALLEST_KM = 0.05  # a square this small is not halved for that
+_MOST_SQUARES = 100_000
+_QUARTERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 4
+_BLURRED = 5  # a square and its four neighbours
+_BLUR_FALL = 1.2  # the furthest of them weighs e^-1.2
 _DECIMALS = {DEGREES: 6, "km": 4, "m": 1}  # a decimetre
 
 
 class Squares:
-    """Squares that cover all ground where users live. They are smaller where masts are denser.
+    """Squares that cover all ground where users live. They are smaller near masts.
 
     A *map* is an array with each square's traffic in Mbit/s. `guess` is one that follows the masts,
-    and sums to 1.
+    and sums to 1. `blur` averages a figure of each square with those of its neighbours.
     """
 
     def __init__(self, layout: SiteLayout) -> None:
         self.layout = layout
         grounds = [layout.covered, *([layout.beyond.shape] if layout.beyond else [])]
         masts = merged(np.vstack(list(layout.stations.values())), 1000 * ONE_MAST_KM)
-        centres, sides_km, density = squares_among(masts, shapely.union_all(grounds))
+        coarse = squares_among(masts, shapely.union_all(grounds))
+        centres, sides_km, density = _finer_near(masts, *coarse)
+        self.blur = _blur(centres)
         half_km = sides_km[:, None] / 2
         self.shapes = shapely.box(*(centres - half_km).T, *(centres + half_km).T)
         self._tree = shapely.STRtree(self.shapes)
@@ -109,6 +119,30 @@ class Squares:
             "demand_crs": crs,
             "demand_is_density": True,
         }
+
+
+def _finer_near(
+    masts: Points, centres: Points, sides_km: Array, density: Array
+) -> tuple[Points, Array, Array]:
+    """The squares, halved where one would span several sectors of a mast."""
+    tree = KDTree(masts)
+    while True:
+        halved = sides_km > np.maximum(_SIDE_SHARE * tree.query(centres)[0], _SMALLEST_KM)
+        if not halved.any() or len(centres) + 3 * halved.sum() > _MOST_SQUARES:
+            return centres, sides_km, density
+        quarters = centres[halved, None] + sides_km[halved, None, None] * _QUARTERS
+        centres = np.vstack([centres[~halved], quarters.reshape(-1, 2)])
+        sides_km = np.append(sides_km[~halved], np.repeat(sides_km[halved] / 2, 4))
+        density = np.append(density[~halved], np.repeat(density[halved], 4))
+
+
+def _blur(centres: Points) -> csr_array:
+    count = len(centres)
+    away_km, nearest = KDTree(centres).query(centres, np.arange(1, min(_BLURRED, count) + 1))
+    weights = np.exp(-_BLUR_FALL * (away_km / np.maximum(away_km[:, -1:], 1e-9)) ** 2)
+    weights /= weights.sum(axis=1, keepdims=True)
+    own = np.repeat(np.arange(count), nearest.shape[1])
+    return csr_array((weights.ravel(), (own, nearest.ravel())), shape=(count, count))
 
 
 def _in_one_piece(points: Points, crs: str) -> Points:

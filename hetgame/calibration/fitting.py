@@ -12,31 +12,48 @@ FULL = 0.9
 """A cell that is this busy over an hour was full for a part of it, and turned demand away."""
 STREAMS = (0.1, 10.0)
 """The least and the most. A fit that ends there stands for a wrong unit, width or power."""
-_PASSES = 30  # more would follow the noise, and pile demand up along the cells' borders
+FAR_OFF = 2.0
+_NOTHING = 1e-300
+_PASSES = 80  # more would follow the noise, and pile demand up along the cells' borders
 _MOST_OFF = 3.0  # a group's ratio counts only so far from the median's
 _DAMPING = 0.8  # airtime grows faster than traffic, as it adds interference
 
 
-def fitted_map(shares: csr_array, measured_mbps: Array, start: Array) -> Array:
+def fitted_map(shares: csr_array, measured_mbps: Array, start: Array, blur: csr_array) -> Array:
     """The traffic of each square that gives some sums of cells their measured traffic.
 
-    It is the Richardson-Lucy iteration: each square grows by the ratio of measured to predicted
-    traffic, averaged over those who serve it. The share of a square that nothing counted serves
-    has the ratio 1. So ground without counters keeps its `start`, scaled as the rest is on average.
+    In each pass, a square grows by the measured over the predicted traffic of those who serve it,
+    as in Richardson and Lucy's iteration. A sum weighs by 1 / (predicted + mean), so that one which
+    the model starves cannot pull its neighbours' squares up without end. The share of a square that
+    nothing counted serves has the ratio 1, so such ground keeps its `start`, scaled as the rest is.
+    The growth is averaged by `blur`, or it would follow the chance in the shares.
 
     >>> shares = csr_array([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]])
-    >>> fitted_map(shares, np.array([1.0, 5.0]), np.ones(3)).tolist()
+    >>> fitted_map(shares, np.array([1.0, 5.0]), np.ones(3), csr_array(np.eye(3))).tolist()
     [1.0, 5.0, 3.0]
     """
-    usable = np.isfinite(measured_mbps) & (shares @ start > 0)
+    usable = shares @ start > 0
     shares = shares[np.flatnonzero(usable)]
     measured_mbps = measured_mbps[usable]
-    uncounted = 1 - shares.sum(axis=0)
+    uncounted = (1 - shares.sum(axis=0)) / 2  # it weighs as a sum of the mean size does
     mbps = start * measured_mbps.sum() / (shares @ start).sum()
     for _ in range(_PASSES):
-        ratio = measured_mbps / np.maximum(shares @ mbps, 1e-12)
-        mbps = mbps * (ratio @ shares + uncounted)
-    return mbps
+        predicted_mbps = shares @ mbps
+        weight = 1 / (predicted_mbps + measured_mbps.mean())
+        wanted = (weight * measured_mbps) @ shares + uncounted
+        given = (weight * predicted_mbps) @ shares + uncounted
+        mbps = mbps * (blur @ (wanted / np.maximum(given, _NOTHING)))
+    predicted_mbps = shares @ mbps
+    explained = ~far_apart(predicted_mbps, measured_mbps)
+    if not explained.any():
+        return mbps
+    return mbps * measured_mbps[explained].sum() / predicted_mbps[explained].sum()
+
+
+def far_apart(ours: Array, theirs: Array, notable: float = 0.0) -> np.ndarray:
+    """Where two figures differ by more than the factor `FAR_OFF`, and by a `notable` amount."""
+    low, high = np.minimum(ours, theirs), np.maximum(ours, theirs)
+    return (high > FAR_OFF * low) & (high - low > notable)
 
 
 def by_group(values: Array, cell_group: Indices, mean: bool = False) -> Array:

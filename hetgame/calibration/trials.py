@@ -13,7 +13,8 @@ from hetgame.radio.placement import place_on
 from hetgame.sites import SiteLayout
 from hetgame.theory import Array
 
-_USERS_PER_CELL = 100  # so a cell's traffic in one drop is off by about a tenth
+_USERS_PER_CELL = 70  # so a cell's traffic in one drop is off by about an eighth
+_USERS_PER_SQUARE = 6
 _USERS_PER_DROP = (8_000, 250_000)  # the least and the most
 _FIRST_DROP = 10_000  # so the fit never sees a drop on which a result will be measured
 
@@ -39,7 +40,8 @@ class Trials:
         self.squares = squares
         self.seed = seed
         self.drops_served = 0
-        self._users = float(np.clip(_USERS_PER_CELL * cell_count, *_USERS_PER_DROP))
+        users = max(_USERS_PER_CELL * cell_count, _USERS_PER_SQUARE * len(squares))
+        self._users = float(np.clip(users, *_USERS_PER_DROP))
         self._drawn = np.zeros(len(squares))
         self._served = csr_array((cell_count, len(squares)))
 
