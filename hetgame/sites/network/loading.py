@@ -4,12 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from hetgame.errors import InputError, counted
 from hetgame.results import Note
 from hetgame.scenario import Scenario
 from hetgame.scenario.sites import ONE_MAST_KM, Sites
+from hetgame.sites.columns.cell_classes import cell_class
 from hetgame.sites.coordinates import DEGREES, Points
 from hetgame.sites.ground.area import Region, find_coverage
 from hetgame.sites.ground.beyond import NOBODY_BEYOND, demand_beyond, ground_beyond
@@ -21,6 +23,7 @@ from hetgame.sites.network.layout import ReadSheet, SiteLayout, recipe_of, site_
 from hetgame.sites.network.tiers import merged
 from hetgame.sites.projection import Projection, is_plain
 from hetgame.sites.reading.reader import read_sites
+from hetgame.sites.reading.rows import SiteRows
 
 MARGIN_SHARE = 0.1  # of a square's side; other shapes go by their area over their perimeter
 
@@ -90,20 +93,23 @@ def site_layout(scenario: Scenario) -> SiteLayout:
     layout = _with_ground_beyond(layout, sites, rows.km(ground))
     if sites.users_file:
         return _with_users(layout, sites, ground)
-    return _with_spread(layout, sites, rows.km(ground))
+    return _with_spread(layout, sites, rows)
 
 
 def spread_as_in(layout: SiteLayout, sites: Sites) -> SiteLayout:
     """A layout whose users are guessed, under the `user_spread` of other `sites`."""
-    assert layout.sheet is not None and layout.projection is not None
+    assert layout.sheet is not None
     even = replace(layout, demand=None, follows_masts=False, recipe=None)
-    return _with_spread(even, sites, layout.sheet.rows.km(layout.projection))
+    return _with_spread(even, sites, layout.sheet.rows)
 
 
-def _with_spread(layout: SiteLayout, sites: Sites, listed: Points) -> SiteLayout:
-    """The users on both sides of a boundary. They may follow the masts that are `listed`."""
+def _with_spread(layout: SiteLayout, sites: Sites, rows: SiteRows) -> SiteLayout:
+    """The users on both sides of a boundary. They may follow the masts of the file's `rows`."""
     if sites.user_spread == "even" or not sites.guesses_users:
         return _with_demand_beyond(layout, sites)
+    # A hall's indoor systems would draw a crowd onto the ground around it, which they cannot serve.
+    indoor = [label for label in set(rows.labels) if cell_class(label) == "indoor"]
+    listed = rows.km(layout.projection)[~np.isin(rows.labels, indoor)]
     masts = merged(listed, 1000 * ONE_MAST_KM)
     if len(masts) < LEAST_MASTS:
         note = Note(
@@ -173,7 +179,7 @@ def sites_within(other: SiteLayout, scenario: Scenario, note: str) -> SiteLayout
     if other.follows_masts and sites.guesses_users and sites.user_spread == "masts":
         return layout
     demand = read_demand(sites, ground, other.covered)[0] if sites.has_demand_map else None
-    return _with_spread(replace(layout, demand=demand, follows_masts=False), sites, rows.km(ground))
+    return _with_spread(replace(layout, demand=demand, follows_masts=False), sites, rows)
 
 
 def _core(

@@ -104,3 +104,13 @@ def test_a_large_network_has_coarser_squares_and_about_the_same_weight(monkeypat
     coarse = spread.near_the_masts(masts, area)
     assert len(coarse.triangles) / 2 < 2000 < len(fine.triangles) / 2
     assert coarse.weights.sum() == pytest.approx(fine.weights.sum(), rel=0.03)
+
+
+def test_a_knot_of_indoor_systems_draws_no_crowd(layout):
+    masts = "".join(f"{x},{y},Roof\n" for x, y in 3 * MASTS)
+    hall = "".join(f"-2,{step / 10},Indoor\n" for step in range(6))
+    point = np.array([[-2.0, 0.3]])
+    keys = {"tier_column": "type", "user_spread": "masts"}
+    without, beside = (layout(f"x_km,y_km,type\n{masts}{more}", **keys) for more in ("", hall))
+    ratio = beside.weight_at(point) / without.weight_at(point)
+    assert ratio == pytest.approx(1, abs=0.3)
