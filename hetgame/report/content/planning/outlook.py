@@ -92,6 +92,7 @@ def verdict(network: NetworkAssessment, under: str = "") -> str:
     cause = "one assumption alone moves"
     if network.sensitivity.together is not None:
         cause = "several assumptions together move"
+        reach = f"at least {reach}"  # only the side that reverses the verdict had them all
     return (
         f"Whether demand can grow{under} cannot yet be told. As assumed, {limit(network)}. But "
         f"at other plausible values, {cause} that limit {reach}."
