@@ -24,7 +24,7 @@ from hetgame.calibration.keys import demand_keys, mean_demand_mbps, ready_for_co
 from hetgame.calibration.measured import Measured, read_measured
 from hetgame.calibration.result import CounterFit
 from hetgame.calibration.sectors import sectors_of
-from hetgame.calibration.trials import Reading, Trials, streams_keys
+from hetgame.calibration.trials import MapTrials, TrialLoads, streams_keys
 from hetgame.design import solve
 from hetgame.errors import InputError, counted
 from hetgame.radio import Placement
@@ -44,7 +44,9 @@ class _Fit:
         assert placement.layout is not None
         self.cell_group = measured.cell_group
         self.squares = Squares(placement.layout)
-        self.trials = Trials(solve(placement, seed=seed), self.squares, len(self.cell_group), seed)
+        self.trials = MapTrials(
+            solve(placement, seed=seed), self.squares, len(self.cell_group), seed
+        )
         self.sector = sectors_of(measured.cells, self.cell_group)
         self.streams = np.array([t.streams or placement.radio.streams for t in placement.tiers])
         self.start = self.squares.start()
@@ -66,18 +68,18 @@ class _Fit:
         measured_mbps = np.bincount(self.sector[known], loads.mbps[known])
         self.mbps = fitted_map(shares, measured_mbps, self.start, self.squares.blur)
 
-    def fit_streams(self, reading: Reading, loads: Loads) -> None:
+    def fit_streams(self, reading: TrialLoads, loads: Loads) -> None:
         """One step from the streams under which the reading was taken."""
         implied = implied_utilisation(reading, loads, self.cell_group)
         factors = streams_factors(implied, loads.utilisation, self.group_tier, len(self.streams))
         if (factors != 1).any():
             self.streams = (self.streams * factors).clip(*STREAMS)
 
-    def read(self, drops: int = 1) -> Reading:
+    def read(self, drops: int = 1) -> TrialLoads:
         """What new drops give."""
         return self.trials.of_map(self.mbps, self.streams, drops)
 
-    def loads(self, reading: Reading) -> Loads:
+    def loads(self, reading: TrialLoads) -> Loads:
         """What each group's counters would show."""
         utilisation = by_group(reading.utilisation, self.cell_group, mean=True)
         return Loads(by_group(reading.carried_mbps, self.cell_group), utilisation)
@@ -166,7 +168,7 @@ def _stepper(progress: Progress | None) -> Callable[[], None]:
     return lambda: progress(next(done), _STEPS) if progress else None
 
 
-def _as_it_was(given: Placement, fit: _Fit, measured_mbps: float, growth: float) -> Reading:
+def _as_it_was(given: Placement, fit: _Fit, measured_mbps: float, growth: float) -> TrialLoads:
     """A scenario without traffic has no demand of its own, and gets the measured sum."""
     assert given.layout is not None
     inside_mbps = measured_mbps
@@ -176,7 +178,7 @@ def _as_it_was(given: Placement, fit: _Fit, measured_mbps: float, growth: float)
 
 
 def _table(
-    measured: Measured, fit: _Fit, reading: Reading, known: Loads, loads: dict[str, Loads]
+    measured: Measured, fit: _Fit, reading: TrialLoads, known: Loads, loads: dict[str, Loads]
 ) -> pd.DataFrame:
     """A row for each group. It stands where its first cell does."""
     cell_group = measured.cell_group
@@ -196,7 +198,7 @@ def _table(
     return table.sort_values("measured_mbps", ascending=False, kind="stable", ignore_index=True)
 
 
-def _without_utilisation(reading: Reading, measured: Measured) -> Iterator[str]:
+def _without_utilisation(reading: TrialLoads, measured: Measured) -> Iterator[str]:
     text = (
         "The counters have no utilisation, so the streams are not fitted, and the room for growth "
         "stays uncertain. Export the downlink PRB utilisation too, or name its column with "

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from hetgame.calibration.counters.busy_hour import Loads
 from hetgame.calibration.joining import Indices
-from hetgame.calibration.trials import Reading
+from hetgame.calibration.trials import TrialLoads
 from hetgame.theory import Array
 
 FULL = 0.9
@@ -63,7 +63,7 @@ def by_group(values: Array, cell_group: Indices, mean: bool = False) -> Array:
     return sums / np.bincount(cell_group[counted]) if mean else sums
 
 
-def implied_utilisation(reading: Reading, measured: Loads, cell_group: Indices) -> Array:
+def implied_utilisation(reading: TrialLoads, measured: Loads, cell_group: Indices) -> Array:
     """What the model's cells would need for each group's measured traffic; NaN without users."""
     airtime = by_group(reading.offered_load, cell_group, mean=True)
     offered_mbps = by_group(reading.offered_mbps, cell_group)

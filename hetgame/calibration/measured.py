@@ -71,6 +71,13 @@ def read_measured(
     notes += _left_out(
         joined.unmatched, only_in_sheet, names[has_users & ~carries], names[~has_users]
     )
+    added = (placement.sites.add if placement.sites else None) or ()
+    planned = [site.id for site in added if site.id in only_in_sheet]
+    if planned:
+        notes.append(
+            f"The scenario adds {some_of(planned)}, without counters. A site that is not built yet "
+            "makes the fit invent traffic for it, so calibrate first, and add it afterwards."
+        )
     return Measured(
         export=export,
         hour=hour,

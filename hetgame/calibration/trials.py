@@ -20,7 +20,7 @@ _FIRST_DROP = 10_000  # so the fit never sees a drop on which a result will be m
 
 
 @dataclass(frozen=True)
-class Reading:
+class TrialLoads:
     """Means over some drops, by cell: the traffic and the airtime that are asked for and given."""
 
     offered_mbps: Array
@@ -29,7 +29,7 @@ class Reading:
     utilisation: Array
 
 
-class Trials:
+class MapTrials:
     """It serves new drops of a network, and remembers which cell took the users of each square.
 
     A drop has enough users for the fit, however many subscribers the scenario has.
@@ -52,14 +52,14 @@ class Trials:
         adding = coo_array((np.ones(len(cells)), (sum_of_cell[cells], cells)), shape=shape)
         return csr_array((adding @ self._served).multiply(1 / np.maximum(self._drawn, 1)))
 
-    def of_map(self, mbps: Array, streams: Array, drops: int = 1) -> Reading:
+    def of_map(self, mbps: Array, streams: Array, drops: int = 1) -> TrialLoads:
         """What the cells carry if the users follow a map, and the tiers have these streams."""
         layout = self.squares.layout_of(mbps)
         return self.of_layout(layout, self.squares.inside_mbps(mbps), streams, drops)
 
     def of_layout(
         self, layout: SiteLayout, inside_mbps: float, streams: Array, drops: int = 1
-    ) -> Reading:
+    ) -> TrialLoads:
         """The same for the users of any layout, who offer so much within its covered area."""
         placement = self._placement(layout, inside_mbps, streams)
         first = _FIRST_DROP + self.drops_served
@@ -67,7 +67,7 @@ class Trials:
         plan = replace(self.design, scenario=placement)
         readings = [self._read(drop_set.served(number, plan)) for number in drop_set.numbers]
         self.drops_served += drops
-        return Reading(*np.mean(readings, axis=0))
+        return TrialLoads(*np.mean(readings, axis=0))
 
     def _placement(self, layout: SiteLayout, inside_mbps: float, streams: Array) -> Placement:
         network = self.design.scenario

@@ -31,14 +31,14 @@ def agreement_picture(fit: CounterFit) -> Picture:
     if cells["measured_utilisation"].isna().all():
         del quantities["utilisation"]
     rows = len(quantities)
-    drawn, axes = new_figure(2, (8, 4 * rows), rows, sharey="row", squeeze=False)
+    drawn, axes = new_figure(2, (8, 4 * rows), rows, squeeze=False)
     for pair, (name, (label, scale)) in zip(axes, quantities.items(), strict=True):
         values = scale * cells[[f"{kind}_{name}" for kind in ("measured", "before", "after")]]
         for ax, kind in zip(pair, ("before", "after"), strict=True):
             points = values[[f"measured_{name}", f"{kind}_{name}"]].to_numpy()
-            _draw_cells(ax, cells, points, top=1.04 * values.max().max())
-            ax.set(xlabel=f"Measured {label}", title=f"{kind.capitalize()} the fit")
-        pair[0].set_ylabel(f"Predicted {label}")
+            _draw_cells(ax, cells, points, top=1.04 * np.nanmax(points))
+            ax.set(xlabel=f"Measured {label}", ylabel=f"Predicted {label}")
+            ax.set_title(f"{kind.capitalize()} the fit")
     if (cells["full"] | cells["unexplained"]).any():
         axes[0, 1].legend(loc="upper left", fontsize="small")
     days = "the days that were held out" if fit.held_out_days else "the counters that were fitted"
