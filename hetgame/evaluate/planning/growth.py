@@ -10,7 +10,6 @@ import pandas as pd
 from hetgame import radio
 from hetgame.design import Design
 from hetgame.evaluate.bottlenecks import MOST_CELLS, LimitingCell, bottlenecks, listed_cells
-from hetgame.evaluate.demand_search import DemandSearch
 from hetgame.evaluate.demand_trials import DemandTrials
 from hetgame.options import SHARE
 from hetgame.results import Result
@@ -19,7 +18,7 @@ AT_THE_LIMIT = 0.01
 """A headroom this near to 1 is within the search's resolution."""
 
 _RESOLUTION = 0.005  # of the demand, which is stated to two digits
-_ROUGH_STEP = 1.3  # the ratio of two demands between which a rough search interpolates
+_ROUGH_STEP = 1.2  # the ratio of two demands between which a rough search interpolates
 _FARTHEST = 1000  # times today's demand or its inverse, beyond which a rough search gives up
 
 
@@ -55,7 +54,7 @@ def growth_and_cells(
         return None, listed_cells(cells.nlargest(MOST_CELLS, "users"))
 
     trials = DemandTrials(drops, design)
-    search = DemandSearch(trials.rates_at, target_mbps, SHARE.default, _RESOLUTION)
+    search = trials.search(target_mbps, SHARE.default, _RESOLUTION)
     headroom = search.demand_mbps / traffic.demand_mbps
     growth = Growth(search.demand_mbps, headroom, search.share, search.idle.share, len(drops))
     demand_mbps = search.failing_mbps if search.found else traffic.demand_mbps
