@@ -56,7 +56,7 @@ def test_the_history_to_take_home_has_the_efficiency_of_every_demand(visit, rele
         visit.finish()
         visit.step()
         visit.finish()
-    assert visit.session.result.history.efficiency.isna().all()
+    assert visit.session.result.history.efficiency.isna().tolist() == [True] * 3
     released.set()
     header, *rows = visit.file(lambda session: session.history_file()).splitlines()
     assert header.endswith(",efficiency") and len(rows) == 3

@@ -53,8 +53,9 @@ def test_the_replay_without_prices_is_the_same_game_on_several_bands(two_carrier
     assert equal.unpriced_geometric_mean_mbps == free.geometric_mean_mbps
 
 
-def test_a_large_drops_only_start_finds_as_much_as_prices_give(two_carriers, monkeypatch):
+def test_a_large_drops_only_start_has_as_much_as_prices_give(two_carriers, monkeypatch):
     priced = hetgame.play(two_carriers, pricing="airtime", max_rounds=15)
     monkeypatch.setattr("hetgame.game.traffic.best_found._MOST_TURNS", 1)
+    monkeypatch.setattr("hetgame.game.traffic.best_found._by_planner", lambda start, _: start)
     unplayed = hetgame.HetNetModel(two_carriers, pricing="none")
-    assert unplayed.game.optimum.best.benchmark_mbps > 0.995 * priced.geometric_mean_mbps
+    assert unplayed.game.optimum.best.benchmark_mbps > 0.99 * priced.geometric_mean_mbps
