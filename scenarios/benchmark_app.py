@@ -169,7 +169,7 @@ def main():
         reset(page)
         shows(page, "at 0.5 Mbit/s")
         report("With traffic too", 4, [speed_while_moving(page, rounds) for _ in range(games)])
-    time_the_made_up_town(side_km=1 if arguments.quick else 6)
+    time_the_made_up_town(side_km=1.5 if arguments.quick else 6)
 
 
 if __name__ == "__main__":

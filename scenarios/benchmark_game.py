@@ -112,7 +112,7 @@ def time_the_optimum(paper, users):
 
 def time_a_town(town):
     """`play`, with its verdict, against a drop of the same network without traffic."""
-    few = town.changed({"user_density_per_km2": town.user_density_per_km2 / 100})
+    few = town.changed({"user_density_per_km2": town.user_density_per_km2 / 20})
     hetgame.play(few, max_rounds=2)  # compiles
     idle = hetgame.place(town.changed({"traffic": None}))
     drop = min(seconds(partial(hetgame.simulate, idle, drops=1, workers=1)) for _ in range(3))
@@ -145,7 +145,7 @@ def main():
     time_a_game(city, {"game": "local"}, idle, peers)
     time_the_optimum(paper, max(agents // 2, 2000))
     with tempfile.TemporaryDirectory() as folder:
-        time_a_town(made_up_town(Path(folder), side_km=0.7 if arguments.quick else 6))
+        time_a_town(made_up_town(Path(folder), side_km=1.5 if arguments.quick else 6))
 
 
 if __name__ == "__main__":
