@@ -19,7 +19,7 @@ import pandas as pd
 import hetgame
 from hetgame import radio
 from hetgame.improvement.candidates.found import cluster_centres
-from hetgame.improvement.drafts import PlanDraft, head_counts
+from hetgame.improvement.drafts import PlanDraft, Worth, head_counts
 from hetgame.improvement.greedy import Limits
 from hetgame.improvement.kinds import USUAL_COSTS
 from hetgame.improvement.remedies import Remedy, edited
@@ -125,7 +125,7 @@ def exhaustive(shop: Workshop, budget: float) -> Rival:
             if Limits(budget=budget).affords(draft, remedy):
                 yield from drafts(draft.with_also(remedy), left[place:])
 
-    today = PlanDraft((), shop.draft().drops[:4], TARGET_MBPS)
+    today = PlanDraft((), shop.draft().drops[:4], Worth(TARGET_MBPS))
     best = max(drafts(today, shop.remedies), key=lambda draft: draft.at_target)
     return rival("exhaustive", shop, best.remedies)
 

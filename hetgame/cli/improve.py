@@ -26,7 +26,7 @@ EXAMPLES = examples(
 )
 
 _FRESH_DROPS = replace(
-    DROPS, default=None, help="How many drops measure the plan; by default 4 to 40."
+    DROPS, default=None, help="How many drops measure the plan; by default 4 to 30."
 )
 
 

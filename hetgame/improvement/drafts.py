@@ -14,20 +14,25 @@ from hetgame.theory import Array
 _LEAST_RATE = 0.005  # of the target; a user who is refused counts as one with so little
 _CONTENT_RATE = 2  # times the target; well above it, a higher rate is worth little more
 _STEEPNESS = 3
-_TARGET_WORTH = 4  # as much as the logarithm gives from a hundredth of the target up to it
 
 
-def worth(served: radio.ServedDrop, target_mbps: float) -> float:
-    """What the search raises: Σ ln(r/(r + 2)) + 4r³/(1 + r³), for each rate r over the target.
+class Worth(NamedTuple):
+    """What the search raises: Σ ln(r/(r + 2)) + w r³/(1 + r³), for each rate r over the target.
 
-    The second term is the share at the target, smoothed. By itself it would not mind a user who is
-    starved or refused, nor see any way out of a deep overload, so the first follows the logarithm
-    of a low rate. Both level off, so users who are well served draw no money.
+    The first term follows the logarithm of a low rate, so it minds a user who is starved or
+    refused, and sees the way out of a deep overload. The second is the share at the target,
+    smoothed, at the `weight` w. Both level off, so users who are well served draw no money.
     """
-    rate = np.maximum(served.rates.mbps[served.drop.sampled] / target_mbps, _LEAST_RATE)
-    fairness = np.log(rate / (rate + _CONTENT_RATE))
-    at_target = rate**_STEEPNESS / (1 + rate**_STEEPNESS)
-    return float((fairness + _TARGET_WORTH * at_target).sum())
+
+    target_mbps: float
+    weight: float = 0.0
+
+    def of(self, served: radio.ServedDrop) -> float:
+        """The sum over a drop's sampled users."""
+        rate = np.maximum(served.rates.mbps[served.drop.sampled] / self.target_mbps, _LEAST_RATE)
+        fairness = np.log(rate / (rate + _CONTENT_RATE))
+        at_target = rate**_STEEPNESS / (1 + rate**_STEEPNESS)
+        return float((fairness + self.weight * at_target).sum())
 
 
 def head_counts(served: radio.ServedDrop, target_mbps: float) -> tuple[int, int]:
@@ -41,9 +46,10 @@ def places_short_km(served: radio.ServedDrop, target_mbps: float) -> Array:
 
 
 class Prospect(NamedTuple):
-    """What a remedy adds: its `gain` in worth for each drop, and the users `admitted` in all."""
+    """What a remedy adds: its `gain` in worth for each drop, its `share`, and users `admitted`."""
 
     gain: float
+    share: float
     admitted: int
 
 
@@ -51,31 +57,31 @@ class PlanDraft:
     """Some `remedies`, and the `drops` after them."""
 
     def __init__(
-        self, remedies: tuple[Remedy, ...], drops: Sequence[RefittedDrop], target_mbps: float
+        self, remedies: tuple[Remedy, ...], drops: Sequence[RefittedDrop], worth: Worth
     ) -> None:
         self.remedies = remedies
         self.drops = drops
-        self.target_mbps = target_mbps
+        self._worth = worth
         self.cost = sum(remedy.cost for remedy in remedies)
-        counts = np.sum([head_counts(drop.served, target_mbps) for drop in drops], axis=0)
+        counts = np.sum([head_counts(drop.served, worth.target_mbps) for drop in drops], axis=0)
         self.at_target, self.admitted = counts.tolist()
         self.share = self.at_target / max(self.admitted, 1)
 
     @cached_property
     def worth(self) -> float:
         """Over all drops."""
-        return sum(worth(drop.served, self.target_mbps) for drop in self.drops)
+        return sum(self._worth.of(drop.served) for drop in self.drops)
 
     def with_also(self, remedy: Remedy) -> "PlanDraft":
         """The draft with one more remedy."""
         drops = [drop.after(remedy.refit) for drop in self.drops]
-        return PlanDraft((*self.remedies, remedy), drops, self.target_mbps)
+        return PlanDraft((*self.remedies, remedy), drops, self._worth)
 
     def without(self, remedy: Remedy) -> "PlanDraft":
         """The draft with one of its remedies undone."""
         drops = [drop.after(remedy.refit.undone) for drop in self.drops]
         left = tuple(each for each in self.remedies if each is not remedy)
-        return PlanDraft(left, drops, self.target_mbps)
+        return PlanDraft(left, drops, self._worth)
 
     def prospect(self, remedy: Remedy, drops: int, rounds: int) -> Prospect:
         """By a look of so many `rounds` at the first `drops`.
@@ -83,10 +89,13 @@ class PlanDraft:
         The gain is the mean less its standard error, since of many remedies the luckiest would win.
         """
         gains = []
-        admitted = 0
+        added = np.zeros(2, int)
         for drop in self.drops[:drops]:
             before, after = drop.look_at(remedy.refit, rounds)
-            gains.append(worth(after, self.target_mbps) - worth(before, self.target_mbps))
-            admitted += len(after.counted) - len(before.counted)
+            gains.append(self._worth.of(after) - self._worth.of(before))
+            added += head_counts(after, self._worth.target_mbps)
+            added -= head_counts(before, self._worth.target_mbps)
         error = np.std(gains, ddof=1) / np.sqrt(len(gains)) if len(gains) > 2 else 0.0
-        return Prospect(float(np.mean(gains) - error), admitted)
+        at_target, admitted = added.tolist()
+        share = at_target / max(self.admitted, 1) * len(self.drops) / len(gains)
+        return Prospect(float(np.mean(gains) - error), share, admitted)

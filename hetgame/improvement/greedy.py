@@ -12,7 +12,7 @@ from hetgame.improvement.drafts import PlanDraft, Prospect
 from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import Remedy
 
-_LEAST_GAIN = 1.0  # in worth for each drop; a user gains 4 from half the target to twice it
+_LEAST_GAIN = 0.5  # in worth for each drop: what one user gains from twice the rate, or less
 _SCREENED_SHARE = 1 / 4  # of the drops
 _SCREEN_ROUNDS = 1
 _CHOICE_ROUNDS = 3
@@ -40,31 +40,31 @@ class Limits(NamedTuple):
 class Greedy:
     """Plans that grow from `today`, and admit no fewer users than it does.
 
-    `latest` has each remedy's gain when it was last weighed. `watch` is told of each new draft.
+    `watch` is told of each new draft.
     """
 
     def __init__(self, today: PlanDraft, watch: Callable[[PlanDraft], None]) -> None:
         self.today = today
-        self.latest: Gains = {}
         self._watch = watch
-        self._weighed: dict[tuple[frozenset[Remedy], Remedy], Prospect] = {}
+        self._weighed: dict[tuple[frozenset[Remedy], Remedy, bool], Prospect] = {}
 
     def screened(self, draft: PlanDraft, remedies: Iterable[Remedy]) -> Gains:
         """The remedies that help on a few of the drops, each with a hopeful gain."""
-        drops = max(round(_SCREENED_SHARE * len(draft.drops)), 1)
         gains: Gains = {}
         for remedy in remedies:
             if remedy.milder is None or remedy.milder in gains:
-                gain = _OPTIMISM * draft.prospect(remedy, drops, _SCREEN_ROUNDS).gain
+                gain = _OPTIMISM * self._prospect(draft, remedy, roughly=True).gain
                 if gain > _LEAST_GAIN:
                     gains[remedy] = gain
-        self.latest |= gains
         return gains
 
     def grown(
         self, draft: PlanDraft, gains: Mapping[Remedy, float], limits: Limits, *, by_cost: bool
     ) -> PlanDraft:
-        """A draft with the best of some remedies added in turn: by gain, or that for its cost."""
+        """A draft with the best of some remedies added in turn: by gain, or that for its cost.
+
+        A remedy that comes up is screened again, and only weighed in full if it would still lead.
+        """
         queue = _Queue(gains, by_cost)
         best_share = draft.share
         fruitless = 0
@@ -72,8 +72,15 @@ class Greedy:
             remedy = queue.pop()
             if not limits.affords(draft, remedy):
                 continue
-            gain, admitted = self._prospect(draft, remedy)
-            if gain <= _LEAST_GAIN or draft.admitted + admitted < self.today.admitted:
+            missing = limits.aim - draft.share
+            gain = _OPTIMISM * _useful(self._prospect(draft, remedy, roughly=True), missing)
+            if gain > 0 and queue.would_lead(remedy, gain):
+                prospect = self._prospect(draft, remedy)
+                refuses = draft.admitted + prospect.admitted < self.today.admitted
+                if refuses or prospect.gain <= _LEAST_GAIN:
+                    continue
+                gain = _useful(prospect, missing)
+            if gain <= 0:
                 continue
             if not queue.would_lead(remedy, gain):
                 queue.push(remedy, gain)
@@ -100,12 +107,24 @@ class Greedy:
                 queue.push(remedy, gain)
         return [*draft.remedies, queue.pop()] if queue else []
 
-    def _prospect(self, draft: PlanDraft, remedy: Remedy) -> Prospect:
-        key = frozenset(draft.remedies), remedy
-        if key not in self._weighed:
-            self._weighed[key] = draft.prospect(remedy, len(draft.drops), _CHOICE_ROUNDS)
-        self.latest[remedy] = self._weighed[key].gain
-        return self._weighed[key]
+    def _prospect(self, draft: PlanDraft, remedy: Remedy, roughly: bool = False) -> Prospect:
+        """The full one serves for a rough one too, where it is known."""
+        plan = frozenset(draft.remedies)
+        if (plan, remedy, False) in self._weighed:
+            return self._weighed[plan, remedy, False]
+        if (plan, remedy, roughly) not in self._weighed:
+            drops, rounds = len(draft.drops), _CHOICE_ROUNDS
+            if roughly:
+                drops, rounds = max(round(_SCREENED_SHARE * drops), 1), _SCREEN_ROUNDS
+            self._weighed[plan, remedy, roughly] = draft.prospect(remedy, drops, rounds)
+        return self._weighed[plan, remedy, roughly]
+
+
+def _useful(prospect: Prospect, missing: float) -> float:
+    """The part of a gain that the aim needs, so that no dear remedy wins by overshooting it."""
+    if prospect.share <= missing:
+        return prospect.gain
+    return prospect.gain * missing / prospect.share
 
 
 class _Queue:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +27,7 @@ from hetgame.improvement.kinds import (
 )
 from hetgame.improvement.remedies import Remedy
 from hetgame.improvement.result import Improvement, PlannedChange
+from hetgame.improvement.search import Advance
 from hetgame.improvement.workshop import FRESH_DROPS, Workshop, drops_for
 from hetgame.options import SEED, SHARE
 from hetgame.radio.threads import thread_count
@@ -196,7 +197,7 @@ def _as_written_now(placement: radio.Placement) -> Scenario:
     return placement.written.changed(changes)
 
 
-def _advancing(progress: Progress | None) -> Callable[[float], None]:
+def _advancing(progress: Progress | None) -> Advance:
     """A function that reports a share of the work as done, and never goes back."""
     furthest = 0
 
@@ -210,7 +211,7 @@ def _advancing(progress: Progress | None) -> Callable[[float], None]:
 
 
 def _searched(
-    shop: Workshop, share: float | None, budget: float | None, advance: Callable[[float], None]
+    shop: Workshop, share: float | None, budget: float | None, advance: Advance
 ) -> list[Remedy]:
     if not shop.remedies:
         if not len(shop.short_km):
@@ -219,14 +220,14 @@ def _searched(
         raise InputError(f"allow: there is no change of these kinds to try. {reasons}")
     if budget is None:
         assert share is not None
-        return shop.search(advance).for_goal(share)
+        return shop.plan_for_goal(share, advance)
     cheapest = min(shop.remedies, key=lambda remedy: remedy.cost)
     if budget < cheapest.cost:
         raise InputError(
             f"budget: {budget:,.10g} buys nothing; the cheapest change that can be made is a "
             f"{NOUNS[cheapest.kind]}, at {cheapest.cost:,.10g}"
         )
-    return shop.search(advance).for_budget(budget)
+    return shop.plan_for_budget(budget, advance)
 
 
 def _numbered(plan: Sequence[Remedy], estate: Estate) -> list[Remedy]:

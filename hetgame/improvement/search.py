@@ -9,13 +9,17 @@ from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import Remedy
 
 _MOST_EXCHANGED = 5  # buildings; in a larger plan one of them matters little
-_SHORTLIST = 24  # buildings that are screened again for an exchange
+_SHORTLIST = 16  # buildings, and as many retilts, that may take the place of a building
 _CHEAPER = 1 - 1e-6  # times a plan's cost
 _NEARLY = 0.002  # of the share: what a plan that misses its goal gives up to be cheaper
 _TOP_UPS = 3
 _MORE_REFUSED = 0.0002  # of the users: so much is taken for chance
 _SCREEN_ENDS = 0.3  # of the progress
 _GROWTH_ENDS = 0.7
+
+
+Advance = Callable[[float], None]
+"""It is told what share of the work is done."""
 
 
 class Check(Protocol):
@@ -27,14 +31,14 @@ class Check(Protocol):
 
 
 class Search:
-    """A choice among `remedies`. `advance` is told what share of the work is done."""
+    """A choice among `remedies`, from `today` on."""
 
     def __init__(
         self,
         today: PlanDraft,
         remedies: Sequence[Remedy],
         check: Check,
-        advance: Callable[[float], None],
+        advance: Advance,
     ) -> None:
         self._today = today
         self._remedies = list(remedies)
@@ -58,7 +62,8 @@ class Search:
             built = greedy.grown(self._today, buildings, limits, by_cost=True)
             best = max(best, self._regrown(built, limits), key=_merit)
         for remedy in _to_exchange(best):
-            best = max(best, *self._exchanges(best, remedy, limits), key=_merit)
+            if remedy in best.remedies:
+                best = max([best, *self._exchanges_within(best, remedy, limits)], key=_merit)
         best = self._without_refusals(best)
         return list(best.remedies) if best is in_order else greedy.ranked(best.remedies)
 
@@ -79,10 +84,8 @@ class Search:
             drafts.append(greedy.grown(self._today, gains, limits, by_cost=False))
         best = self._cheapest(drafts, limits.aim)
         for remedy in _to_exchange(best):
-            cheaper = Limits(limits.aim, _CHEAPER * best.cost)
-            reaching = [d for d in self._exchanges(best, remedy, cheaper) if d.share >= limits.aim]
-            if reaching:
-                best = self._cheapest(reaching, limits.aim)
+            if remedy in best.remedies:
+                best = self._cheaper_without(best, remedy, limits.aim)
         return greedy.ranked(self._topped_up(best, goal).remedies)
 
     def _screen(self) -> Gains:
@@ -103,13 +106,8 @@ class Search:
         self._advance(_SCREEN_ENDS + (_GROWTH_ENDS - _SCREEN_ENDS) * way)
 
     def _regrown(self, draft: PlanDraft, limits: Limits) -> PlanDraft:
-        """A draft that goes on from the gains as they were last seen."""
-        gains = {each: self._greedy.latest[each] for each in self._remedies_seen()}
-        return self._greedy.grown(draft, gains, limits, by_cost=True)
-
-    def _remedies_seen(self) -> list[Remedy]:
-        """Those that were of use when they were last weighed."""
-        return [each for each in self._remedies if self._greedy.latest.get(each, 0) > 0]
+        """A draft that goes on with the remedies that would help today's network."""
+        return self._greedy.grown(draft, self._first_gains, limits, by_cost=True)
 
     def _grown_in_full(self, draft: PlanDraft, limits: Limits) -> PlanDraft:
         """A draft that falls short gets what has only now become useful."""
@@ -118,21 +116,35 @@ class Search:
         left = [each for each in self._remedies if limits.affords(draft, each)]
         return self._greedy.grown(draft, self._greedy.screened(draft, left), limits, by_cost=True)
 
-    def _exchanges(self, draft: PlanDraft, remedy: Remedy, limits: Limits) -> Iterator[PlanDraft]:
-        """Drafts in which other remedies take the place of one."""
-        if remedy not in draft.remedies:
-            yield draft
-            return
+    def _exchanges_within(
+        self, draft: PlanDraft, remedy: Remedy, limits: Limits
+    ) -> Iterator[PlanDraft]:
+        """Drafts in which other buildings take the place of one, and retilts any money left."""
         rest = draft.without(remedy)
-        promising = sorted(_buildings(self._first_gains).items(), key=lambda pair: -pair[1])
-        others = [each for each, _ in promising if each is not remedy]
-        shortlist = [each for each in others if limits.affords(rest, each)][:_SHORTLIST]
-        tilts = [each for each in self._remedies_seen() if each.kind == TILTS]
-        gains = {each: self._greedy.latest[each] for each in tilts}
-        gains |= self._greedy.screened(rest, shortlist)
-        yield self._greedy.grown(rest, gains, limits, by_cost=False)
-        if _differ_in_cost(_buildings(gains)):
-            yield self._greedy.grown(rest, gains, limits, by_cost=True)
+        others = self._stand_ins(rest, remedy, limits, _buildings)
+        for by_cost in (True, False) if _differ_in_cost(others) else (True,):
+            built = self._greedy.grown(rest, others, limits, by_cost=by_cost)
+            if built is not rest:
+                tilts = self._stand_ins(built, remedy, limits, _retilts)
+                yield self._greedy.grown(built, tilts, limits, by_cost=True)
+
+    def _cheaper_without(self, draft: PlanDraft, remedy: Remedy, aim: float) -> PlanDraft:
+        """A draft that reaches the aim at less cost without one building, or else the same."""
+        limits = Limits(aim, _CHEAPER * draft.cost)
+        rest = draft.without(remedy)
+        others = self._stand_ins(rest, remedy, limits, _buildings)
+        others |= self._stand_ins(rest, remedy, limits, _retilts)
+        other = self._greedy.grown(rest, others, limits, by_cost=True)
+        return self._pruned(other, aim) if other.share >= aim else draft
+
+    def _stand_ins(
+        self, rest: PlanDraft, remedy: Remedy, limits: Limits, some: Callable[[Gains], Gains]
+    ) -> Gains:
+        """The most promising of `some` remedies that could be added in the place of one."""
+        gains = some(self._first_gains)
+        others = [each for each in gains if each is not remedy and limits.affords(rest, each)]
+        others.sort(key=lambda each: -gains[each])
+        return {each: gains[each] for each in others[:_SHORTLIST]}
 
     def _cheapest(self, drafts: Sequence[PlanDraft], aim: float) -> PlanDraft:
         """After pruning, of those that reach the aim; if none does, the nearest."""
@@ -178,6 +190,7 @@ class Search:
             left = {tilt: [each for each in draft.remedies if each is not tilt] for tilt in tilts}
             worst = min(tilts, key=lambda tilt: refused(left[tilt]))
             self._remedies.remove(worst)
+            self._first_gains.pop(worst, None)
             draft = draft.without(worst)
 
 
@@ -189,10 +202,16 @@ def _buildings(gains: Gains) -> Gains:
     return {remedy: gain for remedy, gain in gains.items() if remedy.kind != TILTS}
 
 
+def _retilts(gains: Gains) -> Gains:
+    return {remedy: gain for remedy, gain in gains.items() if remedy.kind == TILTS}
+
+
 def _differ_in_cost(gains: Gains) -> bool:
     return len({remedy.cost for remedy in gains}) > 1
 
 
 def _to_exchange(draft: PlanDraft) -> list[Remedy]:
+    """The buildings of a small plan, the dearest first."""
     buildings = [each for each in draft.remedies if each.kind != TILTS]
+    buildings.sort(key=lambda each: -each.cost)
     return buildings if len(buildings) <= _MOST_EXCHANGED else []

@@ -1,6 +1,6 @@
 """All that a search needs of a network: today's design, the remedies, and a few drops."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +12,11 @@ from hetgame.evaluate.monte_carlo import require_admitted, require_users
 from hetgame.improvement.candidates.found import found_candidates
 from hetgame.improvement.candidates.listed import listed_candidates
 from hetgame.improvement.candidates.network import Candidate, Estate, unused
-from hetgame.improvement.drafts import PlanDraft, places_short_km
+from hetgame.improvement.drafts import PlanDraft, Worth, places_short_km
 from hetgame.improvement.judging import HeldDesign, Judge
 from hetgame.improvement.kinds import TILTS
-from hetgame.improvement.remedies import buildings, edited, retilts
-from hetgame.improvement.search import Search
+from hetgame.improvement.remedies import Remedy, buildings, edited, retilts
+from hetgame.improvement.search import Advance, Search
 from hetgame.radio.refits import RefittedDrop
 from hetgame.records import METHODS
 from hetgame.results import Note
@@ -24,11 +24,12 @@ from hetgame.scenario.sites import names_in
 
 # For each use of drops: how many links from a user to a tier are enough, and the fewest and most.
 SEARCH_DROPS = (240_000, 3, 8)
-CHECK_DROPS = (120_000, 3, 32)
-FRESH_DROPS = (160_000, 4, 40)
+CHECK_DROPS = (120_000, 3, 24)
+FRESH_DROPS = (160_000, 4, 30)
 # The first numbers of the drops. The fresh ones start at 0, like those of every other command.
 _FIRST_SEARCHED = 2**36
 _FIRST_CHECKED = 2**37
+_WEIGHT_IN_A_BUDGET = 4  # as much as the logarithm gives from a hundredth of the target up to it
 
 
 def drops_for(placement: radio.Placement, use: tuple[int, int, int]) -> int:
@@ -81,14 +82,19 @@ class Workshop:
         checked = self._drops(_FIRST_CHECKED, drops_for(today, CHECK_DROPS))
         self.check = Judge(estate, self.design, target_mbps, checked)
 
-    def draft(self) -> PlanDraft:
-        """Today's network on the search's drops."""
+    def draft(self, weight: float = 0) -> PlanDraft:
+        """Today's network on the search's drops, with that `weight` on the share at the target."""
         drops = [RefittedDrop.of(served, self.held, self.spare) for served in self._served]
-        return PlanDraft((), drops, self._target_mbps)
+        return PlanDraft((), drops, Worth(self._target_mbps, weight))
 
-    def search(self, advance: Callable[[float], None]) -> Search:
-        """One that starts from today, and tells `advance` what share of it is done."""
-        return Search(self.draft(), self.remedies, self.check, advance)
+    def plan_for_budget(self, budget: float, advance: Advance = lambda _: None) -> list[Remedy]:
+        """The best plan found at that cost. It takes first the users who are nearest the target."""
+        today = self.draft(_WEIGHT_IN_A_BUDGET)
+        return Search(today, self.remedies, self.check, advance).for_budget(budget)
+
+    def plan_for_goal(self, goal: float, advance: Advance = lambda _: None) -> list[Remedy]:
+        """The cheapest found for that share, which needs the hard cases as much as quick wins."""
+        return Search(self.draft(), self.remedies, self.check, advance).for_goal(goal)
 
     def judge(self, drops: int) -> tuple[Judge, radio.DropSet]:
         """One with so many fresh drops, and those."""

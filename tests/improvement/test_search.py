@@ -7,7 +7,7 @@ import pytest
 
 import hetgame
 from hetgame import radio
-from hetgame.improvement.drafts import worth
+from hetgame.improvement.drafts import Worth
 from hetgame.improvement.kinds import USUAL_COSTS
 from hetgame.improvement.workshop import Workshop
 
@@ -41,7 +41,7 @@ def full_share(shop, plan, drops):
 def test_a_budget_buys_95_percent_of_the_gain_of_an_exhaustive_search(town_writer, tmp_path, seed):
     town = at_demand(town_writer(tmp_path, seed=seed), 0.55)
     shop = workshop(town, ["sites"], candidates(tmp_path, seed))
-    plan = shop.search(lambda _: None).for_budget(165)
+    plan = shop.plan_for_budget(165)
     assert sum(each.cost for each in plan) <= 165
 
     searched = [drop.served.linked.number for drop in shop.draft().drops]
@@ -60,7 +60,7 @@ def test_a_goal_gets_the_cheapest_plan_that_reaches_it(town, tmp_path):
     shares = {some: shop.check.share(some) for some in plans}
     goal = max(shares[some] for some in plans if len(some) == 1) + 0.05
     least = min(sum(each.cost for each in some) for some in plans if shares[some] >= goal)
-    plan = shop.search(lambda _: None).for_goal(goal)
+    plan = shop.plan_for_goal(goal)
     assert shop.check.share(plan) >= goal
     assert sum(each.cost for each in plan) == least
 
@@ -71,7 +71,7 @@ def test_no_retilt_gains_by_refusing_users(town):
     today = shop.draft()
     prospects = [today.prospect(remedy, 4, rounds=1) for remedy in shop.remedies]
     assert any(each.gain > 1 and each.admitted < 0 for each in prospects)  # which tempts the search
-    plan = shop.search(lambda _: None).for_budget(4)
+    plan = shop.plan_for_budget(4)
     assert plan and len({each.refit.removed for each in plan}) == len(plan)
     assert shop.check.refused_share(plan) <= shop.check.refused_share(()) + 0.0002
 
@@ -81,4 +81,4 @@ def test_the_worth_of_a_refused_a_content_and_a_lavish_user(town):
     served.drop.sampled[3:] = False
     served.rates.mbps[:3] = [0, 6, 6000]
     logarithms = np.log(0.005 / 2.005 * 2 / 4 * 2000 / 2002)
-    assert worth(served, 3) == pytest.approx(logarithms + 4 * (0 + 8 / 9 + 1), rel=1e-5)
+    assert Worth(3, 4).of(served) == pytest.approx(logarithms + 4 * (0 + 8 / 9 + 1), rel=1e-5)
