@@ -79,6 +79,7 @@ def test_points_in_degrees_lie_on_a_projected_sheet(town, tmp_path):
         ("N,carrier,0,1000,,,", "a carrier needs its tier"),
         ("N,macro,500,500,low,,-3", "the cost '-3' is no number"),
         ('N,macro,500,500,low,,"150,000"', "may be 150000 or a fraction"),
+        ('N,macro,"1,000",500,low,,', "the position '1,000' may be 1000 or a fraction"),
         ("N,macro,500,500,low,north-ish,", "the azimuth 'north-ish' is no number"),
         ("N,macro,500,500,,,\nO,macro,500,,,,", r"line 3 \(O\): it has no readable position"),
         ("N,macro,500,500,,,\nN,macro,400,400,,,", "line 2 has the same id"),

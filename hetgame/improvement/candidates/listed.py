@@ -162,12 +162,24 @@ class _Sheet:
         if not (math.isfinite(x) and math.isfinite(y)):
             given = ", ".join(repr(row[place][:40]) for place in self.position.columns)
             raise InputError(f"it has no readable position ({given})")
+        self._require_one_reading(row)
         if self.crs == DEGREES:
             return {"lon": x, "lat": y}
         if self.crs == self.estate.projection.crs and not in_degrees(self.crs):
             return {"x": x, "y": y}
         place_km = self.estate.projection.to_km(np.array([[x, y]]), self.crs)[0]
         return self.estate.position(place_km, exact=True)
+
+    def _require_one_reading(self, row: list[str]) -> None:
+        """Refuse a position such as 1,350 if it would also be in the area as 1350."""
+        cells = [row[place].strip() for place in self.position.columns]
+        doubtful = [cell for cell in cells if _THOUSANDS.fullmatch(cell)]
+        if not doubtful or in_degrees(self.crs):
+            return
+        whole = [re.sub("[.,]", "", cell) if cell.strip() in doubtful else cell for cell in row]
+        place_km = self.estate.projection.to_km(np.array([self.position.read(whole)]), self.crs)
+        if self.estate.layout.covered.distance(shapely.Point(place_km[0])) <= self._spacing_km:
+            raise InputError(_ambiguous("position", doubtful[0]))
 
     def _tiers(self, cell: str) -> tuple[str, ...]:
         known = [*self.estate.layout.stations]
@@ -237,14 +249,17 @@ def _measure(key: str, cell: str) -> tuple[float, str | None]:
     return value, unit
 
 
+def _ambiguous(what: str, cell: str) -> str:
+    return (
+        f"the {what} {cell!r} may be {re.sub('[.,]', '', cell)} or a fraction; write it without a "
+        "thousands separator, or with other than three decimals"
+    )
+
+
 def _cost(cell: str) -> float:
     digits = cell.strip("$€£¥ ")
     if _THOUSANDS.fullmatch(digits):
-        plain = re.sub("[.,]", "", digits)
-        raise InputError(
-            f"the cost {cell!r} may be {plain} or a fraction; write it without a thousands "
-            "separator, or with other than three decimals"
-        )
+        raise InputError(_ambiguous("cost", digits))
     cost = number(digits)
     if not 0 <= cost < math.inf:
         raise InputError(f"the cost {cell[:40]!r} is no number of at least 0")
