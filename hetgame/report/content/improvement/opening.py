@@ -138,12 +138,11 @@ def _steering(plan: Improvement) -> Iterator[str]:
     if not plan.changes:
         return
     own = plan.before.association
-    savings = {saving.association: saving for saving in plan.savings}
-    for row in plan.steering:
-        if row.association in savings:
-            yield _saved(savings[row.association], plan)
-        elif row.association not in ("bias", own):
-            yield f"Under {row.association}, every building of the plan is still needed."
+    yield from (_saved(saving, plan) for saving in plan.savings)
+    said = ("bias", own, *(saving.association for saving in plan.savings))
+    in_vain = [row.association for row in plan.steering if row.association not in said]
+    if in_vain:
+        yield f"Under {' or '.join(in_vain)}, no shorter start of the plan was found to do as well."
     yield f"The plan itself was made for {own}; --association makes one for another."
 
 

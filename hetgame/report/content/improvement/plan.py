@@ -29,7 +29,7 @@ _ON_SCREEN = 10  # changes
 def improvement_report(plan: Improvement) -> Report:
     """The answer, what steering gives, the ranked changes, and what the plan rests on."""
     figures = tables.before_and_after(plan)
-    summary = [*tables.changes(plan, _ON_SCREEN), *figures] if plan.changes else figures
+    summary = [*tables.changes(plan, _ON_SCREEN), figures[-1]] if plan.changes else figures
     blocks: list[Block] = [
         Title(f"What to do in {plan.name}"),
         Answer(opening.paragraphs(plan)),
