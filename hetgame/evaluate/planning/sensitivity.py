@@ -95,9 +95,9 @@ class _Trials:
         self._target_mbps = target_mbps
         self._drops = drops
         self._stands_for = stands_for
-        self._as_planned = list(drops.each(lambda number: drops.served(number, design)))
+        as_planned = list(drops.each(lambda number: drops.served(number, design)))
         self._scale = 1.0
-        self.as_assumed = self._searched(design.scenario, self._as_planned)
+        self.as_assumed = self._searched(design.scenario, as_planned)
         rough = self.as_assumed.headroom
         if growth is not None and rough and 0 < growth.headroom * rough < math.inf:
             self._scale = growth.headroom / rough
@@ -118,11 +118,10 @@ class _Trials:
     def _served(self, network: radio.Placement) -> Iterator[radio.ServedDrop]:
         design = self._design
         split = split_around(network, np.full(len(design.tiers), np.nan), design.spectrum_share)
-        for number, planned in enumerate(self._as_planned):
-            (linked,) = self._drops.edited(network).linked(number)
-            has_same_users = np.array_equal(linked.drop.users, planned.drop.users)
-            near = planned if has_same_users and planned.equilibrium else None
-            yield linked.serve(split, design.bias, near)
+        edited = self._drops.edited(network)
+        for number in edited.numbers:
+            (linked,) = edited.linked(number)
+            yield linked.serve(split, design.bias)
 
     def _figures(self, served: Iterable[radio.ServedDrop]) -> Figures:
         outcomes = (sampled_rates(each, self._stands_for) for each in served)

@@ -120,9 +120,8 @@ def test_each_end_of_a_placeholder_is_what_simulating_it_gives(town, assessed):
         "tiers.spectrum_mhz": {"tiers": narrow, "bandwidth_mhz": town.bandwidth_mhz / 2},
     }.items():
         expected = hetgame.simulate(town.changed(changes), **TARGET)
-        rel = 1e-6 if key == "sites.user_spread" else 5e-3  # the rest have a warm start
-        assert found[key].low.mean_rate_mbps == pytest.approx(expected.mean_rate_mbps, rel)
-        assert found[key].low.share_at_target == pytest.approx(expected.share_at_target, rel)
+        assert found[key].low.mean_rate_mbps == pytest.approx(expected.mean_rate_mbps)
+        assert found[key].low.share_at_target == pytest.approx(expected.share_at_target)
     swings = [each.swing for each in found.values()]
     assert swings == sorted(swings, reverse=True) and swings[-1] > 1
 
