@@ -61,6 +61,9 @@ KINDS = {
     "radio.indoor_share": PlaceholderKind(
         "The share of users indoors", "%", _within(0, 1, down=0.3, up=0.1)
     ),
+    "radio.streams": PlaceholderKind(
+        "The number of streams (MIMO)", "", lambda streams: (streams, 2 * streams)
+    ),
     "tiers.path_loss": PlaceholderKind("The model of path loss"),
 }
 

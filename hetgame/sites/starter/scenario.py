@@ -128,7 +128,8 @@ def _sites(survey: Survey) -> dict[str, Any]:
 
 
 def _real_radio(survey: Survey, tiers: list[dict[str, Any]]) -> dict[str, Any]:
-    indoors = {"indoor_share": 0.5 if is_rural(survey) else 0.8}  # TR 38.901, tables 7.2-1 and 3
+    assumed = {"indoor_share": 0.5 if is_rural(survey) else 0.8}  # TR 38.901, tables 7.2-1 and 3
+    assumed["streams"] = 1.0
     defaults = {"method": "tuned", "objective": "fair"}
     outdoor = _outdoor(survey, tiers)
     alike = len({tier["path_loss"] for tier in outdoor}) == 1
@@ -136,7 +137,7 @@ def _real_radio(survey: Survey, tiers: list[dict[str, Any]]) -> dict[str, Any]:
     one_layer = len(_by_band(outdoor)) == 1 and len({tier["power_dbm"] for tier in outdoor}) == 1
     if only_carriers or (alike and one_layer):  # no spectrum to split, and no small cells to favour
         defaults = {"method": "max-power"}
-    radio = {"rate": "attenuated", **indoors, "placeholders": indoors}
+    radio = {"rate": "attenuated", **assumed, "placeholders": assumed}
     return {"radio": radio, "noise": {}, "defaults": defaults}
 
 

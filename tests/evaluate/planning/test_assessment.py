@@ -122,6 +122,8 @@ def test_each_end_of_a_placeholder_is_what_simulating_it_gives(town, assessed):
         expected = hetgame.simulate(town.changed(changes), **TARGET)
         assert found[key].low.mean_rate_mbps == pytest.approx(expected.mean_rate_mbps)
         assert found[key].low.share_at_target == pytest.approx(expected.share_at_target)
+    doubled = hetgame.simulate(town.changed({"radio.streams": 2}), **TARGET)
+    assert found["radio.streams"].high.mean_rate_mbps == pytest.approx(doubled.mean_rate_mbps)
     swings = [each.swing for each in found.values()]
     assert swings == sorted(swings, reverse=True) and swings[-1] > 1
 
