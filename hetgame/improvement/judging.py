@@ -9,6 +9,7 @@ import numpy as np
 
 from hetgame import radio
 from hetgame.design import Design, solve
+from hetgame.design.result import design_from_bias
 from hetgame.evaluate.comparison import MethodComparison, side_by_side
 from hetgame.evaluate.differences import Difference
 from hetgame.evaluate.monte_carlo import Watch
@@ -18,6 +19,7 @@ from hetgame.improvement.kinds import TILTS
 from hetgame.improvement.remedies import Remedy, edited
 from hetgame.improvement.result import GainAtDemand, SteeringSaving
 from hetgame.radio.refits import RefittedDrop, Rig
+from hetgame.records import METHODS
 from hetgame.results import Progress
 from hetgame.scenario import Scenario
 from hetgame.statistics import jackknife_margin
@@ -54,6 +56,12 @@ class HeldDesign:
     spectrum_share: Array
     bias: Array
 
+    @classmethod
+    def of(cls, today: Design, scenario: radio.Placement, estate: Estate) -> "HeldDesign":
+        """The new tier has the spectrum and the bias of the one whose band it shares."""
+        tiers = [*range(len(today.tiers)), scenario.names.index(estate.host)][: len(scenario.tiers)]
+        return cls(scenario, today.spectrum_share[tiers], today.bias[tiers])
+
 
 def at_demand(scenario: Scenario, factor: float) -> Scenario:
     """A scenario whose users all offer a `factor` of their demand."""
@@ -88,11 +96,14 @@ class Judge:
         self._refused_shares: dict[frozenset[Remedy], float] = {}
 
     def design_after(self, remedies: Sequence[Remedy]) -> Design:
-        """That of the edited scenario."""
+        """That of the edited scenario; or today's, where a method takes long to find one."""
         if not remedies:
             return self._today
         placement = edited(self._estate, [each.edit for each in remedies])
-        return solve(placement, seed=self._drops.seed)
+        if not METHODS[self._today.method].simulates:
+            return solve(placement)
+        held = HeldDesign.of(self._today, placement, self._estate)
+        return design_from_bias(placement, self._today.method, held.spectrum_share, held.bias)
 
     def share(self, remedies: Sequence[Remedy]) -> float:
         """That of the admitted users who get the target."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -56,11 +57,11 @@ def edited(estate: Estate, edits: Sequence[AddedSite | CellChange]) -> radio.Pla
     added = [edit for edit in edits if isinstance(edit, AddedSite)]
     changed = [edit for edit in edits if isinstance(edit, CellChange)]
     own = [site.tables() for site in today.sites.add or ()]
-    overrides: dict[str, object] = {}
+    tiers = [_keeping_its_rows(estate, tier, added) for tier in today.written.tiers]
+    overrides: dict[str, object] = {"tiers": tiers}
     if estate.new_tier and any(estate.small_tier in names_in(site.tier) for site in added):
-        tiers = [tier.tables() for tier in today.written.tiers]
         tiers[today.names.index(estate.host)]["band"] = estate.new_tier["band"]
-        overrides["tiers"] = [*tiers, estate.new_tier]
+        tiers.append(estate.new_tier)
         own = [{"tier": estate.host} | site for site in own]  # which was the only tier of sites
     if added:
         overrides["sites.add"] = [*own, *(site.tables() for site in added)]
@@ -68,6 +69,19 @@ def edited(estate: Estate, edits: Sequence[AddedSite | CellChange]) -> radio.Pla
         earlier = today.sites.change or ()
         overrides["sites.change"] = [each.tables() for each in (*earlier, *changed)]
     return radio.place(today.written.changed(overrides), like=today)
+
+
+def _keeping_its_rows(estate: Estate, tier: Tier, added: Sequence[AddedSite]) -> dict[str, Any]:
+    """A tier's keys. One that selects no rows would lose them once a site joins it alone."""
+    layout = estate.layout
+    assert layout.sheet is not None and estate.today.sites is not None
+    selects = tier.site_labels or tier.site_range or tier.site_carriers or tier.site_ids
+    if selects or len(layout.stations) == 1 or all(site.tier != tier.name for site in added):
+        return tier.tables()
+    earlier = [site.id for site in estate.today.sites.add or ()]
+    if np.isin(layout.cells[tier.name].id, earlier).all():
+        return tier.tables()
+    return tier.tables() | {"site_labels": sorted(set(layout.sheet.rows.labels))}
 
 
 def buildings(

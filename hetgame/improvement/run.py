@@ -31,6 +31,7 @@ from hetgame.improvement.search import Advance
 from hetgame.improvement.workshop import FRESH_DROPS, Workshop, drops_for
 from hetgame.options import SEED, SHARE
 from hetgame.radio.threads import thread_count
+from hetgame.records import METHODS
 from hetgame.results import DEFAULT_SEED, Note, Progress, code_of
 from hetgame.scenario import Scenario, ScenarioSource, as_scenario
 from hetgame.scenario.base import can_name_a_file, shown
@@ -296,6 +297,16 @@ def _cautions(before: MethodComparison, after: MethodComparison) -> Iterator[str
         yield Note(
             f"The method {old.method} gives the improved network another split or bias. The "
             "figures include that, but the search held today's."
+        )
+    if new is not old and METHODS[old.method].simulates:
+        yield Note(
+            f"The figures keep today's design. Other commands run the method {old.method} again "
+            "on the improved network, and may find a better one."
+        )
+    if new is not old and old.scenario.identical_drops:
+        yield (
+            "Files fix every user and nothing is drawn, so there are no fresh drops: the plan is "
+            "judged on the users that it was made for. Give them as sites.demand_file instead."
         )
     if after.refused_share > before.refused_share + _MORE_REFUSED:
         yield (

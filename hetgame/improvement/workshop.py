@@ -106,13 +106,10 @@ class Workshop:
         return radio.DropSet([self.estate.today], self._seed, numbers, threads=self._threads)
 
     def _held(self, candidates: list[Candidate]) -> tuple[HeldDesign, list[Candidate]]:
-        """The design that the search holds, and the candidates that it can serve.
-
-        A new tier has the spectrum and the bias of the tier whose band it shares.
-        """
+        """The design that the search holds, and the candidates that it can serve."""
         estate = self.estate
         design = self.design
-        as_today = HeldDesign(estate.today, design.spectrum_share, design.bias)
+        as_today = HeldDesign.of(design, estate.today, estate)
         small = [each for each in candidates if estate.small_tier in names_in(each.site.tier)]
         if estate.new_tier is None or not small:
             return as_today, candidates
@@ -124,5 +121,4 @@ class Workshop:
         except InputError as error:
             self.notes.append(f"No small cell was tried, since a tier for them is refused: {error}")
             return as_today, [each for each in candidates if each not in small]
-        tiers = [*range(len(design.tiers)), estate.today.names.index(estate.host)]
-        return HeldDesign(widened, design.spectrum_share[tiers], design.bias[tiers]), candidates
+        return HeldDesign.of(design, widened, estate), candidates

@@ -128,6 +128,12 @@ def test_small_cells_get_a_tier_on_the_highest_band_beside_earlier_edits(town):
     assert "tiers.small.power_dbm" in after.assumed_keys
 
 
+def test_a_tier_that_takes_every_row_keeps_them_when_a_site_joins_it(two_bands, tmp_path):
+    today = changed(two_bands, {"tiers.low.site_labels": None})
+    ((site,), _) = read(today, tmp_path, "x,y,tiers\n500,500,low\n")
+    assert len(edited(Estate(today), [site.site]).layout.stations["low"]) == 5
+
+
 def test_each_retilt_edits_its_one_cell(two_bands):
     estate = Estate(two_bands)
     found, notes = retilts(estate, 2.0)

@@ -98,6 +98,27 @@ def test_growth_multiplies_every_demand_and_a_guess_stays_one(town):
     assert "traffic.demand_mbps" in grown.assumed_keys
 
 
+PAPERS_RADIO = {
+    "tiers.low.path_loss": "power-law",
+    "tiers.low.sectors": 1,
+    "sites.azimuth_column": None,
+    "sites.tilt_column": None,
+    "radio.rate": "threshold",
+    "traffic.demand_mbps": 0.04,
+    "defaults.method": None,
+}
+
+
+@pytest.mark.parametrize("overrides", [PAPERS_RADIO, {"traffic.association": "priced"}])
+def test_a_new_tier_is_judged_as_other_commands_would(town, tmp_path, overrides):
+    (tmp_path / "new.csv").write_text("x,y,kind\n500,500,small\n")
+    scenario = town.written.changed(overrides)
+    options = {"candidates": tmp_path / "new.csv", "allow": "small-cells", "drops": 3}
+    plan = hetgame.improve(scenario, target_mbps=2, budget=30, **options)
+    assert plan.scenario.names == ("low", "small")
+    assert share(plan.scenario) == plan.after.share_at_target
+
+
 def test_a_goal_that_is_met_needs_nothing(town):
     plan = hetgame.improve(town, target_mbps=0.1, share=0.3, allow="tilts", drops=2)
     assert (plan.goal, plan.cost, plan.changes) == ("met already", 0, ())
