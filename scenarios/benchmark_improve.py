@@ -245,7 +245,9 @@ def main() -> None:
             return hetgame.place(path or made_up_town(folder, given.town, columns, rows, tiers))
 
         if given.quick:
-            town_tasks(network(None, 2, 2, 1), folder, None, ["two_masts_anywhere"], drops=2)
+            today = network(None, 2, 2, 1)
+            today = hetgame.place(today.written.changed({"traffic.demand_mbps": 0.4}), like=today)
+            town_tasks(today, folder, None, ["two_masts_anywhere"], drops=2)
         elif not given.city:
             today = network(given.scenario, 4, 3, 3)
             candidates = given.candidates or folder / "candidates.csv"
