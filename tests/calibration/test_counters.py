@@ -93,6 +93,7 @@ FORMS = {
     "percent signs": lambda: with_column(
         USAGE, "4G RB utilization", PLAIN[USAGE].map("{}%".format)
     ),
+    "units in cells": lambda: with_column(VOLUME, VOLUME, PLAIN[VOLUME].map("{} GB".format)),
     "per TTI": lambda: with_column(USAGE, "E-UTRAN Avg PRB usage per TTI DL"),
     "blocks": lambda: with_column(USAGE, "L.ChMeas.PRB.DL.Used.Avg", PLAIN[USAGE] * 0.75).assign(
         **{"L.ChMeas.PRB.DL.Avail": 75, "L.ChMeas.PRB.UL.Used.Avg": 3}

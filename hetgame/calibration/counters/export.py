@@ -84,7 +84,8 @@ class RowReader:
 
     def volume(self, row: list[str], line: int) -> float:
         """In the column's own unit, or NaN."""
-        return self.numbers.read(row[self.columns.volume], line)
+        text = row[self.columns.volume].removesuffix(self.columns.unit.name)
+        return self.numbers.read(text, line)
 
     def utilisation(self, row: list[str], line: int) -> float:
         """In the column's own unit, or NaN. Used PRBs over available ones are a fraction."""
