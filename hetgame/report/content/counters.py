@@ -112,7 +112,7 @@ def _basis(fit: CounterFit) -> str:
 
 def _error_table(fit: CounterFit) -> Table:
     rows = [["Prediction", "Traffic: correlation", "Error", "Utilisation: error", "Busiest found"]]
-    named = {"Before": fit.before, "After": fit.after, "Repeating the counters": fit.repeated}
+    named = {"Before": fit.before, "After": fit.after, "Repeated": fit.repeated}
     for name, errors in named.items():
         if errors is None:
             continue

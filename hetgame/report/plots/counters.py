@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import LogLocator
 from pandas import DataFrame
 
 from hetgame.calibration.result import CounterFit
@@ -31,7 +32,7 @@ def agreement_picture(fit: CounterFit) -> Picture:
     if cells["measured_utilisation"].isna().all():
         del quantities["utilisation"]
     rows = len(quantities)
-    drawn, axes = new_figure(2, (8, 4 * rows), rows, squeeze=False)
+    drawn, axes = new_figure(2, (8, 4.1 * rows), rows, squeeze=False)
     for pair, (name, (label, scale)) in zip(axes, quantities.items(), strict=True):
         values = scale * cells[[f"{kind}_{name}" for kind in ("measured", "before", "after")]]
         for ax, kind in zip(pair, ("before", "after"), strict=True):
@@ -85,6 +86,8 @@ def demand_picture(fit: CounterFit) -> Picture:
     draw_ground(ax, layout)
     legend_above(ax)
     label = "Traffic in the busy hour (Mbit/s per km²)"
-    log_ticks(drawn.colorbar(squares, ax=ax, label=label, extend="both", shrink=0.85).ax.yaxis)
+    bar = drawn.colorbar(squares, ax=ax, label=label, extend="both", shrink=0.85).ax.yaxis
+    bar.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    log_ticks(bar)
     key = "Counters fix the sum over each sector. Detail within a sector is a guess."
     return Picture("map_demand", "Where the traffic is", drawn, key)
