@@ -167,7 +167,7 @@ def figures(
 
 
 def measure(folder: Path, seed: int, masts: int, drops: int) -> dict[str, float]:
-    """The errors of the planner's scenario, before its calibration and after it."""
+    """The errors of the calibrated scenario. `points` is that of a cell's utilisation."""
     truth = made_up(folder, seed, masts)
     start = time.process_time()
     result = hetgame.calibrate(truth.knows, counters=truth.counters)
@@ -175,11 +175,12 @@ def measure(folder: Path, seed: int, masts: int, drops: int) -> dict[str, float]
     real_utilisation, real_headroom, real_mbps = figures(truth.real, truth.new_site, drops)
     row |= {"mean_utilisation": real_utilisation.mean(), "headroom": real_headroom}
     row["full_cells"] = len(result.counters.full_cells)
-    for name, scenario in {"before": truth.knows, "after": result.scenario}.items():
-        utilisation, headroom, mbps = figures(scenario, truth.new_site, drops)
-        row[f"{name}_points"] = 100 * (utilisation - real_utilisation).abs().mean()
-        row[f"{name}_headroom_%"] = 100 * (headroom / real_headroom - 1)
-        row[f"{name}_new_site_%"] = 100 * (mbps / real_mbps - 1)
+    before = cell_loads(truth.knows, seed=7, drops=drops)["utilisation"]
+    utilisation, headroom, mbps = figures(result.scenario, truth.new_site, drops)
+    row["points_before"] = 100 * (before - real_utilisation).abs().mean()
+    row["points"] = 100 * (utilisation - real_utilisation).abs().mean()
+    row["headroom_error_%"] = 100 * (headroom / real_headroom - 1)
+    row["new_site_error_%"] = 100 * (mbps / real_mbps - 1)
     return row
 
 

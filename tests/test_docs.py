@@ -156,7 +156,7 @@ def test_every_flag_is_described_for_its_command(name):
     rows = re.findall(r"^\| (`--.*?) \| (`.*?) \|", text_of("commands.md"), re.M)
     listed = " ".join(row for row, commands in rows if f"`{name}`" in commands)
     assert set(re.findall(r"--[\w-]+", listed)) <= flags
-    own_page = {"sites": "sites.md", "sweep": "sweeps.md"}.get(name)
+    own_page = {"sites": "sites.md", "calibrate": "calibration.md", "sweep": "sweeps.md"}.get(name)
     listed += text_of(own_page) if own_page else ""
     assert flags - set(re.findall(r"`(--[\w-]+)", listed)) == set()
 

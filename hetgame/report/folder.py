@@ -24,9 +24,9 @@ def write_report(
 ) -> Path:
     """Write a result's page, figures and data as the commands do, and give the page's path.
 
-    `result` is what `run`, `compare`, `assess`, `capacity`, `improve`, `simulate`, `play`, `solve`
-    or `survey_sites` returns. `folder` is made if need be. If the report would replace a file that
-    the scenario reads, nothing is written. A warning names what an earlier report has left there.
+    `result` is what `run`, `compare`, `assess`, `capacity`, `calibrate`, `improve`, `simulate`,
+    `play`, `solve` or `survey_sites` returns. `folder` is made if need be. If the report would
+    replace an input, nothing is written. A warning names what an earlier report has left there.
     Figures are PNG, and `formats` may add "pdf" and "svg". The page quotes a `command` as the way
     to get the result again.
 

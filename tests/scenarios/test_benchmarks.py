@@ -16,6 +16,7 @@ import pytest
         ("improve", "k_means"),
         ("game", "local game"),
         ("mobility", "row of history"),
+        ("counters", "9,600 rows"),
         ("scale", "5,000 sites kept"),
     ],
 )
