@@ -69,14 +69,14 @@ class Sensitivity(Result):
         return [each for each in (self.headroom, self.together, *ends) if each is not None]
 
 
-class _Trial(NamedTuple):
+class _Variant(NamedTuple):
     """What the users of one network get, and under traffic its headroom."""
 
     figures: Figures
     headroom: float | None
 
 
-class _Trials:
+class _Variants:
     """Variants of a design's network, on its `drops`.
 
     Its own `growth` rests on more users, so each headroom is scaled by what makes them agree on it.
@@ -103,7 +103,7 @@ class _Trials:
             self._scale = growth.headroom / rough
             self.as_assumed = self.as_assumed._replace(headroom=growth.headroom)
 
-    def of(self, network: radio.Placement, only_the_demand_differs: bool = False) -> _Trial:
+    def of(self, network: radio.Placement, only_the_demand_differs: bool = False) -> _Variant:
         """One variant. Another demand leaves the limit in Mbit/s as it is, and needs no search."""
         scenario = self._design.scenario
         if network is scenario:
@@ -113,7 +113,7 @@ class _Trials:
             return self._searched(network, served)
         assert scenario.traffic is not None and network.traffic is not None
         limit_mbps = self.as_assumed.headroom * scenario.traffic.demand_mbps
-        return _Trial(self._figures(served), limit_mbps / network.traffic.demand_mbps)
+        return _Variant(self._figures(served), limit_mbps / network.traffic.demand_mbps)
 
     def _served(self, network: radio.Placement) -> Iterator[radio.ServedDrop]:
         design = self._design
@@ -129,10 +129,10 @@ class _Trials:
         figures = figures_of(rate_mbps, refused, self._target_mbps, len(self._drops))
         return replace(figures, users=self._stands_for * figures.users)
 
-    def _searched(self, network: radio.Placement, served: list[radio.ServedDrop]) -> _Trial:
+    def _searched(self, network: radio.Placement, served: list[radio.ServedDrop]) -> _Variant:
         figures = self._figures(served)
         if self._growth is None or network.traffic is None:
-            return _Trial(figures, None)
+            return _Variant(figures, None)
         today_mbps = network.traffic.demand_mbps
 
         def share_at(factor: float) -> float:
@@ -141,7 +141,7 @@ class _Trials:
 
         guess = self._growth.demand_mbps / today_mbps / self._scale
         headroom = rough_headroom(share_at, figures.share_at_target, self._growth.share, guess)
-        return _Trial(figures, self._scale * headroom)
+        return _Variant(figures, self._scale * headroom)
 
 
 def sensitivity(
@@ -164,21 +164,21 @@ def sensitivity(
     drops = radio.DropSet(
         [scenario], seed, range(count), threads=threads, kept=count, stands_for=stands_for
     )
-    trials = _Trials(design, growth, target_mbps, drops, stands_for)
+    variants = _Variants(design, growth, target_mbps, drops, stands_for)
 
-    def run(end: End) -> _Trial:
-        return trials.of(end.network, end.value.key == "traffic.demand_mbps")
+    def run(end: End) -> _Variant:
+        return variants.of(end.network, end.value.key == "traffic.demand_mbps")
 
     ends = [end for each in ranges for end in (each.low, each.high)]
     found = list(in_order(run, ends, threads, progress))
-    middle = trials.as_assumed
+    middle = variants.as_assumed
     variations = [
         _variation(each, middle, low, high)
         for each, low, high in zip(ranges, found[::2], found[1::2], strict=True)
     ]
     together = None
     if growth is not None:
-        together = _together(scenario, trials, ranges, variations, grows(growth.headroom))
+        together = _together(scenario, variants, ranges, variations, grows(growth.headroom))
     variations.sort(key=lambda variation: -variation.swing)
     return Sensitivity(
         middle.figures, tuple(variations), count, stands_for, middle.headroom, together
@@ -187,7 +187,7 @@ def sensitivity(
 
 def _together(
     scenario: radio.Placement,
-    trials: _Trials,
+    variants: _Variants,
     ranges: list[Range],
     variations: list[Variation],
     has_room: bool,
@@ -206,7 +206,7 @@ def _together(
         worse, better = (tried.low, tried.high) if low < high else (tried.high, tried.low)
         values.append((worse if has_room else better).value)
     try:
-        headroom = trials.of(with_values(scenario, values)).headroom
+        headroom = variants.of(with_values(scenario, values)).headroom
     except InputError:  # those ends do not go together
         return None
     return headroom if headroom is not None and grows(headroom) != has_room else None
@@ -237,7 +237,7 @@ def sampled_rates(served: radio.ServedDrop, stands_for: int) -> tuple[Array, np.
     return rate_mbps[sampled], ~served.service.admitted[sampled]
 
 
-def _variation(tried: Range, middle: _Trial, low: _Trial, high: _Trial) -> Variation:
+def _variation(tried: Range, middle: _Variant, low: _Variant, high: _Variant) -> Variation:
     medians = [each.figures.rate_median_mbps for each in (middle, low, high)]
     floored = np.fmax(medians, _LEAST_RATE_MBPS)
     swing = float(floored.max() / floored.min())
