@@ -47,15 +47,23 @@ class _Trial:
     def outcome(self, plan: Plan) -> PlanOutcome:
         """What the counted users get under a plan."""
         spectrum, bias_db = plan
-        if self._rough:
-            self._linked.service(spectrum, self._rough_efficiency)
-        served = self._linked.serve(spectrum, 10 ** (bias_db / 10), near=self._last)
+        served = self._served(spectrum, 10 ** (bias_db / 10))
         self._last = served
         if served.rates.load is not None and not served.rates.load.settled:
             self.settled = False
         counted = self._counted
         admitted = served.service.admitted
         return PlanOutcome(served.tier[counted], served.rates.mbps[counted], admitted[counted])
+
+    def _served(self, spectrum: Array, bias: Array) -> radio.ServedDrop:
+        linked = self._linked
+        if not self._rough:
+            return linked.serve(spectrum, bias, near=self._last)
+        service = linked.service(spectrum, self._rough_efficiency)
+        tier = radio.associate(linked.placement, linked.links, bias)
+        if linked.links.carrier_pairs is not None:
+            tier = service.spread_by_numbers(tier)
+        return radio.ServedDrop(linked, service, tier, self._last.rates if self._last else None)
 
     def _rough_efficiency(self, spectrum: Array) -> Array:
         has_noise = self._linked.placement.has_noise
@@ -81,7 +89,8 @@ class Trials:
     """Some drops, on which any plan can be scored. Their users always obey its bias.
 
     A `rough` set interpolates the general radio's efficiency between band widths a factor of 2
-    apart, which is good to about 1% and spares a search most of its time.
+    apart, which is good to about 1% and spares a search most of its time. It also spreads a mast's
+    users over its carriers by their numbers, where an equilibrium would take ten times as long.
     """
 
     def __init__(

@@ -112,6 +112,15 @@ class Service:
             return tier
         if self.scenario.traffic is not None:
             return self.on_masts(tier, held).outcome.tier.copy()
+        return self.spread_by_numbers(tier, held)
+
+    def spread_by_numbers(
+        self, tier: NDArray[np.intp], held: NDArray[np.intp] | None = None
+    ) -> NDArray[np.intp]:
+        """The users of each `tier` on its carriers, as if all downloaded at once.
+
+        Under traffic that is a quick stand-in for the choice that the load makes.
+        """
         from hetgame.radio.carriers import carriers_of, spread  # Numba is slow to load
 
         peak_mbps = np.where(carriers_of(self.links, tier), self.peak_mbps, 0.0)
