@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -122,6 +123,7 @@ def fit_counters(
         rounded = [float(f"{own:.3g}") for own in fit.streams]
         streams = dict(zip(placement.names, rounded, strict=True))
         changes |= streams_keys(np.array(rounded))
+        changes["radio.streams"] = median_low(rounded)  # for a tier that is added later
     else:
         notes += _without_utilisation(reading, measured)
     notes += fit_warnings(cells, streams)

@@ -60,7 +60,7 @@ def test_errors_are_those_of_the_day_that_was_held_out(truth, result):
 
 def test_only_the_fitted_placeholders_go(truth, result):
     gone = set(truth.knows.assumed_keys) - set(result.scenario.assumed_keys)
-    assert gone == {"traffic.demand_mbps", "sites.user_spread"}
+    assert gone == {"traffic.demand_mbps", "sites.user_spread", "radio.streams"}
     assert result.scenario.user_density_per_km2 == truth.knows.user_density_per_km2
 
 
