@@ -14,10 +14,12 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from pandas import DataFrame
 from PIL import Image
 
 import hetgame
 from hetgame import cli
+from hetgame.game.optimum import geometric_mean
 from hetgame.report.style import curve_colour, figure_bytes, new_figure
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -34,10 +36,9 @@ PICTURES = {
 }
 LARGEST_PIXELS = (1300, 480)
 
-QUESTIONS = ("Who serves whom?", "How much traffic fits?", "What do prices win?")
 MAP_KM = (0.7, 2.3)
-TARGET_MBPS = 50
-PRICED_ROUND = 11
+SEEDS = range(1, 11)
+"""The drops of the study `game_traffic`, whose figures the README quotes."""
 
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 COMMAND = re.compile(r"^(?:\$ )?hetgame (.*)\n", re.M)
@@ -95,46 +96,47 @@ def copy_pictures(page: str) -> None:
 
 
 def overview() -> Figure:
-    """The README's three questions, answered for the scenario `urban-traffic`."""
-    design = hetgame.solve("urban-traffic", "max-power")
-    figure, axes = new_figure(3, size=(10, 3.6), width_ratios=(1.15, 1, 1))
-    cells, demand, rounds = axes
-    hetgame.plot_map(design, cells)
+    """The cells of the scenario `urban-traffic`, and what four ways of joining them give."""
+    strongest = hetgame.solve("urban-traffic", "max-power")
+    tuned = hetgame.solve("urban-traffic", "tuned")
+    figure, (cells, bars) = new_figure(2, size=(9, 3.6), width_ratios=(1, 1.05))
+    hetgame.plot_map(strongest, cells)
     cells.set(xlim=MAP_KM, ylim=MAP_KM, xticks=[], yticks=[], xlabel="", ylabel="")
     cells.get_legend().set_loc("upper center")
     cells.get_legend().set_bbox_to_anchor((0.5, 0))
-    draw_capacity(demand, design)
-    draw_prices(rounds, design.scenario)
-    for ax, question in zip(axes, QUESTIONS, strict=True):
-        ax.set_title(question, fontweight="bold")
+    cells.set_title("Cells and users", fontweight="bold")
+    draw_throughputs(bars, DataFrame(throughputs(strongest, tuned, seed) for seed in SEEDS))
     return figure
 
 
-def draw_capacity(ax: Axes, design: hetgame.Design) -> None:
-    """The throughput of the weakest users against the demand, and where it meets a target."""
-    found = hetgame.capacity(design.scenario, target_mbps=TARGET_MBPS, design=design)
-    ax.plot(found.curve.demand_mbps, found.curve.rate_edge_mbps, color=curve_colour(0), lw=2)
-    ax.axhline(TARGET_MBPS, color="grey", linestyle="--")
-    ax.text(0.1, TARGET_MBPS, "Target", va="bottom")
-    meeting = (found.demand_mbps, TARGET_MBPS)
-    ax.plot(*meeting, "o", color=curve_colour(1))
-    label = f"{found.demand_mbps:.1f} Mbit/s fit\n({found.refused_share:.2%} refused)"
-    ax.annotate(label, meeting, (0, 14), textcoords="offset points")
-    ax.set(xlabel="Demand per user (Mbit/s)", xlim=(0, 9), ylim=(0, None))
-    ax.set_ylabel(f"{found.share:.0%} of users get at least (Mbit/s)")
+def throughputs(strongest: hetgame.Design, tuned: hetgame.Design, seed: int) -> dict[str, float]:
+    """The geometric mean throughput on one drop, under each way of choosing a cell."""
+    model = hetgame.HetNetModel(strongest.scenario, design=strongest, rng=seed, pricing="none")
+    priced = hetgame.HetNetModel(strongest.scenario, design=strongest, rng=seed, pricing="airtime")
+    model.run_model()
+    priced.run_model()
+    game = model.game
+    choices = {
+        "Join the\nstrongest cell": game.tiers_under(strongest.bias),
+        "Choose selfishly,\nwithout prices": game.tiers(),
+        "Obey a\ntuned bias": game.tiers_under(tuned.bias),
+        "Choose selfishly,\nand pay for airtime": priced.game.tiers(),
+    }
+    loads = {way: game.service.rates(tiers).load for way, tiers in choices.items()}
+    return {way: geometric_mean(load.throughput_mbps[game.sampled]) for way, load in loads.items()}
 
 
-def draw_prices(ax: Axes, scenario: hetgame.Scenario) -> None:
-    """One game from max power, in which the operator starts to price airtime after some rounds."""
-    priced = scenario.changed({"events": [{"round": PRICED_ROUND, "pricing": "airtime"}]})
-    history = hetgame.play(priced, method="max-power", pricing="none").history
-    gain = 100 * (history.geometric_mean_mbps / history.geometric_mean_mbps[0] - 1)
-    ax.plot(history["round"], gain, color=curve_colour(0), lw=2)
-    ax.axvspan(PRICED_ROUND - 1, len(history), color="0.92", zorder=0)
-    ax.text(0.03, 0.25, "No\nprices", transform=ax.transAxes)
-    ax.text(0.4, 0.7, "Airtime has\na price", transform=ax.transAxes)
-    ax.set(xlabel="Round", xlim=(0, len(history) - 1), ylim=(0, None))
-    ax.set_ylabel("Geometric mean rate, over that\non the strongest station (+%)")
+def draw_throughputs(ax: Axes, drops: DataFrame) -> None:
+    """Each way's throughput over that of selfish users on the same drop, as a mean over drops."""
+    selfish = drops.iloc[:, 1]
+    percent = 100 * drops.div(selfish, axis="index").mean()
+    colours = ["0.7", "0.7", "0.7", curve_colour(0)]
+    bars = ax.barh(percent.index, percent, color=colours, height=0.6)
+    ax.bar_label(bars, fmt="%.1f", padding=4)
+    ax.invert_yaxis()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set(xlim=(0, 130), xlabel="Throughput (selfish, without prices = 100)")
+    ax.set_title("What users get if they …", fontweight="bold")
 
 
 if __name__ == "__main__":
