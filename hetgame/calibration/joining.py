@@ -196,6 +196,12 @@ def join(export: Export, sheet: SheetIds, cell_count: int, notes: list[str]) -> 
     ]
     part = components(cell_count + len(matched), pairs)
     source_group, parts = pd.factorize(part[cell_count:])
+    if len(matched) > _CLEARLY_MORE * len(parts):
+        notes.append(
+            f"The counters tell {len(matched):,} cells apart, but the sheet's ids only "
+            f"{len(parts):,}, so their traffic was summed, and the map is coarser. Give the "
+            "sheet's cells their azimuths and ids, with hetgame sites --id-column."
+        )
     names: dict[int, dict[str, None]] = defaultdict(dict)
     for source, group in zip(matched, source_group, strict=True):
         names[group][best.name(source)] = None

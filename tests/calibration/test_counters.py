@@ -195,6 +195,7 @@ def test_either_side_may_name_whole_sites(read, town, table):
     assert measured.whole.utilisation == pytest.approx(UTILISATION.reshape(4, 3).mean(axis=1))
     places = measured.cells.groupby(measured.cell_group)[["x_km", "y_km"]]
     assert places.ngroups == 4
+    assert ("traffic was summed" in read.said) == (len(table) == len(PLAIN))
     assert (places.first() - places.first().min()).to_numpy().tolist() == [
         [0, 0],
         [1, 0],
