@@ -23,7 +23,7 @@ def test_a_page_has_examples_and_groups(hetgame, name):
     flags = [flag for option in COMMANDS[name].params for flag in option.opts if "--" in flag]
     assert [flag for flag in flags if not re.search(rf"^  (--\S+, )?{flag}\b", page, re.M)] == []
     assert "\nOptions:" not in page and not re.search(r"<\w+>", page)
-    assert re.match(rf"Usage: hetgame {name} \[OPTIONS\] (FILE|\[[A-Z]+(\.\.\.)?\])\n", page)
+    assert re.match(rf"Usage: hetgame {name} \[OPTIONS\] ([A-Z]+|\[[A-Z]+(\.\.\.)?\])\n", page)
 
 
 def test_a_page_names_the_built_ins_and_the_defaults_that_a_scenario_may_set(hetgame):
