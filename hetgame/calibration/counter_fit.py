@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -123,7 +122,7 @@ def fit_counters(
         rounded = [float(f"{own:.3g}") for own in fit.streams]
         streams = dict(zip(placement.names, rounded, strict=True))
         changes |= streams_keys(np.array(rounded))
-        changes["radio.streams"] = median_low(rounded)  # for a tier that is added later
+        changes["radio.streams"] = 1.0  # the default, since no tier reads it now
     else:
         notes += _without_utilisation(reading, measured)
     notes += fit_warnings(cells, streams)
@@ -189,6 +188,7 @@ def _table(
     table = by_number[places].first()
     table.insert(0, "id", measured.names)
     table.insert(1, "tier", by_number["tier"].first().where(fit.group_tier >= 0, "several"))
+    table.insert(2, "cells", by_number.size())
     for name, own in loads.items():
         table[f"{name}_mbps"] = own.mbps
     for name, own in loads.items():

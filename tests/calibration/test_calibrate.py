@@ -4,6 +4,7 @@ import json
 import pickle
 import runpy
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,9 @@ from hetgame.calibration.counters.busy_hour import Loads
 from hetgame.calibration.fitting import fitted_map, streams_factors
 from hetgame.calibration.sectors import sectors_of
 from hetgame.cli import main
+from hetgame.report.content.counters import counters_answer
 from hetgame.report.saving import file_names
+from hetgame.scenario.ignored import ScenarioUse, ignored_settings
 
 STUDY = runpy.run_path(str(Path(__file__).parents[2] / "scenarios" / "calibration_truths.py"))
 cell_loads = STUDY["cell_loads"]
@@ -62,6 +65,17 @@ def test_only_the_fitted_placeholders_go(truth, result):
     gone = set(truth.knows.assumed_keys) - set(result.scenario.assumed_keys)
     assert gone == {"traffic.demand_mbps", "sites.user_spread", "radio.streams"}
     assert result.scenario.user_density_per_km2 == truth.knows.user_density_per_km2
+
+
+def test_the_calibrated_scenario_has_no_key_that_would_be_warned_of(result):
+    assert ignored_settings([ScenarioUse(result.scenario, simulates=True)]) == []
+
+
+def test_the_answer_counts_the_cells_and_any_groups_of_them(result):
+    fit = result.counters
+    assert f"counters of {len(fit.cells)} cells, and" in counters_answer(fit)[0]
+    by_mast = replace(fit, cells=fit.cells.head(4).assign(cells=3))
+    assert "counters of 12 cells in 4 groups, and" in counters_answer(by_mast)[0]
 
 
 def test_a_pickle_and_a_moved_folder_give_the_same_network(result, tmp_path, monkeypatch):

@@ -70,7 +70,10 @@ def _fitted(fit: CounterFit) -> str:
     elif fit.busy_hour_share is not None:
         hour += f", if that has {percent(fit.busy_hour_share)} of a day's volume"
     text = f"The area's downlink traffic is {figure(fit.traffic_mbps)} Mbit/s in {hour}. "
-    text += f"Its map is fitted to the counters of {counted(len(fit.cells), 'id')}"
+    cells = int(fit.cells["cells"].sum())
+    text += f"Its map is fitted to the counters of {counted(cells, 'cell')}"
+    if len(fit.cells) < cells:
+        text += f" in {counted(len(fit.cells), 'group')}"
     if not fit.streams:
         return f"{text}."
     least, most = (figure(pick(fit.streams.values()), 2) for pick in (min, max))
