@@ -145,9 +145,9 @@ def read_boundary(sites: Sites, ground: Projection) -> tuple[Boundary, Projectio
 
 
 def outside_note(count: int) -> str:
-    """What becomes of sites outside the boundary."""
-    outside = counted(count, "site", "is", "are")
-    return Note(f"{outside} outside the boundary. Such a site transmits, but counts in no density.")
+    """What becomes of masts outside the boundary."""
+    outside = counted(count, "mast", "is", "are")
+    return Note(f"{outside} outside the boundary. Such a mast transmits, but counts in no density.")
 
 
 def _joined(shapes: np.ndarray) -> shapely.Geometry:

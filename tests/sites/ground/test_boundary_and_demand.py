@@ -58,7 +58,7 @@ BOUNDARIES = {
 def test_a_boundary_gives_the_area_and_sites_outside_stay(layout, write, form):
     found = layout(SITES, boundary_file=write("town", BOUNDARIES[form]))
     assert found.area_km2 == pytest.approx(km2(TOWN), 1e-4)
-    assert len(found.stations["all"]) == 5 and "4 sites are outside" in " ".join(found.notes)
+    assert len(found.stations["all"]) == 5 and "4 masts are outside" in " ".join(found.notes)
     assert found.density_per_km2("all") == pytest.approx(1 / km2(TOWN), 1e-4)
     users = found.to_degrees(found.user_points(np.random.default_rng(1), 3000))
     assert shapely.contains_xy(TOWN.buffer(1e-6), *users.T).all()
