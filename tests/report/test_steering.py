@@ -47,14 +47,14 @@ def falling(rows, shares, means):
         (
             (0.51, 0.6, 0.82),
             (1.3, 2, 7),
-            "Against selfish, the better of the other two, priced raises that share by 22 "
+            "Against selfish (the better of the other two), priced raises that share by 22 "
             "percentage points (95% interval +20.0 to +24.0). It raises the geometric mean "
             "throughput by 250% (95% interval +240% to +260%).",
         ),
         (
             (0.99, 0.95, 0.91),
             (40, 48, 60),
-            "Against bias, the better of the other two, priced lowers that share by 8 percentage "
+            "Against bias (the better of the other two), priced lowers that share by 8 percentage "
             "points (95% interval -10.0 to -6.0). Against selfish, it raises the geometric mean "
             "throughput by 25% (95% interval +15% to +35%).",
         ),

@@ -84,7 +84,7 @@ def _against_the_best(rows: Rows, score: Callable[[MethodComparison], float]) ->
     """The words that set the last row against the best of the others, and its change from that."""
     *others, last = rows
     best = max(range(len(others)), key=lambda row: score(others[row]))
-    which = ", the better of the other two" if len(others) > 1 else ""
+    which = " (the better of the other two)" if len(others) > 1 else ""
     words = f"Against {others[best].association}{which}, {last.association}"
     return words, last.association_changes[best]
 
