@@ -1,11 +1,12 @@
 """Draw the manual's pictures that no study makes: python scenarios/manual.py
 
-Those of the tutorial and of the page on sweeps are the files that the pages' own examples write.
+Those in PICTURES are the files that the pages' own examples write.
 """
 
 import io
 import re
 import shlex
+import shutil
 from collections.abc import Iterator
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -31,6 +32,12 @@ PICTURES = {
         "capacity/capacity.png": "tutorial_capacity.png",
         "prices.png": "tutorial_prices.png",
         "paths.png": "tutorial_paths.png",
+    },
+    "planning.md": {
+        "town.png": "planning_sites.png",
+        "first/map_rate.png": "planning_first.png",
+        "fitted/map_demand.png": "planning_demand.png",
+        "plan/changes.png": "planning_plan.png",
     },
     "sweeps.md": {"density.png": "sweep.png"},
 }
@@ -86,6 +93,7 @@ def exit_status(arguments: str) -> object:
 def copy_pictures(page: str) -> None:
     """Run a page in an empty folder, and keep its pictures at the size at which it shows them."""
     with TemporaryDirectory() as folder, chdir(folder):
+        shutil.copytree(DOCS.parent / "scenarios", "scenarios")
         names = {"__name__": "example"}
         for example in examples(DOCS / page):
             run(example, names)
