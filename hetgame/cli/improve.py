@@ -1,5 +1,6 @@
 """`hetgame improve`."""
 
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -93,7 +94,10 @@ def command(
     result = job.noted(result)
     output.show(result, as_json, verbose)
     output.say_written(hetgame.write_report(result, out, formats or ()))
-    options.tell(f"The improved scenario is {out / saving.IMPROVED_FILE}.")
+    words = ["hetgame", "run", str(out / saving.IMPROVED_FILE), "--target-mbps"]
+    options.tell(
+        f"For a report on the improved network: {shlex.join(words)} {result.target_mbps:g}"
+    )
 
 
 def _kind_and_cost(text: str) -> tuple[str, float]:

@@ -15,7 +15,8 @@ _NEARLY = 0.002  # of the share: what a plan that misses its goal gives up to be
 _TOP_UPS = 3
 _MORE_REFUSED = 0.0002  # of the users: so much is taken for chance
 _SCREEN_ENDS = 0.3  # of the progress
-_GROWTH_ENDS = 0.7
+_GROWTH_ENDS = 0.55
+_HALF_LIFE = 20  # in drafts, of the progress that is left after the first plan
 
 
 Advance = Callable[[float], None]
@@ -47,6 +48,7 @@ class Search:
         self._limits = Limits()
         self._greedy = Greedy(today, self._note_growth)
         self._first_gains: Gains = {}
+        self._later_drafts = 0
 
     def for_budget(self, budget: float) -> list[Remedy]:
         """The plan that brings most users to the target, ranked."""
@@ -103,7 +105,11 @@ class Search:
         aim, budget = self._limits
         to_the_aim = (draft.share - self._today.share) / max(aim - self._today.share, _NEARLY)
         way = min(max(to_the_aim, draft.cost / budget), 1)
-        self._advance(_SCREEN_ENDS + (_GROWTH_ENDS - _SCREEN_ENDS) * way)
+        if way < 1 and not self._later_drafts:
+            self._advance(_SCREEN_ENDS + (_GROWTH_ENDS - _SCREEN_ENDS) * way)
+            return
+        self._later_drafts += 1
+        self._advance(1 - (1 - _GROWTH_ENDS) * 0.5 ** (self._later_drafts / _HALF_LIFE))
 
     def _regrown(self, draft: PlanDraft, limits: Limits) -> PlanDraft:
         """A draft that goes on with the remedies that would help today's network."""

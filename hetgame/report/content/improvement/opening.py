@@ -1,5 +1,6 @@
 """The paragraphs that a plan's report opens with."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -116,6 +117,15 @@ def _deeds(plan: Improvement) -> str:
 
 def _early_stop(plan: Improvement) -> Iterator[str]:
     """Where a much cheaper start of the plan brings most of its gain."""
+    goal = math.inf if plan.share is None else plan.share
+    meeting = next((each for each in plan.changes[:-1] if each.share_at_target >= goal), None)
+    if meeting is not None:
+        yield (
+            f"On these drops {_first(meeting.rank)} alone would reach "
+            f"{_share_of(meeting.share_at_target, meeting.share_at_target_ci95)}, for "
+            f"{money(meeting.total_cost)}; on the search's own, the rest was needed too."
+        )
+        return
     enough = plan.before.share_at_target + _WORTH_SAYING * plan.gain.value
     change = next((each for each in plan.changes if each.share_at_target >= enough), None)
     if plan.gain.value > 0 and change and change.total_cost <= _CHEAPER_START * plan.cost:
@@ -142,7 +152,7 @@ def _steering(plan: Improvement) -> Iterator[str]:
     said = ("bias", own, *(saving.association for saving in plan.savings))
     in_vain = [row.association for row in plan.steering if row.association not in said]
     if in_vain:
-        yield f"Under {' or '.join(in_vain)}, no shorter start of the plan was found to do as well."
+        yield f"Under {' or '.join(in_vain)}, the plan could not stop any earlier."
     yield f"The plan itself was made for {own}; --association makes one for another."
 
 
@@ -150,7 +160,7 @@ def _saved(saving: SteeringSaving, plan: Improvement) -> str:
     start = f"Under {saving.association},"
     reached = _share_of(saving.share_at_target, saving.share_at_target_ci95)
     if not saving.changes:
-        return f"{start} none of the plan is needed, which saves all {money(saving.saved)}."
+        return f"{start} none of the plan is needed, which saves its whole cost."
     return (
         f"{start} {_first(saving.changes)} would do, with {reached}, which saves "
         f"{money(saving.saved)} of the {money(plan.cost)}."
