@@ -99,7 +99,7 @@ def _gain_in_geometric_mean(rows: Rows) -> str:
     start, change = _against_the_best(rows, lambda row: row.rate_geometric_mean_mbps)
     if rows[0].target_mbps is not None:
         said, _ = _against_the_best(rows, lambda row: row.share_at_target)
-        start = "It" if start == said else f"{start.partition(',')[0]}, it"
+        start = "It" if start == said else f"{start.partition(' (')[0]}, it"
     gain = change.geometric_mean_gain
     size = f"{figure(100 * abs(gain.value), 2)}%"
     return f"{start} {_moves('the geometric mean throughput', gain, size, '%')}."
