@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from hetgame import radio
 from hetgame.evaluate.demand_trials import DemandTrials
-from hetgame.radio.tables import described_cells
 from hetgame.results import Result
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MOST_CELLS = 10
 _BY_TIER = (
@@ -51,7 +53,7 @@ class LimitingCell(Result):
     key: str = ""
 
 
-def listed_cells(table: pd.DataFrame, drop: int = 0) -> tuple[LimitingCell, ...]:
+def listed_cells(table: "DataFrame", drop: int = 0) -> tuple[LimitingCell, ...]:
     """Rows of a table of cells as results. A figure that the table lacks is NaN."""
     lacking = {"offered_load": math.nan, "users_below_target": math.nan, "lon": None, "lat": None}
     names = {each.name for each in fields(LimitingCell)}
@@ -96,7 +98,7 @@ def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) ->
     tiers = len(scenario.tiers)
     real_tiers = [index for index, tier in enumerate(scenario.tiers) if tier.layout == "sites"]
 
-    def look(served: radio.ServedDrop) -> tuple[pd.DataFrame, np.ndarray, float]:
+    def look(served: radio.ServedDrop) -> tuple["DataFrame", np.ndarray, float]:
         load = served.rates.load
         assert load is not None
         uncarried_mbps = (load.demand_mbps - load.carried_mbps)[served.counted].sum()
@@ -106,7 +108,7 @@ def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) ->
     uncarried_mbps = 0.0
     real_means = None
     worst_number = 0
-    worst = pd.DataFrame({"users_below_target": []})
+    worst = None
     found = zip(trials.drops.numbers, trials.each([demand_mbps], look), strict=True)
     for number, ((table, tier_of_cell, lost),) in found:
         for name, total in totals.items():
@@ -114,10 +116,10 @@ def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) ->
         uncarried_mbps += lost
         real = table[np.isin(tier_of_cell, real_tiers)] / len(trials.drops)
         real_means = real if real_means is None else real_means + real.to_numpy()
-        if table["users_below_target"].sum() > worst["users_below_target"].sum():
+        if worst is None or table["users_below_target"].sum() > worst["users_below_target"].sum():
             worst_number = number
             worst = table
-    assert real_means is not None
+    assert real_means is not None and worst is not None
     cells = _worst(trials, trials.drops.numbers[0], real_means)
     cells = cells or _worst(trials, worst_number, worst)
 
@@ -133,8 +135,10 @@ def bottlenecks(trials: DemandTrials, demand_mbps: float, target_mbps: float) ->
     return Bottlenecks(cells, by_tier, *map(float, figures))
 
 
-def _by_cell(served: radio.ServedDrop, target_mbps: float) -> pd.DataFrame:
+def _by_cell(served: radio.ServedDrop, target_mbps: float) -> "DataFrame":
     """Figures that add up over drops: of each cell's counted users, and of the counted cells."""
+    from pandas import DataFrame  # slow to import
+
     rate_mbps = served.rates.mbps
     load = served.rates.load
     assert load is not None
@@ -149,11 +153,13 @@ def _by_cell(served: radio.ServedDrop, target_mbps: float) -> pd.DataFrame:
         "counted": load.inside,
         "counted_utilisation": np.where(load.inside, load.utilisation, 0.0),
     }
-    return pd.DataFrame(columns, dtype=float)
+    return DataFrame(columns, dtype=float)
 
 
-def _worst(trials: DemandTrials, number: int, figures: pd.DataFrame) -> tuple[LimitingCell, ...]:
+def _worst(trials: DemandTrials, number: int, figures: "DataFrame") -> tuple[LimitingCell, ...]:
     """Those cells of a drop that have most users below the target, by their `figures`."""
+    from hetgame.radio.tables import described_cells  # pandas is slow to import
+
     figures = figures[figures["users_below_target"] > 0]
     if figures.empty:
         return ()
