@@ -87,7 +87,7 @@ def main() -> None:
         if arguments.scenario:
             scenario = hetgame.load_scenario(arguments.scenario)
         else:
-            scenario = made_up_town(Path(folder), side_km=1 if arguments.quick else 6)
+            scenario = made_up_town(Path(folder), side_km=1.6 if arguments.quick else 6)
         if scenario.traffic is None:
             parser.error("the scenario needs [traffic]")
         measure(scenario, repeats=1 if arguments.quick else 2)
