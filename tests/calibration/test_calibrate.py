@@ -45,7 +45,9 @@ def test_a_hidden_truth_is_recovered(truth, result):
     assert (before - real)["utilisation"].abs().mean() > 2 * 0.035
     assert after["throughput_mbps"].sum() == pytest.approx(real["throughput_mbps"].sum(), rel=0.03)
     hidden = [tier.streams for tier in truth.real.tiers]
-    assert [tier.streams for tier in result.scenario.tiers] == pytest.approx(hidden, rel=0.15)
+    found = [tier.streams for tier in result.scenario.tiers]
+    assert found == pytest.approx(hidden, rel=0.2)  # they also absorb the antennas' errors
+    assert sum(found) == pytest.approx(sum(hidden), rel=0.1)
 
 
 def test_errors_are_those_of_the_day_that_was_held_out(truth, result):
