@@ -21,15 +21,19 @@ def test_designs_stand_beside_methods_under_names_of_their_own():
 
 
 def test_scenarios_are_compared_as_each_is_simulated_alone():
-    result = hetgame.compare({"split": SPLIT, "shared": SHARED}, methods=["fair"], drops=3)
+    common = {"drops": 3, "target_mbps": 1}
+    result = hetgame.compare({"split": SPLIT, "shared": SHARED}, methods=["fair"], **common)
     keys = [(row.scenario, row.method) for row in result.methods]
     assert keys == [(s, m) for s in ("split", "shared") for m in ("max-power", "fair")]
-    before, after = (hetgame.simulate(s, method="fair", drops=3) for s in (SPLIT, SHARED))
+    before, after = (hetgame.simulate(s, method="fair", **common) for s in (SPLIT, SHARED))
     row = result.methods[3]
     assert row.difference_mbps == pytest.approx(
         after.mean_rate_mbps - result.methods[0].mean_rate_mbps
     )
-    for name, difference in vars(row.change).items():
+    changes = dict(vars(row.change))
+    growth = after.rate_geometric_mean_mbps / before.rate_geometric_mean_mbps
+    assert changes.pop("geometric_mean_gain").value == pytest.approx(growth - 1)
+    for name, difference in changes.items():
         assert difference.value == pytest.approx(getattr(after, name) - getattr(before, name))
     assert result.methods[1].change is None
     assert not any("SPS" in warning for warning in result.warnings)  # no surcharge is shown
