@@ -28,14 +28,13 @@ def agreement(predicted: Loads, measured: Loads) -> Agreement:
     gaps = np.abs(predicted.utilisation - measured.utilisation)
     gaps = gaps[np.isfinite(gaps)]
     busiest = min(BUSIEST, math.ceil(len(ours) / 5))
-    tops = (np.argsort(-mbps, kind="stable")[:busiest] for mbps in (ours, theirs))
+    our_top, their_top = (np.argsort(-mbps, kind="stable")[:busiest] for mbps in (ours, theirs))
+    total_mbps = theirs.sum()
     return Agreement(
         volume_correlation=float(np.corrcoef(ours, theirs)[0, 1]) if varies else math.nan,
-        volume_error=float(np.abs(ours - theirs).sum() / theirs.sum())
-        if theirs.any()
-        else math.nan,
+        volume_error=float(np.abs(ours - theirs).sum() / total_mbps) if total_mbps else math.nan,
         utilisation_error=float(gaps.mean()) if len(gaps) else math.nan,
-        busiest_found=len(np.intersect1d(*tops)),
+        busiest_found=len(np.intersect1d(our_top, their_top)),
         busiest=busiest,
     )
 
@@ -43,8 +42,8 @@ def agreement(predicted: Loads, measured: Loads) -> Agreement:
 def unexplained(offered_mbps: Array, implied: Array, measured: Loads, sector: np.ndarray) -> Array:
     """Which groups no map explains: by their sector's traffic, or by the airtime for their own."""
     known = np.isfinite(measured.mbps)
-    ours = np.bincount(sector, np.where(known, offered_mbps, 0.0))
-    theirs = np.bincount(sector, np.where(known, measured.mbps, 0.0))
+    ours = np.bincount(sector, np.where(known, offered_mbps, 0.0)).astype(float)
+    theirs = np.bincount(sector, np.where(known, measured.mbps, 0.0)).astype(float)
     by_traffic = far_apart(ours, theirs, _NOTABLE_TRAFFIC * theirs.mean())[sector]
     by_airtime = far_apart(np.minimum(implied, 1), measured.utilisation, _NOTABLE_UTILISATION)
     return known & (by_traffic | by_airtime)

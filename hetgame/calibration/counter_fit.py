@@ -65,7 +65,7 @@ class _Fit:
                 "the counted cells admit no user in the model; check their powers and carriers, "
                 "and traffic.min_peak_mbps"
             )
-        measured_mbps = np.bincount(self.sector[known], loads.mbps[known])
+        measured_mbps = np.bincount(self.sector[known], loads.mbps[known]).astype(float)
         self.mbps = fitted_map(shares, measured_mbps, self.start, self.squares.blur)
 
     def fit_streams(self, reading: TrialLoads, loads: Loads) -> None:

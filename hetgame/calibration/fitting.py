@@ -59,7 +59,7 @@ def far_apart(ours: Array, theirs: Array, notable: float = 0.0) -> np.ndarray:
 def by_group(values: Array, cell_group: Indices, mean: bool = False) -> Array:
     """The sum, or the `mean`, of each group's values. Those of the group −1 are left out."""
     counted = cell_group >= 0
-    sums = np.bincount(cell_group[counted], values[counted])
+    sums = np.bincount(cell_group[counted], values[counted]).astype(float)
     return sums / np.bincount(cell_group[counted]) if mean else sums
 
 

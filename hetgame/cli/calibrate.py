@@ -40,13 +40,14 @@ def _file(meaning: str, panel: str) -> Any:
 def _flags(kind: type, panel: str) -> Iterator[inspect.Parameter]:
     """One for each field of a class of options."""
     for field in fields(kind):
+        annotation: Any = field.type
         shown = typer.Option(
             flag_of(field.name),
             help=field.metadata["help"],
-            metavar=None if field.type is bool else _PLACEHOLDERS.get(field.type, "NAME"),
+            metavar=None if annotation is bool else _PLACEHOLDERS.get(annotation, "NAME"),
             rich_help_panel=panel,
         )
-        flag = Annotated[field.type, shown]
+        flag: Any = Annotated[annotation, shown]
         yield inspect.Parameter(
             field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=flag
         )

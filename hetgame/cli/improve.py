@@ -1,7 +1,6 @@
 """`hetgame improve`."""
 
 import shlex
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +12,7 @@ from hetgame.cli.help_pages import examples
 from hetgame.cli.progress import progress_bar
 from hetgame.errors import InputError
 from hetgame.files import check_writable
-from hetgame.options import ASSOCIATION, DROPS, SEED, SHARE, TARGET_MBPS
+from hetgame.options import ASSOCIATION, DROPS, SEED, SHARE, TARGET_MBPS, Option
 
 EXAMPLES = examples(
     (
@@ -26,8 +25,8 @@ EXAMPLES = examples(
     ),
 )
 
-_FRESH_DROPS = replace(
-    DROPS, default=None, help="How many drops measure the plan; by default 4 to 30."
+_FRESH_DROPS = Option[int | None](
+    DROPS.name, int, None, "How many drops measure the plan; by default 4 to 30.", minimum=1
 )
 
 

@@ -29,7 +29,7 @@ def given_costs(costs: Mapping[str, float] | None) -> dict[str, float]:
     """The costs that the user sets, checked."""
     if costs is not None and not isinstance(costs, Mapping):
         raise InputError(f"costs: give a cost by kind, such as {{'sites': 150}}, not {costs!r:.80}")
-    checked = {}
+    checked: dict[str, float] = {}
     for name, cost in (costs or {}).items():
         kind = _kind("costs", str(name))
         if isinstance(cost, bool) or not isinstance(cost, Real) or not 0 <= float(cost) < math.inf:

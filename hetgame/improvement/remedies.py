@@ -208,4 +208,4 @@ def _kept_apart(estate: Estate, sites: Sequence[AddedSite]) -> list[list[AddedSi
     group = np.full(len(sites), -1)
     for index, others in enumerate(close):
         group[index] = min(set(range(len(others) + 1)) - set(group[others]))
-    return [[sites[i] for i in np.flatnonzero(group == k)] for k in range(group.max() + 1)]
+    return [[sites[i] for i in np.flatnonzero(group == k).tolist()] for k in range(group.max() + 1)]

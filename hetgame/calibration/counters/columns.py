@@ -98,7 +98,7 @@ def _utilisation(
     if given and given.lower() == "none":
         return None, None
     found = _column(table, "utilisation", given)
-    counts_blocks = found is None or options.available_column
+    counts_blocks = found is None or bool(options.available_column)
     if found is not None and found not in named_places(table.header, "utilisation"):
         counts_blocks = counts_blocks or found in named_places(table.header, "used")
     if not counts_blocks:

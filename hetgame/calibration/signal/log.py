@@ -244,7 +244,7 @@ def _why_outside(points: Points, crs: str, layout: SiteLayout) -> str:
     nearest_km = shapely.distance(layout.covered, shapely.multipoints(ground.to_km(points, crs)))
     cause = f"it lies outside the scenario's area, at least {figure(nearest_km, 2)} km away."
     try:
-        is_swapped = layout.contains(ground.to_km(points[:, ::-1], crs)).any()
+        is_swapped = bool(layout.contains(ground.to_km(points[:, ::-1], crs)).any())
     except InputError:
         is_swapped = False
     if is_swapped:

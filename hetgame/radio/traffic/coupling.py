@@ -115,7 +115,7 @@ class Coupling:
             peak_mbps = self.peak_mbps(utilisation)
             with np.errstate(divide="ignore"):
                 airtime = their_demand / peak_mbps[users]
-            offered = held + np.bincount(their_cell, airtime, cells)
+            offered = held + np.bincount(their_cell, airtime, cells).astype(float)
             before = utilisation
             utilisation = np.minimum(offered, 1.0)
             settled = bool(np.abs(utilisation - before).max(initial=0) < tolerance)

@@ -80,7 +80,7 @@ class Round:
         taken = np.flatnonzero(seats.taken)
         with np.errstate(divide="ignore"):
             airtime = seats.demand_mbps[taken] / seats.peak_mbps[taken]
-        offered = np.bincount(seats.cell[taken], airtime, len(seats.total_need))[:-1]
+        offered = np.bincount(seats.cell[taken], airtime, len(seats.total_need))[:-1].astype(float)
         surroundings = self._choices.service.surroundings
         if surroundings is not None:
             offered = offered + surroundings.airtime

@@ -51,10 +51,12 @@ def agreement_picture(fit: CounterFit) -> Picture:
 
 def _draw_cells(ax: Axes, cells: DataFrame, points: np.ndarray, top: float) -> None:
     ax.axline((0, 0), slope=1, color="0.4", lw=0.8)
-    ax.scatter(*points.T, s=12, color=tier_colour(0), alpha=0.6, linewidths=0)
+    x, y = points.T
+    ax.scatter(x, y, s=12, color=tier_colour(0), alpha=0.6, linewidths=0)
     for column, look in _MARKS.items():
-        if cells[column].any():
-            ax.scatter(*points[cells[column]].T, s=28, linewidths=0, **look)
+        marked = cells[column].to_numpy()
+        if marked.any():
+            ax.scatter(x[marked], y[marked], s=28, linewidths=0, **look)
     ax.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top), aspect="equal")
     ax.grid(alpha=0.3)
 
