@@ -43,8 +43,7 @@ _NEARLY = 0.01  # of the share: a goal that is missed by less is nearly met
 _FEWER_DROPS = 3  # times, at each of the other demands
 _MORE_REFUSED = 0.001  # of the users; a smaller rise is worth no warning
 _DEGREE_DECIMALS = 7
-_ON_EDITS = ("sites.change sets", "has only its added sites")
-_BESIDE_THE_POINT = ("formulas", "sps-doubt")
+_BESIDE_THE_POINT = ("formulas", "sps-doubt", "edit")
 _STEPS = 1000  # of the progress
 _SEARCH_ENDS = 0.6
 _PLAN_ENDS = 0.8
@@ -321,6 +320,5 @@ def _cautions(before: MethodComparison, after: MethodComparison) -> Iterator[str
 def _of_the_network(after: MethodComparison) -> Iterator[str]:
     """The simulation's own warnings, less those on the formulas and on the edits themselves."""
     for warning in after.warnings:
-        is_on_an_edit = isinstance(warning, Note) and any(words in warning for words in _ON_EDITS)
-        if code_of(warning) not in _BESIDE_THE_POINT and not is_on_an_edit:
+        if code_of(warning) not in _BESIDE_THE_POINT:
             yield warning

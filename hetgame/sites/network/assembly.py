@@ -141,7 +141,8 @@ def _selected(rows: SiteRows, sites: Sites, tier: TierRows) -> np.ndarray:
 def _only_added(tier: TierRows, sites: Sites) -> Iterator[str]:
     cure = "site_labels" if sites.tier_column else 'site_labels = ["all"]'
     yield Note(
-        f"The tier {tier.name} has only its added sites. For the file's as well, give it {cure}."
+        f"The tier {tier.name} has only its added sites. For the file's as well, give it {cure}.",
+        code="edit",
     )
 
 

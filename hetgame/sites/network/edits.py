@@ -96,7 +96,7 @@ def change_cells(drafts: dict[str, TierDraft], sites: Sites, power_offset_db: fl
             drafts[name].sites = _changed(drafts[name].sites, own, values, change.id)
         count = counted(sum(own.sum() for own in chosen.values()), "cell")
         news = " and ".join(f"{key} = {value:g}" for key, value in change.new_values.items())
-        notes.append(Note(f"sites.change sets {news} on {count} of {change.id}."))
+        notes.append(Note(f"sites.change sets {news} on {count} of {change.id}.", code="edit"))
     return notes
 
 
