@@ -1,7 +1,8 @@
 """Make up the counters of the planner's guide: python scenarios/synthetic_counters.py
 
 They come from a hidden truth about the imaginary town of Eastport, which the sheet does not tell:
-where the traffic is, how much there is, and how many streams each carrier has.
+where the traffic is, how much there is, and how many streams each carrier has. The script also
+prints what the guide's decision would give in that truth.
 """
 
 from pathlib import Path
@@ -22,6 +23,9 @@ KM_PER_DEGREE = (85.3, 111.0)
 DAYS = ("2025-03-10", "2025-03-11", "2025-03-12")
 LEVEL_BY_HOUR = {19: 0.85, 20: 1.0, 21: 0.9}
 DROPS_AN_HOUR = 4
+GROWTH = 1.2
+TARGET_MBPS = 10
+NEW_MAST = {"lon": -29.9925, "lat": 40.0015, "azimuths_deg": [30, 150, 270], "tier": list(STREAMS)}
 HEADING = "# Made-up counters of the cells in synthetic_cells.csv. No real network.\n"
 
 
@@ -41,9 +45,9 @@ def truth(folder: Path) -> hetgame.Scenario:
     """Eastport as it really is. Its map of the demand is written into the folder."""
     demand_map().to_csv(folder / "demand.csv", index=False)
     sites = hetgame.Sites(
-        file=FOLDER / "synthetic_cells.csv",
-        boundary_file=FOLDER / "synthetic_districts.geojson",
-        demand_file=folder / "demand.csv",
+        file=str(FOLDER / "synthetic_cells.csv"),
+        boundary_file=str(FOLDER / "synthetic_districts.geojson"),
+        demand_file=str(folder / "demand.csv"),
         margin_km=0,
         id_column="cell",
         frequency_column="earfcn",
@@ -51,7 +55,7 @@ def truth(folder: Path) -> hetgame.Scenario:
         azimuth_column="azimuth",
         height_column="height_m",
         power_column="power_w",
-        tilt_column=["e_tilt", "m_tilt"],
+        tilt_column=("e_tilt", "m_tilt"),
         gain_column="gain_dbi",
         beamwidth_column="beamwidth",
     )
@@ -86,8 +90,28 @@ def counters(town: hetgame.Scenario) -> pd.DataFrame:
     return pd.concat(hours)
 
 
-if __name__ == "__main__":
+def print_shares(town: hetgame.Scenario) -> None:
+    """The share of the users at the target, today and under each choice for next year."""
+    grown = town.changed({"traffic.demand_mbps": GROWTH * DEMAND_MBPS})
+    networks = {
+        "Today": town,
+        "Next year": grown,
+        "Next year, selfish": grown.changed({"traffic.association": "selfish"}),
+        "Next year, priced": grown.changed({"traffic.association": "priced"}),
+        "Next year, with the mast": grown.changed({"sites.add": [{"id": "East", **NEW_MAST}]}),
+    }
+    for name, network in networks.items():
+        result = hetgame.simulate(network, target_mbps=TARGET_MBPS, drops=20)
+        print(f"{name}: {result.share_at_target:.1%}")
+
+
+def main() -> None:
     with TemporaryDirectory() as scratch:
-        table = counters(truth(Path(scratch)))
-    text = HEADING + table.to_csv(index=False, lineterminator="\n")
-    (FOLDER / "synthetic_counters.csv").write_text(text, encoding="utf-8")
+        town = truth(Path(scratch))
+        text = HEADING + counters(town).to_csv(index=False, lineterminator="\n")
+        (FOLDER / "synthetic_counters.csv").write_text(text, encoding="utf-8")
+        print_shares(town)
+
+
+if __name__ == "__main__":
+    main()
