@@ -69,16 +69,19 @@ class _RefitGround:
         self.is_spare = np.zeros(self.links.cell_count, bool)
         self.positions_km = np.empty((self.links.cell_count, 2))
         height_m = np.empty(self.links.cell_count)
+        power_dbm = np.empty(self.links.cell_count)
         for rig in spare:
             cells = self.cells_of(rig)
             self.is_spare[cells] = True
             self.positions_km[cells] = rig.place_km
             height_m[cells] = rig.cells.height_m
+            power_dbm[cells] = rig.cells.power_dbm
         own = [cells_of(linked.placement, self.drop, k) for k in range(len(self.drop.stations))]
         self.positions_km[~self.is_spare] = cell_positions(self.drop, own)
         height_m[~self.is_spare] = np.concatenate([each.height_m for each in own])
+        power_dbm[~self.is_spare] = np.concatenate([each.power_dbm for each in own])
         self.pairs = on_one_mast(
-            plan.scenario, self.links.tier_of_cell, self.positions_km, height_m
+            plan.scenario, self.links.tier_of_cell, self.positions_km, height_m, power_dbm
         )
         kept = int(_KEPT_POWERS / max(len(self.drop.users), 1))
         self.powers_at_all = lru_cache(kept)(lambda rig: self.powers_mw(rig, self.drop))

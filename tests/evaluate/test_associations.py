@@ -93,11 +93,19 @@ def test_the_bias_picks_the_mast_and_no_user_takes_a_wasteful_carrier(town):
 
 
 @pytest.mark.parametrize(
-    ("apart_km", "height_m", "shared"), [(0.04, 25, True), (0.06, 25, False), (0.04, 6, False)]
+    ("apart_km", "high", "shared"),
+    [
+        (0.04, {"power_dbm": 37, "height_m": 15}, True),
+        (0.06, {}, False),
+        (0.04, {"height_m": 6}, False),
+        (0.04, {"power_dbm": 30}, False),
+        (0, {"power_dbm": 30, "height_m": 6}, True),
+    ],
 )
 @pytest.mark.parametrize("traffic", [True, False])
-def test_cells_some_tens_of_metres_apart_are_on_one_mast(town, apart_km, height_m, shared, traffic):
-    keys = town(0.1, apart_km=apart_km, **{"tiers.high.height_m": height_m}).written.tables()
+def test_cells_some_tens_of_metres_apart_are_on_one_mast(town, apart_km, high, shared, traffic):
+    changes = {f"tiers.high.{key}": value for key, value in high.items()}
+    keys = town(0.1, apart_km=apart_km, **changes).written.tables()
     scenario = hetgame.Scenario(**keys | {"traffic": keys["traffic"] if traffic else None})
     pairs = radio.link_table(scenario, radio.draw_drop(scenario, 1, with_users=False)).carrier_pairs
     expected = 2 * 21 * (3 if traffic else 1)
