@@ -18,11 +18,12 @@ DEFAULT_TARGET_MBPS = 2.0
 def assumptions_of(scenario: radio.Placement, has_target: bool) -> Iterator[Assumption]:
     """The placeholders, what the files leave open, and the defaults that bear on the rates."""
     assert scenario.layout is not None
+    defaults = {default.key: default for default in _defaults(scenario)}
     for placeholder in placeholders_of(scenario.written):
-        yield _of_placeholder(placeholder, len(scenario.tiers))
+        as_a_default = defaults.pop(placeholder.key, None)  # which has plainer words
+        yield as_a_default or _of_placeholder(placeholder, len(scenario.tiers))
     yield from scenario.layout.assumptions
-    listed = {placeholder.key for placeholder in placeholders_of(scenario.written)}
-    yield from (default for default in _defaults(scenario) if default.key not in listed)
+    yield from defaults.values()
     if not has_target:
         value = f"{DEFAULT_TARGET_MBPS:g} Mbit/s"
         yield Assumption("target_mbps", "The target", value, "Give --target-mbps.")
