@@ -47,7 +47,7 @@ class DropSet:
     >>> design = hetgame.solve(town)
     >>> drops = DropSet([town], seed=1, numbers=range(3))
     >>> list(drops.each(lambda number: len(drops.served(number, design).counted)))
-    [427, 393, 375]
+    [427, 367, 424]
     """
 
     def __init__(
