@@ -26,10 +26,10 @@ SLOW = ("test_packaging.py", "test_browser.py", "test_workers.py", "test_docs.py
 
 
 def group(item):
-    """Tests that share a costly fixture go to one worker, which builds it once."""
+    """A file's tests go to one worker, so its fixtures are built and its kernels compiled once."""
     if "installed" in item.fixturenames:
         return "installed"
-    return "workers" if item.path.name == "test_workers.py" else None
+    return ".".join(item.path.relative_to(ROOT).with_suffix("").parts)
 
 
 def rank(item):
@@ -41,8 +41,7 @@ def rank(item):
 def pytest_collection_modifyitems(items):
     items.sort(key=rank)
     for item in items:
-        if name := group(item):
-            item.add_marker(pytest.mark.xdist_group(name))
+        item.add_marker(pytest.mark.xdist_group(group(item)))
 
 
 @cache
