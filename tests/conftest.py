@@ -63,6 +63,14 @@ def few_fitting_drops(monkeypatch):
     monkeypatch.setattr("hetgame.game.pricing.fitting._DROPS", (4, 4))
 
 
+@pytest.fixture
+def small_pictures(monkeypatch):
+    """For tests that never look at a report's pictures. test_docs.py paints them at full size."""
+    monkeypatch.setattr("hetgame.report.render.page.PRINT_DPI", 20)
+    monkeypatch.setattr("hetgame.report.maps.cells._PIXELS", 60)
+    monkeypatch.setattr("hetgame.report.maps.fields._PIXELS", 60)
+
+
 def call(*command):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -163,7 +163,7 @@ REPORTED = [
 
 
 @pytest.mark.parametrize("name", REPORTED)
-def test_a_result_gives_its_report(name, tmp_path):
+def test_a_result_gives_its_report(name, tmp_path, small_pictures):
     page = hetgame.write_report(opened(name), tmp_path)
     assert "<img" in page.read_text("utf-8")
     assert_holds(json.loads((tmp_path / "result.json").read_text("utf-8")), said(name))

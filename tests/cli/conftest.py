@@ -6,14 +6,11 @@ from hetgame.cli import main
 
 
 @pytest.fixture
-def hetgame(capsys, tmp_path, monkeypatch):
+def hetgame(capsys, tmp_path, monkeypatch, small_pictures):
     """Runs a command in an empty folder, checks its exit status, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "160")
     monkeypatch.setattr("hetgame.cli.progress.QUIET_S", 3600)  # however slow the machine is
-    monkeypatch.setattr(
-        "hetgame.report.render.page.PRINT_DPI", 20
-    )  # test_docs.py paints at full size
 
     def call(*arguments, status=0):
         with pytest.raises(SystemExit) as ended:

@@ -34,8 +34,7 @@ def share(scenario, **options):
     return hetgame.simulate(scenario, drops=3, target_mbps=2, **options).share_at_target
 
 
-def test_the_figures_are_those_of_simulating_the_written_scenario(plan, tmp_path, monkeypatch):
-    monkeypatch.setattr("hetgame.report.render.page.PRINT_DPI", 20)
+def test_the_figures_are_those_of_simulating_the_written_scenario(plan, tmp_path, small_pictures):
     page = hetgame.write_report(plan, tmp_path / "out")
     improved = hetgame.load_scenario(tmp_path / "out/improved.toml")
     assert improved.traffic.demand_mbps == 0.726

@@ -38,7 +38,7 @@ RESULTS = {
 
 
 @pytest.fixture
-def town(tmp_path, monkeypatch):
+def town(tmp_path, monkeypatch, small_pictures):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
     (tmp_path / "cells.csv").write_text("x_km,y_km\n0,0\n1,0\n0,1\n1,1\n")
     (tmp_path / "town.toml").write_text(TOWN)

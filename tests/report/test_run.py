@@ -8,7 +8,7 @@ import hetgame
 TOWN = Path(__file__).parents[2] / "scenarios" / "synthetic_town.toml"
 
 
-def test_the_page_shows_the_scenario_as_written_and_names_as_text(tmp_path):
+def test_the_page_shows_the_scenario_as_written_and_names_as_text(tmp_path, small_pictures):
     scenario = hetgame.load_scenario(TOWN, {"tiers.planned.name": "<i>new"})
     game, simulation = hetgame.play(scenario, agents=50), hetgame.simulate(scenario, drops=1)
     hetgame.write_report(
