@@ -60,7 +60,7 @@ def test_init_starts_from_any_built_in(hetgame, name, few_fitting_drops):
     assert "no effect" not in hetgame("solve", "a.toml", "--method", "max-power").err
 
 
-def test_urban_runs_as_it_is(hetgame, tmp_path, monkeypatch):
+def test_urban_runs_as_it_is(hetgame, tmp_path, monkeypatch, few_fitting_drops):
     monkeypatch.setattr(tuned, "_USERS", 10_000)
     small = ["--drops", "3", "--set", "area.side_km=3", "--format", "svg", "--format", "pdf"]
     printed = hetgame("run", "urban", *small, "--verbose")

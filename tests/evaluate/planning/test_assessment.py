@@ -45,7 +45,9 @@ def plans(town):
 
 @pytest.fixture(scope="module")
 def assessed(plans):
-    return hetgame.assess(plans, **TARGET)
+    with pytest.MonkeyPatch.context() as patch:  # test_associations.py checks the steering
+        patch.setattr("hetgame.evaluate.planning.assessment.steering", lambda *_: ())
+        return hetgame.assess(plans, **TARGET)
 
 
 @pytest.fixture(scope="module")

@@ -31,7 +31,8 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_replay_without_prices_is_the_game_without_them(city, case):
+def test_the_replay_without_prices_is_the_game_without_them(city, case, monkeypatch):
+    monkeypatch.setattr("hetgame.game.traffic.best_found._MOST_PASSES", 1)  # only for `efficiency`
     keys, options = CASES[case]
     free, equal, priced = (
         hetgame.play(city(**keys), pricing=pricing, max_rounds=9, seed=3, **options)
