@@ -5,7 +5,7 @@ import numpy as np
 from hetgame.theory.network import Array, Network
 from hetgame.theory.rates import delivered
 
-_NODES = 64  # Gauss–Legendre points on each axis
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)  # on each axis
 _LEAST_VARIANCE = 1e-9  # of a cell's area over its squared mean
 
 
@@ -28,12 +28,11 @@ def cell_area_shape(network: Network, shares: Array) -> Array:
     >>> cell_area_shape(network, np.array([1.0, 0, 0])).round(2).tolist()  # Voronoi cells
     [3.57, nan, nan]
     """
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    unit = (nodes + 1) / 2
+    unit = (_NODES + 1) / 2
     # Squaring crowds the nodes near x = y, where the integrand changes fastest.
     ratio = 1 - unit[:, None] ** 2
     angle = np.pi * unit**2
-    weights = weights * unit
+    weights = _WEIGHTS * unit
     gap = np.sqrt((1 - ratio) ** 2 + 4 * ratio * np.sin(angle / 2) ** 2)
     reach = np.sqrt(shares / network.densities)
     used = np.flatnonzero(shares > 0)
