@@ -86,8 +86,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if arguments.scenario:
             scenario = hetgame.load_scenario(arguments.scenario)
+        elif arguments.quick:
+            town = made_up_town(Path(folder), side_km=1.6)
+            scenario = town.changed({"user_density_per_km2": town.user_density_per_km2 / 4})
         else:
-            scenario = made_up_town(Path(folder), side_km=1.6 if arguments.quick else 6)
+            scenario = made_up_town(Path(folder), side_km=6)
         if scenario.traffic is None:
             parser.error("the scenario needs [traffic]")
         measure(scenario, repeats=1 if arguments.quick else 2)
