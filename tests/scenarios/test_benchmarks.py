@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import pytest
+from matplotlib import rc_context
 
 
 @pytest.mark.parametrize(
@@ -24,5 +25,6 @@ def test_a_quick_run_reaches_its_last_job(name, last, monkeypatch, capsys):
     script = Path(__file__).parents[2] / "scenarios" / f"benchmark_{name}.py"
     monkeypatch.syspath_prepend(script.parent)
     monkeypatch.setattr("sys.argv", [script.name, "--quick"])
-    runpy.run_path(str(script), run_name="__main__")
+    with rc_context():  # importing popgames changes the font of every later figure
+        runpy.run_path(str(script), run_name="__main__")
     assert last in capsys.readouterr().out
