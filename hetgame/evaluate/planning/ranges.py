@@ -38,14 +38,16 @@ def ranges_of(scenario: radio.Placement) -> Iterator[Range]:
         if values is None:
             continue
         try:
-            low, high = (
-                End(_in_words(placeholder, value), value, with_values(scenario, [value]))
-                for value in values
-            )
+            low, high = (_end(scenario, placeholder, value) for value in values)
         except InputError:  # the rest of the scenario leaves it no room, so it is not varied
             continue
         yield Range(placeholder.key, placeholder.kind.what, low, high)
     yield from _spreads(scenario)
+
+
+def _end(scenario: radio.Placement, assumed: Placeholder, value: Placeholder) -> End:
+    network = scenario if value == assumed else with_values(scenario, [value])
+    return End(_in_words(assumed, value), value, network)
 
 
 def with_values(scenario: radio.Placement, values: Iterable[Placeholder]) -> radio.Placement:
