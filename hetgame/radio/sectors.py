@@ -47,7 +47,10 @@ def on_one_mast(
     height_m: Array,
     power_dbm: Array,
 ) -> NDArray[np.intp]:
-    """The (n, 2) pairs of real cells of different bands that share a mast, each pair once."""
+    """The (n, 2) pairs of real cells of different bands that share a mast, each pair once.
+
+    Tiers that name no band or frequency are classes of station, and share only the very same place.
+    """
     band = scenario.bands.of_tier[tier_of_cell]
     is_real = np.array([tier.layout == "sites" for tier in scenario.tiers])[tier_of_cell]
     pairs = KDTree(positions_km).query_pairs(ONE_MAST_KM, output_type="ndarray")
@@ -55,6 +58,8 @@ def on_one_mast(
     apart_km = np.linalg.norm(positions_km[pairs[:, 0]] - positions_km[pairs[:, 1]], axis=1)
     alike = height_m[pairs].min(axis=1) >= _LEAST_HEIGHT_SHARE * height_m[pairs].max(axis=1)
     alike &= np.abs(power_dbm[pairs[:, 0]] - power_dbm[pairs[:, 1]]) <= _MOST_POWER_GAP_DB
+    is_carrier = np.array([bool(tier.band or tier.carrier_ghz) for tier in scenario.tiers])
+    alike &= is_carrier[tier_of_cell[pairs]].all(axis=1)
     return pairs[alike | (apart_km <= _SAME_PLACE_KM)]
 
 

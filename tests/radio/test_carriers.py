@@ -88,6 +88,17 @@ def test_users_keep_their_sector_stay_within_reach_and_no_move_is_fairer(tmp_pat
         assert fairness(moved) <= fairness(after) + 1e-6
 
 
+def test_classes_of_station_that_stand_near_each_other_are_no_carriers(tmp_path):
+    rows = [f"{x + apart},{y},{name}" for x, y in MASTS for name, apart in (("a", 0), ("b", 0.03))]
+    (tmp_path / "near.csv").write_text("\n".join(["x_km,y_km,class", *rows]))
+    tiers = [
+        {"name": name, "layout": "sites", "site_labels": [name], "power_dbm": 46} for name in "ab"
+    ]
+    sites = {"file": tmp_path / "near.csv", "tier_column": "class"}
+    scenario = hetgame.load_scenario("paper", {"tiers": tiers, "sites": sites})
+    assert radio.link_table(scenario, radio.draw_drop(scenario, 1)).carrier_pairs is None
+
+
 def test_the_papers_radio_has_carriers_too(tmp_path):
     network(tmp_path, {}, {})
     tiers = [
