@@ -44,12 +44,11 @@ class Resting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """The `outcome` after so many `rounds`, and each cell's airtime price."""
+    """The `outcome` at which users rest, and each cell's airtime price."""
 
     outcome: AssociationOutcome
     prices: Array
     freedom: Freedom
-    rounds: int
 
     @property
     def resting(self) -> Resting:
@@ -102,7 +101,7 @@ def settle(
         rounds += 1
         if rounds > revisions and turns.moves <= _FEW_MOVES * len(tier):
             break
-    return Equilibrium(outcome, prices, freedom, rounds)
+    return Equilibrium(outcome, prices, freedom)
 
 
 def settle_again(
@@ -113,7 +112,7 @@ def settle_again(
     assert start.utilisation is not None and start.prices is not None
     if growth == 1:
         outcome = AssociationOutcome(choices, start.tier, start.utilisation)
-        return Equilibrium(outcome, start.prices, before.freedom, 0)
+        return Equilibrium(outcome, start.prices, before.freedom)
     start = start._replace(utilisation=np.minimum(growth * start.utilisation, 1.0))
     if rough:
         return settle(choices, before.freedom, start, 0, _ROUGH_ROUNDS)
